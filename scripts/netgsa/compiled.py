@@ -1,0 +1,41 @@
+"""The decorator behind every compiled kernel."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite.binding import get_host_cpu_name
+
+from netgsa.caches import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Enough to vectorise sums, while NaN and infinity keep their meaning.
+FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+
+
+@cache
+def _kernel_cache() -> str:
+    # Numba misses an edit to a kernel that is called from another file, so all of them name the folder.
+    digest = hashlib.sha256(get_host_cpu_name().encode())
+    library = Path(__file__).parent
+    for path in sorted([*library.glob("networks/*.py"), *library.glob("methods/*.py")]):
+        source = path.read_bytes()
+        if b"@kernel" in source:
+            digest.update(source)
+    root = os.environ.get("NUMBA_CACHE_DIR") or cache_folder("kernels")
+    return str(Path(root) / digest.hexdigest()[:16])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, and keep the machine code outside the (maybe read-only) package."""
+    config: Any = numba.config
+    previous, config.CACHE_DIR = config.CACHE_DIR, _kernel_cache()
+    try:
+        return cast(Function, numba.njit(cache=True, fastmath=FAST_MATH, error_model="numpy")(function))
+    finally:
+        config.CACHE_DIR = previous

@@ -1,0 +1,1 @@
+"""Estimating one graph from one matrix. Arrays in, arrays out."""
