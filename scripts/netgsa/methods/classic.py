@@ -1,0 +1,44 @@
+"""The gene-set test of means by Irizarry et al. (2009)."""
+
+import numpy as np
+from scipy import special
+
+from netgsa.methods.adjustment import benjamini_hochberg
+from netgsa.methods.records import Classic, Prepared
+from netgsa.settings import SMALLEST_P
+from netgsa.study import Study
+
+
+def welch_t(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    error = np.sqrt(x.var(axis=0, ddof=1) / len(x) + y.var(axis=0, ddof=1) / len(y))
+    return (x.mean(axis=0) - y.mean(axis=0)) / error
+
+
+def adjusted_t(study: Study) -> np.ndarray:
+    """The group's t in least squares on the group and the covariates. NaN where they determine the group."""
+    design = np.concatenate([study.design_x, study.design_y])
+    in_x = np.arange(len(design)) < len(study.x)
+    columns = np.column_stack([in_x, np.concatenate([study.x, study.y])])
+    coefficients, _, rank, _ = np.linalg.lstsq(design, columns)
+    residuals = columns - design @ coefficients
+    group, values = residuals[:, 0], residuals[:, 1:]
+    if group @ group < 1e-9:
+        return np.full(len(study.genes), np.nan)
+    slopes = group @ values / (group @ group)
+    variances = np.square(values - np.outer(group, slopes)).sum(axis=0) / (len(design) - rank - 1)
+    return slopes * np.sqrt(group @ group / variances)
+
+
+def set_p_value(t_values: np.ndarray) -> float:
+    size, mean = len(t_values), t_values.mean()
+    shift = 2.0 * special.ndtr(-np.sqrt(size) * abs(mean))
+    scale = special.chdtrc(size - 1, np.square(t_values - mean).sum())
+    return float(np.clip(2.0 * np.minimum(shift, scale), SMALLEST_P, 1.0))
+
+
+def classic(study: Study, data: Prepared) -> Classic:
+    t_values = adjusted_t(study) if study.covariates else welch_t(study.x, study.y)
+    p_values = np.full(len(study.members), np.nan)
+    for position in data.testable:
+        p_values[position] = set_p_value(t_values[data.normal_members[position]])
+    return Classic(p_values, benjamini_hochberg(p_values))

@@ -1,0 +1,153 @@
+"""The permutation test's four statistics, for many labellings at once.
+
+Arrays have one labelling in each column, so that every inner loop runs over contiguous labellings.
+Single precision is safe: the observed labelling takes the same route as the random ones.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from netgsa.compiled import kernel
+from netgsa.methods.differences import LARGEST_CORRELATION, difference_variance
+from netgsa.networks.moments import standardise
+
+LABELLINGS_PER_BLOCK = 512
+PAIRS_PER_BLOCK = 256
+_ONE, _LIMIT = np.float32(1.0), np.float32(LARGEST_CORRELATION)
+_NEGLIGIBLE_EXPONENT = np.float32(-60.0)
+
+
+class Labellings:
+    """The observed labelling, then random ones. Each marks the rows of the smaller group, as packed bits."""
+
+    def __init__(self, n_x: int, n_y: int, permutations: int, generator: np.random.Generator) -> None:
+        self.n_marked, self.n_rows = min(n_x, n_y), n_x + n_y
+        observed = (np.arange(self.n_rows) < n_x) == (n_x <= n_y)
+        self._blocks = []
+        for start in range(0, permutations + 1, LABELLINGS_PER_BLOCK):
+            count = min(LABELLINGS_PER_BLOCK, permutations + 1 - start)
+            block = generator.permuted(np.tile(observed, (count, 1)), axis=1)
+            if start == 0:
+                block[0] = observed
+            self._blocks.append((np.packbits(block.T.copy(), axis=1), count))
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        for bits, count in self._blocks:
+            yield np.unpackbits(bits, axis=1, count=count).astype(np.float32)
+
+
+class Statistics(NamedTuple):
+    values: np.ndarray  # 4 × labellings, in the order of CHANGES
+    largest: np.ndarray  # each labelling's largest z(V)²
+    observed: np.ndarray  # each pair's z(V)² under the first labelling
+
+
+@kernel
+def _pair_products(genes: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+    products = np.empty((len(pairs), genes.shape[1]), np.float32)
+    for pair in range(len(pairs)):
+        first, second = genes[pairs[pair, 0]], genes[pairs[pair, 1]]
+        for row in range(len(first)):
+            products[pair, row] = first[row] * second[row]
+    return products
+
+
+@kernel
+def _odds_ratios(sums: np.ndarray, totals: np.ndarray, pairs: np.ndarray, moments: np.ndarray) -> None:
+    """Turn one group's sums of products into exp(2 atanh r - 2 atanh r'), with r' from the other group."""
+    for pair in range(len(pairs)):
+        j, k, total = moments[pairs[pair, 0]], moments[pairs[pair, 1]], totals[pair]
+        out = sums[pair]
+        for i in range(len(out)):
+            r = (out[i] - j[0, i] * k[0, i]) * j[1, i] * k[1, i]
+            other = (total - out[i] - j[2, i] * k[2, i]) * j[3, i] * k[3, i]
+            r, other = min(max(r, -_LIMIT), _LIMIT), min(max(other, -_LIMIT), _LIMIT)
+            out[i] = (_ONE + r) * (_ONE - other) / ((_ONE - r) * (_ONE + other))
+
+
+@kernel
+def _exponents(logs: np.ndarray, scale: np.float32, squares: np.ndarray, peak: np.ndarray) -> None:
+    """Add z²/2 to `squares`, raise `peak` to the largest, and leave z²/2 - peak in `logs`."""
+    for pair in range(len(logs)):
+        for i in range(len(peak)):
+            logs[pair, i] *= logs[pair, i] * scale
+            squares[i] += logs[pair, i]
+            peak[i] = max(peak[i], logs[pair, i])
+    for pair in range(len(logs)):
+        for i in range(len(peak)):
+            logs[pair, i] = max(logs[pair, i] - peak[i], _NEGLIGIBLE_EXPONENT)
+
+
+def _group_moments(genes: np.ndarray, labels: np.ndarray, n_marked: int) -> np.ndarray:
+    """genes × 4 × labellings: sum / sqrt(n) and 1 / sqrt(centred squares), for one group and the other."""
+    n_rows = genes.shape[1]
+    sums, squares = genes @ labels, np.square(genes) @ labels
+    moments = np.empty((len(genes), 4, labels.shape[1]), np.float32)
+    # The genes are standardised, so over all rows they sum to 0 and their squares to n - 1.
+    for at, n, total, square in ((0, n_marked, sums, squares), (2, n_rows - n_marked, -sums, n_rows - 1 - squares)):
+        moments[:, at] = total * n**-0.5
+        moments[:, at + 1] = 1.0 / np.sqrt(np.maximum(square - np.square(moments[:, at]), 1e-4 * n))
+    return moments
+
+
+def _log_ratios(
+    genes: np.ndarray, totals: np.ndarray, pairs: np.ndarray, labels: np.ndarray, n_marked: int
+) -> Iterator[tuple[slice, np.ndarray]]:
+    """Twice the difference in Fisher's z, for one block of pairs after another."""
+    moments = _group_moments(genes, labels, n_marked)
+    for start in range(0, len(pairs), PAIRS_PER_BLOCK):
+        block = slice(start, start + PAIRS_PER_BLOCK)
+        sums = _pair_products(genes, pairs[block]) @ labels
+        _odds_ratios(sums, totals[block], pairs[block], moments)
+        yield block, np.log(sums, out=sums)
+
+
+def _partial_statistics(
+    blocks: Iterable[tuple[slice, np.ndarray]], count: int, scale: float, first: np.ndarray
+) -> list[np.ndarray]:
+    """Diffuse, focal and the largest z². `first` receives each pair's z² under the block's first labelling."""
+    squares, peak, exponentials = np.zeros((3, count), np.float32)
+    half_square = np.float32(scale**2 / 2)
+    for block, logs in blocks:
+        first[block] = 2 * (logs[:, 0] * (logs[:, 0] * half_square))
+        earlier_peak = peak.copy()
+        _exponents(logs, half_square, squares, peak)
+        exponentials *= np.exp(np.maximum(earlier_peak - peak, _NEGLIGIBLE_EXPONENT))
+        exponentials += np.exp(logs, out=logs).sum(axis=0)
+    return [2 * squares, peak + np.log(exponentials), 2 * peak]
+
+
+def _plain_statistics(
+    blocks: Iterable[tuple[slice, np.ndarray]], count: int, scale: float, partial: np.ndarray
+) -> list[np.ndarray]:
+    """Marginal and strength."""
+    squares, aligned = np.zeros((2, count), np.float32)
+    for block, logs in blocks:
+        squares += np.einsum("ij,ij->j", logs, logs)
+        aligned += partial[block] @ logs
+    return [squares * scale**2, np.abs(aligned) * scale]
+
+
+def labelling_statistics(
+    scores: np.ndarray, whitened: np.ndarray, partial: np.ndarray, labellings: Labellings
+) -> Statistics:
+    """From Z, V and the pooled partial correlations. Pairs are in the order of `numpy.triu_indices`."""
+    upper = np.triu_indices(scores.shape[1], 1)
+    pairs, links = np.column_stack(upper).astype(np.uint32), partial[upper].astype(np.float32)
+    v, z = (
+        (np.ascontiguousarray(scaled.T, np.float32), (scaled.T @ scaled)[upper].astype(np.float32), pairs)
+        for scaled in (standardise(whitened), standardise(scores))
+    )
+    n_marked = labellings.n_marked
+    scale = 0.5 / difference_variance(n_marked, labellings.n_rows - n_marked) ** 0.5
+    observed, unused = np.empty((2, len(pairs)), np.float32)
+    columns: list[list[np.ndarray]] = []
+    for labels in labellings:
+        count, first = labels.shape[1], unused if columns else observed
+        diffuse, focal, largest = _partial_statistics(_log_ratios(*v, labels, n_marked), count, scale, first)
+        marginal, strength = _plain_statistics(_log_ratios(*z, labels, n_marked), count, scale, links)
+        columns.append([diffuse, focal, marginal, strength, largest])
+    table = np.concatenate(columns, axis=1)
+    return Statistics(table[:4], table[4], observed)

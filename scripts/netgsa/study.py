@@ -1,0 +1,48 @@
+"""A study as it will be analysed: genes, samples and sets in order of name."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+
+import numpy as np
+
+
+@dataclass
+class Journal:
+    """What was decided and left out on the way, so that nothing happens in silence."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    skipped: list[list[str]] = field(default_factory=list)  # kind, name, reason
+
+    def skip(self, kind: str, name: str, reason: str) -> None:
+        self.skipped.append([kind, name, reason])
+
+    def __add__(self, other: "Journal") -> "Journal":
+        return Journal(self.notes + other.notes, self.warnings + other.warnings, self.skipped + other.skipped)
+
+
+@dataclass
+class Study:
+    groups: list[str]  # the labels of x and y
+    genes: list[str]
+    x: np.ndarray  # samples × genes
+    y: np.ndarray
+    set_names: list[str]
+    members: list[np.ndarray]  # each set's positions in `genes`
+    covariates: list[str]
+    design_x: np.ndarray  # samples × columns: an intercept, then the coded covariates
+    design_y: np.ndarray
+    transform: str = "none"
+    genes_dropped: int = 0  # measured and in a set, but unusable
+    checksums: list[list[str]] = field(default_factory=list)  # file name, SHA-256
+    journal: Journal = field(default_factory=Journal)
+
+    def fingerprint(self) -> str:
+        """A hash of what will be analysed, whatever the files' format, order and letter case."""
+        names = [[gene.upper() for gene in self.genes], self.set_names, [m.tolist() for m in self.members]]
+        digest = hashlib.sha256(json.dumps(names).encode())
+        for values in (self.x, self.y, self.design_x, self.design_y):
+            # Single precision, because spreadsheets round the last digits. Adding 0 turns -0 into 0.
+            digest.update(repr(values.shape).encode() + (values.astype("<f4") + 0).tobytes())
+        return digest.hexdigest()
