@@ -2,7 +2,9 @@
 
 import hashlib
 import os
+import uuid
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -36,6 +38,10 @@ def kernel(function: Function) -> Function:
     config: Any = numba.config
     previous, config.CACHE_DIR = config.CACHE_DIR, _kernel_cache()
     try:
-        return cast(Function, numba.njit(cache=True, fastmath=FAST_MATH, error_model="numpy")(function))
+        compiled: Any = numba.njit(cache=True, fastmath=FAST_MATH, error_model="numpy")(function)
     finally:
         config.CACHE_DIR = previous
+    # Jobs that compile two signatures at the same moment would pick one file name, and mix up their code.
+    with suppress(AttributeError):
+        compiled._cache._cache_file._data_name_pattern = f"{uuid.uuid4().hex}.{{number:d}}.nbc"
+    return cast(Function, compiled)

@@ -1,0 +1,1 @@
+"""Users' files in; tables and HDF5 out."""

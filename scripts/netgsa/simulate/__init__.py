@@ -1,0 +1,1 @@
+"""The paper's simulations, and the example study."""

@@ -1,0 +1,31 @@
+"""The scenarios and methods of the paper's simulations, and the records of their runs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+OURS = "Permutation (ours)"
+
+# The model and its parameter; the first of each is the null.
+MODEL_SCENARIOS = ((1, 1.0), (1, 0.9), (1, 0.8), (1, 0.7), (2, 0.7), (2, 0.76), (2, 0.78), (2, 0.8))
+MODEL_METHODS = ("GL-CV", "GL-CV-AT", "GL-BIC", "GL-BIC-AT", "MB-CV", "Shrink", "LRT", "LRT-diag", OURS)
+# screening: the share of the three graphs that hold all their true edges; screening_all: whether all three do.
+MODEL_MEASURES = ("p", "screening", "screening_all", "sparsity_index", "cpu_seconds", "failed")
+
+# The share of common edges, and the degrees of freedom of the outliers (0 for none).
+SET_SCENARIOS = ((1.0, 0), (0.5, 0), (0.25, 0), (0.0, 0), (0.25, 3), (0.25, 2))
+SET_METHODS = ("Classic", "Classic+Net(MS)", "Net(SS)", "Net(MS)", "LRT", OURS)
+SETS, CHANGED_SETS = 20, 3
+
+
+@dataclass
+class ModelRuns:
+    numbers: np.ndarray
+    scenarios: np.ndarray  # positions in MODEL_SCENARIOS
+    measures: np.ndarray  # runs × methods × MODEL_MEASURES
+
+
+@dataclass
+class SetRuns:
+    scenarios: np.ndarray  # positions in SET_SCENARIOS
+    q_values: np.ndarray  # runs × methods × sets
