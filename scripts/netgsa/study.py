@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+MANY_GENES = 0.2  # dropping more than this share is worth a warning
+
 
 @dataclass
 class Journal:
@@ -18,8 +20,11 @@ class Journal:
     def skip(self, kind: str, name: str, reason: str) -> None:
         self.skipped.append([kind, name, reason])
 
-    def __add__(self, other: "Journal") -> "Journal":
-        return Journal(self.notes + other.notes, self.warnings + other.warnings, self.skipped + other.skipped)
+    def extend(self, *others: "Journal") -> None:
+        for other in others:
+            self.notes += other.notes
+            self.warnings += other.warnings
+            self.skipped += other.skipped
 
 
 @dataclass
@@ -34,7 +39,6 @@ class Study:
     design_x: np.ndarray  # samples × columns: an intercept, then the coded covariates
     design_y: np.ndarray
     transform: str = "none"
-    genes_dropped: int = 0  # measured and in a set, but unusable
     checksums: list[list[str]] = field(default_factory=list)  # file name, SHA-256
     journal: Journal = field(default_factory=Journal)
 

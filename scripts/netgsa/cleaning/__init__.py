@@ -1,0 +1,1 @@
+"""From what was read to what is analysed: gene names, values, covariates and sets."""

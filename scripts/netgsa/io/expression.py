@@ -1,0 +1,197 @@
+"""The expression table: where its samples, genes and numbers are."""
+
+from array import array
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from netgsa.errors import InputError, examples
+from netgsa.io.gct import gct_grid, is_gct
+from netgsa.io.geo_formats import geo_grid, is_series_matrix, is_soft
+from netgsa.io.grids import Grid, first_full_row, grid_under
+from netgsa.io.limits import LIMITS, enforce
+from netgsa.io.matching import Selection, best_pairing, id_headings
+from netgsa.io.numbers import POINT, NotANumberError, detect_notation, is_missing, is_number, is_numeric
+from netgsa.io.samples import Sheet
+from netgsa.io.tables import Row, Table
+
+# Columns that describe a gene, although they may hold numbers.
+_ANNOTATIONS = {"chr", "chromosome", "start", "end", "strand", "length", "width", "description", "name", "id"}
+_ANNOTATIONS |= {"geneid", "entrez", "entrezid", "entrezgeneid", "genelength", "genename", "symbol"}
+_LABEL_COLUMNS = 10  # how far to look for the sample names of a transposed table
+
+
+@dataclass
+class Layout:
+    grid: Grid
+    samples: list[str]
+    sample_columns: list[int] | None  # None where the samples are the rows
+    label_columns: list[int]
+
+
+def expression_grid(table: Table, sheet: Sheet | None) -> Grid:
+    if is_gct(table):
+        return gct_grid(table)
+    if is_soft(table) or is_series_matrix(table):
+        return geo_grid(table)
+    header = first_full_row(table)
+    if sheet and not sheet.by_position:
+        known = {
+            name for heading in id_headings(sheet) for name in sheet.columns[heading] if not is_number(name)
+        }
+        naming = max(
+            table.head, key=lambda row: (len(known.intersection(row.cells) - {""}), not row.is_comment)
+        )
+        if len(known.intersection(naming.cells) - {""}) > max(
+            _LABEL_COLUMNS, len(known.intersection(header.cells))
+        ):
+            header = naming
+    grid = grid_under(table, header)
+    if not grid.head or len(grid.header.cells) < 3:
+        raise table.error(
+            header.line,
+            f"{header.first[:60]!r} is not the header of a table with several columns and rows. "
+            "The file needs a row of names, then rows of numbers, with tabs, commas or semicolons between them.",
+        )
+    return grid
+
+
+def _in_columns(grid: Grid, matched: set[str]) -> Layout:
+    names, samples, labels = grid.header.cells, [], []
+    for column, name in enumerate(names):
+        cells = grid.head_column(column)
+        if not name and not any(cells):
+            continue
+        if grid.n_labels is not None:
+            is_sample = column >= grid.n_labels
+        elif not labels or name in matched:  # the first column names the genes, unless it is a sample
+            is_sample = name in matched
+        else:
+            described = "".join(filter(str.isalnum, name.lower())) in _ANNOTATIONS
+            is_sample = not described and is_numeric(cells) and not all(map(is_missing, cells))
+        (samples if is_sample else labels).append(column)
+    if not labels:
+        raise grid.table.error(
+            grid.header.line, "no column names the genes. Put their names in the first column."
+        )
+    return Layout(grid, [names[column] or f"column {column + 1}" for column in samples], samples, labels)
+
+
+def find_layout(grid: Grid, sheet: Sheet) -> Layout:
+    """Genes in rows or in columns: whichever way the sample names match."""
+    names, table = grid.header.cells, grid.table
+    across = {} if sheet.by_position else best_pairing(names, sheet)[1]
+    if sheet.by_position:
+        layout = _in_columns(grid, set())
+        if len(layout.samples) == len(sheet.lines) or sum(1 for _ in grid.rows()) != len(sheet.lines):
+            return layout
+        return Layout(
+            grid, [row.cells[layout.label_columns[0]] for row in grid.rows()], None, layout.label_columns[:1]
+        )
+    convincing = len(across) > min(len(names), len(sheet.lines)) / 2
+    rows = grid.head if convincing else islice(grid.rows(), LIMITS["samples"] + 1)
+    columns = [list(cells) for cells in zip(*(row.cells[:_LABEL_COLUMNS] for row in rows))]
+    # Sample names are distinct, which sets numbered samples apart from a column of counts.
+    down = [len(best_pairing(cells, sheet)[1]) * (len(set(cells)) > 0.9 * len(cells)) for cells in columns]
+    best = int(np.argmax(down))
+    if not across and not down[best]:
+        raise table.error(
+            grid.header.line,
+            f"no sample name matches {sheet.table.name}. This file has {examples(names[1:])} across and "
+            f"{examples(columns[0])} down; that one has {examples(sheet.columns[id_headings(sheet)[0]])}. "
+            "Use the same names in both.",
+        )
+    if convincing and down[best] > 0.9 * len(columns[best]) and best == 0:
+        raise table.error(
+            grid.header.line,
+            f"the sample names match both the header and the first column ({examples(columns[0])}), so it is "
+            "unclear which are the genes. Give the samples names that no gene has, such as S1.",
+        )
+    if not convincing and down[best] > len(across):
+        enforce(len(columns[best]), "samples", table.name)
+        return Layout(grid, columns[best], None, [best])
+    layout = _in_columns(grid, set(across))
+    first = next(filter(None, names))
+    if grid.shifted and first in layout.samples and first not in across and len(across) < len(sheet.lines):
+        raise table.error(
+            grid.header.line,
+            f"the header is one name short, and {first!r} is no known sample, so a name may be lost and the "
+            "others shifted. Give every column a name.",
+        )
+    return layout
+
+
+def _parse(
+    grid: Grid,
+    rows: Callable[[], Iterator[Row]],
+    columns: list[int],
+    decimal: str,
+    labels: dict[int, list[str]],
+) -> np.ndarray:
+    """The numbers in `columns`. The cells of the columns in `labels` are appended there."""
+
+    def picked(row: Row) -> Row:
+        return Row(row.line, [row.cells[column] for column in columns])
+
+    detected, values = None, array("d")
+    for count, whole_row in enumerate(rows(), 1):
+        enforce(count, "genes", grid.table.name)
+        for column, cells in labels.items():
+            cells.append(whole_row.cells[column][:200])
+        row = picked(whole_row)
+        # Whole numbers read the same in every notation, so a table of counts needs no look ahead.
+        if not detected and not "".join(row.cells).isdigit():
+            detected = detect_notation(grid.table, map(picked, rows()), decimal)
+        notation = detected or POINT
+        try:
+            values.frombytes(notation.numbers(row.cells).tobytes())
+        except NotANumberError as error:
+            cell, heading = row.cells[error.position], grid.header.cells[columns[error.position]]
+            problem = (
+                f"does not have the decimal mark {notation.mark!r}" if is_number(cell) else "is not a number"
+            )
+            raise grid.table.error(
+                row.line,
+                f"{cell[:60]!r} in the column {heading!r} {problem}. Correct it, or write NA if it is missing.",
+            ) from None
+        enforce(len(values), "values", grid.table.name)
+    return np.frombuffer(values).reshape(-1, len(columns))
+
+
+def read_values(
+    layout: Layout, selection: Selection, not_genes: set[str], decimal: str
+) -> tuple[dict[str, list[str]], np.ndarray]:
+    """The columns that may name the genes, and genes × the selected samples."""
+    grid, names = layout.grid, layout.grid.header.cells
+    if layout.sample_columns is None:
+        enforce(len(names), "genes", grid.table.name)
+        wanted = set(selection.positions)
+
+        def sample_rows() -> Iterator[Row]:
+            return (row for position, row in enumerate(grid.rows()) if position in wanted)
+
+        head = list(islice(sample_rows(), 10))
+        columns = [
+            column
+            for column, name in enumerate(names)
+            if name and name not in not_genes and column not in layout.label_columns
+            if any(is_number(row.cells[column]) for row in head)
+            or is_numeric(row.cells[column] for row in head)
+        ]
+        if not columns:
+            raise grid.table.error(
+                grid.header.line, "no column holds numbers. Check that this is the expression file."
+            )
+        values = _parse(grid, sample_rows, columns, decimal, {})[np.argsort(np.argsort(selection.positions))]
+        return {"the header": [names[column] for column in columns]}, values.T
+    labels: dict[int, list[str]] = {column: [] for column in layout.label_columns[:30]}
+    values = _parse(
+        grid, grid.rows, [layout.sample_columns[at] for at in selection.positions], decimal, labels
+    )
+    if not len(values):
+        raise InputError(f"{grid.table.name}: no genes follow the header. Check that the file is whole.")
+    return {
+        f"column {column + 1} ({names[column] or 'unnamed'})": cells for column, cells in labels.items()
+    }, values

@@ -1,0 +1,21 @@
+"""Sizes past which a file is refused, before memory runs out. docs/inputs.md states them."""
+
+from netgsa.errors import InputError
+
+LIMITS = {
+    "genes": 1_000_000,
+    "samples": 20_000,
+    "values": 250_000_000,
+    "gene sets": 100_000,
+    "cells outside the expression table": 20_000_000,
+    "bytes unpacked": 2**31,
+    "bytes in one line": 2**25,
+}
+
+
+def enforce(count: int, what: str, place: object) -> None:
+    if count > LIMITS[what]:
+        raise InputError(
+            f"{place}: more than {LIMITS[what]:,} {what}, which is netgsa's limit. "
+            "Check that this is the right file, or cut it down to what the comparison needs."
+        )

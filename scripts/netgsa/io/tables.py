@@ -1,0 +1,171 @@
+"""Any text file or worksheet as rows of trimmed cells. Every reader starts here."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import chain, islice
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from netgsa.errors import InputError, examples
+from netgsa.io.limits import enforce
+from netgsa.io.text import detect_encoding, numbered_lines, unpacked
+from netgsa.study import Journal
+
+HEAD_ROWS = 200
+_QUOTED = re.compile(r'"[^"]*"')
+_PROTECTED = re.compile(r'="(.*)"|\'(.+)\'')  # how people keep a spreadsheet from converting a name
+
+Parsed = TypeVar("Parsed")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    @property
+    def filled(self) -> int:
+        return len(self.cells) - self.cells.count("")
+
+    @property
+    def extent(self) -> int:
+        """The number of cells up to the last one that is filled."""
+        return next((at for at in range(len(self.cells), 0, -1) if self.cells[at - 1]), 0)
+
+    @property
+    def first(self) -> str:
+        return next(filter(None, self.cells), "")
+
+    @property
+    def is_comment(self) -> bool:
+        return self.first.startswith("#")
+
+
+@dataclass
+class Table:
+    name: str
+    rows: Callable[[], Iterator[Row]]  # without the empty ones; each call starts again
+    delimiter: str  # empty for a worksheet
+
+    @cached_property
+    def head(self) -> list[Row]:
+        rows, cells = [], 0
+        for row in islice(self.rows(), HEAD_ROWS):
+            rows.append(row)
+            if (cells := cells + len(row.cells)) > 1_000_000 and len(rows) >= 10:
+                break
+        return rows
+
+    def all_rows(self) -> list[Row]:
+        rows, cells = [], 0
+        for row in self.rows():
+            enforce(cells := cells + len(row.cells), "cells outside the expression table", self.name)
+            rows.append(row)
+        return rows
+
+    def error(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.name}, {'line' if self.delimiter else 'row'} {line}: {message}")
+
+
+def _guess_delimiter(lines: list[str]) -> str:
+    """Tabs if most lines have one; else whatever splits the most lines, and the most evenly."""
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0])):
+        return declared[1]
+    bare = [_QUOTED.sub("", line) for line in lines if not line.startswith("#")] or lines
+    shares, scores = {}, {}
+    for delimiter in "\t;,|":
+        counts = Counter(count for line in bare if (count := line.count(delimiter)))
+        shares[delimiter] = counts.total() / max(1, len(bare))
+        scores[delimiter] = counts.total() + max(counts.values(), default=0)
+    if shares["\t"] >= 0.5 or (lines and lines[0].startswith(("^", "!"))) and shares["\t"]:
+        return "\t"
+    best = max(scores, key=scores.__getitem__)
+    spaced = sum(" " in line.strip() for line in bare) > len(bare) / 2
+    return " " if spaced and shares[best] < 0.5 and not shares["\t"] else best
+
+
+def _quoted_cells(
+    path: Path, number: int, line: str, rest: Iterator[tuple[int, str]], delimiter: str
+) -> list[str]:
+    """One record, which takes more lines from `rest` while a quote is open."""
+    lines = (text + "\n" for text in chain([line], (text for _, text in rest), ["\0"]))
+    try:
+        cells = next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        cells = ["\0"]
+    # A stray quote can pair up with one further down, and swallow the rows between them.
+    for cell in cells:
+        if "\0" in cell or ("\n" in cell and cell.count(delimiter) >= max(1, len(cells) - 1)):
+            raise InputError(
+                f"{path}, line {number}: a quote is not closed in {line[:60]!r}. Close or remove it."
+            )
+    return [cell.replace("\n", " ") for cell in cells]
+
+
+def _text_rows(path: Path, encoding: str, delimiter: str) -> Iterator[Row]:
+    lines, is_soft = numbered_lines(path, encoding), False
+    for number, line in lines:
+        is_soft |= number == 1 and line.startswith("^")
+        if number == 1 and line.lstrip('"').startswith("sep="):
+            continue
+        if '"' not in line or is_soft:
+            cells = line.split(None if delimiter == " " else delimiter)
+        elif line.startswith(("!", "#")):  # GEO and comments do not escape their quotes
+            cells = [cell.strip().removeprefix('"').removesuffix('"') for cell in line.split(delimiter)]
+        else:
+            cells = _quoted_cells(path, number, line.strip() if delimiter == " " else line, lines, delimiter)
+        cells = list(map(str.strip, cells))
+        if '="' in line or "'" in line:
+            cells = [(match[1] or match[2] or "") if (match := _PROTECTED.fullmatch(c)) else c for c in cells]
+        if any(cells):
+            yield Row(number, cells)
+
+
+def open_tables(path: Path, journal: Journal) -> list[Table]:
+    """The file's one table, or a workbook's filled sheets. The content tells the format."""
+    with unpacked(path) as file:
+        is_workbook = file.read(4) == b"PK\x03\x04"
+    if is_workbook:
+        from netgsa.io.workbooks import worksheets
+
+        tables = worksheets(path)
+    else:
+        encoding = detect_encoding(path)
+        if encoding == "cp1252":
+            journal.notes.append(
+                f"{path.name} is not UTF-8, and was read as Windows-1252: check accented names."
+            )
+        start = islice(
+            (line[:200_000] for _, line in numbered_lines(path, encoding) if line.strip()), HEAD_ROWS
+        )
+        delimiter = _guess_delimiter(list(start))
+        tables = [Table(str(path), partial(_text_rows, path, encoding, delimiter), delimiter)]
+    if not (tables := [table for table in tables if table.head]):
+        raise InputError(f"{path}: the file is empty. Check that it was saved or copied whole.")
+    return tables
+
+
+def read_table(path: Path, parse: Callable[[Table, Journal], Parsed], journal: Journal) -> Parsed:
+    """Parse the file, or the only sheet of a workbook that can be parsed."""
+    tables = open_tables(path, journal)
+    if len(tables) == 1:
+        return parse(tables[0], journal)
+    fitting, errors = {}, []
+    for table in tables:
+        try:
+            fitting[table.name] = parse(table, own := Journal()), own
+        except InputError as error:
+            errors.append(str(error))
+    if not fitting:
+        raise InputError("\n".join([f"{path}: none of its sheets can be used.", *errors]))
+    if len(fitting) > 1:
+        sheets = examples(name.rpartition(", sheet ")[2] for name in fitting)
+        raise InputError(
+            f"{path}: the sheets {sheets} could each be meant. Save the right one as its own file."
+        )
+    [(name, (parsed, own))] = fitting.items()
+    journal.extend(Journal([f"Read {name.removeprefix(f'{path.parent}/')}: no other sheet fits."]), own)
+    return parsed
