@@ -53,7 +53,10 @@ def combined_p_value(statistics: np.ndarray) -> float:
 
 
 def _most_unusual(statistics: np.ndarray) -> int:
-    spread, excess = statistics.std(axis=1, dtype=float), statistics[:, 0] - statistics.mean(axis=1, dtype=float)
+    spread, excess = (
+        statistics.std(axis=1, dtype=float),
+        statistics[:, 0] - statistics.mean(axis=1, dtype=float),
+    )
     return int(np.argmax(np.divide(excess, spread, out=np.full(len(spread), -np.inf), where=spread > 0)))
 
 
@@ -62,14 +65,16 @@ def permutation_test(fit: PooledFit, labellings: Labellings) -> Outcome:
     # The observed labelling reaches each of its own pairs, whatever the rounding.
     reaching = 1 + _count_at_least(statistics.largest[1:], statistics.observed)
     return Outcome(
-        combined_p_value(statistics.values), _most_unusual(statistics.values), reaching / len(statistics.largest)
+        combined_p_value(statistics.values),
+        _most_unusual(statistics.values),
+        reaching / len(statistics.largest),
     )
 
 
-def permute(data: Prepared, settings: Settings, chunk: Chunk = WHOLE) -> Permuted:
+def permute(data: Prepared, settings: Settings, chunk: Chunk = WHOLE, background: bool = True) -> Permuted:
     """Test the chunk's share of the study's sets, and of the random sets that follow them."""
     stages = settings.permutation_stages(len(data.members))
-    candidates = data.members + random_sets(data, settings.seed) if stages else []
+    candidates = data.members + (random_sets(data, settings.seed) if background else []) if stages else []
     sets = chunk.share([len(members) for members in candidates])
     p_values, effects = np.full((2, len(sets)), np.nan)
     counts, changes = np.zeros((2, len(sets)), dtype=int)

@@ -86,7 +86,10 @@ def _group_moments(genes: np.ndarray, labels: np.ndarray, n_marked: int) -> np.n
     sums, squares = genes @ labels, np.square(genes) @ labels
     moments = np.empty((len(genes), 4, labels.shape[1]), np.float32)
     # The genes are standardised, so over all rows they sum to 0 and their squares to n - 1.
-    for at, n, total, square in ((0, n_marked, sums, squares), (2, n_rows - n_marked, -sums, n_rows - 1 - squares)):
+    for at, n, total, square in (
+        (0, n_marked, sums, squares),
+        (2, n_rows - n_marked, -sums, n_rows - 1 - squares),
+    ):
         moments[:, at] = total * n**-0.5
         moments[:, at + 1] = 1.0 / np.sqrt(np.maximum(square - np.square(moments[:, at]), 1e-4 * n))
     return moments

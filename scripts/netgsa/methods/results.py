@@ -11,7 +11,7 @@ from netgsa.methods import background as backgrounds
 from netgsa.methods.adjustment import benjamini_hochberg
 from netgsa.methods.records import CHANGES, Background, Classic, MultiSplit, Permuted, Prepared
 from netgsa.settings import Settings
-from netgsa.study import Journal, Study
+from netgsa.study import MANY_GENES, Journal, Study
 
 COLUMNS = (
     "gene_set n_genes permutation_p permutation_q change effect background_percentile "
@@ -26,7 +26,6 @@ _ASCENDING = {
     "diffnet_p": True,
     "classic_p": True,
 }
-SMALL_SHARE = 0.2  # of the genes; dropping more is worth a warning
 
 
 @dataclass
@@ -89,7 +88,11 @@ class Results:
     @property
     def random_share(self) -> float:
         """The share of random sets that the permutation test rejects; NaN where there were none."""
-        return backgrounds.rejected_share(self.permuted.p[len(self.study.members) :]) if self.permuted else np.nan
+        return (
+            backgrounds.rejected_share(self.permuted.p[len(self.study.members) :])
+            if self.permuted
+            else np.nan
+        )
 
     @property
     def background_differs(self) -> bool:
@@ -111,7 +114,8 @@ class Results:
         own = Journal(warnings=list(self._warnings()))
         for name in self._unfitted:
             own.skip("set", name, "the pooled fit did not converge: left out of the permutation test only")
-        return own + self.study.journal + self.data.journal
+        own.extend(self.study.journal, self.data.journal)
+        return own
 
     @property
     def _unfitted(self) -> list[str]:
@@ -125,7 +129,7 @@ class Results:
             )
         if self._unfitted:
             yield f"The permutation test's fit did not converge for {len(self._unfitted)} sets. See skipped.tsv."
-        if self.data.genes_not_normal > SMALL_SHARE * len(self.study.genes):
+        if self.data.genes_not_normal > MANY_GENES * len(self.study.genes):
             yield (
                 f"The normality filter dropped {self.data.genes_not_normal} of {len(self.study.genes)} genes from "
                 "DiffNet and the test of means. The permutation test keeps them."

@@ -18,7 +18,9 @@ NEGLIGIBLE_WEIGHT = 1e-7  # relative to the largest
 
 
 @kernel
-def _saddle_point(statistic: float, weights: np.ndarray, counts: np.ndarray, pole: float) -> tuple[float, float]:
+def _saddle_point(
+    statistic: float, weights: np.ndarray, counts: np.ndarray, pole: float
+) -> tuple[float, float]:
     """The minimum of log M(t) - t T - log t on (0, pole), and the second derivative there."""
     low, high = 0.0, pole
     point, curvature = min(0.5 * pole, 1.0), 1.0
@@ -73,7 +75,11 @@ def _upper_tail(statistic: float, weights: np.ndarray, counts: np.ndarray) -> fl
     factors = 1.0 - 2.0 * point * weights
     height = math.exp(-0.5 * (counts @ np.log(factors)) - point * statistic) * width / (point * math.pi)
     # The factor 1/t has the form of one more chi-square term, with two degrees of freedom.
-    terms = statistic * width, np.append(2.0 * weights / factors, -1.0 / point) * width, np.append(counts, 2.0)
+    terms = (
+        statistic * width,
+        np.append(2.0 * weights / factors, -1.0 / point) * width,
+        np.append(counts, 2.0),
+    )
     for bend in (0.4, 0.1, 0.02, 0.0):
         bend, step = math.copysign(bend, statistic), 0.4
         area = step * (0.5 + _contour_sum(*terms, bend, step, step))

@@ -75,7 +75,14 @@ def _run(model: int, parameter: float, generator: np.random.Generator) -> np.nda
         if graphs:
             held = [bool((found >= true).all()) for found, true in zip(graphs, true_graphs)]
             sparsity = np.mean([graph.sum() / (n * GENES) for graph, n in zip(graphs, (half, half, SAMPLES))])
-        rows[method] = [result.p_value, np.mean(held), all(held), sparsity, seconds, result.failure is not None]
+        rows[method] = [
+            result.p_value,
+            np.mean(held),
+            all(held),
+            sparsity,
+            seconds,
+            result.failure is not None,
+        ]
     others = likelihood_ratio_test, partial(likelihood_ratio_test, diagonal=True)
     for method, test in zip(MODEL_METHODS[-3:], (*others, partial(_permutation_p, generator=generator))):
         watch.lap()

@@ -24,8 +24,22 @@ RATES = ("tpr", "fdr", "fpr")
 _PUBLISHED = {
     "Classic": [(0.08, 0, 0), (0.113, 0, 0), (0.087, 0.02, 0.001), (0.107, 0, 0)],
     "Classic+Net(MS)": [(0.08, 0, 0), (0.447, 0, 0), (0.867, 0.005, 0.001), (1, 0, 0)],
-    "Net(SS)": [(0, 0, 0), (0.387, 0, 0), (0.74, 0, 0), (0.953, 0, 0), (0.76, 0.091, 0.02), (0.74, 0.299, 0.068)],
-    "Net(MS)": [(0, 0, 0), (0.373, 0, 0), (0.86, 0, 0), (1, 0, 0), (0.873, 0.036, 0.007), (0.873, 0.17, 0.04)],
+    "Net(SS)": [
+        (0, 0, 0),
+        (0.387, 0, 0),
+        (0.74, 0, 0),
+        (0.953, 0, 0),
+        (0.76, 0.091, 0.02),
+        (0.74, 0.299, 0.068),
+    ],
+    "Net(MS)": [
+        (0, 0, 0),
+        (0.373, 0, 0),
+        (0.86, 0, 0),
+        (1, 0, 0),
+        (0.873, 0.036, 0.007),
+        (0.873, 0.17, 0.04),
+    ],
     "LRT": [
         (0.987, 0.851, 0.992),
         (1, 0.849, 0.994),
@@ -88,5 +102,13 @@ def model_table(chunks: list[ModelRuns]) -> pd.DataFrame:
             runs = pd.DataFrame(measures[scenarios == scenario, at], columns=MODEL_MEASURES)
             rejected = runs.pop("p") <= LEVEL
             labels = {"model": model, "parameter": parameter, "method": method}
-            rows.append({**labels, "power": rejected.mean(), "power_se": rejected.sem(), **runs.mean(), "runs": len(runs)})
+            rows.append(
+                {
+                    **labels,
+                    "power": rejected.mean(),
+                    "power_se": rejected.sem(),
+                    **runs.mean(),
+                    "runs": len(runs),
+                }
+            )
     return pd.DataFrame(rows).round(5)

@@ -1,0 +1,1 @@
+"""Measures the size, power and robustness of the tests: python -m validation."""
