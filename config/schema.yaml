@@ -1,0 +1,64 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+type: object
+additionalProperties: false
+required: [studies, settings, chunks, simulations, paper, sources]
+properties:
+  studies:
+    type: array
+    items:
+      type: object
+      additionalProperties: false
+      required: [name]
+      if: {required: [source]}
+      then: {propertyNames: {enum: [name, source, gene_sets, covariates]}}
+      else: {required: [expression, gene_sets, groups]}
+      properties:
+        name: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*(/[A-Za-z0-9][A-Za-z0-9_.-]*)*$"}
+        source: {enum: [ccle, lung, breast]}
+        expression: {type: string}
+        samples: {type: [string, "null"]}
+        gene_sets: {type: array, minItems: 1, items: {type: string}}
+        column: {type: [string, "null"]}
+        groups: {type: array, minItems: 2, maxItems: 2, items: {type: [string, integer]}}
+        covariates: {type: array, items: {type: string}}
+        annotation: {type: [string, "null"]}
+        transform: {enum: [auto, none, log2, asinh, counts]}
+        decimal: {enum: [auto, point, comma]}
+  settings:
+    type: object
+    additionalProperties: false
+    properties:
+      alpha: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+      splits: {type: integer, minimum: 0}
+      permutations: {type: [integer, "null"], minimum: 0}
+      backtests: {type: integer, minimum: 0}
+      seed: {type: integer, minimum: 0}
+      inference: {enum: [gl-bic-at, gl-bic, gl-cv-at, gl-cv, mb-cv, shrink]}
+      aggregation: {enum: [median, meinshausen]}
+      normality_filter: {type: boolean}
+      min_genes: {type: integer, minimum: 2}
+      max_genes: {type: integer, minimum: 2}
+      exact: {type: boolean}
+  chunks: {type: integer, minimum: 1}
+  simulations:
+    type: object
+    additionalProperties: false
+    properties:
+      model_runs: {type: integer, minimum: 1}
+      gene_set_runs: {type: integer, minimum: 1}
+  paper:
+    type: object
+    additionalProperties: false
+    properties:
+      drug: {type: string}
+      note: {type: string}
+  sources:
+    type: object
+    additionalProperties: false
+    properties:
+      geo: {type: string, pattern: "^https?://"}
+      ccle: {type: string, pattern: "^https?://"}
+      msigdb: {type: string, pattern: "^https?://"}
+      attempts: {type: integer, minimum: 1}
+      timeout: {type: number, exclusiveMinimum: 0}
+      local: {type: object, additionalProperties: {type: string}}

@@ -1,0 +1,125 @@
+import shlex
+import sys
+
+from snakemake.exceptions import WorkflowError
+from snakemake.utils import validate
+
+sys.path.append(str(Path(workflow.basedir) / "scripts"))
+
+from netgsa.io.atomic import sha256
+from netgsa.job import library_hash
+from netgsa.settings import Settings
+from netgsa.sources.catalogue import FILES, PAPER_STUDIES, address
+
+validate(config, "../config/schema.yaml")
+SETTINGS = Settings(**config["settings"])
+STUDIES = {study["name"]: study for study in config["studies"]}
+PAPER = {name: study["source"] for name, study in STUDIES.items() if "source" in study}
+if len(STUDIES) < len(config["studies"]):
+    raise WorkflowError("Two studies in the configuration have the same name. Rename one.")
+if unknown := config["sources"]["local"].keys() - FILES.keys():
+    raise WorkflowError(f"sources.local names {sorted(unknown)}. Use one of {list(FILES)}.")
+
+# Snakemake does not notice an edit to an imported module, so rules carry this in their params.
+LIBRARY = library_hash()
+
+# Snakemake puts the interpreter's path into shell commands as it is.
+if Path(sys.executable).exists():
+    sys.executable = shlex.quote(sys.executable)
+
+DIFFNET = ("splits", "seed", "inference", "exact")
+SIZES = ("min_genes", "max_genes")
+FIGURE = (".pdf", ".png", ".tsv")
+
+
+wildcard_constraints:
+    study="|".join(map(re.escape, STUDIES)) or "none",
+    scatteritem=r"\d+-of-\d+",
+
+
+def settings(*names):
+    """Only the settings that a rule depends on, so that a change re-runs no more than it must."""
+    return {name: getattr(SETTINGS, name) for name in names}
+
+
+def memory(base_mb, per_input_mb=0):
+    """In MB, doubled on each retry. docs/cluster.md has the measurements."""
+    return lambda wildcards, input, attempt: int(base_mb + per_input_mb * input.size_mb) * 2 ** (attempt - 1)
+
+
+def minutes(base):
+    """Tripled on each retry."""
+    return lambda wildcards, attempt: base * 3 ** (attempt - 1)
+
+
+def study_files(wildcards):
+    """The study's keys, with those of the paper's studies filled in."""
+    study = {key: value for key, value in STUDIES[wildcards.study].items() if key != "name"}
+    if source := study.pop("source", None):
+        folder = f"work/sources/{source}"
+        return {
+            "expression": f"{folder}/expression.tsv",
+            "samples": f"{folder}/samples.tsv",
+            "gene_sets": ["downloads/c2.cp.biocarta.v6.2.symbols.gmt"],
+            "column": "group",
+            "groups": list(PAPER_STUDIES[source].groups),
+            "transform": "none",
+            **study,
+        }
+    return {**study, "groups": [str(group) for group in study["groups"]]}
+
+
+def study_paths(wildcards):
+    files = study_files(wildcards)
+    paths = [files["expression"], files.get("samples"), *files["gene_sets"], files.get("annotation")]
+    return [path for path in dict.fromkeys(paths) if path]
+
+
+def study_checksums(wildcards):
+    """Dates miss a file that was replaced by an older one."""
+    if wildcards.study in PAPER:
+        return []
+    return [sha256(path) for path in study_paths(wildcards) if Path(path).is_file()]
+
+
+def chunks(stage, wanted=True):
+    return gather.chunks(f"work/{{{{study}}}}/{stage}/{{scatteritem}}.h5") if wanted else []
+
+
+def stage_results():
+    """The inputs of every rule that presents a study's results."""
+    permutations = SETTINGS.permutations != 0
+    return {
+        "study": "work/{study}/study.h5",
+        "prepared": "work/{study}/prepared.h5",
+        "classic": "work/{study}/classic.h5",
+        "diffnet": "work/{study}/diffnet.h5",
+        "backtests": chunks("backtest", SETTINGS.backtests and SETTINGS.splits),
+        "permuted": chunks("permute", permutations),
+        "background": ["work/{study}/background.h5"] if permutations else [],
+    }
+
+
+def study_targets():
+    return expand("results/{study}/{file}", study=STUDIES, file=["results.tsv", "report.html"])
+
+
+def simulation_targets():
+    figures = expand("results/paper/{name}{kind}", name=["model1", "model2", "roc", "roc_outliers"], kind=FIGURE)
+    return [*figures, "results/paper/table2.tsv", "results/paper/table3.tsv"]
+
+
+def paper_targets():
+    """Nothing, unless one of the paper's studies is configured."""
+    figures = expand("results/{study}/{name}{kind}", study=PAPER, name=["scatter", "top_set"], kind=FIGURE)
+    tables = ["results/paper/backtests.tsv", "results/paper/sources.tsv"]
+    return [*figures, *tables, *simulation_targets()] if PAPER else []
+
+
+def downloads(source):
+    return {role: f"downloads/{name}" for role, name in PAPER_STUDIES[source].files.items()}
+
+
+def paper_downloads():
+    needed = {path for source in PAPER.values() for path in downloads(source).values()}
+    return sorted(needed | {"downloads/c2.cp.biocarta.v6.2.symbols.gmt"})

@@ -1,0 +1,10 @@
+"""Combine DiffNet's splits."""
+
+from netgsa.io.store import load, save
+from netgsa.job import current_job
+from netgsa.methods.aggregation import gather_splits
+from netgsa.methods.records import Prepared, Tested
+
+with current_job() as job:
+    n_sets = len(load(job.input.prepared, Prepared).members)
+    save(job.output[0], gather_splits((load(path, Tested) for path in job.input.tested), n_sets, job.settings))

@@ -1,0 +1,10 @@
+"""Run one chunk of the back-tests."""
+
+from netgsa.io.store import load, save
+from netgsa.job import current_job
+from netgsa.methods.backtest import backtest
+from netgsa.methods.records import MultiSplit, Prepared
+
+with current_job() as job:
+    sets = load(job.input.diffnet, MultiSplit).significant(job.settings.alpha)
+    save(job.output[0], backtest(load(job.input.prepared, Prepared), sets, job.settings, job.chunk))

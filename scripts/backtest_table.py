@@ -1,0 +1,13 @@
+"""Tabulate the back-tests of the paper's studies."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from netgsa.io.export import write_tsv
+from netgsa.job import current_job
+
+with current_job() as job:
+    counts = [json.loads(Path(path).read_bytes())["backtests"] for path in job.input]
+    write_tsv(job.output[0], [pd.DataFrame({"study": name, **own} for name, own in zip(job.params.studies, counts))])

@@ -1,0 +1,16 @@
+"""Turn one of the paper's studies into an expression table and a sample table."""
+
+from pathlib import Path
+
+from netgsa.io.export import write_tsv
+from netgsa.job import current_job
+from netgsa.sources import studies
+
+with current_job() as job:
+    paths = {role: Path(path) for role, path in job.input.items()}
+    if job.wildcards.source == "ccle":
+        expression, samples = studies.ccle(drug=job.params.drug, **paths)
+    else:
+        expression, samples = {"lung": studies.lung, "breast": studies.breast}[job.wildcards.source](**paths)
+    write_tsv(job.output.expression, [expression])
+    write_tsv(job.output.samples, [samples])

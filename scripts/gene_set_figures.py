@@ -1,0 +1,17 @@
+"""Tabulate and draw the gene-set simulation."""
+
+from netgsa.io.export import write_tsv
+from netgsa.io.store import load
+from netgsa.job import current_job
+from netgsa.report.figure_style import save_figure
+from netgsa.report.simulation_figures import outlier_figure, roc_figure
+from netgsa.simulate.design import SetRuns
+from netgsa.simulate.summary import normal_data, outlier_comparison, rate_table, roc_table
+
+with current_job() as job:
+    chunks = [load(path, SetRuns) for path in job.input]
+    rates, curves = rate_table(chunks), roc_table(chunks)
+    write_tsv(job.output.table2, [normal_data(rates)])
+    write_tsv(job.output.table3, [outlier_comparison(rates)])
+    save_figure(roc_figure(normal_data(curves)), normal_data(curves), job.output.roc)
+    save_figure(outlier_figure(outlier_comparison(curves)), outlier_comparison(curves), job.output.outliers)

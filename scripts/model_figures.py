@@ -1,0 +1,13 @@
+"""Draw Models 1 and 2."""
+
+from netgsa.io.store import load
+from netgsa.job import current_job
+from netgsa.report.figure_style import save_figure
+from netgsa.report.simulation_figures import model_figure
+from netgsa.simulate.design import ModelRuns
+from netgsa.simulate.summary import model_table
+
+with current_job() as job:
+    table = model_table([load(path, ModelRuns) for path in job.input])
+    for model, paths in ((1, job.output.model1), (2, job.output.model2)):
+        save_figure(model_figure(table[table.model == model]), table[table.model == model], paths)

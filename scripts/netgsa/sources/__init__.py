@@ -1,0 +1,1 @@
+"""Downloads, GEO and the paper's three studies."""

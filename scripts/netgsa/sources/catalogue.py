@@ -1,0 +1,66 @@
+"""Where the paper's files are. The Snakefile imports this, so it uses the standard library alone."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+GEO = "https://ftp.ncbi.nlm.nih.gov/geo"
+
+
+class RemoteFile(NamedTuple):
+    base: str  # a key of `sources` in the configuration
+    folder: str
+    format: str
+
+
+class PaperStudy(NamedTuple):
+    groups: tuple[str, str]
+    files: dict[str, str]  # by the role that each has in the conversion
+
+
+def geo_folder(accession: str) -> str:
+    """GEO shelves its records by the thousand: GSE4115 is in GSE4nnn, and GPL96 in GPLnnn."""
+    kind, number = accession[:3], accession[3:]
+    return f"{'series' if kind == 'GSE' else 'platforms'}/{kind}{number[:-3]}nnn/{accession}"
+
+
+def _matrix(series: str) -> RemoteFile:
+    return RemoteFile("geo", f"{geo_folder(series)}/matrix", "matrix")
+
+
+FILES = {
+    "GSE4115_series_matrix.txt.gz": _matrix("GSE4115"),
+    **{f"GSE6532-{gpl}_series_matrix.txt.gz": _matrix("GSE6532") for gpl in ("GPL96", "GPL97", "GPL570")},
+    "GSE6532_LUMINAL_demo.txt.gz": RemoteFile("geo", f"{geo_folder('GSE6532')}/suppl", "clinical"),
+    **{f"{gpl}.annot.gz": RemoteFile("geo", f"{geo_folder(gpl)}/annot", "annotation") for gpl in ("GPL96", "GPL97")},
+    "CCLE_Expression_Entrez_2012-09-29.gct": RemoteFile("ccle", "mRNA_expression", "gct"),
+    "CCLE_NP24.2009_Drug_data_2015.02.24.csv": RemoteFile("ccle", "pharmacological_profiling", "drugs"),
+    "c2.cp.biocarta.v6.2.symbols.gmt": RemoteFile("msigdb", "release/6.2", "gmt"),
+}
+
+PAPER_STUDIES = {
+    "ccle": PaperStudy(
+        ("resistant", "sensitive"),
+        {
+            "gct": "CCLE_Expression_Entrez_2012-09-29.gct",
+            "responses": "CCLE_NP24.2009_Drug_data_2015.02.24.csv",
+        },
+    ),
+    "lung": PaperStudy(
+        ("cancer", "control"), {"matrix": "GSE4115_series_matrix.txt.gz", "annotation": "GPL96.annot.gz"}
+    ),
+    "breast": PaperStudy(
+        ("resistant", "sensitive"),
+        {
+            "clinical": "GSE6532_LUMINAL_demo.txt.gz",
+            "matrix_a": "GSE6532-GPL96_series_matrix.txt.gz",
+            "matrix_b": "GSE6532-GPL97_series_matrix.txt.gz",
+            "matrix_plus": "GSE6532-GPL570_series_matrix.txt.gz",
+            "annotation_a": "GPL96.annot.gz",
+            "annotation_b": "GPL97.annot.gz",
+        },
+    ),
+}
+
+
+def address(name: str, bases: Mapping[str, str]) -> str:
+    return f"{bases[FILES[name].base].rstrip('/')}/{FILES[name].folder}/{name}"

@@ -1,0 +1,11 @@
+"""Run one chunk of the gene-set simulation."""
+
+from netgsa.io.store import save
+from netgsa.job import current_job
+from netgsa.simulate.gene_sets import simulate_gene_sets
+
+with current_job() as job:
+    save(
+        job.output[0],
+        simulate_gene_sets(job.params.runs, max(1, job.settings.splits), job.settings.seed, job.chunk),
+    )

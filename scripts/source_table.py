@@ -1,0 +1,12 @@
+"""Tabulate where each downloaded file came from."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from netgsa.io.export import write_tsv
+from netgsa.job import current_job
+
+with current_job() as job:
+    write_tsv(job.output[0], [pd.DataFrame(json.loads(Path(path).read_bytes()) for path in job.input)])

@@ -1,0 +1,12 @@
+# snakemake --profile slurm. docs/cluster.md explains accounts and partitions.
+executor: slurm
+jobs: 50
+local-cores: 2
+retries: 2
+latency-wait: 60
+# squeue works with and without accounting.
+slurm-status-command: squeue
+slurm-init-seconds-before-status-checks: 10
+# default-resources:
+#   slurm_account: my_account
+#   slurm_partition: my_partition
