@@ -26,9 +26,7 @@ def _geo_platform(table: Table) -> list[list[str]]:
     except InputError:
         raise
     except ValueError as error:
-        raise InputError(
-            f"{table.name}: the platform table is damaged ({error}). Download it again."
-        ) from None
+        raise InputError(f"{table.name}: the platform table is damaged ({error}). Download it again.") from None
     # GEOparse reads a column of Entrez ids with gaps as decimals.
     return [
         [str(name), *("" if value != value else str(value).removesuffix(".0") for value in column)]

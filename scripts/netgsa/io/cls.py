@@ -48,9 +48,7 @@ def cls_labels(table: Table, column: str | None) -> list[str]:
     folded = {name.lower(): name for name in names}
     if len(folded) == n_classes and all(label.lower() in folded for label in used):
         return [folded[label.lower()] for label in labels]
-    if set(used) <= {str(code) for code in range(n_classes)}:
-        return [names[int(label)] for label in labels]
-    # Other labels take the names in order of appearance, unless the labels themselves suggest otherwise.
+    # GSEA gives the names in order of appearance and GenePattern by number, so the two must agree.
     numbered_otherwise = all(label.isdecimal() for label in used) and used != sorted(used, key=int)
     named_otherwise = any(label in names and label != name for label, name in zip(used, names))
     if numbered_otherwise or named_otherwise or len(used) != n_classes:

@@ -38,15 +38,9 @@ def expression_grid(table: Table, sheet: Sheet | None) -> Grid:
         return geo_grid(table)
     header = first_full_row(table)
     if sheet and not sheet.by_position:
-        known = {
-            name for heading in id_headings(sheet) for name in sheet.columns[heading] if not is_number(name)
-        }
-        naming = max(
-            table.head, key=lambda row: (len(known.intersection(row.cells) - {""}), not row.is_comment)
-        )
-        if len(known.intersection(naming.cells) - {""}) > max(
-            _LABEL_COLUMNS, len(known.intersection(header.cells))
-        ):
+        known = {name for heading in id_headings(sheet) for name in sheet.columns[heading] if not is_number(name)}
+        naming = max(table.head, key=lambda row: (len(known.intersection(row.cells) - {""}), not row.is_comment))
+        if len(known.intersection(naming.cells) - {""}) > max(_LABEL_COLUMNS, len(known.intersection(header.cells))):
             header = naming
     grid = grid_under(table, header)
     if not grid.head or len(grid.header.cells) < 3:
@@ -73,9 +67,7 @@ def _in_columns(grid: Grid, matched: set[str]) -> Layout:
             is_sample = not described and is_numeric(cells) and not all(map(is_missing, cells))
         (samples if is_sample else labels).append(column)
     if not labels:
-        raise grid.table.error(
-            grid.header.line, "no column names the genes. Put their names in the first column."
-        )
+        raise grid.table.error(grid.header.line, "no column names the genes. Put their names in the first column.")
     return Layout(grid, [names[column] or f"column {column + 1}" for column in samples], samples, labels)
 
 
@@ -87,9 +79,7 @@ def find_layout(grid: Grid, sheet: Sheet) -> Layout:
         layout = _in_columns(grid, set())
         if len(layout.samples) == len(sheet.lines) or sum(1 for _ in grid.rows()) != len(sheet.lines):
             return layout
-        return Layout(
-            grid, [row.cells[layout.label_columns[0]] for row in grid.rows()], None, layout.label_columns[:1]
-        )
+        return Layout(grid, [row.cells[layout.label_columns[0]] for row in grid.rows()], None, layout.label_columns[:1])
     convincing = len(across) > min(len(names), len(sheet.lines)) / 2
     rows = grid.head if convincing else islice(grid.rows(), LIMITS["samples"] + 1)
     columns = [list(cells) for cells in zip(*(row.cells[:_LABEL_COLUMNS] for row in rows))]
@@ -149,9 +139,7 @@ def _parse(
             values.frombytes(notation.numbers(row.cells).tobytes())
         except NotANumberError as error:
             cell, heading = row.cells[error.position], grid.header.cells[columns[error.position]]
-            problem = (
-                f"does not have the decimal mark {notation.mark!r}" if is_number(cell) else "is not a number"
-            )
+            problem = f"does not have the decimal mark {notation.mark!r}" if is_number(cell) else "is not a number"
             raise grid.table.error(
                 row.line,
                 f"{cell[:60]!r} in the column {heading!r} {problem}. Correct it, or write NA if it is missing.",
@@ -177,21 +165,21 @@ def read_values(
             column
             for column, name in enumerate(names)
             if name and name not in not_genes and column not in layout.label_columns
-            if any(is_number(row.cells[column]) for row in head)
-            or is_numeric(row.cells[column] for row in head)
+            if any(is_number(row.cells[column]) for row in head) or is_numeric(row.cells[column] for row in head)
         ]
         if not columns:
-            raise grid.table.error(
-                grid.header.line, "no column holds numbers. Check that this is the expression file."
-            )
+            raise grid.table.error(grid.header.line, "no column holds numbers. Check that this is the expression file.")
         values = _parse(grid, sample_rows, columns, decimal, {})[np.argsort(np.argsort(selection.positions))]
         return {"the header": [names[column] for column in columns]}, values.T
     labels: dict[int, list[str]] = {column: [] for column in layout.label_columns[:30]}
-    values = _parse(
-        grid, grid.rows, [layout.sample_columns[at] for at in selection.positions], decimal, labels
-    )
+    values = _parse(grid, grid.rows, [layout.sample_columns[at] for at in selection.positions], decimal, labels)
     if not len(values):
         raise InputError(f"{grid.table.name}: no genes follow the header. Check that the file is whole.")
-    return {
-        f"column {column + 1} ({names[column] or 'unnamed'})": cells for column, cells in labels.items()
-    }, values
+    return {f"column {column + 1} ({names[column] or 'unnamed'})": cells for column, cells in labels.items()}, values
+
+
+def read_whole(grid: Grid) -> tuple[dict[int, list[str]], list[str], np.ndarray]:
+    """The label columns, the sample names and all values of a GCT file or a series matrix."""
+    layout = _in_columns(grid, set())
+    labels: dict[int, list[str]] = {column: [] for column in layout.label_columns}
+    return labels, layout.samples, _parse(grid, grid.rows, layout.sample_columns or [], "point", labels)

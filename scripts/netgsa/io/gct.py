@@ -18,17 +18,13 @@ def gct_grid(table: Table) -> Grid:
     numbers = " ".join(sizes.cells).split()
     expected = 2 if version.first.endswith("2") else 4
     if len(numbers) != expected or not all(number.isdecimal() for number in numbers):
-        raise table.error(
-            sizes.line, f"expected {expected} sizes, but found {' '.join(numbers)[:40]!r}. Mend them."
-        )
+        raise table.error(sizes.line, f"expected {expected} sizes, but found {' '.join(numbers)[:40]!r}. Mend them.")
     n_genes, n_samples, gene_fields, sample_fields = [*map(int, numbers), 1, 0][:4]
     enforce(n_genes, "genes", table.name)
     grid = grid_under(table, header)
     names, n_labels = grid.header.cells, 1 + gene_fields
     if (found := sum(map(bool, names[n_labels:]))) != n_samples:
-        raise table.error(
-            header.line, f"{found} samples, but line {sizes.line} announces {n_samples}. Mend either."
-        )
+        raise table.error(header.line, f"{found} samples, but line {sizes.line} announces {n_samples}. Mend either.")
 
     def rows() -> Iterator[Row]:
         count = 0

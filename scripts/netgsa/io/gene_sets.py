@@ -70,9 +70,7 @@ def _listed_sets(file: SetFile, is_gene: IsGene) -> list[tuple[int, str, list[st
     else:
         records, place = rows, "column"
     suspects = [
-        record
-        for record in records
-        if record.cells[1:2] != record.cells[:1] and any(map(is_gene, record.cells[1:2]))
+        record for record in records if record.cells[1:2] != record.cells[:1] and any(map(is_gene, record.cells[1:2]))
     ]
     members = _gene_share((cell for record in records[:200] for cell in record.cells[2:]), is_gene)
     if suspects and len(suspects) > len(records) * members / 2:

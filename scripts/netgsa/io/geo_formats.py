@@ -60,11 +60,7 @@ def _until_end(table: Table, rows: Iterator[Row], begin: Row) -> Iterator[Row]:
 
 def _embedded_grid(table: Table, begin: Row | None, n_labels: int, characteristics: Grid) -> Grid:
     def body() -> Iterator[Row]:
-        return (
-            _until_end(table, (row for row in table.rows() if row.line > begin.line), begin)
-            if begin
-            else iter(())
-        )
+        return _until_end(table, (row for row in table.rows() if row.line > begin.line), begin) if begin else iter(())
 
     start = body()
     header = next(start, None)
@@ -106,9 +102,7 @@ class _Soft:
     dataset_table: Row | None = None
     platform: list[list[str]] = field(default_factory=list)
     probes: dict[str, int] = field(default_factory=dict)  # in order of appearance
-    packed_values: list[tuple[int, str]] = field(
-        default_factory=list
-    )  # line; accession and values, tab-joined
+    packed_values: list[tuple[int, str]] = field(default_factory=list)  # line; accession and values, tab-joined
 
     def add_sample_table(self, table: Table, accession: str, rows: Iterator[Row]) -> None:
         header = next(rows, None)
@@ -144,9 +138,7 @@ def _read_soft(table: Table) -> _Soft:
         elif key == "!platform_table_begin":
             probes = [probe.cells for probe in _until_end(table, rows, row)]
             width = len(probes[0]) if probes else 0
-            soft.platform = [
-                [cells[at] if at < len(cells) else "" for cells in probes] for at in range(width)
-            ]
+            soft.platform = [[cells[at] if at < len(cells) else "" for cells in probes] for at in range(width)]
         elif key == "!sample_table_begin":
             soft.add_sample_table(table, accession, _until_end(table, rows, row))
         elif key.startswith("!sample_"):
@@ -169,9 +161,7 @@ def geo_grid(table: Table) -> Grid:
     if not soft.probes:
         raise _no_data(table)
     if len(platforms := {sample.get("platform_id") for sample in soft.samples.values()} - {None}) > 1:
-        raise InputError(
-            f"{table.name}: the samples are on {examples(platforms)}. Use one platform's series matrix."
-        )
+        raise InputError(f"{table.name}: the samples are on {examples(platforms)}. Use one platform's series matrix.")
 
     def rows() -> Iterator[Row]:
         for line, packed in soft.packed_values:

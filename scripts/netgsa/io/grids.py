@@ -54,9 +54,7 @@ def grid_under(table: Table, header: Row, pad: bool = False) -> Grid:
             if row.line > header.line and not (row.is_comment and row.filled < len(names) / 2 + 1):
                 yield fit_row(table, row, len(names), pad)
 
-    names = [
-        name.lstrip("# ") if at == start and name.startswith("#") else name for at, name in enumerate(names)
-    ]
+    names = [name.lstrip("# ") if at == start and name.startswith("#") else name for at, name in enumerate(names)]
     return Grid(table, Row(header.line, names), rows, shifted)
 
 
@@ -65,12 +63,7 @@ def first_full_row(table: Table) -> Row:
     typical = median(row.filled for row in table.head[len(table.head) // 2 :])
     for row, following in zip(table.head, [*table.head[1:], None]):
         if row.is_comment:
-            if (
-                row.filled >= typical - 1
-                and following
-                and not following.is_comment
-                and is_numeric(following.cells)
-            ):
+            if row.filled >= typical - 1 and following and not following.is_comment and is_numeric(following.cells):
                 return row
         elif row.filled > typical / 2:
             return row

@@ -28,9 +28,7 @@ def pair_names(names: list[str], listed: list[str]) -> dict[str, str]:
         for side, values, taken in ((ours, names, pairs.keys()), (theirs, listed, set(pairs.values()))):
             for name in set(values) - taken:
                 side[simplify(name)].append(name)
-        pairs |= {
-            own[0]: theirs[key][0] for key, own in ours.items() if key and len(own) == len(theirs[key]) == 1
-        }
+        pairs |= {own[0]: theirs[key][0] for key, own in ours.items() if key and len(own) == len(theirs[key]) == 1}
     return pairs
 
 
@@ -68,11 +66,7 @@ def _group_labels(sheet: Sheet, heading: str, groups: list[str], journal: Journa
 
     labels = []
     for group in groups:
-        alike = [
-            label
-            for label in counts
-            if fold(label) == fold(group) and (label == group or label not in groups)
-        ]
+        alike = [label for label in counts if fold(label) == fold(group) and (label == group or label not in groups)]
         if not alike:
             present = ", ".join(f"{label[:60]!r} ({count})" for label, count in counts.most_common(12))
             raise InputError(
@@ -106,9 +100,7 @@ def _rows_by_name(sheet: Sheet, ids: list[str], needed: list[str], journal: Jour
                     f"the sample {name!r} is also on line {sheet.lines[first]}, with another {differing[0]!r}. "
                     "Keep one row for each sample.",
                 )
-            journal.skip(
-                "sample", name, f"repeated on line {sheet.lines[row]} of the sample table: counted once"
-            )
+            journal.skip("sample", name, f"repeated on line {sheet.lines[row]} of the sample table: counted once")
     return rows
 
 
@@ -121,9 +113,7 @@ def select_samples(
             f"{sheet.table.name} labels {len(sheet.lines)} samples, but {source} has {len(names)} "
             f"({examples(names)}). A CLS file needs one label for each; or use a table with sample names."
         )
-    id_heading, pairs = (
-        ("", {name: name for name in names}) if sheet.by_position else best_pairing(names, sheet)
-    )
+    id_heading, pairs = ("", {name: name for name in names}) if sheet.by_position else best_pairing(names, sheet)
     ids = names if sheet.by_position else sheet.columns[id_heading]
     labels, rows = (
         _group_labels(sheet, needed[0], groups, journal),
@@ -131,9 +121,7 @@ def select_samples(
     )
     if respelt := sorted(name for name, twin in pairs.items() if name != twin):
         example = f"{respelt[0]!r} to {pairs[respelt[0]]!r}"
-        journal.notes.append(
-            f"Matched {len(respelt)} sample names that are spelt differently, such as {example}."
-        )
+        journal.notes.append(f"Matched {len(respelt)} sample names that are spelt differently, such as {example}.")
     chosen, left_out = {}, []
     for position, name in enumerate(names):
         if (row := rows.get(pairs.get(name, ""))) is None:

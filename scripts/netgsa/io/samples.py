@@ -24,9 +24,7 @@ class Sheet:
 
     def heading(self, name: str | None, option: str) -> str:
         """The column that the user means."""
-        found = (
-            [name] if name in self.columns else [h for h in self.columns if h.lower() == (name or "").lower()]
-        )
+        found = [name] if name in self.columns else [h for h in self.columns if h.lower() == (name or "").lower()]
         if name is None or len(found) != 1:
             problem = f"there is no column {name!r}." if name else "which column holds the groups?"
             raise InputError(
@@ -48,9 +46,7 @@ def sheet_of(grid: Grid) -> Sheet:
     sheet = Sheet(grid.table, [row.line for row in rows], {})
     for at, heading in enumerate(grid.header.cells):
         cells = [row.cells[at] for row in rows]
-        if (heading or any(cells)) and sheet.columns.setdefault(
-            heading or f"column {at + 1}", cells
-        ) != cells:
+        if (heading or any(cells)) and sheet.columns.setdefault(heading or f"column {at + 1}", cells) != cells:
             sheet.repeated.add(heading)
     return sheet
 
@@ -66,9 +62,7 @@ def _header(table: Table, column: str | None) -> Row:
 def parse_samples(table: Table, journal: Journal, column: str | None) -> Sheet:
     if is_cls(table):
         labels = cls_labels(table, column)
-        journal.notes.append(
-            "A CLS file has no sample names: its labels follow the order of the expression file."
-        )
+        journal.notes.append("A CLS file has no sample names: its labels follow the order of the expression file.")
         return Sheet(table, [table.head[-1].line] * len(labels), {CLS_COLUMN: labels}, by_position=True)
     if is_soft(table) or is_series_matrix(table):
         grid = geo_characteristics(table)

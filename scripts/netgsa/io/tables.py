@@ -80,16 +80,14 @@ def _guess_delimiter(lines: list[str]) -> str:
         counts = Counter(count for line in bare if (count := line.count(delimiter)))
         shares[delimiter] = counts.total() / max(1, len(bare))
         scores[delimiter] = counts.total() + max(counts.values(), default=0)
-    if shares["\t"] >= 0.5 or (lines and lines[0].startswith(("^", "!"))) and shares["\t"]:
+    if shares["\t"] >= 0.5 or ((lines and lines[0].startswith(("^", "!"))) and shares["\t"]):
         return "\t"
     best = max(scores, key=scores.__getitem__)
     spaced = sum(" " in line.strip() for line in bare) > len(bare) / 2
     return " " if spaced and shares[best] < 0.5 and not shares["\t"] else best
 
 
-def _quoted_cells(
-    path: Path, number: int, line: str, rest: Iterator[tuple[int, str]], delimiter: str
-) -> list[str]:
+def _quoted_cells(path: Path, number: int, line: str, rest: Iterator[tuple[int, str]], delimiter: str) -> list[str]:
     """One record, which takes more lines from `rest` while a quote is open."""
     lines = (text + "\n" for text in chain([line], (text for _, text in rest), ["\0"]))
     try:
@@ -99,9 +97,7 @@ def _quoted_cells(
     # A stray quote can pair up with one further down, and swallow the rows between them.
     for cell in cells:
         if "\0" in cell or ("\n" in cell and cell.count(delimiter) >= max(1, len(cells) - 1)):
-            raise InputError(
-                f"{path}, line {number}: a quote is not closed in {line[:60]!r}. Close or remove it."
-            )
+            raise InputError(f"{path}, line {number}: a quote is not closed in {line[:60]!r}. Close or remove it.")
     return [cell.replace("\n", " ") for cell in cells]
 
 
@@ -135,12 +131,8 @@ def open_tables(path: Path, journal: Journal) -> list[Table]:
     else:
         encoding = detect_encoding(path)
         if encoding == "cp1252":
-            journal.notes.append(
-                f"{path.name} is not UTF-8, and was read as Windows-1252: check accented names."
-            )
-        start = islice(
-            (line[:200_000] for _, line in numbered_lines(path, encoding) if line.strip()), HEAD_ROWS
-        )
+            journal.notes.append(f"{path.name} is not UTF-8, and was read as Windows-1252: check accented names.")
+        start = islice((line[:200_000] for _, line in numbered_lines(path, encoding) if line.strip()), HEAD_ROWS)
         delimiter = _guess_delimiter(list(start))
         tables = [Table(str(path), partial(_text_rows, path, encoding, delimiter), delimiter)]
     if not (tables := [table for table in tables if table.head]):
@@ -163,9 +155,7 @@ def read_table(path: Path, parse: Callable[[Table, Journal], Parsed], journal: J
         raise InputError("\n".join([f"{path}: none of its sheets can be used.", *errors]))
     if len(fitting) > 1:
         sheets = examples(name.rpartition(", sheet ")[2] for name in fitting)
-        raise InputError(
-            f"{path}: the sheets {sheets} could each be meant. Save the right one as its own file."
-        )
+        raise InputError(f"{path}: the sheets {sheets} could each be meant. Save the right one as its own file.")
     [(name, (parsed, own))] = fitting.items()
     journal.extend(Journal([f"Read {name.removeprefix(f'{path.parent}/')}: no other sheet fits."]), own)
     return parsed

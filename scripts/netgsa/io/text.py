@@ -45,13 +45,9 @@ def unpacked(path: Path) -> Iterator[IO[bytes]]:
         with path.open("rb") as file:
             yield cast(IO[bytes], gzip.GzipFile(fileobj=file)) if file.peek(2)[:2] == b"\x1f\x8b" else file
     except (EOFError, gzip.BadGzipFile, zlib.error) as error:
-        raise InputError(
-            f"{path}: the gzip data are cut off or damaged ({error}). Copy the file again."
-        ) from None
+        raise InputError(f"{path}: the gzip data are cut off or damaged ({error}). Copy the file again.") from None
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be read ({error.strerror}). Check the path and its permissions."
-        ) from None
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path and its permissions.") from None
 
 
 def _marked_encoding(path: Path, start: bytes) -> str | None:
@@ -62,9 +58,7 @@ def _marked_encoding(path: Path, start: bytes) -> str | None:
         if start.startswith(mark):
             return encoding
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if start[offset::2].count(0) > 0.4 * len(start) and start[1 - offset :: 2].count(0) < 0.05 * len(
-            start
-        ):
+        if start[offset::2].count(0) > 0.4 * len(start) and start[1 - offset :: 2].count(0) < 0.05 * len(start):
             return encoding
     return None
 
@@ -80,9 +74,7 @@ def detect_encoding(path: Path) -> str:
         while block:
             if not marked and b"\x00" in block:
                 place = size + block.index(0) + 1
-                raise InputError(
-                    f"{path}, byte {place:,}: a zero byte, so the file is damaged or not text. {_RESAVE}"
-                )
+                raise InputError(f"{path}, byte {place:,}: a zero byte, so the file is damaged or not text. {_RESAVE}")
             size += len(block)
             unbroken = 0 if b"\n" in block or b"\r" in block else unbroken + len(block)
             enforce(size, "bytes unpacked", path)
@@ -94,9 +86,7 @@ def detect_encoding(path: Path) -> str:
             except UnicodeError:
                 valid = False
     if marked and not valid:
-        raise InputError(
-            f"{path}: the text starts as {marked.upper()} but is damaged. Save it again as UTF-8."
-        )
+        raise InputError(f"{path}: the text starts as {marked.upper()} but is damaged. Save it again as UTF-8.")
     return marked or ("utf-8" if valid else "cp1252")
 
 
@@ -107,7 +97,5 @@ def numbered_lines(path: Path, encoding: str) -> Iterator[tuple[int, str]]:
             if not line.isascii():
                 line = unicodedata.normalize("NFC", line.translate(_INVISIBLE))
             if number <= 3 and _WEB_PAGE.match(line):
-                raise InputError(
-                    f"{path}, line {number}: this is a web page, not a table. Download the file itself."
-                )
+                raise InputError(f"{path}, line {number}: this is a web page, not a table. Download the file itself.")
             yield number, line.rstrip("\n\x1a")
