@@ -24,9 +24,7 @@ Outcomes = dict[str, float]
 
 
 def shared_folder() -> Path:
-    return Path(
-        os.environ.get("NETGSA_TEST_DATA") or Path(__file__).resolve().parents[2] / "shared"
-    ).resolve()
+    return Path(os.environ.get("NETGSA_TEST_DATA") or Path(__file__).resolve().parents[2] / "shared").resolve()
 
 
 @cache
@@ -111,8 +109,7 @@ def means_alone(generator: np.random.Generator, n: int) -> Outcomes:
     study, settings = _real_null(generator, n, n), replace(_settings(generator), permutations=999)
     shifts, scales = generator.uniform(0.2, 5.0, (2, study.x.shape[1]))
     before, after = (
-        permute(prepare(own, settings), settings).p
-        for own in (study, replace(study, x=study.x * scales + shifts))
+        permute(prepare(own, settings), settings).p for own in (study, replace(study, x=study.x * scales + shifts))
     )
     return {"p-value unchanged": before[0] == after[0]}
 

@@ -28,14 +28,10 @@ def _numeric(frame: pd.DataFrame, name: str) -> pd.DataFrame:
     try:
         values = frame.to_numpy(dtype=float, na_value=np.nan)
     except (TypeError, ValueError) as error:
-        raise InputError(
-            f"{name} holds something other than numbers ({error}). Remove that column."
-        ) from None
+        raise InputError(f"{name} holds something other than numbers ({error}). Remove that column.") from None
     samples = pd.Index(map(str, frame.index))
     if samples.has_duplicates:
-        raise InputError(
-            f"{name} repeats the samples {examples(samples[samples.duplicated()])}. Name each once."
-        )
+        raise InputError(f"{name} repeats the samples {examples(samples[samples.duplicated()])}. Name each once.")
     genes = pd.Series([str(gene).strip() for gene in frame.columns])
     # Numbering the repeats of a gene lets x and y be aligned by name.
     return pd.DataFrame(values, samples, [genes, genes.groupby(genes).cumcount()]).sort_index()
@@ -45,9 +41,7 @@ def _covariate_cells(covariates: pd.DataFrame, samples: list[str]) -> pd.DataFra
     """As the sample table would hold them."""
     cells = pd.DataFrame(index=pd.Index(map(str, covariates.index)))
     if cells.index.has_duplicates or len(set(samples)) < len(samples):
-        raise InputError(
-            "With covariates, each sample needs a name of its own in x, y and covariates. Rename them."
-        )
+        raise InputError("With covariates, each sample needs a name of its own in x, y and covariates. Rename them.")
     for name, column in covariates.items():
         coded = isinstance(column.dtype, pd.CategoricalDtype) and column.cat.categories.dtype.kind in "iuf"
         cells[str(name)] = ["" if pd.isna(value) else f"{'level ' * coded}{value}" for value in column]
@@ -91,11 +85,7 @@ def compare(
         raise InputError("gene_sets maps a name to one string. Map each name to a list of genes.")
     journal, groups = Journal(), ["x", "y"]
     both = pd.concat([_numeric(x, "x"), _numeric(y, "y")])
-    cells = (
-        pd.DataFrame(index=both.index)
-        if covariates is None
-        else _covariate_cells(covariates, list(both.index))
-    )
+    cells = pd.DataFrame(index=both.index) if covariates is None else _covariate_cells(covariates, list(both.index))
     complete = ~cells.map(is_missing).any(axis=1).to_numpy()
     for sample in both.index[~complete]:
         journal.skip("sample", sample, "missing covariate")
@@ -106,9 +96,7 @@ def compare(
     traits = {str(name): list(column[complete]) for name, column in cells.items()}
     design = design_matrix(traits, samples, n_x, "covariates", journal)
     ids = list(both.columns.get_level_values(0))
-    data = Measurements(
-        "x and y", ids, single_genes(ids, ids, journal), samples, n_x, both.to_numpy()[complete].T
-    )
+    data = Measurements("x and y", ids, single_genes(ids, ids, journal), samples, n_x, both.to_numpy()[complete].T)
     sets = {str(name): sorted({str(gene).strip() for gene in genes}) for name, genes in gene_sets.items()}
     study = assemble(data, groups, sets, sorted(traits), design, transform, settings, journal)
     if transform == "auto" and study.transform != "none":
@@ -116,9 +104,7 @@ def compare(
             f"The values look unlogged, and got the transform {study.transform!r}. To keep them, pass transform='none'."
         )
     if untested := [name for kind, name, _ in journal.skipped if kind == "set"]:
-        journal.warnings.append(
-            f"{len(untested)} sets have too few or too many usable genes: {examples(untested)}."
-        )
+        journal.warnings.append(f"{len(untested)} sets have too few or too many usable genes: {examples(untested)}.")
     results = analyse(study, settings)
     _tell(results.journal)
     return results.table.reset_index(drop=True)

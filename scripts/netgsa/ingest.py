@@ -57,9 +57,7 @@ def _parse_expression(table: Table, journal: Journal, files: StudyFiles, sheet: 
     grid = expression_grid(table, sheet)
     if sheet is None:
         if grid.characteristics is None:
-            raise InputError(
-                f"{table.name}: this format does not say which sample is in which group. Add --samples."
-            )
+            raise InputError(f"{table.name}: this format does not say which sample is in which group. Add --samples.")
         sheet = sheet_of(grid.characteristics)
     headings = [CLS_COLUMN if sheet.by_position else sheet.heading(files.column, "--column")]
     headings += sorted({sheet.heading(name, "--covariates") for name in files.covariates})
@@ -77,9 +75,7 @@ def _parse_expression(table: Table, journal: Journal, files: StudyFiles, sheet: 
     not_genes = set(headings if files.samples == files.expression else sheet.columns)
     labels, values = read_values(layout, selection, not_genes, files.decimal)
     direction = "columns" if layout.sample_columns is None else "rows"
-    journal.notes.append(
-        f"Expression: {len(values)} genes or probes in {direction}, {len(layout.samples)} samples."
-    )
+    journal.notes.append(f"Expression: {len(values)} genes or probes in {direction}, {len(layout.samples)} samples.")
     return _Expression(sheet, headings, selection, labels, values, grid.platform)
 
 
@@ -116,9 +112,7 @@ def read_study(files: StudyFiles, settings: Settings, journal: Journal | None = 
     sheet = None
     if files.samples:
         sheet = read_table(Path(files.samples), partial(parse_samples, column=files.column), journal)
-    expression = read_table(
-        Path(files.expression), partial(_parse_expression, files=files, sheet=sheet), journal
-    )
+    expression = read_table(Path(files.expression), partial(_parse_expression, files=files, sheet=sheet), journal)
     sheet, selection = expression.sheet, expression.selection
 
     mentioned = {cell for file in set_files for row in file.rows for cell in row.cells}
@@ -131,8 +125,6 @@ def read_study(files: StudyFiles, settings: Settings, journal: Journal | None = 
     design = design_matrix(covariates, selection.names, selection.n_x, sheet.table.name, journal)
     warn_of_pairs(traits, selection.n_x, journal)
     data = Measurements(files.expression, ids, genes, selection.names, selection.n_x, expression.values)
-    study = assemble(
-        data, selection.groups, sets, list(covariates), design, files.transform, settings, journal
-    )
+    study = assemble(data, selection.groups, sets, list(covariates), design, files.transform, settings, journal)
     study.checksums = [[path.name, sha256(path)] for path in files.paths]
     return study

@@ -20,6 +20,13 @@ class Journal:
     def skip(self, kind: str, name: str, reason: str) -> None:
         self.skipped.append([kind, name, reason])
 
+    def tally(self) -> dict[tuple[str, str], list[str]]:
+        """The names under each kind and cause. A reason is its cause, then a colon and any detail."""
+        names: dict[tuple[str, str], list[str]] = {}
+        for kind, name, reason in sorted(self.skipped):
+            names.setdefault((kind, reason.partition(":")[0]), []).append(name)
+        return names
+
     def extend(self, *others: "Journal") -> None:
         for other in others:
             self.notes += other.notes

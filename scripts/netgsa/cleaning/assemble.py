@@ -21,18 +21,14 @@ from netgsa.settings import Settings
 from netgsa.study import MANY_GENES, Journal, Study
 
 SMALLEST_GROUP, SMALL_GROUP = 10, 30
-_SUMMARY_ROW = re.compile(
-    r"__\w+|N_(unmapped|multimapping|noFeature|ambiguous)|[Tt]otal|TOTAL"
-)  # HTSeq, STAR
+_SUMMARY_ROW = re.compile(r"__\w+|N_(unmapped|multimapping|noFeature|ambiguous)|[Tt]otal|TOTAL")  # HTSeq, STAR
 
 
 def check_group_sizes(groups: list[str], designs: list[np.ndarray], source: str, journal: Journal) -> None:
     for group, design in zip(groups, designs):
         adjusted = design.shape[1] > 1 and len(design) > 0
         size = len(design) - (np.linalg.matrix_rank(design) if adjusted else 0)
-        count = f"{len(design)} samples" + (
-            f", worth {size} after removing the covariates" if adjusted else ""
-        )
+        count = f"{len(design)} samples" + (f", worth {size} after removing the covariates" if adjusted else "")
         if size < SMALLEST_GROUP:
             raise InputError(
                 f"{source}: the group {group!r} has {count}. A network needs at least {SMALLEST_GROUP} in each "
@@ -56,9 +52,7 @@ def _faults(
         checks[f"constant in a group: {group}"] = (share == 1) | (np.ptp(values[:, columns], axis=1) == 0)
         checks[f"one value holds over half of a group's samples: {group}"] = share > 0.5
         if design.shape[1] > 1:
-            checks[f"explained fully by the covariates: in {group}"] = explained_fully(
-                values[:, columns], design
-            )
+            checks[f"explained fully by the covariates: in {group}"] = explained_fully(values[:, columns], design)
     checks[f"low counts: under {FEWEST_READS} reads in too many samples"] = too_low
     reasons = sorted(checks, key=lambda reason: not reason.startswith("constant"))
     return np.select([checks[reason] for reason in reasons], reasons, "").tolist()
@@ -80,9 +74,7 @@ def _members(
         distinct: dict[bytes, int] = {}
         for position in sorted(positions[gene] for gene in sets[name] if gene in positions):
             if (twin := distinct.setdefault(profiles[position], position)) != position:
-                journal.skip(
-                    "gene", genes[position], f"identical to another gene of a set: {genes[twin]} in {name}"
-                )
+                journal.skip("gene", genes[position], f"identical to another gene of a set: {genes[twin]} in {name}")
         if len(distinct) < settings.min_genes:
             journal.skip("set", name, f"fewer than {settings.min_genes} measured genes: {len(distinct)}")
         elif len(distinct) > settings.max_genes:
@@ -127,9 +119,7 @@ def assemble(
     journal: Journal,
 ) -> Study:
     usable = _usable_rows(data, journal)
-    transform = choose_transform(
-        data.values if usable.all() else data.values[usable], transform, data.source, journal
-    )
+    transform = choose_transform(data.values if usable.all() else data.values[usable], transform, data.source, journal)
     wanted = {gene for genes in sets.values() for gene in genes}
     gene_names.warn_of_dates(data.genes, "the expression data", journal)
     gene_names.warn_of_dates(wanted, "the gene sets", journal)

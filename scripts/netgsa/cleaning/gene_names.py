@@ -37,9 +37,7 @@ def describe(names: Iterable[str]) -> str:
     """A few of the names, and the kind of id that they seem to be."""
     names = sorted(set(filter(None, names)))
     sample = names[:: len(names) // 200 + 1]
-    kinds = Counter(
-        next((kind for kind, form in _KINDS.items() if re.fullmatch(form, name)), "") for name in sample
-    )
+    kinds = Counter(next((kind for kind, form in _KINDS.items() if re.fullmatch(form, name)), "") for name in sample)
     kind = max(kinds, key=kinds.__getitem__, default="") or "ids of an unknown kind"
     return f"{kind}, such as {examples(names[:: len(names) // 3 + 1])}"
 
@@ -61,9 +59,7 @@ def annotate(
     named = [at for at, cells in enumerate(annotation) if "symbol" in cells[0].lower()]
     symbols = max(range(len(annotation)), key=lambda at: (_overlap(annotation[at], wanted), at in named, at))
     keys = {heading: set(map(key, cells)) - {""} for heading, cells in labels.items()}
-    choices = [
-        (heading, cells) for heading in labels for at, cells in enumerate(annotation[:8]) if at != symbols
-    ]
+    choices = [(heading, cells) for heading in labels for at, cells in enumerate(annotation[:8]) if at != symbols]
     heading, ids = max(choices, key=lambda choice: _overlap(choice[1], keys[choice[0]]))
     if not _overlap(ids, keys[heading]):
         raise InputError(
@@ -74,9 +70,7 @@ def annotate(
     for probe, genes in zip(ids, annotation[symbols]):
         exact[plain(probe)].add(genes)
         folded[key(probe)].add(genes)
-    return heading, [
-        "///".join(exact.get(plain(probe)) or folded.get(key(probe), ())) for probe in labels[heading]
-    ]
+    return heading, ["///".join(exact.get(plain(probe)) or folded.get(key(probe), ())) for probe in labels[heading]]
 
 
 def single_genes(ids: list[str], genes: list[str], journal: Journal) -> list[str]:

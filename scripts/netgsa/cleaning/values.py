@@ -103,9 +103,7 @@ def transformed(
         libraries = np.array([np.sort(sample[counted]).sum() for sample in data.values.T])
         if not libraries.all():
             sample = data.samples[int(np.argmin(libraries))]
-            raise InputError(
-                f"{data.source}: the sample {sample!r} has no reads. Remove it from the sample table."
-            )
+            raise InputError(f"{data.source}: the sample {sample!r} has no reads. Remove it from the sample table.")
         typical = np.median(libraries)
         reads = values * (typical / libraries)
         too_low = (reads >= FEWEST_READS).sum(axis=1) < min(data.n_x, len(libraries) - data.n_x)

@@ -23,7 +23,5 @@ def analyse(study: Study, settings: Settings) -> Results:
         diffnet = gather_splits([tested], len(data.members), settings)
         permuted = gather_permutations([permute(data, settings)])
         background = background_effects(data, settings.seed) if permuted else None
-        no_backtests = np.empty((0, np.count_nonzero(diffnet.q <= settings.alpha)))
-        return Results(
-            study, data, settings, diffnet, classic(study, data), permuted, background, no_backtests
-        )
+        no_backtests = np.empty((0, len(diffnet.significant(settings.alpha))))
+        return Results(study, data, settings, diffnet, classic(study, data), permuted, background, no_backtests)

@@ -29,6 +29,10 @@ def adjusted_t(study: Study) -> np.ndarray:
     return slopes * np.sqrt(group @ group / variances)
 
 
+def gene_t(study: Study) -> np.ndarray:
+    return adjusted_t(study) if study.covariates else welch_t(study.x, study.y)
+
+
 def set_p_value(t_values: np.ndarray) -> float:
     size, mean = len(t_values), t_values.mean()
     shift = 2.0 * special.ndtr(-np.sqrt(size) * abs(mean))
@@ -37,7 +41,7 @@ def set_p_value(t_values: np.ndarray) -> float:
 
 
 def classic(study: Study, data: Prepared) -> Classic:
-    t_values = adjusted_t(study) if study.covariates else welch_t(study.x, study.y)
+    t_values = gene_t(study)
     p_values = np.full(len(study.members), np.nan)
     for position in data.testable:
         p_values[position] = set_p_value(t_values[data.normal_members[position]])

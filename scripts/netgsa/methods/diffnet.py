@@ -44,9 +44,7 @@ def screen(x_in: np.ndarray, y_in: np.ndarray, inference: str, full_path: bool =
         return None
 
 
-def evaluate(
-    x_out: np.ndarray, y_out: np.ndarray, graphs: Graphs | None, exact: bool = False
-) -> DiffNetResult:
+def evaluate(x_out: np.ndarray, y_out: np.ndarray, graphs: Graphs | None, exact: bool = False) -> DiffNetResult:
     """Test on the second halves whether separate models fit better than the joint one."""
     if graphs is None:
         return DiffNetResult(failure="Screening did not converge.")

@@ -44,9 +44,7 @@ def links(fit: PooledFit, n_x: int) -> Links:
     pairs = np.triu_indices(fit.scores.shape[1], 1)
     n_y = len(fit.scores) - n_x
     v_x, v_y, z_x, z_y = (
-        fisher_correlations(rows)[pairs]
-        for values in (fit.whitened, fit.scores)
-        for rows in np.split(values, [n_x])
+        fisher_correlations(rows)[pairs] for values in (fit.whitened, fit.scores) for rows in np.split(values, [n_x])
     )
     # Two columns of V each hold the other's gene, with weight -ρ. Taking it out adds 2 atanh ρ.
     shift = 2.0 * np.arctanh(fit.partial[pairs])

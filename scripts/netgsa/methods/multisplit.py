@@ -20,9 +20,7 @@ def split_tasks(data: Prepared, sets: np.ndarray, splits: int, chunk: Chunk = WH
     return np.column_stack([chosen // max(1, len(sets)), sets[chosen % max(1, len(sets))]])
 
 
-def _halves(
-    data: Prepared, tasks: np.ndarray, half: int, seed: int
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def _halves(data: Prepared, tasks: np.ndarray, half: int, seed: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """For each task, one half of x and of y, on the set's genes."""
     current = -1
     for split, position in tasks.tolist():

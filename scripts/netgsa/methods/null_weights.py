@@ -75,9 +75,7 @@ def _unexplained(
         (graph_y, 1.0 - share_x, slice(len(edges) - len(only_y))),
     ):
         if len(edges[lacking]):
-            lost[lacking, lacking] += square(
-                share, _residual_factor(covariance, graph, edges[lacking]), lower=1
-            )
+            lost[lacking, lacking] += square(share, _residual_factor(covariance, graph, edges[lacking]), lower=1)
     whitener = _residual_factor(covariance, graph_x & graph_y & joint, edges)
     return lapack.get_lapack_funcs("sygst", (covariance,))(lost, whitener, lower=1, overwrite_a=1)[0]
 

@@ -46,9 +46,7 @@ def prepare(study: Study, settings: Settings) -> Prepared:
     enough = np.array([len(members) >= settings.min_genes for members in normal_members])
     journal = Journal()
     for gene in np.flatnonzero(~normal):
-        journal.skip(
-            "gene", study.genes[gene], "not normal (Shapiro-Wilk): left out of DiffNet and Classic only"
-        )
+        journal.skip("gene", study.genes[gene], "not normal (Shapiro-Wilk): left out of DiffNet and Classic only")
     for position in np.flatnonzero(~enough):
         reason = f"fewer than {settings.min_genes} normal genes: left out of DiffNet and Classic only"
         journal.skip("set", study.set_names[position], reason)

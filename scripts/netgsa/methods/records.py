@@ -46,6 +46,9 @@ class MultiSplit:
     delta_aic: np.ndarray
     failed: np.ndarray
 
+    def significant(self, alpha: float) -> np.ndarray:
+        return np.flatnonzero(self.q <= alpha)
+
 
 @dataclass
 class Classic:

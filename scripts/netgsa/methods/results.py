@@ -13,11 +13,24 @@ from netgsa.methods.records import CHANGES, Background, Classic, MultiSplit, Per
 from netgsa.settings import Settings
 from netgsa.study import MANY_GENES, Journal, Study
 
-COLUMNS = (
-    "gene_set n_genes permutation_p permutation_q change effect background_percentile "
-    "diffnet_genes diffnet_p diffnet_q delta_aic classic_p classic_q combined_q "
-    "permutation_at_floor diffnet_failed_splits"
-).split()
+COLUMNS = [
+    "gene_set",
+    "n_genes",
+    "permutation_p",
+    "permutation_q",
+    "change",
+    "effect",
+    "background_percentile",
+    "diffnet_genes",
+    "diffnet_p",
+    "diffnet_q",
+    "delta_aic",
+    "classic_p",
+    "classic_q",
+    "combined_q",
+    "permutation_at_floor",
+    "diffnet_failed_splits",
+]
 _ASCENDING = {
     "permutation_p": True,
     "background_percentile": False,
@@ -88,11 +101,7 @@ class Results:
     @property
     def random_share(self) -> float:
         """The share of random sets that the permutation test rejects; NaN where there were none."""
-        return (
-            backgrounds.rejected_share(self.permuted.p[len(self.study.members) :])
-            if self.permuted
-            else np.nan
-        )
+        return backgrounds.rejected_share(self.permuted.p[len(self.study.members) :]) if self.permuted else np.nan
 
     @property
     def background_differs(self) -> bool:
@@ -100,7 +109,7 @@ class Results:
 
     @cached_property
     def backtests(self) -> pd.DataFrame:
-        sets = np.flatnonzero(self.diffnet.q <= self.settings.alpha)
+        sets = self.diffnet.significant(self.settings.alpha)
         columns = {
             "gene_set": [self.study.set_names[position] for position in sets],
             "backtests": len(self.backtest_q),

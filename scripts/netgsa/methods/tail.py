@@ -13,14 +13,11 @@ from netgsa.compiled import kernel
 from netgsa.networks.glasso import ConvergenceError
 from netgsa.settings import SMALLEST_P
 
-
 NEGLIGIBLE_WEIGHT = 1e-7  # relative to the largest
 
 
 @kernel
-def _saddle_point(
-    statistic: float, weights: np.ndarray, counts: np.ndarray, pole: float
-) -> tuple[float, float]:
+def _saddle_point(statistic: float, weights: np.ndarray, counts: np.ndarray, pole: float) -> tuple[float, float]:
     """The minimum of log M(t) - t T - log t on (0, pole), and the second derivative there."""
     low, high = 0.0, pole
     point, curvature = min(0.5 * pole, 1.0), 1.0

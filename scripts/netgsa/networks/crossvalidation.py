@@ -16,9 +16,7 @@ FOLD_TOLERANCE = 3e-3  # the folds only rank penalties; the final fit converges 
 LossPath = Callable[[np.ndarray, np.ndarray, np.ndarray, float], Iterator[float]]
 
 
-def _glasso_losses(
-    training: np.ndarray, held_out: np.ndarray, grid: np.ndarray, tolerance: float
-) -> Iterator[float]:
+def _glasso_losses(training: np.ndarray, held_out: np.ndarray, grid: np.ndarray, tolerance: float) -> Iterator[float]:
     sample, moments = covariance(training), second_moments(held_out)
     estimate, coefficients, precision, scratch = np.empty((4, *sample.shape))
     work = workspace(len(sample))

@@ -52,9 +52,7 @@ def log_determinant(matrix: np.ndarray, scratch: np.ndarray) -> float:
 
 
 @kernel
-def combine_rows(
-    matrix: np.ndarray, rows: np.ndarray, weights: np.ndarray, count: int, out: np.ndarray
-) -> None:
+def combine_rows(matrix: np.ndarray, rows: np.ndarray, weights: np.ndarray, count: int, out: np.ndarray) -> None:
     """out = weights[:count] @ matrix[rows[:count]]."""
     width = len(out)
     for k in range(width):

@@ -22,9 +22,7 @@ def write_example(folder: Path) -> None:
             size = int(generator.integers(10, 21))
             truth = random_precisions(generator, size, size // 2 + 2, 0.25 if kind == "REWIRED" else 1.0)
             treated, control = (draw(generator, precision, SAMPLES) for precision in truth)
-            values = np.vstack([treated + (kind == "MEAN_SHIFT"), control]) / 2 + generator.uniform(
-                5, 10, size
-            )
+            values = np.vstack([treated + (kind == "MEAN_SHIFT"), control]) / 2 + generator.uniform(5, 10, size)
             genes = [f"SIM{n_genes + offset:03}" for offset in range(1, size + 1)]
             blocks.append(pd.DataFrame(values.T, genes, samples))
             sets[f"SIMULATED_{kind}_{number:02}"], n_genes = genes, n_genes + size

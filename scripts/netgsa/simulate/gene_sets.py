@@ -33,9 +33,7 @@ def simulated_study(
 def _run(concordance: float, t_freedom: int, splits: int, generator: np.random.Generator) -> list[np.ndarray]:
     study, _ = simulated_study(generator, concordance, t_freedom)
     # The paper filters for normality only on real data.
-    results = analyse(
-        study, Settings(splits=splits, normality_filter=False, seed=int(generator.integers(2**63)))
-    )
+    results = analyse(study, Settings(splits=splits, normality_filter=False, seed=int(generator.integers(2**63))))
     table, data = results.table.sort_index(), results.data
     lrt = np.array([likelihood_ratio_test(data.x[:, genes], data.y[:, genes]) for genes in study.members])
     single = benjamini_hochberg(results.diffnet.single_p[0])

@@ -15,9 +15,7 @@ class Precisions(NamedTuple):
     y: np.ndarray
 
 
-def random_precisions(
-    generator: np.random.Generator, size: int, edges: int, concordance: float
-) -> Precisions:
+def random_precisions(generator: np.random.Generator, size: int, edges: int, concordance: float) -> Precisions:
     """Model 1: two random graphs that share this fraction of their edges."""
     shared = round(concordance * edges)
     pairs = generator.permutation(np.transpose(np.triu_indices(size, 1)))

@@ -112,3 +112,13 @@ def model_table(chunks: list[ModelRuns]) -> pd.DataFrame:
                 }
             )
     return pd.DataFrame(rows).round(5)
+
+
+def normal_data(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the paper's Table 2."""
+    return table[table.contamination == "none"].drop(columns="contamination")
+
+
+def outlier_comparison(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the paper's Table 3."""
+    return table[(table.alpha == 0.25) & ~table.method.str.startswith("Classic")]

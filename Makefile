@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: example test test-slurm lint validate benchmark
+
+example: .venv/.installed
+	$(BIN)/netgsa run --expression resources/example/expression.tsv --samples resources/example/samples.tsv \
+	  --gene-sets resources/example/gene_sets.gmt --column group --groups treated control --out results/example
+
+test: .venv/.installed-dev
+	$(BIN)/python -m pytest -n 2 --dist worksteal
+
+test-slurm: .venv/.installed-dev
+	tests/slurm/with-slurm $(BIN)/python -m pytest -m slurm tests/slurm
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile rules
+	$(BIN)/snakemake --lint
+
+validate: .venv/.installed
+	$(BIN)/python -m validation
+
+benchmark: .venv/.installed
+	$(BIN)/python -m benchmarks
+
+.venv/.installed: pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "netgsa needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt -e .
+	@touch $@
+
+.venv/.installed-dev: .venv/.installed requirements-dev.txt
+	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	@touch $@

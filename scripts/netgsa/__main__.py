@@ -1,0 +1,5 @@
+import sys
+
+from netgsa.command.main import main
+
+sys.exit(main())

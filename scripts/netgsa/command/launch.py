@@ -1,0 +1,127 @@
+"""Running the workflow for one study in the work folder."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from netgsa.caches import cache_folder
+from netgsa.command.folder import OutputFolder
+from netgsa.ingest import StudyFiles
+from netgsa.io.atomic import write_text
+from netgsa.job import ERROR_MARK
+from netgsa.settings import Settings
+
+STUDY = "study"
+_PROGRESS = re.compile(r"(\d+) of (\d+) steps")
+
+
+class RunError(Exception):
+    """The workflow stopped. The same command takes it up again."""
+
+
+def workflow_folder() -> Path:
+    """Inside the package when installed, and the checkout otherwise."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "workflow" if (package / "workflow" / "Snakefile").exists() else package.parents[1]
+
+
+def earlier_chunks(folder: OutputFolder) -> int:
+    try:
+        return int(json.loads((folder.work / "config.json").read_bytes())["chunks"])
+    except (OSError, ValueError, KeyError):
+        return 0
+
+
+def configure(folder: OutputFolder, files: StudyFiles, settings: Settings, chunks: int) -> None:
+    """Inputs are linked under the work folder, because Snakemake reads braces in a path as wildcards."""
+    links: dict[str, str] = {}
+
+    def linked(path: str) -> str:
+        if path not in links:
+            links[path] = f"inputs/{len(links) + 1}/{re.sub(r'[{}]', '_', Path(path).name)}"
+            link, target = folder.work / links[path], Path(path).resolve()
+            if not link.is_symlink() or link.readlink() != target:
+                link.parent.mkdir(parents=True, exist_ok=True)
+                link.unlink(missing_ok=True)
+                link.symlink_to(target)
+        return links[path]
+
+    study = replace(
+        files,
+        expression=linked(files.expression),
+        samples=files.samples and linked(files.samples),
+        gene_sets=[linked(path) for path in files.gene_sets],
+        annotation=files.annotation and linked(files.annotation),
+    )
+    config = {"studies": [{"name": STUDY, **asdict(study)}], "settings": asdict(settings), "chunks": chunks}
+    write_text(folder.work / "config.json", json.dumps(config, indent=2))
+
+
+def _command(cores: int, profile: str | None) -> list[str]:
+    command = [sys.executable, "-P", "-m", "netgsa.command.supervised", "--nolock", "--nocolor"]
+    command += ["--snakefile", str(workflow_folder() / "Snakefile"), "--configfile", "config.json"]
+    if profile is None:
+        return [*command, "--cores", str(cores)]
+    places = [place.resolve() for place in (Path(profile), workflow_folder() / profile) if any(place.glob("*.yaml"))]
+    return [*command, "--profile", str(places[0]) if places else profile, "--jobs", str(cores)]
+
+
+def _environment() -> dict[str, str]:
+    environment = {name: value for name, value in os.environ.items() if name != "SNAKEMAKE_PROFILE"}
+    # Snakemake needs a cache folder, also where the home folder is read-only.
+    cache = cache_folder("kernels")
+    environment["XDG_CACHE_HOME"] = str(cache.parents[1] if cache.name == "kernels" else cache)
+    return environment | {"PYTHONUTF8": "1"}
+
+
+def _failure(folder: OutputFolder, started: float, output: deque[str]) -> RunError:
+    lines = list(output)
+    for log in (folder.work / "logs").rglob("*.log"):
+        if log.stat().st_mtime >= started:
+            lines += log.read_text(errors="replace").splitlines()
+    causes = sorted({line.partition(ERROR_MARK)[2].strip() for line in lines if ERROR_MARK in line})
+    cause = "\n".join(causes[:3] or [line.rstrip() for line in output if not line.startswith(("  ", "Traceback"))][-8:])
+    return RunError(f"The run stopped:\n{cause}\nThe logs are in {folder.work}. The same command takes it up again.")
+
+
+def run_workflow(
+    folder: OutputFolder, cores: int, profile: str | None, on_progress: Callable[[int, int], None]
+) -> None:
+    started, output = time.time(), deque[str](maxlen=200)
+    process = subprocess.Popen(
+        _command(cores, profile),
+        cwd=folder.work,
+        env=_environment(),
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
+        start_new_session=True,
+        pass_fds=[folder.lock] if folder.lock is not None else [],
+    )
+    assert process.stdin and process.stdout
+    try:
+        with (folder.work / "snakemake.log").open("w", encoding="utf-8", buffering=1) as log:
+            for line in process.stdout:
+                output.append(line)
+                log.write(line)
+                if match := _PROGRESS.match(line):
+                    on_progress(int(match[1]), int(match[2]))
+        process.wait()
+    finally:
+        with suppress(KeyboardInterrupt):
+            process.stdin.close()
+            process.stdout.read()
+            process.wait()
+    if process.returncode:
+        raise _failure(folder, started, output)
+    on_progress(1, 1)
