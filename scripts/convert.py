@@ -10,7 +10,9 @@ with current_job() as job:
     paths = {role: Path(path) for role, path in job.input.items()}
     if job.wildcards.source == "ccle":
         expression, samples = studies.ccle(drug=job.params.drug, **paths)
+    elif job.wildcards.source == "lung":
+        expression, samples = studies.lung(**paths)
     else:
-        expression, samples = {"lung": studies.lung, "breast": studies.breast}[job.wildcards.source](**paths)
+        expression, samples = studies.breast(**paths)
     write_tsv(job.output.expression, [expression])
     write_tsv(job.output.samples, [samples])

@@ -14,6 +14,7 @@ from netgsa.methods.links import links
 from netgsa.methods.multisplit import run_tasks, split_tasks
 from netgsa.methods.permutation import permute, pooled_fit
 from netgsa.methods.preparation import looks_normal, prepare
+from netgsa.report.findings import leading_sets
 from netgsa.settings import Settings
 from netgsa.simulate.gene_sets import simulated_study
 from netgsa.simulate.models import as_study
@@ -64,7 +65,7 @@ def size(generator: np.random.Generator, n_x: int, n_y: int, splits: int = 50) -
     if splits and len(normal) >= settings.min_genes:
         data = replace(data, normal_members=[normal])
         p_values = run_tasks(data, split_tasks(data, data.testable, splits), settings).p_values
-        outcomes["DiffNet, one split"] = np.mean(p_values <= LEVEL)
+        outcomes["DiffNet, one split"] = float(np.mean(p_values <= LEVEL))
         outcomes["DiffNet, 50 splits"] = np.median(p_values) <= LEVEL
     return outcomes
 
@@ -122,7 +123,8 @@ def background(generator: np.random.Generator, changed: bool) -> Outcomes:
         x += generator.standard_normal((100, 1)) / 3.0
         x[:, 20 * target : 20 * target + 20] += generator.standard_normal((100, 1)) * (8 / 9) ** 0.5
     results = analyse(as_study(x, y, [20] * 30), _settings(generator))
-    first = {"that set comes first": results.table.index[0] == target} if changed else {}
+    orders = {"that set leads the report": leading_sets(results), "that set is first in results.tsv": results.table}
+    first = {name: target in table.index[:1] for name, table in orders.items() if changed}
     return {
         **first,
         "the warning appears": any("Random gene sets" in text for text in results.journal.warnings),

@@ -155,7 +155,8 @@ def assemble(
             missing=len(in_sets) - len(rows)
         )
         journal.warnings.append(
-            f"{lost} of the sets' {len(in_sets)} measured genes were dropped, most often as: {causes.most_common()[0][0]}."
+            f"{lost} of the sets' {len(in_sets)} measured genes were dropped. "
+            f"The commonest reason: {causes.most_common()[0][0]}."
         )
     if not members:
         raise InputError(

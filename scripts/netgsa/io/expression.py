@@ -53,7 +53,7 @@ def expression_grid(table: Table, sheet: Sheet | None) -> Grid:
 
 
 def _in_columns(grid: Grid, matched: set[str]) -> Layout:
-    names, samples, labels = grid.header.cells, [], []
+    names, samples, labels = grid.header.cells, list[int](), list[int]()
     for column, name in enumerate(names):
         cells = grid.head_column(column)
         if not name and not any(cells):

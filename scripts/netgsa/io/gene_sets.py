@@ -64,7 +64,7 @@ def _listed_sets(file: SetFile, is_gene: IsGene) -> list[tuple[int, str, list[st
     )
     if hanging and (down[-1], down[0]) > (across[-1], across[0]):
         # A row of empty descriptions leaves only a gap in the line numbers.
-        gap = [[]] if rows[1].line > rows[0].line + 1 and _gene_share(rows[1].cells, is_gene) else []
+        gap: list[list[str]] = [[]] if rows[1].line > rows[0].line + 1 and _gene_share(rows[1].cells, is_gene) else []
         lines = zip_longest(rows[0].cells, *gap, *(row.cells for row in rows[1:]), fillvalue="")
         records, place = [Row(rows[0].line, list(cells)) for cells in lines if any(cells)], "row"
     else:
@@ -85,7 +85,7 @@ def _listed_sets(file: SetFile, is_gene: IsGene) -> list[tuple[int, str, list[st
 def gene_sets(files: list[SetFile], is_gene: IsGene) -> dict[str, list[str]]:
     """The sets of all files. A name may repeat only with the same genes."""
     sets: dict[str, list[str]] = {}
-    origins = {}
+    origins: dict[str, str] = {}
     for file in files:
         for line, name, cells in _listed_sets(file, is_gene):
             genes = sorted({cell for cell in cells if not is_missing(cell)})

@@ -27,7 +27,8 @@ def is_soft(table: Table) -> bool:
 def _no_data(table: Table) -> InputError:
     return InputError(
         f"{table.name}: this GEO record has no data table. Sequencing series usually keep their counts in a "
-        "supplementary file: download it from the series' page, and pass it as --expression with this file as --samples."
+        "supplementary file: download it from the series' page, and pass it as --expression with this file as "
+        "--samples."
     )
 
 

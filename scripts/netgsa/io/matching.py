@@ -24,7 +24,7 @@ def pair_names(names: list[str], listed: list[str]) -> dict[str, str]:
     """Each name's twin in `listed`: the same, or else the only one that differs just in spelling or path."""
     pairs = {name: name for name in set(names) & set(listed) if name}
     for simplify in (_as_r_writes, _without_path):
-        ours, theirs = defaultdict(list), defaultdict(list)
+        ours, theirs = defaultdict[str, list[str]](list), defaultdict[str, list[str]](list)
         for side, values, taken in ((ours, names, pairs.keys()), (theirs, listed, set(pairs.values()))):
             for name in set(values) - taken:
                 side[simplify(name)].append(name)

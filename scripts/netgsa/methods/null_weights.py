@@ -132,7 +132,7 @@ def null_weights(
     extra = extra_parameters(graph_x, graph_y, joint)
     # With k < 0, that many eigenvalues are 1 and keep only their negative weight.
     ones_removed = max(0, -extra)
-    exact = exact or np.count_nonzero(joint > (graph_x & graph_y)) <= 2 * LARGEST_EXACT
+    exact = exact or int(np.count_nonzero(joint > (graph_x & graph_y))) <= 2 * LARGEST_EXACT
     working = covariance if exact else _in_working_precision(covariance)
     unexplained = _unexplained(working, graph_x, graph_y, joint, share_x)
     if exact:

@@ -63,7 +63,8 @@ def methods_paragraph(results: Results) -> str:
         f"Transformation of expression values: {study.transform} ({TRANSFORM_WORDS[study.transform]}).",
         *covariates,
         *_test_sentences(results),
-        f"P-values were adjusted by the Benjamini-Hochberg procedure, and q ≤ {settings.alpha:g} was called significant.",
+        f"P-values were adjusted by the Benjamini-Hochberg procedure, "
+        f"and q ≤ {settings.alpha:g} was called significant.",
         f"Input files (SHA-256): {checksums}.",
     ]
     return " ".join(sentences)

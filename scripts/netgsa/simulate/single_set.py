@@ -1,7 +1,7 @@
 """Models 1 and 2: one set and one split, under each way to infer the graphs."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -17,7 +17,7 @@ from netgsa.networks.glasso import ConvergenceError
 from netgsa.networks.inference import PRECISION_ESTIMATORS, support, thresholded_support
 from netgsa.networks.moments import standardise
 from netgsa.settings import FIRST_STAGE
-from netgsa.simulate.design import MODEL_MEASURES, MODEL_METHODS, MODEL_SCENARIOS, ModelRuns
+from netgsa.simulate.design import MODEL_MEASURES, MODEL_METHODS, MODEL_SCENARIOS, OURS, ModelRuns
 from netgsa.simulate.models import Precisions, autoregressive_precision, draw, random_precisions
 from netgsa.streams import stream
 
@@ -83,8 +83,12 @@ def _run(model: int, parameter: float, generator: np.random.Generator) -> np.nda
             seconds,
             result.failure is not None,
         ]
-    others = likelihood_ratio_test, partial(likelihood_ratio_test, diagonal=True)
-    for method, test in zip(MODEL_METHODS[-3:], (*others, partial(_permutation_p, generator=generator))):
+    others: dict[str, Callable[[np.ndarray, np.ndarray], float]] = {
+        "LRT": likelihood_ratio_test,
+        "LRT-diag": partial(likelihood_ratio_test, diagonal=True),
+        OURS: partial(_permutation_p, generator=generator),
+    }
+    for method, test in others.items():
         watch.lap()
         rows[method] = [test(x, y), np.nan, np.nan, np.nan, watch.lap(), False]
     return np.array([rows[method] for method in MODEL_METHODS], dtype=float)

@@ -1,6 +1,7 @@
 """Whether a downloaded file is whole, and of the format that was asked for."""
 
 from collections import deque
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -42,7 +43,7 @@ def _is_gmt(path: Path) -> None:
         raise InputError("it is no GMT file, with a name, a description and genes on each line.")
 
 
-CHECKS = {
+CHECKS: dict[str, Callable[[Path], None]] = {
     "matrix": partial(_has_end, "!series_matrix_table_end"),
     "annotation": partial(_has_end, "!platform_table_end"),
     "clinical": partial(_has_columns, CLINICAL_COLUMNS),

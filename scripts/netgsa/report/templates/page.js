@@ -26,7 +26,7 @@ function drawSet(panel) {
   part("select").onchange = () => drawHeatmaps(part(".heatmaps"), plots.heatmaps, part("select").value);
   part("select").onchange();
   drawNetwork(part(".network"), plots.links);
-  drawScatter(part(".scatter"), plots.scatter);
+  drawScatter(part(".top-pair"), plots.scatter);
   if (part(".splits")) drawSplits(part(".splits"), plots.splits);
 }
 
