@@ -67,13 +67,17 @@ EXPERIMENTS = [
     Experiment(
         "Background, all genes change",
         partial(experiments.background, changed=True),
-        50,
-        {"that set comes first": (0.95, 1), "the warning appears": (0.95, 1)},
+        100,
+        {
+            "that set leads the report": (0.95, 1),
+            "that set is first in results.tsv": (0.95, 1),
+            "the warning appears": (0.95, 1),
+        },
     ),
     Experiment(
         "Background, no change",
         partial(experiments.background, changed=False),
-        50,
+        100,
         {"the warning appears": (0, 0.05)},
     ),
 ]

@@ -23,7 +23,7 @@ def gct_grid(table: Table) -> Grid:
     enforce(n_genes, "genes", table.name)
     grid = grid_under(table, header)
     names, n_labels = grid.header.cells, 1 + gene_fields
-    if (found := sum(map(bool, names[n_labels:]))) != n_samples:
+    if (found := sum(map(bool, header.cells[n_labels:]))) != n_samples or grid.shifted:
         raise table.error(header.line, f"{found} samples, but line {sizes.line} announces {n_samples}. Mend either.")
 
     def rows() -> Iterator[Row]:

@@ -74,7 +74,7 @@ def _guess_delimiter(lines: list[str]) -> str:
     """Tabs if most lines have one; else whatever splits the most lines, and the most evenly."""
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0])):
         return declared[1]
-    bare = [_QUOTED.sub("", line) for line in lines if not line.startswith("#")] or lines
+    bare = [_QUOTED.sub("_", line) for line in lines if not line.startswith("#")] or lines
     shares, scores = {}, {}
     for delimiter in "\t;,|":
         counts = Counter(count for line in bare if (count := line.count(delimiter)))

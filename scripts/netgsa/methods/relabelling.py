@@ -26,11 +26,15 @@ class Labellings:
         self.n_marked, self.n_rows = min(n_x, n_y), n_x + n_y
         observed = (np.arange(self.n_rows) < n_x) == (n_x <= n_y)
         self._blocks = []
+        self.repeats: list[int] = []  # the labellings that form the observed groups, which small studies do draw
         for start in range(0, permutations + 1, LABELLINGS_PER_BLOCK):
             count = min(LABELLINGS_PER_BLOCK, permutations + 1 - start)
             block = generator.permuted(np.tile(observed, (count, 1)), axis=1)
             if start == 0:
                 block[0] = observed
+            self.repeats += (
+                start + np.flatnonzero((block == observed).all(axis=1) | (block != observed).all(axis=1))
+            ).tolist()
             self._blocks.append((np.packbits(block.T.copy(), axis=1), count))
 
     def __iter__(self) -> Iterator[np.ndarray]:
@@ -153,4 +157,5 @@ def labelling_statistics(
         marginal, strength = _plain_statistics(_log_ratios(*z, labels, n_marked), count, scale, links)
         columns.append([diffuse, focal, marginal, strength, largest])
     table = np.concatenate(columns, axis=1)
+    table[:, labellings.repeats] = table[:, :1]  # they tie, whatever the rounding
     return Statistics(table[:4], table[4], observed)

@@ -5,7 +5,7 @@ import numpy as np
 from netgsa.compiled import kernel
 from netgsa.networks.linalg import combine_rows, gather_block
 
-MAX_PASSES = 20_000
+MAX_PASSES = 500_000
 
 Workspace = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 

@@ -1,0 +1,102 @@
+"""netgsa check and netgsa run on real files, and on GEO series from loopback."""
+
+import gzip
+
+import pytest
+
+from netgsa.command.main import main
+from tests.support import writers
+from tests.support.mirror import platform_annotation
+from tests.support.running import QUICK, read_tsv
+
+REAL = {
+    "p53": ("--expression P53.txt.gz --samples P53.cls --groups MUT WT", "log2", "33 MUT (x) and 17 WT"),
+    "leukemia": (
+        "--expression Leukemia_hgu95av2.gct.gz --samples Leukemia.cls --annotation HG_U95.chip.gz --groups ALL AML",
+        "asinh",
+        "24 ALL (x) and 24 AML",
+    ),
+    "hapmap": (
+        "--expression counts.csv.gz --samples samples.csv --annotation genes.tsv.gz --column population --groups CEU YRI",
+        "counts",
+        "60 CEU (x) and 69 YRI",
+    ),
+}
+BIOCARTA = ["--gene-sets", "../gene_sets/c2.cp.biocarta.v6.2.symbols.gmt"]
+
+
+@pytest.fixture
+def command(capsys):
+    def run(*arguments, status=0):
+        returned, printed = main(list(map(str, arguments))), "".join(capsys.readouterr())
+        assert returned == status, printed
+        return printed
+
+    return run
+
+
+@pytest.mark.parametrize("name", REAL)
+def test_real_studies_run_as_they_are(command, shared, monkeypatch, tmp_path, name):
+    monkeypatch.chdir(shared / "data" / name)
+    arguments, transform, groups = REAL[name]
+    printed = command("run", *arguments.split(), *BIOCARTA, *QUICK, "--out", tmp_path)
+    assert groups in printed and all(
+        f"Transform: {transform}" in text for text in (printed, (tmp_path / "report.html").read_text())
+    )
+    assert read_tsv(tmp_path / "results.tsv").permutation_p.between(0, 1).sum() > 100
+
+
+@pytest.mark.parametrize("annotation", [[], ["--annotation", "GPL97.annot.gz"]])
+def test_a_geo_dataset_that_is_too_small(command, shared, monkeypatch, annotation):
+    monkeypatch.chdir(shared / "data/sources")
+    groups = ["--column", "disease state", "--groups", "RCC", "normal"]
+    printed = command("check", "--expression", "GDS507.soft.gz", *groups, *annotation, *BIOCARTA, status=2)
+    assert all(
+        part in printed for part in ("9 RCC (x) and 8 normal", "of 22645 probes", "Transform: log2", "at least 10")
+    )
+
+
+def test_check_ends_with_the_fingerprint(command, small):
+    assert command("check", *small.arguments()).splitlines()[-1] == f"fingerprint: {small.read().fingerprint()}"
+
+
+@pytest.mark.parametrize("option", ["--splits=-1", "--alpha=2", "--max-genes=3", "--covariates=age", "--geo=GSE1"])
+def test_bad_options_exit_with_2_and_leave_nothing(command, small, option):
+    arguments = [*small.arguments(), option, "--geo-url", "http://127.0.0.1:1", "--out", small.folder / "out"]
+    assert "netgsa: " in command("run", *arguments, status=2) and not (small.folder / "out").exists()
+
+
+@pytest.fixture
+def geo(server, monkeypatch, tmp_path):
+    """Returns a function that puts a file on the server."""
+    monkeypatch.setenv("NETGSA_GEO_URL", server.url)
+    monkeypatch.setattr("netgsa.sources.geo.cache_folder", lambda name: tmp_path / name)
+
+    def offer(path, text):
+        (server.root / path).parent.mkdir(parents=True, exist_ok=True)
+        (server.root / path).write_bytes(gzip.compress(text.encode()))
+
+    return offer
+
+
+def test_any_geo_series(command, small, geo, server):
+    probes = {f"{at}_at": gene for at, gene in enumerate(small.values.index)}
+    matrix = writers.geo_matrix(small, small.values.set_axis(list(probes)), "GPL1261")
+    geo("series/GSE12nnn/GSE12345/matrix/GSE12345_series_matrix.txt.gz", matrix)
+    geo("platforms/GPL1nnn/GPL1261/annot/GPL1261.annot.gz", platform_annotation(probes))
+    assert "group: case (12), contrôle (12)" in command("check", "--geo", "GSE12345")
+    arguments = ["--geo", "GSE12345", *small.arguments()[4:]]
+    assert small.read().fingerprint() in command("check", *arguments)
+    command("run", *arguments, *QUICK, "--out", small.folder / "out")
+    assert len(read_tsv(small.folder / "out/results.tsv")) == 4 and len(server.requests) == 2
+
+
+def test_geo_series_that_need_help(command, small, geo):
+    geo("series/GSEnnn/GSE7/matrix/GSE7_series_matrix.txt.gz", writers.geo_matrix(small, small.values[:0]))
+    assert "has no data table" in command("check", "--geo", "GSE7", status=2)
+    for platform in ("GPL1", "GPL2"):
+        geo(f"series/GSEnnn/GSE8/matrix/GSE8-{platform}_series_matrix.txt.gz", writers.geo_matrix(small))
+    assert "GPL1, GPL2. Choose one with --platform" in command("check", "--geo", "GSE8", status=2)
+    assert "no annotation" in command("check", "--geo", "GSE8", "--platform", "GPL2", *small.arguments()[4:])
+    assert "404" in command("check", "--geo", "GSE9", status=2)
+    assert "write a series as" in command("check", "--geo", "../x", status=2)

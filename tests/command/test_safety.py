@@ -1,0 +1,84 @@
+"""Interruptions, rivals for the folder, and files that are not ours."""
+
+import resource
+import shutil
+import signal
+import subprocess
+import time
+
+import pytest
+
+from netgsa.command.folder import RESULT_FILES, OutputFolder
+from netgsa.errors import InputError
+from tests.support.running import EXAMPLE, NETGSA, QUICK, example_arguments, netgsa
+
+
+def wait_for(path, process):
+    deadline = time.monotonic() + 200
+    while not path.exists():
+        assert process.poll() is None and time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_interrupted_runs_finish_with_the_same_results(example_run, tmp_path):
+    arguments = ["run", *example_arguments(EXAMPLE), "--out", tmp_path, "--cores", "1", "--chunks", "2"]
+    work = tmp_path / ".netgsa/work/study"
+    stops = [(signal.SIGINT, "prepared.h5", 130), (signal.SIGKILL, "diffnet.h5", -signal.SIGKILL)]
+    for stop, milestone, status in stops:
+        with subprocess.Popen([*NETGSA, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+            wait_for(work / milestone, process)
+            if stop == signal.SIGINT:
+                assert "in use by another run" in netgsa(*arguments, status=2).stderr
+            process.send_signal(stop)
+            assert b"Traceback" not in process.stderr.read() and process.wait() == status
+        assert [path.name for path in tmp_path.iterdir()] == [".netgsa"]
+    screened = (work / "screen/1-of-2.h5").stat().st_mtime_ns
+
+    def little_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (2**20, 2**20))
+
+    assert "File too large" in netgsa(*arguments, status=1, preexec_fn=little_room).stderr
+    assert [path.name for path in tmp_path.iterdir()] == [".netgsa"]
+    netgsa(*arguments)
+    assert (tmp_path / "results.tsv").read_bytes() == (example_run[0] / "results.tsv").read_bytes()
+    assert (work / "screen/1-of-2.h5").stat().st_mtime_ns == screened
+
+
+def test_awkward_paths_and_a_second_run(tmp_path):
+    folder = shutil.copytree(EXAMPLE, tmp_path / "données {a} $b 'c'")
+    (folder / "notes.txt").write_text("mine")
+    arguments = ["run", *example_arguments(folder), *QUICK, "--out", folder]
+    arguments[2] = (folder / "expression.tsv").rename(folder / "l'été {1}.tsv")
+    netgsa(*arguments)
+    first = (folder / "results.tsv").read_bytes()
+    netgsa(*arguments, "--permutations", 99)
+    assert (folder / "results.tsv").read_bytes() != first and (folder / "notes.txt").read_text() == "mine"
+
+
+def test_an_input_or_a_strangers_file_is_never_replaced(small):
+    (small.folder / "report.html").write_text("mine")
+    assert "did not write" in netgsa("run", *small.arguments(), "--out", small.folder, status=2).stderr
+    samples = shutil.copy(small.files().samples, small.folder / "skipped.tsv")
+    refusal = netgsa("run", *small.arguments(), "--samples", samples, "--out", small.folder, status=2).stderr
+    assert "is an input" in refusal and (small.folder / "report.html").read_text() == "mine"
+
+
+def test_publishing_is_all_or_nothing_and_spares_edits(tmp_path):
+    source, folder = tmp_path / "source", OutputFolder(tmp_path / "out")
+    source.mkdir()
+    folder.work.mkdir(parents=True)
+
+    def make(names, text):
+        for name in names:
+            (source / name).write_text(text)
+
+    make(RESULT_FILES, "first")
+    folder.publish(source)
+    make(RESULT_FILES, "second")
+    (source / "report.html").unlink()
+    with pytest.raises(OSError, match=r"report\.html"):
+        folder.publish(source)
+    assert {(folder.path / name).read_text() for name in RESULT_FILES} == {"first"}
+    (folder.path / "results.xlsx").write_text("with my notes")
+    with pytest.raises(InputError, match=r"results\.xlsx"):
+        folder.publish(source)

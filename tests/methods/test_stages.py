@@ -1,0 +1,106 @@
+"""Preparation, the test of means, multiple testing and back-testing."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import linalg, stats
+
+from netgsa.methods import records
+from netgsa.methods.adjustment import aggregate_splits, benjamini_hochberg, meinshausen
+from netgsa.methods.aggregation import gather_backtests, gather_splits
+from netgsa.methods.analysis import analyse
+from netgsa.methods.backtest import backtest
+from netgsa.methods.chunks import Chunk
+from netgsa.methods.classic import adjusted_t, set_p_value, welch_t
+from netgsa.methods.preparation import normal_scores, prepare, remove_covariates
+from netgsa.settings import Settings
+from netgsa.simulate.models import as_study
+from tests.support.data import correlated
+
+
+def test_benjamini_hochberg_leaves_out_missing_values():
+    p_values = np.random.default_rng(0).random(30) ** 3
+    adjusted = benjamini_hochberg(np.insert(p_values, 4, np.nan))
+    assert np.isnan(adjusted[4])
+    assert_allclose(np.delete(adjusted, 4), stats.false_discovery_control(p_values))
+
+
+def test_aggregation():
+    p_values = np.random.default_rng(0).random((50, 4)) ** [1, 3, 6, 12]
+    levels = np.append(np.linspace(0.0501, 1, 20000), 1)
+    ratios = np.quantile(p_values, levels, axis=0, method="inverted_cdf") / levels[:, None]
+    assert_allclose(meinshausen(p_values), np.minimum(1, (1 - np.log(0.05)) * ratios.min(axis=0)), rtol=2e-3)
+    assert_allclose(
+        aggregate_splits(p_values, "median"), np.median(stats.false_discovery_control(p_values, axis=1), axis=0)
+    )
+
+
+def test_failed_splits_count_as_one_and_have_no_aic():
+    tested = records.Tested(np.array([[0, 1], [1, 1], [2, 1]]), np.array([0.01, 1, 0.2]), np.array([8, np.nan, 2]))
+    summary = gather_splits([tested], 2, Settings(splits=3))
+    assert_allclose([summary.p, summary.q, summary.delta_aic, summary.failed], [[np.nan, v] for v in (0.2, 0.2, 5, 1)])
+
+
+@pytest.mark.parametrize("total", [1, 2, 7, 50, 500])
+def test_chunks_cover_everything_once_and_evenly(total):
+    costs = np.random.default_rng(0).integers(5, 90, 300)
+    shares = [Chunk(number, total).share(costs) for number in range(1, total + 1)]
+    assert sorted(np.concatenate(shares)) == list(range(300))
+    assert np.ptp([costs[share].sum() for share in shares]) <= costs.max()
+
+
+def test_normality_filter_applies_to_the_papers_tests_only():
+    x, y = np.random.default_rng(0).standard_normal((2, 80, 12))
+    y[:, :2] = np.exp(2 * y[:, :2])
+    table = analyse(as_study(x, y, [6, 6]), Settings(splits=3, permutations=99)).table.sort_index()
+    assert list(table.diffnet_genes) == [4, 6] and table.permutation_p.notna().all()
+    assert table.loc[0, ["diffnet_q", "classic_q", "combined_q"]].isna().all()
+    assert table.loc[1, "diffnet_q"] == table.loc[1, "diffnet_p"]
+
+
+def test_normal_scores_give_ties_their_mean_rank():
+    expected = stats.zscore(stats.norm.ppf((np.array([4, 1, 2.5, 2.5]) - 3 / 8) / 4.25), ddof=1)
+    assert_allclose(normal_scores(np.array([[9.0], [1], [5], [5]]))[:, 0], expected)
+
+
+def test_covariates_go_even_when_one_is_constant_in_the_group():
+    values, age = correlated(0, 30, 4), np.random.default_rng(1).random(30)
+    design = np.column_stack([np.ones(30), np.zeros(30), age])
+    rows = remove_covariates(values, design)
+    assert_allclose(rows, (linalg.qr(design, pivoting=True)[0].T @ values)[2:], atol=1e-12)
+    assert_allclose(remove_covariates(values + 7 + 50 * age[:, None], design), rows, atol=1e-10)
+
+
+def test_classic_against_scipy():
+    x, y = correlated(0, 30, 8) * 2 + 0.3, correlated(1, 50, 8) + np.linspace(-0.5, 0.5, 8)
+    t = stats.ttest_ind(x, y, equal_var=False).statistic
+    assert_allclose(welch_t(x, y), t)
+    for own in (t, t + 1, t * 3):
+        shift, scale = 2 * stats.norm.sf(abs(own.mean()) * 8**0.5), stats.chi2.sf(7 * own.var(ddof=1), 7)
+        assert set_p_value(own) == pytest.approx(min(1, 2 * min(shift, scale)), rel=1e-9, abs=0)
+
+
+def test_classic_with_covariates_is_least_squares():
+    generator = np.random.default_rng(0)
+    values, design = generator.standard_normal((50, 3)), np.column_stack([np.ones(50), generator.random(50)])
+    study = replace(as_study(values[:20], values[20:], [3]), design_x=design[:20], design_y=design[20:])
+    full = np.column_stack([np.arange(50) < 20, design])
+    betas, squares, *_ = np.linalg.lstsq(full, values)
+    assert_allclose(adjusted_t(study), betas[0] / np.sqrt(squares / 47 * np.linalg.inv(full.T @ full)[0, 0]))
+    assert np.isnan(adjusted_t(replace(study, design_x=full[:20], design_y=full[20:]))).all()
+
+
+def test_back_tests_lose_the_difference_and_ignore_the_chunks():
+    study, settings = (
+        as_study(correlated(0, 80, 12) + 5, correlated(1, 80, 12), [6, 6]),
+        Settings(splits=5, backtests=4),
+    )
+    results, data, sets = analyse(study, replace(settings, permutations=0)), prepare(study, settings), np.arange(2)
+    whole = gather_backtests([backtest(data, sets, settings)], sets, settings)
+    parts = gather_backtests([backtest(data, sets, settings, Chunk(number, 3)) for number in (1, 2, 3)], sets, settings)
+    assert results.diffnet.q.max() < 1e-4 and np.median(whole) > 0.05 and (whole == parts).all()
+    assert len(np.unique(whole[:, 0])) == 4
+    assert not any("back-test" in text for text in results.journal.warnings)
+    assert any("back-test" in text for text in replace(results, backtest_q=whole * 0).journal.warnings)

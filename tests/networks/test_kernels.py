@@ -1,0 +1,60 @@
+"""Each small kernel against plain NumPy."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from netgsa.networks import bic, glasso, linalg, moments
+from tests.support.data import correlated
+
+ROWS = correlated(0, 40, 11)
+MATRIX = np.cov(ROWS.T)
+
+
+def test_cholesky_solves_the_leading_block():
+    factor, vector = np.empty_like(MATRIX), np.arange(11.0)
+    assert linalg.cholesky(MATRIX, 7, factor)
+    linalg.solve_factored(factor, 7, vector)
+    assert_allclose(vector[:7], np.linalg.solve(MATRIX[:7, :7], np.arange(7.0)))
+
+
+def test_log_determinant_and_deviance():
+    scratch = np.empty_like(MATRIX)
+    assert_allclose(linalg.log_determinant(MATRIX, scratch), np.linalg.slogdet(MATRIX)[1])
+    assert linalg.log_determinant(MATRIX - np.eye(11), scratch) == -np.inf
+    assert_allclose(bic.deviance(MATRIX, np.linalg.inv(MATRIX), scratch), 11 + np.linalg.slogdet(MATRIX)[1])
+
+
+@pytest.mark.parametrize("count", [0, 1, 4, 7])
+def test_combining_and_gathering_rows(count):
+    rows, weights = np.array([9, 2, 5, 0, 7, 3, 10], np.uint64), np.arange(1.0, 8.0)
+    out, block = np.empty(11), np.empty((11, 11))
+    linalg.combine_rows(MATRIX, rows, weights, count, out)
+    linalg.gather_block(MATRIX, rows, count, block)
+    assert_allclose(out, weights[:count] @ MATRIX[rows[:count]])
+    assert_allclose(block[:count, :count], MATRIX[np.ix_(rows[:count], rows[:count])])
+
+
+def test_replacing_a_column_keeps_the_diagonal():
+    changed, expected = np.empty_like(MATRIX), MATRIX.copy()
+    linalg.copy_into(MATRIX, changed)
+    expected[3], expected[:, 3], expected[3, 3] = 0.5, 0.5, MATRIX[3, 3]
+    assert_allclose(linalg.replace_column(changed, 3, np.full(11, 0.5)), np.abs(expected - MATRIX)[3].sum())
+    assert_allclose(changed, expected)
+
+
+def test_starts_are_feasible():
+    sizes = np.abs(MATRIX[np.triu_indices(11, 1)])
+    assert_allclose(glasso.off_diagonal_size(MATRIX), (sizes.mean(), sizes.max()))
+    estimate, coefficients = np.empty((2, 11, 11))
+    glasso.cold_start(MATRIX, 0.2, estimate, coefficients)
+    assert_allclose(np.abs(estimate - MATRIX).max(), 0.2)
+    glasso.restart(MATRIX, 0.5, estimate, estimate)
+    assert_allclose(np.abs(estimate - MATRIX).max(), 0.1)
+
+
+def test_moments():
+    assert_allclose(moments.covariance(ROWS + 5), MATRIX)
+    assert_allclose(moments.covariance(np.column_stack([ROWS, np.full(40, 0.1)]))[-1], np.eye(12)[-1], atol=1e-12)
+    residuals = ROWS[:, :2] - ROWS[:, 2:] @ np.linalg.lstsq(ROWS[:, 2:], ROWS[:, :2])[0]
+    assert_allclose(moments.partial_correlations(np.linalg.inv(MATRIX))[0, 1], np.corrcoef(residuals.T)[0, 1])

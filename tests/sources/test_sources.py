@@ -1,0 +1,76 @@
+import gzip
+
+import pandas as pd
+import pytest
+
+from netgsa.errors import InputError
+from netgsa.sources import labels
+from netgsa.sources.download import obtain
+from netgsa.sources.formats import CHECKS
+from netgsa.sources.studies import read_frame
+from tests.support.writers import geo_matrix
+
+
+@pytest.fixture
+def fetch(server, small, monkeypatch):
+    monkeypatch.setattr("tenacity.nap.time.sleep", lambda seconds: None)
+    (server.root / "m.gz").write_bytes(gzip.compress(geo_matrix(small).encode()))
+
+    def run(*faults):
+        server.faults["m.gz"] = list(faults)
+        return obtain(f"{server.url}/m.gz", small.folder / "got/m.gz", CHECKS["matrix"], "The remedy.", 2, 0.5)
+
+    return run
+
+
+FAULTS = {
+    503: "503",
+    "cut": "IncompleteRead",
+    "cut without length": "cut off",
+    "page": "web page",
+    "silence": "timed out",
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_passing_fault_is_retried(fetch, server, small, fault):
+    record = fetch(fault)
+    assert (small.folder / "got/m.gz").read_bytes() == (server.root / "m.gz").read_bytes()
+    assert len(server.requests) == 2 and record["bytes"] == (server.root / "m.gz").stat().st_size
+
+
+@pytest.mark.parametrize(("fault", "message"), [*FAULTS.items(), (404, "404")])
+def test_a_lasting_fault_leaves_no_file(fetch, server, small, fault, message):
+    with pytest.raises(InputError, match=f"{server.url}/m.gz: .*{message}.*The remedy"):
+        fetch(fault, fault)
+    assert not any((small.folder / "got").iterdir()) and len(server.requests) == (1 if fault == 404 else 2)
+
+
+@pytest.mark.parametrize("kind", CHECKS)
+def test_another_file_is_not_accepted(tmp_path, kind):
+    (tmp_path / "file").write_text("Access denied\nPlease log in\n")
+    with pytest.raises(InputError):
+        CHECKS[kind](tmp_path / "file")
+
+
+def test_real_lung_labels(shared):
+    groups = labels.lung_groups(read_frame(shared / "data/sources/GSE4115_sample_fields.tsv").title)
+    assert groups.value_counts().to_dict() == {"cancer": 97, "control": 90, "suspect": 5}
+
+
+def test_real_breast_labels(shared):
+    patients = labels.breast_groups(read_frame(shared / "data/sources/GSE6532_LUMINAL_demo.txt.gz"))
+    counts = pd.crosstab(patients.series, patients.group)
+    assert counts.T.to_dict("list") == {"GUYT": [28, 59], "KIT": [21, 48], "OXFT": [19, 80]}
+    assert list(counts.sum()) == [68, 187]
+
+
+def test_real_ccle_labels(shared):
+    responses = read_frame(shared / "data/sources/CCLE_NP24.2009_Drug_data_2015.02.24.csv.gz")
+    areas = labels.activity_areas(responses, "Irinotecan")
+    assert [len(areas), *map(len, labels.outer_thirds(areas))] == [317, 85, 61]
+    groups = labels.ccle_groups(areas, list(areas.index[:-1]))
+    assert groups.value_counts().to_dict() == {"intermediate": 196, "resistant": 60, "sensitive": 60}
+    assert areas.groupby(groups).mean().idxmax() == "sensitive"
+    with pytest.raises(InputError, match="Topotecan"):
+        labels.activity_areas(responses, "Aspirin")

@@ -1,0 +1,70 @@
+"""No conda channel is needed to see that each environment holds what its scripts import."""
+
+import ast
+import re
+import sys
+import tomllib
+from dataclasses import asdict
+from functools import cache
+from importlib.metadata import packages_distributions
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+
+from netgsa.settings import Settings
+from tests.support.running import ROOT
+
+PINS = dict(re.findall(r"^([\w.-]+)==([\w.]+)", (ROOT / "requirements.txt").read_text(), re.MULTILINE))
+PROJECT = [
+    Requirement(line) for line in tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+]
+RULES = [
+    rule for path in sorted(ROOT.glob("rules/*.smk")) for rule in path.read_text().split("rule ") if "script:" in rule
+]
+DISTRIBUTIONS = cache(packages_distributions)
+INDIRECT = {"llvmlite": "numba"}
+
+
+def pins_of(environment):
+    pip = yaml.safe_load((ROOT / environment).read_text())["dependencies"][-1]["pip"]
+    return dict(pin.split("==") for pin in pip)
+
+
+def imported(path, seen):
+    """The outside packages that a file needs, through any of the library's modules."""
+    names = set()
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            names |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            names |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+    packages = {name.partition(".")[0] for name in names} - {"netgsa", *sys.stdlib_module_names}
+    for name in names - seen:
+        seen.add(name)
+        if (module := ROOT / "scripts" / f"{name.replace('.', '/')}.py").exists():
+            packages |= imported(module, seen)
+    return packages
+
+
+def test_the_pins_satisfy_the_project():
+    assert all(PINS[requirement.name.lower()] in requirement.specifier for requirement in PROJECT)
+    for environment in ROOT.glob("envs/*.yaml"):
+        assert pins_of(environment).items() <= PINS.items()
+        assert pins_of(environment).keys() <= {requirement.name.lower() for requirement in PROJECT}
+
+
+@pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule.partition(":")[0])
+def test_each_rule_has_what_its_script_imports(rule):
+    environment, script = re.findall(r'"\.\./((?:envs|scripts)/.*)"', rule)
+    needed = {DISTRIBUTIONS()[INDIRECT.get(name, name)][0].lower() for name in imported(ROOT / script, set())}
+    assert needed and needed <= pins_of(environment).keys()
+
+
+def test_the_configuration_its_schema_and_its_manual_agree():
+    config, schema = (yaml.safe_load((ROOT / f"config/{name}.yaml").read_text()) for name in ("config", "schema"))
+    assert config["settings"] == asdict(Settings())
+    manual = (ROOT / "config/README.md").read_text()
+    for section, own in schema["properties"].items():
+        for key in own.get("items", own).get("properties", [section]):
+            assert f"`{key}`" in manual

@@ -1,0 +1,120 @@
+"""The example, through the command, Snakemake and the library."""
+
+import shutil
+from xml.etree import ElementTree
+
+import pandas as pd
+import pytest
+import yaml
+
+import netgsa as library
+from tests.support.running import (
+    EXAMPLE,
+    QUICK,
+    ROOT,
+    example_arguments,
+    example_frames,
+    netgsa,
+    read_tsv,
+    run,
+    snakemake,
+)
+
+
+def test_finds_what_was_planted(example_run):
+    out, printed = example_run
+    table = read_tsv(out / "results.tsv", index_col=0)
+    rewired, shifted = table.filter(like="REWIRED", axis=0), table.filter(like="MEAN_SHIFT", axis=0)
+    for test in ("permutation_q", "diffnet_q"):
+        assert len(rewired) == 5 and set(table.index[table[test] <= 0.05]) == set(rewired.index)
+    assert len(shifted) == 4 and (shifted.classic_q < 1e-6).all() and table.permutation_p.is_monotonic_increasing
+    assert ((table.permutation_at_floor == "yes") == (table.permutation_p == 1e-4)).all()
+    assert "5 of 41 gene sets" in printed and table.index[0] in printed and str(out / "report.html") in printed
+    assert "Estimated time" in printed and "jobid" not in printed
+
+
+def test_the_other_files_agree_with_the_results(example_run):
+    out = example_run[0]
+    results, edges, shares = (read_tsv(out / f"{name}.tsv") for name in ("results", "edges", "gene_shares"))
+    sizes = results[results.permutation_q <= 0.05].set_index("gene_set").n_genes
+    assert edges.gene_set.value_counts().to_dict() == (sizes * (sizes - 1) // 2).to_dict()
+    assert ((edges.partial_x - edges.partial_y) * edges.z >= 0).all()
+    assert shares.groupby("gene_set").share.sum().to_numpy() == pytest.approx(1, abs=1e-4)
+    assert len(ElementTree.parse(out / "networks.graphml").findall(".//{*}edge")) >= (edges.p_value <= 0.05).sum() > 0
+    pd.testing.assert_frame_equal(pd.read_excel(out / "results.xlsx"), results, rtol=1e-10, atol=0)
+    assert list(read_tsv(out / "backtests.tsv").backtests) == [10] * 5
+
+
+def test_compare_gives_the_same_table(example_run):
+    x, y, sets, _ = example_frames()
+    table = library.compare(x.iloc[::-1, ::-1], y, dict(reversed(sets.items())))
+    pd.testing.assert_frame_equal(
+        table, read_tsv(example_run[0] / "results.tsv"), check_dtype=False, rtol=1e-10, atol=0
+    )
+
+
+def test_cores_and_chunks_change_nothing(example_run, tmp_path):
+    netgsa("run", *example_arguments(EXAMPLE), "--out", tmp_path, "--cores", 1, "--chunks", 3)
+    for name in ("results.tsv", "edges.tsv", "backtests.tsv", "skipped.tsv", "report.html"):
+        assert (tmp_path / name).read_bytes() == (example_run[0] / name).read_bytes()
+
+
+def test_every_setting_reaches_its_rule(tmp_path):
+    settings = {"splits": 3, "permutations": 1200, "seed": 4, "inference": "gl-bic", "aggregation": "meinshausen"}
+    settings |= {"min_genes": 11, "max_genes": 14, "alpha": 0.3, "normality_filter": False}
+    options = [f"--{name.replace('_', '-')}={value}" for name, value in list(settings.items())[:-1]]
+    options += ["--no-normality-filter", "--exact", "--backtests=1", "--covariates", "age", "batch"]
+    netgsa("run", *example_arguments(EXAMPLE), *options, "--out", tmp_path)
+    x, y, sets, samples = example_frames()
+    with pytest.warns(UserWarning, match="too few or too many"):
+        table = library.compare(x, y, sets, covariates=samples[["batch", "age"]], exact=True, **settings)
+    pd.testing.assert_frame_equal(table, read_tsv(tmp_path / "results.tsv"), check_dtype=False, rtol=1e-10, atol=0)
+
+
+@pytest.mark.parametrize(
+    ("skipped", "empty"),
+    [
+        (["--permutations", 0], "permutation|change|effect|background"),
+        (["--splits", 0], "diffnet_[pqf]|delta|combined"),
+    ],
+)
+def test_a_skipped_test_leaves_its_cells_empty(tmp_path, skipped, empty):
+    netgsa("run", *example_arguments(EXAMPLE), *QUICK, *skipped, "--out", tmp_path)
+    table = read_tsv(tmp_path / "results.tsv")
+    assert list(table.dropna(axis=1, how="all")) == list(table.drop(columns=table.filter(regex=empty).columns))
+    assert table.gene_set.head(4).str.contains("REWIRED").all()
+
+
+def test_changes_rerun_what_depends_on_them(tmp_path):
+    shutil.copytree(EXAMPLE, tmp_path / "in")
+    files = {"expression": "in/expression.tsv", "samples": "in/samples.tsv", "gene_sets": ["in/gene_sets.gmt"]}
+    study = {"name": "own", **files, "column": "group", "groups": ["treated", "control"]}
+    settings = {"splits": 2, "permutations": 99, "backtests": 1}
+
+    def planned(**changes):
+        config = {"studies": [study], "chunks": 1, "settings": settings | changes}
+        lines = snakemake(tmp_path, config, "--dry-run").stdout.splitlines()
+        return {line.split()[1].rstrip(":") for line in lines if line.startswith("rule ")} - {"all"}
+
+    snakemake(tmp_path, {"studies": [study], "chunks": 1, "settings": settings})
+    assert planned() == set()
+    assert planned(permutations=199) == {"permute", "tables", "report"}
+    assert planned(splits=3) == {"screen", "evaluate", "aggregate", "backtest", "tables", "report"}
+    expression = tmp_path / "in/expression.tsv"
+    expression.write_text(expression.read_text().replace("\t7.", "\t8.", 1))
+    run("touch", "-t", "200001010000", expression)
+    assert {"ingest", "screen", "permute", "report"} <= planned()
+
+
+@pytest.mark.parametrize(
+    "config", [{"split": 1}, {"settings": {"split": 1}}, {"studies": [{"name": "a", "sorce": "lung"}]}]
+)
+def test_a_misspelt_key_is_refused(tmp_path, config):
+    done = snakemake(tmp_path, config, "--dry-run", status=1)
+    assert "Error validating config" in done.stdout + done.stderr
+
+
+def test_the_example_configuration_is_valid(tmp_path):
+    (tmp_path / "resources").symlink_to(ROOT / "resources")
+    config = yaml.safe_load((ROOT / "config/example.yaml").read_text())
+    assert "results/simulated/report.html" in snakemake(tmp_path, config, "--dry-run").stdout
