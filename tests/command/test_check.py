@@ -17,7 +17,8 @@ REAL = {
         "24 ALL (x) and 24 AML",
     ),
     "hapmap": (
-        "--expression counts.csv.gz --samples samples.csv --annotation genes.tsv.gz --column population --groups CEU YRI",
+        "--expression counts.csv.gz --samples samples.csv --annotation genes.tsv.gz "
+        "--column population --groups CEU YRI",
         "counts",
         "60 CEU (x) and 69 YRI",
     ),

@@ -88,7 +88,7 @@ def test_names_stay_text(opened, tmp_path):
     with opened(written(tmp_path, study, splits=2, permutations=99)) as page:
         expect(page.locator("#leading a")).to_have_text(names[0])
         page.click("#leading a")
-        expect(page.locator(".heatmaps .ytick")).to_have_text(names)
+        expect(page.locator(".heatmaps .xtick")).to_have_text(names)
         expect(page.locator(".top-pair .legendtext")).to_have_text(names[1:3])
         assert page.locator("img, svg a").count() == 0
 
@@ -104,7 +104,7 @@ def test_many_significant_sets_against_a_changed_background(opened, tmp_path):
     study = as_study(correlated(0, 400, 600), correlated(1, 400, 600), [600])
     members = [np.sort(np.random.default_rng(at).choice(600, 45, replace=False)) for at in range(200)]
     study = replace(study, members=members, set_names=[f"set {at}" for at in range(200)])
-    path = written(tmp_path, study, splits=0, permutations=49, normality_filter=False)
+    path = written(tmp_path, study, splits=0, permutations=199, normality_filter=False)
     assert path.stat().st_size < 15e6
     with opened(path) as page:
         expect(page.locator("details")).to_have_count(200)

@@ -1,5 +1,6 @@
 """Running the workflow for one study in the work folder."""
 
+import hashlib
 import json
 import os
 import re
@@ -31,6 +32,17 @@ def workflow_folder() -> Path:
     """Inside the package when installed, and the checkout otherwise."""
     package = Path(__file__).resolve().parents[1]
     return package / "workflow" if (package / "workflow" / "Snakefile").exists() else package.parents[1]
+
+
+def _snakefile() -> Path:
+    """Snakemake reads braces in a script's path as wildcards, so such a folder is reached through a link."""
+    folder = workflow_folder()
+    if re.search("[{}]", str(folder)):
+        link = cache_folder("workflows") / hashlib.sha256(bytes(folder)).hexdigest()[:16]
+        with suppress(FileExistsError):
+            link.symlink_to(folder)
+        folder = link
+    return folder / "Snakefile"
 
 
 def earlier_chunks(folder: OutputFolder) -> int:
@@ -67,7 +79,7 @@ def configure(folder: OutputFolder, files: StudyFiles, settings: Settings, chunk
 
 def _command(cores: int, profile: str | None) -> list[str]:
     command = [sys.executable, "-P", "-m", "netgsa.command.supervised", "--nolock", "--nocolor"]
-    command += ["--snakefile", str(workflow_folder() / "Snakefile"), "--configfile", "config.json"]
+    command += ["--snakefile", str(_snakefile()), "--configfile", "config.json"]
     if profile is None:
         return [*command, "--cores", str(cores)]
     places = [place.resolve() for place in (Path(profile), workflow_folder() / profile) if any(place.glob("*.yaml"))]
@@ -88,7 +100,9 @@ def _failure(folder: OutputFolder, started: float, output: deque[str]) -> RunErr
         if log.stat().st_mtime >= started:
             lines += log.read_text(errors="replace").splitlines()
     causes = sorted({line.partition(ERROR_MARK)[2].strip() for line in lines if ERROR_MARK in line})
-    cause = "\n".join(causes[:3] or [line.rstrip() for line in output if not line.startswith(("  ", "Traceback"))][-8:])
+    cause = "\n".join(
+        causes[:3] or [line.rstrip() for line in output if not line.startswith(("  ", "\n", "Traceback"))][-8:]
+    )
     return RunError(f"The run stopped:\n{cause}\nThe logs are in {folder.work}. The same command takes it up again.")
 
 

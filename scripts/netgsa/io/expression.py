@@ -101,16 +101,24 @@ def find_layout(grid: Grid, sheet: Sheet) -> Layout:
         )
     if not convincing and down[best] > len(across):
         enforce(len(columns[best]), "samples", table.name)
+        if names[best + 1 :] and names[best + 1].lower() in {"sample", "id", *map(str.lower, sheet.columns)}:
+            _refuse_lost_name(grid, best + 1)
         return Layout(grid, columns[best], None, [best])
     layout = _in_columns(grid, set(across))
-    first = next(filter(None, names))
-    if grid.shifted and first in layout.samples and first not in across and len(across) < len(sheet.lines):
-        raise table.error(
+    if len(across) < len(sheet.lines):
+        _refuse_lost_name(grid, min(at for at, name in enumerate(names) if name in across) - 1)
+    return layout
+
+
+def _refuse_lost_name(grid: Grid, column: int) -> None:
+    """A header one name short is R's style, unless a name is lost: then a heading has slid over numbers."""
+    name = grid.header.cells[column]
+    if grid.shifted and name and is_numeric(grid.head_column(column)):
+        raise grid.table.error(
             grid.header.line,
-            f"the header is one name short, and {first!r} is no known sample, so a name may be lost and the "
+            f"the header is one name short, and {name!r} would stand over numbers, so a name may be lost and the "
             "others shifted. Give every column a name.",
         )
-    return layout
 
 
 def _parse(
