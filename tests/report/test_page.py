@@ -88,7 +88,7 @@ def test_names_stay_text(opened, tmp_path):
     with opened(written(tmp_path, study, splits=2, permutations=99)) as page:
         expect(page.locator("#leading a")).to_have_text(names[0])
         page.click("#leading a")
-        expect(page.locator(".heatmaps .xtick")).to_have_text(names)
+        expect(page.locator(".heatmaps .xtick text")).to_have_text(names)
         expect(page.locator(".top-pair .legendtext")).to_have_text(names[1:3])
         assert page.locator("img, svg a").count() == 0
 

@@ -1,0 +1,42 @@
+"""Timing whole commands."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = Path(os.environ.get("NETGSA_TEST_DATA") or ROOT.parent / "shared").resolve() / "data"
+ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float  # of the largest process
+
+
+def timed(*command: object, **environment: str) -> Cost:
+    started = time.perf_counter()
+    quiet = subprocess.DEVNULL
+    process = subprocess.Popen(
+        list(map(str, command)), stdout=quiet, stderr=quiet, cwd=ROOT, env=os.environ | environment
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, process.args)
+    return Cost(time.perf_counter() - started, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+
+
+def printed_number(*command: object) -> float:
+    """What a command that times itself prints, on one thread."""
+    return float(subprocess.check_output(list(map(str, command)), cwd=ROOT, env=os.environ | ONE_THREAD))
+
+
+def netgsa(command: str, study: Path, *options: object, **environment: str) -> Cost:
+    """On a folder that is laid out as the benchmark study is."""
+    files = ["--expression", study / "expression.tsv.gz", "--samples", study / "samples.tsv"]
+    files += ["--gene-sets", study / "gene_sets.gmt", "--column", "er", "--groups", "positive", "negative"]
+    return timed(sys.executable, "-m", "netgsa", command, *files, "--cores", 2, *options, **environment)
