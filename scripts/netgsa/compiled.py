@@ -27,21 +27,26 @@ def _kernel_cache() -> str:
     library = Path(__file__).parent
     for path in sorted([*library.glob("networks/*.py"), *library.glob("methods/*.py")]):
         source = path.read_bytes()
-        if b"@kernel" in source:
+        if b"netgsa.compiled" in source:
             digest.update(source)
     root = os.environ.get("NUMBA_CACHE_DIR") or cache_folder("kernels")
     return str(Path(root) / digest.hexdigest()[:16])
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: bool) -> Function:
     """Compile on first use, and keep the machine code outside the (maybe read-only) package."""
     config: Any = numba.config
     previous, config.CACHE_DIR = config.CACHE_DIR, _kernel_cache()
     try:
-        compiled: Any = numba.njit(cache=True, fastmath=FAST_MATH, error_model="numpy")(function)
+        compiled: Any = numba.njit(cache=True, fastmath=FAST_MATH, error_model="numpy", **options)(function)
     finally:
         config.CACHE_DIR = previous
     # Jobs that compile two signatures at the same moment would pick one file name, and mix up their code.
     with suppress(AttributeError):
         compiled._cache._cache_file._data_name_pattern = f"{uuid.uuid4().hex}.{{number:d}}.nbc"
     return cast(Function, compiled)
+
+
+def inner_kernel(function: Function) -> Function:
+    """For hot code that allocates nothing: it skips the reference counting of its arrays."""
+    return kernel(function, _nrt=False)

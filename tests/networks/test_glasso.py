@@ -73,7 +73,7 @@ def test_with_few_rows_the_search_ends_at_the_first_lasting_minimum():
     """There the BIC often falls again towards the full graph, which only the full path sees."""
     cases = [correlated(seed, 20, 6 + seed % 25, 1 + seed % 4) for seed in range(100)]
     same = [(infer_graph(rows, "gl-bic") == support(plain_search(rows, graphical_lasso, 5))).all() for rows in cases]
-    assert np.mean(same) >= 0.9
+    assert np.mean(same) >= 0.97
 
 
 def test_thresholding_keeps_the_strongest_partial_correlations():

@@ -13,7 +13,7 @@ LUNG, CCLE = "GSE4115_series_matrix.txt.gz", "CCLE_Expression_Entrez_2012-09-29.
 
 def test_the_unchanged_configuration_plans_the_whole_paper(tmp_path):
     plan = snakemake(tmp_path, {}, "--dry-run").stdout
-    assert plan.count("localrule download:") == len(FILES)
+    assert plan.count("rule download:") == len(FILES)
     assert all(f"results/paper/{name}" in plan for name in ("table2.tsv", "roc.pdf", "breast/top_set.png"))
     assert "download" not in snakemake(tmp_path, {}, "simulations", "--dry-run").stdout
 

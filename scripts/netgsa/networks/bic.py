@@ -11,7 +11,8 @@ from netgsa.networks.moments import covariance, second_moments
 
 GRID_SIZE = 20
 PATIENCE = 5  # penalties in a row without a better BIC before the path is left
-SCOUTING_TOLERANCE = 3e-2
+SCOUTING_TOLERANCE = 3e-2  # times the mean absolute covariance
+SCOUTING_SHARE = 1e-2  # of the penalty, which is the tighter limit towards the dense end
 _GRID_STEPS = np.linspace(0.0, 1.0, GRID_SIZE)
 
 
@@ -47,7 +48,8 @@ def _search(
         else:
             restart(sample, grid[step] / grid[step - 1], estimates[step - 1], estimate)
             copy_into(coefficients[step - 1], betas)
-        if not solve(sample, grid[step], SCOUTING_TOLERANCE * scale, estimate, betas, work):
+        loose = min(SCOUTING_TOLERANCE * scale, SCOUTING_SHARE * grid[step])
+        if not solve(sample, grid[step], loose, estimate, betas, work):
             return False
         edges = fill_precision(estimate, betas, ZERO, precision)
         score = n_rows * deviance(moments, precision, scratch) + edge_cost * edges

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netgsa.compiled import kernel
+from netgsa.compiled import inner_kernel, kernel
 from netgsa.networks.glasso import ConvergenceError, fill_precision
 from netgsa.networks.lasso import Workspace, workspace
 from netgsa.networks.linalg import (
@@ -29,7 +29,7 @@ class Fit(NamedTuple):
     log_determinant: float  # of the covariance
 
 
-@kernel
+@inner_kernel
 def _regress_on_neighbours(
     estimate: np.ndarray, graph: np.ndarray, gene: int, coefficients: np.ndarray, work: Workspace
 ) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netgsa.compiled import kernel
+from netgsa.compiled import inner_kernel, kernel
 from netgsa.networks.lasso import Workspace, regress, workspace
 from netgsa.networks.linalg import replace_column
 
@@ -46,7 +46,7 @@ def cold_start(sample: np.ndarray, penalty: float, estimate: np.ndarray, coeffic
         estimate[j, j] = sample[j, j]
 
 
-@kernel
+@inner_kernel
 def _sweep(
     sample: np.ndarray,
     penalty: float,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netgsa.compiled import kernel
+from netgsa.compiled import inner_kernel, kernel
 from netgsa.networks.linalg import combine_rows, gather_block
 
 MAX_PASSES = 500_000
@@ -17,7 +17,7 @@ def workspace(size: int) -> Workspace:
     return np.empty(size), active, np.empty((size, size)), np.empty(size), np.empty(size), np.empty(size)
 
 
-@kernel
+@inner_kernel
 def _descend(
     block: np.ndarray,
     count: int,
@@ -49,7 +49,7 @@ def _descend(
     return False
 
 
-@kernel
+@inner_kernel
 def regress(
     gram: np.ndarray,
     targets: np.ndarray,

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from netgsa.compiled import kernel
+from netgsa.compiled import inner_kernel
 
 
-@kernel
+@inner_kernel
 def cholesky(matrix: np.ndarray, size: int, factor: np.ndarray) -> bool:
     """Factor the leading block into the lower triangle of `factor`. False if it is not positive definite.
 
@@ -25,7 +25,7 @@ def cholesky(matrix: np.ndarray, size: int, factor: np.ndarray) -> bool:
     return True
 
 
-@kernel
+@inner_kernel
 def solve_factored(factor: np.ndarray, size: int, vector: np.ndarray) -> None:
     """Replace `vector` by the solution of the system that `cholesky` factored."""
     for i in range(size):
@@ -40,7 +40,7 @@ def solve_factored(factor: np.ndarray, size: int, vector: np.ndarray) -> None:
             vector[k] -= factor[i, k] * value
 
 
-@kernel
+@inner_kernel
 def log_determinant(matrix: np.ndarray, scratch: np.ndarray) -> float:
     """Minus infinity unless the matrix is positive definite."""
     if not cholesky(matrix, len(matrix), scratch):
@@ -51,7 +51,7 @@ def log_determinant(matrix: np.ndarray, scratch: np.ndarray) -> float:
     return total
 
 
-@kernel
+@inner_kernel
 def combine_rows(matrix: np.ndarray, rows: np.ndarray, weights: np.ndarray, count: int, out: np.ndarray) -> None:
     """out = weights[:count] @ matrix[rows[:count]]."""
     width = len(out)
@@ -69,7 +69,7 @@ def combine_rows(matrix: np.ndarray, rows: np.ndarray, weights: np.ndarray, coun
             out[k] += wa * matrix[a, k]
 
 
-@kernel
+@inner_kernel
 def gather_block(matrix: np.ndarray, rows: np.ndarray, count: int, block: np.ndarray) -> None:
     """block[:count, :count] = matrix[rows][:, rows]."""
     for i in range(count):
@@ -78,7 +78,7 @@ def gather_block(matrix: np.ndarray, rows: np.ndarray, count: int, block: np.nda
             block[i, k] = matrix[row, rows[k]]
 
 
-@kernel
+@inner_kernel
 def replace_column(matrix: np.ndarray, gene: int, values: np.ndarray) -> float:
     """Set a row and column of a symmetric matrix, except its diagonal. Returns the summed change."""
     values[gene] = matrix[gene, gene]
@@ -91,7 +91,7 @@ def replace_column(matrix: np.ndarray, gene: int, values: np.ndarray) -> float:
     return change
 
 
-@kernel
+@inner_kernel
 def copy_into(source: np.ndarray, target: np.ndarray) -> None:
     """Numba's own slice assignment is slower, and takes seconds to compile."""
     for j in range(len(source)):

@@ -47,7 +47,7 @@ def model_figure(table: pd.DataFrame) -> Figure:
     places = np.arange(len(graphs))
     screening.barh(places - 0.2, graphs.screening, 0.4, color=GREEN, label="Graphs with all true edges")
     screening.barh(
-        places + 0.2, graphs.sparsity_index, 0.4, color=BLUE, hatch="////", ec="white", label="Sparsity index"
+        places + 0.2, graphs.sparsity_index, 0.4, color=BLUE, hatch="////", ec="white", lw=0, label="Sparsity index"
     )
     screening.set_yticks(places, graphs.index)
     screening.set(title="Screening, under the null", xlim=(0, 1), ylim=(len(graphs) - 0.5, -1.6))
