@@ -80,6 +80,10 @@ EXPERIMENTS = [
         100,
         {"the warning appears": (0, 0.05)},
     ),
+    *(
+        Experiment(f"Short cuts, {rows} rows", partial(experiments.short_cuts, rows=rows), 500, {})
+        for rows in (45, 20, 10)
+    ),
 ]
 
 

@@ -14,6 +14,8 @@ from netgsa.methods.links import links
 from netgsa.methods.multisplit import run_tasks, split_tasks
 from netgsa.methods.permutation import permute, pooled_fit
 from netgsa.methods.preparation import looks_normal, prepare
+from netgsa.networks.inference import infer_graph
+from netgsa.networks.moments import standardise
 from netgsa.report.findings import leading_sets
 from netgsa.settings import Settings
 from netgsa.simulate.gene_sets import simulated_study
@@ -68,6 +70,11 @@ def size(generator: np.random.Generator, n_x: int, n_y: int, splits: int = 50) -
         outcomes["DiffNet, one split"] = float(np.mean(p_values <= LEVEL))
         outcomes["DiffNet, 50 splits"] = np.median(p_values) <= LEVEL
     return outcomes
+
+
+def short_cuts(generator: np.random.Generator, rows: int) -> Outcomes:
+    half = standardise(_real_null(generator, 2 * rows, 0).x)[:rows]
+    return {"same graph as the full path": (infer_graph(half) == infer_graph(half, full_path=True)).all()}
 
 
 def power(generator: np.random.Generator, concordance: float, t_freedom: int) -> Outcomes:

@@ -33,7 +33,7 @@ def _kernel_cache() -> str:
     return str(Path(root) / digest.hexdigest()[:16])
 
 
-def kernel(function: Function, **options: bool) -> Function:
+def kernel(function: Function, **options: Any) -> Function:
     """Compile on first use, and keep the machine code outside the (maybe read-only) package."""
     config: Any = numba.config
     previous, config.CACHE_DIR = config.CACHE_DIR, _kernel_cache()

@@ -13,8 +13,9 @@ from netgsa.cleaning.values import Measurements
 from netgsa.errors import InputError
 from netgsa.io.annotation import parse_annotation
 from netgsa.io.atomic import sha256
-from netgsa.io.expression import expression_grid, find_layout, read_values
+from netgsa.io.expression import read_values
 from netgsa.io.gene_sets import gene_sets, parse_set_file
+from netgsa.io.layout import expression_grid, find_layout
 from netgsa.io.limits import enforce
 from netgsa.io.matching import Selection, select_samples
 from netgsa.io.samples import CLS_COLUMN, Sheet, parse_samples, sheet_of
@@ -73,7 +74,7 @@ def _parse_expression(table: Table, journal: Journal, files: StudyFiles, sheet: 
         )
     # One file can be both tables; then only the columns in use are known not to be genes.
     not_genes = set(headings if files.samples == files.expression else sheet.columns)
-    labels, values = read_values(layout, selection, not_genes, files.decimal)
+    labels, values = read_values(layout, selection, not_genes, files.decimal, journal)
     direction = "columns" if layout.sample_columns is None else "rows"
     journal.notes.append(f"Expression: {len(values)} genes or probes in {direction}, {len(layout.samples)} samples.")
     return _Expression(sheet, headings, selection, labels, values, grid.platform)
@@ -118,7 +119,7 @@ def read_study(files: StudyFiles, settings: Settings, journal: Journal | None = 
     mentioned = {cell for file in set_files for row in file.rows for cell in row.cells}
     ids, genes = _name_genes(expression, files, set(map(gene_names.key, mentioned)) - {"", "NA"}, journal)
     measured = set(map(gene_names.key, genes)) - {""}
-    sets = gene_sets(set_files, lambda name: gene_names.key(name) in measured)
+    sets = gene_sets(set_files, lambda name: gene_names.key(name) in measured, journal)
 
     traits = {heading: [cells[row] for row in selection.rows] for heading, cells in sheet.columns.items()}
     covariates = {heading: traits.pop(heading) for heading in expression.headings[1:]}

@@ -49,6 +49,9 @@ def test_awkward_paths_and_a_second_run(tmp_path):
     (folder / "notes.txt").write_text("mine")
     arguments = ["run", *example_arguments(folder), *QUICK, "--out", folder]
     arguments[2] = (folder / "expression.tsv").rename(folder / "l'été {1}.tsv")
+    samples = folder / "samples.tsv"
+    samples.write_text(samples.read_text().replace("treated", "{traité} =1"), encoding="utf-8")
+    arguments[arguments.index("treated")] = "{traité} =1"
     netgsa(*arguments)
     first = (folder / "results.tsv").read_bytes()
     netgsa(*arguments, "--permutations", 99)

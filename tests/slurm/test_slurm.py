@@ -3,7 +3,8 @@ import sys
 
 import pytest
 
-from tests.support.running import EXAMPLE, ROOT, example_arguments, netgsa, run
+from tests.support.installing import install
+from tests.support.running import EXAMPLE, ROOT, example_arguments, run
 
 pytestmark = pytest.mark.slurm
 
@@ -17,9 +18,9 @@ def completed_jobs():
     return len(run("squeue", "--noheader", "--states=COMPLETED").stdout.splitlines())
 
 
-def test_the_command_gives_the_local_results(example_run, tmp_path):
-    before = completed_jobs()
-    netgsa("run", *example_arguments(EXAMPLE), "--out", tmp_path, "--profile", "slurm", "--chunks", 3)
+def test_an_installed_command_gives_the_local_results(example_run, tmp_path):
+    before, command = completed_jobs(), install(tmp_path / "environment", "wheel")
+    run(command, "run", *example_arguments(EXAMPLE), "--out", ".", "--profile", "slurm", "--chunks", 3, cwd=tmp_path)
     assert (tmp_path / "results.tsv").read_bytes() == (example_run[0] / "results.tsv").read_bytes()
     assert completed_jobs() - before >= 12
 

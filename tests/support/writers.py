@@ -86,6 +86,7 @@ GENE_SETS = {
     "GMX": lambda study: [list(row) for row in zip_longest(*_gmt(study), fillvalue="")],
     "pairs": _pairs,
     "pairs with a header": lambda study: [["term", "gene"], *_pairs(study)],
+    "pairs with an id": lambda study: [["term", "gene", "id"], *([*pair, "7157"] for pair in _pairs(study))],
     "pairs, gene first": lambda study: [["gene", "term"], *sorted(pair[::-1] for pair in _pairs(study))],
 }
 

@@ -75,7 +75,7 @@ def test_every_setting_reaches_its_rule(tmp_path):
     ("skipped", "empty"),
     [
         (["--permutations", 0], "permutation|change|effect|background"),
-        (["--splits", 0], "diffnet_[pqf]|delta|combined"),
+        (["--splits", 0], "diffnet|delta|combined"),
     ],
 )
 def test_a_skipped_test_leaves_its_cells_empty(tmp_path, skipped, empty):

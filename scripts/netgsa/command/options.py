@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import unicodedata
 
 from netgsa import __version__
 from netgsa.settings import AGGREGATIONS, DECIMAL_MARKS, INFERENCE_METHODS, TRANSFORMS, Settings
@@ -14,14 +15,19 @@ def _positive(text: str) -> int:
     return int(text)
 
 
+def _name(text: str) -> str:
+    """Spelt as the files' names are, whatever the terminal's encoding and accents."""
+    return unicodedata.normalize("NFC", text.encode(errors="surrogateescape").decode(errors="replace")).strip()
+
+
 def _add_inputs(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("input (formats are told by their content, gzipped or not)").add_argument
     add("--expression", metavar="FILE", help="TSV, CSV, xlsx, GCT, GEO series matrix or SOFT")
     add("--samples", metavar="FILE", help="a table or CLS file; GEO and GCT 1.3 files can do without")
     add("--gene-sets", metavar="FILE", nargs="+", action="extend", help="GMT, GMX or two columns")
-    add("--column", metavar="NAME", help="the column of the sample table that holds the groups")
-    add("--groups", metavar=("A", "B"), nargs=2, help="the groups to compare; A is x")
-    add("--covariates", metavar="NAME", nargs="+", action="extend", default=[], help="columns to adjust for")
+    add("--column", metavar="NAME", type=_name, help="the column of the sample table that holds the groups")
+    add("--groups", metavar=("A", "B"), nargs=2, type=_name, help="the groups to compare; A is x")
+    add("--covariates", metavar="NAME", type=_name, nargs="+", action="extend", default=[], help="to adjust for")
     add("--annotation", metavar="FILE", help="maps probes or ids to genes: CHIP, GEO or two columns")
     add("--transform", choices=TRANSFORMS, default="auto", help="default: %(default)s")
     add("--decimal", choices=DECIMAL_MARKS, default="auto", help="the decimal mark; default: %(default)s")

@@ -1,124 +1,21 @@
-"""The expression table: where its samples, genes and numbers are."""
+"""The numbers of an expression table, read row by row."""
 
 from array import array
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
 
 from netgsa.errors import InputError, examples
-from netgsa.io.gct import gct_grid, is_gct
-from netgsa.io.geo_formats import geo_grid, is_series_matrix, is_soft
-from netgsa.io.grids import Grid, first_full_row, grid_under
-from netgsa.io.limits import LIMITS, enforce
-from netgsa.io.matching import Selection, best_pairing, id_headings
-from netgsa.io.numbers import POINT, NotANumberError, detect_notation, is_missing, is_number, is_numeric
-from netgsa.io.samples import Sheet
-from netgsa.io.tables import Row, Table
+from netgsa.io.grids import Grid
+from netgsa.io.layout import Layout, samples_in_columns
+from netgsa.io.limits import enforce
+from netgsa.io.matching import Selection
+from netgsa.io.numbers import POINT, NotANumberError, detect_notation, is_number, is_numeric
+from netgsa.io.tables import Row
+from netgsa.study import Journal
 
-# Columns that describe a gene, although they may hold numbers.
-_ANNOTATIONS = {"chr", "chromosome", "start", "end", "strand", "length", "width", "description", "name", "id"}
-_ANNOTATIONS |= {"geneid", "entrez", "entrezid", "entrezgeneid", "genelength", "genename", "symbol"}
-_LABEL_COLUMNS = 10  # how far to look for the sample names of a transposed table
-
-
-@dataclass
-class Layout:
-    grid: Grid
-    samples: list[str]
-    sample_columns: list[int] | None  # None where the samples are the rows
-    label_columns: list[int]
-
-
-def expression_grid(table: Table, sheet: Sheet | None) -> Grid:
-    if is_gct(table):
-        return gct_grid(table)
-    if is_soft(table) or is_series_matrix(table):
-        return geo_grid(table)
-    header = first_full_row(table)
-    if sheet and not sheet.by_position:
-        known = {name for heading in id_headings(sheet) for name in sheet.columns[heading] if not is_number(name)}
-        naming = max(table.head, key=lambda row: (len(known.intersection(row.cells) - {""}), not row.is_comment))
-        if len(known.intersection(naming.cells) - {""}) > max(_LABEL_COLUMNS, len(known.intersection(header.cells))):
-            header = naming
-    grid = grid_under(table, header)
-    if not grid.head or len(grid.header.cells) < 3:
-        raise table.error(
-            header.line,
-            f"{header.first[:60]!r} is not the header of a table with several columns and rows. "
-            "The file needs a row of names, then rows of numbers, with tabs, commas or semicolons between them.",
-        )
-    return grid
-
-
-def _in_columns(grid: Grid, matched: set[str]) -> Layout:
-    names, samples, labels = grid.header.cells, list[int](), list[int]()
-    for column, name in enumerate(names):
-        cells = grid.head_column(column)
-        if not name and not any(cells):
-            continue
-        if grid.n_labels is not None:
-            is_sample = column >= grid.n_labels
-        elif not labels or name in matched:  # the first column names the genes, unless it is a sample
-            is_sample = name in matched
-        else:
-            described = "".join(filter(str.isalnum, name.lower())) in _ANNOTATIONS
-            is_sample = not described and is_numeric(cells) and not all(map(is_missing, cells))
-        (samples if is_sample else labels).append(column)
-    if not labels:
-        raise grid.table.error(grid.header.line, "no column names the genes. Put their names in the first column.")
-    return Layout(grid, [names[column] or f"column {column + 1}" for column in samples], samples, labels)
-
-
-def find_layout(grid: Grid, sheet: Sheet) -> Layout:
-    """Genes in rows or in columns: whichever way the sample names match."""
-    names, table = grid.header.cells, grid.table
-    across = {} if sheet.by_position else best_pairing(names, sheet)[1]
-    if sheet.by_position:
-        layout = _in_columns(grid, set())
-        if len(layout.samples) == len(sheet.lines) or sum(1 for _ in grid.rows()) != len(sheet.lines):
-            return layout
-        return Layout(grid, [row.cells[layout.label_columns[0]] for row in grid.rows()], None, layout.label_columns[:1])
-    convincing = len(across) > min(len(names), len(sheet.lines)) / 2
-    rows = grid.head if convincing else islice(grid.rows(), LIMITS["samples"] + 1)
-    columns = [list(cells) for cells in zip(*(row.cells[:_LABEL_COLUMNS] for row in rows))]
-    # Sample names are distinct, which sets numbered samples apart from a column of counts.
-    down = [len(best_pairing(cells, sheet)[1]) * (len(set(cells)) > 0.9 * len(cells)) for cells in columns]
-    best = int(np.argmax(down))
-    if not across and not down[best]:
-        raise table.error(
-            grid.header.line,
-            f"no sample name matches {sheet.table.name}. This file has {examples(names[1:])} across and "
-            f"{examples(columns[0])} down; that one has {examples(sheet.columns[id_headings(sheet)[0]])}. "
-            "Use the same names in both.",
-        )
-    if convincing and down[best] > 0.9 * len(columns[best]) and best == 0:
-        raise table.error(
-            grid.header.line,
-            f"the sample names match both the header and the first column ({examples(columns[0])}), so it is "
-            "unclear which are the genes. Give the samples names that no gene has, such as S1.",
-        )
-    if not convincing and down[best] > len(across):
-        enforce(len(columns[best]), "samples", table.name)
-        if names[best + 1 :] and names[best + 1].lower() in {"sample", "id", *map(str.lower, sheet.columns)}:
-            _refuse_lost_name(grid, best + 1)
-        return Layout(grid, columns[best], None, [best])
-    layout = _in_columns(grid, set(across))
-    if len(across) < len(sheet.lines):
-        _refuse_lost_name(grid, min(at for at, name in enumerate(names) if name in across) - 1)
-    return layout
-
-
-def _refuse_lost_name(grid: Grid, column: int) -> None:
-    """A header one name short is R's style, unless a name is lost: then a heading has slid over numbers."""
-    name = grid.header.cells[column]
-    if grid.shifted and name and is_numeric(grid.head_column(column)):
-        raise grid.table.error(
-            grid.header.line,
-            f"the header is one name short, and {name!r} would stand over numbers, so a name may be lost and the "
-            "others shifted. Give every column a name.",
-        )
+Labels = dict[str, list[str]]
 
 
 def _parse(
@@ -156,29 +53,38 @@ def _parse(
     return np.frombuffer(values).reshape(-1, len(columns))
 
 
+def _read_transposed(
+    layout: Layout, selection: Selection, not_genes: set[str], decimal: str, journal: Journal
+) -> tuple[Labels, np.ndarray]:
+    grid, names, wanted = layout.grid, layout.grid.header.cells, set(selection.positions)
+    enforce(len(names), "genes", grid.table.name)
+
+    def sample_rows() -> Iterator[Row]:
+        return (row for position, row in enumerate(grid.rows()) if position in wanted)
+
+    head, columns, others = list(islice(sample_rows(), 10)), list[int](), list[int]()
+    for column, name in enumerate(names):
+        if name and column not in layout.label_columns:
+            cells = [row.cells[column] for row in head]
+            is_gene = name not in not_genes and (any(map(is_number, cells)) or is_numeric(cells))
+            (columns if is_gene else others).append(column)
+    if not columns:
+        raise grid.table.error(grid.header.line, "no column holds numbers. Check that this is the expression file.")
+    if others:
+        journal.notes.append(f"Took these columns for traits, not genes: {examples(names[at] for at in others)}.")
+    values = _parse(grid, sample_rows, columns, decimal, {})[np.argsort(np.argsort(selection.positions))]
+    return {"the header": [names[column] for column in columns]}, values.T
+
+
 def read_values(
-    layout: Layout, selection: Selection, not_genes: set[str], decimal: str
-) -> tuple[dict[str, list[str]], np.ndarray]:
+    layout: Layout, selection: Selection, not_genes: set[str], decimal: str, journal: Journal
+) -> tuple[Labels, np.ndarray]:
     """The columns that may name the genes, and genes × the selected samples."""
-    grid, names = layout.grid, layout.grid.header.cells
     if layout.sample_columns is None:
-        enforce(len(names), "genes", grid.table.name)
-        wanted = set(selection.positions)
-
-        def sample_rows() -> Iterator[Row]:
-            return (row for position, row in enumerate(grid.rows()) if position in wanted)
-
-        head = list(islice(sample_rows(), 10))
-        columns = [
-            column
-            for column, name in enumerate(names)
-            if name and name not in not_genes and column not in layout.label_columns
-            if any(is_number(row.cells[column]) for row in head) or is_numeric(row.cells[column] for row in head)
-        ]
-        if not columns:
-            raise grid.table.error(grid.header.line, "no column holds numbers. Check that this is the expression file.")
-        values = _parse(grid, sample_rows, columns, decimal, {})[np.argsort(np.argsort(selection.positions))]
-        return {"the header": [names[column] for column in columns]}, values.T
+        return _read_transposed(layout, selection, not_genes, decimal, journal)
+    grid, names = layout.grid, layout.grid.header.cells
+    if others := [names[column] for column in layout.label_columns[1:]]:
+        journal.notes.append(f"Took these columns for annotation, not samples: {examples(others)}.")
     labels: dict[int, list[str]] = {column: [] for column in layout.label_columns[:30]}
     values = _parse(grid, grid.rows, [layout.sample_columns[at] for at in selection.positions], decimal, labels)
     if not len(values):
@@ -188,6 +94,6 @@ def read_values(
 
 def read_whole(grid: Grid) -> tuple[dict[int, list[str]], list[str], np.ndarray]:
     """The label columns, the sample names and all values of a GCT file or a series matrix."""
-    layout = _in_columns(grid, set())
+    layout = samples_in_columns(grid, set())
     labels: dict[int, list[str]] = {column: [] for column in layout.label_columns}
     return labels, layout.samples, _parse(grid, grid.rows, layout.sample_columns or [], "point", labels)

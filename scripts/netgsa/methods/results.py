@@ -59,7 +59,7 @@ class Results:
             "gene_set": self.study.set_names,
             "n_genes": [len(members) for members in self.study.members],
             **self._permutation_columns(),
-            "diffnet_genes": [len(members) for members in self.data.normal_members],
+            "diffnet_genes": [len(members) for members in self.data.normal_members] if self.settings.splits else np.nan,
             "diffnet_p": self.diffnet.p,
             "diffnet_q": self.diffnet.q,
             "delta_aic": self.diffnet.delta_aic,

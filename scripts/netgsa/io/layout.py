@@ -1,0 +1,119 @@
+"""Where an expression table has its header, its samples and its genes."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from netgsa.errors import examples
+from netgsa.io.gct import gct_grid, is_gct
+from netgsa.io.geo_formats import geo_grid, is_series_matrix, is_soft
+from netgsa.io.grids import Grid, first_full_row, grid_under
+from netgsa.io.limits import LIMITS, enforce
+from netgsa.io.matching import best_pairing, id_headings
+from netgsa.io.numbers import is_missing, is_number, is_numeric
+from netgsa.io.samples import Sheet
+from netgsa.io.tables import Table
+
+# Columns that describe a gene, although they may hold numbers.
+_ANNOTATIONS = {"chr", "chromosome", "start", "end", "strand", "length", "width", "description", "name", "id"}
+_ANNOTATIONS |= {"geneid", "entrez", "entrezid", "entrezgeneid", "genelength", "genename", "symbol"}
+_LABEL_COLUMNS = 10  # how far to look for the sample names of a transposed table
+
+
+@dataclass
+class Layout:
+    grid: Grid
+    samples: list[str]
+    sample_columns: list[int] | None  # None where the samples are the rows
+    label_columns: list[int]
+
+
+def expression_grid(table: Table, sheet: Sheet | None) -> Grid:
+    if is_gct(table):
+        return gct_grid(table)
+    if is_soft(table) or is_series_matrix(table):
+        return geo_grid(table)
+    header = first_full_row(table)
+    if sheet and not sheet.by_position:
+        known = {name for heading in id_headings(sheet) for name in sheet.columns[heading] if not is_number(name)}
+        naming = max(table.head, key=lambda row: (len(known.intersection(row.cells) - {""}), not row.is_comment))
+        if len(known.intersection(naming.cells) - {""}) > max(_LABEL_COLUMNS, len(known.intersection(header.cells))):
+            header = naming
+    grid = grid_under(table, header)
+    if not grid.head or len(grid.header.cells) < 3:
+        raise table.error(
+            header.line,
+            f"{header.first[:60]!r} is not the header of a table with several columns and rows. "
+            "The file needs a row of names, then rows of numbers, with tabs, commas or semicolons between them.",
+        )
+    return grid
+
+
+def samples_in_columns(grid: Grid, matched: set[str]) -> Layout:
+    names, samples, labels = grid.header.cells, list[int](), list[int]()
+    for column, name in enumerate(names):
+        cells = grid.head_column(column)
+        if not name and not any(cells):
+            continue
+        if grid.n_labels is not None:
+            is_sample = column >= grid.n_labels
+        elif not labels or name in matched:  # the first column names the genes, unless it is a sample
+            is_sample = name in matched
+        else:
+            described = "".join(filter(str.isalnum, name.lower())) in _ANNOTATIONS
+            is_sample = not described and is_numeric(cells) and not all(map(is_missing, cells))
+        (samples if is_sample else labels).append(column)
+    if not labels:
+        raise grid.table.error(grid.header.line, "no column names the genes. Put their names in the first column.")
+    return Layout(grid, [names[column] or f"column {column + 1}" for column in samples], samples, labels)
+
+
+def find_layout(grid: Grid, sheet: Sheet) -> Layout:
+    """Genes in rows or in columns: whichever way the sample names match."""
+    names, table = grid.header.cells, grid.table
+    across = {} if sheet.by_position else best_pairing(names, sheet)[1]
+    if sheet.by_position:
+        layout = samples_in_columns(grid, set())
+        if len(layout.samples) == len(sheet.lines) or sum(1 for _ in grid.rows()) != len(sheet.lines):
+            return layout
+        return Layout(grid, [row.cells[layout.label_columns[0]] for row in grid.rows()], None, layout.label_columns[:1])
+    convincing = len(across) > min(len(names), len(sheet.lines)) / 2
+    rows = grid.head if convincing else islice(grid.rows(), LIMITS["samples"] + 1)
+    columns = [list(cells) for cells in zip(*(row.cells[:_LABEL_COLUMNS] for row in rows))]
+    # Sample names are distinct, which sets numbered samples apart from a column of counts.
+    down = [len(best_pairing(cells, sheet)[1]) * (len(set(cells)) > 0.9 * len(cells)) for cells in columns]
+    best = int(np.argmax(down))
+    if not across and not down[best]:
+        raise table.error(
+            grid.header.line,
+            f"no sample name matches {sheet.table.name}. This file has {examples(names[1:])} across and "
+            f"{examples(columns[0])} down; that one has {examples(sheet.columns[id_headings(sheet)[0]])}. "
+            "Use the same names in both.",
+        )
+    if convincing and down[best] > 0.9 * len(columns[best]) and best == 0:
+        raise table.error(
+            grid.header.line,
+            f"the sample names match both the header and the first column ({examples(columns[0])}), so it is "
+            "unclear which are the genes. Give the samples names that no gene has, such as S1.",
+        )
+    if not convincing and down[best] > len(across):
+        enforce(len(columns[best]), "samples", table.name)
+        if names[best + 1 :] and names[best + 1].lower() in {"sample", "id", *map(str.lower, sheet.columns)}:
+            _refuse_lost_name(grid, best + 1)
+        return Layout(grid, columns[best], None, [best])
+    layout = samples_in_columns(grid, set(across))
+    if len(across) < len(sheet.lines):
+        _refuse_lost_name(grid, min(at for at, name in enumerate(names) if name in across) - 1)
+    return layout
+
+
+def _refuse_lost_name(grid: Grid, column: int) -> None:
+    """A header one name short is R's style, unless a name is lost: then a heading has slid over numbers."""
+    name = grid.header.cells[column]
+    if grid.shifted and name and is_numeric(grid.head_column(column)):
+        raise grid.table.error(
+            grid.header.line,
+            f"the header is one name short, and {name!r} would stand over numbers, so a name may be lost and the "
+            "others shifted. Give every column a name.",
+        )
