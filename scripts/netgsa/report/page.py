@@ -101,7 +101,7 @@ def _overview(results: Results, table: pd.DataFrame) -> list[list[Any]]:
 
 
 def _number(value: float, digits: int = 2) -> str:
-    return "" if pd.isna(value) else f"{value:.{digits}g}" if abs(value) < 10 else f"{value:.0f}"
+    return "" if pd.isna(value) else f"{value:.{digits}g}" if abs(value) < 10 else f"{value:g}"
 
 
 def render_page(results: Results) -> str:
