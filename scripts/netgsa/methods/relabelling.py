@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netgsa.compiled import kernel
+from netgsa.compiled import inner_kernel, kernel
 from netgsa.methods.differences import LARGEST_CORRELATION, difference_variance
+from netgsa.methods.elementary import exponential, log_ratio
 from netgsa.networks.moments import standardise
 
 LABELLINGS_PER_BLOCK = 512
-PAIRS_PER_BLOCK = 256
+PAIRS_PER_BLOCK = 384
 _ONE, _LIMIT = np.float32(1.0), np.float32(LARGEST_CORRELATION)
 _NEGLIGIBLE_EXPONENT = np.float32(-60.0)
 
@@ -58,9 +59,9 @@ def _pair_products(genes: np.ndarray, pairs: np.ndarray) -> np.ndarray:
     return products
 
 
-@kernel
-def _odds_ratios(sums: np.ndarray, totals: np.ndarray, pairs: np.ndarray, moments: np.ndarray) -> None:
-    """Turn one group's sums of products into exp(2 atanh r - 2 atanh r'), with r' from the other group."""
+@inner_kernel
+def _fisher_differences(sums: np.ndarray, totals: np.ndarray, pairs: np.ndarray, moments: np.ndarray) -> None:
+    """Turn one group's sums of products into 2 atanh r - 2 atanh r', with r' from the other group."""
     for pair in range(len(pairs)):
         j, k, total = moments[pairs[pair, 0]], moments[pairs[pair, 1]], totals[pair]
         out = sums[pair]
@@ -68,12 +69,14 @@ def _odds_ratios(sums: np.ndarray, totals: np.ndarray, pairs: np.ndarray, moment
             r = (out[i] - j[0, i] * k[0, i]) * j[1, i] * k[1, i]
             other = (total - out[i] - j[2, i] * k[2, i]) * j[3, i] * k[3, i]
             r, other = min(max(r, -_LIMIT), _LIMIT), min(max(other, -_LIMIT), _LIMIT)
-            out[i] = (_ONE + r) * (_ONE - other) / ((_ONE - r) * (_ONE + other))
+            out[i] = log_ratio((_ONE + r) * (_ONE - other), (_ONE - r) * (_ONE + other))
 
 
-@kernel
-def _exponents(logs: np.ndarray, scale: np.float32, squares: np.ndarray, peak: np.ndarray) -> None:
-    """Add z²/2 to `squares`, raise `peak` to the largest, and leave z²/2 - peak in `logs`."""
+@inner_kernel
+def _add_exponentials(
+    logs: np.ndarray, scale: np.float32, squares: np.ndarray, peak: np.ndarray, exponentials: np.ndarray
+) -> None:
+    """Add z²/2 to `squares`, raise `peak` to the largest, and add exp(z²/2 - peak) to `exponentials`."""
     for pair in range(len(logs)):
         for i in range(len(peak)):
             logs[pair, i] *= logs[pair, i] * scale
@@ -81,34 +84,34 @@ def _exponents(logs: np.ndarray, scale: np.float32, squares: np.ndarray, peak: n
             peak[i] = max(peak[i], logs[pair, i])
     for pair in range(len(logs)):
         for i in range(len(peak)):
-            logs[pair, i] = max(logs[pair, i] - peak[i], _NEGLIGIBLE_EXPONENT)
+            exponentials[i] += exponential(max(logs[pair, i] - peak[i], _NEGLIGIBLE_EXPONENT))
 
 
-def _group_moments(genes: np.ndarray, labels: np.ndarray, n_marked: int) -> np.ndarray:
+@kernel
+def _group_moments(sums: np.ndarray, squares: np.ndarray, n_marked: int, n_rows: int) -> np.ndarray:
     """genes × 4 × labellings: sum / sqrt(n) and 1 / sqrt(centred squares), for one group and the other."""
-    n_rows = genes.shape[1]
-    sums, squares = genes @ labels, np.square(genes) @ labels
-    moments = np.empty((len(genes), 4, labels.shape[1]), np.float32)
+    moments = np.empty((len(sums), 4, sums.shape[1]), np.float32)
     # The genes are standardised, so over all rows they sum to 0 and their squares to n - 1.
-    for at, n, total, square in (
-        (0, n_marked, sums, squares),
-        (2, n_rows - n_marked, -sums, n_rows - 1 - squares),
-    ):
-        moments[:, at] = total * n**-0.5
-        moments[:, at + 1] = 1.0 / np.sqrt(np.maximum(square - np.square(moments[:, at]), 1e-4 * n))
+    for at, n, sign, whole in ((0, n_marked, _ONE, 0), (2, n_rows - n_marked, -_ONE, n_rows - 1)):
+        factor, offset, least = np.float32(sign / np.sqrt(n)), np.float32(whole), np.float32(1e-4 * n)
+        for gene in range(len(sums)):
+            for i in range(sums.shape[1]):
+                mean = moments[gene, at, i] = sums[gene, i] * factor
+                moments[gene, at + 1, i] = _ONE / np.sqrt(max(offset + sign * squares[gene, i] - mean * mean, least))
     return moments
 
 
 def _log_ratios(
-    genes: np.ndarray, totals: np.ndarray, pairs: np.ndarray, labels: np.ndarray, n_marked: int
+    powers: np.ndarray, totals: np.ndarray, pairs: np.ndarray, labels: np.ndarray, n_marked: int
 ) -> Iterator[tuple[slice, np.ndarray]]:
-    """Twice the difference in Fisher's z, for one block of pairs after another."""
-    moments = _group_moments(genes, labels, n_marked)
+    """Twice the difference in Fisher's z, block by block. `powers` holds the genes, then their squares."""
+    size, marked = len(powers) // 2, powers @ labels
+    moments = _group_moments(marked[:size], marked[size:], n_marked, len(labels))
     for start in range(0, len(pairs), PAIRS_PER_BLOCK):
         block = slice(start, start + PAIRS_PER_BLOCK)
-        sums = _pair_products(genes, pairs[block]) @ labels
-        _odds_ratios(sums, totals[block], pairs[block], moments)
-        yield block, np.log(sums, out=sums)
+        sums = _pair_products(powers, pairs[block]) @ labels
+        _fisher_differences(sums, totals[block], pairs[block], moments)
+        yield block, sums
 
 
 def _partial_statistics(
@@ -119,10 +122,9 @@ def _partial_statistics(
     half_square = np.float32(scale**2 / 2)
     for block, logs in blocks:
         first[block] = 2 * (logs[:, 0] * (logs[:, 0] * half_square))
-        earlier_peak = peak.copy()
-        _exponents(logs, half_square, squares, peak)
-        exponentials *= np.exp(np.maximum(earlier_peak - peak, _NEGLIGIBLE_EXPONENT))
-        exponentials += np.exp(logs, out=logs).sum(axis=0)
+        earlier_peak, added = peak.copy(), np.zeros_like(peak)
+        _add_exponentials(logs, half_square, squares, peak, added)
+        exponentials = added + exponentials * np.exp(np.maximum(earlier_peak - peak, _NEGLIGIBLE_EXPONENT))
     return [2 * squares, peak + np.log(exponentials), 2 * peak]
 
 
@@ -144,7 +146,11 @@ def labelling_statistics(
     upper = np.triu_indices(scores.shape[1], 1)
     pairs, links = np.column_stack(upper).astype(np.uint32), partial[upper].astype(np.float32)
     v, z = (
-        (np.ascontiguousarray(scaled.T, np.float32), (scaled.T @ scaled)[upper].astype(np.float32), pairs)
+        (
+            np.vstack([scaled.T, scaled.T**2]).astype(np.float32, order="C"),
+            (scaled.T @ scaled)[upper].astype(np.float32),
+            pairs,
+        )
         for scaled in (standardise(whitened), standardise(scores))
     )
     n_marked = labellings.n_marked
