@@ -35,26 +35,43 @@ def _pairs(graph: np.ndarray, diagonal: bool) -> np.ndarray:
 
 
 @kernel
-def _information(covariance: np.ndarray, pairs: np.ndarray, result: np.ndarray) -> None:
-    """Fill the upper triangle of the information matrix, which LAPACK reads as a lower one."""
-    for row in range(len(pairs)):
-        first, second = covariance[pairs[row, 0]], covariance[pairs[row, 1]]
-        out, rest = result[row, row:], pairs[row:]
+def _information(
+    covariance: np.ndarray, rows: np.ndarray, columns: np.ndarray, upper: bool, result: np.ndarray
+) -> None:
+    """Fill the information between two lists of pairs, or only its upper triangle. LAPACK reads it transposed."""
+    for row in range(len(rows)):
+        first, second = covariance[rows[row, 0]], covariance[rows[row, 1]]
+        out, rest = result[row, row * upper :], columns[row * upper :]
         for i in range(len(rest)):
             a, b = rest[i, 0], rest[i, 1]
             out[i] = first[a] * second[b] + first[b] * second[a]
 
 
-def _residual_factor(covariance: np.ndarray, given: np.ndarray, edges: np.ndarray) -> np.ndarray:
-    """The Cholesky factor of the information left in `edges` once the model `given` is known."""
-    pairs = np.concatenate([_pairs(given, True), edges])
+def _factor(covariance: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+    """The lower Cholesky factor of these parameters' information."""
     information = np.zeros((len(pairs), len(pairs)), covariance.dtype)
-    _information(covariance, pairs, information)
+    _information(covariance, pairs, pairs, True, information)
     factorise = lapack.get_lapack_funcs("potrf", (covariance,))
     factor, failed = factorise(information.T, lower=1, overwrite_a=1, clean=0)
     if failed:
         raise ConvergenceError("The information matrix is singular.")
-    return factor[-len(edges) :, -len(edges) :]
+    return factor
+
+
+def _residual_factor(covariance: np.ndarray, given: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """The Cholesky factor of the information left in `edges` once the parameters `given` are known."""
+    return _factor(covariance, np.concatenate([given, edges]))[len(given) :, len(given) :]
+
+
+def _explained(
+    covariance: np.ndarray, common: np.ndarray, edges: np.ndarray, whitener: np.ndarray, own: np.ndarray
+) -> np.ndarray:
+    """U, where U U' is the share of the information in `edges` that a group's `own` edges express."""
+    solve = blas.get_blas_funcs("trsm", (covariance,))
+    cross = np.empty((len(own), len(whitener)), covariance.dtype)
+    _information(covariance, own, np.concatenate([common, edges]), False, cross)
+    whitened = solve(1.0, whitener, cross.T, lower=1, overwrite_b=1)[len(common) :]
+    return solve(1.0, _residual_factor(covariance, common, own), whitened, lower=1, side=1, trans_a=1)
 
 
 def _unexplained(
@@ -66,18 +83,29 @@ def _unexplained(
     )
     # In this order, the edges that either group lacks form one block.
     edges = np.concatenate([only_x, neither, only_y])
-    lost = np.zeros((len(edges), len(edges)), covariance.dtype, order="F")
+    result = np.zeros((len(edges), len(edges)), covariance.dtype, order="F")
     if not len(edges):
-        return lost
-    square = blas.get_blas_funcs("syrk", (covariance,))
-    for graph, share, lacking in (
-        (graph_x, share_x, slice(len(only_x), None)),
-        (graph_y, 1.0 - share_x, slice(len(edges) - len(only_y))),
+        return result
+    shared = graph_x & graph_y & joint
+    common = _pairs(shared, True)
+    whitener = _factor(covariance, np.concatenate([common, edges]))
+    solve, square = blas.get_blas_funcs(("trsm", "syrk"), (covariance,))
+    for graph, share, start, lacking in (
+        (graph_x, share_x, len(only_x), edges[len(only_x) :]),
+        (graph_y, 1.0 - share_x, 0, edges[: len(edges) - len(only_y)]),
     ):
-        if len(edges[lacking]):
-            lost[lacking, lacking] += square(share, _residual_factor(covariance, graph, edges[lacking]), lower=1)
-    whitener = _residual_factor(covariance, graph_x & graph_y & joint, edges)
-    return lapack.get_lapack_funcs("sygst", (covariance,))(lost, whitener, lower=1, overwrite_a=1)[0]
+        own = _pairs(graph > shared, False)
+        # What a model loses has the rank of the edges that it lacks; what it keeps, of its own. Take the smaller.
+        if len(own) < len(lacking):
+            result.flat[:: len(edges) + 1] += share
+            if len(own):
+                result -= square(share, _explained(covariance, common, edges, whitener, own), lower=1)
+        elif len(lacking):
+            lost, corner = np.zeros((len(edges) - start, len(lacking)), covariance.dtype, "F"), len(common) + start
+            lost[: len(lacking)] = _residual_factor(covariance, _pairs(graph, True), lacking)
+            whitened = solve(1.0, whitener[corner:, corner:], lost, lower=1, overwrite_b=1)
+            result[start:, start:] += square(share, whitened, lower=1)
+    return result
 
 
 def _in_working_precision(covariance: np.ndarray) -> np.ndarray:
