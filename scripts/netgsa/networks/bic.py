@@ -13,11 +13,11 @@ GRID_SIZE = 20
 PATIENCE = 5  # penalties in a row without a better BIC before the path is left
 SCOUTING_TOLERANCE = 3e-2  # times the mean absolute covariance
 SCOUTING_SHARE = 1e-2  # of the penalty, which is the tighter limit towards the dense end
-_GRID_STEPS = np.linspace(0.0, 1.0, GRID_SIZE)
+_SHORT_GRID, _LONG_GRID = (end ** np.linspace(0.0, 1.0, GRID_SIZE) for end in (0.01, 0.001))
 
 
 def penalty_grid(sample: np.ndarray, n_rows: int) -> np.ndarray:
-    return glasso.off_diagonal_size(sample)[1] * (0.01 if len(sample) > n_rows else 0.001) ** _GRID_STEPS
+    return glasso.off_diagonal_size(sample)[1] * (_SHORT_GRID if len(sample) > n_rows else _LONG_GRID)
 
 
 @kernel

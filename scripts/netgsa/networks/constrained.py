@@ -70,19 +70,34 @@ def _complete(estimate: np.ndarray, graph: np.ndarray, coefficients: np.ndarray)
     return False
 
 
-def constrained_fit(moments: np.ndarray, graph: np.ndarray) -> Fit:
-    """Raises ConvergenceError when the graph is too dense for the data."""
-    spread = np.sqrt(moments.diagonal())
-    if not spread.all():
-        raise ConvergenceError("A gene is zero in every sample.")
-    units = spread * spread[:, None]
-    estimate = moments / units
-    np.fill_diagonal(estimate, 1.0 + RIDGE)
-    coefficients, precision = np.zeros((2, *moments.shape))
+@kernel
+def _fit_correlations(moments: np.ndarray, graph: np.ndarray, estimate: np.ndarray, precision: np.ndarray) -> float:
+    """Fit on the scale of correlations, and scale back. Returns the log determinant, or minus infinity."""
+    size = len(moments)
+    spread, coefficients = np.empty(size), np.zeros((size, size))
+    for j in range(size):
+        spread[j] = np.sqrt(moments[j, j])
+        if not spread[j] > 0.0:
+            return -np.inf
+        for k in range(j):
+            estimate[j, k] = estimate[k, j] = moments[j, k] / (spread[j] * spread[k])
+        estimate[j, j] = 1.0 + RIDGE
     if not _complete(estimate, graph, coefficients):
-        raise ConvergenceError("The constrained fit is singular or did not converge.")
+        return -np.inf
     fill_precision(estimate, coefficients, 0.0, precision)
     log_det = log_determinant(estimate, coefficients)
+    for j in range(size):
+        log_det += 2.0 * np.log(spread[j])
+        for k in range(size):
+            estimate[j, k] *= spread[j] * spread[k]
+            precision[j, k] /= spread[j] * spread[k]
+    return log_det
+
+
+def constrained_fit(moments: np.ndarray, graph: np.ndarray) -> Fit:
+    """Raises ConvergenceError when the graph is too dense for the data, or a gene is zero throughout."""
+    estimate, precision = np.empty(moments.shape), np.empty(moments.shape)
+    log_det = _fit_correlations(moments, graph, estimate, precision)
     if log_det == -np.inf:
-        raise ConvergenceError("The constrained fit is singular.")
-    return Fit(estimate * units, precision / units, log_det + 2.0 * np.log(spread).sum())
+        raise ConvergenceError("The constrained fit is singular or did not converge.")
+    return Fit(estimate, precision, log_det)
