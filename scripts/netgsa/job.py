@@ -1,5 +1,6 @@
 """What every script of the workflow needs: its inputs, its settings and its log."""
 
+import gc
 import hashlib
 import resource
 import sys
@@ -59,6 +60,7 @@ def current_job() -> Iterator[Job]:
             megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
             seconds, with_start = time.perf_counter() - started, usage.ru_utime + usage.ru_stime
             print(f"Done: {seconds:.2f} s of work, {with_start:.2f} s of CPU with start-up, {megabytes:.0f} MB")
+        gc.freeze()  # or leaving Python spends a quarter of a short job on collecting the libraries' objects
     except Exception as error:
         expected = isinstance(error, InputError | OSError)
         message = ERROR_MARK + (str(error) if expected else f"{error!r} (details in {job.log[0]})")

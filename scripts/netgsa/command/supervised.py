@@ -1,5 +1,6 @@
 """Snakemake, tied to the command that started it: when standard input closes, all of its jobs end."""
 
+import gc
 import os
 import signal
 import sys
@@ -23,4 +24,5 @@ if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=_end_with_parent, args=(os.dup(0),), daemon=True).start()
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    gc.freeze()  # spares the collector Snakemake's modules, now and at exit
     main()
