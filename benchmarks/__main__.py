@@ -1,6 +1,7 @@
 """Prints the tables of docs/performance.md."""
 
 import shutil
+import statistics
 import sys
 import tempfile
 from pathlib import Path
@@ -24,15 +25,8 @@ def heading(*names: str) -> None:
 
 
 def targets(scratch: Path) -> None:
-    unit = printed_number("Rscript", ROOT / "benchmarks/r_unit.R", STUDY)
-    print(f"One R unit: {unit:.1f} s")
-    heading("Work", "Seconds", "Units", "Largest process", "Target", "")
-
-    def report(work: str, cost: Cost, target: str, limit: float) -> None:
-        units = f"1/{unit / cost.seconds:.0f}" if cost.seconds < unit / 10 else f"{cost.seconds / unit:.2f}"
-        verdict = "held" if cost.seconds <= limit and cost.megabytes <= 1024 else "MISSED"
-        memory = f"{cost.megabytes:.0f} MB" if cost.megabytes else ""
-        row(work, f"{cost.seconds:.2f}", units, memory, target, verdict if target else "")
+    def r_unit() -> float:
+        return printed_number("Rscript", ROOT / "benchmarks/r_unit.R", STUDY)
 
     def stage(name: str) -> Cost:
         return Cost(printed_number(sys.executable, "-m", "benchmarks.stages", name), 0)
@@ -41,21 +35,33 @@ def targets(scratch: Path) -> None:
         shutil.rmtree(ROOT / "results/example", ignore_errors=True)
         return timed("make", "example", **environment)
 
-    report("`make example`, compiling the kernels", example(NUMBA_CACHE_DIR=str(scratch / "kernels")), "", 0)
+    first_example = example(NUMBA_CACHE_DIR=str(scratch / "kernels"))
     example()
-    report("`make example`", example(), "30 s", 30)
-    report("One DiffNet split, one core", stage("split"), "1/25 unit", unit / 25)
-    report("9,999 permutations of all sets, one core", stage("permutations"), "1.5 units", 1.5 * unit)
-    report("One split of Hallmark on SCAN-B, one core", stage("hallmark"), "1 unit", unit)
-    report("`netgsa check`", netgsa("check", STUDY), "3 s", 3)
-    report(
-        "`netgsa run`, all defaults, 2 cores",
-        netgsa("run", STUDY, "--out", scratch / "all"),
-        "6 units, 1 GiB",
-        6 * unit,
-    )
-    alone = netgsa("run", STUDY, "--permutations", 0, "--backtests", 0, "--out", scratch / "paper")
-    report("The same without permutations and back-tests", alone, "3 units", 3 * unit)
+    # A shared machine's speed drifts, so the unit is timed before, between and after.
+    timings = [r_unit()]
+    split, permutations, hallmark = map(stage, ("split", "permutations", "hallmark"))
+    timings.append(r_unit())
+    whole = netgsa("run", STUDY, "--out", scratch / "all")
+    paper = netgsa("run", STUDY, "--permutations", 0, "--backtests", 0, "--out", scratch / "paper")
+    check, later_example = netgsa("check", STUDY), example()
+    timings.append(r_unit())
+    unit = statistics.median(timings)
+    print(f"One R unit: {unit:.1f} s, the median of {', '.join(f'{seconds:.1f}' for seconds in timings)}")
+    heading("Work", "Seconds", "Units", "Largest process", "Target", "")
+    for work, cost, target, limit in (
+        ("One DiffNet split, one core", split, "1/25 unit", unit / 25),
+        ("9,999 permutations of all sets, one core", permutations, "1.5 units", 1.5 * unit),
+        ("`netgsa run`, all defaults, 2 cores", whole, "6 units, 1 GiB", 6 * unit),
+        ("The same without permutations and back-tests", paper, "3 units", 3 * unit),
+        ("One split of Hallmark on SCAN-B, one core", hallmark, "1 unit", unit),
+        ("`netgsa check`", check, "3 s", 3),
+        ("`make example`", later_example, "30 s", 30),
+        ("`make example`, compiling the kernels", first_example, "", 0),
+    ):
+        units = f"1/{unit / cost.seconds:.0f}" if cost.seconds < unit / 10 else f"{cost.seconds / unit:.2f}"
+        verdict = "held" if cost.seconds <= limit and cost.megabytes <= 1024 else "MISSED"
+        memory = f"{cost.megabytes:.0f} MB" if cost.megabytes else ""
+        row(work, f"{cost.seconds:.2f}", units, memory, target, verdict if target else "")
 
 
 def scaling(scratch: Path) -> None:

@@ -69,7 +69,7 @@ def _add_settings(parser: argparse.ArgumentParser) -> None:
         action="store_false",
         help="keep all genes for DiffNet",
     )
-    add("--exact", action="store_true", help="take no numerical short cut; about 15 times slower")
+    add("--exact", action="store_true", help="take no numerical short cut; many times slower")
 
 
 def _add_execution(parser: argparse.ArgumentParser, writes: bool) -> None:
