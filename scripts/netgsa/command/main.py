@@ -56,7 +56,7 @@ def _plan(options: Namespace, settings: Settings, study: Study, folder: OutputFo
     # Finished chunks can be reused only under the same cut.
     chunks = options.chunks or (earlier if earlier >= min(chunks, cores) else chunks)
     queue = " Time in the queue comes on top." if options.profile else ""
-    console.say(estimate.describe(work, min(cores, chunks)) + queue)
+    console.say(estimate.describe(work, min(cores, chunks), estimate.slowness()) + queue)
     return cores, chunks
 
 
