@@ -1,3 +1,4 @@
+import fcntl
 import os
 
 import pytest
@@ -37,8 +38,14 @@ def shared():
 @pytest.fixture(scope="session")
 def example_run(tmp_path_factory):
     """The results folder of the example with all defaults, and what the command printed."""
-    out = tmp_path_factory.mktemp("example")
-    return out, netgsa("run", *example_arguments(EXAMPLE), "--out", out, "--cores", 2).stdout
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base  # the workers share one run
+    out, printed = base / "example", base / "example.txt"
+    with (base / "example.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not printed.exists():
+            printed.write_text(netgsa("run", *example_arguments(EXAMPLE), "--out", out, "--cores", 2).stdout)
+    return out, printed.read_text()
 
 
 @pytest.fixture

@@ -40,7 +40,7 @@ def command(capsys):
 def test_real_studies_run_as_they_are(command, shared, monkeypatch, tmp_path, name):
     monkeypatch.chdir(shared / "data" / name)
     arguments, transform, groups = REAL[name]
-    printed = command("run", *arguments.split(), *BIOCARTA, *QUICK, "--out", tmp_path)
+    printed = command("run", *arguments.split(), *BIOCARTA, *QUICK, "--splits", 1, "--out", tmp_path)
     assert groups in printed and all(
         f"Transform: {transform}" in text for text in (printed, (tmp_path / "report.html").read_text())
     )

@@ -20,19 +20,28 @@ def wait_for(path, process):
         time.sleep(0.02)
 
 
-def test_interrupted_runs_finish_with_the_same_results(example_run, tmp_path):
-    arguments = ["run", *example_arguments(EXAMPLE), "--out", tmp_path, "--cores", "1", "--chunks", "2"]
+def start(arguments):
+    def heed_ctrl_c():  # a background job inherits an ignored SIGINT
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    return subprocess.Popen(
+        [*NETGSA, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, preexec_fn=heed_ctrl_c
+    )
+
+
+def test_interruptions_cores_and_chunks_change_no_result(example_run, tmp_path):
+    arguments = ["run", *example_arguments(EXAMPLE), "--out", tmp_path, "--cores", "1", "--chunks", "3"]
     work = tmp_path / ".netgsa/work/study"
     stops = [(signal.SIGINT, "prepared.h5", 130), (signal.SIGKILL, "diffnet.h5", -signal.SIGKILL)]
     for stop, milestone, status in stops:
-        with subprocess.Popen([*NETGSA, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+        with start(arguments) as process:
             wait_for(work / milestone, process)
             if stop == signal.SIGINT:
                 assert "in use by another run" in netgsa(*arguments, status=2).stderr
             process.send_signal(stop)
             assert b"Traceback" not in process.stderr.read() and process.wait() == status
         assert [path.name for path in tmp_path.iterdir()] == [".netgsa"]
-    screened = (work / "screen/1-of-2.h5").stat().st_mtime_ns
+    screened = (work / "screen/1-of-3.h5").stat().st_mtime_ns
 
     def little_room():
         resource.setrlimit(resource.RLIMIT_FSIZE, (2**20, 2**20))
@@ -40,8 +49,9 @@ def test_interrupted_runs_finish_with_the_same_results(example_run, tmp_path):
     assert "File too large" in netgsa(*arguments, status=1, preexec_fn=little_room).stderr
     assert [path.name for path in tmp_path.iterdir()] == [".netgsa"]
     netgsa(*arguments)
-    assert (tmp_path / "results.tsv").read_bytes() == (example_run[0] / "results.tsv").read_bytes()
-    assert (work / "screen/1-of-2.h5").stat().st_mtime_ns == screened
+    for name in ("results.tsv", "edges.tsv", "backtests.tsv", "skipped.tsv", "report.html"):
+        assert (tmp_path / name).read_bytes() == (example_run[0] / name).read_bytes()
+    assert (work / "screen/1-of-3.h5").stat().st_mtime_ns == screened
 
 
 def test_awkward_paths_and_a_second_run(tmp_path):

@@ -28,7 +28,9 @@ def plain_weights(covariance, graphs, share_x):
     return np.sort(np.concatenate([np.sort(roots)[::-1][max(0, -extra) :], -roots, np.ones(max(0, extra))]))
 
 
-@pytest.mark.parametrize("densities", [(0.3, 0.3, 0.3), (0.05, 0.05, 0.9), (0.8, 0, 0.4), (0.5, 0.5, 0), (1, 1, 1)])
+@pytest.mark.parametrize(
+    "densities", [(0.3, 0.3, 0.3), (0.05, 0.05, 0.9), (0.7, 0.2, 0.8), (0.8, 0, 0.4), (0.5, 0.5, 0), (1, 1, 1)]
+)
 def test_matches_the_definition(densities):
     generator, covariance = np.random.default_rng(0), np.cov(correlated(0, 50, 10).T)
     graphs = [random_graph(generator, 10, density) for density in densities]

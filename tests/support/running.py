@@ -10,7 +10,7 @@ import pandas as pd
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLE = ROOT / "resources" / "example"
 NETGSA = [sys.executable, "-m", "netgsa"]
-QUICK = ["--splits", 4, "--permutations", 199, "--backtests", 0]
+QUICK = ["--splits", 4, "--permutations", 199, "--backtests", 0, "--chunks", 1]
 
 
 def run(*command, status=0, **options):

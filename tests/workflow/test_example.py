@@ -53,17 +53,11 @@ def test_compare_gives_the_same_table(example_run):
     )
 
 
-def test_cores_and_chunks_change_nothing(example_run, tmp_path):
-    netgsa("run", *example_arguments(EXAMPLE), "--out", tmp_path, "--cores", 1, "--chunks", 3)
-    for name in ("results.tsv", "edges.tsv", "backtests.tsv", "skipped.tsv", "report.html"):
-        assert (tmp_path / name).read_bytes() == (example_run[0] / name).read_bytes()
-
-
 def test_every_setting_reaches_its_rule(tmp_path):
     settings = {"splits": 3, "permutations": 1200, "seed": 4, "inference": "gl-bic", "aggregation": "meinshausen"}
     settings |= {"min_genes": 11, "max_genes": 14, "alpha": 0.3, "normality_filter": False}
     options = [f"--{name.replace('_', '-')}={value}" for name, value in list(settings.items())[:-1]]
-    options += ["--no-normality-filter", "--exact", "--backtests=1", "--covariates", "age", "batch"]
+    options += ["--no-normality-filter", "--exact", "--backtests=1", "--chunks=1", "--covariates", "age", "batch"]
     netgsa("run", *example_arguments(EXAMPLE), *options, "--out", tmp_path)
     x, y, sets, samples = example_frames()
     with pytest.warns(UserWarning, match="too few or too many"):

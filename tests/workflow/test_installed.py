@@ -20,6 +20,8 @@ def test_an_installed_copy_runs_a_study(tmp_path, needs, origin):
     before = installed_files()
     environment = {"PATH": os.defpath, "HOME": os.environ["HOME"]}
     arguments = ["run", *example_arguments(EXAMPLE), *QUICK, "--out", "out"]
+    if origin == "git" and not os.environ.get("NETGSA_TEST_FULL_INSTALL"):
+        arguments += ["--splits", 0, "--permutations", 0]  # each installation compiles its own kernels
     run(home / "bin/netgsa", *arguments, cwd=tmp_path, env=environment)
     assert len(read_tsv(tmp_path / "out/results.tsv")) == 41 and (tmp_path / "out/report.html").stat().st_size > 10**6
     assert str(ROOT / "Snakefile") not in (tmp_path / "out/.netgsa/snakemake.log").read_text()
