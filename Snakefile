@@ -14,6 +14,10 @@ scattergather:
     chunks=config["chunks"],
 
 
+onstart:
+    lift_default_rate_limit()
+
+
 rule all:
     input:
         study_targets(),

@@ -37,6 +37,16 @@ wildcard_constraints:
     scatteritem=r"\d+-of-\d+",
 
 
+def lift_default_rate_limit():
+    """Under any limit, each finished job leaves a timer that wakes Snakemake's scheduler every second.
+
+    Jobs never reach the default of 100 a second, but no flag lifts it. A user's own limit stays.
+    """
+    limiter = getattr(workflow.scheduler, "job_rate_limiter", None)
+    if limiter and (limiter.max_jobs, limiter.timespan) == (100, 1):
+        workflow.scheduler.job_rate_limiter = None
+
+
 def settings(*names):
     """Only the settings that a rule depends on, so that a change re-runs no more than it must."""
     return {name: getattr(SETTINGS, name) for name in names}

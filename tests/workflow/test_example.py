@@ -1,6 +1,8 @@
 """The example, through the command, Snakemake and the library."""
 
+import re
 import shutil
+import sys
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -98,6 +100,14 @@ def test_changes_rerun_what_depends_on_them(tmp_path):
     expression.write_text(expression.read_text().replace("\t7.", "\t8.", 1))
     run("touch", "-t", "200001010000", expression)
     assert {"ingest", "screen", "permute", "report"} <= planned()
+
+
+@pytest.mark.parametrize(("options", "limit"), [([], sys.maxsize), (["--max-jobs-per-timespan", "7/1s"], 7)])
+def test_only_a_users_own_limit_paces_the_jobs(tmp_path, options, limit):
+    (tmp_path / "resources").symlink_to(ROOT / "resources")
+    config = yaml.safe_load((ROOT / "config/example.yaml").read_text())
+    log = snakemake(tmp_path, config, "work/simulated/study.h5", "--verbose", *options).stderr
+    assert re.findall(r"after job selection.*'_job_count': (\d+)", log)[0] == str(limit)
 
 
 @pytest.mark.parametrize(
