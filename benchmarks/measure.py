@@ -14,7 +14,8 @@ ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 class Cost(NamedTuple):
     seconds: float
-    megabytes: float  # of the largest process
+    megabytes: float = 0.0  # of the largest process
+    cpu_seconds: float = 0.0  # of all processes
 
 
 def timed(*command: object, **environment: str) -> Cost:
@@ -27,7 +28,8 @@ def timed(*command: object, **environment: str) -> Cost:
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, process.args)
-    return Cost(time.perf_counter() - started, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return Cost(time.perf_counter() - started, megabytes, usage.ru_utime + usage.ru_stime)
 
 
 def printed_number(*command: object) -> float:
