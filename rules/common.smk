@@ -53,7 +53,7 @@ def settings(*names):
 
 
 def memory(base_mb, per_input_mb=0):
-    """In MB, doubled on each retry. docs/cluster.md has the measurements."""
+    """In MB, doubled on each retry. docs/performance.md has the measurements."""
     return lambda wildcards, input, attempt: int(base_mb + per_input_mb * input.size_mb) * 2 ** (attempt - 1)
 
 
