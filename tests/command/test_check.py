@@ -1,13 +1,14 @@
 """netgsa check and netgsa run on real files, and on GEO series from loopback."""
 
 import gzip
+import shutil
 
 import pytest
 
 from netgsa.command.main import main
 from tests.support import writers
 from tests.support.mirror import platform_annotation
-from tests.support.running import QUICK, read_tsv
+from tests.support.running import EXAMPLE, QUICK, example_arguments, read_tsv
 
 REAL = {
     "p53": ("--expression P53.txt.gz --samples P53.cls --groups MUT WT", "log2", "33 MUT (x) and 17 WT"),
@@ -34,6 +35,16 @@ def command(capsys):
         return printed
 
     return run
+
+
+@pytest.mark.parametrize("n_genes", [60, None])
+def test_the_example_reads_the_same_with_genes_in_columns(command, tmp_path, n_genes):
+    shutil.copytree(EXAMPLE, tmp_path, dirs_exist_ok=True)
+    values, fingerprints = read_tsv(EXAMPLE / "expression.tsv", index_col=0)[:n_genes], []
+    for table in (values, values.T):
+        table.to_csv(tmp_path / "expression.tsv", sep="\t")
+        fingerprints.append(command("check", *example_arguments(tmp_path)).split("fingerprint: ")[1].split()[0])
+    assert fingerprints[0] == fingerprints[1]
 
 
 @pytest.mark.parametrize("name", REAL)

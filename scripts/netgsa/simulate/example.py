@@ -15,7 +15,7 @@ KINDS = {"REWIRED": 4, "MEAN_SHIFT": 4, "NULL": 32}
 
 def write_example(folder: Path) -> None:
     generator = stream(0, "example")
-    samples = [f"sim{number:03}" for number in range(1, 2 * SAMPLES + 1)]
+    samples = [f"sample{number:03}" for number in range(1, 2 * SAMPLES + 1)]
     blocks, sets, n_genes = [], {}, 0
     for kind, count in KINDS.items():
         for number in range(1, count + 1):
