@@ -117,6 +117,14 @@ def test_covariates(large):
         large.read(covariates=["age"])
 
 
+@pytest.mark.parametrize("slip", ["NEG", "neg.", "\uff4e\uff45\uff47"])
+def test_a_category_spelt_in_two_ways(large, slip):
+    large.samples["marker"] = ["neg", "pos+", "pos-"] * 20
+    assert not warned(large.read(covariates=["marker"]), "two categories")
+    large.samples.loc["S3", "marker"] = slip
+    assert warned(large.read(covariates=["marker"]), f"{slip!r} for the sample 'S3', and 'neg' for others")
+
+
 def test_a_covariate_that_coincides_with_the_groups(large):
     large.samples["site"] = large.samples.group + " clinic"
     assert warned(large.read(covariates=["site"]), "cannot be separated from an effect of 'site'")

@@ -160,6 +160,7 @@ def test_other_samples_are_listed(small):
         ({"groups": ["case", "case"]}, "", "twice"),
         ({}, "S0\tcontrôle\n", "line 26: the sample 'S0' is also on line 2"),
         ({}, "S99\tCase\n", "line 26: 'Case' is one of several spellings"),
+        ({}, "S99\tcase.\n", "line 26: 'case.' is one of several spellings"),
     ],
 )
 def test_faults_in_the_sample_table(small, changes, added, message):

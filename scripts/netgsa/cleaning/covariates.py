@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 
 from netgsa.errors import InputError, examples
+from netgsa.io.matching import plain_spelling
 from netgsa.io.numbers import Notation, is_missing, is_number
 from netgsa.study import Journal
 
@@ -36,6 +37,16 @@ def warn_of_pairs(traits: dict[str, list[str]], n_x: int, journal: Journal) -> N
             journal.warnings.append(f"The column {name!r} {_PAIRED}, so the p-values may be wrong.")
 
 
+def _warn_of_spellings(name: str, cells: list[str], samples: list[str], journal: Journal) -> None:
+    commonest: dict[str, str] = {}
+    for level, _ in Counter(cells).most_common():
+        if (usual := commonest.setdefault(plain_spelling(level), level)) != level:
+            journal.warnings.append(
+                f"The covariate {name!r} is {level!r} for the sample {samples[cells.index(level)]!r}, and {usual!r} "
+                "for others. They count as two categories: spell them alike if they are one."
+            )
+
+
 def _coded(name: str, cells: list[str], samples: list[str], source: str, journal: Journal) -> np.ndarray:
     levels = sorted(set(cells))
     words = [level for level in levels if not is_number(level)]
@@ -57,6 +68,7 @@ def _coded(name: str, cells: list[str], samples: list[str], source: str, journal
             f"{samples[cells.index(words[0])]!r}. Correct it, or write NA if it is missing."
         )
     journal.notes.append(f"Covariate {name!r}: {len(levels)} categories ({examples(levels)}).")
+    _warn_of_spellings(name, cells, samples, journal)
     return (np.array(cells)[:, None] == np.array(levels)[1:]).astype(float)
 
 

@@ -1,6 +1,7 @@
 """Pairing the samples of the expression file with the rows of the sample table, and picking the groups."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
@@ -57,23 +58,26 @@ class Selection:
     id_heading: str
 
 
+def plain_spelling(label: str) -> str:
+    """The same for labels that differ only in case, width, spacing, a last full stop or a needless .0."""
+    words = unicodedata.normalize("NFKC", label).lower().split()
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", " ".join(words)).removesuffix(".")
+
+
 def _group_labels(sheet: Sheet, heading: str, groups: list[str], journal: Journal) -> list[str]:
     """The two groups as the table spells them."""
     counts = Counter(sheet.columns[heading])
-
-    def fold(label: str) -> str:
-        return re.sub(r"^(\d+)[.,]0+$", r"\1", " ".join(label.lower().split()))
-
     labels = []
     for group in groups:
-        alike = [label for label in counts if fold(label) == fold(group) and (label == group or label not in groups)]
+        alike = [label for label in counts if plain_spelling(label) == plain_spelling(group)]
+        alike = [label for label in alike if label == group or label not in groups]
         if not alike:
             present = ", ".join(f"{label[:60]!r} ({count})" for label, count in counts.most_common(12))
             raise InputError(
                 f"{sheet.table.name}: the column {heading!r} has no group {group!r}. It holds {present}. "
                 "Name two of these with --groups."
             )
-        if len(alike) > 1 and fold(groups[0]) != fold(groups[1]):
+        if len(alike) > 1 and plain_spelling(groups[0]) != plain_spelling(groups[1]):
             rare = min(alike, key=counts.__getitem__)
             raise sheet.table.error(
                 sheet.lines[sheet.columns[heading].index(rare)],
