@@ -6,12 +6,12 @@ import time
 import numpy as np
 
 from benchmarks.measure import DATA
-from netgsa.ingest import StudyFiles, read_study
-from netgsa.methods.multisplit import run_tasks, split_tasks
-from netgsa.methods.permutation import permutation_test, pooled_fit
+from netgsa.cleaning.ingest import StudyFiles, read_study
+from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
+from netgsa.methods.permutation.relabelling import Labellings
+from netgsa.methods.permutation.stages import permutation_test, pooled_fit
 from netgsa.methods.preparation import prepare
 from netgsa.methods.records import Prepared
-from netgsa.methods.relabelling import Labellings
 from netgsa.settings import Settings
 
 SETTINGS = Settings(normality_filter=False)

@@ -2,7 +2,7 @@
 
 from netgsa.io.store import load, save
 from netgsa.job import current_job
-from netgsa.methods.aggregation import gather_splits
+from netgsa.methods.diffnet.aggregation import gather_splits
 from netgsa.methods.records import Prepared, Tested
 
 with current_job() as job:

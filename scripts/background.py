@@ -2,7 +2,7 @@
 
 from netgsa.io.store import load, save
 from netgsa.job import current_job
-from netgsa.methods.background import background_effects
+from netgsa.methods.permutation.background import background_effects
 from netgsa.methods.records import Prepared
 
 with current_job() as job:

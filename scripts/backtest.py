@@ -2,7 +2,7 @@
 
 from netgsa.io.store import load, save
 from netgsa.job import current_job
-from netgsa.methods.backtest import backtest
+from netgsa.methods.diffnet.backtest import backtest
 from netgsa.methods.records import MultiSplit, Prepared
 
 with current_job() as job:

@@ -2,7 +2,7 @@
 
 from netgsa.io.store import load, save
 from netgsa.job import current_job
-from netgsa.methods.classic import classic
+from netgsa.methods.diffnet.classic import classic
 from netgsa.methods.records import Prepared
 from netgsa.study import Study
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from netgsa.io.export import write_tsv
 from netgsa.job import current_job
-from netgsa.sources import studies
+from netgsa.paper import studies
 
 with current_job() as job:
     paths = {role: Path(path) for role, path in job.input.items()}

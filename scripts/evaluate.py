@@ -2,7 +2,7 @@
 
 from netgsa.io.store import load, save
 from netgsa.job import current_job
-from netgsa.methods.multisplit import evaluate_tasks
+from netgsa.methods.diffnet.multisplit import evaluate_tasks
 from netgsa.methods.records import Prepared, Screened
 
 with current_job() as job:

@@ -1,6 +1,6 @@
 """Read a study's files."""
 
-from netgsa.ingest import StudyFiles, read_study
+from netgsa.cleaning.ingest import StudyFiles, read_study
 from netgsa.io.store import save
 from netgsa.job import current_job
 

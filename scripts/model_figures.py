@@ -2,10 +2,10 @@
 
 from netgsa.io.store import load
 from netgsa.job import current_job
+from netgsa.paper.design import ModelRuns
+from netgsa.paper.simulation_figures import model_figure
+from netgsa.paper.summary import model_table
 from netgsa.report.figure_style import save_figure
-from netgsa.report.simulation_figures import model_figure
-from netgsa.simulate.design import ModelRuns
-from netgsa.simulate.summary import model_table
 
 with current_job() as job:
     table = model_table([load(path, ModelRuns) for path in job.input])

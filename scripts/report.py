@@ -2,8 +2,8 @@
 
 from netgsa.io.atomic import write_text
 from netgsa.job import current_job
-from netgsa.report.loading import load_results
 from netgsa.report.page import render_page
+from netgsa.results.loading import load_results
 
 with current_job() as job:
     write_text(job.output[0], render_page(load_results(job.input, job.settings)))

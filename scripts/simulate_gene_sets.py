@@ -2,7 +2,7 @@
 
 from netgsa.io.store import save
 from netgsa.job import current_job
-from netgsa.simulate.gene_sets import simulate_gene_sets
+from netgsa.paper.gene_sets import simulate_gene_sets
 
 with current_job() as job:
     save(

@@ -7,20 +7,20 @@ from pathlib import Path
 
 import numpy as np
 
-from netgsa.ingest import StudyFiles, read_study
+from netgsa.cleaning.ingest import StudyFiles, read_study
 from netgsa.methods.adjustment import benjamini_hochberg
-from netgsa.methods.analysis import analyse
-from netgsa.methods.links import links
-from netgsa.methods.multisplit import run_tasks, split_tasks
-from netgsa.methods.permutation import permute, pooled_fit
+from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
+from netgsa.methods.permutation.links import links
+from netgsa.methods.permutation.stages import permute, pooled_fit
 from netgsa.methods.preparation import looks_normal, prepare
 from netgsa.networks.inference import infer_graph
 from netgsa.networks.moments import standardise
-from netgsa.report.findings import leading_sets
+from netgsa.paper.gene_sets import simulated_study
+from netgsa.paper.models import as_study
+from netgsa.paper.summary import LEVEL, RATES, discovery_rates
+from netgsa.results.analysis import analyse
+from netgsa.results.findings import leading_sets
 from netgsa.settings import Settings
-from netgsa.simulate.gene_sets import simulated_study
-from netgsa.simulate.models import as_study
-from netgsa.simulate.summary import LEVEL, RATES, discovery_rates
 from netgsa.study import Study
 
 Outcomes = dict[str, float]

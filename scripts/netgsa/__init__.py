@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from netgsa.api import compare
     from netgsa.errors import InputError
-    from netgsa.methods.diffnet import diffnet
+    from netgsa.methods.diffnet.split import diffnet
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "compare", "diffnet"]
 
-_HOMES = {"compare": "api", "diffnet": "methods.diffnet", "InputError": "errors"}
+_HOMES = {"compare": "api", "diffnet": "methods.diffnet.split", "InputError": "errors"}
 
 
 def __getattr__(name: str) -> Any:

@@ -14,9 +14,9 @@ from netgsa.cleaning.gene_names import single_genes
 from netgsa.cleaning.values import Measurements
 from netgsa.errors import InputError, StudyWarning, examples
 from netgsa.io.numbers import is_missing
-from netgsa.methods.analysis import analyse
+from netgsa.journal import Journal
+from netgsa.results.analysis import analyse
 from netgsa.settings import TRANSFORMS, Settings
-from netgsa.study import Journal
 
 logger = logging.getLogger("netgsa")
 

@@ -25,7 +25,7 @@ def _kernel_cache() -> str:
     # Numba misses an edit to a kernel that is called from another file, so all of them name the folder.
     digest = hashlib.sha256(get_host_cpu_name().encode())
     library = Path(__file__).parent
-    for path in sorted([*library.glob("networks/*.py"), *library.glob("methods/*.py")]):
+    for path in sorted([*library.glob("networks/*.py"), *library.glob("methods/**/*.py")]):
         source = path.read_bytes()
         if b"netgsa.compiled" in source:
             digest.update(source)

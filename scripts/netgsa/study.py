@@ -6,32 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from netgsa.journal import Journal
+
 MANY_GENES = 0.2  # dropping more than this share is worth a warning
-
-
-@dataclass
-class Journal:
-    """What was decided and left out on the way, so that nothing happens in silence."""
-
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    skipped: list[list[str]] = field(default_factory=list)  # kind, name, reason
-
-    def skip(self, kind: str, name: str, reason: str) -> None:
-        self.skipped.append([kind, name, reason])
-
-    def tally(self) -> dict[tuple[str, str], list[str]]:
-        """The names under each kind and cause. A reason is its cause, then a colon and any detail."""
-        names: dict[tuple[str, str], list[str]] = {}
-        for kind, name, reason in sorted(self.skipped):
-            names.setdefault((kind, reason.partition(":")[0]), []).append(name)
-        return names
-
-    def extend(self, *others: "Journal") -> None:
-        for other in others:
-            self.notes += other.notes
-            self.warnings += other.warnings
-            self.skipped += other.skipped
 
 
 @dataclass

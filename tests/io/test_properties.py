@@ -8,8 +8,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from netgsa.cleaning.ingest import read_study
 from netgsa.errors import InputError
-from netgsa.ingest import read_study
 from netgsa.settings import Settings
 from tests.support import writers
 from tests.support.data import Small

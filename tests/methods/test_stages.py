@@ -9,14 +9,14 @@ from scipy import linalg, stats
 
 from netgsa.methods import records
 from netgsa.methods.adjustment import aggregate_splits, benjamini_hochberg, meinshausen
-from netgsa.methods.aggregation import gather_backtests, gather_splits
-from netgsa.methods.analysis import analyse
-from netgsa.methods.backtest import backtest
 from netgsa.methods.chunks import Chunk
-from netgsa.methods.classic import adjusted_t, set_p_value, welch_t
+from netgsa.methods.diffnet.aggregation import gather_backtests, gather_splits
+from netgsa.methods.diffnet.backtest import backtest
+from netgsa.methods.diffnet.classic import adjusted_t, set_p_value, welch_t
 from netgsa.methods.preparation import normal_scores, prepare, remove_covariates
+from netgsa.paper.models import as_study
+from netgsa.results.analysis import analyse
 from netgsa.settings import Settings
-from netgsa.simulate.models import as_study
 from tests.support.data import correlated
 
 

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from netgsa.methods.analysis import analyse
+from netgsa.paper.models import as_study
 from netgsa.report.page import render_page
+from netgsa.results.analysis import analyse
 from netgsa.settings import Settings
-from netgsa.simulate.models import as_study
 from tests.support.data import correlated
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]

@@ -4,10 +4,10 @@ import pandas as pd
 import pytest
 
 from netgsa.errors import InputError
-from netgsa.sources import labels
+from netgsa.paper import labels
+from netgsa.paper.studies import read_frame
 from netgsa.sources.download import obtain
 from netgsa.sources.formats import CHECKS
-from netgsa.sources.studies import read_frame
 from tests.support.writers import geo_matrix
 
 

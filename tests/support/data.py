@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from netgsa.ingest import StudyFiles, read_study
+from netgsa.cleaning.ingest import StudyFiles, read_study
 from netgsa.settings import Settings
 
 

@@ -17,8 +17,9 @@ from netgsa.cleaning.values import (
     transformed,
 )
 from netgsa.errors import InputError
+from netgsa.journal import Journal
 from netgsa.settings import Settings
-from netgsa.study import MANY_GENES, Journal, Study
+from netgsa.study import MANY_GENES, Study
 
 SMALLEST_GROUP, SMALL_GROUP = 10, 30
 _SUMMARY_ROW = re.compile(r"__\w+|N_(unmapped|multimapping|noFeature|ambiguous)|[Tt]otal|TOTAL")  # HTSeq, STAR

@@ -8,7 +8,7 @@ import numpy as np
 from netgsa.errors import InputError, examples
 from netgsa.io.matching import plain_spelling
 from netgsa.io.numbers import Notation, is_missing, is_number
-from netgsa.study import Journal
+from netgsa.journal import Journal
 
 _PERSON = re.compile(
     r"(patient|subject|individual|donor|participant|person|pair|animal|mouse)[ _.-]?(id|no|number|code|name)?",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netgsa.errors import InputError
-from netgsa.study import Journal
+from netgsa.journal import Journal
 
 LARGEST_LOG = 30.0  # no log2 of an intensity or a count gets near
 LARGEST_VALUE = 1e30

@@ -9,7 +9,7 @@ from typing import Any
 
 from netgsa.errors import examples
 from netgsa.io.samples import Sheet
-from netgsa.study import Journal
+from netgsa.journal import Journal
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 

@@ -14,8 +14,8 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from netgsa.caches import cache_folder
+from netgsa.cleaning.ingest import StudyFiles
 from netgsa.command.folder import OutputFolder
-from netgsa.ingest import StudyFiles
 from netgsa.io.atomic import write_text
 from netgsa.job import ERROR_MARK
 from netgsa.settings import Settings

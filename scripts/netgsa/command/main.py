@@ -6,13 +6,14 @@ from argparse import Namespace
 from dataclasses import fields
 from pathlib import Path
 
+from netgsa.cleaning.ingest import StudyFiles, read_study
 from netgsa.command import console, estimate, launch
 from netgsa.command.folder import RESULT_FILES, OutputFolder
 from netgsa.command.options import make_parser
 from netgsa.errors import InputError
-from netgsa.ingest import StudyFiles, read_study
+from netgsa.journal import Journal
 from netgsa.settings import Settings
-from netgsa.study import Journal, Study
+from netgsa.study import Study
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 

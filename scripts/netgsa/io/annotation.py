@@ -6,7 +6,7 @@ from itertools import zip_longest
 from netgsa.errors import InputError
 from netgsa.io.geo_formats import is_soft
 from netgsa.io.tables import Table
-from netgsa.study import Journal
+from netgsa.journal import Journal
 
 
 def _platform_lines(table: Table) -> Iterator[str]:

@@ -13,7 +13,7 @@ from netgsa.io.limits import enforce
 from netgsa.io.matching import Selection
 from netgsa.io.numbers import POINT, NotANumberError, detect_notation, is_number, is_numeric
 from netgsa.io.tables import Row
-from netgsa.study import Journal
+from netgsa.journal import Journal
 
 Labels = dict[str, list[str]]
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from netgsa.io.limits import enforce
 from netgsa.io.numbers import is_missing
 from netgsa.io.tables import Row, Table
-from netgsa.study import Journal
+from netgsa.journal import Journal
 
 IsGene = Callable[[str], bool]
 

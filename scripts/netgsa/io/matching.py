@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from netgsa.errors import InputError, examples
 from netgsa.io.numbers import is_missing
 from netgsa.io.samples import Sheet
-from netgsa.study import Journal
+from netgsa.journal import Journal
 
 _FILE_ENDINGS = re.compile(r"(\.(bam|sam|cram|cel|gz|sorted|fastq|fq))+$|[._]?aligned\..*$")
 

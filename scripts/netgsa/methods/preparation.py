@@ -5,10 +5,11 @@ import warnings
 import numpy as np
 from scipy import linalg, special, stats
 
+from netgsa.journal import Journal
 from netgsa.methods.records import Prepared
 from netgsa.networks.moments import standardise
 from netgsa.settings import Settings
-from netgsa.study import Journal, Study
+from netgsa.study import Study
 
 NORMALITY_LEVEL = 0.01
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from netgsa.study import Journal
+from netgsa.journal import Journal
 
 CHANGES = ("diffuse", "focal", "marginal", "strength")
 

@@ -1,1 +1,1 @@
-"""Tables, figures and the HTML report."""
+"""The HTML page and the plots, drawn from the results."""

@@ -9,10 +9,10 @@ import jinja2
 import numpy as np
 import pandas as pd
 
-from netgsa.methods.classic import gene_t
-from netgsa.methods.results import Results
-from netgsa.report.findings import LINK_LEVEL, STANDS_OUT, Finding, findings, leading_sets
+from netgsa.methods.diffnet.classic import gene_t
 from netgsa.report.prose import methods_paragraph, verdict
+from netgsa.results.findings import LINK_LEVEL, STANDS_OUT, Finding, findings, leading_sets
+from netgsa.results.table import Results
 
 # These keep the page small enough to mail. The page says where one applies.
 LIMITS = {"sets": 300, "rows": 5000, "genes": 40, "links": 25, "samples": 400}

@@ -4,8 +4,8 @@ from importlib.metadata import version
 
 from netgsa import __version__
 from netgsa.cleaning.values import TRANSFORM_WORDS
-from netgsa.methods.results import Results
-from netgsa.report.findings import STANDS_OUT
+from netgsa.results.findings import STANDS_OUT
+from netgsa.results.table import Results
 
 
 def verdict(results: Results) -> str:

@@ -1,1 +1,1 @@
-"""Downloads, GEO and the paper's three studies."""
+"""Downloads, GEO and named collections."""

@@ -9,7 +9,7 @@ from netgsa.errors import InputError, examples
 from netgsa.io.gct import gct_grid, is_gct
 from netgsa.io.grids import grid_under
 from netgsa.io.tables import Table, open_tables
-from netgsa.study import Journal
+from netgsa.journal import Journal
 
 CLINICAL_COLUMNS = ("samplename", "series", "treatment", "e.dmfs")
 DRUG_COLUMNS = ("CCLE Cell Line Name", "Compound", "ActArea")

@@ -10,10 +10,10 @@ from netgsa.caches import cache_folder
 from netgsa.errors import InputError, examples
 from netgsa.io.geo_formats import geo_grid
 from netgsa.io.samples import Sheet, sheet_of
+from netgsa.journal import Journal
 from netgsa.sources.catalogue import geo_folder
 from netgsa.sources.download import TIMEOUT, RefusedError, obtain
 from netgsa.sources.formats import CHECKS, table_of
-from netgsa.study import Journal
 
 
 def _cached(address: str, kind: str, option: str, journal: Journal) -> Path:

@@ -1,0 +1,28 @@
+"""The record of what was decided on the way to a result."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Journal:
+    """What was decided and left out on the way, so that nothing happens in silence."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    skipped: list[list[str]] = field(default_factory=list)  # kind, name, reason
+
+    def skip(self, kind: str, name: str, reason: str) -> None:
+        self.skipped.append([kind, name, reason])
+
+    def tally(self) -> dict[tuple[str, str], list[str]]:
+        """The names under each kind and cause. A reason is its cause, then a colon and any detail."""
+        names: dict[tuple[str, str], list[str]] = {}
+        for kind, name, reason in sorted(self.skipped):
+            names.setdefault((kind, reason.partition(":")[0]), []).append(name)
+        return names
+
+    def extend(self, *others: "Journal") -> None:
+        for other in others:
+            self.notes += other.notes
+            self.warnings += other.warnings
+            self.skipped += other.skipped

@@ -1,0 +1,1 @@
+"""The paper's tests: one split, its null, many splits, back-tests, Classic and the LRT."""

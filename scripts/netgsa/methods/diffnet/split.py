@@ -1,0 +1,95 @@
+"""DiffNet for one gene set and one split: screen on the first halves, test on the second."""
+
+import warnings
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from netgsa.errors import InputError, StudyWarning
+from netgsa.methods.diffnet.null_weights import extra_parameters, null_weights
+from netgsa.methods.diffnet.tail import weighted_chi2_tail
+from netgsa.networks.constrained import constrained_fit
+from netgsa.networks.glasso import ConvergenceError
+from netgsa.networks.inference import infer_graph
+from netgsa.networks.moments import second_moments
+from netgsa.settings import Settings
+
+
+class Graphs(NamedTuple):
+    x: np.ndarray
+    y: np.ndarray
+    joint: np.ndarray
+
+
+@dataclass(frozen=True)
+class DiffNetResult:
+    """A split that failed has a p-value of 1, no statistic, and the cause in `failure`."""
+
+    statistic: float = np.nan
+    p_value: float = 1.0
+    delta_aic: float = np.nan
+    graphs: Graphs | None = None
+    precisions: tuple[np.ndarray, np.ndarray] | None = None  # of x and y, fitted on the second halves
+    failure: str | None = None
+
+
+def screen(x_in: np.ndarray, y_in: np.ndarray, inference: str, full_path: bool = False) -> Graphs | None:
+    """None where a solver did not converge."""
+    try:
+        halves = (x_in, y_in, np.concatenate([x_in, y_in]))
+        return Graphs(*(infer_graph(rows, inference, full_path) for rows in halves))
+    except ConvergenceError:
+        return None
+
+
+def evaluate(x_out: np.ndarray, y_out: np.ndarray, graphs: Graphs | None, exact: bool = False) -> DiffNetResult:
+    """Test on the second halves whether separate models fit better than the joint one."""
+    if graphs is None:
+        return DiffNetResult(failure="Screening did not converge.")
+    n_x, n_y = len(x_out), len(y_out)
+    share_x = n_x / (n_x + n_y)
+    moments_x, moments_y = second_moments(x_out), second_moments(y_out)
+    try:
+        fit_x = constrained_fit(moments_x, graphs.x)
+        fit_y = constrained_fit(moments_y, graphs.y)
+        joint = constrained_fit(share_x * moments_x + (1.0 - share_x) * moments_y, graphs.joint)
+        # At a maximum the likelihood's trace term is the number of genes, and cancels.
+        statistic = float(
+            (n_x + n_y) * joint.log_determinant - n_x * fit_x.log_determinant - n_y * fit_y.log_determinant
+        )
+        p_value = weighted_chi2_tail(statistic, *null_weights(joint.covariance, *graphs, share_x, exact))
+    except ConvergenceError as error:
+        return DiffNetResult(graphs=graphs, failure=str(error))
+    delta_aic = statistic - 2.0 * extra_parameters(*graphs)
+    return DiffNetResult(statistic, float(p_value), delta_aic, graphs, (fit_x.precision, fit_y.precision))
+
+
+def diffnet(
+    x_in: ArrayLike,
+    y_in: ArrayLike,
+    x_out: ArrayLike,
+    y_out: ArrayLike,
+    *,
+    inference: str = Settings.inference,
+    exact: bool = False,
+) -> DiffNetResult:
+    """Single-split DiffNet on four samples × genes arrays, which are taken as they are, without scaling.
+
+    `exact` walks the whole grid of penalties and computes every null weight.
+    """
+    Settings(inference=inference)
+    halves = [np.ascontiguousarray(half, dtype=float) for half in (x_in, y_in, x_out, y_out)]
+    for name, half in zip(("x_in", "y_in", "x_out", "y_out"), halves):
+        if half.ndim != 2 or len(half) < 3 or half.shape[1] < 2 or half.shape[1] != halves[0].shape[1]:
+            raise InputError(
+                f"{name} has the shape {half.shape}. Pass four samples × genes arrays "
+                "with at least 3 samples each and the same 2 or more genes."
+            )
+        if not np.isfinite(half).all():
+            raise InputError(f"{name} holds a missing or infinite value. Remove that gene or sample.")
+    result = evaluate(halves[2], halves[3], screen(halves[0], halves[1], inference, exact), exact)
+    if result.failure:
+        warnings.warn(f"{result.failure} The p-value is set to 1.", StudyWarning, stacklevel=2)
+    return result

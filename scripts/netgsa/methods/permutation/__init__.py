@@ -1,0 +1,1 @@
+"""Our tests: scores, statistics, stages, links, the background and the means."""

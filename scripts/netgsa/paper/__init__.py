@@ -1,0 +1,1 @@
+"""All that only the paper needs: its three studies, its simulations and its figures."""

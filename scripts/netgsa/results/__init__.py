@@ -1,0 +1,1 @@
+"""The joined tables, calls and themes, and the files that hold them."""
