@@ -14,10 +14,6 @@ scattergather:
     chunks=config["chunks"],
 
 
-onstart:
-    lift_default_rate_limit()
-
-
 rule all:
     input:
         study_targets(),

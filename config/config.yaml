@@ -16,6 +16,7 @@ settings:
   min_genes: 5
   max_genes: 200
   exact: false
+  thinning: true
 
 chunks: 50
 

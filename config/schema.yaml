@@ -11,7 +11,9 @@ properties:
       required: [name]
       if: {required: [source]}
       then: {propertyNames: {enum: [name, source, gene_sets, covariates]}}
-      else: {required: [expression, gene_sets, groups]}
+      else:
+        required: [expression, gene_sets]
+        anyOf: [{required: [groups]}, {required: [trend]}]
       properties:
         name: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*(/[A-Za-z0-9][A-Za-z0-9_.-]*)*$"}
         source: {enum: [ccle, lung, breast]}
@@ -19,10 +21,21 @@ properties:
         samples: {type: [string, "null"]}
         gene_sets: {type: array, minItems: 1, items: {type: string}}
         column: {type: [string, "null"]}
-        groups: {type: array, minItems: 2, maxItems: 2, items: {type: [string, integer]}}
+        groups: {type: [array, "null"], minItems: 2, items: {type: [string, number]}}
+        pair: {type: [string, "null"]}
+        trend: {type: boolean}
+        subset:
+          type: [object, array]
+          items: {type: string, pattern: ".="}
+          additionalProperties: {type: [string, number, array], items: {type: [string, number]}}
+        exclude: {type: array, items: {type: [string, integer]}}
+        pseudobulk: {type: [string, "null"]}
+        min_cells: {type: integer, minimum: 1}
+        layer: {type: [string, "null"]}
+        platform: {type: [string, "null"]}
         covariates: {type: array, items: {type: string}}
         annotation: {type: [string, "null"]}
-        transform: {enum: [auto, none, log2, asinh, counts]}
+        transform: {enum: [auto, none, log2, asinh, counts, intensities]}
         decimal: {enum: [auto, point, comma]}
   settings:
     type: object
@@ -39,6 +52,7 @@ properties:
       min_genes: {type: integer, minimum: 2}
       max_genes: {type: integer, minimum: 2}
       exact: {type: boolean}
+      thinning: {type: boolean}
   chunks: {type: integer, minimum: 1}
   simulations:
     type: object

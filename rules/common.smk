@@ -8,8 +8,9 @@ sys.path.append(str(Path(workflow.basedir) / "scripts"))
 
 from netgsa.io.atomic import sha256
 from netgsa.job import library_hash
-from netgsa.settings import Settings
-from netgsa.sources.catalogue import FILES, PAPER_STUDIES, address
+from netgsa.settings import FIRST_SPLITS, Settings
+from netgsa.sources.catalogue import FILES, PAPER_STUDIES, address, collection_file
+from netgsa.workload import CHUNKED_STAGES, Workload, retest_rounds
 
 validate(config, "../config/schema.yaml")
 SETTINGS = Settings(**config["settings"])
@@ -29,22 +30,16 @@ if Path(sys.executable).exists():
 
 DIFFNET = ("splits", "seed", "inference", "exact")
 SIZES = ("min_genes", "max_genes")
+DOWNLOADS = {f"downloads/{name}" for name in FILES}
+WORKLOAD = "work/{study}/workload.json"
+SLOW_CORE = 5  # how many times longer than estimated a job may take
 FIGURE = (".pdf", ".png", ".tsv")
 
 
 wildcard_constraints:
     study="|".join(map(re.escape, STUDIES)) or "none",
+    round=r"[1-9]\d*",
     scatteritem=r"\d+-of-\d+",
-
-
-def lift_default_rate_limit():
-    """Under any limit, each finished job leaves a timer that wakes Snakemake's scheduler every second.
-
-    Jobs never reach the default of 100 a second, but no flag lifts it. A user's own limit stays.
-    """
-    limiter = getattr(workflow.scheduler, "job_rate_limiter", None)
-    if limiter and (limiter.max_jobs, limiter.timespan) == (100, 1):
-        workflow.scheduler.job_rate_limiter = None
 
 
 def settings(*names):
@@ -57,14 +52,37 @@ def memory(base_mb, per_input_mb=0):
     return lambda wildcards, input, attempt: int(base_mb + per_input_mb * input.size_mb) * 2 ** (attempt - 1)
 
 
-def minutes(base):
+def minutes(base, per_input_mb=0):
     """Tripled on each retry."""
-    return lambda wildcards, attempt: base * 3 ** (attempt - 1)
+    return lambda wildcards, input, attempt: int(base + per_input_mb * input.size_mb) * 3 ** (attempt - 1)
+
+
+def stage_memory(stage):
+    """From the study's sizes, which are known once it has been read."""
+
+    def megabytes(wildcards, input, attempt):
+        return round(Workload.read(input.workload).megabytes(stage, SETTINGS)) * 2 ** (attempt - 1)
+
+    return megabytes
+
+
+def stage_minutes(stage):
+    def runtime(wildcards, input, attempt):
+        workload = Workload.read(input.workload)
+        jobs = min(config["chunks"], len(workload.sets)) if stage in CHUNKED_STAGES else 1
+        seconds = max(workload.seconds(SETTINGS).get(stage, [0]))
+        return round(5 + SLOW_CORE * seconds / jobs / 60) * 3 ** (attempt - 1)
+
+    return runtime
 
 
 def study_files(wildcards):
     """The study's keys, with those of the paper's studies filled in."""
     study = {key: value for key, value in STUDIES[wildcards.study].items() if key != "name"}
+    if "gene_sets" in study:
+        study["gene_sets"] = [
+            f"downloads/{file}" if (file := collection_file(name)) else name for name in study["gene_sets"]
+        ]
     if source := study.pop("source", None):
         folder = f"work/sources/{source}"
         return {
@@ -76,7 +94,7 @@ def study_files(wildcards):
             "transform": "none",
             **study,
         }
-    return {**study, "groups": [str(group) for group in study["groups"]]}
+    return study | {key: [str(value) for value in study.get(key) or []] for key in ("groups", "exclude")}
 
 
 def study_paths(wildcards):
@@ -89,29 +107,37 @@ def study_checksums(wildcards):
     """Dates miss a file that was replaced by an older one."""
     if wildcards.study in PAPER:
         return []
-    return [sha256(path) for path in study_paths(wildcards) if Path(path).is_file()]
+    return [sha256(path) for path in study_paths(wildcards) if Path(path).is_file() and path not in DOWNLOADS]
 
 
 def chunks(stage, wanted=True):
     return gather.chunks(f"work/{{{{study}}}}/{stage}/{{scatteritem}}.h5") if wanted else []
 
 
-def stage_results():
+def permutation_chunks(rounds):
+    return [path for stage in ["permute", *(f"retest/{done + 1}" for done in range(rounds))] for path in chunks(stage)]
+
+
+def stage_results(wildcards):
     """The inputs of every rule that presents a study's results."""
-    permutations = SETTINGS.permutations != 0
+    study, ours = study_files(wildcards), SETTINGS.permutations != 0
+    diffnet = SETTINGS.splits and len(study["groups"]) == 2 and not study.get("pair")
     return {
+        "workload": WORKLOAD,
         "study": "work/{study}/study.h5",
+        "scores": "work/{study}/scores.h5",
         "prepared": "work/{study}/prepared.h5",
         "classic": "work/{study}/classic.h5",
-        "diffnet": "work/{study}/diffnet.h5",
-        "backtests": chunks("backtest", SETTINGS.backtests and SETTINGS.splits),
-        "permuted": chunks("permute", permutations),
-        "background": ["work/{study}/background.h5"] if permutations else [],
+        "diffnet": "work/{study}/diffnet.h5" if diffnet else [],
+        "backtests": chunks("backtest", diffnet and SETTINGS.backtests),
+        "outcomes": "work/{study}/permutation.h5" if ours else [],
+        "background": "work/{study}/background.h5" if ours else [],
+        "means": "work/{study}/means.h5" if ours else [],
     }
 
 
 def study_targets():
-    return expand("results/{study}/{file}", study=STUDIES, file=["results.tsv", "report.html"])
+    return expand("results/{study}/{file}", study=STUDIES, file=["results.tsv", "report.html", "figures"])
 
 
 def simulation_targets():

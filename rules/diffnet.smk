@@ -1,51 +1,54 @@
-rule screen:
-    """Infer three graphs for each split and set, from the first halves."""
+rule first_splits:
+    """Screen and test every set in the first eight splits."""
     input:
+        workload=WORKLOAD,
         prepared="work/{study}/prepared.h5",
     output:
-        "work/{study}/screen/{scatteritem}.h5",
+        "work/{study}/first_splits/{scatteritem}.h5",
     log:
-        "logs/{study}/screen/{scatteritem}.log",
+        "logs/{study}/first_splits/{scatteritem}.log",
     priority: 1
     conda:
         "../envs/analysis.yaml"
     resources:
-        mem_mb=memory(800, 5),
-        runtime=minutes(20),
+        mem_mb=stage_memory("first_splits"),
+        runtime=stage_minutes("first_splits"),
     params:
         settings=settings(*DIFFNET),
         library=LIBRARY,
     script:
-        "../scripts/screen.py"
+        "../scripts/first_splits.py"
 
 
-rule evaluate:
-    """Test each split and set on the second halves."""
+rule later_splits:
+    """The other splits, for the sets within DiffNet's range."""
     input:
+        workload=WORKLOAD,
         prepared="work/{study}/prepared.h5",
-        screened="work/{study}/screen/{scatteritem}.h5",
+        first=chunks("first_splits"),
     output:
-        "work/{study}/evaluate/{scatteritem}.h5",
+        "work/{study}/later_splits/{scatteritem}.h5",
     log:
-        "logs/{study}/evaluate/{scatteritem}.log",
+        "logs/{study}/later_splits/{scatteritem}.log",
     priority: 1
     conda:
         "../envs/analysis.yaml"
     resources:
-        mem_mb=memory(1500, 5),
-        runtime=minutes(20),
+        mem_mb=stage_memory("later_splits"),
+        runtime=stage_minutes("later_splits"),
     params:
         settings=settings(*DIFFNET),
         library=LIBRARY,
     script:
-        "../scripts/evaluate.py"
+        "../scripts/later_splits.py"
 
 
 rule aggregate:
     """Adjust within each split, and combine the splits."""
     input:
+        workload=WORKLOAD,
         prepared="work/{study}/prepared.h5",
-        tested=chunks("evaluate", SETTINGS.splits),
+        tested=chunks("first_splits") + chunks("later_splits", SETTINGS.splits > FIRST_SPLITS),
     output:
         "work/{study}/diffnet.h5",
     log:
@@ -54,8 +57,8 @@ rule aggregate:
     conda:
         "../envs/analysis.yaml"
     resources:
-        mem_mb=memory(400, 10),
-        runtime=minutes(5),
+        mem_mb=stage_memory("aggregate"),
+        runtime=stage_minutes("aggregate"),
     params:
         settings=settings("splits", "aggregation"),
         library=LIBRARY,
@@ -66,6 +69,7 @@ rule aggregate:
 rule backtest:
     """DiffNet again on the significant sets, with shuffled groups."""
     input:
+        workload=WORKLOAD,
         prepared="work/{study}/prepared.h5",
         diffnet="work/{study}/diffnet.h5",
     output:
@@ -76,8 +80,8 @@ rule backtest:
     conda:
         "../envs/analysis.yaml"
     resources:
-        mem_mb=memory(1500, 10),
-        runtime=minutes(60),
+        mem_mb=stage_memory("backtest"),
+        runtime=stage_minutes("backtest"),
     params:
         settings=settings("alpha", "backtests", *DIFFNET),
         library=LIBRARY,

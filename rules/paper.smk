@@ -1,12 +1,12 @@
 rule study_figures:
     """Network against classic p-values, and the top set's networks."""
     input:
-        **stage_results(),
+        unpack(stage_results),
     output:
         scatter=multiext("results/{study}/scatter", *FIGURE),
         top_set=multiext("results/{study}/top_set", *FIGURE),
     log:
-        "logs/{study}/figures.log",
+        "logs/{study}/study_figures.log",
     conda:
         "../envs/report.yaml"
     resources:

@@ -1,7 +1,8 @@
 rule permute:
-    """Both stages of the permutation test, for real and random sets."""
+    """The first stage of the permutation test, for real and random sets."""
     input:
-        prepared="work/{study}/prepared.h5",
+        workload=WORKLOAD,
+        scores="work/{study}/scores.h5",
     output:
         "work/{study}/permute/{scatteritem}.h5",
     log:
@@ -9,19 +10,64 @@ rule permute:
     conda:
         "../envs/analysis.yaml"
     resources:
-        mem_mb=memory(800, 5),
-        runtime=minutes(20),
+        mem_mb=stage_memory("permute"),
+        runtime=stage_minutes("permute"),
     params:
-        settings=settings("permutations", "alpha", "seed", "exact"),
+        settings=settings("permutations", "seed", "exact"),
         library=LIBRARY,
     script:
         "../scripts/permute.py"
 
 
-rule background:
-    """The effects of random sets."""
+rule retest:
+    """A further stage, for the sets whose p is not yet resolved."""
     input:
-        prepared="work/{study}/prepared.h5",
+        workload=WORKLOAD,
+        scores="work/{study}/scores.h5",
+        so_far=lambda wildcards: permutation_chunks(int(wildcards.round) - 1),
+    output:
+        "work/{study}/retest/{round}/{scatteritem}.h5",
+    log:
+        "logs/{study}/retest/{round}/{scatteritem}.log",
+    conda:
+        "../envs/analysis.yaml"
+    resources:
+        mem_mb=stage_memory("retest"),
+        runtime=stage_minutes("retest"),
+    params:
+        settings=settings("permutations", "seed", "exact"),
+        library=LIBRARY,
+    script:
+        "../scripts/retest.py"
+
+
+rule settle:
+    """Gather the stages, and run those that few sets still need."""
+    input:
+        workload=WORKLOAD,
+        scores="work/{study}/scores.h5",
+        so_far=permutation_chunks(retest_rounds(SETTINGS)),
+    output:
+        "work/{study}/permutation.h5",
+    log:
+        "logs/{study}/settle.log",
+    conda:
+        "../envs/analysis.yaml"
+    resources:
+        mem_mb=stage_memory("settle"),
+        runtime=stage_minutes("settle"),
+    params:
+        settings=settings("permutations", "seed", "exact"),
+        library=LIBRARY,
+    script:
+        "../scripts/settle.py"
+
+
+rule background:
+    """Whether each set changed more than other genes did."""
+    input:
+        workload=WORKLOAD,
+        scores="work/{study}/scores.h5",
     output:
         "work/{study}/background.h5",
     log:
@@ -29,10 +75,32 @@ rule background:
     conda:
         "../envs/analysis.yaml"
     resources:
-        mem_mb=memory(400, 5),
-        runtime=minutes(10),
+        mem_mb=stage_memory("background"),
+        runtime=stage_minutes("background"),
     params:
         settings=settings("seed"),
         library=LIBRARY,
     script:
         "../scripts/background.py"
+
+
+rule means:
+    """Whether each set's means differ."""
+    input:
+        workload=WORKLOAD,
+        study="work/{study}/study.h5",
+        scores="work/{study}/scores.h5",
+    output:
+        "work/{study}/means.h5",
+    log:
+        "logs/{study}/means.log",
+    conda:
+        "../envs/analysis.yaml"
+    resources:
+        mem_mb=stage_memory("means"),
+        runtime=stage_minutes("means"),
+    params:
+        settings=settings("permutations", "seed"),
+        library=LIBRARY,
+    script:
+        "../scripts/means.py"

@@ -3,58 +3,42 @@ rule ingest:
     input:
         study_paths,
     output:
-        "work/{study}/study.h5",
+        study="work/{study}/study.h5",
+        workload=WORKLOAD,
     log:
         "logs/{study}/ingest.log",
     conda:
         "../envs/sources.yaml"
     resources:
-        mem_mb=memory(1000, 20),
-        runtime=minutes(15),
+        mem_mb=memory(1500, 20),
+        runtime=minutes(15, 0.05),
     params:
         files=study_files,
         checksums=study_checksums,
-        settings=settings(*SIZES),
+        settings=settings("seed", "thinning", *SIZES),
         library=LIBRARY,
     script:
         "../scripts/ingest.py"
 
 
 rule prepare:
-    """Remove covariates, filter for normality, scale and score."""
+    """Remove covariates; scale for DiffNet, score for the permutation test, and run Classic."""
     input:
+        workload=WORKLOAD,
         study="work/{study}/study.h5",
     output:
-        "work/{study}/prepared.h5",
+        prepared="work/{study}/prepared.h5",
+        scores="work/{study}/scores.h5",
+        classic="work/{study}/classic.h5",
     log:
         "logs/{study}/prepare.log",
     conda:
         "../envs/analysis.yaml"
     resources:
-        mem_mb=memory(600, 15),
-        runtime=minutes(10),
+        mem_mb=stage_memory("prepare"),
+        runtime=stage_minutes("prepare"),
     params:
-        settings=settings("normality_filter", *SIZES),
+        settings=settings("normality_filter", "seed", *SIZES),
         library=LIBRARY,
     script:
         "../scripts/prepare.py"
-
-
-rule classic:
-    """The test of means."""
-    input:
-        study="work/{study}/study.h5",
-        prepared="work/{study}/prepared.h5",
-    output:
-        "work/{study}/classic.h5",
-    log:
-        "logs/{study}/classic.log",
-    conda:
-        "../envs/analysis.yaml"
-    resources:
-        mem_mb=memory(400, 5),
-        runtime=minutes(5),
-    params:
-        library=LIBRARY,
-    script:
-        "../scripts/classic.py"

@@ -1,7 +1,30 @@
+rule links:
+    """One part of edges.tsv."""
+    input:
+        unpack(stage_results),
+    output:
+        edges=temp("work/{study}/links/{scatteritem}.tsv"),
+        digest="work/{study}/links/{scatteritem}.h5",
+    log:
+        "logs/{study}/links/{scatteritem}.log",
+    conda:
+        "../envs/report.yaml"
+    resources:
+        mem_mb=stage_memory("links"),
+        runtime=stage_minutes("links"),
+    params:
+        settings=config["settings"],
+        library=LIBRARY,
+    script:
+        "../scripts/links.py"
+
+
 rule tables:
     """The tables, the workbook and the network file."""
     input:
-        **stage_results(),
+        unpack(stage_results),
+        edges=gather.chunks("work/{{study}}/links/{scatteritem}.tsv"),
+        digests=chunks("links"),
     output:
         results="results/{study}/results.tsv",
         skipped="results/{study}/skipped.tsv",
@@ -16,8 +39,8 @@ rule tables:
     conda:
         "../envs/report.yaml"
     resources:
-        mem_mb=memory(1000, 10),
-        runtime=minutes(10),
+        mem_mb=stage_memory("tables"),
+        runtime=stage_minutes("tables"),
     params:
         settings=config["settings"],
         library=LIBRARY,
@@ -28,7 +51,7 @@ rule tables:
 rule report:
     """One page that works offline."""
     input:
-        **stage_results(),
+        unpack(stage_results),
     output:
         "results/{study}/report.html",
     log:
@@ -36,10 +59,30 @@ rule report:
     conda:
         "../envs/report.yaml"
     resources:
-        mem_mb=memory(1000, 10),
-        runtime=minutes(10),
+        mem_mb=stage_memory("report"),
+        runtime=stage_minutes("report"),
     params:
         settings=config["settings"],
         library=LIBRARY,
     script:
         "../scripts/report.py"
+
+
+rule figures:
+    """The figures for a paper."""
+    input:
+        unpack(stage_results),
+    output:
+        directory("results/{study}/figures"),
+    log:
+        "logs/{study}/figures.log",
+    conda:
+        "../envs/report.yaml"
+    resources:
+        mem_mb=stage_memory("figures"),
+        runtime=stage_minutes("figures"),
+    params:
+        settings=config["settings"],
+        library=LIBRARY,
+    script:
+        "../scripts/figures.py"

@@ -3,8 +3,8 @@
 from netgsa.io.store import load, save
 from netgsa.job import current_job
 from netgsa.methods.diffnet.aggregation import gather_splits
-from netgsa.methods.records import Prepared, Tested
+from netgsa.methods.diffnet.records import Scaled, Tested
 
 with current_job() as job:
-    n_sets = len(load(job.input.prepared, Prepared).members)
+    n_sets = len(load(job.input.prepared, Scaled).members)
     save(job.output[0], gather_splits((load(path, Tested) for path in job.input.tested), n_sets, job.settings))

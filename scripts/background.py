@@ -1,9 +1,9 @@
-"""Measure the effects of random sets."""
+"""Test each set against random sets."""
 
 from netgsa.io.store import load, save
 from netgsa.job import current_job
-from netgsa.methods.permutation.background import background_effects
-from netgsa.methods.records import Prepared
+from netgsa.methods.permutation.background import against_background
+from netgsa.methods.permutation.records import Scores
 
 with current_job() as job:
-    save(job.output[0], background_effects(load(job.input.prepared, Prepared), job.settings.seed))
+    save(job.output[0], against_background(load(job.input.scores, Scores), job.settings.seed))

@@ -3,8 +3,8 @@
 from netgsa.io.store import load, save
 from netgsa.job import current_job
 from netgsa.methods.diffnet.backtest import backtest
-from netgsa.methods.records import MultiSplit, Prepared
+from netgsa.methods.diffnet.records import MultiSplit, Scaled
 
 with current_job() as job:
     sets = load(job.input.diffnet, MultiSplit).significant(job.settings.alpha)
-    save(job.output[0], backtest(load(job.input.prepared, Prepared), sets, job.settings, job.chunk))
+    save(job.output[0], backtest(load(job.input.prepared, Scaled), sets, job.settings, job.chunk))

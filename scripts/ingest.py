@@ -1,8 +1,13 @@
 """Read a study's files."""
 
 from netgsa.cleaning.ingest import StudyFiles, read_study
+from netgsa.cleaning.request import parse_subset
+from netgsa.io.atomic import write_text
 from netgsa.io.store import save
 from netgsa.job import current_job
+from netgsa.workload import Workload
 
 with current_job() as job:
-    save(job.output[0], read_study(StudyFiles(**job.params.files), job.settings))
+    files = StudyFiles(**job.params.files | {"subset": parse_subset(job.params.files.get("subset"))})
+    save(job.output.study, study := read_study(files, job.settings))
+    write_text(job.output.workload, Workload.of(study).text())

@@ -1,8 +1,17 @@
 """Write a study's tables."""
 
+import json
+from pathlib import Path
+
+from netgsa.io.atomic import write_text
+from netgsa.io.store import load
 from netgsa.job import current_job
+from netgsa.results.edges import Digest
 from netgsa.results.files import write_tables
 from netgsa.results.loading import load_results
+from netgsa.results.verdict import summary
 
 with current_job() as job:
-    write_tables(load_results(job.input, job.settings), **job.output)
+    results, digests = load_results(job.input, job.settings), [load(path, Digest) for path in job.input.digests]
+    write_tables(results, job.input.edges, digests, Path(job.output.results).parent)
+    write_text(job.output.summary, json.dumps(summary(results)))

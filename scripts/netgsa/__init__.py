@@ -1,21 +1,37 @@
-"""Find the gene sets whose networks differ between two groups of samples."""
+"""Find the gene sets whose networks differ between groups of samples."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from netgsa import errors
+from netgsa.errors import InputError, StudyWarning
+
 if TYPE_CHECKING:
-    from netgsa.api import compare
-    from netgsa.errors import InputError
+    from netgsa.api.example import example_study
+    from netgsa.api.one_matrix import analyse
+    from netgsa.api.result import Result
+    from netgsa.api.two_frames import compare
     from netgsa.methods.diffnet.split import diffnet
 
-__version__ = "0.1.0"
-__all__ = ["InputError", "compare", "diffnet"]
+__version__ = "0.2.0"
+__all__ = ["InputError", "Result", "StudyWarning", "analyse", "compare", "diffnet", "errors", "example_study"]
 
-_HOMES = {"compare": "api", "diffnet": "methods.diffnet.split", "InputError": "errors"}
+_HOMES = {
+    "analyse": "api.one_matrix",
+    "compare": "api.two_frames",
+    "diffnet": "methods.diffnet.split",
+    "example_study": "api.example",
+    "Result": "api.result",
+}
 
 
 def __getattr__(name: str) -> Any:
     # Imported on first use: every job of the workflow pays for what this file loads.
     if name in _HOMES:
         return getattr(import_module(f"netgsa.{_HOMES[name]}"), name)
-    raise AttributeError(f"module 'netgsa' has no attribute {name!r}")
+    advice = " It is spelt 'analyse'." if name == "analyze" else ""
+    raise AttributeError(f"module 'netgsa' has no attribute {name!r}.{advice}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

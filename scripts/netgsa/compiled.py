@@ -27,7 +27,7 @@ def _kernel_cache() -> str:
     library = Path(__file__).parent
     for path in sorted([*library.glob("networks/*.py"), *library.glob("methods/**/*.py")]):
         source = path.read_bytes()
-        if b"netgsa.compiled" in source:
+        if b"netgsa.compiled" in source or b"numba" in source:
             digest.update(source)
     root = os.environ.get("NUMBA_CACHE_DIR") or cache_folder("kernels")
     return str(Path(root) / digest.hexdigest()[:16])

@@ -8,6 +8,10 @@ class InputError(ValueError):
     """The user can mend this. The message names the file, the place and the remedy."""
 
 
+class WrongTypeError(InputError, TypeError):
+    """An argument of a Python call is of a type that cannot be used."""
+
+
 class StudyWarning(UserWarning):
     """The analysis can run, but something limits what it says."""
 

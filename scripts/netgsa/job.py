@@ -12,12 +12,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from netgsa.errors import InputError
+from netgsa.progress import listening
 from netgsa.settings import Settings
 
 if TYPE_CHECKING:
     from netgsa.methods.chunks import Chunk
 
-ERROR_MARK = "netgsa error: "
+ERROR_MARK, PROGRESS_MARK, DONE_MARK = "netgsa error: ", "Progress: ", "Done: "
+_PROGRESS_SECONDS = 2.0
 
 
 def library_hash() -> str:
@@ -53,13 +55,22 @@ class Job:
 def current_job() -> Iterator[Job]:
     """Sends output to the rule's log. A failure is also said on the console, in one message."""
     job, started = Job(sys.modules["__main__"].snakemake), time.perf_counter()
+    told = started
+
+    def tell(share: float) -> None:
+        nonlocal told
+        if time.perf_counter() - told > _PROGRESS_SECONDS:
+            told = time.perf_counter()
+            print(f"{PROGRESS_MARK}{share:.4f}", flush=True)
+
     try:
         with Path(job.log[0]).open("w", encoding="utf-8") as log, redirect_stdout(log), redirect_stderr(log):
-            yield job
+            with listening(tell):
+                yield job
             usage = resource.getrusage(resource.RUSAGE_SELF)
             megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
             seconds, with_start = time.perf_counter() - started, usage.ru_utime + usage.ru_stime
-            print(f"Done: {seconds:.2f} s of work, {with_start:.2f} s of CPU with start-up, {megabytes:.0f} MB")
+            print(f"{DONE_MARK}{seconds:.2f} s of work, {with_start:.2f} s of CPU with start-up, {megabytes:.0f} MB")
         gc.freeze()  # or leaving Python spends a quarter of a short job on collecting the libraries' objects
     except Exception as error:
         expected = isinstance(error, InputError | OSError)

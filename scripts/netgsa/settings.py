@@ -1,16 +1,25 @@
 """The settings of an analysis, with their defaults."""
 
 from dataclasses import dataclass
-from numbers import Integral
+from numbers import Integral, Real
 
 from netgsa.errors import InputError
 
 INFERENCE_METHODS = ("gl-bic-at", "gl-bic", "gl-cv-at", "gl-cv", "mb-cv", "shrink")
 AGGREGATIONS = ("median", "meinshausen")
-TRANSFORMS = ("auto", "none", "log2", "asinh", "counts")
+TRANSFORM_WORDS = {
+    "none": "the values are used as they are",
+    "log2": "log2, after adding 1 if there are zeros",
+    "asinh": "asinh, which is like a log but allows negative values",
+    "counts": "scaled for depth by the median of ratios, low counts filtered, then log2",
+    "intensities": "log2, with zeros taken as missing values",
+}
+TRANSFORMS = ("auto", *TRANSFORM_WORDS)
 DECIMAL_MARKS = ("auto", "point", "comma")
 SMALLEST_P = 1e-300
 FIRST_STAGE = 999
+FIRST_SPLITS = 8  # what they show can spare a set the others
+FEWEST_CELLS = 10
 
 
 @dataclass(frozen=True)
@@ -28,10 +37,11 @@ class Settings:
     min_genes: int = 5
     max_genes: int = 200
     exact: bool = False
+    thinning: bool = True
 
     def __post_init__(self) -> None:
-        if not 0 < self.alpha < 1:
-            raise InputError(f"alpha is {self.alpha}. Choose a level between 0 and 1, such as 0.05.")
+        if not isinstance(self.alpha, Real) or not 0 < self.alpha < 1:
+            raise InputError(f"alpha is {self.alpha!r}. Choose a level between 0 and 1, such as 0.05.")
         least = {"splits": 0, "permutations": 0, "backtests": 0, "seed": 0, "min_genes": 2}
         for name, bound in (least | {"max_genes": self.min_genes}).items():
             value = getattr(self, name)
@@ -42,10 +52,3 @@ class Settings:
         for name, choices in (("inference", INFERENCE_METHODS), ("aggregation", AGGREGATIONS)):
             if getattr(self, name) not in choices:
                 raise InputError(f"{name} is {getattr(self, name)!r}. Choose one of {', '.join(choices)}.")
-
-    def permutation_stages(self, n_sets: int) -> tuple[int, ...]:
-        """The number of random labellings in each stage of the permutation test."""
-        last = max(9999, 40 * n_sets) if self.permutations is None else self.permutations
-        if last > FIRST_STAGE:
-            return FIRST_STAGE, last
-        return (last,) if last else ()

@@ -1,36 +1,66 @@
-"""A study as it will be analysed: genes, samples and sets in order of name."""
+"""A study as it will be analysed: one matrix, its samples, its design and its sets."""
 
 import hashlib
 import json
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
+from netgsa.design import Design
 from netgsa.journal import Journal
 
 MANY_GENES = 0.2  # dropping more than this share is worth a warning
+FEWEST_IN_POOL, POOL_TOPPED_UP_TO, MOST_IN_POOL = 500, 1000, 3000  # the genes that random sets are drawn from
 
 
 @dataclass
 class Study:
-    groups: list[str]  # the labels of x and y
-    genes: list[str]
-    x: np.ndarray  # samples × genes
-    y: np.ndarray
+    values: np.ndarray  # samples × genes, on a log scale, with the gaps filled
+    samples: list[str]
+    genes: list[str]  # those of the sets in order of name, then the spare ones
+    design: Design
     set_names: list[str]
     members: list[np.ndarray]  # each set's positions in `genes`
-    covariates: list[str]
-    design_x: np.ndarray  # samples × columns: an intercept, then the coded covariates
-    design_y: np.ndarray
+    listed: list[int] = field(default_factory=list)  # how many genes each set lists, measured or not
+    n_spare: int = 0  # genes in no set, which only top up the pool
+    top_up: np.ndarray = field(default_factory=lambda: np.empty(0, int))  # the pool's genes in no tested set
+    gaps: np.ndarray = field(default_factory=lambda: np.empty(0, int))  # flat positions of the filled values
+    traits: dict[str, list[str]] = field(default_factory=dict)  # the sample table
+    flagged: list[str] = field(default_factory=list)  # the samples that a check named
     transform: str = "none"
+    thinned: bool = False
+    coverage: list[int] = field(default_factory=list)  # the sets' genes: usable, and listed
     checksums: list[list[str]] = field(default_factory=list)  # file name, SHA-256
     journal: Journal = field(default_factory=Journal)
 
+    @property
+    def set_values(self) -> np.ndarray:
+        """Without the spare genes."""
+        return self.values[:, : len(self.genes) - self.n_spare]
+
     def fingerprint(self) -> str:
         """A hash of what will be analysed, whatever the files' format, order and letter case."""
-        names = [[gene.upper() for gene in self.genes], self.set_names, [m.tolist() for m in self.members]]
+        design, values = self.design, self.values.copy()
+        values.flat[self.gaps] = np.nan
+        names: list[object] = [[g.upper() for g in self.genes], self.set_names, [m.tolist() for m in self.members]]
+        if design.pair or design.is_trend:
+            names += [bool(design.pair), design.steps.tolist()]
         digest = hashlib.sha256(json.dumps(names).encode())
-        for values in (self.x, self.y, self.design_x, self.design_y):
+        for part in (*design.split(values), *design.within_groups):
             # Single precision, because spreadsheets round the last digits. Adding 0 turns -0 into 0.
-            digest.update(repr(values.shape).encode() + (values.astype("<f4") + 0).tobytes())
+            digest.update(repr(part.shape).encode() + (part.astype("<f4") + 0).tobytes())
         return digest.hexdigest()
+
+    @staticmethod
+    def from_format_1(old: dict[str, Any]) -> dict[str, Any]:
+        """That format held two matrices, and no names for their rows."""
+        x, y, groups = old.pop("x"), old.pop("y"), old.pop("groups")
+        design = {
+            "groups": groups,
+            "labels": np.repeat([0, 1], [len(x), len(y)]),
+            "adjustment": np.concatenate([old.pop("design_x"), old.pop("design_y")]),
+            "covariates": old.pop("covariates"),
+        }
+        samples = [f"{group} {number + 1}" for group, rows in zip(groups, (x, y)) for number in range(len(rows))]
+        return old | {"values": np.concatenate([x, y]), "samples": samples, "design": design}

@@ -1,70 +1,56 @@
-"""Measurements, gene sets and covariates into a study. Files and data frames both come through here."""
+"""Measurements, their samples and gene sets into a study. Files, DataFrames and AnnData all come through here."""
 
+import hashlib
 import re
 from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from netgsa.cleaning import gene_names
-from netgsa.cleaning.covariates import explained_fully
-from netgsa.cleaning.values import (
-    FEWEST_READS,
-    Measurements,
-    choose_transform,
-    complete_rows,
-    repeated_rows,
-    tied_share,
-    transformed,
-)
-from netgsa.errors import InputError
+from netgsa.cleaning import gaps, gene_names
+from netgsa.cleaning.designing import make_design
+from netgsa.cleaning.genes import on_log_scale, one_row_each
+from netgsa.cleaning.naming import Annotation, Labels, name_genes
+from netgsa.cleaning.persons import warn_of_persons
+from netgsa.cleaning.sample_checks import check_samples, warn_of_cells
+from netgsa.cleaning.selection import Selection
+from netgsa.cleaning.values import choose_transform
+from netgsa.design import Design
+from netgsa.errors import InputError, examples
+from netgsa.io.set_tables import IsGene
 from netgsa.journal import Journal
 from netgsa.settings import Settings
-from netgsa.study import MANY_GENES, Study
+from netgsa.study import FEWEST_IN_POOL, MANY_GENES, POOL_TOPPED_UP_TO, Study
 
-SMALLEST_GROUP, SMALL_GROUP = 10, 30
 _SUMMARY_ROW = re.compile(r"__\w+|N_(unmapped|multimapping|noFeature|ambiguous)|[Tt]otal|TOTAL")  # HTSeq, STAR
 
 
-def check_group_sizes(groups: list[str], designs: list[np.ndarray], source: str, journal: Journal) -> None:
-    for group, design in zip(groups, designs):
-        adjusted = design.shape[1] > 1 and len(design) > 0
-        size = len(design) - (np.linalg.matrix_rank(design) if adjusted else 0)
-        count = f"{len(design)} samples" + (f", worth {size} after removing the covariates" if adjusted else "")
-        if size < SMALLEST_GROUP:
-            raise InputError(
-                f"{source}: the group {group!r} has {count}. A network needs at least {SMALLEST_GROUP} in each "
-                f"group. Add samples or merge groups{', or use fewer covariates' if adjusted else ''}."
-            )
-        if size < SMALL_GROUP:
-            journal.warnings.append(
-                f"The group {group!r} has only {count}. Below {SMALL_GROUP}, only large changes can be found, "
-                "and DiffNet's p-values are unreliable."
-            )
+@dataclass
+class Measurements:
+    source: str
+    selection: Selection
+    labels: Labels
+    values: np.ndarray  # rows × the selected samples
+    transform: str
+    own_annotation: Annotation | None = None
 
 
-def _faults(
-    raw: np.ndarray, values: np.ndarray, too_low: np.ndarray, groups: list[str], designs: list[np.ndarray]
-) -> list[str]:
-    """Why each gene cannot be used, or an empty string."""
-    checks = {}
-    n_x = len(designs[0])
-    for group, design, columns in zip(groups, designs, (slice(n_x), slice(n_x, None))):
-        share = tied_share(raw[:, columns])
-        checks[f"constant in a group: {group}"] = (share == 1) | (np.ptp(values[:, columns], axis=1) == 0)
-        checks[f"one value holds over half of a group's samples: {group}"] = share > 0.5
-        if design.shape[1] > 1:
-            checks[f"explained fully by the covariates: in {group}"] = explained_fully(values[:, columns], design)
-    checks[f"low counts: under {FEWEST_READS} reads in too many samples"] = too_low
-    reasons = sorted(checks, key=lambda reason: not reason.startswith("constant"))
-    return np.select([checks[reason] for reason in reasons], reasons, "").tolist()
+@dataclass
+class GeneSets:
+    """A file's layout can be told only once the measured genes are known."""
+
+    source: str
+    mentioned: set[str]
+    read: Callable[[IsGene], dict[str, list[str]]]
 
 
-def _profiles(values: np.ndarray, n_x: int) -> list[bytes]:
-    """Equal for genes that are the same in both groups, up to their units."""
-    centred = [part - part.mean(axis=1, keepdims=True) for part in np.split(values, [n_x], axis=1)]
-    scaled = np.hstack([part / np.linalg.norm(part, axis=1, keepdims=True) for part in centred]).round(8)
+def _profiles(values: np.ndarray, design: Design) -> list[bytes]:
+    """Equal for genes that are the same in all groups, up to their units."""
+    centred = [np.nan_to_num(own - np.nanmean(own, axis=0)) for own in design.split(values.T)]
+    scaled = np.vstack([own / np.linalg.norm(own, axis=0) for own in centred]).T.round(8)
     signs = np.sign(scaled[np.arange(len(scaled)), (scaled != 0).argmax(axis=1)])
-    return [(row * sign + 0.0).tobytes() for row, sign in zip(scaled, signs)]
+    return [hashlib.sha256((row * sign + 0.0).tobytes()).digest() for row, sign in zip(scaled, signs)]
 
 
 def _members(
@@ -85,97 +71,128 @@ def _members(
     return members
 
 
-def _usable_rows(data: Measurements, journal: Journal) -> np.ndarray:
-    summary = np.array([bool(_SUMMARY_ROW.fullmatch(name)) for name in data.ids])
-    for row in np.flatnonzero(summary):
-        journal.skip("gene", data.ids[row], "a summary row, not a gene")
-    complete = complete_rows(data, journal) & ~summary
-    if not complete.any():
-        raise InputError(
-            f"{data.source}: every gene has a missing value in some sample. "
-            "Remove the incomplete samples from the sample table, or impute the values first."
-        )
-    return complete & ~repeated_rows(data, complete, journal)
-
-
-def _mismatch(data: Measurements, wanted: set[str], matched: int) -> str:
+def _mismatch(measured: list[str], wanted: set[str], matched: int, source: str) -> str:
     """A message where the two files seem to name their genes differently."""
-    if matched >= min(len(wanted), len(set(data.genes))) / 4:
+    if matched >= max(1, min(len(wanted), len(set(measured))) / 4):
         return ""
     return (
-        f"Only {matched} of the sets' {len(wanted)} genes are in the expression data. Those have "
-        f"{gene_names.describe(data.genes)}; the sets have {gene_names.describe(wanted)}. "
+        f"Only {matched} of the {len(wanted)} genes of {source} are in the expression data. Those have "
+        f"{gene_names.describe(measured)}; the sets have {gene_names.describe(wanted)}. "
         "If the kinds differ, map one to the other with --annotation."
     )
 
 
+def _samples_with_values(data: Measurements, in_sets: np.ndarray, journal: Journal) -> np.ndarray:
+    terms, names = data.selection.terms, data.selection.names
+    labels = data.selection.traits[terms.column] if terms.groups else [""] * len(names)
+    gappy = gaps.gappy_samples(np.isnan(data.values)[in_sets], labels)
+    if dropped := [names[at] for at in np.flatnonzero(gappy)]:
+        journal.warnings.append(f"Left out for lacking over half of the genes: {examples(dropped, 10)}.")
+        for name in dropped:
+            journal.skip("sample", name, "lacks over half of the genes")
+    return np.flatnonzero(~gappy)
+
+
+def _top_up(candidates: list[int], names: list[str], n_tested: int) -> list[int]:
+    """Other usable genes for the pool of random sets, in an order that has nothing to do with their biology."""
+    if n_tested + len(candidates) < FEWEST_IN_POOL:
+        return []
+    shuffled = sorted(candidates, key=lambda at: hashlib.sha256(names[at].upper().encode()).digest())
+    return sorted(shuffled[: max(0, POOL_TOPPED_UP_TO - n_tested)])
+
+
+def _list_unused(names: list[str], faults: list[str], in_sets: set[str], journal: Journal) -> None:
+    for gene, fault in zip(names, faults):
+        if fault or gene not in in_sets:
+            journal.skip("gene", gene, fault if gene in in_sets else "in no gene set")
+    causes = Counter(fault.partition(":")[0] for gene, fault in zip(names, faults) if fault and gene in in_sets)
+    if causes.total() > MANY_GENES * len(in_sets):
+        journal.warnings.append(
+            f"{causes.total()} of the sets' {len(in_sets)} measured genes were dropped. "
+            f"The commonest reason: {causes.most_common()[0][0]}."
+        )
+
+
+def _named_rows(
+    data: Measurements, sets: GeneSets, annotation: Annotation | None, journal: Journal
+) -> tuple[list[str], list[str]]:
+    """Each row's id and gene, after dropping from `data` the rows that are no genes."""
+    summary = np.array([bool(_SUMMARY_ROW.fullmatch(name)) for name in next(iter(data.labels.values()))])
+    if summary.any() and not summary.all():
+        for name in np.compress(summary, next(iter(data.labels.values()))).tolist():
+            journal.skip("gene", name, "a summary row, not a gene")
+        data.labels = {heading: np.compress(~summary, cells).tolist() for heading, cells in data.labels.items()}
+        data.values = data.values[~summary]
+    wanted = set(map(gene_names.key, sets.mentioned)) - {"", "NA"}
+    return name_genes(data.source, data.labels, wanted, annotation, data.own_annotation, journal)
+
+
 def assemble(
-    data: Measurements,
-    groups: list[str],
-    sets: dict[str, list[str]],
-    covariates: list[str],
-    design: np.ndarray,
-    transform: str,
-    settings: Settings,
-    journal: Journal,
+    data: Measurements, gene_sets: GeneSets, annotation: Annotation | None, settings: Settings, journal: Journal
 ) -> Study:
-    usable = _usable_rows(data, journal)
-    transform = choose_transform(data.values if usable.all() else data.values[usable], transform, data.source, journal)
-    wanted = {gene for genes in sets.values() for gene in genes}
-    gene_names.warn_of_dates(data.genes, "the expression data", journal)
+    ids, genes = _named_rows(data, gene_sets, annotation, journal)
+    measured = set(map(gene_names.key, genes)) - {""}
+    sets = gene_sets.read(lambda name: gene_names.key(name) in measured)
+    warn_of_cells(data.values, data.selection.names, journal)
+    transform = choose_transform(data.values, data.transform, data.source, journal)
+    wanted = {gene for own in sets.values() for gene in own}
+    gene_names.warn_of_dates(genes, "the expression data", journal)
     gene_names.warn_of_dates(wanted, "the gene sets", journal)
-    matches = gene_names.match_genes(wanted, filter(None, data.genes), journal)
-    in_sets = set(matches.values())
+    matches = gene_names.match_genes(wanted, filter(None, genes), journal)
+    in_sets, mismatch = set(matches.values()), _mismatch(genes, wanted, len(matches), gene_sets.source)
     journal.notes.append(
         f"Gene sets: {len(sets)} read, with {len(wanted)} genes, of which {len(matches)} are measured."
     )
-    designs = np.split(design, [data.n_x])
-    check_group_sizes(groups, designs, data.source, journal)
+    no_set = f"{data.source}: no gene set has between {settings.min_genes} and {settings.max_genes} usable genes. "
 
-    row_of = {data.genes[row]: row for row in np.flatnonzero(usable) if data.genes[row]}
-    for gene in sorted(row_of.keys() - in_sets):
-        journal.skip("gene", gene, "in no gene set")
-    genes = sorted(row_of.keys() & in_sets, key=lambda gene: (gene.upper(), gene))
-    rows = np.array([row_of[gene] for gene in genes], dtype=int)
-    values, too_low = transformed(data, rows, usable, transform)
-    faults = _faults(data.values[rows], values, too_low, groups, designs)
-    for gene, fault in zip(genes, faults):
-        if fault:
-            journal.skip("gene", gene, fault)
-    genes, values = (
-        [gene for gene, fault in zip(genes, faults) if not fault],
-        values[np.array(faults, str) == ""],
-    )
-
-    named_sets = {name: {matches[gene] for gene in own if gene in matches} for name, own in sets.items()}
-    members = _members(named_sets, genes, _profiles(values, data.n_x), settings, journal)
-    if (mismatch := _mismatch(data, wanted, len(matches))) and members:
-        journal.warnings.append(mismatch)
-    if (lost := len(in_sets) - len(genes)) > MANY_GENES * len(in_sets):
-        causes = Counter(fault.partition(":")[0] for fault in faults if fault) + Counter(
-            missing=len(in_sets) - len(rows)
-        )
-        journal.warnings.append(
-            f"{lost} of the sets' {len(in_sets)} measured genes were dropped. "
-            f"The commonest reason: {causes.most_common()[0][0]}."
-        )
-    if not members:
+    kept = _samples_with_values(data, np.array([gene in in_sets for gene in genes]), journal)
+    kept, design = make_design(data.selection, kept, data.source, journal)
+    if settings.permutations == 0 and not design.is_two_independent_groups:
         raise InputError(
-            f"{data.source}: no gene set has between {settings.min_genes} and {settings.max_genes} usable genes. "
-            + (mismatch or "See what was left out, or change --min-genes and --max-genes.")
+            "--permutations 0 leaves no test for this design: DiffNet compares only two independent groups. "
+            "Leave out --permutations."
         )
+    if not matches:
+        raise InputError(no_set + mismatch)
+    samples = [data.selection.names[row] for row in kept]
+    traits = {heading: [cells[row] for row in kept] for heading, cells in data.selection.traits.items()}
+    warn_of_persons(traits, samples, design, journal)
+    names, raw = one_row_each(data.values.take(kept, axis=1), ids, genes, transform == "counts", design, journal)
+    values, faults, flagged, thinned = on_log_scale(raw, transform, samples, design, settings, data.source, journal)
+    _list_unused(names, faults, in_sets, journal)
+
+    usable = [at for at, fault in enumerate(faults) if not fault]
+    own = [at for at in usable if names[at] in in_sets]
+    named_sets = {name: {matches[gene] for gene in listed if gene in matches} for name, listed in sets.items()}
+    members = _members(named_sets, [names[at] for at in own], _profiles(values[own], design), settings, journal)
+    if not members:
+        raise InputError(no_set + (mismatch or "See what was left out, or change --min-genes and --max-genes."))
+    journal.warnings += filter(None, [mismatch])
+    flagged += check_samples(values[usable], samples, traits, design, journal)
+
+    tested = {own[position] for positions in members.values() for position in positions.tolist()}
+    top_up = _top_up([at for at in usable if at not in tested], names, len(tested))
+    columns = own + [at for at in top_up if names[at] not in in_sets]
+    matrix = np.ascontiguousarray(values[columns].T)
+    missing = np.isnan(matrix)
+    gaps.describe_gaps(missing[:, : len(own)], design, journal)
+    matrix[:, : len(own)] = gaps.filled(matrix[:, : len(own)], design, settings.seed)  # without help from spare genes
     journal.notes.append(f"To be tested: {len(members)} sets.")
-    x, y = (np.ascontiguousarray(part.T) for part in np.split(values, [data.n_x], axis=1))
     return Study(
-        groups,
-        genes,
-        x,
-        y,
+        gaps.filled(matrix, design, settings.seed),
+        samples,
+        [names[at] for at in columns],
+        design,
         list(members),
         list(members.values()),
-        covariates,
-        designs[0],
-        designs[1],
-        transform,
+        listed=[len(sets[name]) for name in members],
+        n_spare=len(columns) - len(own),
+        top_up=np.flatnonzero(np.isin(columns, top_up)),
+        gaps=np.flatnonzero(missing),
+        traits=traits,
+        flagged=sorted(set(flagged)),
+        transform=transform,
+        thinned=thinned,
+        coverage=[len(own), len(wanted)],
         journal=journal,
     )

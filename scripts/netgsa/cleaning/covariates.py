@@ -1,40 +1,31 @@
 """Covariates as a design matrix, and what they cannot do."""
 
-import re
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
+from netgsa.cleaning.persons import looks_paired
+from netgsa.cleaning.selection import Selection
 from netgsa.errors import InputError, examples
 from netgsa.io.matching import plain_spelling
-from netgsa.io.numbers import Notation, is_missing, is_number
+from netgsa.io.numbers import detect_notation, is_number
+from netgsa.io.samples import Sheet
+from netgsa.io.tables import Row
 from netgsa.journal import Journal
 
-_PERSON = re.compile(
-    r"(patient|subject|individual|donor|participant|person|pair|animal|mouse)[ _.-]?(id|no|number|code|name)?",
-    re.IGNORECASE,
-)
-_PAIRED = (
-    "looks like a patient id, and has the same values in both groups. Paired samples are not supported: "
-    "every test here assumes independent samples"
-)
 
-
-def looks_paired(name: str, cells: list[str], n_x: int) -> bool:
-    """Whether values that are nearly unique within each group recur in the other."""
-    x, y = (Counter(cell for cell in group if not is_missing(cell)) for group in (cells[:n_x], cells[n_x:]))
-    shared, fewer = len(x.keys() & y.keys()), min(len(x), len(y))
-    if _PERSON.fullmatch(name):
-        return shared > 0 and len(x | y) > 2
-    unique = all(len(group) >= 0.9 * group.total() for group in (x, y))
-    # A measurement such as age also recurs by chance, so numbers need more evidence.
-    return unique and shared >= max(5, (0.9 if all(map(is_number, x)) else 0.25) * fewer)
-
-
-def warn_of_pairs(traits: dict[str, list[str]], n_x: int, journal: Journal) -> None:
-    for name, cells in traits.items():
-        if looks_paired(name, cells, n_x):
-            journal.warnings.append(f"The column {name!r} {_PAIRED}, so the p-values may be wrong.")
+def numbers_of(cells: list[str], sheet: Sheet) -> np.ndarray:
+    """A column of the sample table; NaN for text."""
+    rows = (Row(sheet.lines[0], [cell]) for cell in cells)
+    notation = detect_notation(sheet.table, rows, sheet.decimal)
+    values = np.array([notation.number(cell) for cell in cells], dtype=float)
+    # --decimal is for the numbers that could be read either way; the two tables need not agree on the others.
+    return (
+        values
+        if sheet.decimal == "auto" or np.isfinite(values).all()
+        else numbers_of(cells, replace(sheet, decimal="auto"))
+    )
 
 
 def _warn_of_spellings(name: str, cells: list[str], samples: list[str], journal: Journal) -> None:
@@ -47,12 +38,11 @@ def _warn_of_spellings(name: str, cells: list[str], samples: list[str], journal:
             )
 
 
-def _coded(name: str, cells: list[str], samples: list[str], source: str, journal: Journal) -> np.ndarray:
+def _coded(name: str, cells: list[str], samples: list[str], sheet: Sheet, journal: Journal) -> np.ndarray:
     levels = sorted(set(cells))
-    words = [level for level in levels if not is_number(level)]
+    words = [level for level in levels if not is_number(level) or name in sheet.categories]
     if not words:
-        notation = Notation("," if any("," in level for level in levels) else ".")
-        values = np.array([notation.number(cell) for cell in cells], dtype=float)
+        values = numbers_of(cells, sheet)
         words = [cell for cell, value in zip(cells, values) if not np.isfinite(value)]
     if not words:
         journal.notes.append(f"Covariate {name!r}: numeric, from {values.min():g} to {values.max():g}.")
@@ -62,9 +52,10 @@ def _coded(name: str, cells: list[str], samples: list[str], source: str, journal
                 "If these are categories such as batches, write them as words, such as b1 and b2."
             )
         return ((values - values.mean()) / (np.ptp(values) or 1.0))[:, None]
-    if len(levels) - len(set(words)) > max(5, len(words)) or any(map(is_number, words)):
+    mostly_numbers = len(levels) - len(set(words)) > max(5, len(words)) or any(map(is_number, words))
+    if mostly_numbers and name not in sheet.categories:
         raise InputError(
-            f"{source}: the covariate {name!r} holds numbers, but {words[0]!r} for the sample "
+            f"{sheet.table.name}: the covariate {name!r} holds numbers, but {words[0]!r} for the sample "
             f"{samples[cells.index(words[0])]!r}. Correct it, or write NA if it is missing."
         )
     journal.notes.append(f"Covariate {name!r}: {len(levels)} categories ({examples(levels)}).")
@@ -72,26 +63,27 @@ def _coded(name: str, cells: list[str], samples: list[str], source: str, journal
     return (np.array(cells)[:, None] == np.array(levels)[1:]).astype(float)
 
 
-def _determines_group(design: np.ndarray, n_x: int) -> bool:
-    in_x = (np.arange(len(design)) < n_x).astype(float)
-    return bool(np.var(in_x - design @ np.linalg.lstsq(design, in_x)[0]) < 0.1 * np.var(in_x))
+def _determines_group(design: np.ndarray, labels: np.ndarray) -> bool:
+    members = (labels[:, None] == np.unique(labels)).astype(float)
+    left = members - design @ np.linalg.lstsq(design, members)[0]
+    return bool((left.var(axis=0) < 0.1 * members.var(axis=0)).any())
 
 
-def design_matrix(
-    covariates: dict[str, list[str]], samples: list[str], n_x: int, source: str, journal: Journal
-) -> np.ndarray:
+def design_matrix(selection: Selection, rows: np.ndarray, labels: np.ndarray, journal: Journal) -> np.ndarray:
     """An intercept, then each covariate's columns, in order of name."""
-    intercept, columns = np.ones((len(samples), 1)), {}
-    for name, cells in sorted(covariates.items()):
-        if looks_paired(name, cells, n_x):
+    intercept, columns, samples = np.ones((len(rows), 1)), {}, [selection.names[row] for row in rows]
+    for name in selection.terms.covariates:
+        cells = [selection.traits[name][row] for row in rows]
+        # In a paired design, a person's age or sex is rightly the same in all groups.
+        if name == selection.terms.pair or (not selection.terms.pair and looks_paired(name, cells, labels)):
             raise InputError(
-                f"{source}: the covariate {name!r} {_PAIRED}, and removing each patient's mean within a group would "
-                "leave no data. Leave it out of --covariates, and keep one sample for each patient."
+                f"{selection.sheet.table.name}: the covariate {name!r} looks like a person's id, and removing each "
+                f"person's mean within a group would leave no data. Leave it out of --covariates, and use --pair {name}."
             )
-        columns[name] = _coded(name, cells, samples, source, journal)
+        columns[name] = _coded(name, cells, samples, selection.sheet, journal)
     design = np.hstack([intercept, *columns.values()])
-    if columns and _determines_group(design, n_x):
-        alone = [name for name, own in columns.items() if _determines_group(np.hstack([intercept, own]), n_x)]
+    if columns and _determines_group(design, labels):
+        alone = [name for name, own in columns.items() if _determines_group(np.hstack([intercept, own]), labels)]
         names = examples(alone or columns)
         journal.warnings.append(
             f"The groups coincide, wholly or nearly, with the covariate {names}. A difference between the groups "

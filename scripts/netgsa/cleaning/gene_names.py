@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from netgsa.errors import InputError, examples
+from netgsa.errors import examples
 from netgsa.journal import Journal
 
 _ENSEMBL_VERSION = re.compile(r"^(ENS[A-Z]*\d+)\.\d+$", re.IGNORECASE)
@@ -13,7 +13,21 @@ _DATE = re.compile(
     rf"\d\d?[-. ]+{_MONTH}(-\d+)?|{_MONTH}[- ]\d\d|\d+(?P<mark>[-/.])\d\d?(?P=mark)\d+( 00:00:00)?",
     re.IGNORECASE,
 )
-_NO_GENE = {"", "---", "NA", "N/A", "#N/A", "NULL", "null", "nan", "-"}
+_NO_GENE = {"", "---", "NA", "N/A", "#N/A", "NULL", "null", "nan", "-", "?"}
+_SEVERAL = re.compile(r"//+|[;,]")
+_ENSEMBL = r"(ENS[A-Z]*\d+(?:\.\d+)?)"
+_COMPOSITES = [
+    re.compile(form)
+    for form in (
+        r".*\|.*",
+        r"(.*?)\s*[(\[]([^()]*)[)\]]",
+        _ENSEMBL + r"[_:,;/ -]+(\D.*)",
+        r"(.+?)[_:,;/ -]+" + _ENSEMBL,
+        r"(.+?)\.\.(\d+)\.",  # TP53 (7157), after R
+        r"(\d+)[_:]([A-Z][\w.-]*)",
+        r"([A-Z][A-Za-z0-9.-]*)[:_](\d+)",
+    )
+]
 _KINDS = {
     "Ensembl ids": r"ENS[A-Z]*\d+(\.\d+)?",
     "Entrez ids or other numbers": r"\d+",
@@ -33,51 +47,48 @@ def key(name: str) -> str:
     return plain(name).upper()
 
 
-def describe(names: Iterable[str]) -> str:
-    """A few of the names, and the kind of id that they seem to be."""
+def kind_of(names: Iterable[str]) -> str:
     names = sorted(set(filter(None, names)))
     sample = names[:: len(names) // 200 + 1]
     kinds = Counter(next((kind for kind, form in _KINDS.items() if re.fullmatch(form, name)), "") for name in sample)
-    kind = max(kinds, key=kinds.__getitem__, default="") or "ids of an unknown kind"
-    return f"{kind}, such as {examples(names[:: len(names) // 3 + 1])}"
+    return max(kinds, key=kinds.__getitem__, default="") or "ids of an unknown kind"
 
 
-def _overlap(cells: list[str], keys: set[str]) -> int:
-    return len(keys.intersection(map(key, set(cells))))
+def describe(names: Iterable[str]) -> str:
+    """A few of the names, and the kind of id that they seem to be."""
+    names = sorted(set(filter(None, names)))
+    return f"{kind_of(names)}, such as {examples(names[:: len(names) // 3 + 1])}"
 
 
-def choose_labels(labels: dict[str, list[str]], wanted: set[str]) -> str:
-    """The first column, unless a later one names clearly more of the wanted genes."""
-    counts = {heading: _overlap(cells, wanted) for heading, cells in labels.items()}
-    return next(heading for heading, count in counts.items() if count >= max(counts.values()) / 2)
+def overlap(cells: Iterable[str], keys: set[str]) -> int:
+    return len(keys.intersection(key(cell.strip()) for cell in set(cells)))
 
 
-def annotate(
-    labels: dict[str, list[str]], annotation: list[list[str]], source: str, wanted: set[str]
-) -> tuple[str, list[str]]:
-    """The label column that the annotation knows, and each row's genes, joined by ///."""
-    named = [at for at, cells in enumerate(annotation) if "symbol" in cells[0].lower()]
-    symbols = max(range(len(annotation)), key=lambda at: (_overlap(annotation[at], wanted), at in named, at))
-    keys = {heading: set(map(key, cells)) - {""} for heading, cells in labels.items()}
-    choices = [(heading, cells) for heading in labels for at, cells in enumerate(annotation[:8]) if at != symbols]
-    heading, ids = max(choices, key=lambda choice: _overlap(choice[1], keys[choice[0]]))
-    if not _overlap(ids, keys[heading]):
-        raise InputError(
-            f"{source}: none of its ids is in the expression file. It has {describe(ids)}; the expression file has "
-            f"{describe(labels[heading])}. Use the annotation of this platform, or none if those are already genes."
-        )
-    exact, folded = defaultdict(set), defaultdict(set)
-    for probe, genes in zip(ids, annotation[symbols]):
-        exact[plain(probe)].add(genes)
-        folded[key(probe)].add(genes)
-    return heading, ["///".join(exact.get(plain(probe)) or folded.get(key(probe), ())) for probe in labels[heading]]
+def genes_in(cell: str) -> list[str]:
+    return sorted({plain(gene.strip()) for gene in _SEVERAL.split(cell)} - _NO_GENE)
+
+
+def composite_parts(cells: list[str]) -> list[list[str]]:
+    """Where most names join several, such as TP53|7157, a column for each part. Other names stand as they are."""
+    for form in _COMPOSITES:
+        if 2 * sum(bool(form.fullmatch(cell)) for cell in cells[:: len(cells) // 200 + 1]) > len(
+            cells[:: len(cells) // 200 + 1]
+        ):
+            parts = [
+                (cell.split("|") if "|" in cell else list(match.groups())) if (match := form.fullmatch(cell)) else None
+                for cell in cells
+            ]
+            width = min(8, max(len(own) for own in parts if own))
+            padded = [[cell] * width if own is None else own + [""] * width for cell, own in zip(cells, parts)]
+            return [[own[at].strip() for own in padded] for at in range(width)]
+    return []
 
 
 def single_genes(ids: list[str], genes: list[str], journal: Journal) -> list[str]:
     """Each row's one gene. Rows with none or several get an empty name, and are listed."""
     names = []
     for row, (probe, joined) in enumerate(zip(ids, genes), 1):
-        own = sorted({plain(gene.strip()) for gene in joined.split("///")} - _NO_GENE)
+        own = genes_in(joined)
         if len(own) != 1:
             reason = f"maps to several genes: {', '.join(own)}" if own else "maps to no gene"
             journal.skip("gene", probe or f"row {row}", reason)

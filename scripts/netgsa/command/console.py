@@ -3,8 +3,6 @@
 import re
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from netgsa.errors import examples
@@ -36,28 +34,20 @@ def show_characteristics(sheet: Sheet) -> None:
         counts = Counter(filter(None, cells))
         values = ", ".join(f"{value[:60]} ({count})" for value, count in counts.most_common(12))
         say(f"  {heading}: {values if len(counts) <= 12 else f'{len(counts)} values, such as {examples(counts, 3)}'}")
-    say("Choose one with --column, and two of its values with --groups.")
+    say("Choose one with --column, and two or more of its values with --groups.")
 
 
 def show_summary(summary: dict[str, Any], already_shown: list[str]) -> None:
-    say()
+    """Ends with the verdict. Only the sets that it recommends are listed."""
     for warning in summary["warnings"]:
         if warning not in already_shown:
             say(f"Warning: {warning}")
-    say(summary["verdict"] + "\n")
-    rows = [list(summary["top"][0]), *(list(row.values()) for row in summary["top"])]
-    widths = [max(map(len, column)) for column in zip(*rows)]
-    for name, *cells in rows:
-        say("  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]))
-
-
-@contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """Yields a function of the jobs done and the jobs in all."""
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
-
-    columns = "Analysing", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=Console(stderr=True), refresh_per_second=2) as progress:
-        task = progress.add_task("", total=None)
-        yield lambda done, total: progress.update(task, completed=done, total=total)
+    if summary["top"]:
+        rows = [list(summary["top"][0]), *(list(row.values()) for row in summary["top"])]
+        widths = [max(map(len, column)) for column in zip(*rows)]
+        say()
+        for name, *cells in rows:
+            say("  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]))
+    if summary["more"]:
+        say(f"… and {summary['more']:,} more, in results.tsv.")
+    say(f"\n{summary['verdict']}\n{summary['advice']}")

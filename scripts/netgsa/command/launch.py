@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+import threading
 import time
 from collections import deque
 from collections.abc import Callable
@@ -15,28 +16,23 @@ from pathlib import Path
 
 from netgsa.caches import cache_folder
 from netgsa.cleaning.ingest import StudyFiles
-from netgsa.command.folder import OutputFolder
+from netgsa.command.tracker import Tracker
+from netgsa.installation import WORKFLOW_FOLDER
 from netgsa.io.atomic import write_text
 from netgsa.job import ERROR_MARK
+from netgsa.results.folder import OutputFolder
 from netgsa.settings import Settings
 
 STUDY = "study"
-_PROGRESS = re.compile(r"(\d+) of (\d+) steps")
 
 
 class RunError(Exception):
     """The workflow stopped. The same command takes it up again."""
 
 
-def workflow_folder() -> Path:
-    """Inside the package when installed, and the checkout otherwise."""
-    package = Path(__file__).resolve().parents[1]
-    return package / "workflow" if (package / "workflow" / "Snakefile").exists() else package.parents[1]
-
-
 def _snakefile() -> Path:
     """Snakemake reads braces in a script's path as wildcards, so such a folder is reached through a link."""
-    folder = workflow_folder()
+    folder = WORKFLOW_FOLDER
     if re.search("[{}]", str(folder)):
         link = cache_folder("workflows") / hashlib.sha256(bytes(folder)).hexdigest()[:16]
         with suppress(FileExistsError):
@@ -82,7 +78,7 @@ def _command(cores: int, profile: str | None) -> list[str]:
     command += ["--snakefile", str(_snakefile()), "--configfile", "config.json"]
     if profile is None:
         return [*command, "--cores", str(cores)]
-    places = [place.resolve() for place in (Path(profile), workflow_folder() / profile) if any(place.glob("*.yaml"))]
+    places = [place.resolve() for place in (Path(profile), WORKFLOW_FOLDER / profile) if any(place.glob("*.yaml"))]
     return [*command, "--profile", str(places[0]) if places else profile, "--jobs", str(cores)]
 
 
@@ -107,7 +103,7 @@ def _failure(folder: OutputFolder, started: float, output: deque[str]) -> RunErr
 
 
 def run_workflow(
-    folder: OutputFolder, cores: int, profile: str | None, on_progress: Callable[[int, int], None]
+    folder: OutputFolder, cores: int, profile: str | None, tracker: Tracker, on_progress: Callable[[float], None]
 ) -> None:
     started, output = time.time(), deque[str](maxlen=200)
     process = subprocess.Popen(
@@ -123,19 +119,26 @@ def run_workflow(
         pass_fds=[folder.lock] if folder.lock is not None else [],
     )
     assert process.stdin and process.stdout
+    ended = threading.Event()
+
+    def watch() -> None:
+        while not ended.wait(1.0):
+            on_progress(tracker.share())
+
+    threading.Thread(target=watch, daemon=True).start()
     try:
         with (folder.work / "snakemake.log").open("w", encoding="utf-8", buffering=1) as log:
             for line in process.stdout:
                 output.append(line)
                 log.write(line)
-                if match := _PROGRESS.match(line):
-                    on_progress(int(match[1]), int(match[2]))
+                tracker.hear(line)
         process.wait()
     finally:
+        ended.set()
         with suppress(KeyboardInterrupt):
             process.stdin.close()
             process.stdout.read()
             process.wait()
     if process.returncode:
         raise _failure(folder, started, output)
-    on_progress(1, 1)
+    on_progress(1.0)

@@ -1,19 +1,25 @@
-"""netgsa run and netgsa check."""
+"""netgsa run, netgsa check and netgsa example."""
 
 import json
-import os
+import shlex
 from argparse import Namespace
 from dataclasses import fields
 from pathlib import Path
 
-from netgsa.cleaning.ingest import StudyFiles, read_study
+from netgsa.cleaning.ingest import StudyFiles, list_groups, read_study
+from netgsa.cleaning.request import parse_subset
 from netgsa.command import console, estimate, launch
-from netgsa.command.folder import RESULT_FILES, OutputFolder
+from netgsa.command.example import write_example
 from netgsa.command.options import make_parser
+from netgsa.command.tracker import Tracker
 from netgsa.errors import InputError
+from netgsa.io.geo_formats import where_counts_are
 from netgsa.journal import Journal
+from netgsa.results.folder import FIGURES, RESULT_FILES, OutputFolder
 from netgsa.settings import Settings
+from netgsa.sources.catalogue import collection_file
 from netgsa.study import Study
+from netgsa.workload import Workload, available_cores
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
@@ -24,14 +30,29 @@ def _download(options: Namespace, journal: Journal) -> bool:
 
     if options.expression:
         raise InputError("--geo and --expression both name the expression data. Leave one out.")
-    matrix, sheet = fetch_series(options.geo, options.platform, options.geo_url, journal)
-    if not (options.groups and options.gene_sets):
+    matrix, sheet, has_values = fetch_series(options.geo, options.platform, options.geo_url, journal)
+    advice = f"{matrix} has no data table. {where_counts_are(options.geo.upper())}"
+    if not (complete := (options.groups or options.trend) and options.gene_sets) or not has_values:
         console.show_characteristics(sheet)
+    if not has_values and (complete or options.command == "run"):
+        raise InputError(advice)
+    if not complete:
+        journal.notes += [advice] * (not has_values)
         return options.command == "run"
     options.expression = str(matrix)
-    if not options.annotation and (annotation := fetch_annotation(sheet, options.geo_url, journal)):
+    if not options.annotation and (annotation := fetch_annotation(options.geo, sheet, options.geo_url, journal)):
         options.annotation = str(annotation)
     return True
+
+
+def _refuse_incomplete(options: Namespace) -> None:
+    lacking = [f"--{name.replace('_', '-')}" for name in ("expression", "gene_sets") if not getattr(options, name)]
+    if options.geo and lacking:
+        lacking = ["--gene-sets"] * (not options.gene_sets) + ["--groups"] * (not options.groups and not options.trend)
+    if lacking and options.samples and not options.groups and not options.trend:
+        list_groups(options.samples, options.column)
+    if lacking:
+        raise InputError(f"Add {' and '.join(lacking)}. See netgsa {options.command} --help.")
 
 
 def _read(options: Namespace, settings: Settings) -> tuple[StudyFiles, Study] | None:
@@ -39,29 +60,32 @@ def _read(options: Namespace, settings: Settings) -> tuple[StudyFiles, Study] | 
     try:
         if options.geo and not _download(options, journal):
             return None
-        needed = ("gene_sets", "groups") if options.geo else ("expression", "gene_sets", "groups")
-        if lacking := [f"--{name.replace('_', '-')}" for name in needed if not getattr(options, name)]:
-            raise InputError(f"Add {' and '.join(lacking)}. See netgsa {options.command} --help.")
+        _refuse_incomplete(options)
+        if any(map(collection_file, options.gene_sets)):
+            from netgsa.sources.named_sets import fetch_collection
+
+            options.gene_sets = [fetch_collection(name, options.msigdb_url, journal) for name in options.gene_sets]
+        options.subset = parse_subset(options.subset)
         files = StudyFiles(**{field.name: getattr(options, field.name) for field in fields(StudyFiles)})
         return files, read_study(files, settings, journal)
     finally:
         console.show_journal(journal)
 
 
-def _plan(options: Namespace, settings: Settings, study: Study, folder: OutputFolder) -> tuple[int, int]:
+def _plan(options: Namespace, work: estimate.Work, folder: OutputFolder) -> tuple[int, int]:
     """The cores and the chunks."""
-    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    cores = options.cores or (estimate.CLUSTER_JOBS if options.profile else available)
-    work = estimate.estimate_work(study, settings)
+    cores = options.cores or (estimate.CLUSTER_JOBS if options.profile else available_cores())
     chunks, earlier = estimate.choose_chunks(work, cores), launch.earlier_chunks(folder)
     # Finished chunks can be reused only under the same cut.
     chunks = options.chunks or (earlier if earlier >= min(chunks, cores) else chunks)
     queue = " Time in the queue comes on top." if options.profile else ""
-    console.say(estimate.describe(work, min(cores, chunks), estimate.slowness()) + queue)
+    console.say(estimate.describe(work, cores, chunks, estimate.slowness()) + queue)
     return cores, chunks
 
 
 def _run(options: Namespace, settings: Settings, folder: OutputFolder) -> None:
+    from netgsa.progress_bar import progress_bar
+
     if folder.work.exists():
         folder.acquire()
     read = _read(options, settings)
@@ -69,18 +93,26 @@ def _run(options: Namespace, settings: Settings, folder: OutputFolder) -> None:
     files, study = read
     folder.refuse_to_overwrite(files.paths)
     folder.acquire()
-    cores, chunks = _plan(options, settings, study, folder)
+    work = Workload.of(study).seconds(settings)
+    cores, chunks = _plan(options, work, folder)
     launch.configure(folder, files, settings, chunks)
-    with console.progress_bar() as advance:
-        launch.run_workflow(folder, cores, options.profile, advance)
+    tracker = Tracker(folder.work / "logs" / launch.STUDY, work, chunks)
+    with progress_bar() as advance:
+        launch.run_workflow(folder, cores, options.profile, tracker, advance)
     folder.publish(folder.work / "results" / launch.STUDY)
+    others = [name for name in reversed(RESULT_FILES) if name != "report.html"]
+    console.say(f"\nOpen {folder.path / 'report.html'}\nBeside it: {', '.join(others)}, {FIGURES}/")
     summary = json.loads((folder.work / "work" / launch.STUDY / "summary.json").read_bytes())
     console.show_summary(summary, study.journal.warnings)
-    console.say(f"\nOpen {folder.path / 'report.html'}")
-    console.say(f"Beside it: {', '.join(name for name in reversed(RESULT_FILES) if name != 'report.html')}")
 
 
 def _dispatch(options: Namespace) -> None:
+    if options.command == "example":
+        arguments = write_example(Path(options.out or options.folder)) + [f"--cores={options.cores}"] * bool(
+            options.cores
+        )
+        console.say(f"Wrote a simulated study. Running:\n  netgsa {shlex.join(arguments)}\n")
+        options = make_parser().parse_args(arguments)
     settings = Settings(**{field.name: getattr(options, field.name) for field in fields(Settings)})
     if options.command == "run":
         folder = OutputFolder(Path(options.out))

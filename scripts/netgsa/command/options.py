@@ -5,8 +5,23 @@ import os
 import unicodedata
 
 from netgsa import __version__
-from netgsa.settings import AGGREGATIONS, DECIMAL_MARKS, INFERENCE_METHODS, TRANSFORMS, Settings
-from netgsa.sources.catalogue import GEO
+from netgsa.settings import AGGREGATIONS, DECIMAL_MARKS, FEWEST_CELLS, INFERENCE_METHODS, TRANSFORMS, Settings
+from netgsa.sources.catalogue import COLLECTIONS, GEO, MSIGDB
+
+_EXAMPLES = """examples:
+  Two groups, allowing for age:
+    netgsa {0} --expression counts.tsv --samples samples.tsv --gene-sets hallmark \\
+      --column status --groups case control --covariates age --out results
+  Tumour and normal tissue of the same patients:
+    netgsa {0} ... --column tissue --groups tumour normal --pair patient
+  Three subtypes; a trend over grades; a trend along age in one subgroup:
+    netgsa {0} ... --column subtype --groups LumA LumB Basal
+    netgsa {0} ... --column grade --groups G1 G2 G3 --trend
+    netgsa {0} ... --column age --trend --subset er=positive
+  Single cells of one type, added up for each donor:
+    netgsa {0} --expression cells.h5ad --gene-sets hallmark --pseudobulk donor \\
+      --subset cell_type=monocyte --column disease --groups lupus healthy --out results
+"""
 
 
 def _positive(text: str) -> int:
@@ -21,83 +36,157 @@ def _name(text: str) -> str:
 
 
 def _add_inputs(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("input (formats are told by their content, gzipped or not)").add_argument
-    add("--expression", metavar="FILE", help="TSV, CSV, xlsx, GCT, GEO series matrix or SOFT")
-    add("--samples", metavar="FILE", help="a table or CLS file; GEO and GCT 1.3 files can do without")
-    add("--gene-sets", metavar="FILE", nargs="+", action="extend", help="GMT, GMX or two columns")
-    add("--column", metavar="NAME", type=_name, help="the column of the sample table that holds the groups")
-    add("--groups", metavar=("A", "B"), nargs=2, type=_name, help="the groups to compare; A is x")
-    add("--covariates", metavar="NAME", type=_name, nargs="+", action="extend", default=[], help="to adjust for")
-    add("--annotation", metavar="FILE", help="maps probes or ids to genes: CHIP, GEO or two columns")
-    add("--transform", choices=TRANSFORMS, default="auto", help="default: %(default)s")
+    add = parser.add_argument_group("inputs (formats are told by their content, gzipped or not)").add_argument
+    add("--expression", metavar="FILE", help="(required) genes and samples: TSV, CSV, xlsx, h5ad, GCT or a GEO file")
+    add(
+        "--samples", metavar="FILE", help="(required, unless --expression brings its own) a row for each sample, or CLS"
+    )
+    add(
+        "--gene-sets",
+        metavar="FILE",
+        nargs="+",
+        action="extend",
+        help=f"(required) GMT or a table; or one of {', '.join(COLLECTIONS)}",
+    )
+    add("--annotation", metavar="FILE", help="maps probes, transcripts or ids to genes: a table, CHIP, GTF or GEO file")
+    add("--layer", metavar="NAME", type=_name, help="the layer of an h5ad file that holds the values")
+    add(
+        "--transform",
+        choices=TRANSFORMS,
+        default="auto",
+        help="how values get to a log scale; default: guess, and say why",
+    )
     add("--decimal", choices=DECIMAL_MARKS, default="auto", help="the decimal mark; default: %(default)s")
     add("--geo", metavar="GSE", help="download this GEO series, in place of --expression")
-    add("--platform", metavar="GPL", help="for a GEO series with several platforms")
-    add("--geo-url", metavar="URL", default=os.environ.get("NETGSA_GEO_URL", GEO), help="default: %(default)s")
+    add("--platform", metavar="GPL", help="for a GEO series or file with several platforms")
+    add("--geo-url", metavar="URL", default=os.environ.get("NETGSA_GEO_URL", GEO), help="a mirror of GEO")
+    add("--msigdb-url", metavar="URL", default=os.environ.get("NETGSA_MSIGDB_URL", MSIGDB), help="a mirror of MSigDB")
 
 
-def _add_settings(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("analysis (a count of 0 skips that stage)").add_argument
+def _add_design(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("design (what is compared)").add_argument
+
+    def add_several(option: str, metavar: str, meaning: str) -> None:
+        add(option, metavar=metavar, type=_name, nargs="+", action="extend", default=[], help=meaning)
+
+    add("--column", metavar="NAME", type=_name, help="(required) the column of the sample table that holds the groups")
+    add(
+        "--groups",
+        metavar="GROUP",
+        nargs="+",
+        type=_name,
+        help="(required) two or more of its values; leave out to list them",
+    )
+    add(
+        "--trend",
+        action="store_true",
+        help="look for a steady change along the groups or, without --groups, the column's numbers",
+    )
+    add(
+        "--pair",
+        metavar="COLUMN",
+        type=_name,
+        help="the column that names each person, who has one sample in every group",
+    )
+    add_several("--covariates", "COLUMN", "columns to allow for, such as age or batch")
+    add_several("--subset", "COLUMN=VALUE", "use only these samples")
+    add_several("--exclude", "SAMPLE", "leave out these samples")
+    add("--pseudobulk", metavar="COLUMN", type=_name, help="add up single cells for each donor that this column names")
+    add(
+        "--min-cells",
+        metavar="N",
+        type=_positive,
+        default=FEWEST_CELLS,
+        help="leave out sums of fewer cells; default: %(default)s",
+    )
+
+
+def _add_tuning(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "tuning (the defaults suit most studies; a count of 0 skips that test)"
+    ).add_argument
     counts = {
-        "splits": "DiffNet's random splits",
-        "backtests": "repeats of DiffNet on shuffled groups",
-        "seed": "the random seed",
         "min_genes": "skip sets with fewer measured genes",
         "max_genes": "skip sets with more measured genes",
+        "seed": "fixes all random draws",
+        "splits": "how often DiffNet, a second and slower test, halves the samples",
+        "backtests": "how often DiffNet is checked on shuffled groups",
     }
     add(
         "--alpha",
         metavar="Q",
         type=float,
         default=Settings.alpha,
-        help="false discovery rate; default: %(default)s",
+        help="the share of false findings to accept; default: %(default)s",
     )
     add(
         "--permutations",
         metavar="N",
         type=int,
-        help="in the second stage; default: 9999, or 40 for each set if more",
+        help="the most shuffles of the groups that a set gets; default: as needed",
     )
     for name, meaning in counts.items():
         option, default = f"--{name.replace('_', '-')}", getattr(Settings, name)
         add(option, metavar="N", type=int, default=default, help=f"{meaning}; default: {default}")
-    add("--inference", choices=INFERENCE_METHODS, default=Settings.inference, help="default: %(default)s")
-    add("--aggregation", choices=AGGREGATIONS, default=Settings.aggregation, help="default: %(default)s")
+    add(
+        "--inference",
+        choices=INFERENCE_METHODS,
+        default=Settings.inference,
+        help="how DiffNet finds links; default: %(default)s",
+    )
+    add(
+        "--aggregation",
+        choices=AGGREGATIONS,
+        default=Settings.aggregation,
+        help="how it joins its splits; default: %(default)s",
+    )
     add(
         "--no-normality-filter",
         dest="normality_filter",
         action="store_false",
-        help="keep all genes for DiffNet",
+        help="let DiffNet keep genes that are not bell-shaped",
+    )
+    add(
+        "--no-thinning",
+        dest="thinning",
+        action="store_false",
+        help="keep all reads where one group was sequenced far more deeply",
     )
     add("--exact", action="store_true", help="take no numerical short cut; many times slower")
 
 
 def _add_execution(parser: argparse.ArgumentParser, writes: bool) -> None:
-    add = parser.add_argument_group("execution" if writes else "accepted and ignored").add_argument
-    add("--out", metavar="DIR", required=writes, help="the folder for the results")
+    add = parser.add_argument_group("running" if writes else "accepted and ignored").add_argument
+    add("--out", metavar="DIR", required=writes, help="(required) " * writes + "the folder for the results")
     add("--cores", metavar="N", type=_positive, help="default: all")
-    add(
-        "--chunks",
-        metavar="N",
-        type=_positive,
-        help="jobs in each stage; default: from the cores and the work",
-    )
-    add("--profile", metavar="NAME", help="a Snakemake profile, such as slurm")
+    add("--chunks", metavar="N", type=_positive, help="jobs in each stage; default: from the cores and the work")
+    add("--profile", metavar="NAME", help="a Snakemake profile, such as slurm, to run on a cluster")
 
 
 def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        "netgsa", description="Find the gene sets that are wired differently in two groups."
+        "netgsa", description="Find the gene sets whose genes are correlated differently between groups of samples."
     )
     parser.add_argument("--version", action="version", version=f"netgsa {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-    purposes = {
-        "run": "analyse a study and write a report",
-        "check": "read and validate the input, and run no test",
-    }
+    purposes = {"run": "analyse a study and write a report", "check": "read and validate the input, and run no test"}
     for name, purpose in purposes.items():
-        command = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
+        command = commands.add_parser(
+            name,
+            help=purpose,
+            usage="%(prog)s --expression FILE --samples FILE --gene-sets FILE --column NAME --groups A B"
+            + " --out DIR" * (name == "run")
+            + " [options]",
+            description=f"{purpose.capitalize()}.",
+            epilog=_EXAMPLES.format(name),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
         _add_inputs(command)
-        _add_settings(command)
+        _add_design(command)
         _add_execution(command, writes=name == "run")
+        _add_tuning(command)
+    example = commands.add_parser("example", help="write a simulated study, and analyse it")
+    example.add_argument("folder", metavar="DIR", nargs="?", default="netgsa-example", help="default: %(default)s")
+    example.add_argument("--out", metavar="DIR", help="the same as DIR")
+    example.add_argument("--cores", metavar="N", type=_positive, help="default: all")
     return parser

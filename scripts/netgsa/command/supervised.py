@@ -2,12 +2,13 @@
 
 import gc
 import os
+import pkgutil
 import signal
 import sys
 import threading
 import time
-
-from snakemake.cli import main
+from collections.abc import Iterator
+from typing import Any
 
 CANCEL_SECONDS = 30
 
@@ -20,7 +21,21 @@ def _end_with_parent(lifeline: int) -> None:
     os.killpg(os.getpid(), signal.SIGKILL)
 
 
+def _hide_executor_plugins() -> None:
+    """Snakemake loads every plugin that it finds, and Slurm's fails on a machine without `which`."""
+    find_all = pkgutil.iter_modules
+
+    def find(*arguments: Any, **options: Any) -> Iterator[pkgutil.ModuleInfo]:
+        return (own for own in find_all(*arguments, **options) if not own.name.startswith("snakemake_executor_plugin_"))
+
+    pkgutil.iter_modules = find
+
+
 if __name__ == "__main__":
+    if "--profile" not in sys.argv:
+        _hide_executor_plugins()
+    from snakemake.cli import main
+
     signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=_end_with_parent, args=(os.dup(0),), daemon=True).start()
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

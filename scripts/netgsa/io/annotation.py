@@ -1,46 +1,42 @@
-"""Annotation files as plain columns. Their content, not their headings, tells which to use."""
+"""Annotation files as plain columns, each starting with its heading if it has one."""
 
-from collections.abc import Iterator
+import re
 from itertools import zip_longest
 
-from netgsa.errors import InputError
-from netgsa.io.geo_formats import is_soft
+from netgsa.io.geo_formats import Columns, is_soft, soft_platforms
+from netgsa.io.limits import enforce
 from netgsa.io.tables import Table
 from netgsa.journal import Journal
 
+_ATTRIBUTE = re.compile(r'(?:^|;)\s*(gene_id|transcript_id|gene_name|gene|Name)[ =]"?([^";]*)')
 
-def _platform_lines(table: Table) -> Iterator[str]:
+
+def _is_gtf(table: Table) -> bool:
+    first = next((row.cells for row in table.head if not row.is_comment), [])
+    return len(first) >= 9 and first[3].isdigit() and first[4].isdigit() and bool(re.match(r"\w+[ =]", first[8]))
+
+
+def _gtf_columns(table: Table) -> Columns:
+    """GTF and GFF3. A gene has a line for each of its exons, so only the distinct ones are kept."""
+    records = {("gene_id", "transcript_id", "gene_name"): None}
     for row in table.rows():
-        yield "\t".join(row.cells).replace('"', "'") + "\n"
-        if row.first.lower() == "!platform_table_end":
-            return
-    raise InputError(f"{table.name}: there is no !platform_table_end, so it is cut off. Download it again.")
+        if not row.is_comment and len(row.cells) >= 9:
+            own = dict(_ATTRIBUTE.findall(row.cells[8]))
+            name = own.get("gene_name") or own.get("gene") or (own.get("Name") if "gene" in row.cells[2] else "")
+            records[own.get("gene_id", ""), own.get("transcript_id", ""), name or ""] = None
+            enforce(3 * len(records), "cells outside the expression table", table.name)
+    return [list(cells) for cells in zip(*records)]
 
 
-def _geo_platform(table: Table) -> list[list[str]]:
-    # Half a second to load, and only this format needs it.
-    from GEOparse.GEOparse import parse_table_data
-
-    try:
-        frame = parse_table_data(list(_platform_lines(table)))
-    except InputError:
-        raise
-    except ValueError as error:
-        raise InputError(f"{table.name}: the platform table is damaged ({error}). Download it again.") from None
-    # GEOparse reads a column of Entrez ids with gaps as decimals.
-    return [
-        [str(name), *("" if value != value else str(value).removesuffix(".0") for value in column)]
-        for name, column in frame.items()
-    ]
-
-
-def parse_annotation(table: Table, journal: Journal) -> list[list[str]]:
-    """CHIP, GEO annotation or any table of ids and genes. Each column starts with its heading, if it has one."""
+def parse_annotation(table: Table, journal: Journal) -> dict[str, Columns]:
+    """CHIP, GTF or any table of ids and genes, under an empty name; or each platform of a GEO file."""
     if is_soft(table):
-        columns = _geo_platform(table)
+        tables = soft_platforms(table)
+    elif _is_gtf(table):
+        tables = {"": _gtf_columns(table)}
     else:
-        rows = [row.cells for row in table.all_rows() if not row.is_comment]
-        columns = [list(cells) for cells in zip_longest(*(cells[:40] for cells in rows), fillvalue="")]
-    if len(columns) < 2:
-        raise table.error(table.head[0].line, "only one column. An annotation needs the ids and their genes.")
-    return columns
+        rows = [row for row in table.all_rows() if not row.is_comment]
+        tables = {"": [list(cells) for cells in zip_longest(*(row.cells[:40] for row in rows), fillvalue="")]}
+    if not (tables := {name: columns for name, columns in tables.items() if len(columns) > 1}):
+        raise table.error(table.head[0].line, "no table of two columns. An annotation needs the ids and their genes.")
+    return tables

@@ -10,13 +10,18 @@ import pandas as pd
 from netgsa.io.atomic import replacing
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_SHEET_ROWS = 1_000_000
 
 
 def _escaped(frame: pd.DataFrame) -> pd.DataFrame:
     """A spreadsheet runs a cell that starts like a formula."""
     texts = [name for name, column in frame.items() if not pd.api.types.is_numeric_dtype(column)]
     return frame.assign(**{name: frame[name].replace(r"^([=+\-@])", r"'\1", regex=True) for name in texts})
+
+
+def tsv_cell(text: str) -> str:
+    """As `write_tsv` writes it."""
+    text = f"'{text}" if text.startswith(tuple("=+-@")) else text
+    return '"' + text.replace('"', '""') + '"' if re.search('["\t\n\r]', text) else text
 
 
 def write_tsv(path: str | Path, parts: Iterable[pd.DataFrame], digits: int = 12) -> None:
@@ -39,33 +44,37 @@ def write_workbook(path: str | Path, sheets: dict[str, pd.DataFrame]) -> None:
 
     workbook = Workbook(write_only=True)
     for title, frame in sheets.items():
-        for start in range(0, max(1, len(frame)), _SHEET_ROWS):
-            sheet = workbook.create_sheet(title)
-            sheet.freeze_panes, sheet.column_dimensions["A"].width = "B2", 42
-            sheet.append(list(frame.columns))
-            for row in frame.iloc[start : start + _SHEET_ROWS].itertuples(index=False):
-                sheet.append(list(map(cell, row)))
+        sheet = workbook.create_sheet(title)
+        sheet.freeze_panes, sheet.column_dimensions["A"].width = "B2", 42
+        for row in (frame.columns, *frame.itertuples(index=False)):
+            sheet.append(list(map(cell, row)))
     with replacing(path) as temporary:
         workbook.save(temporary)
 
 
-def write_graphml(path: str | Path, edges: pd.DataFrame) -> None:
+def write_graphml(path: str | Path, edges: pd.DataFrame, note: str = "") -> None:
     """One edge for each row, between gene_1 and gene_2, with the other columns as its attributes."""
     root = ElementTree.Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
-    attributes = edges.drop(columns=["gene_1", "gene_2"])
+    attributes, keys = edges.drop(columns=["gene_1", "gene_2"]), dict[str, str]()
 
     def declare(owner: str, name: str, kind: str) -> None:
-        ElementTree.SubElement(root, "key", {"id": name, "for": owner, "attr.name": name, "attr.type": kind})
+        # An id cannot hold the spaces that a group's name may have.
+        keys[name] = name if name.isascii() and name.isidentifier() else f"column{len(keys)}"
+        label = _NOT_XML.sub("\ufffd", name)
+        ElementTree.SubElement(root, "key", {"id": keys[name], "for": owner, "attr.name": label, "attr.type": kind})
 
     def describe(element: ElementTree.Element, values: Iterable[tuple[str, object]]) -> None:
         for name, value in values:
             if not pd.isna(value):
-                ElementTree.SubElement(element, "data", key=name).text = _NOT_XML.sub("\ufffd", str(value))
+                ElementTree.SubElement(element, "data", key=keys[name]).text = _NOT_XML.sub("\ufffd", str(value))
 
     declare("node", "name", "string")
     for name, column in attributes.items():
         declare("edge", name, "double" if pd.api.types.is_numeric_dtype(column) else "string")
+    if note:
+        declare("graph", "left_out", "string")
     graph = ElementTree.SubElement(root, "graph", id="changed_links", edgedefault="undirected")
+    describe(graph, [("left_out", note or None)])
     ids = {gene: f"n{number}" for number, gene in enumerate(sorted({*edges.gene_1, *edges.gene_2}))}
     for gene, node in ids.items():
         describe(ElementTree.SubElement(graph, "node", id=node), [("name", gene)])

@@ -1,5 +1,6 @@
 """The numbers of an expression table, read row by row."""
 
+import re
 from array import array
 from collections.abc import Callable, Iterator
 from itertools import islice
@@ -10,7 +11,6 @@ from netgsa.errors import InputError, examples
 from netgsa.io.grids import Grid
 from netgsa.io.layout import Layout, samples_in_columns
 from netgsa.io.limits import enforce
-from netgsa.io.matching import Selection
 from netgsa.io.numbers import POINT, NotANumberError, detect_notation, is_number, is_numeric
 from netgsa.io.tables import Row
 from netgsa.journal import Journal
@@ -50,13 +50,16 @@ def _parse(
                 f"{cell[:60]!r} in the column {heading!r} {problem}. Correct it, or write NA if it is missing.",
             ) from None
         enforce(len(values), "values", grid.table.name)
-    return np.frombuffer(values).reshape(-1, len(columns))
+    numbers = np.frombuffer(values).reshape(-1, len(columns))
+    if grid.missing_code is not None:
+        numbers[numbers == grid.missing_code] = np.nan
+    return numbers
 
 
 def _read_transposed(
-    layout: Layout, selection: Selection, not_genes: set[str], decimal: str, journal: Journal
+    layout: Layout, positions: list[int], not_genes: set[str], decimal: str, journal: Journal
 ) -> tuple[Labels, np.ndarray]:
-    grid, names, wanted = layout.grid, layout.grid.header.cells, set(selection.positions)
+    grid, names, wanted = layout.grid, layout.grid.header.cells, set(positions)
     enforce(len(names), "genes", grid.table.name)
 
     def sample_rows() -> Iterator[Row]:
@@ -72,21 +75,27 @@ def _read_transposed(
         raise grid.table.error(grid.header.line, "no column holds numbers. Check that this is the expression file.")
     if others:
         journal.notes.append(f"Took these columns for traits, not genes: {examples(names[at] for at in others)}.")
-    values = _parse(grid, sample_rows, columns, decimal, {})[np.argsort(np.argsort(selection.positions))]
-    return {"the header": [names[column] for column in columns]}, values.T
+    values = _parse(grid, sample_rows, columns, decimal, {})[np.argsort(np.argsort(positions))]
+    return {"the gene names of the header": [names[column] for column in columns]}, values.T
+
+
+def _likeliest_labels(layout: Layout) -> list[int]:
+    """MaxQuant has hundreds of columns that are no samples."""
+    names, (first, *others) = layout.grid.header.cells, layout.label_columns
+    return [first, *sorted(others, key=lambda at: not re.search("gene|symbol", names[at], re.IGNORECASE))[:29]]
 
 
 def read_values(
-    layout: Layout, selection: Selection, not_genes: set[str], decimal: str, journal: Journal
+    layout: Layout, positions: list[int], not_genes: set[str], decimal: str, journal: Journal
 ) -> tuple[Labels, np.ndarray]:
     """The columns that may name the genes, and genes × the selected samples."""
     if layout.sample_columns is None:
-        return _read_transposed(layout, selection, not_genes, decimal, journal)
+        return _read_transposed(layout, positions, not_genes, decimal, journal)
     grid, names = layout.grid, layout.grid.header.cells
     if others := [names[column] for column in layout.label_columns[1:]]:
         journal.notes.append(f"Took these columns for annotation, not samples: {examples(others)}.")
-    labels: dict[int, list[str]] = {column: [] for column in layout.label_columns[:30]}
-    values = _parse(grid, grid.rows, [layout.sample_columns[at] for at in selection.positions], decimal, labels)
+    labels: dict[int, list[str]] = {column: [] for column in _likeliest_labels(layout)}
+    values = _parse(grid, grid.rows, [layout.sample_columns[at] for at in positions], decimal, labels)
     if not len(values):
         raise InputError(f"{grid.table.name}: no genes follow the header. Check that the file is whole.")
     return {f"column {column + 1} ({names[column] or 'unnamed'})": cells for column, cells in labels.items()}, values

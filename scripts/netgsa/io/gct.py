@@ -8,6 +8,8 @@ from netgsa.io.grids import Grid, grid_of, grid_under
 from netgsa.io.limits import enforce
 from netgsa.io.tables import Row, Table
 
+_MISSING_CODE = -666.0
+
 
 def is_gct(table: Table) -> bool:
     return table.head[0].first.replace(",", ".") in ("#1.2", "#1.3") and len(table.head) > 2
@@ -39,4 +41,4 @@ def gct_grid(table: Table) -> Grid:
 
     fields = {row.cells[0]: row.cells[n_labels:] for row in islice(grid.rows(), sample_fields)}
     characteristics = grid_of(table, header.line, {"": names[n_labels:], **fields}) if fields else None
-    return replace(grid, rows=rows, n_labels=n_labels, characteristics=characteristics)
+    return replace(grid, rows=rows, n_labels=n_labels, characteristics=characteristics, missing_code=_MISSING_CODE)

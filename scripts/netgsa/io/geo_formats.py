@@ -1,18 +1,22 @@
 """GEO's series matrix and SOFT files."""
 
 import re
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 
-from netgsa.errors import InputError, examples
+from netgsa.errors import InputError
 from netgsa.io.grids import Grid, fit_row, grid_of
 from netgsa.io.limits import enforce
 from netgsa.io.tables import Row, Table
 
-_SAMPLE_FIELDS = ("title", "source_name_ch1", "platform_id", "description")
-_CHARACTERISTIC = re.compile(r"([^:]+?)\s*:\s*(.*)")
+_SAMPLE_FIELDS = ("title", "source_name_ch1", "source_name_ch2", "label_ch1", "label_ch2", "platform_id", "description")
+_CHARACTERISTIC = re.compile(r"([^:]+?)\s*:\s*(.*)|([^=]+?)\s*=\s*(.*)")
+_NEXT_CHARACTERISTIC = re.compile(r"[;,]\s*(?=[^\W\d][\w ()./%-]{0,40}[:=](?!//))")
+_ASSIGNED_SYMBOL, _ASSIGNED_ENTREZ = 1, 4  # places in Affymetrix's "accession // symbol // title // band // id"
 
+Columns = list[list[str]]  # each starts with its heading
 Samples = dict[str, dict[str, str]]  # accession, key, value
 
 
@@ -25,21 +29,32 @@ def is_soft(table: Table) -> bool:
 
 
 def _no_data(table: Table) -> InputError:
-    return InputError(
-        f"{table.name}: this GEO record has no data table. Sequencing series usually keep their counts in a "
-        "supplementary file: download it from the series' page, and pass it as --expression with this file as "
-        "--samples."
+    series = next((match[0] for row in table.head for match in re.finditer(r"GSE\d+", " ".join(row.cells))), "GSE…")
+    return InputError(f"{table.name}: this GEO record has no data table. {where_counts_are(series)}")
+
+
+def where_counts_are(series: str) -> str:
+    return (
+        "Sequencing series keep their counts elsewhere. NCBI's counts for human and mouse are at "
+        f"https://www.ncbi.nlm.nih.gov/geo/download/?acc={series}, and the authors' own are among the series' "
+        "supplementary files. Pass them as --expression, with the series matrix as --samples."
     )
 
 
 def _record(sample: dict[str, str], name: str, value: str) -> None:
     """Characteristics go by their key: one line of a matrix can hold a different key for each sample."""
-    if name.startswith("characteristics") and (match := _CHARACTERISTIC.fullmatch(value)):
-        name, value = match[1] + (" (ch2)" if name.endswith("ch2") else ""), match[2]
-    elif name not in _SAMPLE_FIELDS and not name.startswith("characteristics"):
+    fields = [(name, value)]
+    if name.startswith("characteristics"):
+        channel, fields = " (ch2)" if name.endswith("ch2") else "", []
+        for part in _NEXT_CHARACTERISTIC.split(value):
+            match = _CHARACTERISTIC.fullmatch(part)
+            key, own = (match[1] or match[3], match[2] or match[4] or "") if match else ("", part)
+            fields.append((key + channel if key else name, own.rstrip("; ")))
+    elif name not in _SAMPLE_FIELDS:
         return
-    if value:
-        sample[name] = f"{sample[name]}; {value}" if sample.get(name, value) != value else value
+    for key, own in fields:
+        if own:
+            sample[key] = f"{sample[key]}; {own}" if sample.get(key, own) != own else own
 
 
 def _sheet(table: Table, samples: Samples) -> Grid:
@@ -69,10 +84,18 @@ def _embedded_grid(table: Table, begin: Row | None, n_labels: int, characteristi
         raise _no_data(table)
     names = Row(header.line, header.cells[: header.extent])
 
-    def rows() -> Iterator[Row]:
-        return (fit_row(table, row, len(names.cells)) for row in body() if row.line > names.line)
+    samples = {row.cells[0] for row in characteristics.rows()}
+    is_sample = [name in samples or name.startswith("GSM") for name in names.cells]
+    trailing = is_sample[::-1].index(True) if any(is_sample) else 0  # a full GDS file annotates its probes there
 
-    return Grid(table, names, rows, n_labels=n_labels, characteristics=characteristics)
+    def rows() -> Iterator[Row]:
+        for row in body():
+            if row.line > names.line:
+                yield fit_row(table, row, len(is_sample), pad=len(row.cells) >= len(is_sample) - trailing)
+
+    return Grid(
+        table, names, rows, n_labels=n_labels, characteristics=characteristics, trailing_labels=trailing, is_array=True
+    )
 
 
 def _matrix_header(table: Table) -> tuple[Grid, Row | None]:
@@ -101,7 +124,7 @@ def _matrix_header(table: Table) -> tuple[Grid, Row | None]:
 class _Soft:
     samples: Samples = field(default_factory=lambda: defaultdict(dict))
     dataset_table: Row | None = None
-    platform: list[list[str]] = field(default_factory=list)
+    platforms: dict[str, Columns] = field(default_factory=dict)
     probes: dict[str, int] = field(default_factory=dict)  # in order of appearance
     packed_values: list[tuple[int, str]] = field(default_factory=list)  # line; accession and values, tab-joined
 
@@ -120,7 +143,19 @@ class _Soft:
         self.packed_values.append((header.line, "\t".join([accession, *cells])))
 
 
-def _read_soft(table: Table) -> _Soft:
+def _platform_columns(probes: list[list[str]]) -> Columns:
+    """As text, so that an id keeps its leading zeros. A `gene_assignment` column becomes symbols and ids."""
+    columns = [
+        [cells[at] if at < len(cells) else "" for cells in probes] for at in range(len(probes[0]) if probes else 0)
+    ]
+    for assignments in [cells[1:] for cells in columns if cells[0].lower().replace(" ", "_") == "gene_assignment"]:
+        genes = [[gene.split("//") for gene in cell.split("///")] for cell in assignments]
+        for heading, at in (("assigned gene symbol", _ASSIGNED_SYMBOL), ("assigned Entrez id", _ASSIGNED_ENTREZ)):
+            columns.append([heading, *("///".join(parts[at] for parts in own if len(parts) > at) for own in genes)])
+    return columns
+
+
+def _read_soft(table: Table, with_values: bool = True) -> _Soft:
     soft, accession, rows = _Soft(), "", table.rows()
     subset: dict[str, str] = {}
     for row in rows:
@@ -137,18 +172,31 @@ def _read_soft(table: Table) -> _Soft:
             soft.dataset_table = row
             break
         elif key == "!platform_table_begin":
-            probes = [probe.cells for probe in _until_end(table, rows, row)]
-            width = len(probes[0]) if probes else 0
-            soft.platform = [[cells[at] if at < len(cells) else "" for cells in probes] for at in range(width)]
-        elif key == "!sample_table_begin":
+            soft.platforms[accession] = _platform_columns([probe.cells for probe in _until_end(table, rows, row)])
+        elif key == "!annotation_platform":
+            accession = value
+        elif key == "!sample_table_begin" and with_values:
             soft.add_sample_table(table, accession, _until_end(table, rows, row))
+        elif key == "!sample_table_begin":
+            deque(_until_end(table, rows, row), maxlen=0)
         elif key.startswith("!sample_"):
             _record(soft.samples[accession], key.removeprefix("!sample_"), value)
     return soft
 
 
+def has_values(table: Table) -> bool:
+    """Of a series matrix. That of a sequencing series has a header and no rows."""
+    begin = _matrix_header(table)[1]
+    rows = _until_end(table, (row for row in table.rows() if row.line > begin.line), begin) if begin else iter(())
+    return len(list(islice(rows, 2))) == 2
+
+
+def soft_platforms(table: Table) -> dict[str, Columns]:
+    return _read_soft(table, with_values=False).platforms
+
+
 def geo_characteristics(table: Table) -> Grid:
-    return _sheet(table, _read_soft(table).samples) if is_soft(table) else _matrix_header(table)[0]
+    return _sheet(table, _read_soft(table, with_values=False).samples) if is_soft(table) else _matrix_header(table)[0]
 
 
 def geo_grid(table: Table) -> Grid:
@@ -161,12 +209,10 @@ def geo_grid(table: Table) -> Grid:
         return _embedded_grid(table, soft.dataset_table, 2, sheet)
     if not soft.probes:
         raise _no_data(table)
-    if len(platforms := {sample.get("platform_id") for sample in soft.samples.values()} - {None}) > 1:
-        raise InputError(f"{table.name}: the samples are on {examples(platforms)}. Use one platform's series matrix.")
 
     def rows() -> Iterator[Row]:
         for line, packed in soft.packed_values:
             yield fit_row(table, Row(line, packed.split("\t")), 1 + len(soft.probes), pad=True)
 
     header = Row(table.head[0].line, ["", *soft.probes])
-    return Grid(table, header, rows, n_labels=1, characteristics=sheet, platform=soft.platform)
+    return Grid(table, header, rows, n_labels=1, characteristics=sheet, platforms=soft.platforms, is_array=True)

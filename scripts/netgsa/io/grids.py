@@ -18,7 +18,10 @@ class Grid:
     shifted: bool = False  # the header had no name for the first column, as R writes it
     n_labels: int | None = None  # the columns before the numbers, where the format says so
     characteristics: "Grid | None" = None  # the file's own sample table
-    platform: list[list[str]] = field(default_factory=list)  # the file's own probe annotation, as columns
+    platforms: dict[str, list[list[str]]] = field(default_factory=dict)  # its own probe annotations, as columns
+    trailing_labels: int = 0  # the columns after the numbers
+    missing_code: float | None = None  # the number that this format writes for a missing value
+    is_array: bool = False  # the format says that its rows are probes
 
     @cached_property
     def head(self) -> list[Row]:

@@ -1,6 +1,6 @@
 """Where an expression table has its header, its samples and its genes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -10,10 +10,12 @@ from netgsa.io.gct import gct_grid, is_gct
 from netgsa.io.geo_formats import geo_grid, is_series_matrix, is_soft
 from netgsa.io.grids import Grid, first_full_row, grid_under
 from netgsa.io.limits import LIMITS, enforce
+from netgsa.io.long_tables import widened
 from netgsa.io.matching import best_pairing, id_headings
 from netgsa.io.numbers import is_missing, is_number, is_numeric
 from netgsa.io.samples import Sheet
 from netgsa.io.tables import Table
+from netgsa.journal import Journal
 
 # Columns that describe a gene, although they may hold numbers.
 _ANNOTATIONS = {"chr", "chromosome", "start", "end", "strand", "length", "width", "description", "name", "id"}
@@ -29,7 +31,18 @@ class Layout:
     label_columns: list[int]
 
 
-def expression_grid(table: Table, sheet: Sheet | None) -> Grid:
+def _without_second_header(grid: Grid, journal: Journal) -> Grid:
+    """Firehose and others give each column's unit, in words, under its name."""
+    second, later = grid.head[0], grid.head[1:]
+    numeric = [at for at in range(1, len(second.cells)) if any(is_number(row.cells[at]) for row in later[:5])]
+    words = sum(not is_missing(second.cells[at]) for at in numeric)
+    if len(numeric) < 3 or words < len(numeric) / 2 or any(is_number(second.cells[at]) for at in numeric):
+        return grid
+    journal.notes.append(f"Took line {second.line}, with {second.cells[numeric[-1]][:40]!r}, for a second header row.")
+    return _without_second_header(replace(grid, rows=lambda: islice(grid.rows(), 1, None)), journal)
+
+
+def expression_grid(table: Table, sheet: Sheet | None, journal: Journal) -> Grid:
     if is_gct(table):
         return gct_grid(table)
     if is_soft(table) or is_series_matrix(table):
@@ -47,7 +60,8 @@ def expression_grid(table: Table, sheet: Sheet | None) -> Grid:
             f"{header.first[:60]!r} is not the header of a table with several columns and rows. "
             "The file needs a row of names, then rows of numbers, with tabs, commas or semicolons between them.",
         )
-    return grid
+    grid = _without_second_header(grid, journal)
+    return widened(grid, sheet, journal) if sheet else grid
 
 
 def samples_in_columns(grid: Grid, matched: set[str]) -> Layout:
@@ -57,11 +71,12 @@ def samples_in_columns(grid: Grid, matched: set[str]) -> Layout:
         if not name and not any(cells):
             continue
         if grid.n_labels is not None:
-            is_sample = column >= grid.n_labels
+            is_sample = grid.n_labels <= column < len(names) - grid.trailing_labels
         elif not labels or name in matched:  # the first column names the genes, unless it is a sample
             is_sample = name in matched
         else:
-            described = "".join(filter(str.isalnum, name.lower())) in _ANNOTATIONS
+            word = "".join(filter(str.isalnum, name.lower()))
+            described = word in _ANNOTATIONS or "entrez" in word
             is_sample = not described and is_numeric(cells) and not all(map(is_missing, cells))
         (samples if is_sample else labels).append(column)
     if not labels:
@@ -79,7 +94,7 @@ def find_layout(grid: Grid, sheet: Sheet) -> Layout:
             return layout
         return Layout(grid, [row.cells[layout.label_columns[0]] for row in grid.rows()], None, layout.label_columns[:1])
     convincing = len(across) > min(len(names), len(sheet.lines)) / 2
-    rows = grid.head if convincing else islice(grid.rows(), LIMITS["samples"] + 1)
+    rows = grid.head if convincing else islice(grid.rows(), max(LIMITS["samples"], 2 * len(sheet.lines)) + 1)
     columns = [list(cells) for cells in zip(*(row.cells[:_LABEL_COLUMNS] for row in rows))]
     # Sample names are distinct, which sets numbered samples apart from a column of counts.
     down = [len(best_pairing(cells, sheet)[1]) * (len(set(cells)) > 0.9 * len(cells)) for cells in columns]
@@ -98,7 +113,8 @@ def find_layout(grid: Grid, sheet: Sheet) -> Layout:
             "unclear which are the genes. Give the samples names that no gene has, such as S1.",
         )
     if not convincing and down[best] > len(across):
-        enforce(len(columns[best]), "samples", table.name)
+        if len(columns[best]) > 2 * len(sheet.lines):  # the rows may not all have been read
+            enforce(len(columns[best]), "samples", table.name)
         if names[best + 1 :] and names[best + 1].lower() in {"sample", "id", *map(str.lower, sheet.columns)}:
             _refuse_lost_name(grid, best + 1)
         return Layout(grid, columns[best], None, [best])

@@ -18,4 +18,5 @@ def enforce(count: int, what: str, place: object) -> None:
         raise InputError(
             f"{place}: more than {LIMITS[what]:,} {what}, which is netgsa's limit. "
             "Check that this is the right file, or cut it down to what the comparison needs."
+            + (" If these are single cells, add them up with --pseudobulk DONOR." if what == "samples" else "")
         )

@@ -26,6 +26,18 @@ _MISSING = {
     "#num!",
     "#div/0!",
     "#value!",
+    "'--",
+    "n/d",
+    "filtered",
+    "missing",
+    "[unknown]",
+    "[discrepancy]",
+    "[pending]",
+    *(
+        form.format(word)
+        for word in ("available", "applicable", "evaluated", "reported", "collected", "provided", "allowed to collect")
+        for form in ("not {}", "[not {}]", "not_{}")
+    ),
 }
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity)", re.IGNORECASE)
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # three decimals, or thousands
@@ -35,6 +47,11 @@ _FEWEST_SUSPICIOUS = 10
 
 def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
+
+
+def is_missing_trait(cell: str, among_numbers: bool = False) -> bool:
+    """In a sample table. 'Unknown' can be a category of its own, but no number."""
+    return is_missing(cell) or cell in ("-666", "-666.0") or (among_numbers and cell.lower() in ("unknown", "none"))
 
 
 class NotANumberError(ValueError):

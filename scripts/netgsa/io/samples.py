@@ -21,10 +21,14 @@ class Sheet:
     columns: dict[str, list[str]]
     by_position: bool = False  # only CLS, which has no sample names
     repeated: set[str] = field(default_factory=set)  # headings that stand over different columns
+    id_heading: str = ""  # where the source says which column names the samples
+    categories: set[str] = field(default_factory=set)  # columns whose numbers are codes
+    decimal: str = "auto"
 
     def heading(self, name: str | None, option: str) -> str:
         """The column that the user means."""
         found = [name] if name in self.columns else [h for h in self.columns if h.lower() == (name or "").lower()]
+        found = found or [h for h in self.columns if h.lower() == f"{name} (ch2)".lower()]
         if name is None or len(found) != 1:
             problem = f"there is no column {name!r}." if name else "which column holds the groups?"
             raise InputError(
@@ -39,7 +43,6 @@ def sheet_of(grid: Grid) -> Sheet:
     rows: list[Row] = []
     for row in grid.rows():
         rows.append(row)
-        enforce(len(rows), "samples", grid.table.name)
         enforce(len(rows) * len(row.cells), "cells outside the expression table", grid.table.name)
     if not rows:
         raise grid.table.error(grid.header.line, "no samples follow the header. Add one row for each sample.")

@@ -12,7 +12,7 @@ import numpy as np
 from netgsa.errors import InputError
 from netgsa.io.atomic import replacing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # a record whose fields differ from format 1's has a method `from_format_1`
 
 Record = TypeVar("Record")
 
@@ -24,21 +24,22 @@ def _write(group: h5py.Group, record: Any) -> None:
             _write(group.create_group(name), value)
         elif kind == list[np.ndarray]:
             group[f"{name}/lengths"] = np.array([len(part) for part in value], dtype=int)
-            group[f"{name}/values"] = np.concatenate(value) if value else np.empty(0)
+            group[f"{name}/values"] = np.concatenate([part for part in value if len(part)] or [np.empty(0)])
         else:
             group[name] = value if kind is np.ndarray else json.dumps(value)
 
 
-def _read(group: h5py.Group, record_type: Any) -> Any:
-    values = {}
-    for name, kind in get_type_hints(record_type).items():
-        if is_dataclass(kind):
-            values[name] = _read(group[name], kind)
-        elif kind == list[np.ndarray]:
-            values[name] = np.split(group[name]["values"][()], np.cumsum(group[name]["lengths"][()]))[:-1]
-        else:
-            values[name] = group[name][()] if kind is np.ndarray else json.loads(group[name][()])
-    return record_type(**values)
+def _read(item: h5py.Group | h5py.Dataset) -> Any:
+    if isinstance(item, h5py.Dataset):
+        return item[()] if item.shape else json.loads(item[()])
+    if set(item) == {"lengths", "values"}:
+        return np.split(item["values"][()], np.cumsum(item["lengths"][()]))[:-1]
+    return {name: _read(part) for name, part in item.items()}
+
+
+def _build(record_type: Any, fields: dict[str, Any]) -> Any:
+    kinds = get_type_hints(record_type)
+    return record_type(**{n: _build(kinds[n], v) if is_dataclass(kinds[n]) else v for n, v in fields.items()})
 
 
 def save(path: str | Path, record: Any) -> None:
@@ -54,9 +55,12 @@ def save(path: str | Path, record: Any) -> None:
 def load(path: str | Path, record_type: type[Record]) -> Record:
     with h5py.File(path, "r", locking=False) as file:
         version, record = file.attrs.get("format_version"), file.attrs.get("record")
-        if version != FORMAT_VERSION or record != record_type.__name__:
+        if version not in (1, FORMAT_VERSION) or record != record_type.__name__:
             raise InputError(
                 f"{path}: holds {record} in format {version}, but {record_type.__name__} in format "
-                f"{FORMAT_VERSION} is needed. Upgrade netgsa, or delete the file so that it is made again."
+                f"{FORMAT_VERSION} or earlier is needed. Upgrade netgsa, or delete the file so that it is made again."
             )
-        return _read(file, record_type)
+        fields = _read(file)
+    if version == 1 and (migrate := getattr(record_type, "from_format_1", None)):
+        fields = migrate(fields)
+    return _build(record_type, fields)

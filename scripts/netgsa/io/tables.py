@@ -16,6 +16,7 @@ from netgsa.io.text import detect_encoding, numbered_lines, unpacked
 from netgsa.journal import Journal
 
 HEAD_ROWS = 200
+_MOST_BROKEN_LINES = 10_000
 _QUOTED = re.compile(r'"[^"]*"')
 _PROTECTED = re.compile(r'="(.*)"|\'(.+)\'')  # how people keep a spreadsheet from converting a name
 
@@ -74,13 +75,15 @@ def _guess_delimiter(lines: list[str]) -> str:
     """Tabs if most lines have one; else whatever splits the most lines, and the most evenly."""
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0])):
         return declared[1]
+    if lines and lines[0].startswith("^"):  # SOFT, whose header can be longer than all that is looked at
+        return "\t"
     bare = [_QUOTED.sub("_", line) for line in lines if not line.startswith("#")] or lines
     shares, scores = {}, {}
     for delimiter in "\t;,|":
         counts = Counter(count for line in bare if (count := line.count(delimiter)))
         shares[delimiter] = counts.total() / max(1, len(bare))
         scores[delimiter] = counts.total() + max(counts.values(), default=0)
-    if shares["\t"] >= 0.5 or ((lines and lines[0].startswith(("^", "!"))) and shares["\t"]):
+    if shares["\t"] >= 0.5 or (lines and lines[0].startswith("!") and shares["\t"]):
         return "\t"
     best = max(scores, key=scores.__getitem__)
     spaced = sum(" " in line.strip() for line in bare) > len(bare) / 2
@@ -101,16 +104,27 @@ def _quoted_cells(path: Path, number: int, line: str, rest: Iterator[tuple[int, 
     return [cell.replace("\n", " ") for cell in cells]
 
 
+def _geo_cells(line: str, rest: Iterator[tuple[int, str]], delimiter: str) -> list[str]:
+    """GEO and comments do not escape their quotes, but a series matrix's last cell on a line does end with one."""
+    for _ in range(_MOST_BROKEN_LINES if line.startswith("!") and delimiter == "\t" else 0):
+        last = line.rpartition("\t")[2].strip()
+        if not last.startswith('"') or (len(last) > 1 and last.endswith('"')):
+            break
+        line += " " + next(rest, (0, '"'))[1]
+    return [cell.strip().removeprefix('"').removesuffix('"') for cell in line.split(delimiter)]
+
+
 def _text_rows(path: Path, encoding: str, delimiter: str) -> Iterator[Row]:
-    lines, is_soft = numbered_lines(path, encoding), False
+    lines, is_soft = numbered_lines(path, encoding), None
     for number, line in lines:
-        is_soft |= number == 1 and line.startswith("^")
+        if is_soft is None and line.strip():
+            is_soft = line.startswith("^")
         if number == 1 and line.lstrip('"').startswith("sep="):
             continue
         if '"' not in line or is_soft:
             cells = line.split(None if delimiter == " " else delimiter)
-        elif line.startswith(("!", "#")):  # GEO and comments do not escape their quotes
-            cells = [cell.strip().removeprefix('"').removesuffix('"') for cell in line.split(delimiter)]
+        elif line.startswith(("!", "#")):
+            cells = _geo_cells(line, lines, delimiter)
         else:
             cells = _quoted_cells(path, number, line.strip() if delimiter == " " else line, lines, delimiter)
         cells = list(map(str.strip, cells))

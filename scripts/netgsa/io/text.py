@@ -50,6 +50,11 @@ def unpacked(path: Path) -> Iterator[IO[bytes]]:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path and its permissions.") from None
 
 
+def is_hdf5(path: Path) -> bool:
+    with unpacked(path) as file:
+        return file.read(4) == b"\x89HDF"
+
+
 def _marked_encoding(path: Path, start: bytes) -> str | None:
     for signature, kind in _OTHER_FORMATS.items():
         if start.startswith(signature):
@@ -92,8 +97,14 @@ def detect_encoding(path: Path) -> str:
 
 def numbered_lines(path: Path, encoding: str) -> Iterator[tuple[int, str]]:
     """Lines without their endings, whichever those are."""
-    with unpacked(path) as file, io.TextIOWrapper(file, encoding, errors="replace") as text:
+    with unpacked(path) as file:
+        start = file.read(_BLOCK).decode(encoding, "replace").lstrip("\ufeff")
+    # GEO ends its lines with a line feed, and lets carriage returns into its text.
+    newline = "\n" if start.startswith(("^", "!")) and 2 * start.count("\n") > start.count("\r") else None
+    with unpacked(path) as file, io.TextIOWrapper(file, encoding, errors="replace", newline=newline) as text:
         for number, line in enumerate(text, 1):
+            if newline:
+                line = line.rstrip("\r\n").replace("\r", " ")
             if not line.isascii():
                 line = unicodedata.normalize("NFC", line.translate(_INVISIBLE))
             if number <= 3 and _WEB_PAGE.match(line):

@@ -11,6 +11,7 @@ from netgsa.networks.moments import covariance, second_moments
 
 GRID_SIZE = 20
 PATIENCE = 5  # penalties in a row without a better BIC before the path is left
+FIRST_STEPS = 5  # penalties that are always tried
 SCOUTING_TOLERANCE = 3e-2  # times the mean absolute covariance
 SCOUTING_SHARE = 1e-2  # of the penalty, which is the tighter limit towards the dense end
 _SHORT_GRID, _LONG_GRID = (end ** np.linspace(0.0, 1.0, GRID_SIZE) for end in (0.01, 0.001))
@@ -40,7 +41,7 @@ def _search(
     precision, scratch, work = np.empty((size, size)), np.empty((size, size)), workspace(size)
     scale, edge_cost = glasso.off_diagonal_size(sample)[0], np.log(n_rows)
     floors = np.full(steps, np.inf)  # how low each BIC might turn out once converged
-    scouted_best, best_step = np.inf, 0
+    scouted_best, best_step, previous = np.inf, 0, np.inf
     for step in range(steps):
         estimate, betas = estimates[step], coefficients[step]
         if step == 0:
@@ -58,8 +59,11 @@ def _search(
         if score < scouted_best:
             scouted_best, best_step = score, step
         hopeless = np.isfinite(score) and score - scouted_best > edge_cost * (10.0 + 0.5 * size)
-        if (hopeless or step - best_step >= PATIENCE) and not full_path:
+        # In a large, tight set the BIC rises before it falls.
+        may_leave = not full_path and step >= FIRST_STEPS and score >= previous
+        if may_leave and (hopeless or step - best_step >= PATIENCE):
             break
+        previous = score
     lowest = np.inf
     for turn in range(steps):
         step = (best_step + turn) % steps

@@ -1,6 +1,7 @@
 """The scenarios and methods of the paper's simulations, and the records of their runs."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ MODEL_MEASURES = ("p", "screening", "screening_all", "sparsity_index", "cpu_seco
 
 # The share of common edges, and the degrees of freedom of the outliers (0 for none).
 SET_SCENARIOS = ((1.0, 0), (0.5, 0), (0.25, 0), (0.0, 0), (0.25, 3), (0.25, 2))
-SET_METHODS = ("Classic", "Classic+Net(MS)", "Net(SS)", "Net(MS)", "LRT", OURS)
+SET_METHODS = ("Classic", "Classic+Net(MS)", "Net(SS)", "Net(MS)", "LRT", OURS, "Classic (shift only)")
 SETS, CHANGED_SETS = 20, 3
 
 
@@ -29,3 +30,10 @@ class ModelRuns:
 class SetRuns:
     scenarios: np.ndarray  # positions in SET_SCENARIOS
     q_values: np.ndarray  # runs × methods × sets
+    p_values: np.ndarray  # the same, unadjusted
+
+    @staticmethod
+    def from_format_1(old: dict[str, Any]) -> dict[str, Any]:
+        """That format had no unadjusted values, and lacked the last method."""
+        q_values = np.pad(old["q_values"], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+        return old | {"q_values": q_values, "p_values": np.full(q_values.shape, np.nan)}

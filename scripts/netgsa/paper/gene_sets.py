@@ -4,10 +4,11 @@ import numpy as np
 
 from netgsa.methods.adjustment import benjamini_hochberg
 from netgsa.methods.chunks import Chunk
+from netgsa.methods.diffnet.classic import gene_t, shift_p_value
 from netgsa.methods.diffnet.lrt import likelihood_ratio_test
 from netgsa.paper.design import CHANGED_SETS, SET_METHODS, SET_SCENARIOS, SETS, SetRuns
 from netgsa.paper.models import Precisions, as_study, draw, random_precisions
-from netgsa.results.analysis import analyse
+from netgsa.results.analysis import run_stages
 from netgsa.settings import Settings
 from netgsa.streams import stream
 from netgsa.study import Study
@@ -30,27 +31,34 @@ def simulated_study(
     return as_study(np.hstack(xs), np.hstack(ys), sizes), truths
 
 
-def _run(concordance: float, t_freedom: int, splits: int, generator: np.random.Generator) -> list[np.ndarray]:
+def _run(concordance: float, t_freedom: int, splits: int, generator: np.random.Generator) -> np.ndarray:
+    """The q-values and the unadjusted p-values, each as SET_METHODS × sets."""
     study, _ = simulated_study(generator, concordance, t_freedom)
     # The paper filters for normality only on real data.
-    results = analyse(study, Settings(splits=splits, normality_filter=False, seed=int(generator.integers(2**63))))
-    table, data = results.table.sort_index(), results.data
+    settings = Settings(splits=splits, backtests=0, normality_filter=False, seed=int(generator.integers(2**63)))
+    results = run_stages(study, settings)
+    table, data, t_values = results.table.sort_index(), results.paper.data, gene_t(study)
     lrt = np.array([likelihood_ratio_test(data.x[:, genes], data.y[:, genes]) for genes in study.members])
-    single = benjamini_hochberg(results.diffnet.single_p[0])
-    return [
-        table.classic_q,
-        table.combined_q,
-        single,
-        table.diffnet_q,
-        benjamini_hochberg(lrt),
-        table.permutation_q,
+    shift, single = (
+        np.array([shift_p_value(t_values[genes]) for genes in study.members]),
+        results.paper.diffnet.single_p[0],
+    )
+    both = [
+        (table.classic_q, table.classic_p),
+        (table.combined_q, np.minimum(table.classic_p, table.diffnet_p)),
+        (benjamini_hochberg(single), single),
+        (table.diffnet_q, table.diffnet_p),
+        (benjamini_hochberg(lrt), lrt),
+        (table.permutation_q, table.permutation_p),
+        (benjamini_hochberg(shift), shift),
     ]
+    return np.swapaxes(both, 0, 1)
 
 
 def simulate_gene_sets(runs: int, splits: int, seed: int, chunk: Chunk) -> SetRuns:
     numbers = chunk.share(np.ones(len(SET_SCENARIOS) * runs))
-    q_values = np.empty((len(numbers), len(SET_METHODS), SETS))
+    values = np.empty((2, len(numbers), len(SET_METHODS), SETS))
     for at, number in enumerate(numbers.tolist()):
         scenario = SET_SCENARIOS[number // runs]
-        q_values[at] = _run(*scenario, splits, stream(seed, "gene sets", *scenario, number % runs))
-    return SetRuns(numbers // runs, q_values)
+        values[:, at] = _run(*scenario, splits, stream(seed, "gene sets", *scenario, number % runs))
+    return SetRuns(numbers // runs, *values)

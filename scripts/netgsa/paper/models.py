@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netgsa.design import Design
 from netgsa.study import Study
 
 SHARED_ENTRY, OWN_ENTRY, SMALLEST_EIGENVALUE = 0.9, 0.8, 0.1
@@ -48,4 +49,5 @@ def as_study(x: np.ndarray, y: np.ndarray, sizes: list[int]) -> Study:
     """A study whose sets are consecutive runs of columns."""
     genes, names = [f"g{gene}" for gene in range(x.shape[1])], [f"set{at}" for at in range(len(sizes))]
     members = np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
-    return Study(["x", "y"], genes, x, y, names, members, [], np.ones((len(x), 1)), np.ones((len(y), 1)))
+    samples = [f"s{row}" for row in range(len(x) + len(y))]
+    return Study(np.concatenate([x, y]), samples, genes, Design.of_sizes(len(x), len(y)), names, members)

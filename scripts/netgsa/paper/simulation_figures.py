@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from netgsa.paper.design import OURS
-from netgsa.report.figure_style import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, new_figure
+from netgsa.report.figure_style import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, new_figure, styled
 
 _STYLES = {  # colour, marker, dashes
     "GL-CV": (SKY, "s", "--"),
@@ -19,6 +19,7 @@ _STYLES = {  # colour, marker, dashes
     "LRT-diag": (GREY, "+", "--"),
     OURS: (BLACK, "D", "-"),
     "Classic": (GREEN, "", "-."),
+    "Classic (shift only)": (PINK, "", (0, (3, 1, 1, 1))),
     "Classic+Net(MS)": (ORANGE, "", "--"),
     "Net(SS)": (SKY, "", (0, (5, 1, 1, 1, 1, 1))),
     "Net(MS)": (BLUE, "", (0, (7, 1.5))),
@@ -29,6 +30,7 @@ def _legend(figure: Figure, axes: Axes, columns: int) -> None:
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns, handlelength=3.5)
 
 
+@styled
 def model_figure(table: pd.DataFrame) -> Figure:
     figure, model = new_figure(10.5, 4.2), table.model.iloc[0]
     power, screening, seconds = figure.subplots(1, 3, width_ratios=[1.3, 1, 1])
@@ -67,9 +69,10 @@ def _roc_panels(figure: Figure, panels: list[Axes], curves: pd.DataFrame, by: st
         for method, rows in own.groupby("method", sort=False):
             axes.plot(rows.fpr, rows.tpr, color=_STYLES[method][0], linestyle=_STYLES[method][2], label=method)
         axes.set(title=titles[value], xlabel="False positive rate", ylabel="True positive rate", aspect=1)
-    _legend(figure, panels[0], 3 if len(panels) == 4 else 4)
+    _legend(figure, panels[0], 4)
 
 
+@styled
 def roc_figure(curves: pd.DataFrame) -> Figure:
     figure = new_figure(7, 7.4)
     titles: dict[object, str] = {alpha: f"α = {alpha:g}" for alpha in curves.alpha}
@@ -78,6 +81,7 @@ def roc_figure(curves: pd.DataFrame) -> Figure:
     return figure
 
 
+@styled
 def outlier_figure(curves: pd.DataFrame) -> Figure:
     figure = new_figure(10, 3.9)
     titles: dict[object, str] = {

@@ -10,15 +10,14 @@ import numpy as np
 from netgsa.methods.chunks import Chunk
 from netgsa.methods.diffnet.lrt import likelihood_ratio_test
 from netgsa.methods.diffnet.split import Graphs, evaluate, screen
-from netgsa.methods.permutation.relabelling import Labellings
-from netgsa.methods.permutation.stages import permutation_test, pooled_fit
-from netgsa.methods.preparation import normal_scores
+from netgsa.methods.permutation.scores import base_scores
+from netgsa.methods.permutation.stages import permute
 from netgsa.networks.glasso import ConvergenceError
 from netgsa.networks.inference import PRECISION_ESTIMATORS, support, thresholded_support
 from netgsa.networks.moments import standardise
 from netgsa.paper.design import MODEL_MEASURES, MODEL_METHODS, MODEL_SCENARIOS, OURS, ModelRuns
-from netgsa.paper.models import Precisions, autoregressive_precision, draw, random_precisions
-from netgsa.settings import FIRST_STAGE
+from netgsa.paper.models import Precisions, as_study, autoregressive_precision, draw, random_precisions
+from netgsa.settings import FIRST_STAGE, Settings
 from netgsa.streams import stream
 
 GENES, SAMPLES, EDGES = 50, 100, 10
@@ -54,8 +53,8 @@ def _screenings(x_in: np.ndarray, y_in: np.ndarray) -> Iterator[tuple[str, Graph
 
 
 def _permutation_p(x: np.ndarray, y: np.ndarray, generator: np.random.Generator) -> float:
-    fit = pooled_fit(np.concatenate([normal_scores(x), normal_scores(y)]))
-    return permutation_test(fit, Labellings(len(x), len(y), FIRST_STAGE, generator)).p
+    settings = Settings(permutations=FIRST_STAGE, seed=int(generator.integers(2**63)))
+    return float(permute(base_scores(as_study(x, y, [GENES]), settings.seed), settings).p[0])
 
 
 def _run(model: int, parameter: float, generator: np.random.Generator) -> np.ndarray:

@@ -34,7 +34,9 @@ def _matrix(path: Path) -> pd.DataFrame:
 def _symbols(*annotations: Path) -> pd.Series:
     symbols: dict[str, str] = {}
     for path in annotations:
-        columns = {cells[0]: cells[1:] for cells in parse_annotation(table_of(path), Journal())}
+        columns = {
+            cells[0]: cells[1:] for table in parse_annotation(table_of(path), Journal()).values() for cells in table
+        }
         if not {"ID", "Gene symbol"} <= columns.keys():
             raise InputError(f"{path}: the columns ID and Gene symbol are missing. Use GEO's .annot.gz file.")
         symbols = dict(zip(columns["ID"], columns["Gene symbol"])) | symbols

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from netgsa.errors import InputError
 from netgsa.methods.diffnet.multisplit import median_networks
-from netgsa.report.figure_style import BLACK, BLUE, GREY, RED, new_figure
+from netgsa.report.figure_style import BLACK, BLUE, GREY, RED, new_figure, styled
 from netgsa.results.table import Results
 
 LEVEL = 0.1
@@ -20,13 +20,18 @@ def _by_diffnet(results: Results) -> pd.DataFrame:
     return ranked
 
 
+@styled
 def scatter_figure(results: Results) -> tuple[Figure, pd.DataFrame]:
-    table = _by_diffnet(results)[["gene_set", "classic_q", "diffnet_q"]]
-    table = table.assign(significant=np.take(list(_KINDS), (table.classic_q <= LEVEL) + 2 * (table.diffnet_q <= LEVEL)))
+    table = _by_diffnet(results)
+    kinds = np.take(list(_KINDS), (table.classic_q <= LEVEL) + 2 * (table.diffnet_q <= LEVEL))
+    table = table[["gene_set", "classic_q", "diffnet_q"]].assign(
+        significant=kinds, diffnet_in_range=table.diffnet_in_range
+    )
+    drawn = table[table.diffnet_in_range == "yes"]  # the others would look like evidence of no change
     figure = new_figure(5.2, 4.8)
     axes = figure.subplots()
     for kind, (colour, marker) in _KINDS.items():
-        rows = table[table.significant == kind]
+        rows = drawn[drawn.significant == kind]
         points = -np.log10(rows.classic_q), -np.log10(rows.diffnet_q)
         axes.plot(*points, marker, color=colour, markersize=5, mfc="none", label=f"{kind} ({len(rows)})")
     for line in (axes.axhline, axes.axvline):
@@ -40,22 +45,24 @@ def scatter_figure(results: Results) -> tuple[Figure, pd.DataFrame]:
         columnspacing=0.6,
         handletextpad=0.1,
     )
-    axes.set_title(f"{' against '.join(results.study.groups)}\nTop set: {table.gene_set.iloc[0]}")
+    left_out = f"\nNot drawn: {len(table) - len(drawn)} sets out of DiffNet's range" * (len(drawn) < len(table))
+    axes.set_title(f"{' against '.join(results.study.design.groups)}\nTop set: {table.gene_set.iloc[0]}{left_out}")
     return figure, table
 
 
+@styled
 def top_set_figure(results: Results) -> tuple[Figure, pd.DataFrame]:
     position, study = _by_diffnet(results).index[0], results.study
-    genes = np.take(study.genes, results.data.normal_members[position])
+    genes = np.take(study.genes, results.paper.data.members[position])
     networks, single_p = (
-        median_networks(results.data, position, results.settings),
-        results.diffnet.single_p[:, position],
+        median_networks(results.paper.data, position, results.settings),
+        results.paper.diffnet.single_p[:, position],
     )
     figure = new_figure(11.5, 4.3)
     *maps, histogram = figure.subplots(1, 3, width_ratios=[1, 1, 0.8])
     first, second = np.triu_indices(len(genes), 1)
     numbers = []
-    for axes, group, network in zip(maps, study.groups, networks):
+    for axes, group, network in zip(maps, study.design.groups, networks):
         image = axes.imshow(network, cmap="Blues", vmin=0, vmax=np.nan_to_num(networks).max() or 1)
         size = min(8, 210 / len(genes))
         axes.set_xticks(range(len(genes)), genes, rotation=90, fontsize=size)
@@ -65,7 +72,7 @@ def top_set_figure(results: Results) -> tuple[Figure, pd.DataFrame]:
         pairs = {"group": group, "gene_1": genes[first], "gene_2": genes[second]}
         numbers.append(pd.DataFrame({"quantity": "partial_correlation", **pairs, "value": network[first, second]}))
     figure.colorbar(image, ax=maps, shrink=0.8, pad=0.02, label="Median absolute partial correlation")
-    histogram.hist(single_p, 20, (0, 1), color=GREY, edgecolor="white")
+    histogram.hist(single_p := single_p[~np.isnan(single_p)], 20, (0, 1), color=GREY, edgecolor="white")
     histogram.set(title="Single splits", xlabel="p-value", ylabel="Splits")
     numbers.append(pd.DataFrame({"quantity": "single_split_p", "value": single_p}))
     figure.suptitle(study.set_names[position])

@@ -1,6 +1,11 @@
-"""What the paper's figures have in common."""
+"""What all figures have in common."""
 
-from collections.abc import Sequence
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from functools import wraps
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
 
 import matplotlib as mpl
 import pandas as pd
@@ -13,29 +18,60 @@ from netgsa.io.export import write_tsv
 BLACK, ORANGE, SKY, GREEN, BLUE, RED, PINK, GREY = (
     "#000000", "#E69F00", "#56B4E9", "#009E73", "#0072B2", "#D55E00", "#CC79A7", "#888888",
 )  # fmt: skip
+GROUP_COLOURS = (RED, BLUE, GREEN, PINK, ORANGE, SKY, BLACK)
 
-mpl.rcParams.update(
-    {
-        "font.size": 9,
-        "axes.titlesize": 10,
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "legend.frameon": False,
-        "pdf.fonttype": 42,
-        "text.parse_math": False,
-    }
-)
+_STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+    "text.parse_math": False,
+}
+
+Arguments, Returned = ParamSpec("Arguments"), TypeVar("Returned")
+
+
+def styled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """Our style holds only inside the function, so that a notebook keeps its own."""
+
+    @wraps(function)
+    def in_style(*arguments: Arguments.args, **options: Arguments.kwargs) -> Returned:
+        with mpl.rc_context(_STYLE):
+            return function(*arguments, **options)
+
+    return in_style
+
+
+def group_style(group: int) -> tuple[str, str]:
+    return GROUP_COLOURS[group % len(GROUP_COLOURS)], "oDs^vP"[group % 6]
+
+
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows it even where pyplot was never loaded."""
+        self.savefig(picture := io.BytesIO(), format="png", dpi=110)
+        return picture.getvalue()
 
 
 def new_figure(width: float, height: float) -> Figure:
-    return Figure((width, height), layout="constrained")
+    return _Figure((width, height), layout="constrained")
 
 
+@styled
+def save_pictures(figure: Figure, paths: Sequence[str | Path]) -> None:
+    for path in paths:
+        with replacing(path) as temporary, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables and the page have the whole name
+            figure.savefig(temporary, dpi=200, metadata={"CreationDate": None} if temporary.suffix == ".pdf" else None)
+        figure.set_layout_engine("none")  # the layout takes as long as the drawing, and is done
+
+
+@styled
 def save_figure(figure: Figure, numbers: pd.DataFrame, paths: Sequence[str], note: str = "") -> None:
     """`paths` are those of the PDF, the PNG and the TSV."""
     if note:
         figure.supxlabel(note, color=RED, fontsize=9)
-    for path in paths[:2]:
-        with replacing(path) as temporary:
-            figure.savefig(temporary, dpi=200)
+    save_pictures(figure, paths[:2])
     write_tsv(paths[2], [numbers], digits=6)

@@ -1,6 +1,6 @@
 """The HTML report: one file, with its data and its plotting library inside."""
 
-from collections import Counter, defaultdict
+import json
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -9,106 +9,88 @@ import jinja2
 import numpy as np
 import pandas as pd
 
-from netgsa.methods.diffnet.classic import gene_t
-from netgsa.report.prose import methods_paragraph, verdict
-from netgsa.results.findings import LINK_LEVEL, STANDS_OUT, Finding, findings, leading_sets
+from netgsa.report.panels import panels, rounded
+from netgsa.report.prose import methods_paragraph
+from netgsa.report.sentences import MEANS_NOT_SHOWN, MEANS_NOT_TESTED, means_words
+from netgsa.report.set_view import MOST_GENES, MOST_POINTS, group_names
+from netgsa.report.study_view import leading, mean_changes, principal_components, random_band
+from netgsa.results.findings import LINK_LEVEL, exact_p
 from netgsa.results.table import Results
+from netgsa.results.verdict import verdict
 
 # These keep the page small enough to mail. The page says where one applies.
-LIMITS = {"sets": 300, "rows": 5000, "genes": 40, "links": 25, "samples": 400}
+MOST_ROWS, MOST_MEMBERS, MOST_SAMPLES, MOST_THEMED, PANEL_BYTES = 10_000, 400_000, 3000, 3000, 4_000_000
+_NUMBERS = (
+    "n_genes",
+    "permutation_q",
+    "background_q",
+    "effect",
+    "coexpression_x",
+    "coexpression_y",
+    "means_q",
+    "diffnet_q",
+)
 
 
-def _rounded(values: np.ndarray) -> list[float]:
-    return [float(f"{value:.4g}") for value in values]
+def _changed_genes(results: Results, position: int) -> list[int]:
+    if not results.ours or position not in results.significant.index:
+        return []
+    outcomes = results.ours.outcomes
+    changed = exact_p(outcomes.gene_p[position], outcomes.permutations[position]) <= LINK_LEVEL
+    return results.study.members[position][changed].tolist()
 
 
-def _scatter(results: Results, finding: Finding) -> dict[str, Any]:
-    """The most changed pair, with what the covariates explain taken out."""
-    study, pair = results.study, finding.order[0]
-    ends = [finding.links.first[pair], finding.links.second[pair]]
-    groups = []
-    for values, design in ((study.x, study.design_x), (study.y, study.design_y)):
-        own = values[:, study.members[finding.position][ends]]
-        own = own - design @ np.linalg.lstsq(design, own)[0] + own.mean(axis=0)
-        shown = np.unique(np.linspace(0, len(own) - 1, LIMITS["samples"]).round().astype(int))
-        groups.append([_rounded(gene) for gene in own[shown].T])
-    return {"genes": finding.genes[ends].tolist(), "groups": groups}
-
-
-def _heatmaps(finding: Finding) -> dict[str, Any]:
-    """Upper triangles in percent, for the genes with the largest shares."""
-    links = finding.links
-    shown = np.sort(np.argsort(-links.gene_shares(), kind="stable")[: LIMITS["genes"]])
-    pairs = np.isin(links.first, shown) & np.isin(links.second, shown)
-    kinds = {
-        "partial": (links.partial_x, links.partial_y),
-        "plain": (links.correlation_x, links.correlation_y),
+def _rows(results: Results, table: pd.DataFrame) -> dict[str, list[Any]]:
+    """Column by column."""
+    columns: dict[str, list[Any]] = {name: rounded(table[name].to_numpy(float), 3) for name in _NUMBERS}
+    significant = table.index.isin(results.significant.index)
+    return columns | {
+        "id": table.index.tolist(),
+        "gene_set": table.gene_set.tolist(),
+        "n_genes": table.n_genes.tolist(),
+        "call": [
+            call if isinstance(call, str) else "differs" * bool(found) for call, found in zip(table.call, significant)
+        ],
+        "means": [means_words(results, *own) for own in zip(table.means_q, table.means_direction)],
+        "mean_change": rounded(mean_changes(results.study)[table.index], 3),
+        "out_of_range": (table.diffnet_in_range == "no").astype(int).tolist(),
+        "members": [results.study.members[position].tolist() for position in table.index],
+        "changed": [_changed_genes(results, position) for position in table.index],
     }
-    values = {kind: [np.rint(100 * own[pairs]).astype(int).tolist() for own in both] for kind, both in kinds.items()}
-    return {"genes": finding.genes[shown].tolist(), **values}
 
 
-def _panel(results: Results, finding: Finding) -> dict[str, Any]:
-    edges = finding.edges(finding.changed)
-    shown = edges.head(LIMITS["links"])
-    single_p = results.diffnet.single_p[:, finding.position]
-    certain = edges[(edges.p_value <= LINK_LEVEL) | (edges.index == 0)]
+def _samples(results: Results) -> dict[str, Any]:
+    study, (places, shares) = results.study, principal_components(results.study)
+    flagged = np.isin(study.samples, study.flagged)
+    shown = np.flatnonzero(flagged | (np.arange(len(places)) % (len(places) // (MOST_SAMPLES + 1) + 1) == 0))
     return {
-        "row": results.table.loc[finding.position],
-        "id": int(finding.position),
-        "links": shown.to_dict("records"),
-        "n_significant": int((edges.p_value <= LINK_LEVEL).sum()),
-        "leading_genes": finding.shares().head(5).to_dict("records"),
-        "pairs": list(zip(certain.gene_1, certain.gene_2)),
-        "plots": {
-            "links": [
-                [e.gene_1, e.gene_2, e.change, round(e.z, 2), e.p_value <= LINK_LEVEL] for e in shown.itertuples()
-            ],
-            "heatmaps": _heatmaps(finding),
-            "scatter": _scatter(results, finding),
-            "splits": np.histogram(single_p[~np.isnan(single_p)], 20, (0, 1))[0].tolist(),
-        },
+        "name": np.take(study.samples, shown).tolist(),
+        "group": study.design.labels[shown].tolist(),
+        "flagged": flagged[shown].tolist(),
+        "x": rounded(places[shown, 0]),
+        "y": rounded(places[shown, 1]),
+        "shares": [f"{share:.0%}" for share in shares],
     }
 
 
-def _shared_links(panels: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """The changed links that several sets hold. Each panel learns which other sets share its own."""
-    holders = defaultdict(list)
-    for panel in panels:
-        for pair in panel["pairs"]:
-            holders[pair].append(panel)
-    by_id = {panel["id"]: panel for panel in panels}
-    for panel in panels:
-        counts = Counter(other["id"] for pair in panel["pairs"] for other in holders[pair] if other is not panel)
-        panel["overlaps"] = [(by_id[other], count) for other, count in counts.most_common(6)]
-        panel["n_overlaps"] = len(counts)
-    shared = sorted((pair for pair in holders if len(holders[pair]) > 1), key=lambda pair: -len(holders[pair]))
-    return [{"genes": pair, "panels": holders[pair]} for pair in shared[:15]]
+def _panels_that_fit(results: Results) -> dict[int, dict[str, Any]]:
+    kept, used = {}, 0
+    for panel in panels(results):
+        if (used := used + len(json.dumps(panel["plots"], separators=(",", ":")))) > PANEL_BYTES and kept:
+            break
+        kept[panel["id"]] = panel
+    return kept
 
 
-def _overview(results: Results, table: pd.DataFrame) -> list[list[Any]]:
-    """For each set: id, name, change in means, change in network, and whether each is significant."""
-    study, alpha = results.study, results.settings.alpha
-    t_values, variance = gene_t(study), 1 / len(study.x) + 1 / len(study.y)
-    network = table.effect if results.permuted else -np.log10(table.diffnet_q)
-    points = []
-    for position, row in table.iterrows():
-        means = np.sqrt(np.maximum(0.0, np.mean(t_values[study.members[position]] ** 2) - 1.0) * variance)
-        if np.isfinite(means) and np.isfinite(network[position]):
-            flags = [bool(row[results.headline] <= alpha), bool(row.classic_q <= alpha)]
-            points.append([position, row.gene_set, round(means, 4), round(network[position], 4), *flags])
-    return points
+def _themes(sets: pd.DataFrame, table: pd.DataFrame) -> list[pd.DataFrame]:
+    return [own for _, own in sets.groupby(table.theme.fillna(table.gene_set), sort=False)]
 
 
 def _number(value: float, digits: int = 2) -> str:
     return "" if pd.isna(value) else f"{value:.{digits}g}" if abs(value) < 10 else f"{value:g}"
 
 
-def render_page(results: Results) -> str:
-    leading, table = leading_sets(results), results.table.head(LIMITS["rows"])
-    panels = [_panel(results, finding) for finding in findings(results, leading.head(LIMITS["sets"]))]
-    if results.background_differs:
-        leading = leading[leading.background_percentile >= STANDS_OUT]
+def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
@@ -118,23 +100,39 @@ def render_page(results: Results) -> str:
     )
     environment.filters["number"] = _number
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    return environment.get_template("report.html").render(
-        results=results,
-        study=results.study,
-        verdict=verdict(results),
-        methods=methods_paragraph(results),
-        leading=leading.head(5),
-        table=table,
-        filled=set(table.dropna(axis=1, how="all").columns),
-        panels={panel["id"]: panel for panel in panels},
-        shared_links=_shared_links(panels),
-        left_out=results.journal.tally(),
-        limits=LIMITS,
-        data={
-            "groups": results.study.groups,
-            "overview": _overview(results, table),
-            "networkAxis": "Change in correlation (effect)" if results.permuted else "DiffNet, −log10 q",
-            "sets": {str(panel["id"]): panel["plots"] for panel in panels},
-        },
-        plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
+    return environment
+
+
+def render_page(results: Results) -> str:
+    own, top, opened = verdict(results), leading(results), _panels_that_fit(results)
+    table = results.table[results.table.n_genes.cumsum() <= MOST_MEMBERS].head(MOST_ROWS)
+    data = {
+        "groups": group_names(results),
+        "genes": results.study.genes,
+        "rows": _rows(results, table),
+        "leading": {"ids": top.sets.index.tolist(), "column": top.column, "areFindings": top.are_findings},
+        "band": [rounded(column, 3) for column in random_band(results).T],
+        "samples": _samples(results),
+        "meansWords": [MEANS_NOT_SHOWN, MEANS_NOT_TESTED],
+        "sets": {str(position): panel["plots"] for position, panel in opened.items()},
+    }
+    return (
+        _environment()
+        .get_template("report.html")
+        .render(
+            results=results,
+            study=results.study,
+            design=results.study.design,
+            groups=data["groups"],
+            verdict=own,
+            top=top,
+            themes=_themes(own.leading.head(MOST_THEMED), results.table),
+            methods=methods_paragraph(results),
+            n_rows=len(table),
+            panels=opened,
+            left_out=results.journal.tally(),
+            limits={"genes": MOST_GENES, "points": MOST_POINTS, "themed": MOST_THEMED},
+            data=data,
+            plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
+        )
     )

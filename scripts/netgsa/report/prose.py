@@ -1,70 +1,87 @@
-"""A run in words: its verdict and its methods paragraph."""
+"""The methods paragraph. It follows the verdict's advice."""
 
+import re
 from importlib.metadata import version
 
 from netgsa import __version__
-from netgsa.cleaning.values import TRANSFORM_WORDS
-from netgsa.results.findings import STANDS_OUT
+from netgsa.report.sentences import listed
+from netgsa.report.set_view import group_names
 from netgsa.results.table import Results
+from netgsa.results.verdict import verdict
+from netgsa.settings import TRANSFORM_WORDS
+
+PAPER = (
+    'Städler and Mukherjee, "Multivariate gene-set testing based on graphical models", Biostatistics, '
+    "doi:10.1093/biostatistics/kxu027"
+)
+_MSIGDB_FILE = re.compile(r"[\w.]+?\.v(\d+(?:\.\d+)+(?:\.Hs|\.Mm)?)\.(?:symbols|entrez)\.gmt")
 
 
-def verdict(results: Results) -> str:
-    if results.headline is None:
-        return "No network test gave a result, so only the means were compared."
-    tested, found = results.table[results.headline].count(), results.significant
-    sentence = (
-        f"{len(found) or 'None'} of {tested} gene sets {'is' if len(found) < 2 else 'are'} wired differently, "
-        f"at a false discovery rate of {100 * results.settings.alpha:g}%."
+def _study_sentences(results: Results) -> list[str]:
+    study, settings, design = results.study, results.settings, results.study.design
+    groups = listed(
+        [f"{name} (n = {size})" for name, size in zip(group_names(results), design.sizes)], len(design.groups)
     )
-    if results.background_differs and len(found):
-        outstanding = int((found.background_percentile >= STANDS_OUT).sum())
-        sentence += (
-            f" But random sets differ too: {outstanding or 'none'} of them changed more than "
-            f"{STANDS_OUT:g}% of random sets."
-        )
-    return sentence
+    how = "for a trend across" if design.is_trend else "between" if len(design.groups) == 2 else "among"
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("NumPy", "SciPy", "Numba"))
+    releases = sorted({match[1] for name, _ in study.checksums if (match := _MSIGDB_FILE.match(name))})
+    optional = [
+        (design.subset, f"Only samples with {' and '.join(design.subset)} were used."),
+        (design.pair, f"Samples were paired by {design.pair}."),
+        (study.thinned, "Counts were thinned to equal depth by binomial sampling."),
+        (len(study.gaps), f"{len(study.gaps):,} missing values were drawn by regression on similar genes."),
+        (design.covariates, f"Covariates ({', '.join(design.covariates)}) were regressed out within each group."),
+    ]
+    return [
+        f"Gene networks were compared {how} {groups} with netgsa {__version__} ({libraries}; random seed "
+        f"{settings.seed}), for {len(study.set_names):,} gene sets with {settings.min_genes} to {settings.max_genes} "
+        f"measured genes{f' (MSigDB release {listed(releases)})' if releases else ''}.",
+        f"Transformation of expression values: {study.transform} ({TRANSFORM_WORDS[study.transform]}).",
+        *(sentence for applies, sentence in optional if applies),
+    ]
 
 
 def _test_sentences(results: Results) -> list[str]:
     settings, sentences = results.settings, []
-    if stages := settings.permutation_stages(len(results.table)):
-        again = f", and {stages[-1]:,} fresh ones where p ≤ 0.02" if len(stages) > 1 else ""
+    if results.ours:
+        within = " within each person" * bool(results.study.design.pair)
         sentences.append(
-            "Differences in network were tested by permuting the group labels of within-group normal scores "
-            f"({stages[0]:,} permutations{again}), combining four statistics of the change in partial and plain "
-            "correlation."
+            f"Differences in network were tested by permuting the group labels{within} (up to "
+            f"{results.ours.outcomes.permutations.max():,} permutations), combining five statistics of the change in "
+            "the plain and partial correlations of within-group normal scores."
         )
-    if settings.splits:
+        if results.table.background_p.notna().any():
+            sentences.append(
+                "Each set's change in correlation was also tested against that of 1,000 random sets of its size."
+            )
+        if results.table.means_p.notna().any():
+            sentences.append("Mean expression was compared by a sign-flipping test of normal scores.")
+    if results.table.diffnet_q.notna().any():
         rule = "the median" if settings.aggregation == "median" else "the quantile rule of Meinshausen et al. (2009)"
         repeats = f", and {settings.backtests} back-tests of the significant sets" if len(results.backtests) else ""
+        dropped = f", without the {results.paper.data.genes_not_normal} genes that failed a Shapiro-Wilk test"
         sentences.append(
-            'DiffNet (Städler and Mukherjee, "Network-based multivariate gene-set testing") was run with '
-            f"{settings.inference} screening{' on the exact path' if settings.exact else ''}, "
-            f"{settings.splits} sample splits aggregated by {rule}{repeats}."
-        )
-    sentences.append("Means were compared with the test of Irizarry et al. (2009).")
-    if settings.normality_filter:
-        sentences.append(
-            f"{results.data.genes_not_normal} genes that failed a Shapiro-Wilk test (Bonferroni-adjusted p < 0.01) "
-            f"were left out of {'DiffNet and ' if settings.splits else ''}the test of means."
+            f"DiffNet was run with {settings.inference} screening{' on the exact path' * settings.exact}, "
+            f"{settings.splits} sample splits aggregated by {rule}{repeats}{dropped * settings.normality_filter}."
         )
     return sentences
 
 
 def methods_paragraph(results: Results) -> str:
-    study, settings = results.study, results.settings
-    covariates = [f"The covariates {', '.join(study.covariates)} were regressed out."] if study.covariates else []
-    libraries = ", ".join(f"{name} {version(name)}" for name in ("NumPy", "SciPy", "Numba"))
-    checksums = "; ".join(f"{name} {digest}" for name, digest in study.checksums)
+    alpha, column = f"{results.settings.alpha:g}", verdict(results).column
+    rule = f"Sets with {column} ≤ {alpha} were reported as differing."
+    if column == "background_q":
+        rule = (
+            f"Because {results.random_share:.0%} of random sets differed too, only sets with both permutation_q and "
+            f"background_q ≤ {alpha} were reported, as standing out."
+        )
+    checksums = "; ".join(f"{name} {digest}" for name, digest in results.study.checksums)
     sentences = [
-        f"Gene networks were compared between {study.groups[0]} (n = {len(study.x)}) and {study.groups[1]} "
-        f"(n = {len(study.y)}) samples with netgsa {__version__} ({libraries}; random seed {settings.seed}), for "
-        f"{len(study.set_names)} gene sets with {settings.min_genes} to {settings.max_genes} measured genes.",
-        f"Transformation of expression values: {study.transform} ({TRANSFORM_WORDS[study.transform]}).",
-        *covariates,
+        *_study_sentences(results),
         *_test_sentences(results),
-        f"P-values were adjusted by the Benjamini-Hochberg procedure, "
-        f"and q ≤ {settings.alpha:g} was called significant.",
-        f"Input files (SHA-256): {checksums}.",
+        "P-values were adjusted over the sets by the Benjamini-Hochberg procedure.",
+        *[rule] * bool(column),
+        f"The approach and DiffNet follow {PAPER}.",
+        *[f"Input files (SHA-256): {checksums}."] * bool(checksums),
     ]
     return " ".join(sentences)

@@ -1,65 +1,43 @@
 """Every table of a study."""
 
-import json
-from collections.abc import Iterator
-from itertools import chain
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from netgsa.io.atomic import write_text
+from netgsa.io.atomic import replacing
 from netgsa.io.export import write_graphml, write_tsv, write_workbook
-from netgsa.report.prose import verdict
-from netgsa.results.findings import findings, leading_sets, no_finding
+from netgsa.results.edges import Digest, edge_frame, gene_frame
 from netgsa.results.table import Results
 
-TOP_SETS = 10
+# Excel and Cytoscape open these in seconds. The TSV files hold everything.
+MOST_LINKS, MOST_GENES = 20_000, 50_000
 
 
-def _summary(results: Results) -> dict[str, object]:
-    """What the command prints at the end, and the paper's table of back-tests."""
-    top = leading_sets(results) if results.background_differs and len(results.significant) else results.table
-    names = [
-        "gene_set",
-        "n_genes",
-        "permutation_q",
-        "effect",
-        "background_percentile",
-        "diffnet_q",
-        "classic_q",
-    ]
-    alarms = results.backtest_q <= results.settings.alpha
-    return {
-        "verdict": verdict(results),
-        "warnings": results.journal.warnings,
-        "top": json.loads(top[names].dropna(axis=1, how="all").head(TOP_SETS).map(_short).to_json(orient="records")),
-        "backtests": {
-            "significant_sets": alarms.shape[1],
-            "backtests": alarms.shape[0] if alarms.size else 0,
-            "backtests_with_a_significant_set": int(alarms.any(axis=1).sum()),
-            "significant_in_backtests": int(alarms.sum()),
-        },
-    }
+def _left_out(what: str, count: int, most: int, whole_file: str) -> list[str]:
+    note = f"Only the first {most:,} of {count:,} {what} are here, in the order of the results. {whole_file} has all."
+    return [note] * (count > most)
 
 
-def _short(value: object) -> str:
-    return "" if pd.isna(value) else f"{value:.3g}" if isinstance(value, float) else str(value)
-
-
-def write_tables(found: Results, **paths: str) -> None:
-    changed, shares = [], []
-
-    def all_pairs() -> Iterator[pd.DataFrame]:
-        for finding in chain([no_finding()], findings(found, found.significant)):
-            changed.append(finding.edges(finding.changed))
-            shares.append(finding.shares())
-            yield finding.edges(finding.order)
-
-    write_tsv(paths["edges"], all_pairs(), digits=6)
-    sheets = {"results": found.table, "changed links": pd.concat(changed), "gene shares": pd.concat(shares)}
-    write_tsv(paths["results"], [found.table])
-    write_tsv(paths["shares"], [sheets["gene shares"]], digits=6)
-    write_tsv(paths["backtests"], [found.backtests])
-    write_tsv(paths["skipped"], [pd.DataFrame(sorted(found.journal.skipped), columns=["kind", "name", "reason"])])
-    write_graphml(paths["graph"], sheets["changed links"])
-    write_workbook(paths["workbook"], sheets)
-    write_text(paths["summary"], json.dumps(_summary(found)))
+def write_tables(results: Results, edge_parts: Sequence[str | Path], digests: list[Digest], folder: Path) -> None:
+    """`edge_parts` and `digests` are those of `write_edges`, in the order of their chunks."""
+    with replacing(folder / "edges.tsv") as temporary, temporary.open("wb") as whole:
+        for path in edge_parts:
+            with Path(path).open("rb") as part:
+                shutil.copyfileobj(part, whole)
+    changed = np.concatenate([digest.changed_links for digest in digests])
+    links, genes = (
+        edge_frame(results, changed[:MOST_LINKS]),
+        gene_frame(results, np.concatenate([d.genes for d in digests])),
+    )
+    write_tsv(folder / "results.tsv", [results.table])
+    write_tsv(folder / "gene_shares.tsv", [genes], digits=6)
+    write_tsv(folder / "backtests.tsv", [results.backtests])
+    write_tsv(folder / "skipped.tsv", [results.skipped])
+    notes = _left_out("changed links", len(changed), MOST_LINKS, "edges.tsv")
+    write_graphml(folder / "networks.graphml", links, *notes)
+    notes += _left_out("gene shares", len(genes), MOST_GENES, "gene_shares.tsv")
+    sheets = {"results": results.table, "changed links": links, "gene shares": genes.head(MOST_GENES)}
+    write_workbook(folder / "results.xlsx", sheets | ({"left out": pd.DataFrame({"note": notes})} if notes else {}))

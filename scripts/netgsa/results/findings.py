@@ -1,82 +1,65 @@
-"""What changed inside each significant set."""
+"""What changed inside a set."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
+from netgsa.methods.permutation.fit import packed, pooled_precision, unpacked
+from netgsa.methods.permutation.labellings import score_table
 from netgsa.methods.permutation.links import Links, links
-from netgsa.methods.permutation.stages import PooledFit, pooled_fit
-from netgsa.networks.glasso import ConvergenceError
 from netgsa.results.table import Results
 
 LINK_LEVEL = 0.05
-FEWEST_LINKS = 5  # shown even where no single pair is significant
-STANDS_OUT = 95.0  # background percentile
 
 
 @dataclass
 class Finding:
+    """The p-values are NaN where the permutation test did not run."""
+
     position: int
     name: str
+    members: np.ndarray
     genes: np.ndarray
     links: Links
-    pair_p: np.ndarray
+    partial_p: np.ndarray
+    correlation_p: np.ndarray
+    gene_p: np.ndarray
+    gene_statistic: np.ndarray
 
-    @property
+    @cached_property
     def order(self) -> np.ndarray:
-        """The pairs, most changed first."""
+        """The pairs, the most changed partial correlation first."""
         return np.argsort(-np.abs(self.links.z), kind="stable")
 
-    @property
-    def changed(self) -> np.ndarray:
-        """The significant pairs, filled up with the next most changed."""
-        return self.order[: max(FEWEST_LINKS, np.count_nonzero(self.pair_p <= LINK_LEVEL))]
-
-    def edges(self, pairs: np.ndarray) -> pd.DataFrame:
-        columns = {
-            "gene_1": self.genes[self.links.first],
-            "gene_2": self.genes[self.links.second],
-            "partial_x": self.links.partial_x,
-            "partial_y": self.links.partial_y,
-            "correlation_x": self.links.correlation_x,
-            "correlation_y": self.links.correlation_y,
-            "z": self.links.z,
-            "p_value": self.pair_p,
-            "change": self.links.change,
-        }
-        return pd.DataFrame({"gene_set": self.name} | {name: values[pairs] for name, values in columns.items()})
-
-    def shares(self) -> pd.DataFrame:
-        table = pd.DataFrame({"gene_set": self.name, "gene": self.genes, "share": self.links.gene_shares()})
-        return table.sort_values("share", ascending=False, kind="stable")
+    def pair(self, at: int) -> tuple[str, str]:
+        return str(self.genes[self.links.first[at]]), str(self.genes[self.links.second[at]])
 
 
-def no_finding() -> Finding:
-    """Gives the tables their columns when nothing is significant."""
-    positions, numbers, words = np.empty(0, int), np.empty(0), np.empty(0, str)
-    nothing = Links(positions, positions, numbers, numbers, numbers, numbers, numbers, words)
-    return Finding(0, "", words, nothing, numbers)
+def exact_p(stored: np.ndarray, permutations: int) -> np.ndarray:
+    """Single precision would put a p of exactly 0.05 just above that level."""
+    return np.rint(stored.astype(float) * (permutations + 1)) / (permutations + 1)
 
 
-def leading_sets(results: Results) -> pd.DataFrame:
-    """The significant sets; where random sets differ too, those that stand out most come first."""
-    if not results.background_differs:
-        return results.significant
-    return results.significant.sort_values(["background_percentile", "effect"], ascending=False, kind="stable")
-
-
-def findings(results: Results, sets: pd.DataFrame) -> Iterator[Finding]:
-    genes = np.array(results.study.genes)
-    for position, name in sets.gene_set.items():
-        members = results.study.members[position]
-        scores = results.data.scores.take(members, axis=1)
-        try:
-            fit = pooled_fit(scores, results.settings.exact)
-        except ConvergenceError:  # only without the permutation test, which makes the same fit
-            print(f"{name}: the pooled fit did not converge, so its partial correlations are plain ones.")
-            fit = PooledFit(scores, scores, np.zeros((len(members), len(members))))
-        own = links(fit, len(results.data.x))
-        pair_p = results.permuted.pair_p[position] if results.permuted else np.full(len(own.z), np.nan)
-        yield Finding(position, name, genes[members], own, pair_p)
+def findings(results: Results, positions: Iterable[int]) -> Iterator[Finding]:
+    genes, table = np.array(results.study.genes), score_table(results.scores.design)
+    outcomes = results.ours.outcomes if results.ours else None
+    for at in positions:
+        members = results.study.members[at]
+        triangle = (
+            outcomes.precision[at]
+            if outcomes
+            else packed(pooled_precision(results.scores, members, results.settings.exact))
+        )
+        if not len(triangle):
+            print(
+                f"{results.study.set_names[at]}: the pooled fit did not converge, so its partial correlations are plain."
+            )
+        own = links(results.scores, members, unpacked(triangle) if len(triangle) else np.eye(len(members)), table)
+        if outcomes and len(triangle):
+            families = outcomes.partial_p[at], outcomes.plain_p[at], outcomes.gene_p[at]
+            tests = [*(exact_p(p, outcomes.permutations[at]) for p in families), outcomes.gene_statistic[at]]
+        else:
+            tests = [*np.full((2, len(own.z)), np.nan), np.full(len(members), np.nan), own.gene_shares()]
+        yield Finding(at, results.study.set_names[at], members, genes[members], own, *tests)

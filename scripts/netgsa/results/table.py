@@ -8,11 +8,16 @@ import numpy as np
 import pandas as pd
 
 from netgsa.journal import Journal
-from netgsa.methods.adjustment import benjamini_hochberg
-from netgsa.methods.permutation import background as backgrounds
-from netgsa.methods.records import CHANGES, Background, Classic, MultiSplit, Permuted, Prepared
+from netgsa.methods.diffnet.columns import paper_columns
+from netgsa.methods.diffnet.records import Classic, MultiSplit, Scaled
+from netgsa.methods.permutation.columns import background_columns, means_columns, permutation_columns
+from netgsa.methods.permutation.records import Means, Outcomes, Scores, Standing
+from netgsa.results.themes import leaders
 from netgsa.settings import Settings
 from netgsa.study import MANY_GENES, Study
+
+STANDS_OUT, DIFFERS = "stands out", "differs"
+WHOLE_NETWORK = 1 / 3  # above this share of random sets that differ, only standing out says something about a pathway
 
 COLUMNS = [
     "gene_set",
@@ -31,122 +36,134 @@ COLUMNS = [
     "combined_q",
     "permutation_at_floor",
     "diffnet_failed_splits",
+    "background_p",
+    "background_q",
+    "call",
+    "means_p",
+    "means_q",
+    "means_direction",
+    "coexpression_x",
+    "coexpression_y",
+    "theme",
+    "diffnet_in_range",
 ]
-_ASCENDING = {
-    "permutation_p": True,
-    "background_percentile": False,
-    "effect": False,
-    "diffnet_q": True,
-    "diffnet_p": True,
-    "classic_p": True,
-}
+_WORDS = ["gene_set", "change", "permutation_at_floor", "call", "means_direction", "theme", "diffnet_in_range"]
+
+
+@dataclass
+class OurTests:
+    outcomes: Outcomes
+    standing: Standing
+    means: Means
+
+
+@dataclass
+class PaperTests:
+    data: Scaled
+    diffnet: MultiSplit
+    classic: Classic
+    backtest_q: np.ndarray  # repeats × the sets that DiffNet found significant
+
+
+def _in_order(table: pd.DataFrame) -> pd.DataFrame:
+    keys = [table.background_p.where(table.call == STANDS_OUT), table.permutation_p, table.background_p, -table.effect]
+    return table.iloc[np.lexsort([*keys, table.diffnet_q, table.diffnet_p, table.classic_p][::-1])]
 
 
 @dataclass
 class Results:
     study: Study
-    data: Prepared
     settings: Settings
-    diffnet: MultiSplit
-    classic: Classic
-    permuted: Permuted | None
-    background: Background | None
-    backtest_q: np.ndarray  # repeats × the sets that DiffNet found significant
+    scores: Scores
+    ours: OurTests | None  # None without permutations
+    paper: PaperTests
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """Most significant first, indexed by each set's position in the study."""
-        columns = {
-            "gene_set": self.study.set_names,
-            "n_genes": [len(members) for members in self.study.members],
-            **self._permutation_columns(),
-            "diffnet_genes": [len(members) for members in self.data.normal_members] if self.settings.splits else np.nan,
-            "diffnet_p": self.diffnet.p,
-            "diffnet_q": self.diffnet.q,
-            "delta_aic": self.diffnet.delta_aic,
-            "classic_p": self.classic.p,
-            "classic_q": self.classic.q,
-            "combined_q": np.minimum(self.classic.q, self.diffnet.q),
-            "diffnet_failed_splits": self.diffnet.failed,
-        }
+        """In the order of results.tsv, and indexed by each set's position in the study."""
+        study, paper, alpha = self.study, self.paper, self.settings.alpha
+        columns: dict[str, object] = {"gene_set": study.set_names, "n_genes": list(map(len, study.members))}
+        columns |= paper_columns(paper.data, paper.diffnet, paper.classic)
+        if ours := self.ours:
+            columns |= permutation_columns(ours.outcomes, ours.standing, study.design)
+            columns |= background_columns(ours.standing) | means_columns(ours.means)
         table = pd.DataFrame(columns).reindex(columns=COLUMNS)
-        return table.sort_values(list(_ASCENDING), ascending=list(_ASCENDING.values()), kind="stable")
+        differs = table.permutation_q <= alpha
+        table["call"] = pd.Series(np.where(table.background_q <= alpha, STANDS_OUT, DIFFERS)).where(differs)
+        table = _in_order(table)
+        if ours:
+            called = table.index[table.call.notna()]
+            found = leaders([study.members[at] for at in called], [ours.outcomes.gene_statistic[at] for at in called])
+            table = table.assign(theme=pd.Series([study.set_names[at] for at in called[found]], called, object))
+        for name in _WORDS:  # an empty column is NaN, as it is when results.tsv is read
+            table[name] = pd.Series([word if isinstance(word, str) else np.nan for word in table[name]], table.index)
+        return table
 
-    def _permutation_columns(self) -> dict[str, object]:
-        if self.permuted is None or self.background is None:
-            return {}
-        real = slice(len(self.study.members))
-        p, effects = self.permuted.p[real], self.permuted.effect[real]
-        at_floor = p == 1 / (self.permuted.permutations[real] + 1)
-        return {
-            "permutation_p": p,
-            "permutation_q": benjamini_hochberg(p),
-            "change": pd.Series(np.take(CHANGES, self.permuted.change[real])).mask(np.isnan(p)),
-            "effect": effects,
-            "background_percentile": [
-                backgrounds.percentile(self.background, len(members), effect)
-                for members, effect in zip(self.study.members, effects)
-            ],
-            "permutation_at_floor": pd.Series(np.where(at_floor, "yes", "no")).mask(np.isnan(p)),
-        }
-
-    @property
+    @cached_property
     def headline(self) -> str | None:
         """The column that says whether a set's network differs. None where no network test ran."""
         return next((name for name in ("permutation_q", "diffnet_q") if self.table[name].notna().any()), None)
 
-    @property
+    @cached_property
     def significant(self) -> pd.DataFrame:
         return self.table[self.table[self.headline or "permutation_q"] <= self.settings.alpha]
 
     @property
-    def random_share(self) -> float:
-        """The share of random sets that the permutation test rejects; NaN where there were none."""
-        return backgrounds.rejected_share(self.permuted.p[len(self.study.members) :]) if self.permuted else np.nan
+    def standing_out(self) -> pd.DataFrame:
+        return self.table[self.table.call == STANDS_OUT]
 
     @property
-    def background_differs(self) -> bool:
-        return self.random_share > backgrounds.WARNING_SHARE
+    def random_share(self) -> float:
+        """The share of random sets that the permutation test rejects; NaN where there were none."""
+        p_values = self.ours.outcomes.p[len(self.study.members) :] if self.ours else np.empty(0)
+        return float(np.mean(p_values[~np.isnan(p_values)] <= 0.05)) if (~np.isnan(p_values)).any() else np.nan
+
+    @property
+    def whole_network_differs(self) -> bool:
+        return bool(self.random_share > WHOLE_NETWORK)
 
     @cached_property
     def backtests(self) -> pd.DataFrame:
-        sets = self.diffnet.significant(self.settings.alpha)
+        sets, q_values = self.paper.diffnet.significant(self.settings.alpha), self.paper.backtest_q
         columns = {
             "gene_set": [self.study.set_names[position] for position in sets],
-            "backtests": len(self.backtest_q),
-            "times_significant": (self.backtest_q <= self.settings.alpha).sum(axis=0),
-            "smallest_q": self.backtest_q.min(axis=0, initial=1.0),
+            "backtests": len(q_values),
+            "times_significant": (q_values <= self.settings.alpha).sum(axis=0),
+            "smallest_q": q_values.min(axis=0, initial=1.0),
         }
-        return pd.DataFrame(columns).head(len(sets) if len(self.backtest_q) else 0)
+        return pd.DataFrame(columns).head(len(sets) if len(q_values) else 0)
 
     @cached_property
     def journal(self) -> Journal:
-        own = Journal(warnings=list(self._warnings()))
-        for name in self._unfitted:
+        own = Journal()
+        if unfitted := list(self.table.gene_set[self.table.permutation_p.isna()]) if self.ours else []:
+            own.warnings.append(
+                f"The permutation test's fit did not converge for {len(unfitted)} sets. See skipped.tsv."
+            )
+        for name in unfitted:
             own.skip("set", name, "the pooled fit did not converge: left out of the permutation test only")
-        own.extend(self.study.journal, self.data.journal)
+        own.extend(self.study.journal, self.paper.data.journal)
         return own
 
     @property
-    def _unfitted(self) -> list[str]:
-        return list(self.table.gene_set[self.table.permutation_p.isna()]) if self.permuted else []
+    def skipped(self) -> pd.DataFrame:
+        return pd.DataFrame(sorted(self.journal.skipped), columns=["kind", "name", "reason"])
 
-    def _warnings(self) -> Iterator[str]:
-        if self.background_differs:
+    def diffnet_warnings(self) -> Iterator[str]:
+        """What limits the paper's tests, and nothing else."""
+        dropped, genes, failed = (
+            self.paper.data.genes_not_normal,
+            self.study.set_values.shape[1],
+            self.paper.diffnet.failed,
+        )
+        if dropped > MANY_GENES * genes:
             yield (
-                f"Random gene sets differ too: {self.random_share:.0%} of them reach p ≤ 0.05. The groups differ "
-                "across the board, so a small p-value says little about a pathway. Go by the background percentile."
+                f"The normality filter dropped {dropped} of {genes} genes from DiffNet and Classic. "
+                "The permutation test keeps them."
             )
-        if self._unfitted:
-            yield f"The permutation test's fit did not converge for {len(self._unfitted)} sets. See skipped.tsv."
-        if self.data.genes_not_normal > MANY_GENES * len(self.study.genes):
+        if np.nansum(failed):
             yield (
-                f"The normality filter dropped {self.data.genes_not_normal} of {len(self.study.genes)} genes from "
-                "DiffNet and the test of means. The permutation test keeps them."
-            )
-        if failed := int(np.nansum(self.diffnet.failed)):
-            yield (
-                f"{failed} DiffNet splits failed, in {np.count_nonzero(self.diffnet.failed > 0)} sets: a graph was "
+                f"{np.nansum(failed):.0f} DiffNet splits failed, in {np.count_nonzero(failed > 0)} sets: a graph was "
                 "too dense for its samples, or a solver did not converge. They count as p = 1."
             )
         if alarms := int((self.backtests.times_significant > 0).sum()):

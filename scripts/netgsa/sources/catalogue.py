@@ -1,9 +1,21 @@
-"""Where the paper's files are. The Snakefile imports this, so it uses the standard library alone."""
+"""Where the paper's files and the named collections are. The Snakefile imports this, so it uses the standard library alone."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import NamedTuple
 
 GEO = "https://ftp.ncbi.nlm.nih.gov/geo"
+MSIGDB = "https://data.broadinstitute.org/gsea-msigdb/msigdb"
+MSIGDB_RELEASE = "2023.2.Hs"
+COLLECTIONS = {
+    name: f"{code}.v{MSIGDB_RELEASE}.symbols.gmt"
+    for name, code in {
+        "hallmark": "h.all",
+        "reactome": "c2.cp.reactome",
+        "go-bp": "c5.go.bp",
+        "biocarta": "c2.cp.biocarta",
+    }.items()
+}
 
 
 class RemoteFile(NamedTuple):
@@ -35,6 +47,7 @@ FILES = {
     "CCLE_Expression_Entrez_2012-09-29.gct": RemoteFile("ccle", "mRNA_expression", "gct"),
     "CCLE_NP24.2009_Drug_data_2015.02.24.csv": RemoteFile("ccle", "pharmacological_profiling", "drugs"),
     "c2.cp.biocarta.v6.2.symbols.gmt": RemoteFile("msigdb", "release/6.2", "gmt"),
+    **{name: RemoteFile("msigdb", f"release/{MSIGDB_RELEASE}", "gmt") for name in COLLECTIONS.values()},
 }
 
 PAPER_STUDIES = {
@@ -64,3 +77,8 @@ PAPER_STUDIES = {
 
 def address(name: str, bases: Mapping[str, str]) -> str:
     return f"{bases[FILES[name].base].rstrip('/')}/{FILES[name].folder}/{name}"
+
+
+def collection_file(name: str) -> str | None:
+    """The file that a collection's name stands for, unless there is a file of that name."""
+    return None if Path(name).is_file() else COLLECTIONS.get(name.lower())

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from netgsa.errors import InputError, examples
 from netgsa.io.gct import gct_grid, is_gct
+from netgsa.io.geo_formats import is_soft
 from netgsa.io.grids import grid_under
 from netgsa.io.tables import Table, open_tables
 from netgsa.journal import Journal
@@ -43,11 +44,18 @@ def _is_gmt(path: Path) -> None:
         raise InputError("it is no GMT file, with a name, a description and genes on each line.")
 
 
+def _is_soft(path: Path) -> None:
+    if not is_soft(table := table_of(path)):
+        raise InputError("it does not start as a SOFT file does.")
+    deque(table.rows(), maxlen=0)
+
+
 CHECKS: dict[str, Callable[[Path], None]] = {
     "matrix": partial(_has_end, "!series_matrix_table_end"),
     "annotation": partial(_has_end, "!platform_table_end"),
     "clinical": partial(_has_columns, CLINICAL_COLUMNS),
     "drugs": partial(_has_columns, DRUG_COLUMNS),
+    "family": _is_soft,
     "gct": _is_gct,
     "gmt": _is_gmt,
 }

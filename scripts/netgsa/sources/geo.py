@@ -1,28 +1,18 @@
 """Any GEO series: its matrix and its platform's annotation, kept in the user's cache."""
 
-import hashlib
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import requests
 
-from netgsa.caches import cache_folder
 from netgsa.errors import InputError, examples
-from netgsa.io.geo_formats import geo_grid
+from netgsa.io.geo_formats import geo_characteristics, has_values
 from netgsa.io.samples import Sheet, sheet_of
 from netgsa.journal import Journal
 from netgsa.sources.catalogue import geo_folder
-from netgsa.sources.download import TIMEOUT, RefusedError, obtain
+from netgsa.sources.download import TIMEOUT, AbsentError, cached
 from netgsa.sources.formats import CHECKS, table_of
-
-
-def _cached(address: str, kind: str, option: str, journal: Journal) -> Path:
-    folder = cache_folder(f"geo/{hashlib.sha256(address.encode()).hexdigest()[:12]}")
-    target = folder / address.rpartition("/")[2]
-    if not target.exists():
-        obtain(address, target, CHECKS[kind], f"Download it another way, and pass it as {option}.")
-    journal.notes.append(f"{address} is kept as {target}.")
-    return target
 
 
 def _platforms_listed(folder: str, series: str) -> list[str]:
@@ -33,38 +23,51 @@ def _platforms_listed(folder: str, series: str) -> list[str]:
     return sorted(set(re.findall(rf"{series}-(GPL\d+)_series_matrix", listing)))
 
 
-def fetch_series(series: str, platform: str | None, base: str, journal: Journal) -> tuple[Path, Sheet]:
-    """The series matrix and its sample table."""
+def _matrix(folder: str, series: str, platform: str | None, journal: Journal) -> Path:
+    """Only a series with several platforms has their names in its files' names."""
+    for name in [f"{series}-{platform}", series] if platform else [series]:
+        try:
+            return cached(f"{folder}/{name}_series_matrix.txt.gz", "geo", CHECKS["matrix"], "--expression", journal)
+        except AbsentError as error:
+            absent = error
+    if platforms := _platforms_listed(folder, series):
+        raise InputError(f"{series} has the platforms {', '.join(platforms)}. Choose one with --platform.")
+    raise InputError(f"{absent} Check the accession; a series with several platforms needs --platform.")
+
+
+def fetch_series(series: str, platform: str | None, base: str, journal: Journal) -> tuple[Path, Sheet, bool]:
+    """The series matrix, its sample table, and whether it holds values."""
     series, platform = series.upper(), platform and platform.upper()
     if not re.fullmatch(r"GSE\d+", series) or (platform and not re.fullmatch(r"GPL\d+", platform)):
         raise InputError(
             f"{examples(filter(None, [series, platform]))}: write a series as GSE4115, a platform as GPL96."
         )
-    folder = f"{base.rstrip('/')}/{geo_folder(series)}/matrix"
-    name = f"{series}-{platform}" if platform else series
-    try:
-        matrix = _cached(f"{folder}/{name}_series_matrix.txt.gz", "matrix", "--expression", journal)
-    except RefusedError as error:
-        if platforms := _platforms_listed(folder, series):
-            raise InputError(
-                f"{series} has the platforms {', '.join(platforms)}. Choose one with --platform."
-            ) from None
-        advice = "Check the accession; --platform is for series with several platforms, which need it."
-        raise InputError(f"{error} {advice}") from None
-    characteristics = geo_grid(table_of(matrix)).characteristics
-    assert characteristics is not None
-    return matrix, sheet_of(characteristics)
+    matrix = _matrix(f"{base.rstrip('/')}/{geo_folder(series)}/matrix", series, platform, journal)
+    sheet = sheet_of(geo_characteristics(table := table_of(matrix)))
+    if platform and (own := set(sheet.columns.get("platform_id", [platform]))) != {platform}:
+        raise InputError(f"{series} is on {', '.join(sorted(own))}, not on {platform}. Leave out --platform.")
+    return matrix, sheet, has_values(table)
 
 
-def fetch_annotation(sheet: Sheet, base: str, journal: Journal) -> Path | None:
-    """None where GEO has none, as for platforms whose ids are genes already."""
-    platform = sheet.columns.get("platform_id", [""])[0]
-    try:
-        if re.fullmatch(r"GPL\d+", platform):
-            address = f"{base.rstrip('/')}/{geo_folder(platform)}/annot/{platform}.annot.gz"
-            return _cached(address, "annotation", "--annotation", journal)
-    except RefusedError:
-        pass
+def fetch_annotation(series: str, sheet: Sheet, base: str, journal: Journal) -> Path | None:
+    """GEO's own, or else the submitter's table. None where there is neither."""
+    platform, series = sheet.columns.get("platform_id", [""])[0], series.upper()
+    # The series' family file comes before the platform's, which holds every sample ever measured on it.
+    places = [
+        f"{geo_folder(platform)}/annot/{platform}.annot.gz",
+        f"{geo_folder(series)}/soft/{series}_family.soft.gz",
+        f"{geo_folder(platform)}/soft/{platform}_family.soft.gz",
+    ]
+    for place in places if re.fullmatch(r"GPL\d+", platform) else []:
+        with suppress(AbsentError):
+            check = CHECKS["annotation" if place is places[0] else "family"]
+            path = cached(f"{base.rstrip('/')}/{place}", "geo", check, "--annotation", journal)
+            if place is places[0]:
+                return path
+            if any(row.first.lower() == "!platform_table_begin" for row in table_of(path).rows()):
+                journal.notes.append(f"GEO has no annotation of its own for {platform}: the submitter's table is used.")
+                return path
+            break
     journal.notes.append(
         f"GEO has no annotation for the platform {platform!r}. If the ids are probes, add --annotation."
     )

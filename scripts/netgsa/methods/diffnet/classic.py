@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from netgsa.methods.adjustment import benjamini_hochberg
-from netgsa.methods.records import Classic, Prepared
+from netgsa.methods.diffnet.records import Classic, Scaled
 from netgsa.settings import SMALLEST_P
 from netgsa.study import Study
 
@@ -16,33 +16,34 @@ def welch_t(x: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 def adjusted_t(study: Study) -> np.ndarray:
     """The group's t in least squares on the group and the covariates. NaN where they determine the group."""
-    design = np.concatenate([study.design_x, study.design_y])
-    in_x = np.arange(len(design)) < len(study.x)
-    columns = np.column_stack([in_x, np.concatenate([study.x, study.y])])
+    design = study.design.adjustment
+    columns = np.column_stack([study.design.labels == 0, study.set_values])
     coefficients, _, rank, _ = np.linalg.lstsq(design, columns)
     residuals = columns - design @ coefficients
     group, values = residuals[:, 0], residuals[:, 1:]
     if group @ group < 1e-9:
-        return np.full(len(study.genes), np.nan)
+        return np.full(values.shape[1], np.nan)
     slopes = group @ values / (group @ group)
     variances = np.square(values - np.outer(group, slopes)).sum(axis=0) / (len(design) - rank - 1)
     return slopes * np.sqrt(group @ group / variances)
 
 
 def gene_t(study: Study) -> np.ndarray:
-    return adjusted_t(study) if study.covariates else welch_t(study.x, study.y)
+    return adjusted_t(study) if study.design.covariates else welch_t(*study.design.split(study.set_values))
+
+
+def shift_p_value(t_values: np.ndarray) -> float:
+    return float(2.0 * special.ndtr(-np.sqrt(len(t_values)) * abs(t_values.mean())))
 
 
 def set_p_value(t_values: np.ndarray) -> float:
-    size, mean = len(t_values), t_values.mean()
-    shift = 2.0 * special.ndtr(-np.sqrt(size) * abs(mean))
-    scale = special.chdtrc(size - 1, np.square(t_values - mean).sum())
-    return float(np.clip(2.0 * np.minimum(shift, scale), SMALLEST_P, 1.0))
+    scale = special.chdtrc(len(t_values) - 1, np.square(t_values - t_values.mean()).sum())
+    return float(np.clip(2.0 * np.minimum(shift_p_value(t_values), scale), SMALLEST_P, 1.0))
 
 
-def classic(study: Study, data: Prepared) -> Classic:
-    t_values = gene_t(study)
+def classic(study: Study, data: Scaled) -> Classic:
     p_values = np.full(len(study.members), np.nan)
-    for position in data.testable:
-        p_values[position] = set_p_value(t_values[data.normal_members[position]])
+    if len(data.testable):
+        t_values = gene_t(study)
+        p_values[data.testable] = [set_p_value(t_values[data.members[position]]) for position in data.testable]
     return Classic(p_values, benjamini_hochberg(p_values))

@@ -1,25 +1,30 @@
-"""Which gene pairs changed inside a set, and how."""
+"""How each pair of a set's genes changed."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from netgsa.methods.permutation.differences import difference_variance, fisher_correlations
-from netgsa.methods.permutation.stages import PooledFit
+from netgsa.compiled import kernel
+from netgsa.design import Design
+from netgsa.methods.permutation.labellings import observed_scores
+from netgsa.methods.permutation.records import LARGEST_CORRELATION, Scores
+from netgsa.networks.moments import partial_correlations
+
+SAMPLES_PER_NEIGHBOUR = 5
+WORDS = ("reversed", "gained", "lost", "stronger", "weaker")
+_EXPLAINED = 1e-8  # a gene with less variance left adds nothing to those before it
 
 
 @dataclass
 class Links:
-    """One entry for each gene pair, in the order of `numpy.triu_indices`."""
+    """One entry or column for each pair, in the order of the lower triangle."""
 
     first: np.ndarray  # positions among the set's genes
     second: np.ndarray
-    partial_x: np.ndarray
-    partial_y: np.ndarray
-    correlation_x: np.ndarray
-    correlation_y: np.ndarray
-    z: np.ndarray
-    change: np.ndarray
+    partial: np.ndarray  # groups × pairs
+    correlation: np.ndarray
+    z: np.ndarray  # of the partial correlation; without a sign where the design has no direction
+    correlation_z: np.ndarray
 
     def gene_shares(self) -> np.ndarray:
         """Each gene's part of the summed z², with a pair's shared between its two genes."""
@@ -28,27 +33,79 @@ class Links:
 
 
 def describe_changes(partial_x: np.ndarray, partial_y: np.ndarray, n_smaller: int) -> np.ndarray:
-    """x against y. A link is present above one threshold for both groups: what the smaller could detect."""
+    """Positions in WORDS, for x against y. A link is present where the smaller group could detect it."""
     threshold = np.tanh(1.96 / np.sqrt(n_smaller - 3))
     in_x, in_y = np.abs(partial_x) > threshold, np.abs(partial_y) > threshold
-    cases = {
-        "reversed": in_x & in_y & (partial_x * partial_y < 0),
-        "gained": in_x & ~in_y,
-        "lost": in_y & ~in_x,
-        "stronger": np.abs(partial_x) > np.abs(partial_y),
-    }
-    return np.select(list(cases.values()), list(cases), "weaker")
+    cases = [
+        in_x & in_y & (partial_x * partial_y < 0),
+        in_x & ~in_y,
+        in_y & ~in_x,
+        np.abs(partial_x) > np.abs(partial_y),
+    ]
+    return np.select(cases, range(len(cases)), len(cases))
 
 
-def links(fit: PooledFit, n_x: int) -> Links:
-    pairs = np.triu_indices(fit.scores.shape[1], 1)
-    n_y = len(fit.scores) - n_x
-    v_x, v_y, z_x, z_y = (
-        fisher_correlations(rows)[pairs] for values in (fit.whitened, fit.scores) for rows in np.split(values, [n_x])
-    )
-    # Two columns of V each hold the other's gene, with weight -ρ. Taking it out adds 2 atanh ρ.
-    shift = 2.0 * np.arctanh(fit.partial[pairs])
-    partial_x, partial_y = np.tanh(v_x + shift), np.tanh(v_y + shift)
-    z = (v_x - v_y) / np.sqrt(difference_variance(n_x, n_y))
-    words = describe_changes(partial_x, partial_y, min(n_x, n_y))
-    return Links(*pairs, partial_x, partial_y, np.tanh(z_x), np.tanh(z_y), z, words)
+@kernel
+def _neighbours(strength: np.ndarray, ranked: np.ndarray, j: int, k: int, most: int, chosen: np.ndarray) -> int:
+    """Merge the two genes' lists of neighbours, strongest first. Each list ends with a strength of 0."""
+    count = a = b = 0
+    while count < most:
+        from_j, from_k = strength[j, ranked[j, a]], strength[k, ranked[k, b]]
+        if max(from_j, from_k) == 0.0:
+            break
+        gene = ranked[j, a] if from_j >= from_k else ranked[k, b]
+        a, b = a + (from_j >= from_k), b + (from_j < from_k)
+        is_new = gene != j and gene != k
+        for at in range(count):
+            is_new &= chosen[at] != gene
+        chosen[count] = gene
+        count += is_new
+    return count
+
+
+@kernel
+def _given_neighbours(correlations: np.ndarray, strength: np.ndarray, ranked: np.ndarray, most: int) -> np.ndarray:
+    """Groups × pairs: what is left of each correlation once the neighbours are swept out."""
+    size = len(strength)
+    result, pair = np.empty((len(correlations), size * (size - 1) // 2)), 0
+    chosen, block = np.empty(most + 2, np.uint64), np.empty((most + 2, most + 2))
+    for j in range(size):
+        for k in range(j):
+            count = _neighbours(strength, ranked, j, k, most, chosen[2:]) + 2
+            chosen[0], chosen[1] = j, k
+            for group in range(len(correlations)):
+                for row in range(count):
+                    source = correlations[group, chosen[row]]
+                    for column in range(row + 1):
+                        block[row, column] = source[chosen[column]]
+                for pivot in range(count - 1, 1, -1):
+                    if block[pivot, pivot] > _EXPLAINED:
+                        swept, inverse = block[pivot], 1.0 / block[pivot, pivot]
+                        for row in range(pivot):
+                            factor, target = swept[row] * inverse, block[row]
+                            for column in range(row + 1):
+                                target[column] -= factor * swept[column]
+                spread = np.sqrt(max(block[0, 0], _EXPLAINED) * max(block[1, 1], _EXPLAINED))
+                result[group, pair] = min(1.0, max(-1.0, block[1, 0] / spread))
+            pair += 1
+    return result
+
+
+def _scores(matrices: np.ndarray, lower: np.ndarray, design: Design) -> np.ndarray:
+    spread = np.sqrt(np.maximum(matrices.diagonal(axis1=1, axis2=2), 1e-20))
+    correlations = (matrices / spread[:, None] / spread[:, :, None])[:, lower]
+    z = design.contrast() @ np.arctanh(np.clip(correlations, -LARGEST_CORRELATION, LARGEST_CORRELATION))
+    return z[0] if design.has_direction else np.linalg.norm(z, axis=0)
+
+
+def links(data: Scores, members: np.ndarray, precision: np.ndarray, table: np.ndarray) -> Links:
+    """`table` is the design's `score_table`. The z are those that the test saw."""
+    design, lower = data.design, np.tri(len(members), k=-1, dtype=bool)
+    tested = np.array([rows.T @ rows for rows in design.split(observed_scores(data.orders[members], design, table).T)])
+    shown = np.array([rows.T @ rows / (len(rows) - 1) for rows in design.split(data.base[members].T)])
+    strength = np.abs(partial_correlations(precision))
+    most = min(int(design.sizes.min()) // SAMPLES_PER_NEIGHBOUR, len(members))
+    partial = _given_neighbours(shown, strength, np.argsort(-strength, axis=1, kind="stable"), most)
+    second, first = np.nonzero(lower)
+    z, plain_z = _scores(precision @ tested @ precision, lower, design), _scores(tested, lower, design)
+    return Links(first, second, partial, shown[:, lower], z, plain_z)

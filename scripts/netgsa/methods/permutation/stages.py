@@ -1,100 +1,124 @@
-"""The permutation test: one fit that never sees the labels, four statistics, one p-value."""
+"""The permutation test: one fit that never sees the labels, five statistics, one p-value, in stages."""
 
-from functools import cache
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from netgsa.methods.chunks import WHOLE, Chunk
+from netgsa.methods.permutation import combining, kernel
 from netgsa.methods.permutation.background import random_sets
-from netgsa.methods.permutation.differences import nested_effects
-from netgsa.methods.permutation.relabelling import Labellings, labelling_statistics
-from netgsa.methods.records import Permuted, Prepared
-from netgsa.networks.bic import precision_by_bic
-from netgsa.networks.glasso import ConvergenceError
-from netgsa.networks.moments import partial_correlations
+from netgsa.methods.permutation.fit import packed, pooled_precision, unpacked
+from netgsa.methods.permutation.labellings import BLOCK, random_labellings
+from netgsa.methods.permutation.records import CHANGES, Outcomes, Scores, latest
+from netgsa.methods.permutation.statistics import Batch, Observed
+from netgsa.progress import tracked
 from netgsa.settings import Settings
-from netgsa.streams import stream
 
-RETEST_LEVEL = 0.02
-
-
-class PooledFit(NamedTuple):
-    scores: np.ndarray  # Z
-    whitened: np.ndarray  # V
-    partial: np.ndarray  # ρ
+# A batch is cut to these, so that memory grows with neither the sets nor the permutations.
+MOST_SCORES, MOST_STATISTICS = 2**21, 2**21  # genes × samples; sets × labellings
+_ROUNDING = 1e-4
 
 
-class Outcome(NamedTuple):
-    p: float
-    change: int
-    pair_p: np.ndarray
+def _blank(sets: np.ndarray, precision: list[np.ndarray]) -> Outcomes:
+    p, noise = np.full((2, len(sets)), np.nan)
+    permutations, change = np.zeros((2, len(sets)), int)
+    return Outcomes(sets, p, permutations, change, noise, precision, *([np.empty(0)] * len(sets) for _ in range(4)))
 
 
-def pooled_fit(scores: np.ndarray, full_path: bool = False) -> PooledFit:
-    precision = precision_by_bic(scores, full_path)
-    return PooledFit(scores, scores @ precision, partial_correlations(precision))
-
-
-def _count_at_least(values: np.ndarray, thresholds: np.ndarray) -> np.ndarray:
-    return len(values) - np.searchsorted(np.sort(values), thresholds)
-
-
-def combined_p_value(statistics: np.ndarray) -> float:
-    """The share of labellings that come before the first or tie with it: by best rank, then rank product."""
-    best = min(np.count_nonzero(row >= row[0]) for row in statistics)
-    # Only a labelling among the `best` largest of some statistic can compete.
-    cutoffs = np.partition(statistics, -best, axis=1)[:, -best, None]
-    rivals = statistics[:, (statistics >= cutoffs).any(axis=0)]
-    ranks = np.array([_count_at_least(row, own) for row, own in zip(statistics, rivals)], dtype=float)
-    smallest, product = ranks.min(axis=0), np.sort(ranks, axis=0).prod(axis=0)
-    ahead = (smallest < smallest[0]) | ((smallest == smallest[0]) & (product <= product[0]))
-    return np.count_nonzero(ahead) / statistics.shape[1]
+def _batches(members: list[np.ndarray], positions: np.ndarray, n_samples: int, count: int) -> Iterator[list[int]]:
+    batch, genes = list[int](), set[int]()
+    for at in positions.tolist():
+        if batch and (len(genes) * n_samples > MOST_SCORES or (len(batch) + 1) * count > MOST_STATISTICS):
+            yield batch
+            batch, genes = [], set()
+        batch.append(at)
+        genes.update(members[at].tolist())
+    if batch:
+        yield batch
 
 
 def _most_unusual(statistics: np.ndarray) -> int:
-    spread, excess = (
-        statistics.std(axis=1, dtype=float),
-        statistics[:, 0] - statistics.mean(axis=1, dtype=float),
-    )
+    spread, excess = statistics.std(axis=1, dtype=float), statistics[:, 0] - statistics.mean(axis=1, dtype=float)
     return int(np.argmax(np.divide(excess, spread, out=np.full(len(spread), -np.inf), where=spread > 0)))
 
 
-def permutation_test(fit: PooledFit, labellings: Labellings) -> Outcome:
-    statistics = labelling_statistics(*fit, labellings)
-    # The observed labelling reaches each of its own pairs, whatever the rounding.
-    reaching = 1 + _count_at_least(statistics.largest[1:], statistics.observed)
-    return Outcome(
-        combined_p_value(statistics.values),
-        _most_unusual(statistics.values),
-        reaching / len(statistics.largest),
-    )
+def _record(outcomes: Outcomes, at: int, observed: Observed, rows: np.ndarray) -> None:
+    """`rows` has the observed labelling first."""
+
+    def family(row: int, values: np.ndarray) -> np.ndarray:
+        return (combining.count_at_least(rows[row], values) / rows.shape[1]).astype(np.float32)
+
+    outcomes.permutations[at], outcomes.change[at] = rows.shape[1] - 1, _most_unusual(rows[: len(CHANGES)])
+    outcomes.noise[at] = rows[kernel.MARGINAL, 1 : 1 + combining.FIRST_LOOK].mean(dtype=float) / len(observed.plain)
+    outcomes.partial_p[at] = family(kernel.LARGEST_PARTIAL, observed.partial)
+    outcomes.plain_p[at] = family(kernel.LARGEST_PLAIN, observed.plain)
+    outcomes.gene_p[at], outcomes.gene_statistic[at] = family(kernel.ONE_GENE, observed.genes), observed.genes
 
 
-def permute(data: Prepared, settings: Settings, chunk: Chunk = WHOLE, background: bool = True) -> Permuted:
-    """Test the chunk's share of the study's sets, and of the random sets that follow them."""
-    stages = settings.permutation_stages(len(data.members))
-    candidates = data.members + (random_sets(data, settings.seed) if background else []) if stages else []
+def _run_stage(
+    data: Scores, members: list[np.ndarray], outcomes: Outcomes, looks: list[int], stops: np.ndarray, seed: int
+) -> None:
+    """Fill `outcomes`. After each look but the last, a set stops if its p is above its entry in `stops`."""
+    fitted = np.flatnonzero([len(precision) for precision in outcomes.precision])
+
+    def batch_of(positions: list[int]) -> Batch:
+        return Batch(data, [members[at] for at in positions], [unpacked(outcomes.precision[at]) for at in positions])
+
+    for positions in tracked(list(_batches(members, fitted, len(data.rows), looks[-1]))):
+        batch = batch_of(positions)
+        observed = dict(zip(positions, batch.observed()))
+        rows, done = np.array([own.statistics for own in observed.values()])[:, :, None], 0
+        for count in looks:
+            rows = np.pad(rows, ((0, 0), (0, 0), (0, count - done)))
+            for start in tracked(range(done, count, 10 * BLOCK)):
+                stop = min(count, start + 10 * BLOCK)
+                batch.random(random_labellings(data.design, seed, looks[-1], start, stop), rows[:, :, 1 + start :])
+            for at, own in zip(positions, rows):
+                combining.join_twins(own, _ROUNDING)
+                outcomes.p[at] = combining.combined_p_value(own[: len(CHANGES)])
+                if count == looks[-1] or outcomes.p[at] > stops[at]:
+                    _record(outcomes, at, observed[at], own)
+            going = outcomes.permutations[positions] == 0
+            if not going.any():
+                break
+            positions, rows, done = np.compress(going, positions).tolist(), rows[going], count
+            if not going.all():
+                del batch  # frees its scores first
+                batch = batch_of(positions)
+
+
+def permute(data: Scores, settings: Settings, chunk: Chunk = WHOLE) -> Outcomes:
+    """The first stage, for the chunk's share of the study's sets and of the random sets that follow them."""
+    count = combining.first_stage(settings.permutations)
+    candidates = data.members + random_sets(data, settings.seed) if count else []
     sets = chunk.share([len(members) for members in candidates])
-    p_values, effects = np.full((2, len(sets)), np.nan)
-    counts, changes = np.zeros((2, len(sets)), dtype=int)
-    pair_p = [np.empty(0)] * len(sets)
+    members = [candidates[position] for position in sets]
+    outcomes = _blank(sets, [])
+    for fitting in tracked([True, False]):
+        if fitting:
+            outcomes.precision += [packed(pooled_precision(data, own, settings.exact)) for own in tracked(members)]
+        else:
+            stops = np.where(sets < len(data.members), 1.0 if settings.exact else combining.HOPELESS, 0.0)
+            _run_stage(data, members, outcomes, sorted({min(count, combining.FIRST_LOOK), count}), stops, settings.seed)
+    return outcomes
 
-    @cache
-    def labellings(stage: int) -> Labellings:
-        return Labellings(len(data.x), len(data.y), stages[stage], stream(settings.seed, "labels", stage))
 
-    for at, position in enumerate(sets):
-        real = position < len(data.members)
-        try:
-            fit = pooled_fit(data.scores.take(candidates[position], axis=1), settings.exact)
-        except ConvergenceError:
-            continue
-        outcome, counts[at] = permutation_test(fit, labellings(0)), stages[0]
-        if real and len(stages) > 1 and outcome.p <= RETEST_LEVEL:
-            outcome, counts[at] = permutation_test(fit, labellings(1)), stages[1]
-        p_values[at], changes[at] = outcome.p, outcome.change
-        effects[at] = nested_effects(fit.scores, len(data.x))[-1]
-        if real and outcome.p <= settings.alpha:
-            pair_p[at] = outcome.pair_p
-    return Permuted(sets, p_values, counts, changes, effects, pair_p)
+def retest(data: Scores, so_far: Outcomes, settings: Settings, chunk: Chunk = WHOLE) -> Outcomes:
+    """The chunk's share of the stage after `so_far`, which holds all sets. Empty where none follows."""
+    real = slice(len(data.members))
+    used = int(so_far.permutations[real].max(initial=0))
+    count, sets = combining.next_stage(so_far.p[real], used, settings.permutations)
+    sets = sets[chunk.share([len(data.members[position]) for position in sets])]
+    outcomes = _blank(sets, [so_far.precision[position] for position in sets])
+    _run_stage(
+        data, [data.members[position] for position in sets], outcomes, [count], np.ones(len(sets)), settings.seed
+    )
+    return replace(outcomes, noise=so_far.noise[sets])
+
+
+def settle(data: Scores, so_far: Outcomes, settings: Settings) -> Outcomes:
+    """After every stage that is left."""
+    while len((stage := retest(data, so_far, settings)).sets):
+        so_far = latest([so_far, stage])
+    return so_far

@@ -1,48 +1,85 @@
-const body = document.querySelector("#sets tbody");
-const rows = [...body.rows];
-const search = document.getElementById("search");
+const ROWS_AT_ONCE = 250;
+const byId = (id) => document.getElementById(id);
+const headings = [...document.querySelectorAll("#sets th")];
+const genePositions = new Map(data.genes.map((gene, at) => [gene.toLowerCase(), at]));
+let ordered = sets;
+let mostRows = ROWS_AT_ONCE;
 
-function filterRows() {
-  const words = search.value.toLowerCase().split(/\s+/);
-  for (const row of rows) row.hidden = !words.every((word) => row.cells[0].textContent.toLowerCase().includes(word));
-  document.getElementById("count").textContent = `${rows.filter((row) => !row.hidden).length} of ${rows.length} sets`;
+function setName(set) {
+  if (!data.sets[set.id]) return set.gene_set;
+  return Object.assign(document.createElement("a"), { href: `#set-${set.id}`, textContent: set.gene_set });
+}
+
+const valueOf = (set, key) => (key === "diffnet_q" && set.out_of_range ? null : set[key]);
+
+function cellContent(set, key) {
+  const value = valueOf(set, key);
+  if (key === "gene_set") return setName(set);
+  if (key === "diffnet_q" && set.out_of_range) return "out of range";
+  if (typeof value !== "number" || key === "n_genes") return `${value ?? ""}`;
+  return !key.endsWith("_q") ? value.toFixed(2) : value < 1e-4 ? value.toExponential(1) : value.toPrecision(2);
+}
+
+function describeGene(gene, holders) {
+  const changed = holders.filter((set) => set.changed.includes(gene));
+  const names = changed.slice(0, 30).flatMap((set, at) => [at ? ", " : "", setName(set)]);
+  const count = `${data.genes[gene]} is in ${holders.length} set${holders.length === 1 ? "" : "s"}.`;
+  const verdict = changed.length ? `Its correlations changed significantly in ${changed.length}: ` : "In none are its correlations shown to change";
+  byId("gene").replaceChildren(`${count} ${verdict}`, ...names, changed.length > 30 ? ", …" : ".");
+}
+
+function showRows() {
+  const query = byId("search").value.trim().toLowerCase();
+  const [gene, words] = [genePositions.get(query), query.split(/\s+/)];
+  const holds = (set) => gene !== undefined && set.members.includes(gene);
+  const found = ordered.filter((set) => holds(set) || words.every((word) => set.gene_set.toLowerCase().includes(word)));
+  byId("gene").hidden = gene === undefined;
+  if (gene !== undefined) describeGene(gene, sets.filter(holds));
+  const body = document.createElement("tbody");
+  for (const set of found.slice(0, mostRows)) {
+    const row = body.insertRow();
+    for (const heading of headings) Object.assign(row.insertCell(), { className: heading.className }).append(cellContent(set, heading.dataset.key));
+  }
+  document.querySelector("#sets tbody").replaceWith(body);
+  byId("count").textContent = `${found.length} of ${sets.length} sets`;
+  byId("more-rows").hidden = found.length <= mostRows;
 }
 
 function sortRows(heading) {
   const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
-  for (const other of heading.parentElement.cells) other.removeAttribute("aria-sort");
+  for (const other of headings) other.removeAttribute("aria-sort");
   heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-  const compare = (first, second) => {
-    if (!first.textContent || !second.textContent) return !first.textContent - !second.textContent; // empty cells last
-    return sign * (first.dataset.v ? first.dataset.v - second.dataset.v : first.textContent.localeCompare(second.textContent));
-  };
-  body.append(...[...rows].sort((first, second) => compare(first.cells[heading.cellIndex], second.cells[heading.cellIndex])));
-}
-
-// A set is drawn when it is first opened, so that hundreds of them cost nothing.
-function drawSet(panel) {
-  const plots = data.sets[panel.dataset.set];
-  const part = (selector) => panel.querySelector(selector);
-  part("select").onchange = () => drawHeatmaps(part(".heatmaps"), plots.heatmaps, part("select").value);
-  part("select").onchange();
-  drawNetwork(part(".network"), plots.links);
-  drawScatter(part(".top-pair"), plots.scatter);
-  if (part(".splits")) drawSplits(part(".splits"), plots.splits);
+  const isEmpty = (value) => value === null || value === "";
+  ordered = [...sets].sort((one, other) => {
+    const [first, second] = [one, other].map((set) => valueOf(set, heading.dataset.key));
+    if (isEmpty(first) || isEmpty(second)) return isEmpty(first) - isEmpty(second);
+    return sign * (typeof first === "number" ? first - second : first.localeCompare(second));
+  });
+  showRows();
 }
 
 function openSet(hash) {
-  const panel = document.getElementById(hash.slice(1));
+  const panel = byId(hash.slice(1));
   if (!panel?.dataset.set) return;
   panel.open = true;
   panel.scrollIntoView();
 }
 
-search.addEventListener("input", filterRows);
-for (const heading of document.querySelectorAll("#sets th")) heading.addEventListener("click", () => sortRows(heading));
+byId("search").addEventListener("input", showRows);
+byId("more-rows").addEventListener("click", () => { mostRows *= 4; showRows(); });
+byId("more-panels")?.addEventListener("click", (event) => { byId("panels").classList.add("all"); event.target.hidden = true; });
+for (const heading of headings) heading.addEventListener("click", () => sortRows(heading));
 for (const panel of document.querySelectorAll("details")) panel.addEventListener("toggle", () => drawSet(panel), { once: true });
 document.addEventListener("click", (event) => openSet(event.target.closest("a")?.hash ?? ""));
-filterRows();
-if (data.overview.length) {
-  drawOverview(document.getElementById("overview")).then((plot) => plot.on("plotly_click", (event) => openSet(`#set-${event.points[0].customdata}`)));
-}
+showRows();
 openSet(location.hash);
+
+// A plot is drawn as it comes into view, so that the verdict never waits for thousands of points.
+for (const [id, drawPlot] of Object.entries({ summary: drawSummary, effects: drawEffects, overview: drawOverview, samples: drawSamples })) {
+  const observer = new IntersectionObserver((entries) => {
+    if (!entries.some((entry) => entry.isIntersecting)) return;
+    observer.disconnect();
+    drawPlot(byId(id)).then((plot) => plot.on("plotly_click", (event) => openSet(`#set-${event.points[0].customdata}`)));
+  }, { rootMargin: sets.length > 500 ? "200px" : "100000px" });
+  if (byId(id)) observer.observe(byId(id));
+}

@@ -1,83 +1,80 @@
 "use strict";
 const data = JSON.parse(document.getElementById("data").textContent);
-const GROUP_STYLES = [{ color: "#D55E00", symbol: "circle" }, { color: "#0072B2", symbol: "diamond-open" }];
-const CHANGE_COLOURS = { gained: "#D55E00", stronger: "#E69F00", lost: "#0072B2", weaker: "#56B4E9", reversed: "#000000" };
+const sets = data.rows.id.map((_, at) => Object.fromEntries(Object.entries(data.rows).map(([key, column]) => [key, column[at]])));
+const COLOURS = ["#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
+const SYMBOLS = ["circle", "diamond", "square", "triangle-up", "triangle-down", "cross"];
+const groupStyle = (group) => ({ color: COLOURS[group % COLOURS.length], symbol: SYMBOLS[group % SYMBOLS.length] });
+const EFFECT = "Effect: typical change in correlation";
 
 // Plotly reads labels as HTML and as templates, and names come from the user's files.
 const text = (name) => name.replace(/[&<>%$]/g, (character) => `&#${character.charCodeAt(0)};`);
-const axis = (title, more) => ({ title: { text: title }, automargin: true, zeroline: false, ...more });
+const axis = (title, more) => ({ title: { text: title, font: { size: 13 } }, automargin: true, zeroline: false, ...more });
 
-function draw(element, traces, layout) {
+function draw(element, name, traces, layout) {
   const base = { margin: { t: 34, r: 10, b: 30, l: 30 }, legend: { orientation: "h", y: 1, yanchor: "bottom" }, hovermode: "closest" };
-  const config = { responsive: true, displaylogo: false, modeBarButtons: [["toImage", "resetScale2d"]], toImageButtonOptions: { format: "svg", filename: "netgsa" } };
+  const toImageButtonOptions = { format: "svg", filename: `netgsa_${name}`.replace(/[^\p{L}\p{N}_-]+/gu, "_") };
+  const config = { responsive: true, displaylogo: false, modeBarButtons: [["toImage", "resetScale2d"]], toImageButtonOptions };
   return Plotly.react(element, traces, { ...base, ...layout }, config);
 }
 
-function drawOverview(element) {
-  const kinds = [
-    ["neither differs", false, false, "#9aa3ad", "circle-open"],
-    ["means differ", false, true, "#0072B2", "square"],
-    ["network differs", true, false, "#D55E00", "triangle-up"],
-    ["both differ", true, true, "#000000", "diamond"],
-  ];
-  const traces = kinds.map(([name, network, means, color, symbol]) => {
-    const points = data.overview.filter((point) => point[4] === network && point[5] === means);
-    return {
-      name, mode: "markers", marker: { color, symbol, size: 9, opacity: 0.8 }, hoverinfo: "text",
-      customdata: points.map((point) => point[0]), text: points.map((point) => text(point[1])),
-      x: points.map((point) => point[2]), y: points.map((point) => point[3]),
-    };
-  });
-  return draw(element, traces, { showlegend: true, xaxis: axis("Change in means (standard deviations, beyond noise)"), yaxis: axis(data.networkAxis) });
-}
-
-function drawNetwork(element, links) {
-  const genes = [...new Set(links.flatMap((link) => link.slice(0, 2)))];
-  const angle = (gene) => (2 * Math.PI * genes.indexOf(gene)) / genes.length;
-  const place = (names) => ({ x: names.map((gene) => Math.cos(angle(gene))), y: names.map((gene) => Math.sin(angle(gene))) });
-  const largest = Math.abs(links[0][3]) || 1;
-  const lines = links.map(([first, second, change, z, significant], at) => ({
-    ...place([first, second]), mode: "lines", name: change, legendgroup: change, hoverinfo: "skip",
-    showlegend: links.findIndex((link) => link[2] === change) === at,
-    line: { color: CHANGE_COLOURS[change], width: 1 + 4 * (z / largest) ** 2, dash: significant ? "solid" : "dot" },
-  }));
-  const side = (value, above, below, between) => (value > 0.1 ? above : value < -0.1 ? below : between);
-  const nodes = {
-    ...place(genes), mode: "markers+text", text: genes.map(text), showlegend: false, hoverinfo: "text", cliponaxis: false,
-    marker: { color: "#566070", size: 10 }, textfont: { size: genes.length > 24 ? 9 : 12 },
-    textposition: genes.map((gene) => `${side(Math.sin(angle(gene)), "top", "bottom", "middle")} ${side(Math.cos(angle(gene)), "right", "left", "center")}`),
+function points(chosen, x, y, name, marker) {
+  const size = sets.length > 500 ? 5 : 9;
+  return {
+    name, mode: "markers", marker: { size, opacity: 0.8, ...marker }, hoverinfo: "text", x: chosen.map(x), y: chosen.map(y),
+    customdata: chosen.map((set) => set.id), text: chosen.map((set) => text(set.gene_set)),
   };
-  draw(element, [...lines, nodes], { xaxis: { visible: false, range: [-1.5, 1.5] }, yaxis: { visible: false, range: [-1.2, 1.2] } });
 }
 
-function drawScatter(element, pair) {
-  const traces = pair.groups.map(([x, y], group) => ({
-    x, y, mode: "markers", name: text(data.groups[group]), marker: { ...GROUP_STYLES[group], size: 7, opacity: 0.75 },
-  }));
-  draw(element, traces, { xaxis: axis(text(pair.genes[0])), yaxis: axis(text(pair.genes[1])) });
-}
-
-function drawHeatmaps(element, maps, kind) {
-  const genes = maps.genes.map(text);
-  const limit = Math.max(10, ...maps[kind].flat().map(Math.abs)) / 100;
-  const traces = maps[kind].map((upper, group) => {
-    const z = genes.map(() => genes.map(() => null));
-    let at = 0;
-    genes.forEach((_, j) => { for (let k = j + 1; k < genes.length; k++) z[j][k] = z[k][j] = upper[at++] / 100; });
-    return { type: "heatmap", z, x: genes, y: genes, xaxis: group ? "x2" : "x", coloraxis: "coloraxis", hoverinfo: "x+y+z", hoverongaps: false };
-  });
-  const ticks = { type: "category", dtick: 1, automargin: true, showgrid: false, tickfont: { size: genes.length > 25 ? 9 : 11 } };
-  draw(element, traces, {
-    xaxis: { ...ticks, tickangle: -90, domain: [0, 0.49] }, xaxis2: { ...ticks, tickangle: -90, domain: [0.51, 1] },
-    yaxis: { ...ticks, autorange: "reversed" }, plot_bgcolor: "#dde2e8",
-    coloraxis: { cmin: -limit, cmax: limit, colorscale: [[0, "#542788"], [0.5, "#ffffff"], [1, "#b35806"]], colorbar: { thickness: 12 } },
-    annotations: data.groups.map((name, group) => ({
-      text: `<b>${text(name)}</b>`, x: 0.245 + 0.51 * group, y: 1, xref: "paper", yref: "paper", xanchor: "center", yanchor: "bottom", showarrow: false,
-    })),
+function drawSummary(element) {
+  const { ids, column, areFindings } = data.leading;
+  const chosen = ids.map((id) => sets.find((set) => set.id === id)).filter(Boolean);
+  const evidence = (set) => -Math.log10(set[column]);
+  const largest = Math.max(...chosen.map((set) => set.n_genes));
+  const colorbar = { title: { text: `−log10 ${column}`, side: "right" }, thickness: 12 };
+  const cmax = Math.max(2, Math.min(10, Math.max(...chosen.map(evidence))));
+  const paint = areFindings ? { color: chosen.map(evidence), colorscale: "Viridis", reversescale: true, cmin: 0, cmax, colorbar } : { color: "#ffffff" };
+  const marker = { ...paint, size: chosen.map((set) => 20 * Math.sqrt(set.n_genes / largest)), opacity: 1, line: { color: "#444444", width: 1 } };
+  const hasEffect = column !== "diffnet_q";
+  const labels = chosen.map((set) => text(set.gene_set.length > 44 ? `${set.gene_set.slice(0, 43)}…` : set.gene_set));
+  return draw(element, "summary", [points(chosen, hasEffect ? (set) => set.effect : evidence, (_, at) => at, "", marker)], {
+    margin: { t: 10, r: 10, b: 30, l: 30 },
+    xaxis: axis(hasEffect ? EFFECT : "−log10 diffnet_q", { rangemode: "tozero" }),
+    yaxis: axis("", { tickvals: chosen.map((_, at) => at), ticktext: labels, range: [chosen.length - 0.4, -0.6], tickfont: { size: 11 } }),
   });
 }
 
-function drawSplits(element, counts) {
-  const bars = { type: "bar", x: counts.map((_, bin) => (bin + 0.5) / counts.length), y: counts, marker: { color: "#566070" } };
-  draw(element, [bars], { bargap: 0.05, xaxis: axis("p-value", { range: [0, 1] }), yaxis: axis("Splits") });
+function drawEffects(element) {
+  const [sizes, low, , high] = data.band;
+  const edge = { x: sizes, mode: "lines", line: { width: 0 }, hoverinfo: "skip" };
+  const band = [{ ...edge, y: low, showlegend: false }, { ...edge, y: high, fill: "tonexty", fillcolor: "#e0e0e0", name: "random sets" }];
+  const calls = [["", "#9aa3ad", "circle-open"], ["differs", "#0072B2", "circle"], ["stands out", "#D55E00", "diamond"]];
+  const traces = calls.map(([call, color, symbol]) =>
+    points(sets.filter((set) => set.call === call), (set) => set.n_genes, (set) => set.effect, call || "not significant", { color, symbol }));
+  return draw(element, "effect_by_size", [...band, ...traces], {
+    showlegend: true, xaxis: axis("Measured genes in the set", { type: "log", tickvals: [2, 5, 10, 15, 20, 30, 50, 100, 200, 500] }), yaxis: axis(EFFECT, { rangemode: "tozero" }),
+  });
+}
+
+function drawOverview(element) {
+  const kinds = [[data.meansWords[0], "#566070", "circle"], ["differ", "#009E73", "square"], [data.meansWords[1], "#CC79A7", "triangle-up"]];
+  const meansOf = (set) => (data.meansWords.includes(set.means) ? set.means : "differ");
+  const traces = kinds.flatMap(([means, color, symbol]) => [true, false].map((differs) => points(
+    sets.filter((set) => meansOf(set) === means && Boolean(set.call) === differs), (set) => set.mean_change, (set) => set.effect,
+    `network ${differs ? "differs" : "not shown to differ"}, means ${means}`, { color, symbol: differs ? symbol : `${symbol}-open` })));
+  return draw(element, "network_against_means", traces, {
+    showlegend: true, xaxis: axis("Typical change in means (standard deviations)", { rangemode: "tozero" }), yaxis: axis(EFFECT, { rangemode: "tozero" }),
+  });
+}
+
+function drawSamples(element) {
+  const own = data.samples;
+  const trace = (name, marker, keep) => {
+    const pick = (column) => column.filter((_, at) => keep(at));
+    return { name, mode: "markers", marker, x: pick(own.x), y: pick(own.y), text: pick(own.name).map(text), hoverinfo: "text" };
+  };
+  const traces = data.groups.map((name, group) => trace(text(name), { ...groupStyle(group), size: 7, opacity: 0.7 }, (at) => own.group[at] === group));
+  traces.push(trace("named in a warning", { symbol: "circle-open", color: "#000000", size: 15 }, (at) => own.flagged[at]));
+  return draw(element, "samples", traces, {
+    xaxis: axis(`Principal component 1 (${text(own.shares[0])} of the variance)`), yaxis: axis(`Principal component 2 (${text(own.shares[1])})`),
+  });
 }

@@ -1,4 +1,4 @@
-"""The --out folder: one run at a time, and no file replaced that netgsa did not write."""
+"""The output folder: one run at a time, and no file replaced that netgsa did not write."""
 
 import errno
 import fcntl
@@ -6,6 +6,7 @@ import json
 import os
 import shutil
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 from netgsa.errors import InputError
@@ -23,6 +24,8 @@ RESULT_FILES = (
     "report.html",
     "results.tsv",
 )
+FIGURES = "figures"
+FIXED_FIGURES = [f"{FIGURES}/{name}.{kind}" for name in ("summary", "effect_by_size") for kind in ("pdf", "png")]
 _LOCK_PATIENCE = 0.5  # seconds; the jobs of a run that was just killed take a moment to go
 
 
@@ -71,33 +74,37 @@ class OutputFolder:
             os.close(self.lock)
             self.lock = None
 
-    def refuse_to_overwrite(self, inputs: list[Path]) -> None:
-        if self.path.exists() and not self.path.is_dir():
-            raise InputError(f"--out {self.path} is a file. Name a folder.")
-        targets, published = [self.path / name for name in RESULT_FILES], self._published()
+    def _is_ours(self, name: str, published: dict[str, list[str]]) -> bool:
+        target = self.path / name
+        return not target.is_symlink() and target.is_file() and sha256(target) in published.get(name, [])
+
+    def refuse_to_overwrite(self, inputs: list[Path], names: Sequence[str] = (*RESULT_FILES, *FIXED_FIGURES)) -> None:
+        for folder in (self.path, self.path / FIGURES):
+            if folder.exists() and not folder.is_dir():
+                raise InputError(f"{folder} is a file, where the results need a folder. Choose another --out.")
+        targets, published = [self.path / name for name in names], self._published()
         for path in inputs:
             if path.resolve().is_relative_to(self.work.resolve()) or path.resolve() in map(Path.resolve, targets):
                 raise InputError(f"{path} is an input, and the run would write over it. Choose another --out.")
-        for target in targets:
-            if (
-                target.is_symlink()
-                or target.is_dir()
-                or (target.exists() and sha256(target) not in published.get(target.name, []))
-            ):
+        for name, target in zip(names, targets):
+            if os.path.lexists(target) and not self._is_ours(name, published):
                 raise InputError(
                     f"{target} exists, and netgsa did not write it as it is. Move it, or choose another --out."
                 )
 
     def publish(self, source: Path) -> None:
         """Copy the finished results first, so that a full disk leaves the earlier ones whole."""
-        self.refuse_to_overwrite([])
-        staged = {name: self.work / f".partial-{name}" for name in RESULT_FILES}
+        figures = [f"{FIGURES}/{path.name}" for path in sorted((source / FIGURES).glob("[!.]*"))]
+        self.refuse_to_overwrite([], names := [*figures, *RESULT_FILES])
+        staged = {name: self.work / f".partial-{number}" for number, name in enumerate(names)}
         published = self._published()
+        outdated = [name for name in published if name not in staged and self._is_ours(name, published)]
         for name, copy in staged.items():
             shutil.copyfile(source / name, copy)
             published[name] = sorted({*published.get(name, []), sha256(copy)})
         write_text(self._manifest, json.dumps(published))
-        for name in reversed(RESULT_FILES):
+        for name in [*reversed(names), *(name for name in outdated if Path(name).parent == Path(FIGURES))]:
             (self.path / name).unlink(missing_ok=True)
+        (self.path / FIGURES).mkdir(exist_ok=True)
         for name, copy in staged.items():
-            copy.replace(self.path / name)
+            shutil.move(copy, self.path / name)

@@ -1,12 +1,12 @@
-"""From a study to the values that the tests take: covariates out, normality filter, scaling, scores."""
+"""From a study to the values that the paper's tests take: covariates out, scaled, and filtered for normality."""
 
 import warnings
 
 import numpy as np
-from scipy import linalg, special, stats
+from scipy import linalg, stats
 
 from netgsa.journal import Journal
-from netgsa.methods.records import Prepared
+from netgsa.methods.diffnet.records import Scaled
 from netgsa.networks.moments import standardise
 from netgsa.settings import Settings
 from netgsa.study import Study
@@ -25,11 +25,6 @@ def remove_covariates(values: np.ndarray, design: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(rotated[np.linalg.matrix_rank(design) :])
 
 
-def normal_scores(values: np.ndarray) -> np.ndarray:
-    ranks = stats.rankdata(values, axis=0)
-    return standardise(special.ndtri((ranks - 0.375) / (len(values) + 0.25)))
-
-
 def looks_normal(x: np.ndarray, y: np.ndarray, genes_tested: int) -> np.ndarray:
     """Shapiro-Wilk in each group, with Bonferroni's correction."""
     with warnings.catch_warnings():
@@ -38,18 +33,18 @@ def looks_normal(x: np.ndarray, y: np.ndarray, genes_tested: int) -> np.ndarray:
     return smallest * genes_tested >= NORMALITY_LEVEL
 
 
-def prepare(study: Study, settings: Settings) -> Prepared:
-    x, y = remove_covariates(study.x, study.design_x), remove_covariates(study.y, study.design_y)
-    scores = np.concatenate([normal_scores(x), normal_scores(y)])
-    x, y = standardise(x), standardise(y)
+def scale(study: Study, settings: Settings) -> Scaled:
+    design = study.design
+    if not design.is_two_independent_groups:
+        return Scaled(np.empty((0, 0)), np.empty((0, 0)), [own[:0] for own in study.members], np.empty(0, int))
+    x, y = map(standardise, map(remove_covariates, design.split(study.set_values), design.within_groups))
     normal = looks_normal(x, y, x.shape[1]) if settings.normality_filter else np.ones(x.shape[1], bool)
-    normal_members = [members[normal[members]] for members in study.members]
-    enough = np.array([len(members) >= settings.min_genes for members in normal_members])
+    members = [own[normal[own]] for own in study.members]
+    enough = np.array([len(own) >= settings.min_genes for own in members])
     journal = Journal()
     for gene in np.flatnonzero(~normal):
         journal.skip("gene", study.genes[gene], "not normal (Shapiro-Wilk): left out of DiffNet and Classic only")
     for position in np.flatnonzero(~enough):
         reason = f"fewer than {settings.min_genes} normal genes: left out of DiffNet and Classic only"
         journal.skip("set", study.set_names[position], reason)
-    dropped = int(np.count_nonzero(~normal))
-    return Prepared(x, y, scores, study.members, normal_members, np.flatnonzero(enough), dropped, journal)
+    return Scaled(x, y, members, np.flatnonzero(enough), int(np.count_nonzero(~normal)), journal)

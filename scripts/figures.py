@@ -1,0 +1,10 @@
+"""Draw a study's figures."""
+
+from pathlib import Path
+
+from netgsa.job import current_job
+from netgsa.report.figures import write_figures
+from netgsa.results.loading import load_results
+
+with current_job() as job:
+    write_figures(load_results(job.input, job.settings), Path(job.output[0]))

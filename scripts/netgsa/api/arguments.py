@@ -1,0 +1,129 @@
+"""What a caller passed, as the cleaning takes it, with advice for the usual mistakes."""
+
+import difflib
+import inspect
+import os
+from collections.abc import Callable, Iterable, Mapping
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+import pandas as pd
+
+from netgsa.cleaning.assemble import GeneSets
+from netgsa.cleaning.gene_names import key, overlap
+from netgsa.cleaning.ingest import read_gene_sets
+from netgsa.errors import InputError, WrongTypeError, examples
+from netgsa.io.annotated import Annotated, of_anndata, of_frame, sheet_of_frame, text_of
+from netgsa.io.samples import Sheet
+from netgsa.journal import Journal
+from netgsa.sources.catalogue import MSIGDB, collection_file
+
+Arguments, Returned = ParamSpec("Arguments"), TypeVar("Returned")
+FilePath = str | os.PathLike[str]
+GeneSetsLike = Mapping[str, Iterable[str]] | pd.DataFrame | FilePath | list[FilePath]
+
+
+def refuse_unknown(function: str, given: Iterable[str], known: Iterable[str]) -> None:
+    for name in sorted(set(given) - set(known := list(known)))[:1]:
+        close = difflib.get_close_matches(name, known, 1)
+        remedy = f"Did you mean {close[0]!r}?" if close else f"The options are {', '.join(known)}."
+        raise TypeError(f"{function}() got an unexpected keyword argument {name!r}. {remedy}")
+
+
+def suggesting(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """A misspelt option is answered with the nearest real one."""
+
+    @wraps(function)
+    def checked(*arguments: Arguments.args, **options: Arguments.kwargs) -> Returned:
+        refuse_unknown(function.__name__, options, inspect.signature(function).parameters)
+        return function(*arguments, **options)
+
+    return checked
+
+
+def wrong_type(name: str, value: object, remedy: str) -> WrongTypeError:
+    return WrongTypeError(f"{name} is of the type {type(value).__name__}. {remedy}")
+
+
+def as_matrix(expression: Any) -> Annotated:
+    if isinstance(expression, pd.DataFrame):
+        return of_frame(expression, "expression")
+    if all(hasattr(expression, part) for part in ("obs", "var", "layers")):
+        return of_anndata(expression, "expression")
+    remedy = "Give an array its names first, with pandas.DataFrame(values, index=samples, columns=genes)."
+    if isinstance(expression, str | os.PathLike):
+        remedy = "Read a file first, with pandas.read_csv or anndata.read_h5ad."
+    raise wrong_type("expression", expression, f"Pass a DataFrame of samples × genes, or an AnnData. {remedy}")
+
+
+def as_sheet(samples: Any, expression: Any) -> Sheet | None:
+    """None where the AnnData's own is meant."""
+    if samples is None and not isinstance(expression, pd.DataFrame):
+        return None
+    if not isinstance(samples, pd.DataFrame | pd.Series):
+        raise wrong_type(
+            "samples", samples, "Pass a DataFrame that is indexed by sample and has the groups in a column."
+        )
+    return sheet_of_frame(pd.DataFrame(samples), "samples")
+
+
+def check_names(single: dict[str, Any], several: dict[str, Any]) -> None:
+    """Options that name columns of the sample table, or values in it."""
+    for name, value in (single | several).items():
+        is_table = isinstance(value, pd.DataFrame | Mapping) or (name == "covariates" and isinstance(value, pd.Series))
+        if is_table or (name in single and isinstance(value, Iterable) and not isinstance(value, str)):
+            wanted = "one name" if name in single else "a list of names"
+            raise wrong_type(name, value, f"Pass {wanted}, and keep the values themselves in the sample table.")
+    if isinstance(several["groups"], set | frozenset):
+        raise wrong_type("groups", several["groups"], "Pass a list: the order of the groups matters.")
+
+
+def as_mapping(given: Any) -> dict[str, list[str]]:
+    if isinstance(given, pd.DataFrame):
+        if not {"source", "target"} <= set(given.columns):
+            raise InputError(
+                f"gene_sets has the columns {examples(given.columns, 10)}. Rename that of the sets to 'source', "
+                "and that of the genes to 'target'."
+            )
+        if (incomplete := given[["source", "target"]].isna().any(axis=1)).any():
+            raise InputError(f"gene_sets lacks a source or a target in row {incomplete.idxmax()!r}. Remove such rows.")
+        given = pd.Series(text_of(given["target"])).groupby(pd.Series(text_of(given["source"]))).agg(list)
+    if not hasattr(given, "items"):
+        remedy = "Pass a mapping of names to genes, a file, or a DataFrame with the columns source and target."
+        raise wrong_type("gene_sets", given, remedy)
+    for name, genes in given.items():
+        if isinstance(genes, str) or not isinstance(genes, Iterable):
+            raise WrongTypeError(f"gene_sets maps {name!r} to one value. Map each name to a list of genes.")
+    return {str(name): sorted({str(gene).strip() for gene in genes}) for name, genes in given.items()}
+
+
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple) and given else [given]
+
+
+def is_files(given: Any) -> bool:
+    return all(isinstance(path, str | os.PathLike) for path in _listed(given))
+
+
+def as_gene_sets(given: Any, journal: Journal) -> tuple[GeneSets, list[str]]:
+    """The sets, and the files that they came from."""
+    if not is_files(given):
+        sets = as_mapping(given)
+        return GeneSets("gene_sets", set[str]().union(*sets.values()), lambda is_gene: sets), []
+    paths = list(map(os.fspath, _listed(given)))
+    if any(map(collection_file, paths)):
+        from netgsa.sources.named_sets import fetch_collection
+
+        paths = [fetch_collection(path, os.environ.get("NETGSA_MSIGDB_URL", MSIGDB), journal) for path in paths]
+    return read_gene_sets(paths, journal), paths
+
+
+def refuse_transposed(name: str, rows: Iterable[object], columns: Iterable[object], sets: GeneSets) -> None:
+    wanted = {key(gene) for gene in sets.mentioned if not gene.isdecimal()}
+    if (
+        not overlap(map(str, columns), wanted)
+        and overlap(genes := list(map(str, rows)), wanted) >= min(5, len(wanted)) > 0
+    ):
+        raise InputError(
+            f"{name} has the genes in its rows ({examples(genes, 3)}), but samples × genes is needed. Transpose it, with .T."
+        )

@@ -1,0 +1,180 @@
+"""`analyse`: any design, from a DataFrame or an AnnData."""
+
+import os
+from collections.abc import Iterable, Mapping
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from netgsa.api import running
+from netgsa.api.arguments import (
+    FilePath,
+    GeneSetsLike,
+    as_gene_sets,
+    as_matrix,
+    as_sheet,
+    check_names,
+    refuse_transposed,
+    suggesting,
+    wrong_type,
+)
+from netgsa.api.result import Result
+from netgsa.cleaning.assemble import assemble
+from netgsa.cleaning.ingest import read_annotation
+from netgsa.cleaning.matrices import measure
+from netgsa.cleaning.request import Request, as_texts, parse_subset
+from netgsa.errors import InputError
+from netgsa.io.atomic import sha256
+from netgsa.journal import Journal
+from netgsa.settings import FEWEST_CELLS, Settings
+from netgsa.study import Study
+from netgsa.workload import available_cores
+
+
+def make_study(
+    expression: Any,
+    gene_sets: Any,
+    samples: Any,
+    request: Request,
+    settings: Settings,
+    annotation: FilePath | None = None,
+) -> Study:
+    journal, matrix = Journal(), as_matrix(expression)
+    sets, paths = as_gene_sets(gene_sets, journal)
+    for layer in list(matrix.layers.values())[:1]:
+        refuse_transposed("expression", matrix.samples.index[:100_000], layer.genes.index, sets)
+    if annotation is not None and not isinstance(annotation, str | os.PathLike):
+        raise wrong_type("annotation", annotation, "Pass the path of a file, or rename the genes before the call.")
+    data, table = measure(matrix, as_sheet(samples, expression), request, journal), annotation and os.fspath(annotation)
+    study = assemble(data, sets, read_annotation(table or None, data, None, journal), settings, journal)
+    study.checksums = [[Path(path).name, sha256(path)] for path in [*paths, table] if path]
+    return study
+
+
+@suggesting
+def analyse(
+    expression: Any,
+    gene_sets: GeneSetsLike,
+    *,
+    samples: pd.DataFrame | None = None,
+    column: str,
+    groups: Iterable[object] | None = None,
+    pair: str | None = None,
+    trend: bool = False,
+    covariates: Iterable[str] | None = None,
+    subset: Mapping[str, object] | None = None,
+    exclude: Iterable[str] | None = None,
+    pseudobulk: str | None = None,
+    min_cells: int = FEWEST_CELLS,
+    layer: str | None = None,
+    annotation: FilePath | None = None,
+    transform: str = "auto",
+    thinning: bool = True,
+    alpha: float = Settings.alpha,
+    splits: int = Settings.splits,
+    permutations: int | None = None,
+    backtests: int = Settings.backtests,
+    seed: int = 0,
+    inference: str = Settings.inference,
+    aggregation: str = Settings.aggregation,
+    normality_filter: bool = True,
+    min_genes: int = Settings.min_genes,
+    max_genes: int = Settings.max_genes,
+    exact: bool = False,
+    cores: int | None = None,
+    progress: bool = True,
+) -> Result:
+    """Find the gene sets that are wired differently between groups of samples.
+
+    The numbers are those of `netgsa run`. Warnings are `StudyWarning`s, and the logger "netgsa" says at the
+    INFO level what was read and decided.
+
+    Args:
+        expression: A DataFrame of samples × genes, or an AnnData, dense or sparse.
+        gene_sets: A mapping of names to genes; a DataFrame with the columns `source` and `target`; a file, or a
+            list of files; or "hallmark", "reactome", "go-bp" or "biocarta", which are downloaded once.
+        samples: A DataFrame indexed by sample. By default, the AnnData's `obs`.
+        column: The column of `samples` that holds the groups.
+        groups: Two or more of its values. In the tables, the first is x and the last is y.
+        pair: The column that names each person, who has one sample in every group.
+        trend: Look for a steady change along `groups` or, without them, along the column's numbers.
+        covariates: Columns to allow for, such as age or batch.
+        subset: Maps columns to the value, or the values, that a sample must have.
+        exclude: Samples to leave out.
+        pseudobulk: For single cells, the column that names each cell's donor. A donor's counts are added up.
+        min_cells: Sums of fewer cells are left out.
+        layer: The AnnData's layer that holds the values; "raw.X" for its raw matrix.
+        annotation: A file that maps probes, transcripts or ids to genes.
+        transform: "auto", "none", "log2", "asinh", "counts" or "intensities".
+        thinning: Drop reads at random where one group was sequenced over twice as deeply.
+        alpha: The false discovery rate at which a set is significant.
+        splits: How often DiffNet, a second and slower test, halves the samples. 0 skips it.
+        permutations: The most shuffles of the groups that a set gets. By default, as many as it needs.
+        backtests: How often DiffNet is checked on shuffled groups.
+        seed: Fixes all random draws.
+        inference: How DiffNet finds links: "gl-bic-at", "gl-bic", "gl-cv-at", "gl-cv", "mb-cv" or "shrink".
+        aggregation: How DiffNet joins its splits: "median" or "meinshausen".
+        normality_filter: Keep genes that are not bell-shaped out of DiffNet.
+        min_genes: Sets with fewer measured genes are skipped.
+        max_genes: Sets with more measured genes are skipped.
+        exact: Take no numerical short cut. Many times slower.
+        cores: How many to use; by default all. It never changes a result.
+        progress: Show how far the analysis has come.
+
+    Returns:
+        A `Result`, with the tables, the plots and `save`.
+
+    Raises:
+        InputError: The data or an option cannot be used. The message says what to do.
+
+    Examples:
+        >>> import netgsa
+        >>> expression, samples, gene_sets = netgsa.example_study()
+        >>> result = netgsa.analyse(
+        ...     expression, gene_sets, samples=samples, column="group", groups=["treated", "control"], splits=0
+        ... )
+        >>> sum("REWIRED" in name for name in result.table.gene_set[:5])
+        5
+    """
+    single = {"column": column, "pair": pair, "pseudobulk": pseudobulk, "layer": layer}
+    check_names(single, {"groups": groups, "covariates": covariates, "exclude": exclude})
+    if not isinstance(subset, Mapping | list | tuple | str | None):
+        raise wrong_type("subset", subset, "Map columns to values, as in subset={'er': 'positive'}.")
+    if cores is not None and (not isinstance(cores, Integral) or cores < 1):
+        raise InputError(f"cores is {cores!r}. Choose a whole number of at least 1, or None for all.")
+    request = Request(
+        column=str(column),
+        groups=as_texts(groups),
+        pair=pair,
+        trend=trend,
+        covariates=as_texts(covariates),
+        subset=parse_subset(subset),
+        exclude=as_texts(exclude),
+        pseudobulk=pseudobulk,
+        min_cells=min_cells,
+        layer=layer,
+        transform=transform,
+    )
+    settings = Settings(
+        alpha=alpha,
+        splits=splits,
+        permutations=permutations,
+        backtests=backtests,
+        seed=seed,
+        inference=inference,
+        aggregation=aggregation,
+        normality_filter=normality_filter,
+        min_genes=min_genes,
+        max_genes=max_genes,
+        exact=exact,
+        thinning=thinning,
+    )
+    with running.in_pythons_words():
+        study = make_study(expression, gene_sets, samples, request, settings, annotation)
+    for warning in study.journal.warnings:  # before the wait, since they may call for another run
+        running.warn(warning)
+    results = running.run(study, settings, cores or available_cores(), progress)
+    running.tell_journal(results)
+    return Result(results)

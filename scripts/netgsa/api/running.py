@@ -1,0 +1,93 @@
+"""Running the stages in this process or in several, and telling the caller how it goes."""
+
+import inspect
+import logging
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import Any
+
+from netgsa.errors import InputError, StudyWarning
+from netgsa.methods.chunks import WHOLE, Chunk
+from netgsa.progress import listening
+from netgsa.progress_bar import progress_bar
+from netgsa.results.analysis import run_stages
+from netgsa.results.table import Results
+from netgsa.settings import Settings
+from netgsa.study import Study
+from netgsa.workload import Workload
+
+logger = logging.getLogger("netgsa")
+
+_STAGES = ("permute", "retest", "first_splits", "later_splits", "backtest")
+_WORTH_WORKERS, _LONGEST_CHUNK = 6.0, 10.0  # seconds of work
+
+
+def _in_workers(work: Callable[[Chunk], Any], chunks: int, cores: int, tell: Callable[[float], None]) -> list[Any]:
+    from joblib import Parallel, delayed, parallel_config
+
+    parts = []
+    with parallel_config("loky", inner_max_num_threads=1):
+        # Arrays go by copy: for a read-only view, every kernel would be compiled again.
+        workers = Parallel(cores, return_as="generator", max_nbytes=None)
+        for part in workers(delayed(work)(Chunk(number + 1, chunks)) for number in range(chunks)):
+            parts.append(part)
+            tell(len(parts) / chunks)
+    return parts
+
+
+def run(study: Study, settings: Settings, cores: int, progress: bool) -> Results:
+    seconds = {stage: sum(own) / 2 for stage, own in Workload.of(study).seconds(settings).items() if stage in _STAGES}
+    shares, total = dict.fromkeys(seconds, 0.0), sum(seconds.values())
+    with progress_bar() if progress else nullcontext(lambda share: None) as show:
+
+        def run_stage(stage: str, work: Callable[[Chunk], Any]) -> list[Any]:
+            def tell(share: float) -> None:
+                shares[stage] = max(shares[stage], share)
+                show(sum(seconds[name] * shares[name] for name in seconds) / max(total, 1e-9))
+
+            if cores > 1 and total > _WORTH_WORKERS and seconds[stage]:
+                return _in_workers(work, cores * int(1 + seconds[stage] / cores / _LONGEST_CHUNK), cores, tell)
+            with listening(tell):
+                whole = work(WHOLE)
+            tell(1.0)
+            return [whole]
+
+        results = run_stages(study, settings, run_stage)
+        show(1.0)
+    return results
+
+
+def _for_python(message: str) -> str:
+    """The cleaning names the command's flags, and a caller has keywords."""
+    message = message.replace("--no-thinning", "thinning=False").replace("--permutations 0", "permutations=0")
+    message = re.sub(r"(?<=add |use )--pair ([\w-]+)", r"pair='\1'", message)
+    return re.sub(r"(?<![\w-])--([a-z][a-z-]+)", lambda flag: f"`{flag[1].replace('-', '_')}`", message)
+
+
+@contextmanager
+def in_pythons_words() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(_for_python(str(error))) from None
+
+
+def warn(message: str) -> None:
+    """From the caller's own line, however deep inside the package this is."""
+    frame, level = inspect.currentframe(), 1
+    while frame and Path(frame.f_code.co_filename).is_relative_to(Path(__file__).parent):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(_for_python(message), StudyWarning, stacklevel=level)
+
+
+def tell_journal(results: Results) -> None:
+    for note in results.journal.notes:
+        logger.info(note)
+    for kind, name, reason in results.journal.skipped:
+        logger.info("Left out the %s %s: %s", kind, name, reason)
+    for warning in (*results.journal.warnings, *results.diffnet_warnings()):
+        if warning not in results.study.journal.warnings:
+            warn(warning)

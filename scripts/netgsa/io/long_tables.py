@@ -1,0 +1,99 @@
+"""Tables with one value on each row, as Olink and tidy data have them, turned into one row for each gene."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+from netgsa.errors import examples
+from netgsa.io.grids import Grid
+from netgsa.io.limits import enforce
+from netgsa.io.matching import id_headings, pair_names
+from netgsa.io.numbers import is_missing, is_number, is_numeric
+from netgsa.io.samples import Sheet
+from netgsa.io.tables import Row
+from netgsa.journal import Journal
+
+_MOST_COLUMNS = 40
+_FEATURE = re.compile(r"assay|olinkid|uniprot|(gene|protein|probe|feature|transcript|ensembl|entrez)\w*|\w*symbol")
+_VALUE = re.compile(r"npx|values?|counts?|expr(ession)?|abundance|intensity|tpm|fpkm|cpm|numreads")
+
+
+def _word(heading: str) -> str:
+    return re.sub(r"[\W_]", "", heading.lower())
+
+
+def _sample_column(grid: Grid, sheet: Sheet) -> int | None:
+    """The column in which each of the sample table's names stands many times."""
+    if len(grid.header.cells) > _MOST_COLUMNS or sheet.by_position:
+        return None
+    ids = [sheet.columns[heading] for heading in id_headings(sheet)]
+    if any(len(pair_names(grid.header.cells, own)) > 2 for own in ids):
+        return None
+    columns = [
+        at
+        for at, name in enumerate(grid.header.cells)
+        if "sample" in name.lower() or not is_numeric(grid.head_column(at))
+    ]
+    seen: dict[int, set[str]] = {column: set() for column in columns}
+    n_rows = 0
+    for n_rows, row in enumerate(grid.rows(), 1):
+        enforce(n_rows, "values", grid.table.name)
+        for column, cells in seen.items():
+            if len(cells) <= 10 * len(sheet.lines):
+                cells.add(row.cells[column])
+    matches = {
+        column: max(len(pair_names(sorted(cells), own)) for own in ids)
+        for column, cells in seen.items()
+        if n_rows >= 3 * len(cells)
+    }
+    best = max(matches, key=matches.__getitem__, default=None)
+    return best if best is not None and matches[best] >= 10 else None
+
+
+def _roles(grid: Grid, sample: int) -> tuple[list[int], int]:
+    """The columns that name the genes, and the one with the values."""
+    names = grid.header.cells
+    others = [at for at, name in enumerate(names) if at != sample and name]
+    features = [at for at in others if _FEATURE.fullmatch(_word(names[at]))]
+    present = {at: [cell for cell in grid.head_column(at) if not is_missing(cell)] for at in others}
+    numeric = [at for at in others if at not in features and present[at] and is_numeric(present[at])]
+    named = [at for at in numeric if _VALUE.fullmatch(_word(names[at]))]
+    values = [at for at in named if _word(names[at]) == "npx"] or named or numeric
+    text = [at for at in others if present[at] and not any(map(is_number, present[at]))]
+    if len(values) != 1 or not (features or len(text) == 1):
+        raise grid.table.error(
+            grid.header.line,
+            f"this table has one value on each row, but it is unclear which of {examples(names, 20)} holds the genes "
+            "and which the values. Head them 'gene' and 'value', and remove other columns of values.",
+        )
+    return features or text, values[0]
+
+
+def widened(grid: Grid, sheet: Sheet, journal: Journal) -> Grid:
+    """The grid itself, unless it has one value on each row."""
+    if (sample := _sample_column(grid, sheet)) is None:
+        return grid
+    (features, value), names = _roles(grid, sample), grid.header.cells
+    columns: dict[tuple[str, int], int] = {}
+    cells: dict[tuple[str, ...], dict[int, str]] = defaultdict(dict)
+    lines: dict[tuple[str, ...], int] = {}
+    for row in grid.rows():
+        gene, repeat = tuple(row.cells[at] for at in features), 0
+        # A sample that was measured twice gets two columns, which is refused only if it is analysed.
+        while (column := columns.setdefault((row.cells[sample], repeat), len(columns))) in cells[gene]:
+            repeat += 1
+        cells[gene][column] = row.cells[value]
+        lines.setdefault(gene, row.line)
+        enforce(len(columns), "samples", grid.table.name)
+    enforce(len(columns) * len(cells), "values", grid.table.name)
+    journal.notes.append(
+        f"The table has one value on each row: samples in {names[sample]!r}, genes in "
+        f"{examples(names[at] for at in features)}, values in {names[value]!r}."
+    )
+
+    def rows() -> Iterator[Row]:
+        for gene, own in cells.items():
+            yield Row(lines[gene], [*gene, *(own.get(column, "") for column in range(len(columns)))])
+
+    header = Row(grid.header.line, [*(names[at] for at in features), *(name for name, _ in columns)])
+    return Grid(grid.table, header, rows, n_labels=len(features))

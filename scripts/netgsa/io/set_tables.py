@@ -1,0 +1,96 @@
+"""Gene sets in a table with named columns, as msigdbr, BioMart, clusterProfiler and Enrichr write them."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from netgsa.io.numbers import is_missing
+from netgsa.journal import Journal
+
+IsGene = Callable[[str], bool]
+
+_SEPARATORS = re.compile(r"[/;,|\s]+")
+_WEIGHTED = re.compile(r"(.+?)\s*([,:])\s*[-+]?\d+(\.\d*)?(e[-+]?\d+)?", re.IGNORECASE)
+_ACCESSION = re.compile(r"GO:\d+|[a-z]{3,4}:?\d{5}|R-[A-Z]{3}-\d+|WP\d+|M\d+|\d+")
+_SET_HEADINGS = (  # the surest first
+    r"gsname|(go)?termname|name1006|(pathway|geneset|set|reactome)name",
+    r"term|source|pathways?|genesets?|set|ont|signature|module|goterm",
+    r"id|description|gsid|goid|(go)?term(accession|id)|(pathway|reactome|set)id",
+)
+_GENE_HEADING = re.compile(r"(ncbi|entrez|ensembl|hgnc|external)?(gene|symbol)\w*|target|members|coreenrichment")
+
+
+class Listed(NamedTuple):
+    line: int
+    name: str
+    genes: list[str]
+
+
+def _word(heading: str) -> str:
+    return re.sub(r"[\W_]", "", heading.lower())
+
+
+def without_weight(cell: str, is_gene: IsGene) -> str:
+    """Enrichr writes TP53,1.0."""
+    match = _WEIGHTED.fullmatch(cell) if "," in cell or ":" in cell else None
+    return match[1] if match and not is_gene(cell) and (match[2] == "," or is_gene(match[1])) else cell
+
+
+def possible_genes(cell: str) -> list[str]:
+    """All that could be a gene's name in this cell."""
+    return [cell] if cell.isalnum() else [cell, cell.partition(":")[0], *_SEPARATORS.split(cell)]
+
+
+def _unpacked(cells: list[str], is_gene: IsGene) -> list[list[str]]:
+    """Each cell's genes. Cells are split where that is how the column lists them."""
+    sample = [_SEPARATORS.split(cell) for cell in cells[1:200] if cell and not is_gene(cell)]
+    several = sum(sum(map(is_gene, parts)) > 1 for parts in sample)
+    is_ratio = all(len(parts) == 2 and "".join(parts).isdigit() for parts in sample)  # such as 12/200
+    if several > len(cells[1:200]) / 3 and not is_ratio:
+        return [_SEPARATORS.split(cell.strip("[]")) for cell in cells]
+    return [[without_weight(cell, is_gene)] for cell in cells]
+
+
+def _set_columns(columns: list[list[str]]) -> list[list[str]]:
+    return [cells for form in _SET_HEADINGS for cells in columns if re.fullmatch(form, _word(cells[0]))]
+
+
+def has_set_headings(columns: list[list[str]]) -> bool:
+    named = _set_columns(columns)
+    return bool(named) and any(_GENE_HEADING.fullmatch(_word(cells[0])) for cells in columns if cells is not named[0])
+
+
+def packs_genes(columns: list[list[str]], is_gene: IsGene) -> bool:
+    """Whether the last column holds all of a set's genes in one cell."""
+    return len(columns) > 1 and any(len(genes) > 1 for genes in _unpacked([""] + columns[-1][:50], is_gene))
+
+
+def repeats(cells: list[str]) -> bool:
+    filled = [cell for cell in cells[2:] if cell]
+    return len(set(filled)) < 0.75 * len(filled)
+
+
+def _is_accession(cells: list[str]) -> bool:
+    return all(_ACCESSION.fullmatch(cell) for cell in cells[1:50] if cell)
+
+
+def sets_of_table(lines: list[int], columns: list[list[str]], is_gene: IsGene, journal: Journal) -> list[Listed]:
+    """The genes are in the column with the most measured ones; the names under a known heading, or where they repeat."""
+    named = _set_columns(columns)
+    headed = [cells for cells in columns if _GENE_HEADING.fullmatch(_word(cells[0])) and cells not in named]
+    readings = [(cells, _unpacked(cells, is_gene)) for cells in headed or columns[::-1]]
+    source, genes = max(readings, key=lambda own: sum(map(is_gene, {gene for cell in own[1] for gene in cell})))
+    others, named = ([cells for cells in own if cells is not source] for own in (columns, named))
+    candidates = named or [cells for cells in others if repeats(cells) and len(set(cells[1:])) > 1] or others
+    names = next((cells for cells in candidates if not _is_accession(cells)), candidates[0])
+    ids = next((cells for cells in named if _is_accession(cells)), names)
+    has_header = names.count(names[0]) == 1 and not any(map(is_gene, genes[0]))
+    if len(columns) > 2:
+        journal.notes.append(f"Took the sets from the column {names[0]!r}, and their genes from {source[0]!r}.")
+    sets: dict[tuple[str, str], Listed] = {}
+    for line, name, id_, own in list(zip(lines, names, ids, genes))[has_header:]:
+        if named and is_missing(name) and is_missing(id_):  # BioMart lists the genes of no set too
+            journal.skip("set", f"line {line}", "a row of the gene-set table that names no set")
+        else:
+            sets.setdefault((name, id_), Listed(line, name or id_, [])).genes.extend(own)
+    return list(sets.values())

@@ -1,0 +1,20 @@
+"""The columns that the paper's tests give the results."""
+
+import numpy as np
+
+from netgsa.methods.diffnet.records import Classic, MultiSplit, Scaled
+
+
+def paper_columns(data: Scaled, diffnet: MultiSplit, classic: Classic) -> dict[str, object]:
+    ran = len(diffnet.single_p) and len(data.x)
+    return {
+        "diffnet_genes": [len(members) for members in data.members] if ran else np.nan,
+        "diffnet_p": diffnet.p,
+        "diffnet_q": diffnet.q,
+        "delta_aic": diffnet.delta_aic,
+        "classic_p": classic.p,
+        "classic_q": classic.q,
+        "combined_q": np.minimum(classic.q, diffnet.q),
+        "diffnet_failed_splits": diffnet.failed,
+        "diffnet_in_range": diffnet.in_range,
+    }

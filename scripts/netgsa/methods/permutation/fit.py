@@ -1,0 +1,29 @@
+"""The one network that is fitted to all samples of a set, blind to their groups."""
+
+import math
+
+import numpy as np
+
+from netgsa.methods.permutation.records import Scores
+from netgsa.networks.bic import precision_by_bic
+from netgsa.networks.glasso import ConvergenceError
+
+
+def pooled_precision(data: Scores, members: np.ndarray, full_path: bool = False) -> np.ndarray:
+    """Ω; empty where the solver did not converge."""
+    try:
+        return precision_by_bic(data.base[members].T, full_path)
+    except ConvergenceError:
+        return np.empty((0, 0))
+
+
+def packed(precision: np.ndarray) -> np.ndarray:
+    """The lower triangle, in the precision that the kernel works in."""
+    return precision[np.tri(len(precision), dtype=bool)].astype(np.float32)
+
+
+def unpacked(triangle: np.ndarray) -> np.ndarray:
+    lower = np.tri(math.isqrt(2 * len(triangle)), dtype=bool)
+    precision = np.empty(lower.shape)
+    precision[lower] = precision.T[lower] = triangle
+    return precision

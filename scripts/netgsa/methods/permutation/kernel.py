@@ -1,0 +1,128 @@
+"""The five statistics of one set, for one labelling in each lane.
+
+Single precision is safe: the observed labelling takes the same route as the random ones.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from netgsa.compiled import inner_kernel
+from netgsa.methods.permutation.elementary import exponential, log_ratio
+from netgsa.methods.permutation.lanes import LANES, filled, fused, larger, load, smaller, square_root, store
+from netgsa.methods.permutation.products import gram, sparse_times_transpose
+from netgsa.methods.permutation.records import LARGEST_CORRELATION
+
+# The rows that `set_statistics` fills. SOFT_MAXIMUM is the sum of exp((z² - the largest z²) / 2).
+DIFFUSE, SOFT_MAXIMUM, ONE_GENE, MARGINAL, STRENGTH, LARGEST_PARTIAL, LARGEST_PLAIN = range(N_ROWS := 7)
+_NEGLIGIBLE_EXPONENT = -60.0
+
+
+@inner_kernel
+def rank_again(
+    orders: np.ndarray,
+    labels: np.ndarray,
+    slots: np.ndarray,
+    starts: np.ndarray,
+    table: np.ndarray,
+    counters: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Each gene's scores within the groups of each labelling, in one pass over its order.
+
+    `labels` and `slots` are samples × lanes: a sample's counter, and its place once the samples stand by group.
+    """
+    for gene in range(len(orders)):
+        own, order = out[gene], orders[gene]
+        for at in range(len(counters)):
+            counters[at] = starts[at // LANES]
+        for sample in order:
+            for lane in range(LANES):
+                counter = labels[sample, lane]
+                rank = counters[counter]
+                counters[counter] = rank + 1
+                own[slots[sample, lane]] = table[rank]
+
+
+@inner_kernel
+def _clipped(value: Any) -> Any:
+    return smaller(larger(value, -LARGEST_CORRELATION), LARGEST_CORRELATION)
+
+
+@inner_kernel
+def _differences(
+    matrix: np.ndarray, scales: np.ndarray, size: int, width: int, first: np.ndarray, out: np.ndarray
+) -> None:
+    """Each pair's correlation where `out` is `first`; otherwise its Fisher value less that of `first`."""
+    is_first, pair = out.ctypes.data == first.ctypes.data, 0
+    for j in range(size):
+        scale = 1.0 / square_root(larger(load(matrix, j * width + j), 1e-20))
+        store(scales, j, scale)
+        for k in range(j):
+            r = _clipped(load(matrix, j * width + k) * scale * load(scales, k))
+            if not is_first:
+                other = load(first, pair)
+                r = 0.5 * log_ratio((1.0 + r) * (1.0 - other), (1.0 - r) * (1.0 + other))
+            store(out, pair, r)
+            pair += 1
+
+
+@inner_kernel
+def _square_scores(values: np.ndarray, contrast: np.ndarray, n_pairs: int, links: np.ndarray) -> Any:
+    """Put each pair's z² in the first group's place. Returns the sum over the rows of (Σ ρ·z)²."""
+    stride, strength = values.shape[1], filled(0.0)
+    for row in range(len(contrast)):
+        aligned = filled(0.0)
+        for pair in range(n_pairs):
+            z = filled(0.0)
+            for group in range(1, contrast.shape[1]):  # a row sums to 0, so differences from the first group do
+                z = fused(contrast[row, group], load(values, group * stride + pair), z)
+            aligned = fused(links[pair], z, aligned)
+            store(values, pair, fused(z, z, load(values, pair)) if row else z * z)
+        strength = fused(aligned, aligned, strength)
+    return strength
+
+
+@inner_kernel
+def _summarise(plain: np.ndarray, partial: np.ndarray, size: int, gene_sums: np.ndarray, out: np.ndarray) -> None:
+    diffuse = marginal = top_partial = top_plain = top_gene = soft = filled(0.0)
+    pair = 0
+    for j in range(size):
+        own_plain = own_partial = filled(0.0)
+        for k in range(j):
+            c, d = load(plain, pair), load(partial, pair)
+            own_plain, own_partial = own_plain + c, own_partial + d
+            top_plain, top_partial = larger(top_plain, c), larger(top_partial, d)
+            store(gene_sums, k, load(gene_sums, k) + (c + d))
+            pair += 1
+        store(gene_sums, j, own_plain + own_partial)
+        marginal, diffuse = marginal + own_plain, diffuse + own_partial
+    for j in range(size):
+        top_gene = larger(top_gene, load(gene_sums, j))
+    for at in range(pair):
+        soft = soft + exponential(larger(0.5 * (load(partial, at) - top_partial), _NEGLIGIBLE_EXPONENT))
+    store(out, DIFFUSE, diffuse)
+    store(out, SOFT_MAXIMUM, soft)
+    store(out, ONE_GENE, top_gene)
+    store(out, MARGINAL, marginal)
+    store(out, LARGEST_PARTIAL, top_partial)
+    store(out, LARGEST_PLAIN, top_plain)
+
+
+@inner_kernel
+def set_statistics(
+    scores: np.ndarray, bounds: np.ndarray, contrast: np.ndarray, network: Any, room: Any, out: np.ndarray
+) -> None:
+    """Fill N_ROWS × LANES. `room` keeps each pair's z², in the order of the lower triangle, and each gene's sum."""
+    starts, ends, columns, entries, links = network
+    square, half_way, plain, partial, gene_sums = room
+    size, width = len(ends) - 1, len(starts)
+    for group in range(len(bounds) - 1):
+        gram(scores, starts, bounds[group], bounds[group + 1], square)
+        _differences(square, gene_sums, size, width, plain[0], plain[group])
+        sparse_times_transpose(ends, columns, entries, square, width, False, half_way)
+        sparse_times_transpose(ends, columns, entries, half_way, width, True, square)
+        _differences(square, gene_sums, size, width, partial[0], partial[group])
+    store(out, STRENGTH, _square_scores(plain, contrast, len(links), links))
+    _square_scores(partial, contrast, len(links), links)
+    _summarise(plain, partial, size, gene_sums, out)

@@ -1,0 +1,95 @@
+"""Do a set's means differ? Flipping signs keeps each sample's own covariance, so rewiring cannot pass for a shift."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from netgsa.design import Design
+from netgsa.methods.permutation import combining
+from netgsa.methods.permutation.records import Means, Scores
+from netgsa.methods.permutation.scores import normal_scores
+from netgsa.progress import tracked
+from netgsa.settings import Settings
+from netgsa.streams import stream
+from netgsa.study import Study
+
+_SIGNS_AT_ONCE, _MOST_STATISTICS = 250, 2**22
+_NOTHING = 1e-9
+
+
+class _Model(NamedTuple):
+    residuals: np.ndarray  # samples × genes
+    directions: np.ndarray  # samples × rows: an orthonormal basis of what the groups add to the null model
+    inflation: np.ndarray  # each unit's 1 / sqrt(1 - h)
+
+
+def _basis(columns: np.ndarray, scale: float) -> np.ndarray:
+    vectors, lengths, _ = np.linalg.svd(columns, full_matrices=False)
+    return vectors[:, lengths > _NOTHING * scale]
+
+
+def _null_model(values: np.ndarray, design: Design) -> _Model:
+    n_groups = len(design.groups)
+
+    def within_persons(rows: np.ndarray) -> np.ndarray:
+        """Sweeping out the persons' means spares a column for each."""
+        return rows - np.tile(design.sum_by_unit(rows) / n_groups, (n_groups, 1)) if design.pair else rows
+
+    basis = _basis(within_persons(design.adjustment), float(np.linalg.norm(design.adjustment)))
+
+    def left_over(rows: np.ndarray) -> np.ndarray:
+        return (swept := within_persons(rows)) - basis @ (basis.T @ swept)
+
+    columns = design.mean_columns()
+    directions = _basis(left_over(columns), float(np.linalg.norm(columns)))
+    directions *= np.where(columns[:, 0] @ directions < 0, -1.0, 1.0)
+    leverage = design.sum_by_unit(np.square(basis).sum(axis=1)) / (n_groups - 1 if design.pair else 1)
+    return _Model(left_over(normal_scores(values)), directions, 1.0 / np.sqrt(np.maximum(1.0 - leverage, _NOTHING)))
+
+
+def _statistics(
+    model: _Model, design: Design, members: list[np.ndarray], count: int, seed: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Sets × 2 × sign vectors, with the observed one first; and the sum of each set's mean score along the groups."""
+    genes, columns = np.unique(np.concatenate(members), return_inverse=True)
+    sizes = np.array([len(own) for own in members])
+    averaging = sparse.csr_array((np.repeat(1.0 / sizes, sizes), columns, np.append(0, np.cumsum(sizes))))
+    residuals = model.residuals[:, genes]
+    units = [design.sum_by_unit(direction[:, None] * residuals).T for direction in model.directions.T]
+    gene_squares = np.maximum(np.square(residuals).sum(axis=0), _NOTHING)[:, None]
+    statistics = np.zeros((len(members), 2, count + 1))
+    for start in range(0, count + 1, _SIGNS_AT_ONCE):
+        drawn = stream(seed, "signs", count, start).choice([-1.0, 1.0], (_SIGNS_AT_ONCE, design.n_units))
+        signs, out = (drawn * model.inflation)[: count + 1 - start], statistics[:, :, start : start + _SIGNS_AT_ONCE]
+        if start == 0:
+            signs[0] = 1.0
+        for own in units:
+            sums = own @ signs.T
+            out[:, 0] += np.square(averaging @ sums)  # its divisor is the same for all signs, and changes no rank
+            out[:, 1] += averaging @ (np.square(sums) / gene_squares)
+    return statistics, averaging @ units[0].sum(axis=1)
+
+
+def _direction(statistics: np.ndarray, shift: float, design: Design) -> str:
+    together, apart = np.count_nonzero(statistics >= statistics[:, :1], axis=1)
+    if not design.has_direction:
+        return ""
+    if apart < together:
+        return "mixed"
+    return (("falling", "rising") if design.is_trend else ("down", "up"))[bool(shift > 0)]
+
+
+def compare_means(study: Study, data: Scores, settings: Settings) -> Means:
+    design, means = data.design, Means(np.full(len(data.members), np.nan), [""] * len(data.members))
+    model = _null_model(study.set_values[data.rows], design)
+    count, sets = combining.first_stage(settings.permutations), np.arange(len(data.members))
+    while count and model.directions.size:
+        for batch in tracked(np.array_split(sets, min(len(sets), 1 + len(sets) * count // _MOST_STATISTICS))):
+            found = _statistics(model, design, [data.members[at] for at in batch], count, settings.seed)
+            for at, statistics, shift in zip(batch, *found):
+                combining.join_twins(statistics, _NOTHING)
+                means.p[at] = combining.combined_p_value(statistics)
+                means.direction[at] = _direction(statistics, shift, design)
+        count, sets = combining.next_stage(means.p, count, settings.permutations)
+    return means

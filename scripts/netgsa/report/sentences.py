@@ -1,0 +1,97 @@
+"""One set in words. A verdict on a link, a gene or the means stands only where its test supports one."""
+
+import numpy as np
+import pandas as pd
+
+from netgsa.report.set_view import Link, SetView, group_names
+from netgsa.results.table import Results
+from netgsa.results.verdict import counted
+
+MEANS_NOT_TESTED, MEANS_NOT_SHOWN = "not tested", "not shown to differ"
+
+
+def listed(names: list[str], most: int = 5) -> str:
+    words = names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def measured(results: Results, position: int) -> str:
+    size, totals = len(results.study.members[position]), results.study.listed
+    return f"{size} of {totals[position]} genes measured" if totals else f"{size} genes measured"
+
+
+def means_words(results: Results, q_value: float, direction: object) -> str:
+    if pd.isna(q_value):
+        return MEANS_NOT_TESTED
+    if q_value > results.settings.alpha:
+        return MEANS_NOT_SHOWN
+    names = group_names(results)
+    higher = {"up": names[0], "down": names[-1], "rising": names[-1], "falling": names[0]}.get(str(direction))
+    return f"higher in {higher}" if higher else "differ, some up and some down" if direction == "mixed" else "differ"
+
+
+def link_words(results: Results, link: Link) -> str:
+    """For a significant link. Which way it went is the test's word; the values only choose between words for that."""
+    design, names, (first, last) = results.study.design, group_names(results), link.values[[0, -1]]
+    if not design.has_direction:
+        return "differs among the groups"
+    if (first - last) * link.z <= 0:
+        return "changed"
+    present = np.abs([first, last]) > np.tanh(1.96 / np.sqrt(design.sizes[[0, -1]] - 3))
+    if first * last < 0 and present.all():
+        return "reversed"
+    return f"stronger in {names[0] if abs(first) > abs(last) else names[-1]}"
+
+
+def _pair_sentence(view: SetView, link: Link) -> str:
+    names, genes = group_names(view.results), view.finding.pair(link.pair)
+    one, other = (
+        view.compared if view.results.study.design.has_direction else (link.values.argmax(), link.values.argmin())
+    )
+    kind = "direct link between" if link.direct else "correlation of"
+    return (
+        f"The {kind} {genes[0]} and {genes[1]} is {link.values[one]:.2f} in {names[one]}, and "
+        f"{link.values[other]:.2f} in {names[other]}."
+    )
+
+
+def opens_with_pairs(view: SetView) -> bool:
+    """Whether the finding lies in a few pairs, and not across the set."""
+    return bool(view.links) and not (view.tighter and view.row.change in ("marginal", "strength"))
+
+
+def headline(view: SetView) -> str:
+    """What changed, and which way."""
+    names, values = group_names(view.results), view.coexpression
+    if not view.is_significant:
+        return (
+            "Not significant: this set is not shown to be wired differently, and what its pictures show may be chance."
+        )
+    if opens_with_pairs(view):
+        return _pair_sentence(view, view.links[0])
+    if view.tighter:
+        tight, loose = view.tighter
+        return (
+            f"Its genes are more tightly co-expressed in {names[tight]} (typical correlation {values[tight]:.2f}) "
+            f"than in {names[loose]} ({values[loose]:.2f})."
+        )
+    if not len(values):
+        return "DiffNet finds its network different. Without permutations, no single gene or pair is tested."
+    one, other = view.compared
+    return (
+        f"The pattern of its correlations differs, while their typical size is alike: {values[one]:.2f} in "
+        f"{names[one]}, and {values[other]:.2f} in {names[other]}."
+    )
+
+
+def details(view: SetView) -> list[str]:
+    sentences, results = [], view.results
+    if view.genes:
+        sentences.append(f"The change is significant for {listed(view.finding.genes[view.genes].tolist())}.")
+    if view.links:
+        plain, direct = (sum(link.direct == kind for link in view.links) for kind in (False, True))
+        kinds = [counted(plain, "correlation")] * bool(plain) + [counted(direct, "direct link")] * bool(direct)
+        sentences.append(f"Among single pairs, {listed(kinds)} changed significantly.")
+    elif view.is_significant and results.ours:
+        sentences.append(f"No single {'pair' if view.genes else 'gene or pair'} is significant on its own.")
+    return [*sentences, f"Means: {means_words(results, view.row.means_q, view.row.means_direction)}."]

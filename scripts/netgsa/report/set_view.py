@@ -1,0 +1,143 @@
+"""What the page and the figures show of one set."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from netgsa.results.findings import LINK_LEVEL, Finding
+from netgsa.results.table import Results
+
+MOST_GENES, MOST_GROUPS, MOST_POINTS = 200, 6, 400
+_CLEARLY_TIGHTER = 0.04, 1.15  # the difference and the ratio of two groups' co-expression
+
+
+class Link(NamedTuple):
+    pair: int
+    direct: bool  # whether it is the partial correlation that changed
+    values: np.ndarray  # in each group
+    z: float
+    p: float
+
+
+class Scatter(NamedTuple):
+    x: np.ndarray
+    y: np.ndarray
+    r: float
+    line: np.ndarray  # the x and the y of its two ends
+
+
+@dataclass
+class SetView:
+    results: Results
+    finding: Finding
+
+    @cached_property
+    def row(self) -> pd.Series:
+        return self.results.table.loc[self.finding.position]
+
+    @property
+    def is_significant(self) -> bool:
+        return self.finding.position in self.results.significant.index
+
+    @cached_property
+    def coexpression(self) -> np.ndarray:
+        ours = self.results.ours
+        return ours.standing.coexpression[self.finding.position] if ours else np.empty(0)
+
+    @cached_property
+    def compared(self) -> tuple[int, int]:
+        """The first and the last group; without an order, the two that differ most."""
+        correlations = self.finding.links.correlation
+        if self.results.study.design.has_direction:
+            return 0, len(correlations) - 1
+        gaps = np.array([np.square(correlations - own).sum(axis=1) for own in correlations])
+        first, second = np.unravel_index(gaps.argmax(), gaps.shape)
+        return int(first), int(second)
+
+    @property
+    def shown_groups(self) -> list[int]:
+        count = len(self.results.study.design.groups)
+        return list(range(count) if count <= MOST_GROUPS else self.compared)
+
+    @property
+    def tighter(self) -> tuple[int, int] | None:
+        """The tighter and the looser group, where the gap is worth a word."""
+        if not len(values := self.coexpression):
+            return None
+        groups = self.compared if self.results.study.design.has_direction else range(len(values))
+        loose, *_, tight = sorted(groups, key=values.__getitem__)
+        gap, ratio = _CLEARLY_TIGHTER
+        return (tight, loose) if values[tight] > max(values[loose] + gap, values[loose] * ratio) else None
+
+    @cached_property
+    def links(self) -> list[Link]:
+        """The significant ones, strongest first. Their p-values hold only inside a significant set."""
+        own, finding = self.finding.links, self.finding
+        families = (
+            (False, own.correlation, own.correlation_z, finding.correlation_p),
+            (True, own.partial, own.z, finding.partial_p),
+        )
+        found = [
+            Link(at, direct, values[:, at], float(z[at]), float(p_values[at]))
+            for direct, values, z, p_values in families
+            for at in np.flatnonzero((p_values <= LINK_LEVEL) & self.is_significant).tolist()
+        ]
+        return sorted(found, key=lambda link: (link.p, -abs(link.z)))
+
+    @cached_property
+    def genes(self) -> list[int]:
+        """The significant ones, strongest first."""
+        order = np.argsort(-self.finding.gene_statistic, kind="stable")
+        return order[(self.finding.gene_p[order] <= LINK_LEVEL) & self.is_significant].tolist()
+
+    @property
+    def top_pair(self) -> int:
+        """A scatter plot shows a plain correlation, so a change in one comes first."""
+        plain = [link for link in self.links if not link.direct]
+        return (plain or self.links)[0].pair if self.links else int(np.abs(self.finding.links.correlation_z).argmax())
+
+    def _square(self, pairs: np.ndarray) -> np.ndarray:
+        size, own = len(self.finding.genes), self.finding.links
+        squares = np.full((len(pairs), size, size), np.nan)
+        squares[:, own.first, own.second] = squares[:, own.second, own.first] = pairs
+        return squares
+
+    @cached_property
+    def order(self) -> np.ndarray:
+        """The genes of the heatmaps, with those that are correlated alike, in every group, side by side."""
+        from scipy.cluster import hierarchy
+
+        shown = np.sort(np.argsort(-self.finding.gene_statistic, kind="stable")[:MOST_GENES])
+        squares = np.nan_to_num(self._square(self.finding.links.correlation[self.shown_groups]), nan=1.0)
+        profiles = np.hstack(list(squares[:, shown][:, :, shown]))
+        return shown[hierarchy.leaves_list(hierarchy.linkage(profiles, "average", optimal_ordering=True))]
+
+    def heatmaps(self, direct: bool = False) -> np.ndarray:
+        """The shown groups × genes × genes."""
+        own = self.finding.links
+        return self._square((own.partial if direct else own.correlation)[self.shown_groups])[:, self.order][
+            :, :, self.order
+        ]
+
+    def scatters(self) -> list[Scatter]:
+        """The top pair in each shown group, with what the covariates explain taken out."""
+        study, own, found = self.results.study, self.finding.links, []
+        genes = self.finding.members[[own.first[self.top_pair], own.second[self.top_pair]]]
+        groups = study.design.split(study.values[:, genes])
+        for group in self.shown_groups:
+            values, columns = groups[group], study.design.within_groups[group]
+            x, y = (values - columns @ np.linalg.lstsq(columns, values)[0] + values.mean(axis=0)).T
+            ends = np.array([x.min(), x.max()])
+            shown = np.argsort(x, kind="stable")[np.unique(np.linspace(0, len(x) - 1, MOST_POINTS).round().astype(int))]
+            line = np.array([ends, np.polyval(np.polyfit(x - x.mean(), y, 1), ends - x.mean())])
+            found.append(Scatter(x[shown], y[shown], float(np.corrcoef(x, y)[0, 1]), line))
+        return found
+
+
+def group_names(results: Results) -> list[str]:
+    """A bin's range means nothing without its column."""
+    design = results.study.design
+    return [f"{design.column} {name}" if len(design.dose) else name for name in design.groups]

@@ -1,0 +1,127 @@
+"""A study's answer in words. The report, the terminal and a notebook all give this one."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from netgsa.results.reach import reach
+from netgsa.results.table import Results
+
+TOP_SETS = 10
+
+
+class Verdict(NamedTuple):
+    answer: str
+    advice: str
+    leading: pd.DataFrame  # the sets to follow up
+    column: str | None  # the q-value to quote for them
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def sensitivity(results: Results) -> list[str]:
+    """What a study without findings could have seen."""
+    study, settings, table = results.study, results.settings, results.table
+    size, sentences = round(table.n_genes.median()), []
+    if study.coverage:
+        sentences.append(
+            f"Of the {study.coverage[1]:,} genes in the sets, {study.coverage[0]:,} were measured and usable."
+        )
+    if results.ours and settings.permutations and (settings.permutations + 1) * settings.alpha < len(table):
+        sentences.append(
+            f"With only {settings.permutations:,} permutations, a single changed set among {len(table):,} cannot "
+            "become significant, however large its change."
+        )
+    elif results.ours and results.headline == "permutation_q":
+        noise = (
+            float(np.nanmedian(results.ours.outcomes.noise)) / len(study.design.contrast()) if study.design.pair else 1
+        )
+        one_link, whole_set = reach(study.design, size, len(table), settings.alpha, noise)
+        sentences.append(
+            f"In a typical set of {size} genes, a study of this size finds about 8 in 10 changes where one pair's "
+            f"correlation goes from 0 to {one_link:.2f}, or that of all pairs from 0 to {whole_set:.2f}. "
+            "Smaller changes are easily missed."
+        )
+    return sentences
+
+
+def _nothing_found(results: Results, tested: str, difference: str) -> Verdict:
+    advice = ["Report no pathway from these results, but do not conclude that the wiring is the same."]
+    answer = f"None of {tested} is shown to be {difference}."
+    return Verdict(answer, " ".join(advice + sensitivity(results)), results.significant, results.headline)
+
+
+def _amid_a_whole_network(results: Results, tested: str, difference: str) -> Verdict:
+    found = results.standing_out
+    context = (
+        f"{len(results.significant):,} are {difference}, but random gene sets differ too "
+        f"({results.random_share:.0%} of them), so the whole network differs."
+    )
+    if found.empty:
+        advice = (
+            "Report a difference across the whole network, and name no pathway. Check whether batches or the mix "
+            "of cell types differ between the groups, and add them as covariates."
+        )
+        return Verdict(f"None of {tested} stands out. In all, {context}", advice, found, "background_q")
+    one = len(found) == 1
+    answer = f"{len(found):,} of {tested} {'stands' if one else 'stand'} out: {'it' if one else 'they'} changed more than other genes did."
+    advice = f"Follow up the {'set that stands' if one else 'sets that stand'} out, and quote background_q."
+    return Verdict(f"{answer} In all, {context}", advice, found, "background_q")
+
+
+def verdict(results: Results) -> Verdict:
+    found, outstanding = results.significant, len(results.standing_out)
+    if results.headline is None:
+        advice = "Run again with permutations, or see in skipped.tsv why no set was tested."
+        return Verdict("No network test gave a result.", advice, found, None)
+    tested = counted(int(results.table[results.headline].count()), "gene set")
+    rate = f"{100 * results.settings.alpha:g}%"
+    difference = f"wired differently {results.study.design.describe()}, at a false discovery rate of {rate}"
+    if found.empty:
+        return _nothing_found(results, tested, difference)
+    if results.whole_network_differs:
+        return _amid_a_whole_network(results, tested, difference)
+    answer = f"{len(found):,} of {tested} {'is' if len(found) == 1 else 'are'} {difference}."
+    these = "this set" if len(found) == 1 else "these sets"
+    if results.headline == "diffnet_q":
+        advice = f"Quote diffnet_q for {these}. Run with permutations to learn which changed more than other genes did."
+    elif results.table.background_q.isna().all():
+        advice = (
+            f"Follow up {these}, and quote permutation_q. Too few genes were measured to tell whether other genes "
+            "changed as much."
+        )
+    elif outstanding:
+        answer += f" {outstanding:,} also {'stands' if outstanding == 1 else 'stand'} out, having changed more than other genes did."
+        first = ", starting with what stands out" * (outstanding < len(found))
+        advice = f"Follow up {these}{first}, and quote permutation_q."
+    else:
+        advice = f"Follow up {these}, and quote permutation_q. Most random sets do not differ, so that is a finding."
+    return Verdict(answer, advice, found, results.headline)
+
+
+def top_columns(own: Verdict) -> list[str]:
+    return ["gene_set", "n_genes", *filter(None, [own.column]), "call", "effect", "coexpression_x", "coexpression_y"]
+
+
+def summary(results: Results) -> dict[str, Any]:
+    """What the command prints at the end, and the paper's table of back-tests."""
+    own, groups = verdict(results), results.study.design.groups
+    top = own.leading[top_columns(own)].dropna(axis=1, how="all").head(TOP_SETS)
+    top = top.rename(columns={"coexpression_x": f"co-expr. {groups[0]}", "coexpression_y": f"co-expr. {groups[-1]}"})
+    alarms = results.paper.backtest_q <= results.settings.alpha
+    return {
+        "verdict": own.answer,
+        "advice": own.advice,
+        "warnings": [*results.journal.warnings, *results.diffnet_warnings()],
+        "top": top.map(lambda value: f"{value:.2g}" if isinstance(value, float) else str(value)).to_dict("records"),
+        "more": len(own.leading) - len(top),
+        "backtests": {
+            "significant_sets": alarms.shape[1],
+            "backtests": alarms.shape[0] if alarms.size else 0,
+            "backtests_with_a_significant_set": int(alarms.any(axis=1).sum()),
+            "significant_in_backtests": int(alarms.sum()),
+        },
+    }

@@ -1,0 +1,10 @@
+"""Run one chunk of a further stage of the permutation test."""
+
+from netgsa.io.store import load, save
+from netgsa.job import current_job
+from netgsa.methods.permutation.records import Outcomes, Scores, latest
+from netgsa.methods.permutation.stages import retest
+
+with current_job() as job:
+    so_far = latest(load(path, Outcomes) for path in job.input.so_far)
+    save(job.output[0], retest(load(job.input.scores, Scores), so_far, job.settings, job.chunk))
