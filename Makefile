@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example test test-slurm lint validate benchmark
+.PHONY: example test test-slurm lint docs validate benchmark
 
 example: .venv/.installed
 	$(BIN)/netgsa run --expression resources/example/expression.tsv --samples resources/example/samples.tsv \
@@ -20,10 +20,13 @@ lint: .venv/.installed-dev
 	$(BIN)/snakefmt --check Snakefile rules
 	$(BIN)/snakemake --lint
 
+docs: .venv/.installed-dev
+	$(BIN)/mkdocs build --strict
+
 validate: .venv/.installed
 	$(BIN)/python -m validation
 
-benchmark: .venv/.installed
+benchmark: .venv/.installed-dev
 	$(BIN)/python -m benchmarks
 
 .venv/.installed: pyproject.toml requirements.txt

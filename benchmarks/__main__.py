@@ -1,4 +1,4 @@
-"""Prints the tables of docs/performance.md."""
+"""Prints the tables of docs/performance.md, or the named ones."""
 
 import shutil
 import sys
@@ -7,11 +7,19 @@ from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
+from benchmarks import runs
 from benchmarks.measure import DATA, ROOT, Cost, netgsa, printed_number, timed
-from benchmarks.projection import job_costs, wall_time
+from benchmarks.projection import wall_time
 
-STUDY = DATA / "benchmark"
-SCALING_OPTIONS = ("--splits", 10, "--permutations", 2000, "--backtests", 1)
+STUDY, SCANB = DATA / "benchmark", DATA / "scanb"
+WHOLE_RUNS = {
+    "The benchmark study, defaults": (STUDY, STUDY / "gene_sets.gmt", [], "5"),
+    "Hallmark, defaults": (SCANB, DATA / "gene_sets/h.all.v7.0.symbols.gmt", [], "15"),
+    "Reactome, defaults": (SCANB, DATA / "gene_sets/reactome.gmt.gz", [], "45"),
+    "GO, `--splits 0`": (SCANB, DATA / "gene_sets/go_bp.gmt.gz", ["--splits", 0], "20"),
+}
+SCALING_OPTIONS = ("--splits", 2, "--backtests", 0, "--permutations", 4999, "--chunks", 2)
+MOST_MEGABYTES, MOST_GROWTH = 1536, 12
 CLUSTER_DELAY = 20.0  # seconds for each job: two starts of Snakemake, and the wait for the next status check
 
 
@@ -25,80 +33,145 @@ def heading(*names: str) -> None:
     print("|---" * len(names) + "|")
 
 
-def r_unit() -> float:
-    return printed_number("Rscript", ROOT / "benchmarks/r_unit.R", STUDY)
+def verdict(held: bool) -> str:
+    return "held" if held else "**missed**"
+
+
+class Yardstick:
+    """A shared machine's speed drifts, so each figure takes the faster of the units on either side of it."""
+
+    def __init__(self) -> None:
+        self._last = self._measure()
+
+    def _measure(self) -> float:
+        return printed_number("Rscript", ROOT / "benchmarks/r_unit.R", STUDY)
+
+    def unit(self) -> float:
+        before, self._last = self._last, self._measure()
+        return min(before, self._last)
+
+
+def example(scratch: Path, **environment: str) -> Cost:
+    shutil.rmtree(scratch / "example", ignore_errors=True)
+    return timed(sys.executable, "-m", "netgsa", "example", scratch / "example", "--cores", 2, **environment)
+
+
+def collections(scratch: Path) -> None:
+    example(scratch)  # fills the kernels' cache
+    heading("`netgsa run` on 2 cores", "Sets", "Seconds", "R unit", "Units", "Limit", "Largest process", "")
+    yardstick, others = Yardstick(), []
+    for number, (name, (study, sets, options, limit)) in enumerate(WHOLE_RUNS.items()):
+        cost = netgsa("run", study, *options, "--out", out := scratch / f"run{number}", sets=sets)
+        units = cost.seconds / (unit := yardstick.unit())
+        held = verdict(units <= float(limit) and cost.megabytes <= MOST_MEGABYTES)
+        row(
+            name,
+            f"{runs.n_sets(out):,}",
+            f"{cost.seconds:.0f}",
+            f"{unit:.1f}",
+            f"{units:.1f}",
+            limit,
+            f"{cost.megabytes:.0f} MB",
+            held,
+        )
+        estimate, (memory, time) = runs.estimated_seconds(cost.printed), runs.shares_of_slurms_request(out)
+        size, opening = (out / "report.html").stat().st_size / 1e6, runs.seconds_to_open(out / "report.html")
+        still = runs.longest_standstill(cost.printed)
+        held = verdict(
+            0.5 <= estimate / cost.seconds <= 2 and still <= 60 and size < 15 and opening <= 3 and max(memory, time) < 1
+        )
+        others.append(
+            [
+                name,
+                f"{estimate / cost.seconds:.2f}",
+                f"{still} s",
+                f"{size:.1f} MB",
+                f"{opening:.1f} s",
+                f"{memory:.0%}, {time:.0%}",
+                held,
+            ]
+        )
+    heading("", "Estimate ÷ time", "Longest wait for progress", "Report", "Opens in", "Of Slurm's memory and time", "")
+    for cells in others:
+        row(*cells)
 
 
 def stage(name: str) -> Cost:
     return Cost(printed_number(sys.executable, "-m", "benchmarks.stages", name))
 
 
-def example(**environment: str) -> Cost:
-    shutil.rmtree(ROOT / "results/example", ignore_errors=True)
-    return timed("make", "example", **environment)
-
-
-def verdict(cost: Cost, seconds: float) -> str:
-    return "held" if cost.seconds <= seconds and cost.megabytes <= 1024 else "MISSED"
-
-
-def targets(scratch: Path) -> None:
-    example()  # fills the kernels' cache
-    whole = partial(netgsa, "run", STUDY, "--out", scratch / "all")
+def parts(scratch: Path) -> None:
+    example(scratch)
     paper = partial(netgsa, "run", STUDY, "--permutations", 0, "--backtests", 0, "--out", scratch / "paper")
-    heading("Work", "Seconds", "R unit, seconds", "Units", "Target", "Largest process", "")
-    before = r_unit()
-    for work, measure, target in (
-        ("One DiffNet split, one core", partial(stage, "split"), "1/25"),
-        ("9,999 permutations of all sets, one core", partial(stage, "permutations"), "1.5"),
-        ("`netgsa run`, all defaults, 2 cores", whole, "6"),
-        ("The same without permutations and back-tests", paper, "3"),
-        ("One split of Hallmark on SCAN-B, one core", partial(stage, "hallmark"), "1"),
+    heading("Work", "Seconds", "R unit", "Units", "Limit", "")
+    yardstick = Yardstick()
+    for work, measure, limit in (
+        ("One DiffNet split of the benchmark study, one core", partial(stage, "split"), "1/25"),
+        ("9,999 permutations of all its sets, one core", partial(stage, "permutations"), "1.5"),
+        ("`netgsa run` without permutations and back-tests, as the paper timed it", paper, "3"),
     ):
-        # A shared machine's speed drifts, so each figure takes the faster of the units on either side of it.
-        cost, after = measure(), r_unit()
-        unit, before = min(before, after), after
-        units = f"1/{unit / cost.seconds:.0f}" if cost.seconds < unit / 10 else f"{cost.seconds / unit:.2f}"
-        memory, limit = f"{cost.megabytes:.0f} MB" if cost.megabytes else "", unit * Fraction(target)
-        row(work, f"{cost.seconds:.2f}", f"{unit:.1f}", units, target, memory, verdict(cost, limit))
-    heading("Command", "Seconds", "Target", "")
-    for work, cost, limit in (("`netgsa check`", netgsa("check", STUDY), 3), ("`make example`", example(), 30)):
-        row(work, f"{cost.seconds:.1f}", limit, verdict(cost, limit))
-    first = example(NUMBA_CACHE_DIR=str(scratch / "kernels"))
-    row("`make example`, compiling the kernels", f"{first.seconds:.1f}", "", "")
+        units = (seconds := measure().seconds) / (unit := yardstick.unit())
+        shown = f"1/{1 / units:.0f}" if units < 0.1 else f"{units:.2f}"
+        row(work, f"{seconds:.2f}", f"{unit:.1f}", shown, limit, verdict(units <= Fraction(limit)))
+    heading("Command", "Seconds", "Limit", "")
+    for work, cost, most in (("`netgsa check`", netgsa("check", STUDY), 3), ("`netgsa example`", example(scratch), 30)):
+        row(work, f"{cost.seconds:.1f}", most, verdict(cost.seconds <= most))
+    first = example(scratch, NUMBA_CACHE_DIR=str(scratch / "kernels"))
+    row("The same for the first time, compiling the kernels", f"{first.seconds:.1f}", "", "")
 
 
 def scaling(scratch: Path) -> None:
-    heading("Ten times the", "Seconds", "Ratio", "Largest process", "Ratio")
-    base = netgsa("run", STUDY, *SCALING_OPTIONS, "--out", scratch / "base")
-    row("(nothing)", f"{base.seconds:.1f}", "", f"{base.megabytes:.0f} MB", "")
-    for what in ("sets", "samples", "permutations", "genes"):
-        timed(sys.executable, "-m", "benchmarks.enlarge", what, scratch / what)
-        more = ("--permutations", 20_000) if what == "permutations" else ()
-        cost = netgsa("run", scratch / what, *SCALING_OPTIONS, *more, "--out", scratch / what / "out")
-        slower, larger = cost.seconds / base.seconds, cost.megabytes / base.megabytes
-        row(what, f"{cost.seconds:.1f}", f"{slower:.1f}", f"{cost.megabytes:.0f} MB", f"{larger:.1f}")
+    heading("Ten times the", "CPU seconds", "Ratio", "Without the jobs' start", "Ratio", "Largest process", "Ratio", "")
+    base = None
+    for what in ("nothing", "sets", "samples", "permutations"):
+        timed(sys.executable, "-m", "benchmarks.inputs", what, scratch / what)
+        more = ("--permutations", 49_990) if what == "permutations" else ()
+        cost = netgsa("run", scratch / what, *SCALING_OPTIONS, *more, "--out", out := scratch / what / "out")
+        figures = cost.cpu_seconds, sum(job.work for jobs in runs.jobs(out).values() for job in jobs), cost.megabytes
+        base = base or figures
+        ratios = [own / first for own, first in zip(figures, base)]
+        cells = [
+            cell
+            for own, ratio, unit in zip(figures, ratios, ("", "", " MB"))
+            for cell in (f"{own:.0f}{unit}", f"{ratio:.1f}")
+        ]
+        row(
+            what if base is not figures else "(the base)",
+            *cells,
+            verdict(max(ratios) <= MOST_GROWTH) * (base is not figures),
+        )
+
+
+def cells(scratch: Path) -> None:
+    timed(sys.executable, "-m", "benchmarks.inputs", "cells", scratch / "cells")
+    heading("`netgsa check`", "Seconds", "Memory", "")
+    files = ["--gene-sets", scratch / "cells/gene_sets.gmt", "--column", "group", "--groups", "a", "b"]
+    for work, options in {
+        "200,000 sparse cells × 20,000 genes, `--pseudobulk`": [scratch / "cells/cells.h5ad", "--pseudobulk", "donor"],
+        "20,000 samples × 1,000 genes, with all checks": [scratch / "cells/samples.h5ad"],
+    }.items():
+        cost = timed(sys.executable, "-m", "netgsa", "check", *files, "--expression", *options)
+        row(work, f"{cost.seconds:.0f}", f"{cost.megabytes:.0f} MB", verdict(cost.megabytes <= MOST_MEGABYTES))
 
 
 def projection(scratch: Path) -> None:
     measured = netgsa("run", STUDY, "--chunks", 50, "--out", scratch / "fifty")
-    costs = job_costs(scratch / "fifty")
-    heading("Rule", "Jobs", "Longest job, seconds", "Largest job")
-    for stage, jobs in costs.items():
-        row(stage, len(jobs), f"{max(jobs)[0]:.1f}", f"{max(megabytes for _, megabytes in jobs):.0f} MB")
+    jobs = runs.jobs(scratch / "fifty")
     # All CPU time outside the jobs' logs is taken to be serial: reading, planning and scheduling.
-    serial = measured.cpu_seconds - sum(seconds for jobs in costs.values() for seconds, _ in jobs)
-    heading("In 50 chunks", "Seconds")
+    serial = measured.cpu_seconds - sum(job.cpu for own in jobs.values() for job in own)
+    heading("The benchmark study in 50 chunks", "Seconds")
     row("2 cores, measured", f"{measured.seconds:.0f}")
-    row("2 cores, projected", f"{serial + wall_time(costs, 2):.0f}")
-    row("50 cores, projected", f"{serial + wall_time(costs, 50):.0f}")
-    row("50 cluster jobs at a time, projected", f"{serial + wall_time(costs, 50, CLUSTER_DELAY):.0f}")
+    row("2 cores, projected", f"{serial + wall_time(jobs, 2):.0f}")
+    row("50 cores, projected", f"{serial + wall_time(jobs, 50):.0f}")
+    row("50 cluster jobs at a time, projected", f"{serial + wall_time(jobs, 50, CLUSTER_DELAY):.0f}")
 
 
 if __name__ == "__main__":
-    if not shutil.which("Rscript") or not STUDY.is_dir():
-        sys.exit(f"The benchmarks need R with glasso (Debian: r-cran-glasso), and {STUDY} (set NETGSA_TEST_DATA).")
-    parts = {"targets": targets, "scaling": scaling, "projection": projection}
+    if not shutil.which("Rscript") or not shutil.which("chromium") or not STUDY.is_dir():
+        sys.exit(
+            f"The benchmarks need R with glasso (Debian: r-cran-glasso), chromium, and {STUDY} (set NETGSA_TEST_DATA)."
+        )
+    tables = {table.__name__: table for table in (collections, parts, scaling, cells, projection)}
     with tempfile.TemporaryDirectory() as folder:
-        for name in sys.argv[1:] or parts:
-            parts[name](Path(folder))
+        for name in sys.argv[1:] or tables:
+            tables[name](Path(folder))

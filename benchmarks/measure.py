@@ -16,20 +16,26 @@ class Cost(NamedTuple):
     seconds: float
     megabytes: float = 0.0  # of the largest process
     cpu_seconds: float = 0.0  # of all processes
+    printed: str = ""
 
 
 def timed(*command: object, **environment: str) -> Cost:
     started = time.perf_counter()
-    quiet = subprocess.DEVNULL
     process = subprocess.Popen(
-        list(map(str, command)), stdout=quiet, stderr=quiet, cwd=ROOT, env=os.environ | environment
+        list(map(str, command)),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        cwd=ROOT,
+        env=os.environ | environment,
     )
+    printed = process.stdout.read() if process.stdout else ""
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, process.args)
+        sys.exit(printed)
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Cost(time.perf_counter() - started, megabytes, usage.ru_utime + usage.ru_stime)
+    return Cost(time.perf_counter() - started, megabytes, usage.ru_utime + usage.ru_stime, printed)
 
 
 def printed_number(*command: object) -> float:
@@ -37,8 +43,8 @@ def printed_number(*command: object) -> float:
     return float(subprocess.check_output(list(map(str, command)), cwd=ROOT, env=os.environ | ONE_THREAD))
 
 
-def netgsa(command: str, study: Path, *options: object, **environment: str) -> Cost:
+def netgsa(command: str, study: Path, *options: object, sets: Path | None = None) -> Cost:
     """On a folder that is laid out as the benchmark study is."""
     files = ["--expression", study / "expression.tsv.gz", "--samples", study / "samples.tsv"]
-    files += ["--gene-sets", study / "gene_sets.gmt", "--column", "er", "--groups", "positive", "negative"]
-    return timed(sys.executable, "-m", "netgsa", command, *files, "--cores", 2, *options, **environment)
+    files += ["--gene-sets", sets or study / "gene_sets.gmt", "--column", "er", "--groups", "positive", "negative"]
+    return timed(sys.executable, "-m", "netgsa", command, *files, "--cores", 2, *options)

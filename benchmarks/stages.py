@@ -1,52 +1,47 @@
-"""Prints the seconds of one stage with its kernels loaded: python -m benchmarks.stages NAME."""
+"""Prints the seconds of one stage of the benchmark study, with its kernels loaded: python -m benchmarks.stages NAME."""
 
 import sys
 import time
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from benchmarks.measure import DATA
 from netgsa.cleaning.ingest import StudyFiles, read_study
 from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
-from netgsa.methods.permutation.relabelling import Labellings
-from netgsa.methods.permutation.stages import permutation_test, pooled_fit
-from netgsa.methods.preparation import prepare
-from netgsa.methods.records import Prepared
+from netgsa.methods.diffnet.preparation import scale
+from netgsa.methods.permutation.scores import base_scores
+from netgsa.methods.permutation.stages import permute, retest
 from netgsa.settings import Settings
+from netgsa.study import Study
 
-SETTINGS = Settings(normality_filter=False)
-
-
-def _prepared(study: str, gene_sets: str) -> Prepared:
-    expression, samples = (str(DATA / study / name) for name in ("expression.tsv.gz", "samples.tsv"))
-    files = StudyFiles(expression, [str(DATA / gene_sets)], ["positive", "negative"], samples, "er")
-    return prepare(read_study(files, SETTINGS), SETTINGS)
+SETTINGS, SPLITS = Settings(normality_filter=False, permutations=9999), 10
 
 
-def _split_seconds(data: Prepared, splits: int) -> float:
-    tasks = split_tasks(data, data.testable, splits)
-    largest = np.argmax([len(members) for members in data.members])
-    run_tasks(data, np.array([[0, 0], [0, largest]]), SETTINGS)
+def _seconds(work: Callable[[], object]) -> float:
     started = time.perf_counter()
-    run_tasks(data, tasks, SETTINGS)
-    return (time.perf_counter() - started) / splits
+    work()
+    return time.perf_counter() - started
 
 
-def _permutation_seconds(data: Prepared) -> float:
-    def seconds(sets: list[np.ndarray]) -> float:
-        started = time.perf_counter()
-        labellings = Labellings(len(data.x), len(data.y), 9999, np.random.default_rng(0))
-        for members in sets:
-            permutation_test(pooled_fit(data.scores.take(members, axis=1)), labellings)
-        return time.perf_counter() - started
+def split(study: Study) -> float:
+    data = scale(study, SETTINGS)
+    run_tasks(data, split_tasks(data, data.testable, range(1)), SETTINGS)
+    return _seconds(lambda: run_tasks(data, split_tasks(data, data.testable, range(SPLITS)), SETTINGS)) / SPLITS
 
-    seconds(data.members[:1])
-    return seconds(data.members)
+
+def permutations(study: Study) -> float:
+    """As if every set were tested again."""
+    first = permute(scores := base_scores(study, 0), SETTINGS)
+    return _seconds(lambda: retest(scores, replace(first, p=np.full(len(first.p), 1e-3)), SETTINGS))
 
 
 if __name__ == "__main__":
-    if sys.argv[1] == "hallmark":
-        print(_split_seconds(_prepared("scanb", "gene_sets/h.all.v7.0.symbols.gmt"), 2))
-    else:
-        benchmark = _prepared("benchmark", "benchmark/gene_sets.gmt")
-        print(_split_seconds(benchmark, 10) if sys.argv[1] == "split" else _permutation_seconds(benchmark))
+    expression, sets, samples = (
+        str(DATA / "benchmark" / name) for name in ("expression.tsv.gz", "gene_sets.gmt", "samples.tsv")
+    )
+    benchmark = read_study(
+        StudyFiles(expression, [sets], samples, column="er", groups=["positive", "negative"]), SETTINGS
+    )
+    print({"split": split, "permutations": permutations}[sys.argv[1]](benchmark))

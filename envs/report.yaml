@@ -12,7 +12,7 @@ dependencies:
       - numba==0.68.1
       - numpy==2.4.6
       - openpyxl==3.1.5
-      - pandas==3.1.2
+      - pandas==2.3.3
       - plotly==7.2.0
       - scikit-learn==1.9.1
       - scipy==1.17.1

@@ -6,11 +6,11 @@ dependencies:
   - python=3.11
   - pip
   - pip:
-      - geoparse==2.0.4
+      - anndata==0.12.19
       - h5py==3.16.0
       - numpy==2.4.6
       - openpyxl==3.1.5
-      - pandas==3.1.2
+      - pandas==2.3.3
       - requests==2.34.2
-      - six==1.17.0
+      - scipy==1.17.1
       - tenacity==9.2.1

@@ -10,7 +10,7 @@ from netgsa.io.atomic import sha256
 from netgsa.job import library_hash
 from netgsa.settings import FIRST_SPLITS, Settings
 from netgsa.sources.catalogue import FILES, PAPER_STUDIES, address, collection_file
-from netgsa.workload import CHUNKED_STAGES, Workload, retest_rounds
+from netgsa.workload import Workload, retest_rounds
 
 validate(config, "../config/schema.yaml")
 SETTINGS = Settings(**config["settings"])
@@ -32,7 +32,6 @@ DIFFNET = ("splits", "seed", "inference", "exact")
 SIZES = ("min_genes", "max_genes")
 DOWNLOADS = {f"downloads/{name}" for name in FILES}
 WORKLOAD = "work/{study}/workload.json"
-SLOW_CORE = 5  # how many times longer than estimated a job may take
 FIGURE = (".pdf", ".png", ".tsv")
 
 
@@ -68,10 +67,7 @@ def stage_memory(stage):
 
 def stage_minutes(stage):
     def runtime(wildcards, input, attempt):
-        workload = Workload.read(input.workload)
-        jobs = min(config["chunks"], len(workload.sets)) if stage in CHUNKED_STAGES else 1
-        seconds = max(workload.seconds(SETTINGS).get(stage, [0]))
-        return round(5 + SLOW_CORE * seconds / jobs / 60) * 3 ** (attempt - 1)
+        return Workload.read(input.workload).minutes(stage, SETTINGS, config["chunks"]) * 3 ** (attempt - 1)
 
     return runtime
 

@@ -1,13 +1,15 @@
 import fcntl
 import os
+from types import SimpleNamespace
 
 import pytest
 from threadpoolctl import threadpool_limits
 
+from netgsa.command.main import main
 from tests.support.data import Small
 from tests.support.running import EXAMPLE, example_arguments, netgsa
 from tests.support.server import serving
-from validation.experiments import shared_folder
+from validation.nulls import shared_folder
 
 
 def require(available, reason):
@@ -58,3 +60,31 @@ def server(tmp_path):
 @pytest.fixture
 def small(tmp_path):
     return Small.make(tmp_path)
+
+
+@pytest.fixture
+def large(tmp_path):
+    study = Small.make(tmp_path, n=30)
+    study.sets["ALL"] = list(study.values.index)
+    return study
+
+
+@pytest.fixture
+def command(capsys):
+    """The command in this process. Returns what it printed."""
+
+    def run(*arguments, status=0):
+        returned, printed = main(list(map(str, arguments))), "".join(capsys.readouterr())
+        assert returned == status, printed
+        return printed
+
+    return run
+
+
+@pytest.fixture
+def own_cache(monkeypatch, tmp_path):
+    """Downloads go here, and wait for nothing. Returns the pauses that were asked for."""
+    pauses = []
+    monkeypatch.setattr("netgsa.sources.download.cache_folder", lambda name: tmp_path / "cache" / name)
+    monkeypatch.setattr("tenacity.nap.time", SimpleNamespace(sleep=pauses.append))
+    return pauses

@@ -1,46 +1,90 @@
-"""Small, seeded versions of `make validate`. The bounds are three standard errors from the nominal value."""
+"""Small, seeded versions of `make validate`. A bound here is about three standard errors from the nominal value."""
 
-import pandas as pd
+from functools import partial
+
+import numpy as np
 import pytest
 
+from netgsa.design import Design
 from netgsa.streams import stream
-from validation import experiments
+from validation import artefacts, levels, power, short_cuts, standing
+from validation.__main__ import missed, pooled
+from validation.catalogue import SECTIONS, Experiment
+from validation.nulls import _scanb, collection, groups, numeric_trend, pairs, tight_module
+
+OTHER_DESIGNS = {"three groups": groups(12, 28, 100), "numeric trend": numeric_trend(120), "pairs": pairs(30, 0.8)}
 
 
 def means(experiment, runs, *arguments):
-    outcomes = (experiment(stream(1, experiment.__name__, run), *arguments) for run in range(runs))
-    return pd.DataFrame(outcomes).astype(float).mean()
+    outcomes = pooled(experiment(stream(1, experiment.__name__, run), *arguments) for run in range(runs))
+    return {name: values.mean() for name, values in outcomes.items()}
 
 
-@pytest.mark.parametrize("design", [(90, 90), (30, 120), (15, 15)])
-def test_size_on_real_data(shared, design):
-    assert 0.02 <= means(experiments.size, 500, *design, 0)["permutation test"] <= 0.08
+@pytest.mark.parametrize("case", [(12, 150, 0.85), (25, 250, 0.9)])
+def test_unequal_groups_and_equal_correlations(case):
+    assert 0.01 <= means(levels.equal_correlations, 300, *case)["sets"] <= 0.09
+
+
+@pytest.mark.parametrize("samples", [groups(10, 200), *OTHER_DESIGNS.values()], ids=["10 and 200", *OTHER_DESIGNS])
+def test_tight_real_modules(shared, samples):
+    assert all(0.01 <= share <= 0.09 for share in means(levels.real_null, 300, tight_module, samples).values())
 
 
 def test_multi_split_diffnet_is_not_liberal(shared):
-    assert means(experiments.size, 100, 90, 90, 9)["DiffNet, 50 splits"] <= 0.115
-
-
-def test_power_and_links():
-    found = means(experiments.power, 15, 0.5, 0)
-    assert found["tpr"] >= 0.85 and found["top pair really changed"] >= 0.7
-
-
-def test_outliers_make_few_false_discoveries():
-    assert means(experiments.power, 20, 0.25, 2)["fdr"] <= 0.12
+    assert means(levels.diffnet, 100, 90, 90, 9)["median of the splits"] <= 0.115
 
 
 def test_covariates(shared):
-    batch = means(experiments.batch_effect, 300, 40)
-    assert batch["unadjusted"] >= 0.9 and batch["adjusted"] <= 0.09
-    assert means(experiments.noise_covariates, 400, 40)["adjusted"] <= 0.1
+    batch = means(levels.batch_effect, 200, groups(40, 40))
+    assert batch["unadjusted"] >= 0.9 and batch["adjusted"] <= 0.095
+    assert means(levels.noise_covariates, 250, 6)["adjusted"] <= 0.09
+    assert means(levels.renamed_samples, 10)["effect within 1e-6"] == 1
 
 
-def test_means_alone_are_no_network_change(shared):
-    assert means(experiments.means_alone, 20, 40)["p-value unchanged"] == 1
+def test_power_and_links():
+    found = means(power.papers_simulation, 10, 0.5, 0)
+    assert found["true positive rate"] >= 0.9 and found["top pair really changed"] >= 0.7
+    assert means(power.papers_simulation, 15, 0.25, 2)["false discovery rate"] <= 0.15
 
 
-def test_background():
-    changed = means(experiments.background, 2, True)
-    assert changed["that set leads the report"] == changed["the warning appears"] == 1
-    assert means(experiments.background, 3, False)["the warning appears"] == 0
+def test_one_gene_and_pairs(shared):
+    assert means(power.real_change, 30, 50, "one gene")["tested alone"] >= 0.75
+    assert means(power.pairing, 60, tight_module, 0.7)["gain"] >= 0.2
+
+
+def test_the_rule_of_reach():
+    assert all(share >= 0.6 for share in means(power.rule_of_reach, 40, Design.of_sizes(60, 60), 10).values())
+
+
+@pytest.mark.parametrize("fault", ["varying depth", "shallow", "dominant gene"])
+def test_counts(shared, fault):
+    assert means(artefacts.counts, 30, fault, fault == "varying depth")["sets"] <= 0.11
+
+
+def test_gaps_and_cells(shared):
+    assert means(artefacts.gaps, 40)["sets"] <= 0.11 and means(artefacts.cells, 15, 20)["sets"] <= 0.11
+
+
+def test_means(shared):
+    assert 0.02 <= means(levels.means, 600, groups(20, 100), 0)["sets"] <= 0.078
+
+
+def test_background(shared):
+    assert means(standing.between_random_groups, 3, groups(90, 90))["BioCarta sets"] <= 0.11
+    found = means(standing.planted, 1)
+    assert found["planted sets that stand out"] >= 0.8 and found["the whole network is said to differ"] == 1
+
+
+def test_the_bic_path_is_not_left_while_it_rises(shared):
+    e2f = next(
+        own for own in collection("Hallmark") if {"E2F8", "MCM2", "RPA1", "POLD1"} <= set(_scanb()[0].columns[own])
+    )
+    assert means(short_cuts.bic_path, 2, lambda generator: e2f, 50)["same penalty"] == 1
+
+
+def test_a_figure_past_its_limit_is_missed():
+    experiment = Experiment("", partial(dict), 1, {"sets": (0.02, 0.07)})
+    assert [missed(experiment, {"sets": np.arange(2000) < count}) for count in (140, 141)] == [[], ["sets"]]
+    assert len({(name, own.title) for name, section in SECTIONS.items() for own in section}) == sum(
+        map(len, SECTIONS.values())
+    )

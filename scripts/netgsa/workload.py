@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 DIFFNET_STAGES = ("first_splits", "later_splits", "backtest")
 CHUNKED_STAGES = (*DIFFNET_STAGES, "permute", "retest", "links")
+_SLOW_CORE = 5  # how many times longer than estimated a job may take
 _SCREENING_COST = {"gl-cv-at": 15.0, "gl-cv": 15.0, "mb-cv": 6.0, "shrink": 3.0}
 
 
@@ -110,6 +111,11 @@ class Workload:
             "report": Seconds(1.0, 3.0),
             "figures": Seconds(3.0, 4.0),
         }
+
+    def minutes(self, stage: str, settings: Settings, chunks: int) -> int:
+        """What to ask a cluster for, for one job of the stage."""
+        jobs = min(chunks, len(self.sets)) if stage in CHUNKED_STAGES else 1
+        return round(5 + _SLOW_CORE * self.seconds(settings).get(stage, Seconds(0, 0)).most / jobs / 60)
 
     def megabytes(self, stage: str, settings: Settings) -> float:
         """The most that one job of the stage holds."""

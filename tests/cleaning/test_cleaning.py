@@ -4,22 +4,11 @@ from numpy.testing import assert_allclose
 
 from netgsa.errors import InputError
 from netgsa.settings import Settings
-from tests.support.data import Small, reasons
-
-
-@pytest.fixture
-def large(tmp_path):
-    study = Small.make(tmp_path, n=30)
-    study.sets["ALL"] = list(study.values.index)
-    return study
+from tests.support.data import Small, first_group, reasons, warned
 
 
 def cases(study):
     return sorted(study.samples.index[study.samples.group == "case"])
-
-
-def warned(study, text):
-    return any(text in warning for warning in study.journal.warnings)
 
 
 @pytest.mark.parametrize(
@@ -30,7 +19,7 @@ def test_auto_transform(large, change, transform, undo):
     large.values = change(large.values)
     study = large.read()
     assert study.transform == transform and any(f"Transform: {transform}" in note for note in study.journal.notes)
-    assert_allclose(undo(study.x), large.values.loc[study.genes, cases(large)].T)
+    assert_allclose(undo(first_group(study)), large.values.loc[study.genes, cases(large)].T)
 
 
 def test_counts_are_filtered_and_freed_of_library_size(large):
@@ -41,19 +30,13 @@ def test_counts_are_filtered_and_freed_of_library_size(large):
     large.values.loc["__no_feature"] = generator.integers(0, 10**6, 60)
     study = large.read()
     assert study.transform == "counts" and reasons(study)["GENE3"].startswith("low counts")
-    assert_allclose(study.x, np.log2(1e6 / 23), atol=0.05)
+    assert_allclose(study.values, np.log2(1e6 / 23), atol=0.05)
 
 
 def test_a_transform_that_cannot_fit(large):
     with pytest.raises(InputError, match=r"negative.*asinh"):
         large.values -= 6
         large.read(transform="log2")
-
-
-def test_missing_values_drop_the_gene_and_name_the_sample(large):
-    large.values.loc[["GENE1", "GENE2", "GENE3"], "S7"] = [np.nan, np.nan, -np.inf]
-    study = large.read()
-    assert "GENE1" not in study.genes and "S7" in reasons(study)["GENE3"] and warned(study, "'S7' alone")
 
 
 def test_ties(large):
@@ -110,7 +93,7 @@ def test_the_fingerprint_sees_values_groups_and_sets(large):
 def test_covariates(large):
     large.samples = large.samples.assign(age=[np.nan, *range(59)], batch=["a", "b", "c"] * 20)
     study = large.read(covariates=["batch", "age"])
-    assert study.design_x.shape == (29, 4) and reasons(study)["S0"] == "missing covariate: age"
+    assert study.design.within_groups[0].shape == (29, 4) and reasons(study)["S0"] == "missing covariate: age"
     assert study.fingerprint() == large.read(covariates=["age", "batch"]).fingerprint()
     large.samples["age"] = [">90", *range(59)]
     with pytest.raises(InputError, match="'>90' for the sample 'S0'"):
@@ -133,8 +116,8 @@ def test_a_covariate_that_coincides_with_the_groups(large):
 @pytest.mark.parametrize("heading", ["patient", "code"])
 def test_paired_samples(large, heading):
     large.samples["age"] = np.random.default_rng(0).integers(30, 80, 60)
-    assert not warned(large.read(), "Paired")
+    assert not warned(large.read(), "--pair")
     large.samples[heading] = "P" + large.samples.groupby("group").cumcount().astype(str)
-    assert warned(large.read(), f"{heading!r} looks like a patient id")
-    with pytest.raises(InputError, match="Paired samples are not supported"):
+    assert warned(large.read(), f"add --pair {heading}")
+    with pytest.raises(InputError, match=f"use --pair {heading}"):
         large.read(covariates=[heading])

@@ -1,11 +1,15 @@
 """netgsa check and netgsa run on real files, and on GEO series from loopback."""
 
 import gzip
+import hashlib
 import shutil
 
 import pytest
 
+import netgsa
 from netgsa.command.main import main
+from netgsa.report.prose import methods_paragraph
+from netgsa.sources.catalogue import COLLECTIONS
 from tests.support import writers
 from tests.support.mirror import platform_annotation
 from tests.support.running import EXAMPLE, QUICK, example_arguments, read_tsv
@@ -25,16 +29,6 @@ REAL = {
     ),
 }
 BIOCARTA = ["--gene-sets", "../gene_sets/c2.cp.biocarta.v6.2.symbols.gmt"]
-
-
-@pytest.fixture
-def command(capsys):
-    def run(*arguments, status=0):
-        returned, printed = main(list(map(str, arguments))), "".join(capsys.readouterr())
-        assert returned == status, printed
-        return printed
-
-    return run
 
 
 @pytest.mark.parametrize("n_genes", [60, None])
@@ -79,10 +73,9 @@ def test_bad_options_exit_with_2_and_leave_nothing(command, small, option):
 
 
 @pytest.fixture
-def geo(server, monkeypatch, tmp_path):
+def geo(server, monkeypatch, own_cache):
     """Returns a function that puts a file on the server."""
     monkeypatch.setenv("NETGSA_GEO_URL", server.url)
-    monkeypatch.setattr("netgsa.sources.geo.cache_folder", lambda name: tmp_path / name)
 
     def offer(path, text):
         (server.root / path).parent.mkdir(parents=True, exist_ok=True)
@@ -105,10 +98,66 @@ def test_any_geo_series(command, small, geo, server):
 
 def test_geo_series_that_need_help(command, small, geo):
     geo("series/GSEnnn/GSE7/matrix/GSE7_series_matrix.txt.gz", writers.geo_matrix(small, small.values[:0]))
-    assert "has no data table" in command("check", "--geo", "GSE7", status=2)
+    for printed in (
+        command("check", "--geo", "GSE7"),
+        command("check", "--geo", "GSE7", *small.arguments()[4:], status=2),
+    ):
+        assert "group: case (12)" in printed and "geo/download/?acc=GSE7" in printed
     for platform in ("GPL1", "GPL2"):
         geo(f"series/GSEnnn/GSE8/matrix/GSE8-{platform}_series_matrix.txt.gz", writers.geo_matrix(small))
     assert "GPL1, GPL2. Choose one with --platform" in command("check", "--geo", "GSE8", status=2)
     assert "no annotation" in command("check", "--geo", "GSE8", "--platform", "GPL2", *small.arguments()[4:])
     assert "404" in command("check", "--geo", "GSE9", status=2)
     assert "write a series as" in command("check", "--geo", "../x", status=2)
+
+
+def test_the_submitters_table_stands_in_for_a_missing_annotation(command, small, geo, server):
+    probes = {f"{at:04}": gene for at, gene in enumerate(small.values.index)}
+    geo(
+        "series/GSEnnn/GSE5/matrix/GSE5_series_matrix.txt.gz",
+        writers.geo_matrix(small, small.values.set_axis(list(probes)), "GPL9"),
+    )
+    geo(
+        "series/GSEnnn/GSE5/soft/GSE5_family.soft.gz",
+        platform_annotation(probes).replace("^Annotation", "^PLATFORM = GPL9").replace("GPL96", "GPL9"),
+    )
+    arguments = ["check", "--geo", "GSE5", *small.arguments()[4:], "--platform"]
+    assert "is on GPL9, not on GPL8" in command(*arguments, "GPL8", status=2)
+    server.faults["GPL9.annot.gz"] = [403] * 5
+    assert "403" in command(*arguments, "GPL9", status=2), "a refusal is no proof of absence"
+    assert small.read().fingerprint() in command(*arguments, "GPL9")
+
+
+@pytest.mark.parametrize("name", COLLECTIONS)
+def test_a_collection_by_name(command, small, server, own_cache, monkeypatch, name):
+    monkeypatch.setenv("NETGSA_MSIGDB_URL", server.url)
+    monkeypatch.chdir(small.folder)
+    (server.root / "release/2023.2.Hs").mkdir(parents=True)
+    (server.root / "release/2023.2.Hs" / COLLECTIONS[name]).write_text(small.gmt())
+    arguments = ["check", *small.arguments()[:4], "--gene-sets", name, *small.arguments()[6:]]
+    assert all(small.read().fingerprint() in command(*arguments) for _ in range(2)) and len(server.requests) == 1
+
+    [kept] = small.folder.glob("cache/**/*.gmt")
+    kept.write_text("".join(small.gmt().splitlines(keepends=True)[:2]))
+    assert "was damaged" in command(*arguments) and kept.read_text() == small.gmt()
+    page = netgsa.analyse(
+        small.values.T, name, samples=small.samples, column="group", groups=["case", "contrôle"], splits=0
+    )
+    methods = methods_paragraph(page._results)
+    assert "MSigDB release 2023.2.Hs" in methods and hashlib.sha256(kept.read_bytes()).hexdigest() in methods
+
+    small.write(name, small.gmt().splitlines()[0])
+    assert "To be tested: 1 sets" in command(*arguments) and len(server.requests) == 2
+
+
+def test_missing_groups_are_listed(command, small):
+    for arguments in (small.arguments()[:-3], [*small.arguments()[2:4], "--column", "group"]):
+        assert "'case' (12), 'contrôle' (12)" in command("check", *arguments, status=2)
+
+
+def test_help_is_grouped_and_ends_with_examples(capsys):
+    with pytest.raises(SystemExit):
+        main(["run", "--help"])
+    text = capsys.readouterr().out
+    places = [text.index(f"\n{heading}") for heading in ("inputs", "design", "tuning", "examples:")]
+    assert places == sorted(places) and text.count("(required") == 6

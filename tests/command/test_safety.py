@@ -8,8 +8,8 @@ import time
 
 import pytest
 
-from netgsa.command.folder import RESULT_FILES, OutputFolder
 from netgsa.errors import InputError
+from netgsa.results.folder import RESULT_FILES, OutputFolder
 from tests.support.running import EXAMPLE, NETGSA, QUICK, example_arguments, netgsa
 
 
@@ -41,7 +41,7 @@ def test_interruptions_cores_and_chunks_change_no_result(example_run, tmp_path):
             process.send_signal(stop)
             assert b"Traceback" not in process.stderr.read() and process.wait() == status
         assert [path.name for path in tmp_path.iterdir()] == [".netgsa"]
-    screened = (work / "screen/1-of-3.h5").stat().st_mtime_ns
+    screened = (work / "first_splits/1-of-3.h5").stat().st_mtime_ns
 
     def little_room():
         resource.setrlimit(resource.RLIMIT_FSIZE, (2**20, 2**20))
@@ -51,7 +51,7 @@ def test_interruptions_cores_and_chunks_change_no_result(example_run, tmp_path):
     netgsa(*arguments)
     for name in ("results.tsv", "edges.tsv", "backtests.tsv", "skipped.tsv", "report.html"):
         assert (tmp_path / name).read_bytes() == (example_run[0] / name).read_bytes()
-    assert (work / "screen/1-of-3.h5").stat().st_mtime_ns == screened
+    assert (work / "first_splits/1-of-3.h5").stat().st_mtime_ns == screened
 
 
 def test_awkward_paths_and_a_second_run(tmp_path):
@@ -95,3 +95,28 @@ def test_publishing_is_all_or_nothing_and_spares_edits(tmp_path):
     (folder.path / "results.xlsx").write_text("with my notes")
     with pytest.raises(InputError, match=r"results\.xlsx"):
         folder.publish(source)
+
+
+def test_figures_of_an_earlier_run_go_but_a_users_stay(tmp_path):
+    source, folder = tmp_path / "source", OutputFolder(tmp_path / "out")
+    (source / "figures").mkdir(parents=True)
+    folder.work.mkdir(parents=True)
+    for name in (*RESULT_FILES, "figures/set_1_A.png", "figures/set_2_B.png"):
+        (source / name).write_text("ours")
+    folder.publish(source)
+    for name in ("set_2_B.png", "mine.png"):
+        (folder.path / "figures" / name).write_text("mine")
+    (source / "figures/set_1_A.png").rename(source / "figures/set_1_C.png")
+    (source / "figures/set_2_B.png").unlink()
+    folder.publish(source)
+    assert sorted(path.name for path in (folder.path / "figures").iterdir()) == [
+        "mine.png",
+        "set_1_C.png",
+        "set_2_B.png",
+    ]
+
+
+def test_the_example_spares_a_file_of_its_names(command, tmp_path):
+    (tmp_path / "samples.tsv").write_text("mine")
+    assert "is not the example's" in command("example", tmp_path, status=2)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]

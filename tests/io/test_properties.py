@@ -12,7 +12,7 @@ from netgsa.cleaning.ingest import read_study
 from netgsa.errors import InputError
 from netgsa.settings import Settings
 from tests.support import writers
-from tests.support.data import Small
+from tests.support.data import Small, first_group
 
 seeded = settings(
     derandomize=True, database=None, deadline=None, max_examples=250, suppress_health_check=list(HealthCheck)
@@ -63,7 +63,7 @@ def test_damage_never_gives_a_traceback(tmp_path, form, saving, place, removed, 
         damaged = read_with(
             study, role, content[:at] + inserted + data.draw(st.sampled_from([content[at + removed :], b""]))
         )
-        assert np.isfinite(damaged.x).all() and np.isfinite(damaged.y).all() and damaged.members
+        assert np.isfinite(damaged.values).all() and damaged.members
 
 
 @seeded
@@ -83,7 +83,7 @@ def test_a_damaged_row_gives_an_error_or_the_right_values(tmp_path, name, damage
         read = read_with(study, "expression", "\n".join(map("\t".join, rows)))
         kept = study.samples.drop([name for kind, name, _ in read.journal.skipped if kind == "sample"], errors="ignore")
         cases = sorted(kept.index[kept.group == "case"])
-        assert (read.x == study.values.loc[[gene.upper() for gene in read.genes], cases].T.to_numpy()).all()
+        assert (first_group(read) == study.values.loc[[gene.upper() for gene in read.genes], cases].T.to_numpy()).all()
 
 
 @pytest.mark.parametrize("form", [*GEO_FORMS, lambda study: gzip.compress(study.values.to_csv().encode())])

@@ -8,7 +8,7 @@ import pytest
 from netgsa.errors import InputError
 from netgsa.io import limits
 from tests.support import writers
-from tests.support.data import reasons
+from tests.support.data import first_group, reasons
 from tests.support.mirror import platform_annotation
 
 
@@ -136,7 +136,7 @@ def test_cls_that_does_not_fit(small, content, message):
 
 
 def test_groups_alone_decides_which_is_x(small):
-    assert (small.read(groups=["contrôle", "case"]).x == small.read().y).all()
+    assert (first_group(small.read(groups=["contrôle", "case"])) == small.read().values[12:]).all()
 
 
 def test_other_samples_are_listed(small):
@@ -172,8 +172,8 @@ def test_several_gene_set_files(small):
     lines = small.gmt().splitlines(keepends=True)
     paths = [small.write("a.gmt", "".join(lines[:1])), small.write("b.gmt", "".join(lines))]
     assert small.read(gene_sets=paths).fingerprint() == small.read().fingerprint()
-    with pytest.raises(InputError, match=r"c.gmt, line 1: the set 'SET_0' is also in .*a.gmt"):
-        small.read(gene_sets=[paths[0], small.write("c.gmt", lines[1].replace("SET_1", "SET_0"))])
+    both = small.read(gene_sets=[paths[0], small.write("c.gmt", lines[1].replace("SET_1", "SET_0"))])
+    assert sorted(map(len, both.members)) == sorted(len(small.sets[name]) for name in ("SET_0", "SET_1"))
 
 
 def test_a_gmt_without_descriptions_does_not_lose_its_first_genes(small):

@@ -8,7 +8,7 @@ import pytest
 
 from netgsa.errors import InputError
 from netgsa.io.atomic import replacing
-from netgsa.io.export import write_graphml, write_tsv, write_workbook
+from netgsa.io.export import tsv_cell, write_graphml, write_tsv, write_workbook
 from netgsa.io.store import load, save
 from netgsa.study import Study
 from tests.support.running import ROOT, read_tsv
@@ -20,6 +20,11 @@ def test_tsv_escapes_only_what_a_spreadsheet_would_run(tmp_path):
     write_tsv(tmp_path / "t", [pd.DataFrame({"name": NAMES, "z": -1.5})])
     table = read_tsv(tmp_path / "t")
     assert list(table.name) == ["'" + name for name in NAMES[:4]] + NAMES[4:] and (table.z == -1.5).all()
+
+
+def test_a_single_cell_is_written_as_a_table_writes_it(tmp_path):
+    write_tsv(tmp_path / "t", [pd.DataFrame({"name": NAMES})])
+    assert (tmp_path / "t").read_text() == "".join(f"{tsv_cell(name)}\n" for name in ["name", *NAMES])
 
 
 def test_workbook_keeps_names_as_text(tmp_path):
@@ -51,7 +56,7 @@ def test_hdf5_round_trip_and_version(small):
     assert load(path, Study).fingerprint() == study.fingerprint() and load(path, Study).journal == study.journal
     with h5py.File(path, "r+") as file:
         file.attrs["format_version"] += 1
-    with pytest.raises(InputError, match="format 2"):
+    with pytest.raises(InputError, match="format 3"):
         load(path, Study)
 
 

@@ -7,15 +7,17 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import linalg, stats
 
-from netgsa.methods import records
 from netgsa.methods.adjustment import aggregate_splits, benjamini_hochberg, meinshausen
 from netgsa.methods.chunks import Chunk
+from netgsa.methods.diffnet import records
 from netgsa.methods.diffnet.aggregation import gather_backtests, gather_splits
 from netgsa.methods.diffnet.backtest import backtest
 from netgsa.methods.diffnet.classic import adjusted_t, set_p_value, welch_t
-from netgsa.methods.preparation import normal_scores, prepare, remove_covariates
+from netgsa.methods.diffnet.multisplit import first_splits, later_splits
+from netgsa.methods.diffnet.preparation import remove_covariates, scale
+from netgsa.methods.permutation.scores import normal_scores
 from netgsa.paper.models import as_study
-from netgsa.results.analysis import analyse
+from netgsa.results.analysis import run_stages
 from netgsa.settings import Settings
 from tests.support.data import correlated
 
@@ -54,7 +56,7 @@ def test_chunks_cover_everything_once_and_evenly(total):
 def test_normality_filter_applies_to_the_papers_tests_only():
     x, y = np.random.default_rng(0).standard_normal((2, 80, 12))
     y[:, :2] = np.exp(2 * y[:, :2])
-    table = analyse(as_study(x, y, [6, 6]), Settings(splits=3, permutations=99)).table.sort_index()
+    table = run_stages(as_study(x, y, [6, 6]), Settings(splits=3, permutations=99)).table.sort_index()
     assert list(table.diffnet_genes) == [4, 6] and table.permutation_p.notna().all()
     assert table.loc[0, ["diffnet_q", "classic_q", "combined_q"]].isna().all()
     assert table.loc[1, "diffnet_q"] == table.loc[1, "diffnet_p"]
@@ -85,22 +87,50 @@ def test_classic_against_scipy():
 def test_classic_with_covariates_is_least_squares():
     generator = np.random.default_rng(0)
     values, design = generator.standard_normal((50, 3)), np.column_stack([np.ones(50), generator.random(50)])
-    study = replace(as_study(values[:20], values[20:], [3]), design_x=design[:20], design_y=design[20:])
+    study = as_study(values[:20], values[20:], [3])
+    study.design.adjustment = design
     full = np.column_stack([np.arange(50) < 20, design])
     betas, squares, *_ = np.linalg.lstsq(full, values)
     assert_allclose(adjusted_t(study), betas[0] / np.sqrt(squares / 47 * np.linalg.inv(full.T @ full)[0, 0]))
-    assert np.isnan(adjusted_t(replace(study, design_x=full[:20], design_y=full[20:]))).all()
+    assert np.isnan(adjusted_t(replace(study, design=replace(study.design, adjustment=full)))).all()
 
 
 def test_back_tests_lose_the_difference_and_ignore_the_chunks():
     study, settings = (
         as_study(correlated(0, 80, 12) + 5, correlated(1, 80, 12), [6, 6]),
-        Settings(splits=5, backtests=4),
+        Settings(splits=5, backtests=4, exact=True),
     )
-    results, data, sets = analyse(study, replace(settings, permutations=0)), prepare(study, settings), np.arange(2)
+    results, data, sets = run_stages(study, replace(settings, permutations=0)), scale(study, settings), np.arange(2)
     whole = gather_backtests([backtest(data, sets, settings)], sets, settings)
     parts = gather_backtests([backtest(data, sets, settings, Chunk(number, 3)) for number in (1, 2, 3)], sets, settings)
-    assert results.diffnet.q.max() < 1e-4 and np.median(whole) > 0.05 and (whole == parts).all()
+    assert results.paper.diffnet.q.max() < 1e-4 and np.median(whole) > 0.05 and (whole == parts).all()
     assert len(np.unique(whole[:, 0])) == 4
-    assert not any("back-test" in text for text in results.journal.warnings)
-    assert any("back-test" in text for text in replace(results, backtest_q=whole * 0).journal.warnings)
+    assert not any("back-test" in text for text in results.diffnet_warnings())
+    assert any(
+        "back-test" in text
+        for text in replace(results, paper=replace(results.paper, backtest_q=whole * 0)).diffnet_warnings()
+    )
+
+
+def test_a_set_out_of_range_stops_early_and_counts_as_one_afterwards():
+    """Two equal groups are as alike as samples can be, so every p is near 1."""
+    same = correlated(2, 80, 6)
+    x, y = np.hstack([correlated(0, 80, 6), same]), np.hstack([correlated(1, 80, 6), same])
+    settings = Settings(splits=12, normality_filter=False)
+    data = scale(as_study(x, y, [6, 6]), settings)
+    first = first_splits(data, settings)
+    first.p_values[first.tasks[:, 1] == 1] = np.linspace(0.99, 1, 8)
+    later = later_splits(data, [first], settings)
+    assert later.tasks.tolist() == [[split, 0] for split in range(8, 12)]
+    assert len(later_splits(data, [first], replace(settings, exact=True)).tasks) == 8
+    found = gather_splits([first, later], 2, settings)
+    assert found.in_range == ["yes", "no"] and found.p[1] == pytest.approx(0.995)
+    assert found.q[0] == pytest.approx(2 * found.p[0]), "the stopped set still counts in the adjustment"
+
+
+def test_the_range_ignores_failed_splits():
+    tasks, p_values = np.array([[0, 0], [1, 0], [2, 0]]), np.array([0.3, 1, 1])
+    for aic, verdict in (([1, np.nan, np.nan], "yes"), ([1, 1, 1], "no")):
+        assert gather_splits(
+            [records.Tested(tasks, p_values, np.array(aic, float))], 1, Settings(splits=3)
+        ).in_range == [verdict]

@@ -4,11 +4,12 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from netgsa.methods.chunks import WHOLE, Chunk
+from netgsa.paper.design import SET_METHODS, SET_SCENARIOS, SetRuns
 from netgsa.paper.example import write_example
 from netgsa.paper.gene_sets import simulated_study
 from netgsa.paper.models import autoregressive_precision, draw, random_precisions
 from netgsa.paper.single_set import simulate_models
-from netgsa.paper.summary import discovery_rates, model_table
+from netgsa.paper.summary import discovery_rates, model_table, roc_table
 from tests.support.running import EXAMPLE
 
 
@@ -36,7 +37,7 @@ def test_a_tenth_of_the_samples_are_t():
 def test_only_the_first_three_sets_change():
     study, truths = simulated_study(np.random.default_rng(0), 0.5, 0)
     assert [(truth.x != truth.y).any() for truth in truths] == [True] * 3 + [False] * 17
-    assert len(study.x) == len(study.y) == 40 and all(20 <= len(genes) < 40 for genes in study.members)
+    assert list(study.design.sizes) == [40, 40] and all(20 <= len(genes) < 40 for genes in study.members)
 
 
 def test_discovery_rates():
@@ -57,3 +58,10 @@ def test_the_example_is_what_its_generator_writes(tmp_path):
     write_example(tmp_path)
     for name in ("expression.tsv", "samples.tsv", "gene_sets.gmt"):
         assert (tmp_path / name).read_bytes() == (EXAMPLE / name).read_bytes()
+
+
+def test_the_unadjusted_p_breaks_ties_in_the_roc_curves():
+    q_values = np.ones((len(SET_SCENARIOS), len(SET_METHODS), 20))
+    p_values = q_values * np.linspace(0.3, 0.9, 20)
+    curve = roc_table([SetRuns(np.arange(len(SET_SCENARIOS)), q_values, p_values)]).query("method == 'Net(MS)'")
+    assert curve.tpr[curve.fpr == 0].max() == 1

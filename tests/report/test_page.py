@@ -1,5 +1,6 @@
 """The report in headless Chromium."""
 
+import re
 import shutil
 from contextlib import contextmanager
 from dataclasses import replace
@@ -8,11 +9,14 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from netgsa.design import Design
 from netgsa.paper.models import as_study
 from netgsa.report.page import render_page
-from netgsa.results.analysis import analyse
+from netgsa.results.analysis import run_stages
 from netgsa.settings import Settings
 from tests.support.data import correlated
+from tests.support.designs import DESIGNS, changed_study
+from validation.levels import adjusted
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 expect.set_options(timeout=30_000)
@@ -24,8 +28,8 @@ def opened(needs):
     needs(chromium, "Chromium is not on the PATH")
 
     @contextmanager
-    def open_page(path):
-        page, problems = browser.new_page(viewport={"width": 1280, "height": 800}, offline=True), []
+    def open_page(path, width=1280):
+        page, problems = browser.new_page(viewport={"width": width, "height": 800}, offline=True), []
         page.on("console", lambda message: problems.append(message.text))
         page.on("pageerror", lambda error: problems.append(error))
         page.on("dialog", lambda dialog: (problems.append(dialog), dialog.dismiss()))
@@ -42,7 +46,7 @@ def opened(needs):
 
 
 def written(folder, study, **settings):
-    (folder / "report.html").write_text(render_page(analyse(study, Settings(**settings))), encoding="utf-8")
+    (folder / "report.html").write_text(render_page(run_stages(study, Settings(**settings))), encoding="utf-8")
     return folder / "report.html"
 
 
@@ -52,27 +56,47 @@ def test_sorting_searching_and_opening(opened, example_run):
         expect(page.locator("#leading")).to_be_in_viewport()
         expect(page.locator("#overview .point")).to_have_count(41)
         expect(page.locator("#methods")).to_contain_text("random seed 0")
-        expect(page.locator("#shared")).to_contain_text("SIMULATED_REWIRED_OVERLAP")
+        expect(page.locator("#leading li", has_text="REWIRED_01")).to_contain_text(
+            "Same theme: SIMULATED_REWIRED_OVERLAP"
+        )
+        expect(page.locator("#samples .scatterlayer .point")).to_have_count(160)
         for descending in (False, True):
-            page.get_by_role("button", name="Means q").click()
-            values = list(map(float, page.locator("#sets tbody td:last-child").all_text_contents()))
-            assert values == sorted(values, reverse=descending)
+            page.get_by_role("button", name="Differs, q").click()
+            values = list(map(float, page.locator("#sets tbody td:nth-child(4)").all_text_contents()))
+            assert values == sorted(values, reverse=descending) and len(values) == 41
         page.fill("#search", "mean_shift")
-        expect(page.locator("#sets tbody tr:visible")).to_have_count(4)
-        page.fill("#search", "rewired 02")
-        page.locator("#sets a:visible").click()
+        expect(page.locator("#sets tbody tr", has_text="higher in treated")).to_have_count(4)
+        page.fill("#search", "sim004")
+        expect(page.locator("#gene")).to_contain_text("SIM004 is in 2 sets.")
+        expect(page.locator("#sets tbody tr")).to_have_count(2)
+        page.fill("#search", "sim019")
+        page.locator("#gene a").click()
         panel = page.locator("details[open]")
-        expect(panel.locator("summary")).to_contain_text("SIMULATED_REWIRED_02")
+        expect(panel.locator("summary")).to_contain_text("14 of 14 genes measured")
         for selector, count in {
             ".top-pair .scatterlayer .point": 160,
-            ".heatmaps image": 2,
+            ".heatmaps image": 3,
             ".splits .point": 20,
         }.items():
             expect(panel.locator(selector)).to_have_count(count)
-        assert panel.locator(".network .scatterlayer .js-line").count() >= 5
-        partial = panel.locator(".heatmaps image").first.get_attribute("xlink:href")
-        panel.locator("select").select_option("plain")
-        expect(panel.locator(".heatmaps image").first).not_to_have_attribute("xlink:href", partial)
+        expect(panel.locator(".top-pair .legendtext")).to_contain_text(["treated: r = -0.", "control: r = 0."])
+        assert all(float(p) <= 0.05 for p in page.locator(".links td:nth-child(5)").all_text_contents())
+        plain = panel.locator(".heatmaps image").first.get_attribute("xlink:href")
+        panel.locator("select").select_option("direct")
+        expect(panel.locator(".heatmaps image").first).not_to_have_attribute("xlink:href", plain)
+        names = page.locator(".js-plotly-plot").evaluate_all(
+            "all => all.map(p => p._context.toImageButtonOptions.filename)"
+        )
+        assert len(set(names)) == len(names) == 10
+        assert not re.search(r"marginal|unchanged|\b[xy]\b", page.locator("body").inner_text())
+
+
+@pytest.mark.parametrize("name", ["three groups", "trend", "pairs"])
+def test_other_designs_at_700_pixels(opened, tmp_path, name):
+    with opened(written(tmp_path, changed_study(DESIGNS[name], 12), permutations=199), 700) as page:
+        page.click("#leading a")
+        expect(page.locator(".heatmaps image")).to_have_count(len(DESIGNS[name].groups) + 1)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 700 and not page.locator("#diffnet").count()
 
 
 def test_names_stay_text(opened, tmp_path):
@@ -84,12 +108,12 @@ def test_names_stay_text(opened, tmp_path):
         "$a$ &amp;",
     ]
     study = as_study(correlated(0, 60, 5), correlated(1, 60, 5), [5])
-    study = replace(study, genes=names, set_names=names[:1], groups=names[1:3])
+    study = replace(study, genes=names, set_names=names[:1], design=replace(study.design, groups=names[1:3]))
     with opened(written(tmp_path, study, splits=2, permutations=99)) as page:
         expect(page.locator("#leading a")).to_have_text(names[0])
         page.click("#leading a")
-        expect(page.locator(".heatmaps .xtick text")).to_have_text(names)
-        expect(page.locator(".top-pair .legendtext")).to_have_text(names[1:3])
+        expect(page.locator(".top-pair .legendtext")).to_contain_text(names[1:3])
+        assert set(page.locator(".heatmaps .ytick text").all_text_contents()) == set(names)
         assert page.locator("img, svg a").count() == 0
 
 
@@ -98,6 +122,12 @@ def test_nothing_found_or_nothing_run(opened, tmp_path, settings):
     rows = correlated(0, 20, 6)
     with opened(written(tmp_path, as_study(rows, rows, [6]), **settings)) as page:
         expect(page.locator("#verdict")).to_contain_text("No network test" if len(settings) == 2 else "None of 1")
+        assert not page.locator("#leading, .links").count()
+        if "permutations" not in settings:
+            expect(page.locator("#advice")).to_contain_text("8 in 10")
+            page.click("summary")
+            expect(page.locator(".headline")).to_contain_text("Not significant")
+            expect(page.locator("details")).to_contain_text("Means: not shown to differ")
 
 
 def test_many_significant_sets_against_a_changed_background(opened, tmp_path):
@@ -108,6 +138,19 @@ def test_many_significant_sets_against_a_changed_background(opened, tmp_path):
     assert path.stat().st_size < 15e6
     with opened(path) as page:
         expect(page.locator("details")).to_have_count(200)
-        expect(page.locator(".warning").first).to_contain_text("Random gene sets differ too")
-        expect(page.get_by_text("Sets that stand out")).to_be_in_viewport()
-        expect(page.locator(".js-plotly-plot")).to_have_count(1)
+        expect(page.locator("#verdict")).to_contain_text("random gene sets differ too")
+        expect(page.locator("#methods")).to_contain_text("both permutation_q and background_q")
+        expect(page.locator(".js-plotly-plot")).to_have_count(4)
+
+
+def test_untested_means_and_sets_out_of_range_are_no_evidence(opened, tmp_path):
+    design = Design.of_sizes(40, 40)
+    results = run_stages(
+        changed_study(adjusted(design, design.labels), 8), Settings(splits=2, backtests=0, permutations=99)
+    )
+    results.paper.diffnet.single_p[:] = 0.999
+    (tmp_path / "report.html").write_text(render_page(results), encoding="utf-8")
+    with opened(tmp_path / "report.html") as page:
+        expect(page.locator("#overview .legendtext")).to_have_text(["network differs, means not tested"])
+        expect(page.locator("#sets tbody td:last-child")).to_have_text("out of range")
+        assert not page.locator(".splits").count()

@@ -1,4 +1,6 @@
 import gzip
+import time
+from email.utils import formatdate
 
 import pandas as pd
 import pytest
@@ -6,14 +8,13 @@ import pytest
 from netgsa.errors import InputError
 from netgsa.paper import labels
 from netgsa.paper.studies import read_frame
-from netgsa.sources.download import obtain
+from netgsa.sources.download import AbsentError, obtain
 from netgsa.sources.formats import CHECKS
 from tests.support.writers import geo_matrix
 
 
 @pytest.fixture
-def fetch(server, small, monkeypatch):
-    monkeypatch.setattr("tenacity.nap.time.sleep", lambda seconds: None)
+def fetch(server, small, own_cache):
     (server.root / "m.gz").write_bytes(gzip.compress(geo_matrix(small).encode()))
 
     def run(*faults):
@@ -24,6 +25,8 @@ def fetch(server, small, monkeypatch):
 
 
 FAULTS = {
+    403: "403",
+    429: "429",
     503: "503",
     "cut": "IncompleteRead",
     "cut without length": "cut off",
@@ -39,11 +42,33 @@ def test_a_passing_fault_is_retried(fetch, server, small, fault):
     assert len(server.requests) == 2 and record["bytes"] == (server.root / "m.gz").stat().st_size
 
 
-@pytest.mark.parametrize(("fault", "message"), [*FAULTS.items(), (404, "404")])
+@pytest.mark.parametrize(("fault", "message"), [*FAULTS.items(), (404, "404"), (401, "401"), (410, "410")])
 def test_a_lasting_fault_leaves_no_file(fetch, server, small, fault, message):
     with pytest.raises(InputError, match=f"{server.url}/m.gz: .*{message}.*The remedy"):
         fetch(fault, fault)
-    assert not any((small.folder / "got").iterdir()) and len(server.requests) == (1 if fault == 404 else 2)
+    assert not any((small.folder / "got").iterdir()) and len(server.requests) == (2 if fault in FAULTS else 1)
+
+
+@pytest.mark.parametrize(("status", "is_absent"), [(404, True), (403, False), (410, False)])
+def test_only_a_404_means_absent(fetch, status, is_absent):
+    with pytest.raises(InputError) as raised:
+        fetch(status, status)
+    assert isinstance(raised.value, AbsentError) == is_absent
+
+
+def test_retry_after_is_honoured(fetch, own_cache):
+    fetch((429, "17"))
+    fetch((503, formatdate(time.time() + 100, usegmt=True)))
+    fetch((503, "soon"))
+    assert own_cache == pytest.approx([17, 100, 1], abs=3)
+    with pytest.raises(InputError, match="come back in 1440 minutes"):
+        fetch((429, "86400"))
+
+
+def test_an_address_that_cannot_work_is_not_retried(tmp_path, own_cache):
+    with pytest.raises(InputError, match="Could not get"):
+        obtain("127.0.0.1/no-scheme", tmp_path / "file", CHECKS["gmt"], "")
+    assert not own_cache
 
 
 @pytest.mark.parametrize("kind", CHECKS)

@@ -51,7 +51,7 @@ class Small:
         expression = self.write("expression.tsv", self.values.to_csv(sep="\t"))
         samples = self.write("samples.tsv", self.samples.to_csv(sep="\t"))
         sets = [self.write("gene_sets.gmt", self.gmt())]
-        return replace(StudyFiles(expression, sets, ["case", "contrôle"], samples, "group"), **changes)
+        return replace(StudyFiles(expression, sets, samples, column="group", groups=["case", "contrôle"]), **changes)
 
     def read(self, settings=Settings(), **changes):  # noqa: B008
         return read_study(self.files(**changes), settings)
@@ -64,3 +64,15 @@ class Small:
 
 def reasons(study):
     return {name: reason for _, name, reason in study.journal.skipped}
+
+
+def first_group(study):
+    return study.design.split(study.set_values)[0]
+
+
+def warned(study, text):
+    return any(text in warning for warning in study.journal.warnings)
+
+
+def noted(study, text):
+    return any(text in note for note in study.journal.notes)

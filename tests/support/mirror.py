@@ -12,11 +12,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from netgsa.sources.catalogue import FILES
+from netgsa.sources.catalogue import COLLECTIONS, FILES
 from tests.support.server import serving
-from validation.experiments import shared_folder
+from validation.nulls import shared_folder
 
 BIOCARTA = "c2.cp.biocarta.v6.2.symbols.gmt"
+PAPER_FILES = {name: remote for name, remote in FILES.items() if name not in COLLECTIONS.values()}
 NOTE = "SYNTHETIC expression values: not the paper's result"
 
 
@@ -96,7 +97,7 @@ def build_mirror(root, full):
         drugs.stem: gzip.decompress(drugs.read_bytes()).decode(),
         BIOCARTA: "".join(gmt),
     }
-    for name, remote in FILES.items():
+    for name, remote in PAPER_FILES.items():
         path = root / remote.base / remote.folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
         content = contents[name].encode() if name in contents else (sources / name).read_bytes()

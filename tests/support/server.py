@@ -24,6 +24,10 @@ class Handler(SimpleHTTPRequestHandler):
             return super().do_GET()
         if isinstance(fault, int):
             return self.send_error(fault)
+        if isinstance(fault, tuple):
+            self.send_response(fault[0])
+            self.send_header("Retry-After", fault[1])
+            return self.end_headers()
         if fault == "silence":
             return self.server.closing.wait(5)
         body = PAGE if fault == "page" else Path(self.translate_path(self.path)).read_bytes()

@@ -15,10 +15,13 @@ from packaging.requirements import Requirement
 from netgsa.settings import Settings
 from tests.support.running import ROOT
 
-PINS = dict(re.findall(r"^([\w.-]+)==([\w.]+)", (ROOT / "requirements.txt").read_text(), re.MULTILINE))
-PROJECT = [
-    Requirement(line) for line in tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-]
+PINS = dict(
+    re.findall(
+        r"^([\w.-]+)==([\w.]+)", "".join(path.read_text() for path in ROOT.glob("requirements*.txt")), re.MULTILINE
+    )
+)
+DECLARED = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+PROJECT = [Requirement(line) for line in DECLARED["dependencies"] + DECLARED["optional-dependencies"]["anndata"]]
 RULES = [
     rule for path in sorted(ROOT.glob("rules/*.smk")) for rule in path.read_text().split("rule ") if "script:" in rule
 ]

@@ -1,8 +1,7 @@
 """The example, through the command, Snakemake and the library."""
 
-import re
+import os
 import shutil
-import sys
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -29,7 +28,12 @@ def test_finds_what_was_planted(example_run):
     rewired, shifted = table.filter(like="REWIRED", axis=0), table.filter(like="MEAN_SHIFT", axis=0)
     for test in ("permutation_q", "diffnet_q"):
         assert len(rewired) == 5 and set(table.index[table[test] <= 0.05]) == set(rewired.index)
-    assert len(shifted) == 4 and (shifted.classic_q < 1e-6).all() and table.permutation_p.is_monotonic_increasing
+    assert len(shifted) == 4 and (shifted.classic_q < 1e-6).all()
+    assert (shifted.means_q <= 0.05).all() and (shifted.means_direction == "up").all()
+    assert rewired.call.notna().all() and table.filter(like="NULL", axis=0).call.count() <= 1
+    assert table.theme["SIMULATED_REWIRED_OVERLAP"] == "SIMULATED_REWIRED_01" and table.theme.nunique() == 4
+    assert table.permutation_p[table.call != "stands out"].is_monotonic_increasing
+    assert printed.splitlines()[-2].startswith("5 of 41") and "NULL" not in printed
     assert ((table.permutation_at_floor == "yes") == (table.permutation_p == 1e-4)).all()
     assert "5 of 41 gene sets" in printed and table.index[0] in printed and str(out / "report.html") in printed
     assert "Estimated time" in printed and "jobid" not in printed
@@ -40,7 +44,9 @@ def test_the_other_files_agree_with_the_results(example_run):
     results, edges, shares = (read_tsv(out / f"{name}.tsv") for name in ("results", "edges", "gene_shares"))
     sizes = results[results.permutation_q <= 0.05].set_index("gene_set").n_genes
     assert edges.gene_set.value_counts().to_dict() == (sizes * (sizes - 1) // 2).to_dict()
-    assert ((edges.partial_x - edges.partial_y) * edges.z >= 0).all()
+    assert ((edges.correlation_x - edges.correlation_y) * edges.correlation_z)[edges.correlation_p <= 0.05].min() > 0
+    assert {path.name for path in (out / "figures").glob("*.pdf")} >= {"summary.pdf", "effect_by_size.pdf"}
+    assert len(list((out / "figures").glob("set_*REWIRED*.png"))) == 3
     assert shares.groupby("gene_set").share.sum().to_numpy() == pytest.approx(1, abs=1e-4)
     assert len(ElementTree.parse(out / "networks.graphml").findall(".//{*}edge")) >= (edges.p_value <= 0.05).sum() > 0
     pd.testing.assert_frame_equal(pd.read_excel(out / "results.xlsx"), results, rtol=1e-10, atol=0)
@@ -67,14 +73,8 @@ def test_every_setting_reaches_its_rule(tmp_path):
     pd.testing.assert_frame_equal(table, read_tsv(tmp_path / "results.tsv"), check_dtype=False, rtol=1e-10, atol=0)
 
 
-@pytest.mark.parametrize(
-    ("skipped", "empty"),
-    [
-        (["--permutations", 0], "permutation|change|effect|background"),
-        (["--splits", 0], "diffnet|delta|combined"),
-    ],
-)
-def test_a_skipped_test_leaves_its_cells_empty(tmp_path, skipped, empty):
+def test_a_skipped_test_leaves_its_cells_empty(tmp_path):
+    skipped, empty = ["--permutations", 0], "permutation|change|effect|background|call|means|coexpression|theme"
     netgsa("run", *example_arguments(EXAMPLE), *QUICK, *skipped, "--out", tmp_path)
     table = read_tsv(tmp_path / "results.tsv")
     assert list(table.dropna(axis=1, how="all")) == list(table.drop(columns=table.filter(regex=empty).columns))
@@ -93,21 +93,24 @@ def test_changes_rerun_what_depends_on_them(tmp_path):
         return {line.split()[1].rstrip(":") for line in lines if line.startswith("rule ")} - {"all"}
 
     snakemake(tmp_path, {"studies": [study], "chunks": 1, "settings": settings})
+    presenting = {"links", "tables", "report", "figures"}
     assert planned() == set()
-    assert planned(permutations=199) == {"permute", "tables", "report"}
-    assert planned(splits=3) == {"screen", "evaluate", "aggregate", "backtest", "tables", "report"}
+    assert planned(permutations=199) == {"permute", "settle", "means", *presenting}
+    assert planned(splits=3) == {"first_splits", "aggregate", "backtest", *presenting}
     expression = tmp_path / "in/expression.tsv"
     expression.write_text(expression.read_text().replace("\t7.", "\t8.", 1))
     run("touch", "-t", "200001010000", expression)
-    assert {"ingest", "screen", "permute", "report"} <= planned()
+    assert {"ingest", "first_splits", "permute", "report"} <= planned()
 
 
-@pytest.mark.parametrize(("options", "limit"), [([], sys.maxsize), (["--max-jobs-per-timespan", "7/1s"], 7)])
-def test_only_a_users_own_limit_paces_the_jobs(tmp_path, options, limit):
-    (tmp_path / "resources").symlink_to(ROOT / "resources")
-    config = yaml.safe_load((ROOT / "config/example.yaml").read_text())
-    log = snakemake(tmp_path, config, "work/simulated/study.h5", "--verbose", *options).stderr
-    assert re.findall(r"after job selection.*'_job_count': (\d+)", log)[0] == str(limit)
+def test_a_local_run_needs_no_which(tmp_path):
+    (tmp_path / "bin").mkdir()
+    for program in ("bash", "sh"):
+        (tmp_path / "bin" / program).symlink_to(shutil.which(program))
+    options = [*QUICK, "--splits", 0, "--out", tmp_path / "out"]
+    netgsa("run", *example_arguments(EXAMPLE), *options, env=os.environ | {"PATH": str(tmp_path / "bin")})
+    table = read_tsv(tmp_path / "out/results.tsv")
+    assert table.filter(regex="diffnet|delta|combined").isna().all(axis=None) and table.call.count() >= 4
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,7 @@ import hashlib
 
 import pytest
 
-from netgsa.sources.catalogue import FILES
-from tests.support.mirror import BIOCARTA, build_mirror, mirror_config
+from tests.support.mirror import BIOCARTA, PAPER_FILES, build_mirror, mirror_config
 from tests.support.running import read_tsv, snakemake
 
 LUNG, CCLE = "GSE4115_series_matrix.txt.gz", "CCLE_Expression_Entrez_2012-09-29.gct"
@@ -13,7 +12,7 @@ LUNG, CCLE = "GSE4115_series_matrix.txt.gz", "CCLE_Expression_Entrez_2012-09-29.
 
 def test_the_unchanged_configuration_plans_the_whole_paper(tmp_path):
     plan = snakemake(tmp_path, {}, "--dry-run").stdout
-    assert plan.count("rule download:") == len(FILES)
+    assert plan.count("rule download:") == len(PAPER_FILES)
     assert all(f"results/paper/{name}" in plan for name in ("table2.tsv", "roc.pdf", "breast/top_set.png"))
     assert "download" not in snakemake(tmp_path, {}, "simulations", "--dry-run").stdout
 
@@ -38,14 +37,16 @@ def test_from_downloads_to_figures(shared, server, tmp_path):
         content = next(server.root.rglob(record.file)).read_bytes()
         assert (record.bytes, record.sha256) == (len(content), hashlib.sha256(content).hexdigest())
     for study, sizes in {
-        "lung": "97 cancer (x) and 90 control",
-        "breast": "68 resistant (x) and 187 sensitive",
+        "lung": "97 cancer and 90 control",
+        "breast": "68 resistant and 187 sensitive",
     }.items():
         assert sizes in (results / study / "report.html").read_text()
     for study in ("ccle", "lung", "breast"):
         assert read_tsv(results / study / "top_set.tsv").gene_set[0] == "BIOCARTA_RELA_PATHWAY"
-    assert len(list(results.rglob("*.pdf"))) == len(list(results.rglob("*.png"))) == 10
-    assert all(path.with_suffix(".tsv").stat().st_size for path in results.rglob("*.pdf"))
+    drawn = [path for path in results.rglob("*.pdf") if path.parent.name != "figures"]
+    assert len(drawn) == 10 and all(
+        path.with_suffix(kind).stat().st_size for path in drawn for kind in (".tsv", ".png")
+    )
     table = read_tsv(results / "table2.tsv", index_col=["method", "alpha"])
     assert list(table)[:3] == ["tpr", "fdr", "fpr"] and table.paper_tpr["Net(MS)", 0.5] == 0.373
     assert list(read_tsv(results / "backtests.tsv").backtests) == [2, 2, 2]

@@ -18,7 +18,8 @@ from netgsa.io.samples import Sheet
 from netgsa.journal import Journal
 from netgsa.sources.catalogue import MSIGDB, collection_file
 
-Arguments, Returned = ParamSpec("Arguments"), TypeVar("Returned")
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
 FilePath = str | os.PathLike[str]
 GeneSetsLike = Mapping[str, Iterable[str]] | pd.DataFrame | FilePath | list[FilePath]
 

@@ -120,6 +120,7 @@ def compare(
         refuse_transposed(name, frame.index, frame.columns, sets)
     _refuse_shared_samples(both, len(x))
     samples = _sample_table(both.index, len(x), covariates)
+    options = {"cores": 1, "progress": False, **options, "backtests": 0}  # the table does not show back-tests
     result = analyse(
         both.set_axis(samples.index),
         gene_sets,
@@ -132,7 +133,7 @@ def compare(
         normality_filter=normality_filter,
         seed=seed,
         transform=transform,
-        **{"cores": 1, "progress": False} | options | {"backtests": 0},  # the table does not show back-tests
+        **options,
     )
     for warning in _unseen_in_table(result._results, transform):
         running.warn(warning)

@@ -28,10 +28,10 @@ def numbers_of(cells: list[str], sheet: Sheet) -> np.ndarray:
     )
 
 
-def _warn_of_spellings(name: str, cells: list[str], samples: list[str], journal: Journal) -> None:
+def warn_of_spellings(name: str, cells: list[str], samples: list[str], journal: Journal) -> None:
     commonest: dict[str, str] = {}
     for level, _ in Counter(cells).most_common():
-        if (usual := commonest.setdefault(plain_spelling(level), level)) != level:
+        if not is_number(level) and (usual := commonest.setdefault(plain_spelling(level), level)) != level:
             journal.warnings.append(
                 f"The covariate {name!r} is {level!r} for the sample {samples[cells.index(level)]!r}, and {usual!r} "
                 "for others. They count as two categories: spell them alike if they are one."
@@ -59,7 +59,6 @@ def _coded(name: str, cells: list[str], samples: list[str], sheet: Sheet, journa
             f"{samples[cells.index(words[0])]!r}. Correct it, or write NA if it is missing."
         )
     journal.notes.append(f"Covariate {name!r}: {len(levels)} categories ({examples(levels)}).")
-    _warn_of_spellings(name, cells, samples, journal)
     return (np.array(cells)[:, None] == np.array(levels)[1:]).astype(float)
 
 

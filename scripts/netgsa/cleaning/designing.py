@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from netgsa.cleaning.covariates import design_matrix, numbers_of
+from netgsa.cleaning.covariates import design_matrix, numbers_of, warn_of_spellings
 from netgsa.cleaning.selection import Selection
 from netgsa.design import Design
 from netgsa.errors import InputError
@@ -81,11 +81,11 @@ def _check_sizes(design: Design, source: str, journal: Journal) -> None:
                 f"group. Add samples or merge groups{', or use fewer covariates' if design.covariates else ''}."
             )
         if size < SMALL_GROUP:
-            small.append(f"{group!r} has only {count}")
+            small.append(f"There are only {count}" if design.pair else f"The group {group!r} has only {count}")
     if small:
         diffnet = ", and DiffNet's p-values are unreliable" if design.is_two_independent_groups else ""
         journal.warnings.append(
-            f"The group {'; '.join(small)}. Below {SMALL_GROUP}, only large changes can be found{diffnet}."
+            f"{'. '.join(dict.fromkeys(small))}. Below {SMALL_GROUP}, only large changes can be found{diffnet}."
         )
 
 
@@ -118,6 +118,8 @@ def _alone_in_their_batch(design: Design) -> np.ndarray:
 
 def make_design(selection: Selection, rows: np.ndarray, source: str, journal: Journal) -> tuple[np.ndarray, Design]:
     """For these rows of the selection. Returns those that stay, in the design's order."""
+    for name in selection.terms.covariates:  # first, since a misspelt category can cost its sample
+        warn_of_spellings(name, selection.traits[name], selection.names, journal)
     while True:
         rows, own = _whole_persons(selection, rows, journal) if selection.terms.pair else rows, Journal()
         try:

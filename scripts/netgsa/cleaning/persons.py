@@ -44,7 +44,7 @@ def warn_of_persons(traits: dict[str, list[str]], samples: list[str], design: De
             )
         counts = Counter(own for own in zip(cells, design.labels) if not is_missing_trait(own[0]))
         if _PERSON.fullmatch(name) and len(counts) > len(design.groups) and max(counts.values()) > 1:
-            repeated = [sample for sample, *own in zip(samples, cells, design.labels) if counts[tuple(own)] > 1]
+            repeated = [sample for sample, own in zip(samples, zip(cells, design.labels)) if counts[own] > 1]
             journal.warnings.append(
                 f"{len(repeated)} samples share their {name!r} with another of their group ({examples(repeated)}). "
                 "Such replicates count as independent, and make p-values too small. Add up or average each one's "

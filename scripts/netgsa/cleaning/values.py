@@ -21,6 +21,16 @@ def _present(values: np.ndarray) -> list[np.ndarray]:
     return [own for at in chosen if len(own := values[~np.isnan(values[:, at]), at])]
 
 
+def _depth_spread(values: np.ndarray) -> float:
+    """The standard deviation of log2 size factors, less twice what a median of few genes scatters by chance."""
+    factors = size_factors(values)
+    rows = values[:: len(values) // 2000 + 1, factors > 0]
+    logs = np.ma.log2(np.ma.masked_invalid(rows / factors[factors > 0]))
+    scatter = np.ma.filled(np.ma.median(logs.var(axis=1)), 0.0)
+    chance = np.pi / 2 * scatter / max(1, np.count_nonzero(values > 0) / values.shape[1])
+    return float(np.sqrt(max(0.0, np.log2(factors[factors > 0]).var() - 2 * chance)))
+
+
 def _guess(values: np.ndarray) -> tuple[str, str]:
     """By what most samples show, so that one on another scale cannot decide."""
     samples, smallest = _present(values), np.nanmin(values)
@@ -49,8 +59,7 @@ def _guess(values: np.ndarray) -> tuple[str, str]:
     totals = np.array([own.sum() for own in samples])
     if np.quantile(np.abs(totals / np.median(totals) - 1), 0.9) <= SAME_TOTAL:
         return "log2", "the values are large and skewed, and all samples have one total, as TPM and CPM do"
-    factors = size_factors(values)
-    if (spread := float(np.log2(factors[factors > 0]).std())) > VARYING_DEPTH:
+    if (spread := _depth_spread(values)) > VARYING_DEPTH:
         return "counts", (
             f"the values are not logged, and the samples' size factors vary by {2**spread - 1:.0%}, as those of "
             "estimated counts do"

@@ -34,7 +34,7 @@ def _embeddings(long_names: list[str], short: dict[str, list[str]]) -> list[tupl
         fields = list(_FIELD.finditer(text))[:_MOST_FIELDS]
         for at, first in enumerate(fields):
             for last in fields[at:]:
-                if len(twins := short.get(text[first.start() : last.end()], ())) == 1:
+                if len(twins := short.get(text[first.start() : last.end()], [])) == 1:
                     found.append((name, twins[0], text[: first.start()], text[last.end() :]))
     return found
 

@@ -62,7 +62,7 @@ def has_set_headings(columns: list[list[str]]) -> bool:
 
 def packs_genes(columns: list[list[str]], is_gene: IsGene) -> bool:
     """Whether the last column holds all of a set's genes in one cell."""
-    return len(columns) > 1 and any(len(genes) > 1 for genes in _unpacked([""] + columns[-1][:50], is_gene))
+    return len(columns) > 1 and any(len(genes) > 1 for genes in _unpacked(["", *columns[-1][:50]], is_gene))
 
 
 def repeats(cells: list[str]) -> bool:

@@ -134,6 +134,10 @@ def _text_rows(path: Path, encoding: str, delimiter: str) -> Iterator[Row]:
             yield Row(number, cells)
 
 
+def _as_rows(numbered_cells: Callable[[], Iterator[tuple[int, list[str]]]]) -> Iterator[Row]:
+    return map(Row._make, numbered_cells())
+
+
 def open_tables(path: Path, journal: Journal) -> list[Table]:
     """The file's one table, or a workbook's filled sheets. The content tells the format."""
     with unpacked(path) as file:
@@ -141,7 +145,7 @@ def open_tables(path: Path, journal: Journal) -> list[Table]:
     if is_workbook:
         from netgsa.io.workbooks import worksheets
 
-        tables = worksheets(path)
+        tables = [Table(sheet.name, partial(_as_rows, sheet.rows), "") for sheet in worksheets(path)]
     else:
         encoding = detect_encoding(path)
         if encoding == "cp1252":

@@ -1,4 +1,4 @@
-"""The sheets of an xlsx workbook as tables."""
+"""The sheets of an xlsx workbook as rows of text."""
 
 import datetime
 import io
@@ -6,15 +6,13 @@ import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import openpyxl
 
 from netgsa.errors import InputError
 from netgsa.io.limits import LIMITS, enforce
-from netgsa.io.tables import Row, Table
 from netgsa.io.text import unpacked
 
 _SEPARATOR = "\0"  # cannot occur in XML; one string for a row takes a tenth of the memory of its cells
@@ -32,13 +30,18 @@ def _text(value: object) -> str:
     return unicodedata.normalize("NFC", str(value)).replace("\n", " ").strip()
 
 
-def _rows(packed: list[tuple[int, str]], width: int) -> Iterator[Row]:
-    for number, text in packed:
-        cells = text.split(_SEPARATOR)
-        yield Row(number, cells + [""] * (width - len(cells)))
+class Worksheet(NamedTuple):
+    name: str
+    packed: list[tuple[int, str]]
+    width: int
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        for number, text in self.packed:
+            cells = text.split(_SEPARATOR)
+            yield number, cells + [""] * (self.width - len(cells))
 
 
-def _table(path: Path, sheet: Any) -> Table:
+def _read(path: Path, sheet: Any) -> Worksheet:
     sheet.reset_dimensions()  # some programs record them wrongly
     name, packed, width = f"{path}, sheet {sheet.title}", [], 0
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
@@ -46,10 +49,10 @@ def _table(path: Path, sheet: Any) -> Table:
             packed.append((number, text))
             width = max(width, text.count(_SEPARATOR) + 1)
             enforce(width * len(packed), "values", name)
-    return Table(name, partial(_rows, packed, width), "")
+    return Worksheet(name, packed, width)
 
 
-def worksheets(path: Path) -> list[Table]:
+def worksheets(path: Path) -> list[Worksheet]:
     with unpacked(path) as file:
         content = file.read(LIMITS["bytes unpacked"] + 1)
     enforce(len(content), "bytes unpacked", path)
@@ -59,7 +62,7 @@ def worksheets(path: Path) -> list[Table]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
             workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            return [_table(path, sheet) for sheet in workbook.worksheets]
+            return [_read(path, sheet) for sheet in workbook.worksheets]
     except InputError:
         raise
     except Exception as error:  # a damaged archive fails in any of zipfile's, XML's and openpyxl's ways

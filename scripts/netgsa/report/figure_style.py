@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from functools import wraps
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, Literal, ParamSpec, TypeVar
 
 import matplotlib as mpl
 import pandas as pd
@@ -30,7 +30,10 @@ _STYLE: Any = {
     "text.parse_math": False,
 }
 
-Arguments, Returned = ParamSpec("Arguments"), TypeVar("Returned")
+_SAVING: dict[str, Any] = {".pdf": {"metadata": {"CreationDate": None}}, ".png": {"pil_kwargs": {"compress_level": 3}}}
+
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
 
 
 def styled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
@@ -55,8 +58,8 @@ class _Figure(Figure):
         return picture.getvalue()
 
 
-def new_figure(width: float, height: float) -> Figure:
-    return _Figure((width, height), layout="constrained")
+def new_figure(width: float, height: float, layout: Literal["constrained"] | None = "constrained") -> Figure:
+    return _Figure((width, height), layout=layout)
 
 
 @styled
@@ -64,7 +67,7 @@ def save_pictures(figure: Figure, paths: Sequence[str | Path]) -> None:
     for path in paths:
         with replacing(path) as temporary, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables and the page have the whole name
-            figure.savefig(temporary, dpi=200, metadata={"CreationDate": None} if temporary.suffix == ".pdf" else None)
+            figure.savefig(temporary, dpi=200, **_SAVING[temporary.suffix])
         figure.set_layout_engine("none")  # the layout takes as long as the drawing, and is done
 
 

@@ -4,6 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ from netgsa.report.study_view import leading, random_band
 from netgsa.results.findings import findings
 from netgsa.results.table import DIFFERS, STANDS_OUT, Results
 
-TOP_SETS, MOST_LABELS = 5, 10
+TOP_SETS, MOST_LABELS = 3, 10
 EFFECT_AXIS = "Effect: typical change in correlation"
 
 
@@ -89,7 +90,11 @@ def effect_figure(results: Results) -> Figure:
         (STANDS_OUT, RED, "D", 5),
     ):
         if len(rows := table[table.call.fillna("not significant") == call]):
-            style = {"markersize": size - 2 * small, "alpha": 0.5 if small else 0.85, "markeredgewidth": 0}
+            style: dict[str, Any] = {
+                "markersize": size - 2 * small,
+                "alpha": 0.5 if small else 0.85,
+                "markeredgewidth": 0,
+            }
             axes.plot(rows.n_genes, rows.effect, marker, color=colour, label=f"{call} ({len(rows):,})", **style)
     axes.set(xscale="log", xlabel="Measured genes in the set", ylabel=EFFECT_AXIS, ylim=(0, None))
     axes.xaxis.set(

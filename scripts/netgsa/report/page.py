@@ -1,6 +1,7 @@
 """The HTML report: one file, with its data and its plotting library inside."""
 
 import json
+import re
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -74,7 +75,7 @@ def _samples(results: Results) -> dict[str, Any]:
 
 
 def _panels_that_fit(results: Results) -> dict[int, dict[str, Any]]:
-    kept, used = {}, 0
+    kept, used = dict[int, dict[str, Any]](), 0
     for panel in panels(results):
         if (used := used + len(json.dumps(panel["plots"], separators=(",", ":")))) > PANEL_BYTES and kept:
             break
@@ -130,7 +131,8 @@ def render_page(results: Results) -> str:
             methods=methods_paragraph(results),
             n_rows=len(table),
             panels=opened,
-            left_out=results.journal.tally(),
+            notes=[re.sub(r" \([xy]\)", "", note) for note in results.journal.notes],
+            left_out=results.study.journal.tally(),
             limits={"genes": MOST_GENES, "points": MOST_POINTS, "themed": MOST_THEMED},
             data=data,
             plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),

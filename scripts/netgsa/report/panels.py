@@ -35,7 +35,7 @@ def _plots(view: SetView, links: list[dict[str, Any]]) -> dict[str, Any]:
         "direct": _packed(view.heatmaps(direct=True)),
         "pair": view.finding.pair(view.top_pair),
         "scatters": [
-            [rounded(own.x), rounded(own.y), f"{own.r:.2f}", *map(rounded, own.line)] for own in view.scatters()
+            [rounded(own.x), rounded(own.y), f"{own.r:z.2f}", *map(rounded, own.line)] for own in view.scatters()
         ],
         "links": [[*link["genes"], link["words"]] for link in links],
         "splits": np.histogram(single_p[~np.isnan(single_p)], 20, (0, 1))[0].tolist(),

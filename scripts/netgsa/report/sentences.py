@@ -7,6 +7,7 @@ from netgsa.report.set_view import Link, SetView, group_names
 from netgsa.results.table import Results
 from netgsa.results.verdict import counted
 
+FEW_LINKS = 5
 MEANS_NOT_TESTED, MEANS_NOT_SHOWN = "not tested", "not shown to differ"
 
 
@@ -27,7 +28,7 @@ def means_words(results: Results, q_value: float, direction: object) -> str:
         return MEANS_NOT_SHOWN
     names = group_names(results)
     higher = {"up": names[0], "down": names[-1], "rising": names[-1], "falling": names[0]}.get(str(direction))
-    return f"higher in {higher}" if higher else "differ, some up and some down" if direction == "mixed" else "differ"
+    return f"higher in {higher}" if higher else "differ both ways" if direction == "mixed" else "differ"
 
 
 def link_words(results: Results, link: Link) -> str:
@@ -43,21 +44,25 @@ def link_words(results: Results, link: Link) -> str:
     return f"stronger in {names[0] if abs(first) > abs(last) else names[-1]}"
 
 
-def _pair_sentence(view: SetView, link: Link) -> str:
+def _pair_words(view: SetView, link: Link) -> str:
     names, genes = group_names(view.results), view.finding.pair(link.pair)
     one, other = (
         view.compared if view.results.study.design.has_direction else (link.values.argmax(), link.values.argmin())
     )
     kind = "direct link between" if link.direct else "correlation of"
     return (
-        f"The {kind} {genes[0]} and {genes[1]} is {link.values[one]:.2f} in {names[one]}, and "
-        f"{link.values[other]:.2f} in {names[other]}."
+        f"{kind} {genes[0]} and {genes[1]} is {link.values[one]:z.2f} in the {names[one]} group, and "
+        f"{link.values[other]:z.2f} in the {names[other]} group."
     )
+
+
+def _is_tighter_as_a_whole(view: SetView) -> bool:
+    return bool(view.tighter) and (view.row.change in ("marginal", "strength") or not 0 < len(view.links) <= FEW_LINKS)
 
 
 def opens_with_pairs(view: SetView) -> bool:
     """Whether the finding lies in a few pairs, and not across the set."""
-    return bool(view.links) and not (view.tighter and view.row.change in ("marginal", "strength"))
+    return 0 < len(view.links) <= FEW_LINKS and not _is_tighter_as_a_whole(view)
 
 
 def headline(view: SetView) -> str:
@@ -67,20 +72,22 @@ def headline(view: SetView) -> str:
         return (
             "Not significant: this set is not shown to be wired differently, and what its pictures show may be chance."
         )
-    if opens_with_pairs(view):
-        return _pair_sentence(view, view.links[0])
-    if view.tighter:
+    if view.tighter and _is_tighter_as_a_whole(view):
         tight, loose = view.tighter
         return (
-            f"Its genes are more tightly co-expressed in {names[tight]} (typical correlation {values[tight]:.2f}) "
-            f"than in {names[loose]} ({values[loose]:.2f})."
+            f"Its genes are more tightly co-expressed in the {names[tight]} group (typical correlation "
+            f"{values[tight]:.2f}) than in the {names[loose]} group ({values[loose]:.2f})."
         )
+    if opens_with_pairs(view):
+        return f"The {_pair_words(view, view.links[0])}"
+    if view.links:
+        return f"Its pattern of correlations differs in many pairs. For example, the {_pair_words(view, view.links[0])}"
     if not len(values):
         return "DiffNet finds its network different. Without permutations, no single gene or pair is tested."
     one, other = view.compared
     return (
-        f"The pattern of its correlations differs, while their typical size is alike: {values[one]:.2f} in "
-        f"{names[one]}, and {values[other]:.2f} in {names[other]}."
+        f"Its pattern of correlations differs, while their typical size is alike: {values[one]:.2f} in the "
+        f"{names[one]} group, and {values[other]:.2f} in the {names[other]} group."
     )
 
 

@@ -12,6 +12,8 @@ from netgsa.report.sentences import headline, measured
 from netgsa.report.set_view import SetView, group_names
 
 _MOST_LABELS = 45
+# In inches. Fixed places take half the time of an automatic layout.
+_CELL, _SIDE, _LEFT, _BELOW, _TITLE = (4.5, 3.5), 2.7, 0.95, 0.5, 0.85
 
 
 def _heatmap(axes: Axes, values: np.ndarray, genes: list[str], title: str, colours: str, limit: float) -> AxesImage:
@@ -19,7 +21,7 @@ def _heatmap(axes: Axes, values: np.ndarray, genes: list[str], title: str, colou
     labels = genes if len(genes) <= _MOST_LABELS else []
     size = min(8, 175 / len(genes))
     axes.set_xticks([])
-    axes.set_yticks(range(len(labels)), labels, fontsize=size)
+    axes.set_yticks(range(len(labels)), [gene[:18] for gene in labels], fontsize=size)
     axes.set(title=title, facecolor="#dddddd", xlabel=f"{len(genes)} genes, in one clustered order")
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
@@ -30,11 +32,10 @@ def _scatter(axes: Axes, view: SetView, names: list[str]) -> None:
     for at, (group, own) in enumerate(zip(view.shown_groups, view.scatters())):
         colour, marker = group_style(at)
         axes.plot(own.x, own.y, marker, color=colour, markersize=3.5, alpha=0.55, markeredgewidth=0)
-        axes.plot(*own.line, color=colour, marker=marker, markevery=[], label=f"{names[group]}: r = {own.r:.2f}")
+        axes.plot(*own.line, color=colour, marker=marker, markevery=[], label=f"{names[group]}: r = {own.r:z.2f}")
     first, second = view.finding.pair(view.top_pair)
     axes.set(xlabel=first, ylabel=second, title="Most changed pair" + " (not significant)" * (not view.links))
-    axes.set_box_aspect(1)
-    axes.legend(fontsize=8, frameon=True, framealpha=0.8, edgecolor="none")
+    axes.legend(loc="best", fontsize=8, frameon=True, framealpha=0.8, edgecolor="none")
 
 
 @styled
@@ -42,8 +43,11 @@ def set_figure(view: SetView) -> Figure:
     names, maps = group_names(view.results), view.heatmaps()
     genes, columns = view.finding.genes[view.order].tolist(), 2 if len(maps) == 2 else 3
     rows = -(-(len(maps) + 2) // columns)
-    figure = new_figure(4.1 * columns, 3.5 * rows + 0.7)
-    panels = [figure.add_subplot(rows, columns, at + 1) for at in range(len(maps) + 2)]
+    width, height = _CELL[0] * columns, _CELL[1] * rows + _TITLE
+    figure, panels = new_figure(width, height, layout=None), []
+    for row, column in (divmod(at, columns) for at in range(len(maps) + 2)):
+        left, bottom = _CELL[0] * column + _LEFT, _CELL[1] * (rows - 1 - row) + _BELOW
+        panels.append(figure.add_axes((left / width, bottom / height, _SIDE / width, _SIDE / height)))
     limit = max(0.3, float(np.nanmax(np.abs(maps))))
     for axes, group, values in zip(panels, view.shown_groups, maps):
         image = _heatmap(axes, values, genes, names[group], "RdBu_r", limit)

@@ -44,7 +44,11 @@ def fetch_series(series: str, platform: str | None, base: str, journal: Journal)
         )
     matrix = _matrix(f"{base.rstrip('/')}/{geo_folder(series)}/matrix", series, platform, journal)
     sheet = sheet_of(geo_characteristics(table := table_of(matrix)))
-    if platform and (own := set(sheet.columns.get("platform_id", [platform]))) != {platform}:
+    if (
+        platform
+        and platform not in matrix.name
+        and (own := set(sheet.columns.get("platform_id", [platform]))) != {platform}
+    ):
         raise InputError(f"{series} is on {', '.join(sorted(own))}, not on {platform}. Leave out --platform.")
     return matrix, sheet, has_values(table)
 

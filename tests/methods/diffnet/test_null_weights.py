@@ -60,15 +60,15 @@ def test_four_moments_keep_the_tail(densities, factors):
 
 def test_four_moments_keep_the_tail_on_real_data(shared):
     from netgsa.cleaning.ingest import StudyFiles, read_study
-    from netgsa.methods.preparation import prepare
+    from netgsa.methods.diffnet.preparation import scale
     from netgsa.settings import Settings
 
     scanb, settings = shared / "data/scanb", Settings(normality_filter=False, min_genes=30, max_genes=100)
     sets = [str(shared / "data/gene_sets/h.all.v7.0.symbols.gmt")]
     files = StudyFiles(
-        str(scanb / "expression.tsv.gz"), sets, ["positive", "negative"], str(scanb / "samples.tsv"), "er"
+        str(scanb / "expression.tsv.gz"), sets, str(scanb / "samples.tsv"), column="er", groups=["positive", "negative"]
     )
-    data = prepare(read_study(files, settings), settings)
+    data = scale(read_study(files, settings), settings)
     outcomes = []
     for genes in data.members:
         graphs = screen(data.x[::2, genes], data.y[::2, genes], "gl-bic-at")

@@ -1,24 +1,46 @@
+"""The compiled test against plain NumPy, and its stages."""
+
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import special, stats
 
-from netgsa.methods.permutation.background import background_effects, percentile
-from netgsa.methods.permutation.differences import nested_effects
-from netgsa.methods.permutation.links import describe_changes, links
-from netgsa.methods.permutation.relabelling import Labellings, labelling_statistics
-from netgsa.methods.permutation.stages import combined_p_value, permutation_test, permute, pooled_fit
-from netgsa.methods.preparation import normal_scores, prepare
-from netgsa.methods.records import CHANGES
+from netgsa.design import Design
+from netgsa.methods.chunks import Chunk
+from netgsa.methods.permutation import kernel, stages
+from netgsa.methods.permutation.combining import combined_p_value, next_stage
+from netgsa.methods.permutation.fit import unpacked
+from netgsa.methods.permutation.labellings import random_labellings, score_table
+from netgsa.methods.permutation.links import WORDS, describe_changes, links
+from netgsa.methods.permutation.records import CHANGES, latest
+from netgsa.methods.permutation.scores import base_scores, residuals
+from netgsa.methods.permutation.statistics import Batch
 from netgsa.paper.models import as_study
 from netgsa.settings import Settings
 from tests.support.data import correlated
+from tests.support.designs import DESIGNS, changed_study, contrast_square
+from validation.nulls import study_of
+from validation.nulls import tested as outcomes_of
 
 
-def plain_z(values, in_x):
-    pairs = np.triu_indices(values.shape[1], 1)
-    x, y = (np.arctanh(np.corrcoef(values[rows].T)[pairs]) for rows in (in_x, ~in_x))
-    return (x - y) / np.sqrt(1 / (in_x.sum() - 3) + 1 / ((~in_x).sum() - 3))
+def plain(data, precision, labels, observed):
+    """The five statistics, each pair's z(D)² and z(C)², and each gene's sum."""
+    places, size = np.argsort(data.orders, axis=1).T, len(precision)
+    lower, square = np.tri(size, k=-1, dtype=bool), contrast_square(data.design, observed)
+    fishers = []
+    for group, n in enumerate(data.design.sizes):
+        c = np.corrcoef(stats.norm.ppf((stats.rankdata(places[labels == group], axis=0) - 3 / 8) / (n + 1 / 4)).T)
+        d = precision @ c @ precision
+        fishers.append(np.arctanh([c[lower], (d / np.sqrt(np.outer(d.diagonal(), d.diagonal())))[lower]]))
+    f_c, f_d = np.swapaxes(fishers, 0, 1)
+    z_c, z_d = (np.einsum("gp,gh,hp->p", f, square, f) for f in (f_c, f_d))
+    along = f_c @ (-precision / np.sqrt(np.outer(precision.diagonal(), precision.diagonal())))[lower]
+    both = np.zeros((size, size))
+    both[lower] = z_c + z_d
+    genes = (both + both.T).sum(axis=0)
+    return [z_d.sum(), special.logsumexp(z_d / 2), genes.max(), z_c.sum(), along @ square @ along], z_d, z_c, genes
 
 
 def plain_p(statistics):
@@ -27,58 +49,107 @@ def plain_p(statistics):
     return np.mean([key <= keys[0] for key in keys])
 
 
-def fit_of(x, y):
-    return pooled_fit(np.vstack([normal_scores(x), normal_scores(y)]))
+@pytest.mark.parametrize("size", [5, 23])
+@pytest.mark.parametrize("name", DESIGNS)
+def test_the_kernel_matches_plain_numpy(name, size):
+    study = study_of(correlated(size, len(DESIGNS[name].labels), size).round(1), DESIGNS[name])  # with ties
+    data, found = base_scores(study, 0), outcomes_of(study, Settings(permutations=99))
+    precision, [labellings] = unpacked(found.precision[0]), random_labellings(data.design, 0, 99, 0, 99)
+    every = [plain(data, precision, own, at == 0) for at, own in enumerate([data.design.labels, *labellings])]
+    statistics, *families = (np.array(part) for part in zip(*every))
+
+    batch, rows = Batch(data, data.members, [precision]), np.empty((1, kernel.N_ROWS, 99), np.float32)
+    batch.random([labellings], rows)
+    assert_allclose(np.vstack([batch.observed()[0].statistics, rows[0].T])[:, :5], statistics, rtol=5e-4, atol=5e-4)
+    assert found.p[0] == pytest.approx(plain_p(statistics.T))
+    assert found.change[0] == np.nanargmax(stats.zscore(statistics)[0])
+    for p_values, values in zip((found.partial_p, found.plain_p, found.gene_p), families):
+        assert_allclose(p_values[0], (values.max(axis=1)[:, None] >= values[0]).mean(axis=0), atol=0.011)
+    own = links(data, data.members[0], precision, score_table(data.design))
+    assert_allclose([own.z**2, own.correlation_z**2], [families[0][0], families[1][0]], atol=1e-8)
 
 
-@pytest.mark.parametrize(("n_x", "n_y", "size"), [(10, 10, 5), (60, 15, 30), (40, 300, 12)])
-def test_statistics_match_plain_numpy(n_x, n_y, size):
-    fit, labellings = (
-        fit_of(correlated(0, n_x, size), correlated(1, n_y, size)),
-        Labellings(n_x, n_y, 600, np.random.default_rng(0)),
+@pytest.mark.parametrize("name", DESIGNS)
+def test_a_design_draws_labellings_of_its_own_kind(name):
+    design = DESIGNS[name]
+    drawn = design.draw(np.random.default_rng(0), 500)
+    assert (np.sort(drawn) == design.labels).all() and len(np.unique(drawn, axis=0)) > 490
+    by_person = np.sort(drawn.reshape(500, len(design.groups), -1), axis=1) if design.pair else None
+    assert by_person is None or (by_person == np.arange(len(design.groups))[:, None]).all()
+
+
+def test_with_two_groups_a_trend_is_the_same_test():
+    plain_design, trend = Design.of_sizes(20, 45), replace(Design.of_sizes(20, 45), steps=np.array([0.0, 1]))
+    assert_allclose(trend.contrast(), plain_design.contrast())
+    assert trend.effect_scale == pytest.approx(plain_design.effect_scale) == pytest.approx(1 / 17 + 1 / 42)
+    assert plain_design.contrast()[0, 0] > 0
+
+
+def test_residuals_are_divided_by_their_leverage():
+    values, columns = correlated(0, 30, 3), DESIGNS["covariates"].adjustment[:30]
+    hat = columns @ np.linalg.pinv(columns)
+    assert_allclose(
+        residuals(values, columns), (values - hat @ values) / np.sqrt(1 - hat.diagonal())[:, None], atol=1e-8
     )
-    labels = (n_x <= n_y) == np.hstack(list(labellings)).T
-    assert labels.shape == (601, n_x + n_y) and (labels.sum(axis=1) == n_x).all() and labels[0, :n_x].all()
-    v, z = (np.array([plain_z(values, in_x) for in_x in labels]) for values in (fit.whitened, fit.scores))
-    aligned = np.abs(z @ fit.partial[np.triu_indices(size, 1)])
-    expected = np.array([(v**2).sum(axis=1), special.logsumexp(v**2 / 2, axis=1), (z**2).sum(axis=1), aligned])
-    assert_allclose(labelling_statistics(*fit, labellings).values, expected, rtol=1e-4, atol=1e-4)
-    outcome = permutation_test(fit, labellings)
-    assert outcome.p == pytest.approx(plain_p(expected.round(8)), abs=1e-9)
-    assert_allclose(outcome.pair_p, (np.abs(v).max(axis=1)[:, None] >= np.abs(v[0])).mean(axis=0), atol=2 / 601)
-    assert_allclose(links(fit, n_x).z, v[0], atol=1e-9)
-    effect = np.sqrt(max(0, (np.mean(z[0] ** 2) - 1) * (1 / (n_x - 3) + 1 / (n_y - 3))))
-    assert nested_effects(fit.scores, n_x)[-1] == pytest.approx(effect)
 
 
 @pytest.mark.parametrize("levels", [1, 4, 1000])
 def test_combining_ranks_with_ties(levels):
     generator = np.random.default_rng(0)
     for _ in range(50):
-        statistics = generator.integers(levels, size=(4, 60)).astype(np.float32)
+        statistics = generator.integers(levels, size=(5, 60)).astype(np.float32)
         assert combined_p_value(statistics) == plain_p(statistics)
 
 
 def test_an_empty_graph_never_names_strength():
-    x, y = np.random.default_rng(3).standard_normal((2, 200, 5))
-    fit = fit_of(x, y)
-    assert not fit.partial.any()
-    assert CHANGES[permutation_test(fit, Labellings(200, 200, 99, np.random.default_rng(0))).change] != "strength"
+    found = outcomes_of(
+        as_study(*np.random.default_rng(3).standard_normal((2, 200, 5)), [5]), Settings(permutations=99)
+    )
+    assert np.count_nonzero(unpacked(found.precision[0])) == 5 and CHANGES[found.change[0]] != "strength"
 
 
 def test_genes_with_the_same_ranks_do_no_harm():
     x, y = correlated(0, 30, 6), correlated(0, 30, 6)[::-1].copy()
     x[:, 1], y[:, 1] = np.exp(x[:, 0]), np.exp(y[:, 0])
-    assert permutation_test(fit_of(x, y), Labellings(30, 30, 999, np.random.default_rng(0))).p > 0.5
+    assert outcomes_of(as_study(x, y, [6]), Settings()).p[0] > 0.5
 
 
-def test_only_small_p_values_reach_the_second_stage():
-    x, y = np.random.default_rng(0).standard_normal((2, 50, 12))
-    x[:, :6] = correlated(0, 50, 6, factors=1)
-    settings = Settings(permutations=1999)
-    permuted = permute(prepare(as_study(x, y, [6, 6]), settings), settings)
-    assert list(permuted.permutations) == [1999, 999] and permuted.p[0] < 0.003 < 0.02 < permuted.p[1]
-    assert [Settings(permutations=n).permutation_stages(300) for n in (None, 0, 999)] == [(999, 12000), (), (999,)]
+@pytest.mark.parametrize(
+    ("sets", "at_floor", "used", "most", "count"),
+    [
+        (50, 50, 999, None, 0),
+        (50, 1, 999, None, 9999),
+        (10, 5, 999, None, 9999),
+        (6000, 300, 999, None, 4000),
+        (6000, 700, 999, None, 0),
+        (6000, 2, 9999, None, 99999),
+        (6000, 2, 99999, None, 600000),
+        (50, 50, 999, 1200, 1200),
+        (50, 50, 9999, 20000, 20000),
+        (50, 50, 999, 999, 0),
+    ],
+)
+def test_the_next_stage(sets, at_floor, used, most, count):
+    p_values = np.where(np.arange(sets) < at_floor, 1, 21) / (used + 1)
+    found, again = next_stage(p_values, used, most)
+    assert found == count and list(again) == list(range(at_floor * bool(count)))
+
+
+def test_only_small_p_values_go_on():
+    x, y = np.random.default_rng(0).standard_normal((2, 50, 60))
+    x[:, :6] += 3 * x[:, [-1]]
+    quick, exact = (outcomes_of(as_study(x, y, [6] * 10), Settings(permutations=12000, exact=e)) for e in (False, True))
+    assert quick.permutations[0] == 12000 and quick.p[0] < 0.001 and set(exact.permutations) == {999, 12000}
+    assert 199 in quick.permutations and (quick.p[quick.permutations == 199] > 0.2).all()
+
+
+def test_chunks_and_batches_change_nothing(monkeypatch):
+    members = [np.arange(start, start + 5 + start % 7) for start in range(0, 40, 3)]
+    data, settings = base_scores(changed_study(DESIGNS["pairs"], 52, members), 0), Settings(permutations=299)
+    whole = stages.permute(data, settings)
+    monkeypatch.setattr(stages, "MOST_SCORES", 500)
+    parts = latest(stages.permute(data, settings, Chunk(number, 3)) for number in (1, 2, 3))
+    assert (whole.p == parts.p).all() and (np.concatenate(whole.gene_p) == np.concatenate(parts.gene_p)).all()
 
 
 def test_links_estimate_each_groups_partial_correlation():
@@ -86,25 +157,26 @@ def test_links_estimate_each_groups_partial_correlation():
     precision_y = precision_x.copy()
     precision_y[0, 1] = precision_y[1, 0] = 0
     generator = np.random.default_rng(0)
-    x, y = (generator.multivariate_normal(np.zeros(5), np.linalg.inv(own), 5000) for own in (precision_x, precision_y))
-    found = links(fit_of(x, y), 5000)
-    assert_allclose(
-        [found.partial_x, found.partial_y],
-        -np.array([precision_x, precision_y])[:, found.first, found.second],
-        atol=0.07,
-    )
-    assert (
-        found.z.argmax() == 0 and found.gene_shares().sum() == pytest.approx(1) and found.gene_shares()[:2].sum() > 0.8
-    )
+    x, y = (generator.multivariate_normal(np.zeros(5), np.linalg.inv(own), 20000) for own in (precision_x, precision_y))
+    study = as_study(x, y, [5])
+    precision = unpacked(outcomes_of(study, Settings(permutations=1)).precision[0])
+    found = links(base_scores(study, 0), np.arange(5), precision, score_table(study.design))
+    assert_allclose(found.partial, -np.array([precision_x, precision_y])[:, found.first, found.second], atol=0.02)
+    assert found.z.argmax() == 0 and found.gene_shares().sum() == pytest.approx(1)
+
+
+def test_a_shown_partial_correlation_is_given_the_strongest_neighbours():
+    study = changed_study(Design.of_sizes(15, 40), 12)
+    data, precision = base_scores(study, 0), unpacked(outcomes_of(study, Settings(permutations=1)).precision[0])
+    found = links(data, np.arange(12), precision, score_table(study.design))
+    strength = np.abs(precision) / np.sqrt(np.outer(precision.diagonal(), precision.diagonal()))
+    for pair, ends in enumerate(zip(found.first, found.second)):
+        nearest = strength[list(ends)].max(axis=0)
+        given = [gene for gene in np.argsort(-nearest) if gene not in ends and nearest[gene] > 0][:3]
+        inverse = np.linalg.inv(np.corrcoef(data.base[[*ends, *given], :15]))
+        assert found.partial[0, pair] == pytest.approx(-inverse[0, 1] / np.sqrt(inverse[0, 0] * inverse[1, 1]))
 
 
 def test_words_for_changes():
     x, y = np.array([(0.5, 0.05), (0.0, -0.5), (0.4, -0.4), (-0.7, -0.3), (0.3, 0.6)]).T
-    assert list(describe_changes(x, y, 100)) == ["gained", "lost", "reversed", "stronger", "weaker"]
-
-
-@pytest.mark.parametrize(("genes", "expected"), [(499, np.nan), (500, 100.0)])
-def test_the_background_needs_500_genes(genes, expected):
-    x, y = np.random.default_rng(0).standard_normal((2, 20, genes))
-    data = prepare(as_study(x, y, [20] * 24 + [genes - 480]), Settings(normality_filter=False))
-    assert percentile(background_effects(data, 0), 20, 0.5) == pytest.approx(expected, nan_ok=True)
+    assert list(np.take(WORDS, describe_changes(x, y, 100))) == ["gained", "lost", "reversed", "stronger", "weaker"]

@@ -77,7 +77,25 @@ def diffnet(
 ) -> DiffNetResult:
     """Single-split DiffNet on four samples × genes arrays, which are taken as they are, without scaling.
 
-    `exact` walks the whole grid of penalties and computes every null weight.
+    Args:
+        x_in: The half of the first group that its network is learnt from.
+        y_in: The same for the second group.
+        x_out: The half of the first group on which the networks are compared.
+        y_out: The same for the second group.
+        inference: How links are found: "gl-bic-at", "gl-bic", "gl-cv-at", "gl-cv", "mb-cv" or "shrink".
+        exact: Walk the whole grid of penalties, and compute every weight of the null distribution.
+
+    Returns:
+        A result with `statistic`, `p_value` and `delta_aic`.
+
+    Examples:
+        >>> import netgsa
+        >>> expression, samples, gene_sets = netgsa.example_study()
+        >>> values = expression[gene_sets["SIMULATED_REWIRED_02"]].groupby(samples.group)
+        >>> scaled = values.transform(lambda gene: (gene - gene.mean()) / gene.std())
+        >>> x, y = (scaled[samples.group == name] for name in ("treated", "control"))
+        >>> netgsa.diffnet(x[:40], y[:40], x[40:], y[40:]).p_value < 0.05
+        True
     """
     Settings(inference=inference)
     halves = [np.ascontiguousarray(half, dtype=float) for half in (x_in, y_in, x_out, y_out)]

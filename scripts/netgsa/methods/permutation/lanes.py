@@ -50,6 +50,9 @@ def _as_lanes(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.Constant(_INTEGERS, None))
 
 
+_compiled_in_place: Any = intrinsic  # a caller passes no typing context, which type checkers cannot know
+
+
 def _operation(emit: Callable[..., Any]) -> Callable[[Any, Any, Any, Any], Any]:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return emit(builder, *(_as_lanes(context, builder, *given) for given in zip(signature.args, values)))
@@ -58,11 +61,11 @@ def _operation(emit: Callable[..., Any]) -> Callable[[Any, Any, Any, Any], Any]:
 
 
 def _unary(emit: Callable[..., Any]) -> Callable[[Any], Any]:
-    return intrinsic(lambda typing, value: (_TYPE(value), _operation(emit)))
+    return _compiled_in_place(lambda typing, value: (_TYPE(value), _operation(emit)))
 
 
 def _binary(emit: Callable[..., Any]) -> Callable[[Any, Any], Any]:
-    return intrinsic(lambda typing, first, second: (_TYPE(first, second), _operation(emit)))
+    return _compiled_in_place(lambda typing, first, second: (_TYPE(first, second), _operation(emit)))
 
 
 def _call(builder: Any, name: str, *values: Any) -> Any:
@@ -114,19 +117,19 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.gep(builder.bitcast(start, _FLOATS.as_pointer()), [row])
 
 
-@intrinsic
+@_compiled_in_place
 def fused(typing: Any, first: Any, second: Any, added: Any) -> Any:
     """first * second + added."""
     return _TYPE(first, second, added), _operation(lambda builder, *values: _call(builder, "fmuladd", *values))
 
 
-@intrinsic
+@_compiled_in_place
 def load(typing: Any, array: Any, row: Any) -> Any:
     """One row of a contiguous single-precision array, counted over all but its last axis."""
     return _TYPE(array, row), lambda context, builder, *given: builder.load(_address(context, builder, *given), align=4)
 
 
-@intrinsic
+@_compiled_in_place
 def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         builder.store(values[2], _address(context, builder, signature, values), align=4)

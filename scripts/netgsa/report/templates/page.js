@@ -6,8 +6,10 @@ let ordered = sets;
 let mostRows = ROWS_AT_ONCE;
 
 function setName(set) {
-  if (!data.sets[set.id]) return set.gene_set;
-  return Object.assign(document.createElement("a"), { href: `#set-${set.id}`, textContent: set.gene_set });
+  const name = document.createElement(data.sets[set.id] ? "a" : "span");
+  if (data.sets[set.id]) name.href = `#set-${set.id}`;
+  name.append(...set.gene_set.split(/(?<=_)/).flatMap((part) => [part, document.createElement("wbr")]));
+  return name;
 }
 
 const valueOf = (set, key) => (key === "diffnet_q" && set.out_of_range ? null : set[key]);
@@ -81,5 +83,5 @@ for (const [id, drawPlot] of Object.entries({ summary: drawSummary, effects: dra
     observer.disconnect();
     drawPlot(byId(id)).then((plot) => plot.on("plotly_click", (event) => openSet(`#set-${event.points[0].customdata}`)));
   }, { rootMargin: sets.length > 500 ? "200px" : "100000px" });
-  if (byId(id)) observer.observe(byId(id));
+  if (byId(id)) addEventListener("load", () => observer.observe(byId(id)));
 }

@@ -54,3 +54,18 @@ def test_a_missing_covariate_drops_the_sample():
 def test_bad_arguments(arguments, message):
     with pytest.raises(InputError, match=message):
         compare(**arguments)
+
+
+def test_advice_for_the_usual_mistakes():
+    with pytest.raises(InputError, match=r"x has the genes in its rows.*\.T"):
+        compare(X.T, Y.T)
+    with pytest.raises(InputError, match="both hold the samples '3'"):
+        compare(X, pd.concat([Y.drop(3), X.loc[[3]]]))
+    with pytest.raises(InputError, match=r"samples\[\['age'\]\]"):
+        compare(covariates=["age"])
+    with pytest.raises(TypeError, match="Did you mean 'min_genes'"):
+        compare(min_gene=3)
+
+
+def test_a_sets_genes_may_be_a_generator():
+    assert compare(sets={"set": iter(GENES)}).equals(compare())

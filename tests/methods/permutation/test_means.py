@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from netgsa.design import Design
+from netgsa.methods.permutation.means import compare_means
+from netgsa.methods.permutation.scores import base_scores
+from netgsa.settings import Settings
+from tests.support.data import correlated
+from tests.support.designs import DESIGNS
+from validation.levels import adjusted
+from validation.nulls import study_of
+
+
+def means_of(values, design):
+    study = study_of(values, design)
+    found = compare_means(study, base_scores(study, 0), Settings(permutations=4999))
+    return found.p[0], found.direction[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "shift", "direction"),
+    [
+        ("unequal groups", 2, "up"),
+        ("unequal groups", -2, "down"),
+        ("pairs", 2, "up"),
+        ("covariates", -2, "down"),
+        ("trend", 2, "falling"),
+        ("trend", -2, "rising"),
+        ("three groups", 2, ""),
+        ("triples", 2, ""),
+        ("unequal groups", np.array([2, -2] * 4), "mixed"),
+    ],
+)
+def test_a_shift_of_the_first_group_is_found_with_its_direction(name, shift, direction):
+    design = DESIGNS[name]
+    p_value, found = means_of(correlated(0, len(design.labels), 8) + (design.labels == 0)[:, None] * shift, design)
+    assert p_value <= 0.01 and found == direction
+
+
+def test_with_one_gene_it_agrees_with_a_t_test():
+    gene = np.random.default_rng(1).standard_normal(400) + np.repeat([0.2, 0], 200)
+    expected = stats.ttest_ind(gene[:200], gene[200:]).pvalue
+    assert means_of(np.column_stack([gene, gene]), Design.of_sizes(200, 200))[0] == pytest.approx(expected, abs=0.03)
+
+
+def test_a_covariate_that_is_the_group_leaves_no_result():
+    design = Design.of_sizes(20, 20)
+    p_value, direction = means_of(correlated(0, 40, 5), adjusted(design, design.labels))
+    assert np.isnan(p_value) and not direction

@@ -1,0 +1,86 @@
+"""What release 0.1.0 stored still opens, and its commands still run."""
+
+import json
+import shutil
+
+import h5py
+import numpy as np
+import pytest
+import yaml
+
+from netgsa.cleaning.ingest import StudyFiles, read_study
+from netgsa.io.atomic import sha256
+from netgsa.io.store import load
+from netgsa.methods import retired
+from netgsa.methods.diffnet import records
+from netgsa.paper.design import ModelRuns, SetRuns
+from netgsa.settings import Settings
+from netgsa.study import Study
+from tests.support.running import ROOT, example_arguments, netgsa, read_tsv, snakemake
+
+OLD = ROOT / "tests/fixtures/format-1"
+RECORDS = {
+    "prepared.h5": retired.Prepared,
+    "screen/1-of-1.h5": retired.Screened,
+    "permute/1-of-1.h5": retired.Permuted,
+    "background.h5": retired.Background,
+    "evaluate/1-of-1.h5": records.Tested,
+    "backtest/1-of-1.h5": records.Tested,
+    "diffnet.h5": records.MultiSplit,
+    "classic.h5": records.Classic,
+    "model_runs.h5": ModelRuns,
+    "set_runs.h5": SetRuns,
+}
+
+
+@pytest.mark.parametrize("name", RECORDS)
+def test_a_record_opens_whole(name):
+    record = load(OLD / name, RECORDS[name])
+    with h5py.File(OLD / name) as file:
+        assert file.attrs["format_version"] == 1 and set(file) <= vars(record).keys()
+        for field, stored in file.items():
+            if isinstance(stored, h5py.Dataset) and stored.shape:
+                np.testing.assert_array_equal(getattr(record, field)[tuple(map(slice, stored.shape))], stored[()])
+
+
+def test_a_study_opens_as_one_matrix():
+    files = [str(OLD / "expression.tsv"), [str(OLD / "gene_sets.gmt")], str(OLD / "samples.tsv")]
+    fresh = read_study(
+        StudyFiles(*files, column="group", groups=["treated", "control"], covariates=["age"]), Settings()
+    )
+    old = load(OLD / "study.h5", Study)
+    assert old.fingerprint() == fresh.fingerprint() and old.design.covariates == ["age"] and old.journal.notes
+
+
+def test_the_papers_configuration_still_plans(tmp_path):
+    assert "table2.tsv" in snakemake(tmp_path, yaml.safe_load((OLD / "paper.yaml").read_text()), "--dry-run").stdout
+
+
+def test_the_same_command_finishes_in_an_old_folder(tmp_path):
+    work = tmp_path / ".netgsa"
+    shutil.copytree(OLD, work / "work/study")
+    for folder in (tmp_path, work / "results/study"):
+        folder.mkdir(parents=True, exist_ok=True)
+        shutil.copy(OLD / "results.tsv", folder)
+    shutil.copy(OLD / "config.json", work)
+    (work / "published.json").write_text(json.dumps({"results.tsv": [sha256(OLD / "results.tsv")]}))
+    options = ["--covariates", "age", "--splits", 4, "--permutations", 99, "--backtests", 1, "--chunks", 1]
+    netgsa("run", *example_arguments(OLD), *options, "--out", tmp_path)
+
+    old, new = (read_tsv(folder / "results.tsv", index_col=0).sort_index() for folder in (OLD, tmp_path))
+    assert list(new)[: old.shape[1]] == list(old) and new.means_p.notna().all()
+    np.testing.assert_allclose(new[["diffnet_p", "classic_p"]], old[["diffnet_p", "classic_p"]], rtol=1e-6)
+    assert (new.effect != old.effect).any(), "covariates are removed differently now"
+    assert "Nothing to be done" in "".join(
+        getattr(
+            snakemake(
+                work,
+                json.loads((OLD / "config.json").read_text()),
+                "work/study/diffnet.h5",
+                "--rerun-triggers",
+                "mtime",
+            ),
+            part,
+        )
+        for part in ("stdout", "stderr")
+    )

@@ -1,0 +1,55 @@
+"""Imports point one way."""
+
+import ast
+from graphlib import TopologicalSorter
+
+from tests.support.running import ROOT
+
+LIBRARY = ROOT / "scripts/netgsa"
+# What each folder may use, besides itself and the single modules at the library's top.
+BELOW = {
+    "io": set(),
+    "networks": set(),
+    "cleaning": {"io"},
+    "sources": {"io"},
+    "methods": {"networks"},
+    "results": {"methods", "io"},
+    "report": {"results", "methods", "io"},
+}
+TOP = ("api", "command", "paper")
+
+
+def module_name(path):
+    return ".".join(path.relative_to(LIBRARY).with_suffix("").parts)
+
+
+def imports():
+    paths = {module_name(path): path for path in LIBRARY.rglob("*.py") if not path.name.startswith("__")}
+    for module, path in paths.items():
+        nodes = list(ast.walk(ast.parse(path.read_text())))
+        names = {
+            f"{node.module}.{alias.name}" for node in nodes if isinstance(node, ast.ImportFrom) for alias in node.names
+        }
+        names |= {name.rpartition(".")[0] for name in names}
+        names |= {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
+        yield module, {name.removeprefix("netgsa.") for name in names if name.startswith("netgsa.")} & paths.keys()
+
+
+def test_there_is_no_cycle():
+    graph = dict(imports())
+    order = list(TopologicalSorter(graph).static_order())
+    assert order.index("design") < order.index("study") < order.index("api.one_matrix")
+
+
+def test_each_folder_uses_only_those_below_it():
+    for module, used in imports():
+        folder = module.partition(".")[0]
+        allowed = {folder, *(BELOW if folder in TOP else BELOW.get(folder, ()))}
+        allowed |= {"methods"} if module == "job" else set()  # it parses a chunk's name
+        assert {name.partition(".")[0] for name in used if "." in name} <= allowed, module
+
+
+def test_the_two_tests_know_nothing_of_each_other():
+    for module, used in imports():
+        for one, other in (("diffnet", "permutation"), ("permutation", "diffnet")):
+            assert not (module.startswith(f"methods.{one}") and any(f"methods.{other}" in name for name in used))

@@ -1,0 +1,225 @@
+"""Every experiment, with its number of runs and its limits."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from netgsa.design import Design
+from validation import artefacts, levels, power, short_cuts, standing
+from validation.nulls import Figures, Generator, groups, numeric_trend, ordered_groups, pairs, real_set, tight_module
+
+Limits = dict[str, tuple[float, float]]
+
+
+class Experiment(NamedTuple):
+    title: str
+    run: Callable[[Generator], Figures]
+    runs: int
+    limits: Limits
+
+
+def _of(title: str, function: Callable[..., Figures], runs: int, limits: Limits, **arguments: object) -> Experiment:
+    return Experiment(title, partial(function, **arguments), runs, limits)
+
+
+TESTS = 2000
+_SETS = {"BioCarta": real_set, "tight": tight_module}
+_FAMILIES: Limits = dict.fromkeys(["direct links", "correlations", "genes"], (0, 0.07))
+_NOMINAL: Limits = {"sets": (0.02, 0.07)}
+_TWO_GROUPS = {f"{x} and {y}": groups(x, y) for x, y in ((90, 90), (15, 15), (10, 200), (30, 270))}
+_OTHER_DESIGNS = {
+    "12, 28 and 100": groups(12, 28, 100),
+    "trend over 20, 60 and 40": ordered_groups(20, 60, 40),
+    "numeric trend, 120": numeric_trend(120),
+    "30 pairs": pairs(30, 0.8),
+}
+_HALLMARK, _REACTOME = partial(real_set, name="Hallmark"), partial(real_set, name="Reactome", fewest=20, most=60)
+_REACH_DESIGNS = {
+    **{
+        f"{x} and {y}, {genes} genes": (Design.of_sizes(x, y), genes)
+        for x, y, genes in ((15, 15, 10), (30, 30, 20), (68, 187, 7), (120, 120, 40))
+    },
+    "20, 40 and 60, 20 genes": (Design.of_sizes(20, 40, 60), 20),
+    "trend over 3 × 40, 20 genes": (replace(Design.of_sizes(40, 40, 40), steps=np.arange(3.0)), 20),
+}
+
+SECTIONS: dict[str, list[Experiment]] = {
+    "designs": [
+        *(
+            _of(
+                f"{design}, {kind}",
+                levels.real_null,
+                TESTS,
+                _FAMILIES | {"sets": (0.02, most)},
+                genes=genes,
+                samples=samples,
+            )
+            for designs, most in ((_TWO_GROUPS, 0.07), (_OTHER_DESIGNS, 0.075))
+            for design, samples in designs.items()
+            for kind, genes in _SETS.items()
+        ),
+        *(
+            _of(
+                f"{x} and {y}, all correlations {r}",
+                levels.equal_correlations,
+                TESTS,
+                _FAMILIES | _NOMINAL,
+                n_x=x,
+                n_y=y,
+                correlation=r,
+            )
+            for x, y, r in ((12, 150, 0.85), (25, 250, 0.9))
+        ),
+    ],
+    "covariates": [
+        *(
+            _of(f"Batch effect, {design}", levels.batch_effect, TESTS, {"adjusted": (0, 0.065)}, samples=samples)
+            for design, samples in {"40 and 40": groups(40, 40), **_OTHER_DESIGNS}.items()
+        ),
+        _of("Six covariates of noise, 40 and 40", levels.noise_covariates, TESTS, {"adjusted": (0, 0.065)}, count=6),
+        _of("Samples renamed", levels.renamed_samples, 200, {"effect within 1e-6": (1, 1)}),
+    ],
+    "artefacts": [
+        _of("Depth varies four times as much in one group", artefacts.counts, 420, _NOMINAL, fault="varying depth"),
+        _of(
+            "The same, with fractional counts", artefacts.counts, 420, _NOMINAL, fault="varying depth", fractional=True
+        ),
+        _of("5 million reads against half a million", artefacts.counts, 420, _NOMINAL, fault="shallow"),
+        _of("One gene takes up to 75% of one group's reads", artefacts.counts, 420, _NOMINAL, fault="dominant gene"),
+        _of("7% of gaps in one group, tight", artefacts.gaps, 400, _NOMINAL),
+        _of("Pseudobulk, 80 cells a donor", artefacts.cells, 200, _NOMINAL, cells_in_first=80),
+        _of("Pseudobulk, 20 against 80 cells a donor", artefacts.cells, 200, _NOMINAL, cells_in_first=20),
+    ],
+    "limits": [
+        *(
+            _of(f"Outliers in a small group only, {kind}", levels.outliers_in_a_small_group, TESTS, {}, genes=genes)
+            for kind, genes in _SETS.items()
+        ),
+        *(
+            _of(f"30% and 5% on a detection floor, {kind}", levels.detection_floor, TESTS, {}, genes=genes)
+            for kind, genes in _SETS.items()
+        ),
+        *(
+            _of(f"22 pairs that share 95%, {kind}", levels.real_null, TESTS, {}, genes=genes, samples=pairs(22, 0.95))
+            for kind, genes in _SETS.items()
+        ),
+        _of("The lowest 7% missing in one group, tight", artefacts.gaps, 400, {}, lowest=True),
+    ],
+    "background": [
+        *(
+            _of(
+                design,
+                standing.between_random_groups,
+                50,
+                dict.fromkeys(["BioCarta sets", "tight modules"] * (design in _TWO_GROUPS), (0, 0.07)),
+                samples=samples,
+            )
+            for design, samples in {
+                "90 and 90": groups(90, 90),
+                "30 and 270": groups(30, 270),
+                **_OTHER_DESIGNS,
+            }.items()
+        ),
+        _of("ER-positive against ER-negative", standing.random_sets, 10, {"random sets": (0, 0.07)}),
+        _of(
+            "The same, with 5 planted sets",
+            standing.planted,
+            20,
+            {"planted sets that stand out": (0.9, 1), "others among those that stand out": (0, 0.15)},
+        ),
+    ],
+    "means": [
+        *(
+            _of(design, levels.means, TESTS, _NOMINAL, samples=samples)
+            for design, samples in (
+                _TWO_GROUPS | _OTHER_DESIGNS | {"numeric trend, 120": numeric_trend(120, 0)}
+            ).items()
+        ),
+        *(
+            _of(f"20 and 100, the {which} rewired", levels.means, TESTS, _NOMINAL, samples=groups(20, 100), rewired=at)
+            for at, which in enumerate(["smaller", "larger"])
+        ),
+    ],
+    "power": [
+        _of(
+            "One gene of 40 shuffled, 50 and 50",
+            power.real_change,
+            500,
+            {"tested alone": (0.75, 1)},
+            n=50,
+            change="one gene",
+        ),
+        _of(
+            "The paper's simulation, half of the links shared",
+            power.papers_simulation,
+            300,
+            {"true positive rate": (0.95, 1), "top pair really changed": (0.7, 1)},
+            concordance=0.5,
+            t_freedom=0,
+        ),
+        _of(
+            "The same, a quarter shared, t₂ outliers",
+            power.papers_simulation,
+            300,
+            {"false discovery rate": (0, 0.08)},
+            concordance=0.25,
+            t_freedom=2,
+        ),
+        *(
+            _of(
+                f"30 pairs, a factor of {strength}, {kind}",
+                power.pairing,
+                500,
+                {"gain": (0.3, 1)} if strength == 0.7 else {},
+                genes=genes,
+                strength=strength,
+            )
+            for kind, genes in _SETS.items()
+            for strength in (0.5, 0.7, 1.0)
+        ),
+    ],
+    "samples": [
+        _of(f"{change}, {n} a group", power.real_change, 400, {}, n=n, change=change)
+        for change in ("one gene", "two halves", "shared factor")
+        for n in (15, 30, 60, 120)
+    ],
+    "reach": [
+        _of(name, power.rule_of_reach, 200, {}, design=design, n_genes=genes)
+        for name, (design, genes) in _REACH_DESIGNS.items()
+    ],
+    "short-cuts": [
+        *(
+            _of(
+                f"BIC path, Hallmark, {rows} rows",
+                short_cuts.bic_path,
+                100,
+                {"same penalty": (0.97, 1)},
+                genes=_HALLMARK,
+                rows=rows,
+            )
+            for rows in (50, 150)
+        ),
+        _of(
+            "BIC path, tight modules of 40, 50 rows",
+            short_cuts.bic_path,
+            200,
+            {},
+            genes=partial(tight_module, size=40),
+            rows=50,
+        ),
+        *(
+            _of(f"BIC path, BioCarta, {rows} rows", short_cuts.bic_path, 300, {}, genes=real_set, rows=rows)
+            for rows in (45, 20, 10)
+        ),
+        _of("Null weights, Hallmark", short_cuts.null_weights, 40, {}, genes=_HALLMARK),
+        _of(
+            "Null weights, tight modules of 40", short_cuts.null_weights, 100, {}, genes=partial(tight_module, size=40)
+        ),
+        _of("DiffNet's stops, Reactome", short_cuts.early_stops, 150, {}, genes=_REACTOME),
+        _of("Permutation test, Reactome", short_cuts.permutation_test, 300, {}, genes=_REACTOME),
+    ],
+    "diffnet": [_of(f"{x} and {y}", levels.diffnet, TESTS, {}, n_x=x, n_y=y) for x, y in ((90, 90), (15, 15))],
+}

@@ -1,0 +1,119 @@
+"""How often the tests reject where nothing changed. Each function is one run."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from netgsa.design import Design
+from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
+from netgsa.methods.diffnet.preparation import looks_normal, scale
+from netgsa.methods.permutation.background import measure_change
+from netgsa.methods.permutation.columns import effect
+from netgsa.methods.permutation.means import compare_means
+from netgsa.methods.permutation.scores import base_scores
+from netgsa.results.findings import exact_p
+from validation.nulls import (
+    LEVEL,
+    Figures,
+    Generator,
+    Genes,
+    Samples,
+    collection,
+    groups,
+    real_set,
+    rejects,
+    settings_of,
+    study_of,
+    tested,
+    tumours,
+    with_factor,
+)
+
+
+def _shifted_and_scaled(generator: Generator, values: np.ndarray, design: Design) -> Figures:
+    first, settings = design.labels == 0, settings_of(generator)
+    values[first] = values[first] * generator.uniform(0.2, 5, values.shape[1]) + generator.normal(0, 3, values.shape[1])
+    found = tested(study_of(values, design), settings)
+    families = {"direct links": found.partial_p, "correlations": found.plain_p, "genes": found.gene_p}
+    smallest = {name: exact_p(p[0], found.permutations[0]).min() for name, p in families.items()}
+    return {"sets": found.p[0] <= LEVEL} | {name: p <= LEVEL for name, p in smallest.items()}
+
+
+def real_null(generator: Generator, genes: Genes, samples: Samples) -> Figures:
+    return _shifted_and_scaled(generator, *samples(generator, tumours()[:, genes(generator)]))
+
+
+def equal_correlations(generator: Generator, n_x: int, n_y: int, correlation: float) -> Figures:
+    shared, own = generator.standard_normal((n_x + n_y, 1)), generator.standard_normal((n_x + n_y, 20))
+    values = np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * own
+    return _shifted_and_scaled(generator, values, Design.of_sizes(n_x, n_y))
+
+
+def adjusted(design: Design, covariates: np.ndarray) -> Design:
+    return replace(design, covariates=["covariates"], adjustment=np.column_stack([design.adjustment, covariates]))
+
+
+def batch_effect(generator: Generator, samples: Samples) -> Figures:
+    """In the first group alone, a second batch shifts each gene by a normal amount with twice the gene's own spread."""
+    values, design = samples(generator, tumours()[:, real_set(generator)])
+    batch = np.arange(len(values)) % 2 * (design.labels == 0)
+    values += np.outer(batch, 2.0 * values.std(axis=0) * generator.standard_normal(values.shape[1]))
+    return {
+        "unadjusted": rejects(generator, values, design),
+        "adjusted": rejects(generator, values, adjusted(design, batch)),
+    }
+
+
+def noise_covariates(generator: Generator, count: int) -> Figures:
+    values, design = groups(40, 40)(generator, tumours()[:, real_set(generator, "Reactome", 30, 50)])
+    return {"adjusted": rejects(generator, values, adjusted(design, generator.standard_normal((80, count))))}
+
+
+def renamed_samples(generator: Generator) -> Figures:
+    """A study's rows stand in order of name, so new names are a new order."""
+    values, design = groups(40, 40)(generator, tumours()[:, real_set(generator)])
+    design, order = (
+        adjusted(design, generator.standard_normal((80, 3))),
+        np.lexsort([generator.random(80), design.labels]),
+    )
+    scores = (
+        base_scores(study, 0) for study in (study_of(values, design), study_of(values[order], design.reordered(order)))
+    )
+    before, after = (effect(np.array(measure_change(own.base, own.design).mean_square), design) for own in scores)
+    return {"effect within 1e-6": abs(before - after) <= 1e-6}
+
+
+def outliers_in_a_small_group(generator: Generator, genes: Genes) -> Figures:
+    """A fifth of 20 samples are scaled as under a t distribution with 2 degrees of freedom, and none of 200."""
+    values, design = groups(20, 200)(generator, tumours()[:, genes(generator)])
+    values -= values.mean(axis=0)
+    values[:4] /= np.sqrt(generator.chisquare(2, (4, 1)) / 2)
+    return {"sets": rejects(generator, values, design)}
+
+
+def detection_floor(generator: Generator, genes: Genes) -> Figures:
+    values, design = groups(60, 60)(generator, tumours()[:, genes(generator)])
+    floored = [
+        np.maximum(own, np.quantile(own, share, axis=0)) for own, share in zip(design.split(values), (0.3, 0.05))
+    ]
+    return {"sets": rejects(generator, np.concatenate(floored), design)}
+
+
+def means(generator: Generator, samples: Samples, rewired: int | None = None) -> Figures:
+    values, design = samples(generator, tumours()[:, real_set(generator)])
+    if rewired is not None:
+        values[design.labels == rewired] = with_factor(generator, values[design.labels == rewired], 1.0)
+    study, settings = study_of(values, design), settings_of(generator)
+    return {"sets": compare_means(study, base_scores(study, settings.seed), settings).p[0] <= LEVEL}
+
+
+def diffnet(generator: Generator, n_x: int, n_y: int, splits: int = 50) -> Figures:
+    """On the genes that would pass the normality filter in a run of all BioCarta sets."""
+    n_genes, settings = len(np.unique(np.concatenate(collection("BioCarta")))), settings_of(generator, 0, splits)
+    while True:
+        data = scale(study_of(*groups(n_x, n_y)(generator, tumours()[:, real_set(generator)])), settings)
+        if len(normal := np.flatnonzero(looks_normal(data.x, data.y, n_genes))) >= settings.min_genes:
+            break
+    data = replace(data, members=[normal])
+    p_values = run_tasks(data, split_tasks(data, data.testable, range(splits)), settings).p_values
+    return {"one split": p_values[0] <= LEVEL, "median of the splits": np.median(p_values) <= LEVEL}

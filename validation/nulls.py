@@ -1,0 +1,152 @@
+"""Studies in which nothing changed, from SCAN-B's ER-positive tumours, and how they are tested."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from netgsa.cleaning.designing import cut_into_bins
+from netgsa.cleaning.ingest import read_gene_sets
+from netgsa.design import Design
+from netgsa.journal import Journal
+from netgsa.methods.permutation.records import Outcomes
+from netgsa.methods.permutation.scores import base_scores
+from netgsa.methods.permutation.stages import permute, settle
+from netgsa.networks.moments import standardise
+from netgsa.settings import Settings
+from netgsa.study import Study
+
+LEVEL = 0.05
+COLLECTIONS = {
+    "BioCarta": "c2.cp.biocarta.v6.2.symbols.gmt",
+    "Hallmark": "h.all.v7.0.symbols.gmt",
+    "Reactome": "reactome.gmt.gz",
+}
+
+Generator = np.random.Generator
+Figures = dict[str, float | np.ndarray]  # one test's outcome or several; NaN where it does not apply
+Genes = Callable[[Generator], np.ndarray]
+Samples = Callable[[Generator, np.ndarray], tuple[np.ndarray, Design]]  # from tumours × genes
+
+
+def shared_folder() -> Path:
+    return Path(os.environ.get("NETGSA_TEST_DATA") or Path(__file__).resolve().parents[2] / "shared").resolve()
+
+
+@cache
+def _scanb() -> tuple[pd.DataFrame, pd.Series]:
+    values, samples = (
+        pd.read_csv(shared_folder() / "data/scanb" / name, sep="\t", index_col=0)
+        for name in ("expression.tsv.gz", "samples.tsv")
+    )
+    return values.T, samples.er[values.columns]
+
+
+@cache
+def tumours(status: str = "positive") -> np.ndarray:
+    values, er = _scanb()
+    return values[er == status].to_numpy()
+
+
+@cache
+def collection(name: str, fewest: int = 5, most: int = 200) -> list[np.ndarray]:
+    genes = _scanb()[0].columns
+    sets = read_gene_sets([str(shared_folder() / "data/gene_sets" / COLLECTIONS[name])], Journal()).read(
+        genes.__contains__
+    )
+    found = (np.flatnonzero(genes.isin(own)) for own in sets.values())
+    return [own for own in found if fewest <= len(own) <= most]
+
+
+def real_set(generator: Generator, name: str = "BioCarta", fewest: int = 5, most: int = 200) -> np.ndarray:
+    sets = collection(name, fewest, most)
+    return sets[generator.integers(len(sets))]
+
+
+@cache
+def _modules() -> np.ndarray:
+    """For the best-connected tenth of the genes: each one, then its nearest."""
+    scaled, nearest, closeness = standardise(tumours()).astype(np.float32), [], []
+    for block in np.array_split(scaled.T, 20):
+        strengths = np.abs(block @ scaled)
+        top = np.argpartition(-strengths, 40)[:, :40]
+        nearest.append(np.take_along_axis(top, np.argsort(-np.take_along_axis(strengths, top, 1)), 1))
+        closeness.append(np.take_along_axis(strengths, nearest[-1][:, :20], 1).sum(axis=1))
+    return np.concatenate(nearest)[np.argsort(-np.concatenate(closeness))[: scaled.shape[1] // 10]]
+
+
+def tight_module(generator: Generator, size: int = 20) -> np.ndarray:
+    return generator.choice(_modules())[:size]
+
+
+def groups(*sizes: int) -> Samples:
+    def draw(generator: Generator, values: np.ndarray) -> tuple[np.ndarray, Design]:
+        return generator.permutation(values)[: sum(sizes)], Design.of_sizes(*sizes)
+
+    return draw
+
+
+def ordered_groups(*sizes: int) -> Samples:
+    def draw(generator: Generator, values: np.ndarray) -> tuple[np.ndarray, Design]:
+        rows, design = groups(*sizes)(generator, values)
+        return rows, replace(design, steps=np.arange(float(len(sizes))))
+
+    return draw
+
+
+def numeric_trend(n: int, slope: float = 1.0) -> Samples:
+    """Each gene's mean follows the number, by a normal amount with `slope` times the gene's own spread."""
+
+    def draw(generator: Generator, values: np.ndarray) -> tuple[np.ndarray, Design]:
+        dose = np.sort(generator.standard_normal(n))
+        sizes = np.bincount(cut_into_bins(dose))
+        rows, design = groups(*sizes)(generator, values)
+        rows = rows + np.outer(dose, slope * rows.std(axis=0) * generator.standard_normal(rows.shape[1]))
+        return rows, replace(design, steps=np.cumsum(sizes) - (sizes - 1) / 2, dose=dose)
+
+    return draw
+
+
+def pairs(n: int, shared: float) -> Samples:
+    """One tumour stands for a person, and two others for what each of the person's samples has of its own."""
+
+    def draw(generator: Generator, values: np.ndarray) -> tuple[np.ndarray, Design]:
+        person, *own = generator.permutation(values)[: 3 * n].reshape(3, n, -1)
+        rows = np.concatenate(np.sqrt(shared) * person + np.sqrt(1 - shared) * np.array(own))
+        return rows, replace(Design.of_sizes(n, n), pair="person")
+
+    return draw
+
+
+def with_factor(generator: Generator, rows: np.ndarray, strength: float) -> np.ndarray:
+    """All these genes gain one shared factor, with `strength` times each one's own spread."""
+    return rows + strength * np.outer(generator.standard_normal(len(rows)), rows.std(axis=0))
+
+
+def study_of(values: np.ndarray, design: Design, members: list[np.ndarray] | None = None) -> Study:
+    """By default, with all genes as one set."""
+    members = members or [np.arange(values.shape[1])]
+    samples, genes, names = (
+        [f"{kind}{at}" for at in range(count)] for kind, count in zip("sgS", (*values.shape, len(members)))
+    )
+    return Study(values, samples, genes, design, names, members)
+
+
+def settings_of(generator: Generator, permutations: int | None = 999, splits: int = 0) -> Settings:
+    """One stage is enough at the 5% level: a retest takes only sets with p ≤ 0.02."""
+    seed = int(generator.integers(2**63))
+    return Settings(splits=splits, permutations=permutations, backtests=0, normality_filter=False, seed=seed)
+
+
+def tested(study: Study, settings: Settings) -> Outcomes:
+    """The permutation test, without its random sets."""
+    scores = replace(base_scores(study, settings.seed), pool=np.empty(0, int))
+    return settle(scores, permute(scores, settings), settings)
+
+
+def rejects(generator: Generator, values: np.ndarray, design: Design) -> bool:
+    return bool(tested(study_of(values, design), settings_of(generator)).p[0] <= LEVEL)

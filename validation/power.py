@@ -1,0 +1,89 @@
+"""How often a change is found. Each function is one run."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from netgsa.design import Design
+from netgsa.methods.adjustment import benjamini_hochberg
+from netgsa.methods.permutation.fit import unpacked
+from netgsa.methods.permutation.labellings import score_table
+from netgsa.methods.permutation.links import links
+from netgsa.methods.permutation.scores import base_scores
+from netgsa.paper.gene_sets import simulated_study
+from netgsa.paper.summary import RATES, discovery_rates
+from netgsa.results.reach import reach
+from validation.nulls import (
+    LEVEL,
+    Figures,
+    Generator,
+    Genes,
+    groups,
+    pairs,
+    real_set,
+    rejects,
+    settings_of,
+    study_of,
+    tested,
+    tight_module,
+    tumours,
+    with_factor,
+)
+
+
+def papers_simulation(generator: Generator, concordance: float, t_freedom: int) -> Figures:
+    (study, truths), settings = simulated_study(generator, concordance, t_freedom), settings_of(generator, None)
+    found, scores, top_hits = tested(study, settings), base_scores(study, settings.seed), []
+    q_values = benjamini_hochberg(found.p)
+    for at in np.flatnonzero(q_values <= LEVEL):
+        own = links(scores, study.members[at], unpacked(found.precision[at]), score_table(study.design))
+        top_hits.append((truths[at].x != truths[at].y)[own.first, own.second][np.argmax(np.abs(own.z))])
+    rates = dict(zip(RATES, discovery_rates(q_values[None])[:, 0]))
+    return {
+        "true positive rate": rates["tpr"],
+        "false discovery rate": rates["fdr"],
+        "top pair really changed": np.array(top_hits),
+    }
+
+
+def _changed(generator: Generator, n: int, change: str) -> tuple[np.ndarray, Design]:
+    genes = tight_module(generator, 40) if change == "one gene" else real_set(generator, fewest=10)
+    values, design = groups(n, n)(generator, tumours()[:, generator.permutation(genes)])
+    if change == "shared factor":
+        values[:n] = with_factor(generator, values[:n], 0.7)
+    else:
+        unlinked = slice(1 if change == "one gene" else len(genes) // 2)
+        values[:n, unlinked] = generator.permutation(values[:n, unlinked])
+    return values, design
+
+
+def real_change(generator: Generator, n: int, change: str) -> Figures:
+    """In one group: one gene of a module is shuffled, half of a set's genes are as a block, or a set gains a factor."""
+    p_value = tested(study_of(*_changed(generator, n, change)), settings_of(generator, 4999)).p[0]
+    return {"tested alone": p_value <= LEVEL, "the only one of 50 sets": p_value <= LEVEL / 50}
+
+
+def pairing(generator: Generator, genes: Genes, strength: float) -> Figures:
+    """In one sample of each person, half of the genes gain a shared factor."""
+    values, design = pairs(30, 0.8)(generator, tumours()[:, generator.permutation(genes(generator))])
+    half = slice(values.shape[1] // 2)
+    values[:30, half] = with_factor(generator, values[:30, half], strength)
+    paired, unpaired = (rejects(generator, values, own) for own in (design, replace(design, pair="")))
+    return {"with the pairs": paired, "without": unpaired, "gain": float(paired) - unpaired}
+
+
+def rule_of_reach(generator: Generator, design: Design, n_genes: int, n_sets: int = 100) -> Figures:
+    """Independent genes gain the correlation that the report says a study would find 8 times in 10."""
+    figures: Figures = {}
+    shares = (
+        1 - design.steps / design.steps[-1]
+        if design.is_trend
+        else np.arange(len(design.groups)) == design.sizes.argmin()
+    )
+    claimed = reach(design, n_genes, n_sets, LEVEL)
+    for name, count, correlation in (("one pair", 2, claimed.one_link), ("all pairs", n_genes, claimed.whole_set)):
+        values = generator.standard_normal((len(design.labels), n_genes))
+        own = np.tanh(np.arctanh(correlation) * shares)[design.labels, None]
+        values[:, :count] = np.sqrt(1 - own) * values[:, :count] + np.sqrt(own) * generator.standard_normal(own.shape)
+        figures[name] = tested(study_of(values, design), settings_of(generator, 9999)).p[0] <= LEVEL / n_sets
+    return figures

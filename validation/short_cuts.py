@@ -1,0 +1,61 @@
+"""Each short cut against --exact, on real sets. Each function is one run."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from netgsa.design import Design
+from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
+from netgsa.methods.diffnet.preparation import scale
+from netgsa.methods.diffnet.records import OUT_OF_RANGE
+from netgsa.methods.diffnet.split import evaluate, screen
+from netgsa.methods.permutation import combining
+from netgsa.networks.bic import penalty_grid, precision_by_bic
+from netgsa.networks.moments import covariance, standardise
+from netgsa.settings import FIRST_SPLITS
+from validation.nulls import LEVEL, Figures, Generator, Genes, groups, settings_of, study_of, tested, tumours
+
+
+def chosen_penalty(rows: np.ndarray, full_path: bool) -> int:
+    """Its place on the grid. On every edge, the fitted covariance lies one penalty from the sample's."""
+    sample, precision = covariance(rows), precision_by_bic(rows, full_path)
+    edges, grid = np.triu(precision != 0, 1), penalty_grid(covariance(rows), len(rows))
+    penalty = np.median(np.abs(np.linalg.inv(precision) - sample)[edges]) if edges.any() else grid[0]
+    return int(np.abs(np.log(grid / penalty)).argmin())
+
+
+def bic_path(generator: Generator, genes: Genes, rows: int) -> Figures:
+    values = tumours("positive" if rows > 50 else "negative")[:, genes(generator)]
+    half = standardise(generator.permutation(values)[: 2 * rows])[:rows]
+    return {"same penalty": chosen_penalty(half, False) == chosen_penalty(half, True)}
+
+
+def null_weights(generator: Generator, genes: Genes) -> Figures:
+    """Four moments and single precision, against all eigenvalues."""
+    values = generator.permutation(tumours()[:, genes(generator)])
+    (x_in, x_out), (y_in, y_out) = (np.split(standardise(own), 2) for own in np.split(values, [200]))
+    graphs = screen(x_in, y_in, "gl-bic-at")
+    quick, exact = (evaluate(x_out, y_out, graphs, exact).p_value for exact in (False, True))
+    return {"p within 1%": abs(quick - exact) <= 0.01 * exact}
+
+
+def early_stops(generator: Generator, genes: Genes) -> Figures:
+    """DiffNet's two: out of range by ER status, and in a back-test."""
+    values = np.concatenate([tumours(), tumours("negative")])[:, genes(generator)]
+    design, settings = Design.of_sizes(len(tumours()), len(tumours("negative"))), settings_of(generator, 0, 50)
+    data = scale(study_of(values, design), settings)
+    x, y = map(standardise, design.split(generator.permutation(np.concatenate([data.x, data.y]))))
+    figures: Figures = {}
+    for name, own, limit in (("out of range", data, OUT_OF_RANGE), ("back-test", replace(data, x=x, y=y), LEVEL)):
+        p_values = run_tasks(own, split_tasks(own, own.testable, range(FIRST_SPLITS)), settings).p_values
+        if (p_values > limit).all():
+            later = run_tasks(own, split_tasks(own, own.testable, range(FIRST_SPLITS, 50)), settings).p_values
+            figures[f"{name}: same verdict after a stop"] = np.median([*p_values, *later]) > limit
+    return figures
+
+
+def permutation_test(generator: Generator, genes: Genes) -> Figures:
+    study, settings = study_of(*groups(30, 70)(generator, tumours()[:, genes(generator)])), settings_of(generator)
+    quick, exact = (tested(study, replace(settings, exact=exact)) for exact in (False, True))
+    stopped = quick.permutations[0] == combining.FIRST_LOOK
+    return {"same verdict": (quick.p[0] <= LEVEL) == (exact.p[0] <= LEVEL), "stopped early": stopped}
