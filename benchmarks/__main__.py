@@ -146,10 +146,11 @@ def cells(scratch: Path) -> None:
     timed(sys.executable, "-m", "benchmarks.inputs", "cells", scratch / "cells")
     heading("`netgsa check`", "Seconds", "Memory", "")
     files = ["--gene-sets", scratch / "cells/gene_sets.gmt", "--column", "group", "--groups", "a", "b"]
-    for work, options in {
+    inputs: dict[str, list[object]] = {
         "200,000 sparse cells × 20,000 genes, `--pseudobulk`": [scratch / "cells/cells.h5ad", "--pseudobulk", "donor"],
         "20,000 samples × 1,000 genes, with all checks": [scratch / "cells/samples.h5ad"],
-    }.items():
+    }
+    for work, options in inputs.items():
         cost = timed(sys.executable, "-m", "netgsa", "check", *files, "--expression", *options)
         row(work, f"{cost.seconds:.0f}", f"{cost.megabytes:.0f} MB", verdict(cost.megabytes <= MOST_MEGABYTES))
 

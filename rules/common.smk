@@ -12,12 +12,19 @@ from netgsa.settings import FIRST_SPLITS, Settings
 from netgsa.sources.catalogue import FILES, PAPER_STUDIES, address, collection_file
 from netgsa.workload import Workload, retest_rounds
 
+
+def has_two_independent_groups(study):
+    return "source" in study or (len(study.get("groups") or []) == 2 and not study.get("pair"))
+
+
 validate(config, "../config/schema.yaml")
 SETTINGS = Settings(**config["settings"])
 STUDIES = {study["name"]: study for study in config["studies"]}
 PAPER = {name: study["source"] for name, study in STUDIES.items() if "source" in study}
 if len(STUDIES) < len(config["studies"]):
     raise WorkflowError("Two studies in the configuration have the same name. Rename one.")
+if SETTINGS.permutations == 0 and not all(map(has_two_independent_groups, STUDIES.values())):
+    raise WorkflowError("With permutations: 0, only two independent groups have a test. Leave that setting out.")
 if unknown := config["sources"]["local"].keys() - FILES.keys():
     raise WorkflowError(f"sources.local names {sorted(unknown)}. Use one of {list(FILES)}.")
 
@@ -116,8 +123,8 @@ def permutation_chunks(rounds):
 
 def stage_results(wildcards):
     """The inputs of every rule that presents a study's results."""
-    study, ours = study_files(wildcards), SETTINGS.permutations != 0
-    diffnet = SETTINGS.splits and len(study["groups"]) == 2 and not study.get("pair")
+    ours = SETTINGS.permutations != 0
+    diffnet = SETTINGS.splits and has_two_independent_groups(STUDIES[wildcards.study])
     return {
         "workload": WORKLOAD,
         "study": "work/{study}/study.h5",

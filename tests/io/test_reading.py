@@ -78,6 +78,11 @@ def test_spaces_as_r_writes_by_default(small):
     assert small.read(expression=small.write("r.txt", content)).fingerprint() == small.read().fingerprint()
 
 
+def test_sample_names_in_the_last_column(small):
+    path = small.write("wide.csv", small.values.T.assign(sample=small.values.columns).to_csv(index=False))
+    assert small.read(expression=path).fingerprint() == small.read().fingerprint()
+
+
 def test_numbered_genes_and_numbered_samples_are_ambiguous(small):
     small.values.columns = small.samples.index = small.values.index = [str(number) for number in range(24)]
     with pytest.raises(InputError, match="both the header and the first column"):

@@ -36,3 +36,9 @@ def test_the_configuration_takes_every_design(tmp_path, server):
         written = read_tsv(tmp_path / "results" / name / "results.tsv")
         pd.testing.assert_frame_equal(result.table, written, check_dtype=False, rtol=1e-10, atol=0)
         assert (written.call.count() >= 4) == (name != "dose")
+
+
+def test_a_design_without_any_test_is_refused(tmp_path):
+    study = {"name": "a", "expression": "e.tsv", "gene_sets": ["g.gmt"], **STUDIES["pairs"]}
+    done = snakemake(tmp_path, {"studies": [study], "settings": {"permutations": 0}}, "--dry-run", status=1)
+    assert "only two independent groups" in done.stdout + done.stderr

@@ -126,5 +126,6 @@ def refuse_transposed(name: str, rows: Iterable[object], columns: Iterable[objec
         and overlap(genes := list(map(str, rows)), wanted) >= min(5, len(wanted)) > 0
     ):
         raise InputError(
-            f"{name} has the genes in its rows ({examples(genes, 3)}), but samples × genes is needed. Transpose it, with .T."
+            f"{name} has the genes in its rows ({examples(genes, 3)}), but samples × genes is needed. "
+            "Transpose it, with .T."
         )

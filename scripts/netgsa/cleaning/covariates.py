@@ -77,7 +77,8 @@ def design_matrix(selection: Selection, rows: np.ndarray, labels: np.ndarray, jo
         if name == selection.terms.pair or (not selection.terms.pair and looks_paired(name, cells, labels)):
             raise InputError(
                 f"{selection.sheet.table.name}: the covariate {name!r} looks like a person's id, and removing each "
-                f"person's mean within a group would leave no data. Leave it out of --covariates, and use --pair {name}."
+                f"person's mean within a group would leave no data. Leave it out of --covariates, "
+                f"and use --pair {name}."
             )
         columns[name] = _coded(name, cells, samples, selection.sheet, journal)
     design = np.hstack([intercept, *columns.values()])

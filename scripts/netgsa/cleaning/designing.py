@@ -59,8 +59,8 @@ def _whole_persons(selection: Selection, rows: np.ndarray, journal: Journal) -> 
         if (first := seen.setdefault((persons[row], labels[row]), row)) != row:
             raise InputError(
                 f"{selection.sheet.table.name}: {terms.pair} {persons[row]!r} has two samples in the group "
-                f"{labels[row]!r}: {selection.names[first]!r} and {selection.names[row]!r}. With --pair, each person has "
-                "one in each group. Leave one out with --exclude, or average the two."
+                f"{labels[row]!r}: {selection.names[first]!r} and {selection.names[row]!r}. With --pair, each person "
+                "has one in each group. Leave one out with --exclude, or average the two."
             )
     counts = Counter(persons[row] for row in rows)
     for row in rows:

@@ -1,4 +1,4 @@
-"""Missing values. Filling them with a mean would weaken the correlations of the group that has more, so they are drawn."""
+"""Missing values. They are drawn, since a mean would weaken the correlations of the group that has more."""
 
 import numpy as np
 

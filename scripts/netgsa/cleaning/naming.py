@@ -138,8 +138,8 @@ def _annotate(labels: Labels, annotation: Annotation, wanted: set[str]) -> tuple
         return labels[own_heading], labels[own_heading]  # the file has the new symbols already
     if not any(gene is not None for gene in found):
         raise InputError(
-            f"{annotation.source}: none of its ids is in the expression file. It has {describe(probes)}; the expression "
-            f"file has {describe(ids)}. Use the annotation of this platform, or none if those are already genes."
+            f"{annotation.source}: none of its ids is in the expression file. It has {describe(probes)}; the "
+            f"expression file has {describe(ids)}. Use the annotation of this platform, or none if those are already genes."
         )
 
     def stays(name: str) -> bool:

@@ -39,8 +39,9 @@ def counts_layer(data: Annotated, name: str | None) -> Layer:
         if _holds_counts(layer, trusted=bool(named)):
             return layer
     raise InputError(
-        f"{data.name}: --pseudobulk adds up raw counts, but the values of {examples(own.name for own in candidates)} are "
-        f"logged, scaled or normalised. Name the layer of the counts with --layer; there are {examples(data.layers, 20)}."
+        f"{data.name}: --pseudobulk adds up raw counts, but the values of "
+        f"{examples(own.name for own in candidates)} are logged, scaled or normalised. Name the layer of the counts "
+        f"with --layer; there are {examples(data.layers, 20)}."
     )
 
 

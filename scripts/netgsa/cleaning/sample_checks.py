@@ -106,7 +106,7 @@ def _copies(
     listed = "; ".join(f"{samples[a]!r} and {samples[b]!r}" for a, b in pairs[:5]) + ("; …" if len(pairs) > 5 else "")
     across = any(design.labels[a] != design.labels[b] for a, b in pairs)
     journal.warnings.append(
-        f"{len(pairs)} pair{'s' * (len(pairs) > 1)} of samples {'are' if len(pairs) > 1 else 'is'} the same or nearly so: "
+        f"{len(pairs)} {'pairs of samples are' if len(pairs) > 1 else 'pair of samples is'} the same or nearly so: "
         f"{listed}.{f' They agree in {examples(shared)}, like technical replicates.' if shared else ''}"
         f"{' Some stand in different groups.' if across else ''} The tests would count each as independent. "
         "Keep one of each with --exclude, or average them."
@@ -123,8 +123,8 @@ def _warn_of_depth(rows: np.ndarray, design: Design, journal: Journal) -> None:
     if max(shares) > SHARED_LEVEL:
         journal.warnings.append(
             f"All genes rise and fall together from sample to sample: in {design.groups[np.argmax(shares)]!r} that is "
-            f"{min(1, max(shares)):.0%} of a typical gene's variance. The values may not be normalised for library depth "
-            "or loading, which can make every set look different. Give the raw counts, or normalise the samples first."
+            f"{min(1, max(shares)):.0%} of a typical gene's variance. The values may not be normalised for library "
+            "depth or loading, which can make every set look different. Give the raw counts, or normalise them first."
         )
 
 

@@ -126,8 +126,9 @@ def _rows_by_name(sheet: Sheet, ids: list[str], terms: Terms, journal: Journal) 
                 one, other = (sheet.columns[differing[0]][at] for at in (first, row))
                 raise sheet.table.error(
                     sheet.lines[row],
-                    f"the sample {name!r} is also on {'line' if sheet.table.delimiter else 'row'} {sheet.lines[first]}, "
-                    f"with another {differing[0]!r}: {one!r} and {other!r}. Keep one row for each sample.",
+                    f"the sample {name!r} is also on {'line' if sheet.table.delimiter else 'row'} "
+                    f"{sheet.lines[first]}, with another {differing[0]!r}: {one!r} and {other!r}. "
+                    "Keep one row for each sample.",
                 )
             repeats += 1
     if repeats:

@@ -56,7 +56,8 @@ class Annotated:
     def layer(self, name: str | None) -> Layer:
         if (name or "X") not in self.layers:
             raise InputError(
-                f"{self.name}: there is no layer {name or 'X'!r}. Choose one of {examples(self.layers, 20)} with --layer."
+                f"{self.name}: there is no layer {name or 'X'!r}. "
+                f"Choose one of {examples(self.layers, 20)} with --layer."
             )
         return self.layers[name or "X"]
 
@@ -111,7 +112,8 @@ def of_frame(frame: pd.DataFrame, name: str) -> Annotated:
     except (TypeError, ValueError):
         texts = [heading for heading, kind in frame.dtypes.items() if not pd.api.types.is_numeric_dtype(kind)]
         raise InputError(
-            f"{name} holds something other than numbers, in {examples(texts)}. Remove that column, or make it the index."
+            f"{name} holds something other than numbers, in {examples(texts)}. "
+            "Remove that column, or make it the index."
         ) from None
     return Annotated(
         name, pd.DataFrame(index=frame.index), {"X": Layer("X", values, pd.DataFrame(index=frame.columns))}

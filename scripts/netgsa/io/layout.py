@@ -95,7 +95,8 @@ def find_layout(grid: Grid, sheet: Sheet) -> Layout:
         return Layout(grid, [row.cells[layout.label_columns[0]] for row in grid.rows()], None, layout.label_columns[:1])
     convincing = len(across) > min(len(names), len(sheet.lines)) / 2
     rows = grid.head if convincing else islice(grid.rows(), max(LIMITS["samples"], 2 * len(sheet.lines)) + 1)
-    columns = [list(cells) for cells in zip(*(row.cells[:_LABEL_COLUMNS] for row in rows))]
+    places = sorted({*range(min(_LABEL_COLUMNS, len(names))), grid.header.extent - 1})
+    columns = [list(cells) for cells in zip(*([row.cells[at] for at in places] for row in rows))]
     # Sample names are distinct, which sets numbered samples apart from a column of counts.
     down = [len(best_pairing(cells, sheet)[1]) * (len(set(cells)) > 0.9 * len(cells)) for cells in columns]
     best = int(np.argmax(down))
@@ -115,9 +116,10 @@ def find_layout(grid: Grid, sheet: Sheet) -> Layout:
     if not convincing and down[best] > len(across):
         if len(columns[best]) > 2 * len(sheet.lines):  # the rows may not all have been read
             enforce(len(columns[best]), "samples", table.name)
-        if names[best + 1 :] and names[best + 1].lower() in {"sample", "id", *map(str.lower, sheet.columns)}:
-            _refuse_lost_name(grid, best + 1)
-        return Layout(grid, columns[best], None, [best])
+        following = places[best] + 1
+        if names[following:] and names[following].lower() in {"sample", "id", *map(str.lower, sheet.columns)}:
+            _refuse_lost_name(grid, following)
+        return Layout(grid, columns[best], None, [places[best]])
     layout = samples_in_columns(grid, set(across))
     if len(across) < len(sheet.lines):
         _refuse_lost_name(grid, min(at for at, name in enumerate(names) if name in across) - 1)

@@ -75,7 +75,7 @@ def _is_accession(cells: list[str]) -> bool:
 
 
 def sets_of_table(lines: list[int], columns: list[list[str]], is_gene: IsGene, journal: Journal) -> list[Listed]:
-    """The genes are in the column with the most measured ones; the names under a known heading, or where they repeat."""
+    """Genes are in the column with the most measured ones; names under a known heading, or where they repeat."""
     named = _set_columns(columns)
     headed = [cells for cells in columns if _GENE_HEADING.fullmatch(_word(cells[0])) and cells not in named]
     readings = [(cells, _unpacked(cells, is_gene)) for cells in headed or columns[::-1]]

@@ -1,4 +1,4 @@
-"""Records that only HDF5 format 1 holds. They still open, but no rule reads them: their permutation test was liberal."""
+"""Records that only HDF5 format 1 holds. They still open, but no rule reads them: their test was liberal."""
 
 from dataclasses import dataclass
 

@@ -53,9 +53,7 @@ def findings(results: Results, positions: Iterable[int]) -> Iterator[Finding]:
             else packed(pooled_precision(results.scores, members, results.settings.exact))
         )
         if not len(triangle):
-            print(
-                f"{results.study.set_names[at]}: the pooled fit did not converge, so its partial correlations are plain."
-            )
+            print(f"{results.study.set_names[at]}: the pooled fit did not converge, so it shows plain correlations.")
         own = links(results.scores, members, unpacked(triangle) if len(triangle) else np.eye(len(members)), table)
         if outcomes and len(triangle):
             families = outcomes.partial_p[at], outcomes.plain_p[at], outcomes.gene_p[at]

@@ -67,7 +67,8 @@ def _amid_a_whole_network(results: Results, tested: str, difference: str) -> Ver
         )
         return Verdict(f"None of {tested} stands out. In all, {context}", advice, found, "background_q")
     one = len(found) == 1
-    answer = f"{len(found):,} of {tested} {'stands' if one else 'stand'} out: {'it' if one else 'they'} changed more than other genes did."
+    standing = "stands out: it" if one else "stand out: they"
+    answer = f"{len(found):,} of {tested} {standing} changed more than other genes did."
     advice = f"Follow up the {'set that stands' if one else 'sets that stand'} out, and quote background_q."
     return Verdict(f"{answer} In all, {context}", advice, found, "background_q")
 
@@ -94,7 +95,9 @@ def verdict(results: Results) -> Verdict:
             "changed as much."
         )
     elif outstanding:
-        answer += f" {outstanding:,} also {'stands' if outstanding == 1 else 'stand'} out, having changed more than other genes did."
+        many = "All of them" if outstanding == len(found) else f"{outstanding:,} of them"
+        standing = f"{'It' if len(found) == 1 else 'One'} also stands" if outstanding == 1 else f"{many} also stand"
+        answer += f" {standing} out, having changed more than other genes did."
         first = ", starting with what stands out" * (outstanding < len(found))
         advice = f"Follow up {these}{first}, and quote permutation_q."
     else:

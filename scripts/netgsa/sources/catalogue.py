@@ -1,4 +1,4 @@
-"""Where the paper's files and the named collections are. The Snakefile imports this, so it uses the standard library alone."""
+"""Where the paper's files and the collections are. The Snakefile imports this, so it needs only Python."""
 
 from collections.abc import Mapping
 from pathlib import Path
