@@ -12,7 +12,7 @@ from netgsa.methods.permutation.links import links
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.paper.gene_sets import simulated_study
 from netgsa.paper.summary import RATES, discovery_rates
-from netgsa.results.reach import reach
+from netgsa.results.reach import hardest_pattern, reach
 from validation.nulls import (
     LEVEL,
     Figures,
@@ -73,13 +73,9 @@ def pairing(generator: Generator, genes: Genes, strength: float) -> Figures:
 
 
 def rule_of_reach(generator: Generator, design: Design, n_genes: int, n_sets: int = 100) -> Figures:
-    """Independent genes gain the correlation that the report says a study would find 8 times in 10."""
+    """Independent genes gain the correlation that the report says a study would probably have found."""
     figures: Figures = {}
-    shares = (
-        1 - design.steps / design.steps[-1]
-        if design.is_trend
-        else np.arange(len(design.groups)) == design.sizes.argmin()
-    )
+    shares = hardest_pattern(design)
     claimed = reach(design, n_genes, n_sets, LEVEL)
     for name, count, correlation in (("one pair", 2, claimed.one_link), ("all pairs", n_genes, claimed.whole_set)):
         values = generator.standard_normal((len(design.labels), n_genes))

@@ -124,7 +124,7 @@ def test_nothing_found_or_nothing_run(opened, tmp_path, settings):
         expect(page.locator("#verdict")).to_contain_text("No network test" if len(settings) == 2 else "None of 1")
         assert not page.locator("#leading, .links").count()
         if "permutations" not in settings:
-            expect(page.locator("#advice")).to_contain_text("8 in 10")
+            expect(page.locator("#advice")).to_contain_text("would probably have found")
             page.click("summary")
             expect(page.locator(".headline")).to_contain_text("Not significant")
             expect(page.locator("details")).to_contain_text("Means: not shown to differ")

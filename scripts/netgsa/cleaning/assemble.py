@@ -175,6 +175,7 @@ def assemble(
     columns = own + [at for at in top_up if names[at] not in in_sets]
     matrix = np.ascontiguousarray(values[columns].T)
     missing = np.isnan(matrix)
+    gaps.warn_of_floor(matrix[:, : len(own)], design, journal)
     gaps.describe_gaps(missing[:, : len(own)], design, journal)
     matrix[:, : len(own)] = gaps.filled(matrix[:, : len(own)], design, settings.seed)  # without help from spare genes
     journal.notes.append(f"To be tested: {len(members)} sets.")

@@ -74,3 +74,15 @@ def describe_gaps(missing: np.ndarray, design: Design, journal: Journal) -> None
             f"The groups differ in their share of missing values: {counts}. Filling assumes that values are missing "
             "at random. If they are missing because they were too low to detect, a difference in network may be false."
         )
+
+
+def warn_of_floor(values: np.ndarray, design: Design, journal: Journal) -> None:
+    """From samples × genes. Values on a detection floor have lost their order, which weakens their correlations."""
+    counts = [np.count_nonzero(own == np.nanmin(own, axis=0), axis=0) for own in design.split(values)]
+    shares = np.mean(np.array(counts) - 1, axis=1) / design.sizes
+    if shares.max() > 2 * shares.min() and np.ptp(shares) > 0.05:
+        listed = ", ".join(f"{share:.0%} in {name!r}" for name, share in zip(design.groups, shares))
+        journal.warnings.append(
+            f"The groups differ in how many values sit on a detection floor: {listed}. That alone weakens a group's "
+            "correlations, and can make tight sets look different. Leave out the genes that are often undetected."
+        )

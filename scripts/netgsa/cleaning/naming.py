@@ -139,7 +139,8 @@ def _annotate(labels: Labels, annotation: Annotation, wanted: set[str]) -> tuple
     if not any(gene is not None for gene in found):
         raise InputError(
             f"{annotation.source}: none of its ids is in the expression file. It has {describe(probes)}; the "
-            f"expression file has {describe(ids)}. Use the annotation of this platform, or none if those are already genes."
+            f"expression file has {describe(ids)}. Use the annotation of this platform, "
+            "or none if those are already genes."
         )
 
     def stays(name: str) -> bool:

@@ -1,4 +1,4 @@
-"""How large a change a study could have seen. docs/validation.md checks the rule in simulation."""
+"""How large a change a study could have seen. docs/validation.md checks the rules in simulation."""
 
 from typing import NamedTuple
 
@@ -6,9 +6,10 @@ import numpy as np
 from scipy import special
 
 from netgsa.design import Design
+from netgsa.methods.permutation.records import CHANGES
 
 POWER = 0.8
-_RIVALS = 3.0  # the five statistics overlap, and cost about as much as three independent tests
+_CANDIDATES = np.linspace(0.01, 0.99, 99)
 
 
 class Reach(NamedTuple):
@@ -18,16 +19,30 @@ class Reach(NamedTuple):
     whole_set: float
 
 
+def hardest_pattern(design: Design) -> np.ndarray:
+    """Each group's share of the change: steady along a trend, and otherwise all in the smallest group."""
+    if design.is_trend:
+        return (design.steps[-1] - design.steps) / np.ptp(design.steps)
+    return (np.arange(len(design.groups)) == design.weights().argmin()).astype(float)
+
+
+def _shared_noise(correlation: np.ndarray, n_genes: int) -> np.ndarray:
+    """The variance of the mean z of equally correlated genes. Their z move together, so it barely falls with size."""
+    return 2 * ((1 + (n_genes - 1) * correlation) / (1 + correlation)) ** 2 / (n_genes * (n_genes - 1))
+
+
 def reach(design: Design, n_genes: int, n_sets: int, alpha: float, noise: float = 1.0) -> Reach:
     """For the only changed set. `noise` is the mean z² under random labellings, which pairs lower."""
-    contrast, pairs, level = design.contrast(), n_genes * (n_genes - 1) / 2, alpha / n_sets / _RIVALS
-    pattern = (design.steps - design.steps[0]) / np.ptp(design.steps) if design.is_trend else None
-    # Without an order, the hardest change to see is one in the smallest group alone.
-    information = np.square(contrast).sum(axis=0).min() if pattern is None else np.square(contrast @ pattern).sum()
+    contrast, weights, pattern = design.contrast(), design.weights(), hardest_pattern(design)
+    rows, pairs, level = len(contrast), n_genes * (n_genes - 1) / 2, alpha / n_sets / len(CHANGES)
+    signal = float(np.linalg.norm(contrast @ pattern)) / np.sqrt(noise)  # the z of a change of 1
+    one_link = np.sqrt(special.chndtrinc(special.chdtri(rows, level / pairs), rows, 1.0 - POWER)) / signal
 
-    def correlation(links: float, tests: float) -> float:
-        freedom = links * len(contrast)
-        needed = special.chndtrinc(special.chdtri(freedom, level / tests), freedom, 1.0 - POWER)
-        return float(np.tanh(np.sqrt(needed * noise / links / information)))
-
-    return Reach(correlation(1, pairs), correlation(pairs, 1))
+    # The sum of all z² must pass both the scatter of the single pairs and that of their mean.
+    by_group = np.tanh(np.outer(np.arctanh(_CANDIDATES), pattern))
+    shares = np.square(contrast.T @ contrast @ pattern) / weights
+    own_noise = _shared_noise(by_group, n_genes) @ shares / shares.sum()
+    pooled_noise = _shared_noise(by_group @ weights / weights.sum(), n_genes)
+    bar = np.hypot(special.chdtri(pairs * rows, level) / pairs - rows, pooled_noise * special.chdtri(rows, level))
+    enough = np.arctanh(_CANDIDATES) * signal - special.ndtri(POWER) * np.sqrt(own_noise) >= np.sqrt(bar)
+    return Reach(float(np.tanh(one_link)), float(_CANDIDATES[enough].min(initial=1.0)))

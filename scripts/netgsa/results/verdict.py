@@ -40,10 +40,11 @@ def sensitivity(results: Results) -> list[str]:
             float(np.nanmedian(results.ours.outcomes.noise)) / len(study.design.contrast()) if study.design.pair else 1
         )
         one_link, whole_set = reach(study.design, size, len(table), settings.alpha, noise)
+        # Near 1, ranks cannot show a correlation's full strength, and the rule for one pair promises too much.
+        one_pair = f", or that of a single pair from 0 to {one_link:.2f}" * (one_link < 0.9)
         sentences.append(
-            f"In a typical set of {size} genes, a study of this size finds about 8 in 10 changes where one pair's "
-            f"correlation goes from 0 to {one_link:.2f}, or that of all pairs from 0 to {whole_set:.2f}. "
-            "Smaller changes are easily missed."
+            f"In a typical set of {size} genes, a study of this size would probably have found a change where the "
+            f"correlation of all pairs goes from 0 to {whole_set:.2f}{one_pair}. Smaller changes are easily missed."
         )
     return sentences
 
