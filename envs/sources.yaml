@@ -1,7 +1,6 @@
-# Downloading and reading. The versions are those of requirements.txt.
+# Downloading and reading. The versions are those of the requirements files.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - pip

@@ -63,6 +63,13 @@ def minutes(base, per_input_mb=0):
     return lambda wildcards, input, attempt: int(base + per_input_mb * input.size_mb) * 3 ** (attempt - 1)
 
 
+def ingest_memory(wildcards, input, attempt):
+    """Single cells are added up block by block, however large their file."""
+    study = STUDIES[wildcards.study]
+    in_blocks = study.get("pseudobulk") and study["expression"].endswith(".h5ad")
+    return (memory(3000) if in_blocks else memory(1500, 20))(wildcards, input, attempt)
+
+
 def stage_memory(stage):
     """From the study's sizes, which are known once it has been read."""
 

@@ -10,7 +10,7 @@ rule ingest:
     conda:
         "../envs/sources.yaml"
     resources:
-        mem_mb=memory(1500, 20),
+        mem_mb=ingest_memory,
         runtime=minutes(15, 0.05),
     params:
         files=study_files,

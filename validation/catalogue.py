@@ -195,12 +195,12 @@ SECTIONS: dict[str, list[Experiment]] = {
             _of(
                 f"BIC path, Hallmark, {rows} rows",
                 short_cuts.bic_path,
-                100,
+                runs,
                 {"same penalty": (0.97, 1)},
                 genes=_HALLMARK,
                 rows=rows,
             )
-            for rows in (50, 150)
+            for rows, runs in ((50, 100), (150, 50))  # the full path takes up to minutes where genes near rows
         ),
         _of(
             "BIC path, tight modules of 40, 50 rows",

@@ -69,3 +69,8 @@ def test_advice_for_the_usual_mistakes():
 
 def test_a_sets_genes_may_be_a_generator():
     assert compare(sets={"set": iter(GENES)}).equals(compare())
+
+
+def test_a_covariate_with_three_decimals_is_no_riddle():
+    y, doses = Y.set_axis(range(40, 80)), pd.DataFrame({"dose": (1001 + 10 * np.arange(80)) / 1000})
+    pd.testing.assert_frame_equal(compare(X, y, covariates=doses), compare(X, y, covariates=doses * 2))

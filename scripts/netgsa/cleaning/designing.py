@@ -108,6 +108,8 @@ def _attempt(selection: Selection, rows: np.ndarray, journal: Journal) -> tuple[
     design = Design(groups, labels, adjustment, terms.covariates, terms.column, terms.pair, steps, dose, subset)
     kind = "a trend" if terms.trend else f"{len(groups)} groups"
     journal.notes.append(f"Design: {kind}, {'paired by ' + terms.pair if terms.pair else 'independent samples'}.")
+    if not design.is_two_independent_groups:
+        journal.notes.append("DiffNet and Classic compare only two independent groups, so their columns stay empty.")
     return rows, design
 
 

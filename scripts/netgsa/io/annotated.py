@@ -102,6 +102,7 @@ def sheet_of_frame(frame: pd.DataFrame, name: str) -> Sheet:
         repeated=set(map(str, frame.columns[frame.columns.duplicated()])),
         id_heading=index,
         categories=categories,
+        decimal="point",
     )
 
 
