@@ -3,6 +3,7 @@
 import html
 import os
 import re
+import shutil
 
 import pytest
 
@@ -39,7 +40,7 @@ def follow_the_notebook(folder, environment):
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_an_installed_copy(shared, tmp_path, needs, origin):
     home = tmp_path / "my {café} tools"
-    needs(origin == "wheel" or (ROOT / ".git").exists(), "this is no git checkout")
+    needs(origin == "wheel" or shutil.which("git"), "git is not installed")
     install(home, origin)
 
     def installed_files():

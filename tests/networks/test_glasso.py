@@ -46,13 +46,14 @@ def test_grid(n, ratio):
 
 
 def plain_search(rows, solver, patience=20):
-    n, sample, best = len(rows), np.cov(rows.T), (np.inf, 0, None)
+    n, sample, best, scores = len(rows), np.cov(rows.T), (np.inf, 0, None), []
     for step, penalty in enumerate(penalty_grid(sample, n)):
         precision = solver(sample, penalty)
         precision[np.abs(precision) < 1e-3] = 0
         fit = np.sum(rows.T @ rows / n * precision) - np.linalg.slogdet(precision)[1]
-        best = min(best, (n * fit + np.log(n) * np.count_nonzero(np.triu(precision)), step, precision))
-        if step - best[1] >= patience:
+        scores.append(n * fit + np.log(n) * np.count_nonzero(np.triu(precision)))
+        best = min(best, (scores[-1], step, precision))
+        if step - best[1] >= patience and scores[-1] >= scores[-2]:  # never while it falls
             break
     return best[2]
 

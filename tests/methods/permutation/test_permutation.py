@@ -139,7 +139,8 @@ def test_only_small_p_values_go_on():
     x, y = np.random.default_rng(0).standard_normal((2, 50, 60))
     x[:, :6] += 3 * x[:, [-1]]
     quick, exact = (outcomes_of(as_study(x, y, [6] * 10), Settings(permutations=12000, exact=e)) for e in (False, True))
-    assert quick.permutations[0] == 12000 and quick.p[0] < 0.001 and set(exact.permutations) == {999, 12000}
+    assert quick.permutations[0] == 12000 and quick.p[0] < 0.001
+    assert exact.permutations[0] == 12000 and set(exact.permutations[1:]) == {999, 9999}
     assert 199 in quick.permutations and (quick.p[quick.permutations == 199] > 0.2).all()
 
 
