@@ -83,7 +83,7 @@ rule backtest:
         mem_mb=stage_memory("backtest"),
         runtime=stage_minutes("backtest"),
     params:
-        settings=settings("alpha", "backtests", *DIFFNET),
+        settings=settings("aggregation", "alpha", "backtests", *DIFFNET),
         library=LIBRARY,
     script:
         "../scripts/backtest.py"

@@ -219,6 +219,7 @@ SECTIONS: dict[str, list[Experiment]] = {
             "Null weights, tight modules of 40", short_cuts.null_weights, 100, {}, genes=partial(tight_module, size=40)
         ),
         _of("DiffNet's stops, Reactome", short_cuts.early_stops, 150, {}, genes=_REACTOME),
+        _of("Back-tests, BioCarta without the normality filter", short_cuts.backtests, 10, {}),
         _of("Permutation test, Reactome", short_cuts.permutation_test, 300, {}, genes=_REACTOME),
     ],
     "diffnet": [_of(f"{x} and {y}", levels.diffnet, TESTS, {}, n_x=x, n_y=y) for x, y in ((90, 90), (15, 15))],

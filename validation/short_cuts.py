@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from netgsa.design import Design
+from netgsa.methods.diffnet.aggregation import gather_backtests, gather_splits
+from netgsa.methods.diffnet.backtest import backtest, shuffled
 from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
 from netgsa.methods.diffnet.preparation import scale
 from netgsa.methods.diffnet.records import OUT_OF_RANGE
@@ -13,7 +15,18 @@ from netgsa.methods.permutation import combining
 from netgsa.networks.bic import penalty_grid, precision_by_bic
 from netgsa.networks.moments import covariance, standardise
 from netgsa.settings import FIRST_SPLITS
-from validation.nulls import LEVEL, Figures, Generator, Genes, groups, settings_of, study_of, tested, tumours
+from validation.nulls import (
+    LEVEL,
+    Figures,
+    Generator,
+    Genes,
+    collection,
+    groups,
+    settings_of,
+    study_of,
+    tested,
+    tumours,
+)
 
 
 def chosen_penalty(rows: np.ndarray, full_path: bool) -> int:
@@ -52,6 +65,19 @@ def early_stops(generator: Generator, genes: Genes) -> Figures:
             later = run_tasks(own, split_tasks(own, own.testable, range(FIRST_SPLITS, 50)), settings).p_values
             figures[f"{name}: same verdict after a stop"] = np.median([*p_values, *later]) > limit
     return figures
+
+
+def backtests(generator: Generator) -> Figures:
+    """One back-test of all BioCarta sets by ER status, with its two stops and with every split."""
+    values = np.concatenate([tumours(), tumours("negative")])
+    design = Design.of_sizes(len(tumours()), len(tumours("negative")))
+    settings = replace(settings_of(generator, 0, 50), backtests=1)
+    data = scale(study_of(values, design, collection("BioCarta")), settings)
+    quick = gather_backtests([backtest(data, data.testable, settings)], data.testable, settings)[0] <= LEVEL
+    dealt, settings = shuffled(data, 0, settings)
+    every = run_tasks(dealt, split_tasks(dealt, data.testable, range(settings.splits)), settings)
+    found = gather_splits([every], len(data.members), settings).q[data.testable] <= LEVEL
+    return {"same verdict": quick == found, "significant with every split": found}
 
 
 def permutation_test(generator: Generator, genes: Genes) -> Figures:

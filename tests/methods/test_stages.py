@@ -112,6 +112,19 @@ def test_back_tests_lose_the_difference_and_ignore_the_chunks():
     )
 
 
+@pytest.mark.parametrize("aggregation", ["median", "meinshausen"])
+def test_a_back_test_goes_on_for_as_long_as_a_set_can_become_significant(aggregation):
+    settings = Settings(splits=20, backtests=1, alpha=0.3, aggregation=aggregation, normality_filter=False)
+    data = scale(as_study(correlated(0, 80, 120), correlated(1, 80, 120), [6] * 20), settings)
+    tested, lengths = backtest(data, data.testable, settings), set()
+    for position in data.testable:
+        misses = np.cumsum(tested.p_values[tested.tasks[:, 2] == position] > 0.3)
+        lengths.add(len(misses))
+        lost = np.flatnonzero(misses == 11)[:1] + 1 if aggregation == "median" else []
+        assert len(misses) == (8 if misses[7] == 8 else min([20, *lost]))
+    assert bool(lengths - {8, 20}) == (aggregation == "median")
+
+
 def test_a_set_out_of_range_stops_early_and_counts_as_one_afterwards():
     """Two equal groups are as alike as samples can be, so every p is near 1."""
     same = correlated(2, 80, 6)

@@ -1,6 +1,7 @@
 """Back-testing: DiffNet again on the significant sets, with the samples dealt at random."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,16 +14,28 @@ from netgsa.settings import FIRST_SPLITS, Settings
 from netgsa.streams import stream
 
 
-def _one_repeat(data: Scaled, sets: np.ndarray, repeat: int, settings: Settings) -> list[Tested]:
+def shuffled(data: Scaled, repeat: int, settings: Settings) -> tuple[Scaled, Settings]:
+    """The samples dealt into new groups, and a new seed for their splits."""
     generator = stream(settings.seed, "backtest", repeat)
     # The groups were scaled apart, so a difference in means cannot become a shared correlation.
     x, y = np.split(generator.permutation(np.concatenate([data.x, data.y])), [len(data.x)])
-    dealt = replace(data, x=standardise(x), y=standardise(y))
-    settings, parts = replace(settings, seed=int(generator.integers(2**63))), []
-    for splits in tracked([range(min(FIRST_SPLITS, settings.splits)), range(FIRST_SPLITS, settings.splits)]):
-        parts.append(tested := run_tasks(dealt, split_tasks(dealt, sets, splits), settings))
+    return replace(data, x=standardise(x), y=standardise(y)), replace(settings, seed=int(generator.integers(2**63)))
+
+
+def _is_hopeless(misses: np.ndarray, done: int, settings: Settings) -> np.ndarray:
+    """A miss is a split with p above alpha. Once over half of all splits are, so is the median."""
+    return (misses == done) | ((2 * misses > settings.splits) & (settings.aggregation == "median"))
+
+
+def _one_repeat(data: Scaled, sets: np.ndarray, repeat: int, settings: Settings) -> list[Tested]:
+    dealt, settings = shuffled(data, repeat, settings)
+    misses, parts = np.zeros(len(data.members), int), []
+    looks = [0, *range(min(FIRST_SPLITS, settings.splits), settings.splits + 1)]
+    for start, stop in tracked(list(pairwise(looks))):
+        parts.append(tested := run_tasks(dealt, split_tasks(dealt, sets, range(start, stop)), settings))
+        np.add.at(misses, tested.tasks[:, 1], tested.p_values > settings.alpha)
         if not settings.exact:
-            sets = np.unique(tested.tasks[tested.p_values <= settings.alpha, 1])
+            sets = sets[~_is_hopeless(misses[sets], stop, settings)]
     return [replace(part, tasks=np.insert(part.tasks, 0, repeat, axis=1)) for part in parts]
 
 
