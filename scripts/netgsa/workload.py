@@ -1,6 +1,7 @@
 """What each stage of a study costs. The Snakefile imports this, so it uses the standard library alone."""
 
 import json
+import math
 import os
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -62,14 +63,15 @@ class Workload:
     def _split(self, size: int, settings: Settings) -> float:
         screening = 3 * self._screening(size) * _SCREENING_COST.get(settings.inference, 1.0)
         edges = min(size**2 / 6, size * sum(self.groups) / 60)
-        return screening * (20 if settings.exact else 1) + 3e-4 + 2.5e-11 * (edges + size) ** 3
+        return 0.3 * screening * (60 if settings.exact else 1) + 2e-4 + 8e-12 * (edges + size) ** 3
 
     def _diffnet(self, settings: Settings) -> dict[str, Seconds]:
         sizes = self.sets if self.runs_diffnet else []
         every = sum(self._split(size, settings) for size in sizes)
-        in_range = sum(self._split(size, settings) for size in sizes if size < min(self.groups) or settings.exact)
+        largest = math.inf if settings.exact else 1.5 * min(self.groups)  # the normality filter makes sets smaller
+        in_range = sum(self._split(size, settings) for size in sizes if size < largest)
         first, later = min(FIRST_SPLITS, settings.splits), max(0, settings.splits - FIRST_SPLITS)
-        backtests = in_range * settings.backtests * (first + later * (1.0 if settings.exact else 0.2))
+        backtests = in_range * settings.backtests * (first + later * (1.0 if settings.exact else 0.12))
         return {
             "first_splits": Seconds(first * every, first * every),
             "later_splits": Seconds(later * in_range, later * every),

@@ -7,7 +7,7 @@ from netgsa.workload import CHUNKED_STAGES, DIFFNET_STAGES, Seconds
 
 # Seconds here are those of a fast core, one that runs the probe of `slowness` in PROBE_SECONDS.
 PROBE_SECONDS = 0.0045
-JOB_START = 0.6
+JOB_START = 0.4
 SHORTEST_CHUNK, LONGEST_CHUNK = 1.0, 120.0  # seconds of work: worth a job's start; bearable to lose in a kill
 LONG_RUN = 120.0
 CLUSTER_JOBS = 50
@@ -24,7 +24,7 @@ def choose_chunks(work: Work, cores: int) -> int:
 
 def slowness() -> float:
     """How many times longer work takes on this machine. Processors in use differ threefold."""
-    return min(timeit.repeat("sum(n * n % 7 for n in range(100_000))", number=1, repeat=3)) / PROBE_SECONDS
+    return min(timeit.repeat("sum(n * n % 7 for n in range(100_000))", number=1, repeat=20)) / PROBE_SECONDS
 
 
 def waiting_time(work: Work, cores: int, chunks: int, slowness: float) -> Seconds:
