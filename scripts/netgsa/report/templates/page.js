@@ -76,12 +76,15 @@ document.addEventListener("click", (event) => openSet(event.target.closest("a")?
 showRows();
 openSet(location.hash);
 
-// A plot is drawn as it comes into view, so that the verdict never waits for thousands of points.
+// Plots are drawn one at a time as they come into view, so that nothing waits for thousands of points below it.
+const whenIdle = () => new Promise((resolve) => (window.requestIdleCallback ?? requestAnimationFrame)(resolve, { timeout: 500 }));
+let drawn = Promise.resolve();
 for (const [id, drawPlot] of Object.entries({ summary: drawSummary, effects: drawEffects, overview: drawOverview, samples: drawSamples })) {
   const observer = new IntersectionObserver((entries) => {
     if (!entries.some((entry) => entry.isIntersecting)) return;
     observer.disconnect();
-    drawPlot(byId(id)).then((plot) => plot.on("plotly_click", (event) => openSet(`#set-${event.points[0].customdata}`)));
+    const openClicked = (plot) => plot.on("plotly_click", (event) => openSet(`#set-${event.points[0].customdata}`));
+    drawn = drawn.then(() => drawPlot(byId(id))).then(openClicked).catch(console.error).then(whenIdle);
   }, { rootMargin: sets.length > 500 ? "200px" : "100000px" });
   if (byId(id)) addEventListener("load", () => observer.observe(byId(id)));
 }

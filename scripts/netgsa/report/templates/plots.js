@@ -20,7 +20,7 @@ function draw(element, name, traces, layout) {
 function points(chosen, x, y, name, marker) {
   const size = sets.length > 500 ? 5 : 9;
   return {
-    name, mode: "markers", cliponaxis: false, marker: { size, opacity: 0.8, ...marker }, hoverinfo: "text", x: chosen.map(x), y: chosen.map(y),
+    name, mode: "markers", cliponaxis: sets.length > 500, marker: { size, opacity: 0.8, ...marker }, hoverinfo: "text", x: chosen.map(x), y: chosen.map(y),
     customdata: chosen.map((set) => set.id), text: chosen.map((set) => text(set.gene_set)),
   };
 }
