@@ -35,3 +35,4 @@ def install(home, origin):
     else:
         source = git_url(home.parent / "repository")
     run(home / "bin/python", "-m", "pip", "install", *options, source)
+    return home / "bin/netgsa"
