@@ -63,7 +63,7 @@ class Workload:
     def _split(self, size: int, settings: Settings) -> float:
         screening = 3 * self._screening(size) * _SCREENING_COST.get(settings.inference, 1.0)
         edges = min(size**2 / 6, size * sum(self.groups) / 60)
-        return 0.3 * screening * (60 if settings.exact else 1) + 2e-4 + 8e-12 * (edges + size) ** 3
+        return 0.25 * screening * (72 if settings.exact else 1) + 2e-4 + 6e-12 * (edges + size) ** 3
 
     def _diffnet(self, settings: Settings) -> dict[str, Seconds]:
         sizes = self.sets if self.runs_diffnet else []
@@ -71,7 +71,7 @@ class Workload:
         largest = math.inf if settings.exact else 1.5 * min(self.groups)  # the normality filter makes sets smaller
         in_range = sum(self._split(size, settings) for size in sizes if size < largest)
         first, later = min(FIRST_SPLITS, settings.splits), max(0, settings.splits - FIRST_SPLITS)
-        backtests = in_range * settings.backtests * (first + later * (1.0 if settings.exact else 0.12))
+        backtests = in_range * settings.backtests * (first + later if settings.exact else 0.6 * first + 0.06 * later)
         return {
             "first_splits": Seconds(first * every, first * every),
             "later_splits": Seconds(later * in_range, later * every),

@@ -31,8 +31,9 @@ def _one_repeat(data: Scaled, sets: np.ndarray, repeat: int, settings: Settings)
     dealt, settings = shuffled(data, repeat, settings)
     misses, parts = np.zeros(len(data.members), int), []
     looks = [0, *range(min(FIRST_SPLITS, settings.splits), settings.splits + 1)]
+    ceiling = 2.0 * settings.alpha  # a larger p cannot bring a median to alpha, even as one of its two middle values
     for start, stop in tracked(list(pairwise(looks))):
-        parts.append(tested := run_tasks(dealt, split_tasks(dealt, sets, range(start, stop)), settings))
+        parts.append(tested := run_tasks(dealt, split_tasks(dealt, sets, range(start, stop)), settings, ceiling))
         np.add.at(misses, tested.tasks[:, 1], tested.p_values > settings.alpha)
         if not settings.exact:
             sets = sets[~_is_hopeless(misses[sets], stop, settings)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from netgsa.methods.chunks import WHOLE, Chunk
 from netgsa.methods.diffnet.records import OUT_OF_RANGE, Scaled, Tested
-from netgsa.methods.diffnet.split import DiffNetResult, evaluate, screen
+from netgsa.methods.diffnet.split import AS_GOOD_AS_ONE, DiffNetResult, evaluate, screen
 from netgsa.networks.moments import partial_correlations
 from netgsa.progress import tracked
 from netgsa.settings import FIRST_SPLITS, Settings
@@ -19,7 +19,9 @@ def split_tasks(data: Scaled, sets: np.ndarray, splits: range, chunk: Chunk = WH
     return np.column_stack([splits.start + chosen // max(1, len(sets)), sets[chosen % max(1, len(sets))]])
 
 
-def _results(data: Scaled, tasks: np.ndarray, settings: Settings) -> Iterator[DiffNetResult]:
+def _results(
+    data: Scaled, tasks: np.ndarray, settings: Settings, ceiling: float = AS_GOOD_AS_ONE
+) -> Iterator[DiffNetResult]:
     current = -1
     for split, position in tracked(tasks.tolist()):
         if split != current:
@@ -30,11 +32,12 @@ def _results(data: Scaled, tasks: np.ndarray, settings: Settings) -> Iterator[Di
                 for half in np.split(generator.permutation(len(rows)), [round(len(rows) / 2)])
             ]
         x_in, x_out, y_in, y_out = (half[data.members[position]].T for half in halves)
-        yield evaluate(x_out, y_out, screen(x_in, y_in, settings.inference, settings.exact), settings.exact)
+        graphs = screen(x_in, y_in, settings.inference, settings.exact)
+        yield evaluate(x_out, y_out, graphs, settings.exact, ceiling)
 
 
-def run_tasks(data: Scaled, tasks: np.ndarray, settings: Settings) -> Tested:
-    numbers = [(result.p_value, result.delta_aic) for result in _results(data, tasks, settings)]
+def run_tasks(data: Scaled, tasks: np.ndarray, settings: Settings, ceiling: float = AS_GOOD_AS_ONE) -> Tested:
+    numbers = [(result.p_value, result.delta_aic) for result in _results(data, tasks, settings, ceiling)]
     return Tested(tasks, *np.reshape(numbers, (len(tasks), 2)).T)
 
 
@@ -55,7 +58,7 @@ def median_networks(data: Scaled, position: int, settings: Settings) -> np.ndarr
     size, tasks = len(data.members[position]), split_tasks(data, np.array([position]), range(settings.splits))
     networks = [
         [np.abs(partial_correlations(precision)) for precision in result.precisions]
-        for result in _results(data, tasks, settings)
+        for result in _results(data, tasks, settings, ceiling=0.0)  # no p-value is needed
         if result.precisions
     ]
     return np.median(networks, axis=0) if networks else np.full((2, size, size), np.nan)

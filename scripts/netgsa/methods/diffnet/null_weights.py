@@ -148,6 +148,11 @@ def extra_parameters(graph_x: np.ndarray, graph_y: np.ndarray, joint: np.ndarray
     return int(len(joint) + ends // 2)
 
 
+def unshared_edges(graph_x: np.ndarray, graph_y: np.ndarray, joint: np.ndarray) -> int:
+    """The joint edges that a group's graph lacks: there is an eigenvalue for each."""
+    return int(np.count_nonzero(joint > (graph_x & graph_y))) // 2
+
+
 def null_weights(
     covariance: np.ndarray,
     graph_x: np.ndarray,
@@ -160,7 +165,7 @@ def null_weights(
     extra = extra_parameters(graph_x, graph_y, joint)
     # With k < 0, that many eigenvalues are 1 and keep only their negative weight.
     ones_removed = max(0, -extra)
-    exact = exact or int(np.count_nonzero(joint > (graph_x & graph_y))) <= 2 * LARGEST_EXACT
+    exact = exact or unshared_edges(graph_x, graph_y, joint) <= LARGEST_EXACT
     working = covariance if exact else _in_working_precision(covariance)
     unexplained = _unexplained(working, graph_x, graph_y, joint, share_x)
     if exact:

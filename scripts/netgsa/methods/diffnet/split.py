@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netgsa.errors import InputError, StudyWarning
+from netgsa.methods.diffnet.bound import least_p_value
 from netgsa.methods.diffnet.null_weights import extra_parameters, null_weights
 from netgsa.methods.diffnet.tail import weighted_chi2_tail
 from netgsa.networks.constrained import constrained_fit
@@ -15,6 +16,8 @@ from netgsa.networks.glasso import ConvergenceError
 from netgsa.networks.inference import infer_graph
 from netgsa.networks.moments import second_moments
 from netgsa.settings import Settings
+
+AS_GOOD_AS_ONE = 1.0 - 1e-9
 
 
 class Graphs(NamedTuple):
@@ -44,8 +47,13 @@ def screen(x_in: np.ndarray, y_in: np.ndarray, inference: str, full_path: bool =
         return None
 
 
-def evaluate(x_out: np.ndarray, y_out: np.ndarray, graphs: Graphs | None, exact: bool = False) -> DiffNetResult:
-    """Test on the second halves whether separate models fit better than the joint one."""
+def evaluate(
+    x_out: np.ndarray, y_out: np.ndarray, graphs: Graphs | None, exact: bool = False, ceiling: float = AS_GOOD_AS_ONE
+) -> DiffNetResult:
+    """Test on the second halves whether separate models fit better than the joint one.
+
+    Unless `exact`, a p-value above `ceiling` may be given as 1.
+    """
     if graphs is None:
         return DiffNetResult(failure="Screening did not converge.")
     n_x, n_y = len(x_out), len(y_out)
@@ -59,7 +67,9 @@ def evaluate(x_out: np.ndarray, y_out: np.ndarray, graphs: Graphs | None, exact:
         statistic = float(
             (n_x + n_y) * joint.log_determinant - n_x * fit_x.log_determinant - n_y * fit_y.log_determinant
         )
-        p_value = weighted_chi2_tail(statistic, *null_weights(joint.covariance, *graphs, share_x, exact))
+        p_value = 1.0
+        if exact or least_p_value(statistic, *graphs) <= ceiling:
+            p_value = weighted_chi2_tail(statistic, *null_weights(joint.covariance, *graphs, share_x, exact))
     except ConvergenceError as error:
         return DiffNetResult(graphs=graphs, failure=str(error))
     delta_aic = statistic - 2.0 * extra_parameters(*graphs)

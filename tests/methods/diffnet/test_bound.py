@@ -1,0 +1,47 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from netgsa.methods.diffnet.aggregation import gather_backtests
+from netgsa.methods.diffnet.backtest import backtest, shuffled
+from netgsa.methods.diffnet.bound import least_p_value
+from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
+from netgsa.methods.diffnet.null_weights import extra_parameters, null_weights
+from netgsa.methods.diffnet.preparation import scale
+from netgsa.methods.diffnet.tail import weighted_chi2_tail
+from netgsa.paper.models import as_study
+from netgsa.settings import Settings
+from tests.support.data import correlated, random_graph
+
+
+@pytest.mark.parametrize(
+    "densities", [(0.3, 0.3, 0.3), (0.05, 0.05, 0.9), (0.7, 0.2, 0.8), (0, 0, 1), (0.5, 0.5, 0), (1, 1, 1)]
+)
+@pytest.mark.parametrize("share_x", [0.5, 0.1])
+def test_the_bound_is_never_above_the_p_value_and_reaches_one(densities, share_x):
+    generator, covariance = np.random.default_rng(0), np.cov(correlated(0, 50, 14).T)
+    graphs = [random_graph(generator, 14, density) for density in densities]
+    weights = null_weights(covariance, *graphs, share_x, exact=True)
+    statistics = extra_parameters(*graphs) + np.linspace(-300, 100, 201)
+    bounds = np.array([least_p_value(statistic, *graphs) for statistic in statistics])
+    p_values = np.array([weighted_chi2_tail(statistic, *weights) for statistic in statistics])
+    assert (bounds <= p_values + 1e-12).all()
+    assert bounds[0] > 1 - 1e-9 and bounds[150] > 0.2
+
+
+def test_a_back_test_spares_only_p_values_that_cannot_matter():
+    settings = Settings(splits=4, backtests=1, alpha=0.15, normality_filter=False)
+    generator = np.random.default_rng(0)
+    heavy_tailed = [correlated(seed, 80, 240) / np.sqrt(generator.chisquare(6, (80, 1))) for seed in (0, 1)]
+    data = scale(as_study(*heavy_tailed, [6] * 40), settings)
+    quick = backtest(data, data.testable, settings)
+    dealt, own = shuffled(data, 0, settings)
+    every = run_tasks(dealt, split_tasks(dealt, data.testable, range(4)), own, ceiling=1.0)
+    spared = quick.p_values != every.p_values
+    assert spared.any() and every.p_values[spared].min() > 0.3
+    ours, full = (
+        gather_backtests([replace(quick, p_values=tested.p_values)], data.testable, settings)
+        for tested in (quick, every)
+    )
+    assert (full <= 0.15).any() and (np.minimum(ours, 0.15) == np.minimum(full, 0.15)).all()
