@@ -5,7 +5,7 @@ import pytest
 
 from netgsa.methods.diffnet.aggregation import gather_backtests
 from netgsa.methods.diffnet.backtest import backtest, shuffled
-from netgsa.methods.diffnet.bound import least_p_value
+from netgsa.methods.diffnet.bound import is_surely_above
 from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
 from netgsa.methods.diffnet.null_weights import extra_parameters, null_weights
 from netgsa.methods.diffnet.preparation import scale
@@ -19,15 +19,15 @@ from tests.support.data import correlated, random_graph
     "densities", [(0.3, 0.3, 0.3), (0.05, 0.05, 0.9), (0.7, 0.2, 0.8), (0, 0, 1), (0.5, 0.5, 0), (1, 1, 1)]
 )
 @pytest.mark.parametrize("share_x", [0.5, 0.1])
-def test_the_bound_is_never_above_the_p_value_and_reaches_one(densities, share_x):
+def test_the_bounds_never_overstate_and_catch_low_statistics(densities, share_x):
     generator, covariance = np.random.default_rng(0), np.cov(correlated(0, 50, 14).T)
     graphs = [random_graph(generator, 14, density) for density in densities]
     weights = null_weights(covariance, *graphs, share_x, exact=True)
     statistics = extra_parameters(*graphs) + np.linspace(-300, 100, 201)
-    bounds = np.array([least_p_value(statistic, *graphs) for statistic in statistics])
     p_values = np.array([weighted_chi2_tail(statistic, *weights) for statistic in statistics])
-    assert (bounds <= p_values + 1e-12).all()
-    assert bounds[0] > 1 - 1e-9 and bounds[150] > 0.2
+    for level, caught in ((0.02, 150), (0.1, 150), (0.4, 0), (0.9, 0), (1 - 1e-9, 0)):
+        above = np.array([is_surely_above(level, statistic, *graphs) for statistic in statistics])
+        assert above[caught] and (p_values[above] > level).all()
 
 
 def test_a_back_test_spares_only_p_values_that_cannot_matter():

@@ -1,7 +1,9 @@
-"""A lower bound on DiffNet's p-value that needs no null weights, which are the costliest part of a split.
+"""Lower bounds on DiffNet's p-value that need no null weights, which are the costliest part of a split.
 
 The null is k chi-squares, taken away if k < 0, plus pairs of them with the weights +w and -w, where w <= 1.
 """
+
+import math
 
 import numpy as np
 
@@ -12,11 +14,17 @@ _TILTS = np.geomspace(0.01, 0.49, 24)
 _LOG_ABOVE, _LOG_BELOW = np.log1p(2.0 * _TILTS), np.log1p(-2.0 * _TILTS)
 
 
-def least_p_value(statistic: float, graph_x: np.ndarray, graph_y: np.ndarray, joint: np.ndarray) -> float:
-    extra, pairs = extra_parameters(graph_x, graph_y, joint), unshared_edges(graph_x, graph_y, joint)
-    # Chernoff's bound on the lower tail is weakest where every w is 1.
-    log_lower_tail = np.min(_TILTS * statistic - 0.5 * (pairs + extra) * _LOG_ABOVE - 0.5 * pairs * _LOG_BELOW)
-    by_chernoff = -float(np.expm1(min(0.0, log_lower_tail)))
+def is_surely_above(
+    level: float, statistic: float, graph_x: np.ndarray, graph_y: np.ndarray, joint: np.ndarray
+) -> bool:
+    """True only if the p-value is above `level`."""
+    extra = extra_parameters(graph_x, graph_y, joint)
     # The pairs' sum is symmetric, so half of the time it adds to the k chi-squares.
-    by_symmetry = 0.5 * weighted_chi2_tail(statistic, np.array([np.sign(extra)]), np.array([abs(extra)]))
-    return max(by_chernoff, by_symmetry)
+    if level < 0.5 and weighted_chi2_tail(statistic, np.sign([extra]), np.abs([extra])) > 2.0 * level:
+        return True
+    if statistic >= extra or level >= 1.0:
+        return False
+    # Below the mean, Chernoff's bound holds the lower tail. It is weakest where every w is 1.
+    pairs = unshared_edges(graph_x, graph_y, joint)
+    log_tails = _TILTS * statistic - 0.5 * (pairs + extra) * _LOG_ABOVE - 0.5 * pairs * _LOG_BELOW
+    return bool(log_tails.min() < math.log1p(-level))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netgsa.errors import InputError, StudyWarning
-from netgsa.methods.diffnet.bound import least_p_value
+from netgsa.methods.diffnet.bound import is_surely_above
 from netgsa.methods.diffnet.null_weights import extra_parameters, null_weights
 from netgsa.methods.diffnet.tail import weighted_chi2_tail
 from netgsa.networks.constrained import constrained_fit
@@ -68,7 +68,7 @@ def evaluate(
             (n_x + n_y) * joint.log_determinant - n_x * fit_x.log_determinant - n_y * fit_y.log_determinant
         )
         p_value = 1.0
-        if exact or least_p_value(statistic, *graphs) <= ceiling:
+        if exact or not is_surely_above(ceiling, statistic, *graphs):
             p_value = weighted_chi2_tail(statistic, *null_weights(joint.covariance, *graphs, share_x, exact))
     except ConvergenceError as error:
         return DiffNetResult(graphs=graphs, failure=str(error))

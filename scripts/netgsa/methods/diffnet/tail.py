@@ -74,8 +74,8 @@ def _upper_tail(statistic: float, weights: np.ndarray, counts: np.ndarray) -> fl
     # The factor 1/t has the form of one more chi-square term, with two degrees of freedom.
     terms = (
         statistic * width,
-        np.append(2.0 * weights / factors, -1.0 / point) * width,
-        np.append(counts, 2.0),
+        np.concatenate([2.0 * weights / factors, [-1.0 / point]]) * width,
+        np.concatenate([counts, [2.0]]),
     )
     for bend in (0.4, 0.1, 0.02, 0.0):
         bend, step = math.copysign(bend, statistic), 0.4
