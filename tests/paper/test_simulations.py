@@ -60,8 +60,10 @@ def test_the_example_is_what_its_generator_writes(tmp_path):
         assert (tmp_path / name).read_bytes() == (EXAMPLE / name).read_bytes()
 
 
-def test_the_unadjusted_p_breaks_ties_in_the_roc_curves():
-    q_values = np.ones((len(SET_SCENARIOS), len(SET_METHODS), 20))
-    p_values = q_values * np.linspace(0.3, 0.9, 20)
-    curve = roc_table([SetRuns(np.arange(len(SET_SCENARIOS)), q_values, p_values)]).query("method == 'Net(MS)'")
+@pytest.mark.parametrize("tied_p", [False, True])
+def test_the_unadjusted_p_and_then_aic_break_ties_in_the_roc_curves(tied_p):
+    ones = np.ones((len(SET_SCENARIOS), len(SET_METHODS), 20))
+    rising = ones * np.linspace(0.3, 0.9, 20)
+    runs = SetRuns(np.arange(len(SET_SCENARIOS)), ones, *((ones, -rising) if tied_p else (rising, rising)))
+    curve = roc_table([runs]).query("method == 'Net(MS)'")
     assert curve.tpr[curve.fpr == 0].max() == 1

@@ -31,9 +31,11 @@ class SetRuns:
     scenarios: np.ndarray  # positions in SET_SCENARIOS
     q_values: np.ndarray  # runs × methods × sets
     p_values: np.ndarray  # the same, unadjusted
+    delta_aic: np.ndarray  # NaN for the methods that have none
 
     @staticmethod
     def from_format_1(old: dict[str, Any]) -> dict[str, Any]:
         """That format had no unadjusted values, and lacked the last method."""
         q_values = np.pad(old["q_values"], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
-        return old | {"q_values": q_values, "p_values": np.full(q_values.shape, np.nan)}
+        missing = np.full(q_values.shape, np.nan)
+        return old | {"q_values": q_values, "p_values": missing, "delta_aic": missing}

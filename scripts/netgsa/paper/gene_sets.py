@@ -6,6 +6,7 @@ from netgsa.methods.adjustment import benjamini_hochberg
 from netgsa.methods.chunks import Chunk
 from netgsa.methods.diffnet.classic import gene_t, shift_p_value
 from netgsa.methods.diffnet.lrt import likelihood_ratio_test
+from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
 from netgsa.paper.design import CHANGED_SETS, SET_METHODS, SET_SCENARIOS, SETS, SetRuns
 from netgsa.paper.models import Precisions, as_study, draw, random_precisions
 from netgsa.results.analysis import run_stages
@@ -32,32 +33,30 @@ def simulated_study(
 
 
 def _run(concordance: float, t_freedom: int, splits: int, generator: np.random.Generator) -> np.ndarray:
-    """The q-values and the unadjusted p-values, each as SET_METHODS × sets."""
+    """The q-values, the unadjusted p-values and ΔAIC, each as SET_METHODS × sets."""
     study, _ = simulated_study(generator, concordance, t_freedom)
     # The paper filters for normality only on real data.
     settings = Settings(splits=splits, backtests=0, normality_filter=False, seed=int(generator.integers(2**63)))
     results = run_stages(study, settings)
     table, data, t_values = results.table.sort_index(), results.paper.data, gene_t(study)
     lrt = np.array([likelihood_ratio_test(data.x[:, genes], data.y[:, genes]) for genes in study.members])
-    shift, single = (
-        np.array([shift_p_value(t_values[genes]) for genes in study.members]),
-        results.paper.diffnet.single_p[0],
-    )
-    both = [
-        (table.classic_q, table.classic_p),
-        (table.combined_q, np.minimum(table.classic_p, table.diffnet_p)),
-        (benjamini_hochberg(single), single),
-        (table.diffnet_q, table.diffnet_p),
-        (benjamini_hochberg(lrt), lrt),
-        (table.permutation_q, table.permutation_p),
-        (benjamini_hochberg(shift), shift),
+    shift = np.array([shift_p_value(t_values[genes]) for genes in study.members])
+    single, no_aic = run_tasks(data, split_tasks(data, np.arange(SETS), range(1)), settings), np.full(SETS, np.nan)
+    evidence = [
+        (table.classic_q, table.classic_p, no_aic),
+        (table.combined_q, np.minimum(table.classic_p, table.diffnet_p), table.delta_aic),
+        (benjamini_hochberg(single.p_values), single.p_values, single.delta_aic),
+        (table.diffnet_q, table.diffnet_p, table.delta_aic),
+        (benjamini_hochberg(lrt), lrt, no_aic),
+        (table.permutation_q, table.permutation_p, no_aic),
+        (benjamini_hochberg(shift), shift, no_aic),
     ]
-    return np.swapaxes(both, 0, 1)
+    return np.swapaxes(evidence, 0, 1)
 
 
 def simulate_gene_sets(runs: int, splits: int, seed: int, chunk: Chunk) -> SetRuns:
     numbers = chunk.share(np.ones(len(SET_SCENARIOS) * runs))
-    values = np.empty((2, len(numbers), len(SET_METHODS), SETS))
+    values = np.empty((3, len(numbers), len(SET_METHODS), SETS))
     for at, number in enumerate(numbers.tolist()):
         scenario = SET_SCENARIOS[number // runs]
         values[:, at] = _run(*scenario, splits, stream(seed, "gene sets", *scenario, number % runs))

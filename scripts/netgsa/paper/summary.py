@@ -58,9 +58,9 @@ def discovery_rates(q_values: np.ndarray) -> np.ndarray:
 
 
 def _set_scenarios(chunks: list[SetRuns]) -> list[tuple[dict[str, object], int, np.ndarray]]:
-    """For each method and scenario: its labels, the scenario's position, and 2 × runs × sets of q and unadjusted p."""
+    """For each method and scenario: its labels, the scenario's position, and q, p and -ΔAIC as runs × sets."""
     scenarios = np.concatenate([chunk.scenarios for chunk in chunks])
-    values = np.concatenate([(chunk.q_values, chunk.p_values) for chunk in chunks], axis=1)
+    values = np.concatenate([(chunk.q_values, chunk.p_values, -chunk.delta_aic) for chunk in chunks], axis=1)
     return [
         (
             {"method": method, "alpha": alpha, "contamination": f"t{freedom}" if freedom else "none"},
@@ -74,12 +74,10 @@ def _set_scenarios(chunks: list[SetRuns]) -> list[tuple[dict[str, object], int, 
 
 def rate_table(chunks: list[SetRuns]) -> pd.DataFrame:
     rows = []
-    for labels, scenario, (q_values, _) in _set_scenarios(chunks):
+    for labels, scenario, (q_values, *_) in _set_scenarios(chunks):
         rates = pd.DataFrame(np.sort(discovery_rates(q_values)).T, columns=RATES)
-        published = dict(enumerate(_PUBLISHED.get(str(labels["method"]).removesuffix(" (shift only)"), []))).get(
-            scenario, [np.nan] * 3
-        )
-        paper = pd.Series(published, RATES).add_prefix("paper_")
+        published = _PUBLISHED.get(str(labels["method"]).removesuffix(" (shift only)"), [])
+        paper = pd.Series(published[scenario] if scenario < len(published) else np.nan, RATES).add_prefix("paper_")
         rows.append({**labels, **rates.mean(), **paper, **rates.sem().add_suffix("_se"), "runs": len(rates)})
     return pd.DataFrame(rows).round(4)
 
@@ -89,8 +87,9 @@ def roc_table(chunks: list[SetRuns]) -> pd.DataFrame:
     curves = []
     for labels, _, values in _set_scenarios(chunks):
         changed = np.tile(np.arange(SETS) < CHANGED_SETS, values.shape[1])
-        # Most sets tie at q = 1, so the unadjusted p orders those.
-        ranks = np.unique(np.nan_to_num(values.reshape(2, -1).T, nan=1.0), axis=0, return_inverse=True)[1]
+        # Most sets tie at q = 1, so the unadjusted p orders those, and ΔAIC the many whose p rounds to 1 too.
+        keys = np.nan_to_num(values.reshape(len(values), -1).T, nan=np.inf)
+        ranks = np.unique(keys, axis=0, return_inverse=True)[1]
         fpr, tpr, _ = roc_curve(changed, -ranks.ravel())
         curves.append(pd.DataFrame({**labels, "fpr": fpr, "tpr": tpr}))
     return pd.concat(curves, ignore_index=True)
