@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import statistics
 import time
 from itertools import pairwise
 from pathlib import Path
@@ -61,6 +62,11 @@ def longest_standstill(printed: str) -> int:
 
 
 def seconds_to_open(report: Path) -> float:
+    """The median of five new browsers, since single times scatter by a second."""
+    return statistics.median(_one_opening(report) for _ in range(5))
+
+
+def _one_opening(report: Path) -> float:
     """Until the verdict, the table and the first plot are there."""
     from playwright.sync_api import sync_playwright
 
