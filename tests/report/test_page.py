@@ -50,6 +50,20 @@ def written(folder, study, **settings):
     return folder / "report.html"
 
 
+def test_plots_are_drawn_from_the_top_down(opened, example_run):
+    with opened(example_run[0] / "report.html") as page:
+        page.add_init_script(
+            """const order = new Set();
+            const note = () => document.querySelectorAll(".plot:has(.point)").forEach((plot) => order.add(plot.id));
+            new MutationObserver(note).observe(document, { childList: true, subtree: true });
+            window.drawnPlots = () => [...order];"""
+        )
+        for _ in range(2):
+            page.reload()
+            expect(page.locator(".plot:has(.point)")).to_have_count(4)
+            assert page.evaluate("drawnPlots()") == ["summary", "effects", "overview", "samples"]
+
+
 def test_sorting_searching_and_opening(opened, example_run):
     with opened(example_run[0] / "report.html") as page:
         expect(page.locator("#verdict")).to_contain_text("5 of 41")

@@ -77,14 +77,15 @@ showRows();
 openSet(location.hash);
 
 // Plots are drawn one at a time as they come into view, so that nothing waits for thousands of points below it.
+// They share one observer, which reports them from the top down: separate ones fire in any order.
+const drawers = { summary: drawSummary, effects: drawEffects, overview: drawOverview, samples: drawSamples };
 const whenIdle = () => new Promise((resolve) => (window.requestIdleCallback ?? requestAnimationFrame)(resolve, { timeout: 500 }));
+const openClicked = (plot) => plot.on("plotly_click", (event) => openSet(`#set-${event.points[0].customdata}`));
 let drawn = Promise.resolve();
-for (const [id, drawPlot] of Object.entries({ summary: drawSummary, effects: drawEffects, overview: drawOverview, samples: drawSamples })) {
-  const observer = new IntersectionObserver((entries) => {
-    if (!entries.some((entry) => entry.isIntersecting)) return;
-    observer.disconnect();
-    const openClicked = (plot) => plot.on("plotly_click", (event) => openSet(`#set-${event.points[0].customdata}`));
-    drawn = drawn.then(() => drawPlot(byId(id))).then(openClicked).catch(console.error).then(whenIdle);
-  }, { rootMargin: sets.length > 500 ? "200px" : "100000px" });
-  if (byId(id)) addEventListener("load", () => observer.observe(byId(id)));
-}
+const observer = new IntersectionObserver((entries) => {
+  for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
+    observer.unobserve(target);
+    drawn = drawn.then(() => drawers[target.id](target)).then(openClicked).catch(console.error).then(whenIdle);
+  }
+}, { rootMargin: sets.length > 500 ? "200px" : "100000px" });
+addEventListener("load", () => Object.keys(drawers).map(byId).filter(Boolean).forEach((plot) => observer.observe(plot)));
