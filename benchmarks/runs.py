@@ -9,8 +9,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+from netgsa.runtime.workload import Workload
 from netgsa.settings import Settings
-from netgsa.workload import Workload
 
 
 class Job(NamedTuple):

@@ -7,10 +7,10 @@ from snakemake.utils import validate
 sys.path.append(str(Path(workflow.basedir) / "scripts"))
 
 from netgsa.io.atomic import sha256
-from netgsa.job import library_hash
+from netgsa.runtime.installation import library_hash
 from netgsa.settings import FIRST_SPLITS, Settings
 from netgsa.sources.catalogue import FILES, PAPER_STUDIES, address, collection_file
-from netgsa.workload import Workload, retest_rounds
+from netgsa.runtime.workload import Workload, retest_rounds
 
 
 def has_two_independent_groups(study):

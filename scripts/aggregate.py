@@ -1,9 +1,9 @@
 """Combine DiffNet's splits."""
 
 from netgsa.io.store import load, save
-from netgsa.job import current_job
 from netgsa.methods.diffnet.aggregation import gather_splits
 from netgsa.methods.diffnet.records import Scaled, Tested
+from netgsa.runtime.job import current_job
 
 with current_job() as job:
     n_sets = len(load(job.input.prepared, Scaled).members)

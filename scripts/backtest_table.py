@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from netgsa.io.export import write_tsv
-from netgsa.job import current_job
+from netgsa.runtime.job import current_job
 
 with current_job() as job:
     counts = [json.loads(Path(path).read_bytes())["backtests"] for path in job.input]

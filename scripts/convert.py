@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from netgsa.io.export import write_tsv
-from netgsa.job import current_job
 from netgsa.paper import studies
+from netgsa.runtime.job import current_job
 
 with current_job() as job:
     paths = {role: Path(path) for role, path in job.input.items()}

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from netgsa.io.atomic import write_text
-from netgsa.job import current_job
+from netgsa.runtime.job import current_job
 from netgsa.sources.catalogue import FILES
 from netgsa.sources.download import obtain
 from netgsa.sources.formats import CHECKS

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from netgsa.job import current_job
 from netgsa.report.figures import write_figures
 from netgsa.results.loading import load_results
+from netgsa.runtime.job import current_job
 
 with current_job() as job:
     write_figures(load_results(job.input, job.settings), Path(job.output[0]))

@@ -2,11 +2,11 @@
 
 from netgsa.io.export import write_tsv
 from netgsa.io.store import load
-from netgsa.job import current_job
 from netgsa.paper.design import SetRuns
 from netgsa.paper.simulation_figures import outlier_figure, roc_figure
 from netgsa.paper.summary import normal_data, outlier_comparison, rate_table, roc_table
 from netgsa.report.figure_style import save_figure
+from netgsa.runtime.job import current_job
 
 with current_job() as job:
     chunks = [load(path, SetRuns) for path in job.input]

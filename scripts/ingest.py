@@ -4,8 +4,8 @@ from netgsa.cleaning.ingest import StudyFiles, read_study
 from netgsa.cleaning.request import parse_subset
 from netgsa.io.atomic import write_text
 from netgsa.io.store import save
-from netgsa.job import current_job
-from netgsa.workload import Workload
+from netgsa.runtime.job import current_job
+from netgsa.runtime.workload import Workload
 
 with current_job() as job:
     files = StudyFiles(**job.params.files | {"subset": parse_subset(job.params.files.get("subset"))})

@@ -1,9 +1,9 @@
 """Run one chunk of DiffNet's other splits."""
 
 from netgsa.io.store import load, save
-from netgsa.job import current_job
 from netgsa.methods.diffnet.multisplit import later_splits
 from netgsa.methods.diffnet.records import Scaled, Tested
+from netgsa.runtime.job import current_job
 
 with current_job() as job:
     first = (load(path, Tested) for path in job.input.first)

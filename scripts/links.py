@@ -1,9 +1,9 @@
 """Write one chunk's part of edges.tsv."""
 
 from netgsa.io.store import save
-from netgsa.job import current_job
 from netgsa.results.edges import write_edges
 from netgsa.results.loading import load_results
+from netgsa.runtime.job import current_job
 
 with current_job() as job:
     save(job.output.digest, write_edges(load_results(job.input, job.settings), job.output.edges, job.chunk))

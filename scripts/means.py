@@ -1,9 +1,9 @@
 """Test the means."""
 
 from netgsa.io.store import load, save
-from netgsa.job import current_job
 from netgsa.methods.permutation.means import compare_means
 from netgsa.methods.permutation.records import Scores
+from netgsa.runtime.job import current_job
 from netgsa.study import Study
 
 with current_job() as job:

@@ -1,11 +1,11 @@
 """Draw Models 1 and 2."""
 
 from netgsa.io.store import load
-from netgsa.job import current_job
 from netgsa.paper.design import ModelRuns
 from netgsa.paper.simulation_figures import model_figure
 from netgsa.paper.summary import model_table
 from netgsa.report.figure_style import save_figure
+from netgsa.runtime.job import current_job
 
 with current_job() as job:
     table = model_table([load(path, ModelRuns) for path in job.input])

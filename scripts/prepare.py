@@ -1,10 +1,10 @@
 """Make the values that the tests take."""
 
 from netgsa.io.store import load, save
-from netgsa.job import current_job
 from netgsa.methods.diffnet.classic import classic
 from netgsa.methods.diffnet.preparation import scale
 from netgsa.methods.permutation.scores import base_scores
+from netgsa.runtime.job import current_job
 from netgsa.study import Study
 
 with current_job() as job:

@@ -1,9 +1,9 @@
 """Write a study's report."""
 
 from netgsa.io.atomic import write_text
-from netgsa.job import current_job
 from netgsa.report.page import render_page
 from netgsa.results.loading import load_results
+from netgsa.runtime.job import current_job
 
 with current_job() as job:
     write_text(job.output[0], render_page(load_results(job.input, job.settings)))

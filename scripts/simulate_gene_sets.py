@@ -1,8 +1,8 @@
 """Run one chunk of the gene-set simulation."""
 
 from netgsa.io.store import save
-from netgsa.job import current_job
 from netgsa.paper.gene_sets import simulate_gene_sets
+from netgsa.runtime.job import current_job
 
 with current_job() as job:
     save(

@@ -1,8 +1,8 @@
 """Run one chunk of Models 1 and 2."""
 
 from netgsa.io.store import save
-from netgsa.job import current_job
 from netgsa.paper.single_set import simulate_models
+from netgsa.runtime.job import current_job
 
 with current_job() as job:
     save(job.output[0], simulate_models(job.params.runs, job.settings.seed, job.chunk))

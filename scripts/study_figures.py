@@ -1,9 +1,9 @@
 """Draw the paper's figures for one study."""
 
-from netgsa.job import current_job
 from netgsa.paper.study_figures import scatter_figure, top_set_figure
 from netgsa.report.figure_style import save_figure
 from netgsa.results.loading import load_results
+from netgsa.runtime.job import current_job
 
 with current_job() as job:
     results = load_results(job.input, job.settings)

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from netgsa.io.atomic import write_text
 from netgsa.io.store import load
-from netgsa.job import current_job
 from netgsa.results.edges import Digest
 from netgsa.results.files import write_tables
 from netgsa.results.loading import load_results
 from netgsa.results.verdict import summary
+from netgsa.runtime.job import current_job
 
 with current_job() as job:
     results, digests = load_results(job.input, job.settings), [load(path, Digest) for path in job.input.digests]

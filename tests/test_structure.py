@@ -6,8 +6,9 @@ from graphlib import TopologicalSorter
 from tests.support.running import ROOT
 
 LIBRARY = ROOT / "scripts/netgsa"
-# What each folder may use, besides itself and the single modules at the library's top.
+# What each folder may use, besides itself, `runtime` and the single modules at the library's top.
 BELOW = {
+    "runtime": set(),
     "io": set(),
     "networks": set(),
     "cleaning": {"io"},
@@ -44,8 +45,7 @@ def test_there_is_no_cycle():
 def test_each_folder_uses_only_those_below_it():
     for module, used in imports():
         folder = module.partition(".")[0]
-        allowed = {folder, *(BELOW if folder in TOP else BELOW.get(folder, ()))}
-        allowed |= {"methods"} if module == "job" else set()  # it parses a chunk's name
+        allowed = {folder, "runtime", *(BELOW if folder in TOP else BELOW.get(folder, ()))}
         assert {name.partition(".")[0] for name in used if "." in name} <= allowed, module
 
 
@@ -53,3 +53,14 @@ def test_the_two_tests_know_nothing_of_each_other():
     for module, used in imports():
         for one, other in (("diffnet", "permutation"), ("permutation", "diffnet")):
             assert not (module.startswith(f"methods.{one}") and any(f"methods.{other}" in name for name in used))
+
+
+def test_only_the_shared_nouns_lie_loose():
+    assert {path.stem for path in LIBRARY.glob("[!_]*.py")} == {"design", "errors", "settings", "study"}
+
+
+def test_nothing_imports_the_package_itself():
+    for path in LIBRARY.rglob("[!_]*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            assert not (isinstance(node, ast.ImportFrom) and node.module == "netgsa"), path
+            assert not (isinstance(node, ast.Import) and "netgsa" in [alias.name for alias in node.names]), path

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from netgsa.design import Design
-from netgsa.streams import stream
+from netgsa.runtime.streams import stream
 from validation import artefacts, levels, power, short_cuts, standing
 from validation.__main__ import missed, pooled
 from validation.catalogue import SECTIONS, Experiment

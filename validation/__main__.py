@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from netgsa.streams import stream
+from netgsa.runtime.streams import stream
 from validation.catalogue import SECTIONS, Experiment
 from validation.nulls import Figures
 

@@ -12,11 +12,11 @@ import pandas as pd
 from netgsa.cleaning.designing import cut_into_bins
 from netgsa.cleaning.ingest import read_gene_sets
 from netgsa.design import Design
-from netgsa.journal import Journal
 from netgsa.methods.permutation.records import Outcomes
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.methods.permutation.stages import permute, settle
 from netgsa.networks.moments import standardise
+from netgsa.runtime.journal import Journal
 from netgsa.settings import Settings
 from netgsa.study import Study
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from netgsa import errors
 from netgsa.errors import InputError, StudyWarning
+from netgsa.runtime.installation import VERSION
 
 if TYPE_CHECKING:
     from netgsa.api.example import example_study
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from netgsa.api.two_frames import compare
     from netgsa.methods.diffnet.split import diffnet
 
-__version__ = "0.2.0"
+__version__ = VERSION
 __all__ = ["InputError", "Result", "StudyWarning", "analyse", "compare", "diffnet", "errors", "example_study"]
 
 _HOMES = {

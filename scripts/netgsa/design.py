@@ -12,7 +12,10 @@ def _no_numbers() -> np.ndarray:
 
 @dataclass
 class Design:
-    """Samples stand in order of group. In a paired design, every group lists the persons in one order."""
+    """The groups, pairs and covariates of a comparison.
+
+    Samples stand in order of group. In a paired design, every group lists the persons in one order.
+    """
 
     groups: list[str]
     labels: np.ndarray  # each sample's group
@@ -26,61 +29,67 @@ class Design:
 
     @classmethod
     def of_sizes(cls, *sizes: int) -> "Design":
-        """Independent groups without covariates."""
+        """Make a design of independent groups without covariates."""
         names = ["x", "y"] if len(sizes) == 2 else [f"group {number}" for number in range(1, len(sizes) + 1)]
         return cls(names, np.repeat(np.arange(len(sizes)), sizes), np.ones((sum(sizes), 1)))
 
     @cached_property
     def sizes(self) -> np.ndarray:
+        """Count the samples of each group."""
         return np.bincount(self.labels, minlength=len(self.groups))
 
     @property
     def is_trend(self) -> bool:
+        """Say whether the groups are steps of a trend."""
         return len(self.steps) > 0
 
     @property
     def has_direction(self) -> bool:
-        """Whether a change has a sign: from the first group to the last."""
+        """Say whether a change has a sign: from the first group to the last."""
         return self.is_trend or len(self.groups) == 2
 
     @property
     def is_two_independent_groups(self) -> bool:
-        """The only design that the paper's tests take."""
+        """Say whether this is the one design that the paper's tests take."""
         return len(self.groups) == 2 and not self.pair and not len(self.dose)
 
     @property
     def n_units(self) -> int:
-        """The number of persons, or of samples where there are no pairs."""
+        """Count the persons, or the samples where there are no pairs."""
         return int(self.sizes[0]) if self.pair else len(self.labels)
 
     def split(self, rows: np.ndarray) -> list[np.ndarray]:
-        """The rows of each group."""
+        """Cut an array with a row for each sample into one array for each group."""
         return np.split(rows, np.cumsum(self.sizes)[:-1])
 
     def sum_by_unit(self, rows: np.ndarray) -> np.ndarray:
+        """Add up the rows of each person. Without pairs, they stay as they are."""
         return rows.reshape(-1, self.n_units, *rows.shape[1:]).sum(axis=0)
 
     def reordered(self, rows: np.ndarray) -> "Design":
-        """`rows` may move samples only within their group, and all of a person's alike."""
+        """Return the design of the samples in this order, which may move them only within their group, and all of a
+        person's alike.
+        """
         return replace(self, adjustment=self.adjustment[rows], dose=self.dose[rows] if len(self.dose) else self.dose)
 
     @cached_property
     def within_groups(self) -> list[np.ndarray]:
-        """What is regressed out of each group. Within a bin, the column that was cut is a covariate too."""
+        """Return the columns to regress out of each group. Within a bin, the column that was cut is a covariate too."""
         dose = [(self.dose - self.dose.mean()) / np.ptp(self.dose)] if len(self.dose) else []
         return self.split(np.column_stack([self.adjustment, *dose]))
 
     @cached_property
     def lost_freedom(self) -> np.ndarray:
-        """The degrees of freedom that the covariates cost each group."""
-        return np.array([np.linalg.matrix_rank(own) - 1 if len(own) else 0 for own in self.within_groups])
+        """Count the degrees of freedom that the covariates cost each group."""
+        return np.array([np.linalg.matrix_rank(columns) - 1 if len(columns) else 0 for columns in self.within_groups])
 
     def weights(self, observed: bool = True) -> np.ndarray:
-        """Only the observed groups had their covariates fitted."""
-        return self.sizes - 3.0 - observed * self.lost_freedom
+        """Return each group's 1 / variance of a Fisher z. Only the observed groups had their covariates fitted."""
+        weights = self.sizes - 3.0
+        return weights - self.lost_freedom if observed else weights
 
     def contrast(self, observed: bool = True) -> np.ndarray:
-        """H, whose rows turn the groups' Fisher values into independent scores of unit variance."""
+        """Return H, whose rows turn the groups' Fisher values into independent scores of unit variance."""
         weights = self.weights(observed)
         if self.is_trend:
             offsets = np.average(self.steps, weights=weights) - self.steps
@@ -94,7 +103,7 @@ class Design:
 
     @property
     def effect_scale(self) -> float:
-        """Turns a mean z² into a squared change in Fisher's z."""
+        """Return the factor that turns a mean z² into a squared change in Fisher's z."""
         weights = self.weights()
         if self.is_trend:
             offsets = self.steps - np.average(self.steps, weights=weights)
@@ -102,20 +111,23 @@ class Design:
         return float(2.0 * (len(weights) - 1) / (weights.sum() - weights @ weights / weights.sum()))
 
     def mean_columns(self) -> np.ndarray:
-        """Samples × columns that a difference in means would follow. The first is larger in x, or along a trend."""
+        """Return samples × columns that a difference in means would follow.
+
+        The first is larger in x, or along a trend.
+        """
         if self.is_trend:
             return self.steps[self.labels, None]
         return (self.labels[:, None] == np.arange(len(self.groups) - 1)).astype(float)
 
     def draw(self, generator: np.random.Generator, count: int) -> np.ndarray:
-        """Random labellings, one in each row."""
+        """Draw random labellings, one in each row."""
         labels = np.tile(self.labels, (count, 1))
         if self.pair:
             return generator.permuted(labels.reshape(count, len(self.groups), -1), axis=1).reshape(count, -1)
         return generator.permuted(labels, axis=1)
 
     def describe(self) -> str:
-        """The comparison in words that follow 'differently'."""
+        """Put the comparison in words that can follow 'wired differently'."""
         listed = f"{', '.join(self.groups[:-1])} and {self.groups[-1]}"
         if len(self.dose):
             words = f"along {self.column}"

@@ -24,7 +24,7 @@ FEWEST_CELLS = 10
 
 @dataclass(frozen=True)
 class Settings:
-    """config/README.md explains each one."""
+    """How a study is tested. config/README.md explains each field."""
 
     alpha: float = 0.05
     splits: int = 50

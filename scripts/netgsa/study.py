@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from netgsa.design import Design
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 MANY_GENES = 0.2  # dropping more than this share is worth a warning
 FEWEST_IN_POOL, POOL_TOPPED_UP_TO, MOST_IN_POOL = 500, 1000, 3000  # the genes that random sets are drawn from
@@ -16,6 +16,8 @@ FEWEST_IN_POOL, POOL_TOPPED_UP_TO, MOST_IN_POOL = 500, 1000, 3000  # the genes t
 
 @dataclass
 class Study:
+    """The cleaned values, and all that the tests and the report need to know of them."""
+
     values: np.ndarray  # samples × genes, on a log scale, with the gaps filled
     samples: list[str]
     genes: list[str]  # those of the sets in order of name, then the spare ones
@@ -36,14 +38,16 @@ class Study:
 
     @property
     def set_values(self) -> np.ndarray:
-        """Without the spare genes."""
+        """Return the values of the sets' genes, without the spare ones."""
         return self.values[:, : len(self.genes) - self.n_spare]
 
     def fingerprint(self) -> str:
-        """A hash of what will be analysed, whatever the files' format, order and letter case."""
-        design, values = self.design, self.values.copy()
+        """Hash what will be analysed, whatever the files' format, order and letter case."""
+        design = self.design
+        values = self.values.copy()
         values.flat[self.gaps] = np.nan
-        names: list[object] = [[g.upper() for g in self.genes], self.set_names, [m.tolist() for m in self.members]]
+        genes = [gene.upper() for gene in self.genes]
+        names: list[object] = [genes, self.set_names, [members.tolist() for members in self.members]]
         if design.pair or design.is_trend:
             names += [bool(design.pair), design.steps.tolist()]
         digest = hashlib.sha256(json.dumps(names).encode())
@@ -54,7 +58,7 @@ class Study:
 
     @staticmethod
     def from_format_1(old: dict[str, Any]) -> dict[str, Any]:
-        """That format held two matrices, and no names for their rows."""
+        """Convert the fields of format 1, which held two matrices, and no names for their rows."""
         x, y, groups = old.pop("x"), old.pop("y"), old.pop("groups")
         design = {
             "groups": groups,

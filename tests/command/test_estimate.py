@@ -7,9 +7,9 @@ import pytest
 
 from netgsa.command.estimate import choose_chunks, describe
 from netgsa.command.tracker import Tracker
-from netgsa.progress import listening, tracked
+from netgsa.runtime.progress import listening, tracked
+from netgsa.runtime.workload import Seconds, Workload, retest_rounds
 from netgsa.settings import Settings
-from netgsa.workload import Seconds, Workload, retest_rounds
 
 SMALL, LARGE = Workload([100, 100], 1000, [15] * 20, True), Workload([300, 100], 8000, [40] * 1500 + [150] * 100, True)
 

@@ -10,7 +10,7 @@ from netgsa.cleaning.ingest import StudyFiles, read_study
 from netgsa.errors import InputError
 from netgsa.io.samples import parse_samples
 from netgsa.io.tables import read_table
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 from netgsa.settings import Settings
 from tests.support import writers
 from tests.support.mirror import series_matrix

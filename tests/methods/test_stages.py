@@ -8,7 +8,6 @@ from numpy.testing import assert_allclose
 from scipy import linalg, stats
 
 from netgsa.methods.adjustment import aggregate_splits, benjamini_hochberg, meinshausen
-from netgsa.methods.chunks import Chunk
 from netgsa.methods.diffnet import records
 from netgsa.methods.diffnet.aggregation import gather_backtests, gather_splits
 from netgsa.methods.diffnet.backtest import backtest
@@ -18,6 +17,7 @@ from netgsa.methods.diffnet.preparation import remove_covariates, scale
 from netgsa.methods.permutation.scores import normal_scores
 from netgsa.paper.models import as_study
 from netgsa.results.analysis import run_stages
+from netgsa.runtime.chunks import Chunk
 from netgsa.settings import Settings
 from tests.support.data import correlated
 

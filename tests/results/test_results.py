@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netgsa.methods.chunks import Chunk
 from netgsa.paper.models import as_study
 from netgsa.results import files
 from netgsa.results.analysis import run_stages
 from netgsa.results.edges import edges_and_genes, write_edges
 from netgsa.results.themes import leaders
 from netgsa.results.verdict import summary, verdict
+from netgsa.runtime.chunks import Chunk
 from netgsa.settings import Settings
 from tests.support.designs import DESIGNS, changed_study
 from tests.support.running import read_tsv

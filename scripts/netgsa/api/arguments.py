@@ -15,7 +15,7 @@ from netgsa.cleaning.ingest import read_gene_sets
 from netgsa.errors import InputError, WrongTypeError, examples
 from netgsa.io.annotated import Annotated, of_anndata, of_frame, sheet_of_frame, text_of
 from netgsa.io.samples import Sheet
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 from netgsa.sources.catalogue import MSIGDB, collection_file
 
 Arguments = ParamSpec("Arguments")

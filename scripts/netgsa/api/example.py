@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from netgsa.installation import EXAMPLE_FOLDER
+from netgsa.runtime.installation import EXAMPLE_FOLDER
 
 
 def example_study() -> tuple[pd.DataFrame, pd.DataFrame, dict[str, list[str]]]:

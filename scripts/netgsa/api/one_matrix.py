@@ -27,10 +27,10 @@ from netgsa.cleaning.matrices import measure
 from netgsa.cleaning.request import Request, as_texts, parse_subset
 from netgsa.errors import InputError
 from netgsa.io.atomic import sha256
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
+from netgsa.runtime.workload import available_cores
 from netgsa.settings import FEWEST_CELLS, Settings
 from netgsa.study import Study
-from netgsa.workload import available_cores
 
 
 def make_study(

@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from netgsa.errors import InputError, StudyWarning
-from netgsa.methods.chunks import WHOLE, Chunk
-from netgsa.progress import listening
-from netgsa.progress_bar import progress_bar
 from netgsa.results.analysis import run_stages
 from netgsa.results.table import Results
+from netgsa.runtime.chunks import WHOLE, Chunk
+from netgsa.runtime.progress import listening
+from netgsa.runtime.progress_bar import progress_bar
+from netgsa.runtime.workload import Workload
 from netgsa.settings import Settings
 from netgsa.study import Study
-from netgsa.workload import Workload
 
 logger = logging.getLogger("netgsa")
 

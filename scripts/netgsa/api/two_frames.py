@@ -19,8 +19,8 @@ from netgsa.api.arguments import (
 from netgsa.api.one_matrix import analyse
 from netgsa.errors import InputError, WrongTypeError, examples
 from netgsa.io.annotated import as_decimals, of_frame
-from netgsa.journal import Journal
 from netgsa.results.table import Results
+from netgsa.runtime.journal import Journal
 from netgsa.settings import Settings
 
 _GROUP = "x or y"

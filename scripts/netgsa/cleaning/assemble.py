@@ -19,7 +19,7 @@ from netgsa.cleaning.values import choose_transform
 from netgsa.design import Design
 from netgsa.errors import InputError, examples
 from netgsa.io.set_tables import IsGene
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 from netgsa.settings import Settings
 from netgsa.study import FEWEST_IN_POOL, MANY_GENES, POOL_TOPPED_UP_TO, Study
 

@@ -5,8 +5,8 @@ import hashlib
 import numpy as np
 
 from netgsa.design import Design
-from netgsa.journal import Journal
-from netgsa.streams import stream
+from netgsa.runtime.journal import Journal
+from netgsa.runtime.streams import stream
 
 FEWEST_READS = 10
 FEWEST_FULL_GENES = 100

@@ -12,7 +12,7 @@ from netgsa.io.matching import plain_spelling
 from netgsa.io.numbers import detect_notation, is_number
 from netgsa.io.samples import Sheet
 from netgsa.io.tables import Row
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 
 def numbers_of(cells: list[str], sheet: Sheet) -> np.ndarray:

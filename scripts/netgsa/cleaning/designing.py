@@ -8,7 +8,7 @@ from netgsa.cleaning.covariates import design_matrix, numbers_of, warn_of_spelli
 from netgsa.cleaning.selection import Selection
 from netgsa.design import Design
 from netgsa.errors import InputError
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 SMALLEST_GROUP, SMALL_GROUP = 10, 30
 SMALLEST_BIN, MOST_BINS = 15, 4

@@ -3,8 +3,8 @@
 import numpy as np
 
 from netgsa.design import Design
-from netgsa.journal import Journal
-from netgsa.streams import stream
+from netgsa.runtime.journal import Journal
+from netgsa.runtime.streams import stream
 
 MOST_OF_A_SAMPLE, MOST_OF_A_GROUP = 0.5, 0.2
 PREDICTORS, VALUES_PER_PREDICTOR, PASSES = 10, 5, 5

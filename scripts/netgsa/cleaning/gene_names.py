@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from netgsa.errors import examples
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 _ENSEMBL_VERSION = re.compile(r"^(ENS[A-Z]*\d+)\.\d+$", re.IGNORECASE)
 _MONTH = "(jan|feb|m[aä]r|mrz|apr|oct|okt|nov|de[cz]|sept?)"

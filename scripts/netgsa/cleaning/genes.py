@@ -12,7 +12,7 @@ from netgsa.cleaning.sample_checks import failed_libraries
 from netgsa.cleaning.values import logged, tied_share
 from netgsa.design import Design
 from netgsa.errors import InputError
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 from netgsa.settings import Settings
 
 

@@ -19,7 +19,7 @@ from netgsa.io.limits import enforce
 from netgsa.io.samples import Sheet, parse_samples, sheet_of
 from netgsa.io.tables import Table, read_table
 from netgsa.io.text import is_hdf5
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 from netgsa.settings import Settings
 from netgsa.study import Study
 

@@ -10,7 +10,7 @@ from netgsa.io.annotated import Annotated, sheet_of_frame, text_of
 from netgsa.io.limits import enforce
 from netgsa.io.matching import best_pairing
 from netgsa.io.samples import Sheet
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 
 def _fitting(sheet: Sheet, names: list[str], genes: list[str], source: str) -> Sheet:

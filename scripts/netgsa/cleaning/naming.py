@@ -8,7 +8,7 @@ from pathlib import Path
 from netgsa.cleaning.gene_names import composite_parts, describe, genes_in, key, kind_of, overlap, plain, single_genes
 from netgsa.errors import InputError, examples
 from netgsa.io.geo_formats import Columns
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 Labels = dict[str, list[str]]  # the columns that may name the genes, by heading
 

@@ -8,7 +8,7 @@ import numpy as np
 from netgsa.design import Design
 from netgsa.errors import examples
 from netgsa.io.numbers import is_missing_trait, is_number
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 _PERSON = re.compile(
     r"(patient|subject|individual|donor|participant|person|pair|animal|mouse)[ _.-]?(id|no|number|code|name|barcode)?"

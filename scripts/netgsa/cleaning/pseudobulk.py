@@ -14,7 +14,7 @@ from netgsa.io.annotated import Annotated, Layer, dense
 from netgsa.io.limits import enforce
 from netgsa.io.numbers import is_missing_trait
 from netgsa.io.samples import Sheet
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 _SUM_HEADING = "(sum)"
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from netgsa.design import Design
 from netgsa.errors import examples
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 FAILED_LIBRARY = 0.1  # of its group's median depth
 OTHER_SPREAD, FAR_OUT, CLEARLY_OUT = 2.5, 2.0, 6.0  # two ratios to the median, and robust standard deviations

@@ -9,7 +9,7 @@ from netgsa.errors import InputError, examples
 from netgsa.io.matching import best_pairing, plain_spelling
 from netgsa.io.numbers import is_missing_trait, is_number, is_numeric
 from netgsa.io.samples import CLS_COLUMN, Sheet
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 _TCGA_SAMPLE_TYPE = re.compile(r"TCGA.\w\w.\w{4}.(\d\d)")
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from netgsa.cleaning.counts import size_factors
 from netgsa.errors import InputError
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 from netgsa.settings import TRANSFORM_WORDS
 
 LARGEST_LOG = 30.0  # no log2 of an intensity or a count gets near

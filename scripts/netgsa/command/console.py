@@ -7,7 +7,7 @@ from typing import Any
 
 from netgsa.errors import examples
 from netgsa.io.samples import Sheet
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 

@@ -3,7 +3,7 @@
 import math
 import timeit
 
-from netgsa.workload import CHUNKED_STAGES, DIFFNET_STAGES, Seconds
+from netgsa.runtime.workload import CHUNKED_STAGES, DIFFNET_STAGES, Seconds
 
 # Seconds here are those of a fast core, one that runs the probe of `slowness` in PROBE_SECONDS.
 PROBE_SECONDS = 0.0045

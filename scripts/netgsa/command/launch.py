@@ -14,13 +14,13 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from netgsa.caches import cache_folder
 from netgsa.cleaning.ingest import StudyFiles
 from netgsa.command.tracker import Tracker
-from netgsa.installation import WORKFLOW_FOLDER
 from netgsa.io.atomic import write_text
-from netgsa.job import ERROR_MARK
 from netgsa.results.folder import OutputFolder
+from netgsa.runtime.caches import cache_folder
+from netgsa.runtime.installation import WORKFLOW_FOLDER
+from netgsa.runtime.job import ERROR_MARK
 from netgsa.settings import Settings
 
 STUDY = "study"

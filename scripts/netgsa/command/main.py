@@ -14,12 +14,12 @@ from netgsa.command.options import make_parser
 from netgsa.command.tracker import Tracker
 from netgsa.errors import InputError
 from netgsa.io.geo_formats import where_counts_are
-from netgsa.journal import Journal
 from netgsa.results.folder import FIGURES, RESULT_FILES, OutputFolder
+from netgsa.runtime.journal import Journal
+from netgsa.runtime.workload import Workload, available_cores
 from netgsa.settings import Settings
 from netgsa.sources.catalogue import collection_file
 from netgsa.study import Study
-from netgsa.workload import Workload, available_cores
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
@@ -84,7 +84,7 @@ def _plan(options: Namespace, work: estimate.Work, folder: OutputFolder) -> tupl
 
 
 def _run(options: Namespace, settings: Settings, folder: OutputFolder) -> None:
-    from netgsa.progress_bar import progress_bar
+    from netgsa.runtime.progress_bar import progress_bar
 
     if folder.work.exists():
         folder.acquire()

@@ -4,7 +4,7 @@ import argparse
 import os
 import unicodedata
 
-from netgsa import __version__
+from netgsa.runtime.installation import VERSION
 from netgsa.settings import AGGREGATIONS, DECIMAL_MARKS, FEWEST_CELLS, INFERENCE_METHODS, TRANSFORMS, Settings
 from netgsa.sources.catalogue import COLLECTIONS, GEO, MSIGDB
 
@@ -167,7 +167,7 @@ def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "netgsa", description="Find the gene sets whose genes are correlated differently between groups of samples."
     )
-    parser.add_argument("--version", action="version", version=f"netgsa {__version__}")
+    parser.add_argument("--version", action="version", version=f"netgsa {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True)
     purposes = {"run": "analyse a study and write a report", "check": "read and validate the input, and run no test"}
     for name, purpose in purposes.items():

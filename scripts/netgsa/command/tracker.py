@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from netgsa.command.estimate import JOB_START, Work
-from netgsa.job import DONE_MARK, PROGRESS_MARK
-from netgsa.workload import CHUNKED_STAGES
+from netgsa.runtime.job import DONE_MARK, PROGRESS_MARK
+from netgsa.runtime.workload import CHUNKED_STAGES
 
 _PLANNED = re.compile(r"(\w+) +(\d+)\s*")
 

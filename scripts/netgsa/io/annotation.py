@@ -6,7 +6,7 @@ from itertools import zip_longest
 from netgsa.io.geo_formats import Columns, is_soft, soft_platforms
 from netgsa.io.limits import enforce
 from netgsa.io.tables import Table
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 _ATTRIBUTE = re.compile(r'(?:^|;)\s*(gene_id|transcript_id|gene_name|gene|Name)[ =]"?([^";]*)')
 

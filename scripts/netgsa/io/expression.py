@@ -13,7 +13,7 @@ from netgsa.io.layout import Layout, samples_in_columns
 from netgsa.io.limits import enforce
 from netgsa.io.numbers import POINT, NotANumberError, detect_notation, is_number, is_numeric
 from netgsa.io.tables import Row
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 Labels = dict[str, list[str]]
 

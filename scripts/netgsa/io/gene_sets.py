@@ -18,7 +18,7 @@ from netgsa.io.set_tables import (
     without_weight,
 )
 from netgsa.io.tables import Row, Table
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 
 @dataclass

@@ -15,7 +15,7 @@ from netgsa.io.matching import best_pairing, id_headings
 from netgsa.io.numbers import is_missing, is_number, is_numeric
 from netgsa.io.samples import Sheet
 from netgsa.io.tables import Table
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 # Columns that describe a gene, although they may hold numbers.
 _ANNOTATIONS = {"chr", "chromosome", "start", "end", "strand", "length", "width", "description", "name", "id"}

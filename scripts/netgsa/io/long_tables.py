@@ -11,7 +11,7 @@ from netgsa.io.matching import id_headings, pair_names
 from netgsa.io.numbers import is_missing, is_number, is_numeric
 from netgsa.io.samples import Sheet
 from netgsa.io.tables import Row
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 _MOST_COLUMNS = 40
 _FEATURE = re.compile(r"assay|olinkid|uniprot|(gene|protein|probe|feature|transcript|ensembl|entrez)\w*|\w*symbol")

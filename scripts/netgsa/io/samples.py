@@ -9,7 +9,7 @@ from netgsa.io.geo_formats import geo_characteristics, is_series_matrix, is_soft
 from netgsa.io.grids import Grid, first_full_row, grid_under
 from netgsa.io.limits import enforce
 from netgsa.io.tables import Row, Table
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 CLS_COLUMN = "class"
 

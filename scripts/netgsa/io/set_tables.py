@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from netgsa.io.numbers import is_missing
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 IsGene = Callable[[str], bool]
 

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar
 from netgsa.errors import InputError, examples
 from netgsa.io.limits import enforce
 from netgsa.io.text import detect_encoding, numbered_lines, unpacked
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 HEAD_ROWS = 200
 _MOST_BROKEN_LINES = 10_000

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 
 @dataclass

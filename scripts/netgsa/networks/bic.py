@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from netgsa.compiled import kernel
 from netgsa.networks import glasso
 from netgsa.networks.glasso import TOLERANCE, ZERO, cold_start, fill_precision, restart, solve
 from netgsa.networks.lasso import workspace
 from netgsa.networks.linalg import copy_into, log_determinant
 from netgsa.networks.moments import covariance, second_moments
+from netgsa.runtime.compiled import kernel
 
 GRID_SIZE = 20
 PATIENCE = 5  # penalties in a row without a better BIC before the path is left

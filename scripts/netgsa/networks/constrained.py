@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netgsa.compiled import inner_kernel, kernel
 from netgsa.networks.glasso import ConvergenceError, fill_precision
 from netgsa.networks.lasso import Workspace, workspace
 from netgsa.networks.linalg import (
@@ -15,6 +14,7 @@ from netgsa.networks.linalg import (
     replace_column,
     solve_factored,
 )
+from netgsa.runtime.compiled import inner_kernel, kernel
 
 TOLERANCE = 1e-5  # the likelihood's error is of the order of its square
 RIDGE = 1e-10  # makes the start positive definite when genes outnumber samples

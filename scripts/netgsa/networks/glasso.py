@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from netgsa.compiled import inner_kernel, kernel
 from netgsa.networks.lasso import Workspace, regress, workspace
 from netgsa.networks.linalg import replace_column
+from netgsa.runtime.compiled import inner_kernel, kernel
 
 TOLERANCE = 1e-4  # times the mean absolute off-diagonal covariance
 ZERO = 1e-3  # smaller entries of the precision matrix are no edges

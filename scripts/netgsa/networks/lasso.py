@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from netgsa.compiled import inner_kernel, kernel
 from netgsa.networks.linalg import combine_rows, gather_block
+from netgsa.runtime.compiled import inner_kernel, kernel
 
 MAX_PASSES = 500_000
 

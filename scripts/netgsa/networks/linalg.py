@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netgsa.compiled import inner_kernel
+from netgsa.runtime.compiled import inner_kernel
 
 
 @inner_kernel

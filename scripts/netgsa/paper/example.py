@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netgsa.paper.models import draw, random_precisions
-from netgsa.streams import stream
+from netgsa.runtime.streams import stream
 
 SAMPLES = 80
 KINDS = {"REWIRED": 4, "MEAN_SHIFT": 4, "NULL": 32}

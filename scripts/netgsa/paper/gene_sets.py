@@ -3,15 +3,15 @@
 import numpy as np
 
 from netgsa.methods.adjustment import benjamini_hochberg
-from netgsa.methods.chunks import Chunk
 from netgsa.methods.diffnet.classic import gene_t, shift_p_value
 from netgsa.methods.diffnet.lrt import likelihood_ratio_test
 from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
 from netgsa.paper.design import CHANGED_SETS, SET_METHODS, SET_SCENARIOS, SETS, SetRuns
 from netgsa.paper.models import Precisions, as_study, draw, random_precisions
 from netgsa.results.analysis import run_stages
+from netgsa.runtime.chunks import Chunk
+from netgsa.runtime.streams import stream
 from netgsa.settings import Settings
-from netgsa.streams import stream
 from netgsa.study import Study
 
 SAMPLES, FEWEST_GENES = 40, 20

@@ -7,7 +7,6 @@ from functools import partial
 
 import numpy as np
 
-from netgsa.methods.chunks import Chunk
 from netgsa.methods.diffnet.lrt import likelihood_ratio_test
 from netgsa.methods.diffnet.split import Graphs, evaluate, screen
 from netgsa.methods.permutation.scores import base_scores
@@ -17,8 +16,9 @@ from netgsa.networks.inference import PRECISION_ESTIMATORS, support, thresholded
 from netgsa.networks.moments import standardise
 from netgsa.paper.design import MODEL_MEASURES, MODEL_METHODS, MODEL_SCENARIOS, OURS, ModelRuns
 from netgsa.paper.models import Precisions, as_study, autoregressive_precision, draw, random_precisions
+from netgsa.runtime.chunks import Chunk
+from netgsa.runtime.streams import stream
 from netgsa.settings import FIRST_STAGE, Settings
-from netgsa.streams import stream
 
 GENES, SAMPLES, EDGES = 50, 100, 10
 

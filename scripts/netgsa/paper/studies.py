@@ -11,8 +11,8 @@ from netgsa.io.gct import gct_grid
 from netgsa.io.geo_formats import geo_characteristics, geo_grid
 from netgsa.io.grids import grid_under
 from netgsa.io.samples import sheet_of
-from netgsa.journal import Journal
 from netgsa.paper import labels
+from netgsa.runtime.journal import Journal
 from netgsa.sources.formats import table_of
 
 Tables = tuple[pd.DataFrame, pd.DataFrame]

@@ -13,13 +13,13 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
-from netgsa.progress import tracked
 from netgsa.report.figure_style import BLUE, GREY, RED, new_figure, save_pictures, styled
 from netgsa.report.set_figure import set_figure
 from netgsa.report.set_view import SetView
 from netgsa.report.study_view import leading, random_band
 from netgsa.results.findings import findings
 from netgsa.results.table import DIFFERS, STANDS_OUT, Results
+from netgsa.runtime.progress import tracked
 
 TOP_SETS, MOST_LABELS = 3, 10
 EFFECT_AXIS = "Effect: typical change in correlation"

@@ -3,11 +3,11 @@
 import re
 from importlib.metadata import version
 
-from netgsa import __version__
 from netgsa.report.sentences import listed
 from netgsa.report.set_view import group_names
 from netgsa.results.table import Results
 from netgsa.results.verdict import verdict
+from netgsa.runtime.installation import VERSION
 from netgsa.settings import TRANSFORM_WORDS
 
 PAPER = (
@@ -33,7 +33,7 @@ def _study_sentences(results: Results) -> list[str]:
         (design.covariates, f"Covariates ({', '.join(design.covariates)}) were regressed out within each group."),
     ]
     return [
-        f"Gene networks were compared {how} {groups} with netgsa {__version__} ({libraries}; random seed "
+        f"Gene networks were compared {how} {groups} with netgsa {VERSION} ({libraries}; random seed "
         f"{settings.seed}), for {len(study.set_names):,} gene sets with {settings.min_genes} to {settings.max_genes} "
         f"measured genes{f' (MSigDB release {listed(releases)})' if releases else ''}.",
         f"Transformation of expression values: {study.transform} ({TRANSFORM_WORDS[study.transform]}).",

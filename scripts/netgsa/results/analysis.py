@@ -6,7 +6,6 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from netgsa.methods.chunks import WHOLE, Chunk
 from netgsa.methods.diffnet.aggregation import gather_backtests, gather_splits
 from netgsa.methods.diffnet.backtest import backtest
 from netgsa.methods.diffnet.classic import classic
@@ -18,6 +17,7 @@ from netgsa.methods.permutation.records import Scores, latest
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.methods.permutation.stages import permute, retest
 from netgsa.results.table import OurTests, PaperTests, Results
+from netgsa.runtime.chunks import WHOLE, Chunk
 from netgsa.settings import Settings
 from netgsa.study import Study
 

@@ -10,11 +10,11 @@ import pandas as pd
 from netgsa.design import Design
 from netgsa.io.atomic import replacing
 from netgsa.io.export import tsv_cell
-from netgsa.methods.chunks import WHOLE, Chunk
 from netgsa.methods.permutation.links import WORDS, describe_changes
-from netgsa.progress import tracked
 from netgsa.results.findings import LINK_LEVEL, Finding, findings
 from netgsa.results.table import Results
+from netgsa.runtime.chunks import WHOLE, Chunk
+from netgsa.runtime.progress import tracked
 
 FEWEST_LINKS = 5  # a set has so many in the network file, even where no single pair is significant
 _GENE_COLUMNS = ["gene_set", "gene", "share", "p_value"]

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from netgsa.journal import Journal
 from netgsa.methods.diffnet.columns import paper_columns
 from netgsa.methods.diffnet.records import Classic, MultiSplit, Scaled
 from netgsa.methods.permutation.columns import background_columns, means_columns, permutation_columns
 from netgsa.methods.permutation.records import Means, Outcomes, Scores, Standing
 from netgsa.results.themes import leaders
+from netgsa.runtime.journal import Journal
 from netgsa.settings import Settings
 from netgsa.study import MANY_GENES, Study
 

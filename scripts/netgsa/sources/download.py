@@ -11,11 +11,11 @@ from pathlib import Path
 import requests
 from tenacity import RetryCallState, Retrying, retry_if_exception, stop_after_attempt
 
-from netgsa.caches import cache_folder
 from netgsa.errors import InputError
 from netgsa.io.atomic import replacing, sha256
 from netgsa.io.limits import enforce
-from netgsa.journal import Journal
+from netgsa.runtime.caches import cache_folder
+from netgsa.runtime.journal import Journal
 
 ATTEMPTS, TIMEOUT = 5, 60.0
 LONGEST_PAUSE, LONGEST_REQUESTED_PAUSE = 30.0, 600.0

@@ -10,7 +10,7 @@ from netgsa.io.gct import gct_grid, is_gct
 from netgsa.io.geo_formats import is_soft
 from netgsa.io.grids import grid_under
 from netgsa.io.tables import Table, open_tables
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 CLINICAL_COLUMNS = ("samplename", "series", "treatment", "e.dmfs")
 DRUG_COLUMNS = ("CCLE Cell Line Name", "Compound", "ActArea")

@@ -9,7 +9,7 @@ import requests
 from netgsa.errors import InputError, examples
 from netgsa.io.geo_formats import geo_characteristics, has_values
 from netgsa.io.samples import Sheet, sheet_of
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 from netgsa.sources.catalogue import geo_folder
 from netgsa.sources.download import TIMEOUT, AbsentError, cached
 from netgsa.sources.formats import CHECKS, table_of

@@ -1,6 +1,6 @@
 """Collections of gene sets by name."""
 
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 from netgsa.sources.catalogue import address, collection_file
 from netgsa.sources.download import cached
 from netgsa.sources.formats import CHECKS

@@ -8,7 +8,6 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 from netgsa.design import Design
-from netgsa.methods.chunks import Chunk
 from netgsa.methods.permutation import kernel, stages
 from netgsa.methods.permutation.combining import combined_p_value, next_stage
 from netgsa.methods.permutation.fit import unpacked
@@ -18,6 +17,7 @@ from netgsa.methods.permutation.records import CHANGES, latest
 from netgsa.methods.permutation.scores import base_scores, residuals
 from netgsa.methods.permutation.statistics import Batch
 from netgsa.paper.models import as_study
+from netgsa.runtime.chunks import Chunk
 from netgsa.settings import Settings
 from tests.support.data import correlated
 from tests.support.designs import DESIGNS, changed_study, contrast_square

@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from netgsa.methods.chunks import WHOLE, Chunk
 from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
 from netgsa.methods.diffnet.records import Scaled, Tested
 from netgsa.networks.moments import standardise
-from netgsa.progress import tracked
+from netgsa.runtime.chunks import WHOLE, Chunk
+from netgsa.runtime.progress import tracked
+from netgsa.runtime.streams import stream
 from netgsa.settings import FIRST_SPLITS, Settings
-from netgsa.streams import stream
 
 
 def shuffled(data: Scaled, repeat: int, settings: Settings) -> tuple[Scaled, Settings]:

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from netgsa.methods.chunks import WHOLE, Chunk
 from netgsa.methods.diffnet.records import OUT_OF_RANGE, Scaled, Tested
 from netgsa.methods.diffnet.split import AS_GOOD_AS_ONE, DiffNetResult, evaluate, screen
 from netgsa.networks.moments import partial_correlations
-from netgsa.progress import tracked
+from netgsa.runtime.chunks import WHOLE, Chunk
+from netgsa.runtime.progress import tracked
+from netgsa.runtime.streams import stream
 from netgsa.settings import FIRST_SPLITS, Settings
-from netgsa.streams import stream
 
 
 def split_tasks(data: Scaled, sets: np.ndarray, splits: range, chunk: Chunk = WHOLE) -> np.ndarray:

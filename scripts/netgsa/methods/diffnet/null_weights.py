@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from netgsa.compiled import kernel
 from netgsa.networks.glasso import ConvergenceError
+from netgsa.runtime.compiled import kernel
 
 LARGEST_EXACT = 100  # beyond this many eigenvalues, four moments stand in for them
 LARGEST_SINGLE_CONDITION = 1000.0

@@ -5,9 +5,9 @@ import warnings
 import numpy as np
 from scipy import linalg, stats
 
-from netgsa.journal import Journal
 from netgsa.methods.diffnet.records import Scaled
 from netgsa.networks.moments import standardise
+from netgsa.runtime.journal import Journal
 from netgsa.settings import Settings
 from netgsa.study import Study
 

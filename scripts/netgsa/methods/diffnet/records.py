@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from netgsa.journal import Journal
+from netgsa.runtime.journal import Journal
 
 OUT_OF_RANGE = 0.98  # a p-value above this shows that the graphs miss much of the truth
 

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from netgsa.compiled import kernel
 from netgsa.networks.glasso import ConvergenceError
+from netgsa.runtime.compiled import kernel
 from netgsa.settings import SMALLEST_P
 
 NEGLIGIBLE_WEIGHT = 1e-7  # relative to the largest

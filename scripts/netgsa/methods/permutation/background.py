@@ -7,8 +7,8 @@ from scipy import special
 
 from netgsa.design import Design
 from netgsa.methods.permutation.records import LARGEST_CORRELATION, Scores, Standing
-from netgsa.progress import tracked
-from netgsa.streams import stream
+from netgsa.runtime.progress import tracked
+from netgsa.runtime.streams import stream
 
 RANDOM_ORDERS, SETS_FOR_TESTING = 1000, 50
 SIZES_FOR_NOISE, SETS_FOR_NOISE = 8, 100

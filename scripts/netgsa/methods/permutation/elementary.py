@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from netgsa.compiled import inner_kernel
 from netgsa.methods.permutation.lanes import fused, octaves, times_power_of_two, truncated
+from netgsa.runtime.compiled import inner_kernel
 
 _LOG_2 = float(np.log(2))
 

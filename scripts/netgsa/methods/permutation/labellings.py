@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 
 from netgsa.design import Design
-from netgsa.streams import stream
+from netgsa.runtime.streams import stream
 
 BLOCK = 208  # the labellings that one stream gives: whole rows of lanes, and enough for the first look
 

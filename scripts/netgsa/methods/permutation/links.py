@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netgsa.compiled import kernel
 from netgsa.design import Design
 from netgsa.methods.permutation.labellings import observed_scores
 from netgsa.methods.permutation.records import LARGEST_CORRELATION, Scores
 from netgsa.networks.moments import partial_correlations
+from netgsa.runtime.compiled import kernel
 
 SAMPLES_PER_NEIGHBOUR = 5
 WORDS = ("reversed", "gained", "lost", "stronger", "weaker")

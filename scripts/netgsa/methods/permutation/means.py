@@ -9,9 +9,9 @@ from netgsa.design import Design
 from netgsa.methods.permutation import combining
 from netgsa.methods.permutation.records import Means, Scores
 from netgsa.methods.permutation.scores import normal_scores
-from netgsa.progress import tracked
+from netgsa.runtime.progress import tracked
+from netgsa.runtime.streams import stream
 from netgsa.settings import Settings
-from netgsa.streams import stream
 from netgsa.study import Study
 
 _SIGNS_AT_ONCE, _MOST_STATISTICS = 250, 2**22

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from netgsa.compiled import inner_kernel
 from netgsa.methods.permutation.lanes import filled, fused, load, store
+from netgsa.runtime.compiled import inner_kernel
 
 TILE = 4
 _SAMPLES_AT_ONCE = 96  # four genes' scores then fit in the first-level cache

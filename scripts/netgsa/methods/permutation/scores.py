@@ -6,7 +6,7 @@ from scipy import special, stats
 from netgsa.design import Design
 from netgsa.methods.permutation.records import Scores
 from netgsa.networks.moments import standardise
-from netgsa.streams import stream
+from netgsa.runtime.streams import stream
 from netgsa.study import FEWEST_IN_POOL, MOST_IN_POOL, Study
 
 _TIE_DIGITS = 9  # values that differ only by rounding are ties

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from netgsa.methods.chunks import WHOLE, Chunk
 from netgsa.methods.permutation import combining, kernel
 from netgsa.methods.permutation.background import random_sets
 from netgsa.methods.permutation.fit import packed, pooled_precision, unpacked
 from netgsa.methods.permutation.labellings import BLOCK, random_labellings
 from netgsa.methods.permutation.records import CHANGES, Outcomes, Scores, latest
 from netgsa.methods.permutation.statistics import Batch, Observed
-from netgsa.progress import tracked
+from netgsa.runtime.chunks import WHOLE, Chunk
+from netgsa.runtime.progress import tracked
 from netgsa.settings import Settings
 
 # A batch is cut to these, so that memory grows with neither the sets nor the permutations.

@@ -8,13 +8,13 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
-LINE_SECONDS = 20.0
+LINE_SECONDS, NOTEBOOK_SECONDS = 20.0, 0.5  # between two lines of progress
 
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float], None]]:
-    """Yields a function of the share that is done."""
-    console, started = Console(stderr=True), time.monotonic()
+    """Yield a function that shows the share of the work that is done."""
+    console = Console(stderr=True)
     if console.is_terminal and not console.is_jupyter:
         columns = "Analysing", BarColumn(), "{task.percentage:.1f}%", TimeElapsedColumn()
         with Progress(*columns, console=console, refresh_per_second=2) as progress:
@@ -22,18 +22,19 @@ def progress_bar() -> Iterator[Callable[[float], None]]:
             yield lambda share: progress.update(task, completed=share)
         return
     # A notebook overwrites a line that ends in a carriage return, and needs no widget for that.
-    pause, end, shown = (0.5, "\r", started) if console.is_jupyter else (LINE_SECONDS, "\n", started)
+    line_end = "\r" if console.is_jupyter else "\n"
+    pause = NOTEBOOK_SECONDS if console.is_jupyter else LINE_SECONDS
+    started = last_shown = time.monotonic()
 
-    def show(share: float, last: bool = False) -> None:
-        nonlocal shown
-        if last or time.monotonic() - shown >= pause:
-            minutes, seconds = divmod(round((shown := time.monotonic()) - started), 60)
-            print(
-                f"Analysing: {share:.1%} after {minutes}:{seconds:02}",
-                end="\n" if last else end,
-                file=sys.stderr,
-                flush=True,
-            )
+    def print_line(share: float, end: str) -> None:
+        minutes, seconds = divmod(round(time.monotonic() - started), 60)
+        print(f"Analysing: {share:.1%} after {minutes}:{seconds:02}", end=end, file=sys.stderr, flush=True)
+
+    def show(share: float) -> None:
+        nonlocal last_shown
+        if time.monotonic() - last_shown >= pause:
+            last_shown = time.monotonic()
+            print_line(share, line_end)
 
     yield show
-    show(1.0, last=True)
+    print_line(1.0, "\n")

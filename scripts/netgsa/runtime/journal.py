@@ -12,16 +12,18 @@ class Journal:
     skipped: list[list[str]] = field(default_factory=list)  # kind, name, reason
 
     def skip(self, kind: str, name: str, reason: str) -> None:
+        """Record that a gene, a sample or a set was left out, and why."""
         self.skipped.append([kind, name, reason])
 
     def tally(self) -> dict[tuple[str, str], list[str]]:
-        """The names under each kind and cause. A reason is its cause, then a colon and any detail."""
+        """Group the skipped names by kind and cause. A reason is its cause, then a colon and any detail."""
         names: dict[tuple[str, str], list[str]] = {}
         for kind, name, reason in sorted(self.skipped):
             names.setdefault((kind, reason.partition(":")[0]), []).append(name)
         return names
 
     def extend(self, *others: "Journal") -> None:
+        """Append the entries of other journals."""
         for other in others:
             self.notes += other.notes
             self.warnings += other.warnings

@@ -7,16 +7,21 @@ import numpy as np
 
 
 class Chunk(NamedTuple):
+    """One of the parts that a stage is cut into."""
+
     number: int = 1  # from 1
     total: int = 1
 
     @classmethod
     def parse(cls, name: str) -> "Chunk":
-        """From a name such as 3-of-50."""
+        """Read a name such as 3-of-50."""
         return cls(*map(int, name.split("-of-")))
 
     def share(self, costs: Sequence[float] | np.ndarray) -> np.ndarray:
-        """This chunk's positions, ascending. The dearest are dealt first, to and fro."""
+        """Return this chunk's positions among tasks of these costs, ascending.
+
+        The dearest are dealt first, to and fro.
+        """
         order = np.argsort(-np.asarray(costs, dtype=float), kind="stable")
         turn = np.arange(len(order)) % (2 * self.total)
         return np.sort(order[np.minimum(turn, 2 * self.total - 1 - turn) == self.number - 1])

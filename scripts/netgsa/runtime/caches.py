@@ -6,7 +6,7 @@ from pathlib import Path
 
 
 def cache_folder(name: str) -> Path:
-    """A writable folder in the user's cache, or a temporary one where there is none."""
+    """Return a writable folder in the user's cache, or a temporary one where there is none."""
     try:
         folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "netgsa" / name
         folder.mkdir(parents=True, exist_ok=True)

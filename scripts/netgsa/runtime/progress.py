@@ -12,6 +12,7 @@ _listener: ContextVar[Callable[[float], None]] = ContextVar("progress", default=
 
 @contextmanager
 def listening(listener: Callable[[float], None]) -> Iterator[None]:
+    """Tell the listener, within this block, what share of the tracked loops is done."""
     token = _listener.set(listener)
     try:
         yield
@@ -20,7 +21,7 @@ def listening(listener: Callable[[float], None]) -> Iterator[None]:
 
 
 def tracked(items: Sequence[Item]) -> Iterator[Item]:
-    """The items, each with an equal part of the whole. A tracked loop inside this one divides that part."""
+    """Yield the items, each as an equal part of the whole. A tracked loop inside this one divides that part."""
     outer = _listener.get()
     for done, item in enumerate(items):
         outer(done / len(items))

@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite.binding import get_host_cpu_name
 
-from netgsa.caches import cache_folder
+from netgsa.runtime.caches import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,10 +24,10 @@ FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
 def _kernel_cache() -> str:
     # Numba misses an edit to a kernel that is called from another file, so all of them name the folder.
     digest = hashlib.sha256(get_host_cpu_name().encode())
-    library = Path(__file__).parent
+    library = Path(__file__).parents[1]
     for path in sorted([*library.glob("networks/*.py"), *library.glob("methods/**/*.py")]):
         source = path.read_bytes()
-        if b"netgsa.compiled" in source or b"numba" in source:
+        if b"runtime.compiled" in source or b"numba" in source:
             digest.update(source)
     root = os.environ.get("NUMBA_CACHE_DIR") or cache_folder("kernels")
     return str(Path(root) / digest.hexdigest()[:16])
@@ -48,5 +48,5 @@ def kernel(function: Function, **options: Any) -> Function:
 
 
 def inner_kernel(function: Function) -> Function:
-    """For hot code that allocates nothing: it skips the reference counting of its arrays."""
+    """Compile hot code that allocates nothing, so that it can skip the reference counting of its arrays."""
     return kernel(function, _nrt=False)

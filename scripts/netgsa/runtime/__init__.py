@@ -1,0 +1,1 @@
+"""How work runs: compiled kernels, caches, jobs, progress and cost. It knows no statistics."""

@@ -1,0 +1,85 @@
+"""What every script of the workflow needs: its inputs, its settings and its log."""
+
+import gc
+import resource
+import sys
+import time
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from netgsa.errors import InputError
+from netgsa.runtime.progress import listening
+from netgsa.settings import Settings
+
+if TYPE_CHECKING:
+    from netgsa.runtime.chunks import Chunk
+
+# Lines of a log that the command looks for.
+ERROR_MARK, PROGRESS_MARK, DONE_MARK = "netgsa error: ", "Progress: ", "Done: "
+_PROGRESS_SECONDS = 2.0
+
+
+class Job:
+    """The object that Snakemake gives a script, with the settings and the chunk parsed."""
+
+    def __init__(self, given: Any) -> None:
+        self._given = given
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._given, name)
+
+    @property
+    def settings(self) -> Settings:
+        """Return the settings that the rule lists in its params. All others keep their defaults."""
+        return Settings(**self.params.settings)
+
+    @property
+    def chunk(self) -> "Chunk":
+        """Return the part of the stage that this job is to do."""
+        # The Snakefile imports this module, and may run where NumPy is not installed.
+        from netgsa.runtime.chunks import Chunk
+
+        return Chunk.parse(self.wildcards.scatteritem)
+
+
+def _print_cost(started: float) -> None:
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    seconds = time.perf_counter() - started
+    cpu_seconds = usage.ru_utime + usage.ru_stime
+    print(f"{DONE_MARK}{seconds:.2f} s of work, {cpu_seconds:.2f} s of CPU with start-up, {megabytes:.0f} MB")
+
+
+def _report_failure(error: Exception, log_path: Path) -> None:
+    is_expected = isinstance(error, InputError | OSError)
+    message = ERROR_MARK + (str(error) if is_expected else f"{error!r} (details in {log_path})")
+    print(message, file=sys.stderr)
+    with suppress(OSError), log_path.open("a", encoding="utf-8") as log:
+        print("" if is_expected else traceback.format_exc(), message, sep="\n", file=log)
+
+
+@contextmanager
+def current_job() -> Iterator[Job]:
+    """Yield the running job, and send its output to the rule's log. A failure is also said on the console."""
+    job = Job(sys.modules["__main__"].snakemake)
+    log_path = Path(job.log[0])
+    started = last_logged = time.perf_counter()
+
+    def log_progress(share: float) -> None:
+        nonlocal last_logged
+        if time.perf_counter() - last_logged > _PROGRESS_SECONDS:
+            last_logged = time.perf_counter()
+            print(f"{PROGRESS_MARK}{share:.4f}", flush=True)
+
+    try:
+        with log_path.open("w", encoding="utf-8") as log, redirect_stdout(log), redirect_stderr(log):
+            with listening(log_progress):
+                yield job
+            _print_cost(started)
+        gc.freeze()  # or leaving Python spends a quarter of a short job on collecting the libraries' objects
+    except Exception as error:
+        _report_failure(error, log_path)
+        raise SystemExit(1) from None
