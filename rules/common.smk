@@ -8,9 +8,9 @@ sys.path.append(str(Path(workflow.basedir) / "scripts"))
 
 from netgsa.io.atomic import sha256
 from netgsa.runtime.installation import library_hash
-from netgsa.settings import FIRST_SPLITS, Settings
+from netgsa.settings import Settings
 from netgsa.sources.catalogue import FILES, PAPER_STUDIES, address, collection_file
-from netgsa.runtime.workload import Workload, retest_rounds
+from netgsa.runtime.workload import COSTS, Workload
 
 
 def has_two_independent_groups(study):
@@ -120,29 +120,43 @@ def study_checksums(wildcards):
     return [sha256(path) for path in study_paths(wildcards) if Path(path).is_file() and path not in DOWNLOADS]
 
 
-def chunks(stage, wanted=True):
-    return gather.chunks(f"work/{{{{study}}}}/{stage}/{{scatteritem}}.h5") if wanted else []
+def rounds(stage, wildcards):
+    """Count how often the stage runs for this study: 0 if it does not."""
+    return COSTS[stage].rounds(SETTINGS, has_two_independent_groups(STUDIES[wildcards.study]))
 
 
-def permutation_chunks(rounds):
-    return [path for stage in ["permute", *(f"retest/{done + 1}" for done in range(rounds))] for path in chunks(stage)]
+def chunk_files(folder, ending="h5"):
+    return gather.chunks(f"work/{{{{study}}}}/{folder}/{{scatteritem}}.{ending}")
+
+
+def chunks_of(stage):
+    """The files of a chunked stage, or none where it does not run."""
+    return lambda wildcards: chunk_files(stage) if rounds(stage, wildcards) else []
+
+
+def retests(wildcards):
+    """The files of the rounds before this one, or of all rounds."""
+    done = int(wildcards.round) - 1 if "round" in wildcards.keys() else rounds("retest", wildcards)
+    return [path for number in range(1, done + 1) for path in chunk_files(f"retest/{number}")]
 
 
 def stage_results(wildcards):
     """The inputs of every rule that presents a study's results."""
-    ours = SETTINGS.permutations != 0
-    diffnet = SETTINGS.splits and has_two_independent_groups(STUDIES[wildcards.study])
+
+    def file_of(stage, name):
+        return f"work/{{study}}/{name}.h5" if rounds(stage, wildcards) else []
+
     return {
         "workload": WORKLOAD,
-        "study": "work/{study}/study.h5",
-        "scores": "work/{study}/scores.h5",
-        "prepared": "work/{study}/prepared.h5",
-        "classic": "work/{study}/classic.h5",
-        "diffnet": "work/{study}/diffnet.h5" if diffnet else [],
-        "backtests": chunks("backtest", diffnet and SETTINGS.backtests),
-        "outcomes": "work/{study}/permutation.h5" if ours else [],
-        "background": "work/{study}/background.h5" if ours else [],
-        "means": "work/{study}/means.h5" if ours else [],
+        "study": file_of("ingest", "study"),
+        "scores": file_of("prepare", "scores"),
+        "prepared": file_of("prepare", "prepared"),
+        "classic": file_of("prepare", "classic"),
+        "outcomes": file_of("settle", "permutation"),
+        "background": file_of("background", "background"),
+        "means": file_of("means", "means"),
+        "diffnet": file_of("aggregate", "diffnet"),
+        "backtests": chunks_of("backtest")(wildcards),
     }
 
 

@@ -4,7 +4,7 @@ rule first_splits:
         workload=WORKLOAD,
         prepared="work/{study}/prepared.h5",
     output:
-        "work/{study}/first_splits/{scatteritem}.h5",
+        first_splits="work/{study}/first_splits/{scatteritem}.h5",
     log:
         "logs/{study}/first_splits/{scatteritem}.log",
     priority: 1
@@ -17,7 +17,7 @@ rule first_splits:
         settings=settings(*DIFFNET),
         library=LIBRARY,
     script:
-        "../scripts/first_splits.py"
+        "../scripts/stage.py"
 
 
 rule later_splits:
@@ -25,9 +25,9 @@ rule later_splits:
     input:
         workload=WORKLOAD,
         prepared="work/{study}/prepared.h5",
-        first=chunks("first_splits"),
+        first_splits=chunks_of("first_splits"),
     output:
-        "work/{study}/later_splits/{scatteritem}.h5",
+        later_splits="work/{study}/later_splits/{scatteritem}.h5",
     log:
         "logs/{study}/later_splits/{scatteritem}.log",
     priority: 1
@@ -40,7 +40,7 @@ rule later_splits:
         settings=settings(*DIFFNET),
         library=LIBRARY,
     script:
-        "../scripts/later_splits.py"
+        "../scripts/stage.py"
 
 
 rule aggregate:
@@ -48,9 +48,10 @@ rule aggregate:
     input:
         workload=WORKLOAD,
         prepared="work/{study}/prepared.h5",
-        tested=chunks("first_splits") + chunks("later_splits", SETTINGS.splits > FIRST_SPLITS),
+        first_splits=chunks_of("first_splits"),
+        later_splits=chunks_of("later_splits"),
     output:
-        "work/{study}/diffnet.h5",
+        diffnet="work/{study}/diffnet.h5",
     log:
         "logs/{study}/aggregate.log",
     priority: 1
@@ -63,7 +64,7 @@ rule aggregate:
         settings=settings("splits", "aggregation"),
         library=LIBRARY,
     script:
-        "../scripts/aggregate.py"
+        "../scripts/stage.py"
 
 
 rule backtest:
@@ -73,7 +74,7 @@ rule backtest:
         prepared="work/{study}/prepared.h5",
         diffnet="work/{study}/diffnet.h5",
     output:
-        "work/{study}/backtest/{scatteritem}.h5",
+        backtests="work/{study}/backtest/{scatteritem}.h5",
     log:
         "logs/{study}/backtest/{scatteritem}.log",
     priority: 1
@@ -86,4 +87,4 @@ rule backtest:
         settings=settings("aggregation", "alpha", "backtests", *DIFFNET),
         library=LIBRARY,
     script:
-        "../scripts/backtest.py"
+        "../scripts/stage.py"

@@ -4,7 +4,7 @@ rule permute:
         workload=WORKLOAD,
         scores="work/{study}/scores.h5",
     output:
-        "work/{study}/permute/{scatteritem}.h5",
+        permuted="work/{study}/permute/{scatteritem}.h5",
     log:
         "logs/{study}/permute/{scatteritem}.log",
     conda:
@@ -16,7 +16,7 @@ rule permute:
         settings=settings("permutations", "seed", "exact"),
         library=LIBRARY,
     script:
-        "../scripts/permute.py"
+        "../scripts/stage.py"
 
 
 rule retest:
@@ -24,9 +24,10 @@ rule retest:
     input:
         workload=WORKLOAD,
         scores="work/{study}/scores.h5",
-        so_far=lambda wildcards: permutation_chunks(int(wildcards.round) - 1),
+        permuted=chunks_of("permute"),
+        retested=retests,
     output:
-        "work/{study}/retest/{round}/{scatteritem}.h5",
+        retested="work/{study}/retest/{round}/{scatteritem}.h5",
     log:
         "logs/{study}/retest/{round}/{scatteritem}.log",
     conda:
@@ -38,7 +39,7 @@ rule retest:
         settings=settings("permutations", "seed", "exact"),
         library=LIBRARY,
     script:
-        "../scripts/retest.py"
+        "../scripts/stage.py"
 
 
 rule settle:
@@ -46,9 +47,10 @@ rule settle:
     input:
         workload=WORKLOAD,
         scores="work/{study}/scores.h5",
-        so_far=permutation_chunks(retest_rounds(SETTINGS)),
+        permuted=chunks_of("permute"),
+        retested=retests,
     output:
-        "work/{study}/permutation.h5",
+        outcomes="work/{study}/permutation.h5",
     log:
         "logs/{study}/settle.log",
     conda:
@@ -60,7 +62,7 @@ rule settle:
         settings=settings("permutations", "seed", "exact"),
         library=LIBRARY,
     script:
-        "../scripts/settle.py"
+        "../scripts/stage.py"
 
 
 rule background:
@@ -69,7 +71,7 @@ rule background:
         workload=WORKLOAD,
         scores="work/{study}/scores.h5",
     output:
-        "work/{study}/background.h5",
+        background="work/{study}/background.h5",
     log:
         "logs/{study}/background.log",
     conda:
@@ -81,7 +83,7 @@ rule background:
         settings=settings("seed"),
         library=LIBRARY,
     script:
-        "../scripts/background.py"
+        "../scripts/stage.py"
 
 
 rule means:
@@ -91,7 +93,7 @@ rule means:
         study="work/{study}/study.h5",
         scores="work/{study}/scores.h5",
     output:
-        "work/{study}/means.h5",
+        means="work/{study}/means.h5",
     log:
         "logs/{study}/means.log",
     conda:
@@ -103,4 +105,4 @@ rule means:
         settings=settings("permutations", "seed"),
         library=LIBRARY,
     script:
-        "../scripts/means.py"
+        "../scripts/stage.py"

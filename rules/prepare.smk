@@ -41,4 +41,4 @@ rule prepare:
         settings=settings("normality_filter", "seed", *SIZES),
         library=LIBRARY,
     script:
-        "../scripts/prepare.py"
+        "../scripts/stage.py"

@@ -23,8 +23,8 @@ rule tables:
     """The tables, the workbook and the network file."""
     input:
         unpack(stage_results),
-        edges=gather.chunks("work/{{study}}/links/{scatteritem}.tsv"),
-        digests=chunks("links"),
+        edges=chunk_files("links", "tsv"),
+        digests=chunk_files("links"),
     output:
         results="results/{study}/results.tsv",
         skipped="results/{study}/skipped.tsv",

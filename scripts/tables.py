@@ -5,13 +5,13 @@ from pathlib import Path
 
 from netgsa.io.atomic import write_text
 from netgsa.io.store import load
-from netgsa.results.edges import Digest
+from netgsa.results.edges import EdgeDigest
 from netgsa.results.files import write_tables
 from netgsa.results.loading import load_results
 from netgsa.results.verdict import summary
 from netgsa.runtime.job import current_job
 
 with current_job() as job:
-    results, digests = load_results(job.input, job.settings), [load(path, Digest) for path in job.input.digests]
+    results, digests = load_results(job.input, job.settings), [load(path, EdgeDigest) for path in job.input.digests]
     write_tables(results, job.input.edges, digests, Path(job.output.results).parent)
     write_text(job.output.summary, json.dumps(summary(results)))

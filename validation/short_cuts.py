@@ -11,10 +11,9 @@ from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
 from netgsa.methods.diffnet.preparation import scale
 from netgsa.methods.diffnet.records import OUT_OF_RANGE
 from netgsa.methods.diffnet.split import evaluate, screen
-from netgsa.methods.permutation import combining
 from netgsa.networks.bic import penalty_grid, precision_by_bic
 from netgsa.networks.moments import covariance, standardise
-from netgsa.settings import FIRST_SPLITS
+from netgsa.settings import FIRST_LOOK, FIRST_SPLITS
 from validation.nulls import (
     LEVEL,
     Figures,
@@ -83,5 +82,5 @@ def backtests(generator: Generator) -> Figures:
 def permutation_test(generator: Generator, genes: Genes) -> Figures:
     study, settings = study_of(*groups(30, 70)(generator, tumours()[:, genes(generator)])), settings_of(generator)
     quick, exact = (tested(study, replace(settings, exact=exact)) for exact in (False, True))
-    stopped = quick.permutations[0] == combining.FIRST_LOOK
+    stopped = quick.permutations[0] == FIRST_LOOK
     return {"same verdict": (quick.p[0] <= LEVEL) == (exact.p[0] <= LEVEL), "stopped early": stopped}

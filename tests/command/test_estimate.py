@@ -7,9 +7,11 @@ import pytest
 
 from netgsa.command.estimate import choose_chunks, describe
 from netgsa.command.tracker import Tracker
+from netgsa.results.stages import STAGES
 from netgsa.runtime.progress import listening, tracked
-from netgsa.runtime.workload import Seconds, Workload, retest_rounds
+from netgsa.runtime.workload import COSTS, Seconds, Workload
 from netgsa.settings import Settings
+from tests.support.running import ROOT
 
 SMALL, LARGE = Workload([100, 100], 1000, [15] * 20, True), Workload([300, 100], 8000, [40] * 1500 + [150] * 100, True)
 
@@ -21,7 +23,7 @@ def test_chunks_fill_the_cores_unless_the_study_is_tiny(seconds, cores, chunks):
 
 def test_only_a_long_run_is_offered_splits_0():
     def offered(workload, **settings):
-        return "--splits 0" in describe(workload.seconds(Settings(**settings)), 2, 2, 1.0)
+        return "--splits 0" in describe(workload, Settings(**settings), 2, 2, 1.0)
 
     assert offered(LARGE) and not offered(SMALL) and not offered(LARGE, splits=0) and not offered(LARGE, permutations=0)
     assert not offered(replace(LARGE, runs_diffnet=False))
@@ -34,7 +36,14 @@ def test_resources_follow_the_sets_sizes():
 
 
 def test_rounds_of_retesting():
-    assert [retest_rounds(Settings(permutations=n)) for n in (None, 0, 999, 1000, 9999, 10000)] == [1, 0, 0, 1, 1, 2]
+    assert [COSTS["retest"].rounds(Settings(permutations=n), True) for n in (None, 0, 999, 1000, 9999, 10000)] == [
+        1,
+        0,
+        0,
+        1,
+        1,
+        2,
+    ]
 
 
 def test_progress_moves_inside_a_job(tmp_path):
@@ -50,3 +59,9 @@ def test_progress_moves_inside_a_job(tmp_path):
     with listening(heard.append):
         assert [inner for _ in tracked("ab") for inner in tracked("cd")] == list("cdcd")
     assert heard == [0, 0, 0.25, 0.5, 0.5, 0.75]
+
+
+def test_each_stage_has_a_rule_and_a_cost():
+    rules = "".join(path.read_text() for path in ROOT.glob("rules/*.smk"))
+    for name, stage in STAGES.items():
+        assert f"rule {name}:" in rules and COSTS[name].chunked == ("chunk" in stage.needs)

@@ -40,7 +40,7 @@ def test_aggregation():
 
 
 def test_failed_splits_count_as_one_and_have_no_aic():
-    tested = records.Tested(np.array([[0, 1], [1, 1], [2, 1]]), np.array([0.01, 1, 0.2]), np.array([8, np.nan, 2]))
+    tested = records.SplitTests(np.array([[0, 1], [1, 1], [2, 1]]), np.array([0.01, 1, 0.2]), np.array([8, np.nan, 2]))
     summary = gather_splits([tested], 2, Settings(splits=3))
     assert_allclose([summary.p, summary.q, summary.delta_aic, summary.failed], [[np.nan, v] for v in (0.2, 0.2, 5, 1)])
 
@@ -145,5 +145,5 @@ def test_the_range_ignores_failed_splits():
     tasks, p_values = np.array([[0, 0], [1, 0], [2, 0]]), np.array([0.3, 1, 1])
     for aic, verdict in (([1, np.nan, np.nan], "yes"), ([1, 1, 1], "no")):
         assert gather_splits(
-            [records.Tested(tasks, p_values, np.array(aic, float))], 1, Settings(splits=3)
+            [records.SplitTests(tasks, p_values, np.array(aic, float))], 1, Settings(splits=3)
         ).in_range == [verdict]

@@ -17,7 +17,7 @@ from netgsa.results.edges import edges_and_genes, write_edges
 from netgsa.results.files import write_tables
 from netgsa.results.findings import findings
 from netgsa.results.folder import OutputFolder
-from netgsa.results.table import Results
+from netgsa.results.table import ResultTables
 from netgsa.results.verdict import summary
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ class Result:
         >>> result.save("results")
     """
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: ResultTables) -> None:
         self._results = results
 
     @cached_property
@@ -83,7 +83,7 @@ class Result:
         """Each set's effect against its size, over the band of random sets, as in figures/effect_by_size.pdf."""
         from netgsa.report.figures import effect_figure
 
-        if not self._results.ours:
+        if not self._results.permutation:
             raise InputError("Effects come from the permutation test. Run again without permutations=0.")
         return effect_figure(self._results)
 

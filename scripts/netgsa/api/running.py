@@ -11,17 +11,16 @@ from typing import Any
 
 from netgsa.errors import InputError, StudyWarning
 from netgsa.results.analysis import run_stages
-from netgsa.results.table import Results
+from netgsa.results.table import ResultTables
 from netgsa.runtime.chunks import WHOLE, Chunk
 from netgsa.runtime.progress import listening
 from netgsa.runtime.progress_bar import progress_bar
-from netgsa.runtime.workload import Workload
+from netgsa.runtime.workload import COSTS, Workload
 from netgsa.settings import Settings
 from netgsa.study import Study
 
 logger = logging.getLogger("netgsa")
 
-_STAGES = ("permute", "retest", "first_splits", "later_splits", "backtest")
 _WORTH_WORKERS, _LONGEST_CHUNK = 6.0, 10.0  # seconds of work
 
 
@@ -38,24 +37,29 @@ def _in_workers(work: Callable[[Chunk], Any], chunks: int, cores: int, tell: Cal
     return parts
 
 
-def run(study: Study, settings: Settings, cores: int, progress: bool) -> Results:
-    seconds = {stage: sum(own) / 2 for stage, own in Workload.of(study).seconds(settings).items() if stage in _STAGES}
-    shares, total = dict.fromkeys(seconds, 0.0), sum(seconds.values())
+def run(study: Study, settings: Settings, cores: int, progress: bool) -> ResultTables:
+    """Run all stages, with the chunked ones in worker processes where that is worth their start."""
+    estimates = Workload.of(study).seconds(settings)
+    seconds = {stage: estimate.typical for stage, estimate in estimates.items() if COSTS[stage].chunked}
+    del seconds["links"]  # a Result makes those when it is asked for them
+    total = sum(seconds.values())
+    shares_done = dict.fromkeys(seconds, 0.0)
     with progress_bar() if progress else nullcontext(lambda share: None) as show:
 
-        def run_stage(stage: str, work: Callable[[Chunk], Any]) -> list[Any]:
+        def schedule(stage: str, work: Callable[[Chunk], Any]) -> list[Any]:
             def tell(share: float) -> None:
-                shares[stage] = max(shares[stage], share)
-                show(sum(seconds[name] * shares[name] for name in seconds) / max(total, 1e-9))
+                shares_done[stage] = max(shares_done[stage], share)
+                show(sum(seconds[name] * shares_done[name] for name in seconds) / max(total, 1e-9))
 
             if cores > 1 and total > _WORTH_WORKERS and seconds[stage]:
-                return _in_workers(work, cores * int(1 + seconds[stage] / cores / _LONGEST_CHUNK), cores, tell)
+                chunks_per_core = int(1 + seconds[stage] / cores / _LONGEST_CHUNK)
+                return _in_workers(work, cores * chunks_per_core, cores, tell)
             with listening(tell):
                 whole = work(WHOLE)
             tell(1.0)
             return [whole]
 
-        results = run_stages(study, settings, run_stage)
+        results = run_stages(study, settings, schedule)
         show(1.0)
     return results
 
@@ -83,7 +87,7 @@ def warn(message: str) -> None:
     warnings.warn(_for_python(message), StudyWarning, stacklevel=level)
 
 
-def tell_journal(results: Results) -> None:
+def tell_journal(results: ResultTables) -> None:
     for note in results.journal.notes:
         logger.info(note)
     for kind, name, reason in results.journal.skipped:

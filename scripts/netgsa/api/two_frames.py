@@ -19,7 +19,7 @@ from netgsa.api.arguments import (
 from netgsa.api.one_matrix import analyse
 from netgsa.errors import InputError, WrongTypeError, examples
 from netgsa.io.annotated import as_decimals, of_frame
-from netgsa.results.table import Results
+from netgsa.results.table import ResultTables
 from netgsa.runtime.journal import Journal
 from netgsa.settings import Settings
 
@@ -60,7 +60,7 @@ def _sample_table(names: pd.Index, n_x: int, covariates: Any) -> pd.DataFrame:
     return groups.join(covariates)
 
 
-def _unseen_in_table(results: Results, transform: str) -> Iterator[str]:
+def _unseen_in_table(results: ResultTables, transform: str) -> Iterator[str]:
     """A bare table has no place for these."""
     if transform == "auto" and (chosen := results.study.transform) != "none":
         yield f"The values look unlogged, and got the transform {chosen!r}. To keep them, pass transform='none'."

@@ -2,8 +2,11 @@
 
 import math
 import timeit
+from dataclasses import replace
 
-from netgsa.runtime.workload import CHUNKED_STAGES, DIFFNET_STAGES, Seconds
+from netgsa.runtime.wording import counted
+from netgsa.runtime.workload import COSTS, Seconds, Workload
+from netgsa.settings import Settings
 
 # Seconds here are those of a fast core, one that runs the probe of `slowness` in PROBE_SECONDS.
 PROBE_SECONDS = 0.0045
@@ -11,29 +14,35 @@ JOB_START = 0.4
 SHORTEST_CHUNK, LONGEST_CHUNK = 1.0, 120.0  # seconds of work: worth a job's start; bearable to lose in a kill
 LONG_RUN = 120.0
 CLUSTER_JOBS = 50
+MOST_ROUNDS = 10  # of chunks on each core
+SINGLE_JOBS_AT_ONCE = 1.5  # on average, of the stages that are not chunked
 
 Work = dict[str, Seconds]
 
 
 def choose_chunks(work: Work, cores: int) -> int:
-    """One for each core, fewer for a tiny study, and whole rounds of them for a long one."""
-    longest = max((own for stage, own in work.items() if stage in CHUNKED_STAGES), key=sum)
-    rounds = math.ceil(sum(longest) / 2 / cores / LONGEST_CHUNK)
-    return max(1, min(cores * min(rounds, 10), math.ceil(longest.most / SHORTEST_CHUNK)))
+    """Choose one chunk for each core, fewer for a tiny study, and whole rounds of them for a long one."""
+    longest = max((seconds for stage, seconds in work.items() if COSTS[stage].chunked), key=sum)
+    rounds = min(math.ceil(longest.typical / cores / LONGEST_CHUNK), MOST_ROUNDS)
+    return max(1, min(cores * rounds, math.ceil(longest.most / SHORTEST_CHUNK)))
 
 
 def slowness() -> float:
-    """How many times longer work takes on this machine. Processors in use differ threefold."""
+    """Measure how many times longer work takes on this machine. Processors in use differ threefold."""
     return min(timeit.repeat("sum(n * n % 7 for n in range(100_000))", number=1, repeat=20)) / PROBE_SECONDS
 
 
 def waiting_time(work: Work, cores: int, chunks: int, slowness: float) -> Seconds:
+    """Estimate the wall time of a run, if no set is significant and if all are."""
+
     def total(bound: int) -> float:
-        shared = sum(
-            own[bound] + chunks * JOB_START for stage, own in work.items() if stage in CHUNKED_STAGES and own.most
-        )
-        alone = sum(own[bound] + JOB_START for stage, own in work.items() if stage not in CHUNKED_STAGES)
-        return slowness * (shared / min(cores, chunks) + alone / min(cores, 1.5))
+        chunked = single = 0.0
+        for stage, seconds in work.items():
+            if not COSTS[stage].chunked:
+                single += seconds[bound] + JOB_START
+            elif seconds.most:
+                chunked += seconds[bound] + chunks * JOB_START
+        return slowness * (chunked / min(cores, chunks) + single / min(cores, SINGLE_JOBS_AT_ONCE))
 
     return Seconds(total(0), total(1))
 
@@ -44,16 +53,17 @@ def _duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} minutes" if seconds < 7200 else f"{seconds / 3600:.0f} hours"
 
 
-def describe(work: Work, cores: int, chunks: int, slowness: float) -> str:
-    least, most = waiting_time(work, cores, chunks, slowness)
-    likely, used = math.sqrt(least * most), min(cores, chunks)
-    text = f"Estimated time on {used} core{'s' * (used > 1)}: about {_duration(likely)}"
+def describe(workload: Workload, settings: Settings, cores: int, chunks: int, slowness: float) -> str:
+    """Say how long the run will take, and offer a shorter one where DiffNet makes it long."""
+    least, most = waiting_time(workload.seconds(settings), cores, chunks, slowness)
+    likely = math.sqrt(least * most)
+    text = f"Estimated time on {counted(min(cores, chunks), 'core')}: about {_duration(likely)}"
     text += f", and up to {_duration(most)} if most sets are significant." if most > 1.3 * likely else "."
-    ours = {stage: own for stage, own in work.items() if stage not in DIFFNET_STAGES}
-    without = math.sqrt(math.prod(waiting_time(ours, cores, chunks, slowness)))
-    if likely > max(LONG_RUN, 2 * without) and "permute" in work:
+    work_without_diffnet = workload.seconds(replace(settings, splits=0))
+    without_diffnet = math.sqrt(math.prod(waiting_time(work_without_diffnet, cores, chunks, slowness)))
+    if likely > max(LONG_RUN, 2 * without_diffnet) and settings.permutations != 0:
         text += (
             " DiffNet, the paper's test, takes most of that. --splits 0 leaves it out, gives the same verdict, and "
-            f"takes about {_duration(without)}."
+            f"takes about {_duration(without_diffnet)}."
         )
     return text

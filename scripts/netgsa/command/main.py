@@ -72,14 +72,17 @@ def _read(options: Namespace, settings: Settings) -> tuple[StudyFiles, Study] | 
         console.show_journal(journal)
 
 
-def _plan(options: Namespace, work: estimate.Work, folder: OutputFolder) -> tuple[int, int]:
-    """The cores and the chunks."""
+def _plan(options: Namespace, workload: Workload, settings: Settings, folder: OutputFolder) -> tuple[int, int]:
+    """Choose the cores and the chunks, and say how long the run will take."""
     cores = options.cores or (estimate.CLUSTER_JOBS if options.profile else available_cores())
-    chunks, earlier = estimate.choose_chunks(work, cores), launch.earlier_chunks(folder)
-    # Finished chunks can be reused only under the same cut.
-    chunks = options.chunks or (earlier if earlier >= min(chunks, cores) else chunks)
+    chunks = estimate.choose_chunks(workload.seconds(settings), cores)
+    earlier_chunks = launch.earlier_chunks(folder)
+    if options.chunks:
+        chunks = options.chunks
+    elif earlier_chunks >= min(chunks, cores):  # finished chunks can be reused only under the same cut
+        chunks = earlier_chunks
     queue = " Time in the queue comes on top." if options.profile else ""
-    console.say(estimate.describe(work, cores, chunks, estimate.slowness()) + queue)
+    console.say(estimate.describe(workload, settings, cores, chunks, estimate.slowness()) + queue)
     return cores, chunks
 
 
@@ -93,10 +96,10 @@ def _run(options: Namespace, settings: Settings, folder: OutputFolder) -> None:
     files, study = read
     folder.refuse_to_overwrite(files.paths)
     folder.acquire()
-    work = Workload.of(study).seconds(settings)
-    cores, chunks = _plan(options, work, folder)
+    workload = Workload.of(study)
+    cores, chunks = _plan(options, workload, settings, folder)
     launch.configure(folder, files, settings, chunks)
-    tracker = Tracker(folder.work / "logs" / launch.STUDY, work, chunks)
+    tracker = Tracker(folder.work / "logs" / launch.STUDY, workload.seconds(settings), chunks)
     with progress_bar() as advance:
         launch.run_workflow(folder, cores, options.profile, tracker, advance)
     folder.publish(folder.work / "results" / launch.STUDY)

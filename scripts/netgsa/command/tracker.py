@@ -7,7 +7,7 @@ from pathlib import Path
 
 from netgsa.command.estimate import JOB_START, Work
 from netgsa.runtime.job import DONE_MARK, PROGRESS_MARK
-from netgsa.runtime.workload import CHUNKED_STAGES
+from netgsa.runtime.workload import COSTS
 
 _PLANNED = re.compile(r"(\w+) +(\d+)\s*")
 
@@ -22,24 +22,32 @@ def _share_done(log: Path) -> float:
 
 
 class Tracker:
-    """Each job counts by its estimated work."""
+    """The share of a workflow that is done, with each job counted by its estimated work."""
 
     def __init__(self, logs: Path, work: Work, chunks: int) -> None:
-        self._logs, self._started, self._planned, self._best = logs, time.time(), dict[str, int](), 0.0
-        self._costs = {stage: sum(own) / 2 / (chunks if stage in CHUNKED_STAGES else 1) for stage, own in work.items()}
+        self._logs = logs
+        self._started = time.time()
+        self._planned_jobs: dict[str, int] = {}
+        self._highest_share = 0.0
+        self._job_seconds = {
+            stage: seconds.typical / (chunks if COSTS[stage].chunked else 1) for stage, seconds in work.items()
+        }
 
     def hear(self, line: str) -> None:
-        """A line of Snakemake's output."""
+        """Take a line of Snakemake's output, and note it if it is part of the plan."""
         if (match := _PLANNED.fullmatch(line)) and match[1] not in ("all", "total"):
-            self._planned[match[1]] = int(match[2])
+            self._planned_jobs[match[1]] = int(match[2])
 
     def share(self) -> float:
+        """Return the share that is done. It never falls."""
         done = total = 0.0
-        for stage, jobs in list(self._planned.items()):
-            cost = JOB_START + self._costs.get(stage, 0.0)
-            total += jobs * cost
+        for stage, jobs in list(self._planned_jobs.items()):
+            seconds = JOB_START + self._job_seconds.get(stage, 0.0)
+            total += jobs * seconds
             for log in (self._logs / f"{stage}.log", *(self._logs / stage).rglob("*.log")):
                 with suppress(OSError):  # a job that has not started has no log
-                    done += cost * _share_done(log) * (log.stat().st_mtime >= self._started)
-        self._best = max(self._best, min(1.0, done / total) if total else 0.0)
-        return self._best
+                    if log.stat().st_mtime >= self._started:
+                        done += seconds * _share_done(log)
+        if total:
+            self._highest_share = max(self._highest_share, min(1.0, done / total))
+        return self._highest_share

@@ -14,6 +14,14 @@ from netgsa.io.atomic import replacing
 
 FORMAT_VERSION = 2  # a record whose fields differ from format 1's has a method `from_format_1`
 
+# The classes that were renamed, by the name that earlier files give them.
+_NAMES_TODAY = {
+    "Digest": "EdgeDigest",
+    "Scaled": "DiffNetInput",
+    "Standing": "BackgroundComparison",
+    "Tested": "SplitTests",
+}
+
 Record = TypeVar("Record")
 
 
@@ -39,10 +47,12 @@ def _read(item: h5py.Group | h5py.Dataset) -> Any:
 
 def _build(record_type: Any, fields: dict[str, Any]) -> Any:
     kinds = get_type_hints(record_type)
-    return record_type(**{n: _build(kinds[n], v) if is_dataclass(kinds[n]) else v for n, v in fields.items()})
+    built = {name: _build(kinds[name], value) for name, value in fields.items() if is_dataclass(kinds[name])}
+    return record_type(**fields | built)
 
 
 def save(path: str | Path, record: Any) -> None:
+    """Write a dataclass to an HDF5 file, stamped with the format's version."""
     # Built in memory: HDF5 reports a full disk badly, and its file locks fail on network drives.
     image = io.BytesIO()
     with h5py.File(image, "w") as file:
@@ -53,9 +63,10 @@ def save(path: str | Path, record: Any) -> None:
 
 
 def load(path: str | Path, record_type: type[Record]) -> Record:
+    """Read a dataclass from an HDF5 file of this format or an earlier one."""
     with h5py.File(path, "r", locking=False) as file:
         version, record = file.attrs.get("format_version"), file.attrs.get("record")
-        if version not in (1, FORMAT_VERSION) or record != record_type.__name__:
+        if version not in (1, FORMAT_VERSION) or _NAMES_TODAY.get(record, record) != record_type.__name__:
             raise InputError(
                 f"{path}: holds {record} in format {version}, but {record_type.__name__} in format "
                 f"{FORMAT_VERSION} or earlier is needed. Upgrade netgsa, or delete the file so that it is made again."

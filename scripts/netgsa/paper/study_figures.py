@@ -7,13 +7,13 @@ from matplotlib.figure import Figure
 from netgsa.errors import InputError
 from netgsa.methods.diffnet.multisplit import median_networks
 from netgsa.report.figure_style import BLACK, BLUE, GREY, RED, new_figure, styled
-from netgsa.results.table import Results
+from netgsa.results.table import ResultTables
 
 LEVEL = 0.1
 _KINDS = {"neither": (GREY, "o"), "Classic": (BLUE, "s"), "Net(MS)": (RED, "^"), "both": (BLACK, "D")}
 
 
-def _by_diffnet(results: Results) -> pd.DataFrame:
+def _by_diffnet(results: ResultTables) -> pd.DataFrame:
     ranked = results.table.dropna(subset="diffnet_q").sort_values(["diffnet_q", "diffnet_p"], kind="stable")
     if ranked.empty:
         raise InputError("DiffNet tested no set, so there is nothing to draw. Check splits and skipped.tsv.")
@@ -21,7 +21,7 @@ def _by_diffnet(results: Results) -> pd.DataFrame:
 
 
 @styled
-def scatter_figure(results: Results) -> tuple[Figure, pd.DataFrame]:
+def scatter_figure(results: ResultTables) -> tuple[Figure, pd.DataFrame]:
     table = _by_diffnet(results)
     kinds = np.take(list(_KINDS), (table.classic_q <= LEVEL) + 2 * (table.diffnet_q <= LEVEL))
     table = table[["gene_set", "classic_q", "diffnet_q"]].assign(
@@ -51,7 +51,7 @@ def scatter_figure(results: Results) -> tuple[Figure, pd.DataFrame]:
 
 
 @styled
-def top_set_figure(results: Results) -> tuple[Figure, pd.DataFrame]:
+def top_set_figure(results: ResultTables) -> tuple[Figure, pd.DataFrame]:
     position, study = _by_diffnet(results).index[0], results.study
     genes = np.take(study.genes, results.paper.data.members[position])
     networks, single_p = (

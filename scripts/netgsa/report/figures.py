@@ -18,7 +18,7 @@ from netgsa.report.set_figure import set_figure
 from netgsa.report.set_view import SetView
 from netgsa.report.study_view import leading, random_band
 from netgsa.results.findings import findings
-from netgsa.results.table import DIFFERS, STANDS_OUT, Results
+from netgsa.results.table import DIFFERS, STANDS_OUT, ResultTables
 from netgsa.runtime.progress import tracked
 
 TOP_SETS, MOST_LABELS = 3, 10
@@ -31,23 +31,23 @@ def _label(name: str, width: int) -> str:
     return "\n".join(line.replace("_ ", "_") for line in lines)
 
 
-def _caption(figure: Figure, title: str, results: Results) -> None:
+def _caption(figure: Figure, title: str, results: ResultTables) -> None:
     figure.suptitle(f"{title}\n{textwrap.fill(results.study.design.describe(), 80)}", fontsize=10)
 
 
 @styled
-def summary_figure(results: Results) -> Figure:
+def summary_figure(results: ResultTables) -> Figure:
     sets, column, title, are_findings = leading(results)
     figure = new_figure(7.5, 1.9 + 0.3 * max(len(sets), 5))
     axes, evidence = figure.subplots(), -np.log10(sets[column].to_numpy(float))
-    along, area = sets.effect if results.ours else evidence, 200 / sets.n_genes.to_numpy().max(initial=1)
+    along, area = sets.effect if results.permutation else evidence, 200 / sets.n_genes.to_numpy().max(initial=1)
     scale = Normalize(0, max(2.0, min(10.0, evidence.max(initial=0))))
     paint = {"c": evidence, "norm": scale, "cmap": "viridis_r"} if are_findings else {"facecolors": "none"}
     dots = axes.scatter(
         along, range(len(sets)), area * sets.n_genes, edgecolors="#444444", linewidths=0.6, zorder=2, **paint
     )
     axes.set_yticks(range(len(sets)), [_label(name, 48) for name in sets.gene_set], fontsize=8)
-    axes.set(xlabel=EFFECT_AXIS if results.ours else f"−log10 {column}", ylim=(max(len(sets), 1) - 0.4, -0.6))
+    axes.set(xlabel=EFFECT_AXIS if results.permutation else f"−log10 {column}", ylim=(max(len(sets), 1) - 0.4, -0.6))
     axes.set_xlim(0, 1.12 * np.nanmax([0.05, *along]))
     axes.grid(axis="y", color="#e8e8e8")
     if are_findings:
@@ -74,7 +74,7 @@ def _label_points(axes: Axes, sets: pd.DataFrame) -> None:
 
 
 @styled
-def effect_figure(results: Results) -> Figure:
+def effect_figure(results: ResultTables) -> Figure:
     table, band, own = results.table, random_band(results), leading(results)
     figure = new_figure(8.5, 4.8)
     axes = figure.subplots()
@@ -112,9 +112,9 @@ def file_stem(rank: int, name: str) -> str:
     return f"set_{rank}_{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:80]}"
 
 
-def _figures(results: Results) -> Iterator[tuple[str, Figure]]:
+def _figures(results: ResultTables) -> Iterator[tuple[str, Figure]]:
     yield "summary", summary_figure(results)
-    if results.ours:
+    if results.permutation:
         yield "effect_by_size", effect_figure(results)
     own = leading(results)
     top = own.sets.index[: TOP_SETS if own.are_findings else 1].tolist()
@@ -122,6 +122,6 @@ def _figures(results: Results) -> Iterator[tuple[str, Figure]]:
         yield file_stem(rank, finding.name), set_figure(SetView(results, finding))
 
 
-def write_figures(results: Results, folder: Path) -> None:
+def write_figures(results: ResultTables, folder: Path) -> None:
     for name, figure in _figures(results):
         save_pictures(figure, [folder / f"{name}.png", folder / f"{name}.pdf"])

@@ -16,7 +16,7 @@ from netgsa.report.sentences import MEANS_NOT_SHOWN, MEANS_NOT_TESTED, means_wor
 from netgsa.report.set_view import MOST_GENES, MOST_POINTS, group_names
 from netgsa.report.study_view import leading, mean_changes, principal_components, random_band
 from netgsa.results.findings import LINK_LEVEL, exact_p
-from netgsa.results.table import Results
+from netgsa.results.table import ResultTables
 from netgsa.results.verdict import verdict
 
 # These keep the page small enough to mail. The page says where one applies.
@@ -33,15 +33,15 @@ _NUMBERS = (
 )
 
 
-def _changed_genes(results: Results, position: int) -> list[int]:
-    if not results.ours or position not in results.significant.index:
+def _changed_genes(results: ResultTables, position: int) -> list[int]:
+    if not results.permutation or position not in results.significant.index:
         return []
-    outcomes = results.ours.outcomes
+    outcomes = results.permutation.outcomes
     changed = exact_p(outcomes.gene_p[position], outcomes.permutations[position]) <= LINK_LEVEL
     return results.study.members[position][changed].tolist()
 
 
-def _rows(results: Results, table: pd.DataFrame) -> dict[str, list[Any]]:
+def _rows(results: ResultTables, table: pd.DataFrame) -> dict[str, list[Any]]:
     """Column by column."""
     columns: dict[str, list[Any]] = {name: rounded(table[name].to_numpy(float), 3) for name in _NUMBERS}
     significant = table.index.isin(results.significant.index)
@@ -60,7 +60,7 @@ def _rows(results: Results, table: pd.DataFrame) -> dict[str, list[Any]]:
     }
 
 
-def _samples(results: Results) -> dict[str, Any]:
+def _samples(results: ResultTables) -> dict[str, Any]:
     study, (places, shares) = results.study, principal_components(results.study)
     flagged = np.isin(study.samples, study.flagged)
     shown = np.flatnonzero(flagged | (np.arange(len(places)) % (len(places) // (MOST_SAMPLES + 1) + 1) == 0))
@@ -74,7 +74,7 @@ def _samples(results: Results) -> dict[str, Any]:
     }
 
 
-def _panels_that_fit(results: Results) -> dict[int, dict[str, Any]]:
+def _panels_that_fit(results: ResultTables) -> dict[int, dict[str, Any]]:
     kept, used = dict[int, dict[str, Any]](), 0
     for panel in panels(results):
         if (used := used + len(json.dumps(panel["plots"], separators=(",", ":")))) > PANEL_BYTES and kept:
@@ -104,7 +104,7 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
-def render_page(results: Results) -> str:
+def render_page(results: ResultTables) -> str:
     own, top, opened = verdict(results), leading(results), _panels_that_fit(results)
     table = results.table[results.table.n_genes.cumsum() <= MOST_MEMBERS].head(MOST_ROWS)
     data = {

@@ -10,7 +10,7 @@ from netgsa.report.sentences import details, headline, link_words, measured, ope
 from netgsa.report.set_view import SetView
 from netgsa.report.study_view import leading
 from netgsa.results.findings import findings
-from netgsa.results.table import Results
+from netgsa.results.table import ResultTables
 
 MOST_PANELS, MOST_LINKS, MOST_LISTED_LINKS = 300, 25, 8
 
@@ -61,7 +61,7 @@ def _panel(view: SetView) -> dict[str, Any]:
     }
 
 
-def panels(results: Results) -> Iterator[dict[str, Any]]:
+def panels(results: ResultTables) -> Iterator[dict[str, Any]]:
     """The sets of the summary plot, then the other significant ones."""
     positions = list(dict.fromkeys([*leading(results).sets.index, *results.significant.index]))
     for finding in findings(results, positions[:MOST_PANELS]):

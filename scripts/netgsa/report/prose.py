@@ -3,11 +3,11 @@
 import re
 from importlib.metadata import version
 
-from netgsa.report.sentences import listed
 from netgsa.report.set_view import group_names
-from netgsa.results.table import Results
+from netgsa.results.table import ResultTables
 from netgsa.results.verdict import verdict
 from netgsa.runtime.installation import VERSION
+from netgsa.runtime.wording import listed
 from netgsa.settings import TRANSFORM_WORDS
 
 PAPER = (
@@ -17,7 +17,7 @@ PAPER = (
 _MSIGDB_FILE = re.compile(r"[\w.]+?\.v(\d+(?:\.\d+)+(?:\.Hs|\.Mm)?)\.(?:symbols|entrez)\.gmt")
 
 
-def _study_sentences(results: Results) -> list[str]:
+def _study_sentences(results: ResultTables) -> list[str]:
     study, settings, design = results.study, results.settings, results.study.design
     groups = listed(
         [f"{name} (n = {size})" for name, size in zip(group_names(results), design.sizes)], len(design.groups)
@@ -41,14 +41,14 @@ def _study_sentences(results: Results) -> list[str]:
     ]
 
 
-def _test_sentences(results: Results) -> list[str]:
+def _test_sentences(results: ResultTables) -> list[str]:
     settings, sentences = results.settings, []
-    if results.ours:
+    if results.permutation:
         within = " within each person" * bool(results.study.design.pair)
         sentences.append(
             f"Differences in network were tested by permuting the group labels{within} (up to "
-            f"{results.ours.outcomes.permutations.max():,} permutations), combining five statistics of the change in "
-            "the plain and partial correlations of within-group normal scores."
+            f"{results.permutation.outcomes.permutations.max():,} permutations), combining five statistics of the "
+            "change in the plain and partial correlations of within-group normal scores."
         )
         if results.table.background_p.notna().any():
             sentences.append(
@@ -67,7 +67,7 @@ def _test_sentences(results: Results) -> list[str]:
     return sentences
 
 
-def methods_paragraph(results: Results) -> str:
+def methods_paragraph(results: ResultTables) -> str:
     alpha, column = f"{results.settings.alpha:g}", verdict(results).column
     rule = f"Sets with {column} ≤ {alpha} were reported as differing."
     if column == "background_q":

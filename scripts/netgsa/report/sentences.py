@@ -4,24 +4,19 @@ import numpy as np
 import pandas as pd
 
 from netgsa.report.set_view import Link, SetView, group_names
-from netgsa.results.table import Results
-from netgsa.results.verdict import counted
+from netgsa.results.table import ResultTables
+from netgsa.runtime.wording import counted, listed
 
 FEW_LINKS = 5
 MEANS_NOT_TESTED, MEANS_NOT_SHOWN = "not tested", "not shown to differ"
 
 
-def listed(names: list[str], most: int = 5) -> str:
-    words = names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
-
-
-def measured(results: Results, position: int) -> str:
+def measured(results: ResultTables, position: int) -> str:
     size, totals = len(results.study.members[position]), results.study.listed
     return f"{size} of {totals[position]} genes measured" if totals else f"{size} genes measured"
 
 
-def means_words(results: Results, q_value: float, direction: object) -> str:
+def means_words(results: ResultTables, q_value: float, direction: object) -> str:
     if pd.isna(q_value):
         return MEANS_NOT_TESTED
     if q_value > results.settings.alpha:
@@ -31,7 +26,7 @@ def means_words(results: Results, q_value: float, direction: object) -> str:
     return f"higher in {higher}" if higher else "differ both ways" if direction == "mixed" else "differ"
 
 
-def link_words(results: Results, link: Link) -> str:
+def link_words(results: ResultTables, link: Link) -> str:
     """For a significant link. Which way it went is the test's word; the values only choose between words for that."""
     design, names, (first, last) = results.study.design, group_names(results), link.values[[0, -1]]
     if not design.has_direction:
@@ -99,6 +94,6 @@ def details(view: SetView) -> list[str]:
         plain, direct = (sum(link.direct == kind for link in view.links) for kind in (False, True))
         kinds = [counted(plain, "correlation")] * bool(plain) + [counted(direct, "direct link")] * bool(direct)
         sentences.append(f"Among single pairs, {listed(kinds)} changed significantly.")
-    elif view.is_significant and results.ours:
+    elif view.is_significant and results.permutation:
         sentences.append(f"No single {'pair' if view.genes else 'gene or pair'} is significant on its own.")
     return [*sentences, f"Means: {means_words(results, view.row.means_q, view.row.means_direction)}."]

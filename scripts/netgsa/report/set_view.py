@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from netgsa.results.findings import LINK_LEVEL, Finding
-from netgsa.results.table import Results
+from netgsa.results.table import ResultTables
 
 MOST_GENES, MOST_GROUPS, MOST_POINTS = 200, 6, 400
 _CLEARLY_TIGHTER = 0.04, 1.15  # the difference and the ratio of two groups' co-expression
@@ -31,7 +31,7 @@ class Scatter(NamedTuple):
 
 @dataclass
 class SetView:
-    results: Results
+    results: ResultTables
     finding: Finding
 
     @cached_property
@@ -44,8 +44,8 @@ class SetView:
 
     @cached_property
     def coexpression(self) -> np.ndarray:
-        ours = self.results.ours
-        return ours.standing.coexpression[self.finding.position] if ours else np.empty(0)
+        ours = self.results.permutation
+        return ours.background.coexpression[self.finding.position] if ours else np.empty(0)
 
     @cached_property
     def compared(self) -> tuple[int, int]:
@@ -137,7 +137,7 @@ class SetView:
         return found
 
 
-def group_names(results: Results) -> list[str]:
+def group_names(results: ResultTables) -> list[str]:
     """A bin's range means nothing without its column."""
     design = results.study.design
     return [f"{design.column} {name}" if len(design.dose) else name for name in design.groups]

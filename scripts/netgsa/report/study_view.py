@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from netgsa.methods.permutation.columns import effect
-from netgsa.results.table import Results
+from netgsa.results.table import ResultTables
 from netgsa.results.verdict import verdict
 from netgsa.study import Study
 
@@ -21,7 +21,7 @@ class Leading(NamedTuple):
     are_findings: bool
 
 
-def leading(results: Results) -> Leading:
+def leading(results: ResultTables) -> Leading:
     """The sets of the summary plot. One out of DiffNet's range is no evidence either way, so it is never drawn."""
     own = verdict(results)
     column = own.column or "diffnet_q"
@@ -36,11 +36,11 @@ def leading(results: Results) -> Leading:
     return Leading(best.head(BEST_WITHOUT_FINDINGS), column, f"{title}: these came closest", False)
 
 
-def random_band(results: Results) -> np.ndarray:
+def random_band(results: ResultTables) -> np.ndarray:
     """Rows of a size and the 5th, 50th and 95th percentile of the effect among random sets."""
-    if not results.ours or not len(band := results.ours.standing.band):
+    if not results.permutation or not len(band := results.permutation.background.band):
         return np.empty((0, 4))
-    design, random_noise = results.study.design, results.ours.outcomes.noise[len(results.study.members) :]
+    design, random_noise = results.study.design, results.permutation.outcomes.noise[len(results.study.members) :]
     return np.column_stack(
         [band[:, 0], effect(band[:, 1:], design, np.nanmedian(random_noise) if design.pair else None)]
     )

@@ -12,7 +12,7 @@ from netgsa.io.atomic import replacing
 from netgsa.io.export import tsv_cell
 from netgsa.methods.permutation.links import WORDS, describe_changes
 from netgsa.results.findings import LINK_LEVEL, Finding, findings
-from netgsa.results.table import Results
+from netgsa.results.table import ResultTables
 from netgsa.runtime.chunks import WHOLE, Chunk
 from netgsa.runtime.progress import tracked
 
@@ -21,7 +21,7 @@ _GENE_COLUMNS = ["gene_set", "gene", "share", "p_value"]
 
 
 @dataclass
-class Digest:
+class EdgeDigest:
     """A name stands as its position in the study, and a word as its position in WORDS."""
 
     changed_links: np.ndarray  # rows of edges.tsv
@@ -50,12 +50,12 @@ def _gene_rows(finding: Finding) -> np.ndarray:
     return rows[np.argsort(-shares, kind="stable")]
 
 
-def _names(results: Results) -> dict[str, np.ndarray]:
+def _names(results: ResultTables) -> dict[str, np.ndarray]:
     genes, sets = np.array(results.study.genes, object), np.array(results.study.set_names, object)
     return {"gene_set": sets, "gene": genes, "gene_1": genes, "gene_2": genes, "change": np.array(WORDS, object)}
 
 
-def _frame(results: Results, rows: np.ndarray, columns: list[str]) -> pd.DataFrame:
+def _frame(results: ResultTables, rows: np.ndarray, columns: list[str]) -> pd.DataFrame:
     frame = pd.DataFrame(rows, columns=columns)
     for column, names in _names(results).items():
         if column in frame and not frame[column].isna().any():
@@ -63,11 +63,11 @@ def _frame(results: Results, rows: np.ndarray, columns: list[str]) -> pd.DataFra
     return frame
 
 
-def edge_frame(results: Results, rows: np.ndarray) -> pd.DataFrame:
+def edge_frame(results: ResultTables, rows: np.ndarray) -> pd.DataFrame:
     return _frame(results, rows, edge_columns(results.study.design))
 
 
-def gene_frame(results: Results, rows: np.ndarray) -> pd.DataFrame:
+def gene_frame(results: ResultTables, rows: np.ndarray) -> pd.DataFrame:
     return _frame(results, rows, _GENE_COLUMNS)
 
 
@@ -75,7 +75,7 @@ def _stacked(parts: list[np.ndarray], columns: list[str]) -> np.ndarray:
     return np.concatenate([np.empty((0, len(columns))), *parts])
 
 
-def _rows_by_set(results: Results, chunk: Chunk) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def _rows_by_set(results: ResultTables, chunk: Chunk) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Each chunk takes a run of the significant sets, so that the chunks' files follow each other."""
     costs = np.cumsum(results.significant.n_genes.to_numpy() ** 2)
     own = (costs - 1) * chunk.total // costs.max(initial=1) == chunk.number - 1
@@ -83,13 +83,13 @@ def _rows_by_set(results: Results, chunk: Chunk) -> Iterator[tuple[np.ndarray, n
         yield _edge_rows(finding, results.study.design), _gene_rows(finding)
 
 
-def edges_and_genes(results: Results) -> tuple[pd.DataFrame, pd.DataFrame]:
+def edges_and_genes(results: ResultTables) -> tuple[pd.DataFrame, pd.DataFrame]:
     both, columns = list(_rows_by_set(results, WHOLE)), edge_columns(results.study.design)
     edges, genes = _stacked([own[0] for own in both], columns), _stacked([own[1] for own in both], _GENE_COLUMNS)
     return edge_frame(results, edges), gene_frame(results, genes)
 
 
-def write_edges(results: Results, path: str | Path, chunk: Chunk = WHOLE) -> Digest:
+def write_edges(results: ResultTables, path: str | Path, chunk: Chunk = WHOLE) -> EdgeDigest:
     """The chunk's part of edges.tsv. One format string for a whole set is ten times as fast as pandas."""
     columns, changed, genes = edge_columns(results.study.design), [], []
     cells = {column: np.array(list(map(tsv_cell, names)), object) for column, names in _names(results).items()}
@@ -105,4 +105,4 @@ def write_edges(results: Results, path: str | Path, chunk: Chunk = WHOLE) -> Dig
             count = np.count_nonzero(rows[:, columns.index("p_value")] <= LINK_LEVEL)
             changed.append(rows[: max(FEWEST_LINKS, count)].copy())
             genes.append(gene_rows)
-    return Digest(_stacked(changed, columns), _stacked(genes, _GENE_COLUMNS))
+    return EdgeDigest(_stacked(changed, columns), _stacked(genes, _GENE_COLUMNS))

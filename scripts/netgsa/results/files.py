@@ -9,8 +9,8 @@ import pandas as pd
 
 from netgsa.io.atomic import replacing
 from netgsa.io.export import write_graphml, write_tsv, write_workbook
-from netgsa.results.edges import Digest, edge_frame, gene_frame
-from netgsa.results.table import Results
+from netgsa.results.edges import EdgeDigest, edge_frame, gene_frame
+from netgsa.results.table import ResultTables
 
 # Excel and Cytoscape open these in seconds. The TSV files hold everything.
 MOST_LINKS, MOST_GENES = 20_000, 50_000
@@ -21,7 +21,9 @@ def _left_out(what: str, count: int, most: int, whole_file: str) -> list[str]:
     return [note] * (count > most)
 
 
-def write_tables(results: Results, edge_parts: Sequence[str | Path], digests: list[Digest], folder: Path) -> None:
+def write_tables(
+    results: ResultTables, edge_parts: Sequence[str | Path], digests: list[EdgeDigest], folder: Path
+) -> None:
     """`edge_parts` and `digests` are those of `write_edges`, in the order of their chunks."""
     with replacing(folder / "edges.tsv") as temporary, temporary.open("wb") as whole:
         for path in edge_parts:

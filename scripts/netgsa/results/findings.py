@@ -9,7 +9,7 @@ import numpy as np
 from netgsa.methods.permutation.fit import packed, pooled_precision, unpacked
 from netgsa.methods.permutation.labellings import score_table
 from netgsa.methods.permutation.links import Links, links
-from netgsa.results.table import Results
+from netgsa.results.table import ResultTables
 
 LINK_LEVEL = 0.05
 
@@ -42,9 +42,9 @@ def exact_p(stored: np.ndarray, permutations: int) -> np.ndarray:
     return np.rint(stored.astype(float) * (permutations + 1)) / (permutations + 1)
 
 
-def findings(results: Results, positions: Iterable[int]) -> Iterator[Finding]:
+def findings(results: ResultTables, positions: Iterable[int]) -> Iterator[Finding]:
     genes, table = np.array(results.study.genes), score_table(results.scores.design)
-    outcomes = results.ours.outcomes if results.ours else None
+    outcomes = results.permutation.outcomes if results.permutation else None
     for at in positions:
         members = results.study.members[at]
         triangle = (

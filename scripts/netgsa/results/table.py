@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from netgsa.methods.diffnet.aggregation import gather_backtests, gather_splits
 from netgsa.methods.diffnet.columns import paper_columns
-from netgsa.methods.diffnet.records import Classic, MultiSplit, Scaled
+from netgsa.methods.diffnet.records import Classic, DiffNetInput, MultiSplit
 from netgsa.methods.permutation.columns import background_columns, means_columns, permutation_columns
-from netgsa.methods.permutation.records import Means, Outcomes, Scores, Standing
+from netgsa.methods.permutation.records import BackgroundComparison, Means, Outcomes, Scores
 from netgsa.results.themes import leaders
 from netgsa.runtime.journal import Journal
 from netgsa.settings import Settings
@@ -51,15 +53,19 @@ _WORDS = ["gene_set", "change", "permutation_at_floor", "call", "means_direction
 
 
 @dataclass
-class OurTests:
+class PermutationResults:
+    """What our three tests found: of the wiring, against the background, and of the means."""
+
     outcomes: Outcomes
-    standing: Standing
+    background: BackgroundComparison
     means: Means
 
 
 @dataclass
-class PaperTests:
-    data: Scaled
+class PaperResults:
+    """What the paper's tests found."""
+
+    data: DiffNetInput
     diffnet: MultiSplit
     classic: Classic
     backtest_q: np.ndarray  # repeats × the sets that DiffNet found significant
@@ -71,12 +77,26 @@ def _in_order(table: pd.DataFrame) -> pd.DataFrame:
 
 
 @dataclass
-class Results:
+class ResultTables:
+    """A study with the products of all its stages, and the tables that follow from them."""
+
     study: Study
     settings: Settings
     scores: Scores
-    ours: OurTests | None  # None without permutations
-    paper: PaperTests
+    permutation: PermutationResults | None  # None without permutations
+    paper: PaperResults
+
+    @classmethod
+    def of_products(cls, products: dict[str, Any], settings: Settings) -> "ResultTables":
+        """Join the stages' products. That of a stage which did not run is empty."""
+        study = products["study"]
+        permutation = None
+        if products["outcomes"]:
+            permutation = PermutationResults(products["outcomes"], products["background"], products["means"])
+        diffnet = products["diffnet"] or gather_splits([], len(study.members), settings)
+        backtest_q = gather_backtests(products["backtests"], diffnet.significant(settings.alpha), settings)
+        paper = PaperResults(products["prepared"], diffnet, products["classic"], backtest_q)
+        return cls(study, settings, products["scores"], permutation, paper)
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -84,9 +104,9 @@ class Results:
         study, paper, alpha = self.study, self.paper, self.settings.alpha
         columns: dict[str, object] = {"gene_set": study.set_names, "n_genes": list(map(len, study.members))}
         columns |= paper_columns(paper.data, paper.diffnet, paper.classic)
-        if ours := self.ours:
-            columns |= permutation_columns(ours.outcomes, ours.standing, study.design)
-            columns |= background_columns(ours.standing) | means_columns(ours.means)
+        if ours := self.permutation:
+            columns |= permutation_columns(ours.outcomes, ours.background, study.design)
+            columns |= background_columns(ours.background) | means_columns(ours.means)
         table = pd.DataFrame(columns).reindex(columns=COLUMNS)
         differs = table.permutation_q <= alpha
         table["call"] = pd.Series(np.where(table.background_q <= alpha, STANDS_OUT, DIFFERS)).where(differs)
@@ -115,7 +135,7 @@ class Results:
     @property
     def random_share(self) -> float:
         """The share of random sets that the permutation test rejects; NaN where there were none."""
-        p_values = self.ours.outcomes.p[len(self.study.members) :] if self.ours else np.empty(0)
+        p_values = self.permutation.outcomes.p[len(self.study.members) :] if self.permutation else np.empty(0)
         return float(np.mean(p_values[~np.isnan(p_values)] <= 0.05)) if (~np.isnan(p_values)).any() else np.nan
 
     @property
@@ -136,7 +156,7 @@ class Results:
     @cached_property
     def journal(self) -> Journal:
         own = Journal()
-        if unfitted := list(self.table.gene_set[self.table.permutation_p.isna()]) if self.ours else []:
+        if unfitted := list(self.table.gene_set[self.table.permutation_p.isna()]) if self.permutation else []:
             own.warnings.append(
                 f"The permutation test's fit did not converge for {len(unfitted)} sets. See skipped.tsv."
             )

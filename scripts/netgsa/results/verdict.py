@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from netgsa.results.reach import reach
-from netgsa.results.table import Results
+from netgsa.results.table import ResultTables
+from netgsa.runtime.wording import counted
 
 TOP_SETS = 10
 
@@ -18,11 +19,7 @@ class Verdict(NamedTuple):
     column: str | None  # the q-value to quote for them
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def sensitivity(results: Results) -> list[str]:
+def sensitivity(results: ResultTables) -> list[str]:
     """What a study without findings could have seen."""
     study, settings, table = results.study, results.settings, results.table
     size, sentences = round(table.n_genes.median()), []
@@ -30,14 +27,16 @@ def sensitivity(results: Results) -> list[str]:
         sentences.append(
             f"Of the {study.coverage[1]:,} genes in the sets, {study.coverage[0]:,} were measured and usable."
         )
-    if results.ours and settings.permutations and (settings.permutations + 1) * settings.alpha < len(table):
+    if results.permutation and settings.permutations and (settings.permutations + 1) * settings.alpha < len(table):
         sentences.append(
             f"With only {settings.permutations:,} permutations, a single changed set among {len(table):,} cannot "
             "become significant, however large its change."
         )
-    elif results.ours and results.headline == "permutation_q":
+    elif results.permutation and results.headline == "permutation_q":
         noise = (
-            float(np.nanmedian(results.ours.outcomes.noise)) / len(study.design.contrast()) if study.design.pair else 1
+            float(np.nanmedian(results.permutation.outcomes.noise)) / len(study.design.contrast())
+            if study.design.pair
+            else 1
         )
         one_link, whole_set = reach(study.design, size, len(table), settings.alpha, noise)
         # Near 1, ranks cannot show a correlation's full strength, and the rule for one pair promises too much.
@@ -49,13 +48,13 @@ def sensitivity(results: Results) -> list[str]:
     return sentences
 
 
-def _nothing_found(results: Results, tested: str, difference: str) -> Verdict:
+def _nothing_found(results: ResultTables, tested: str, difference: str) -> Verdict:
     advice = ["Report no pathway from these results, but do not conclude that the wiring is the same."]
     answer = f"None of {tested} is shown to be {difference}."
     return Verdict(answer, " ".join(advice + sensitivity(results)), results.significant, results.headline)
 
 
-def _amid_a_whole_network(results: Results, tested: str, difference: str) -> Verdict:
+def _amid_a_whole_network(results: ResultTables, tested: str, difference: str) -> Verdict:
     found = results.standing_out
     context = (
         f"{len(results.significant):,} are {difference}, but random gene sets differ too "
@@ -74,7 +73,7 @@ def _amid_a_whole_network(results: Results, tested: str, difference: str) -> Ver
     return Verdict(f"{answer} In all, {context}", advice, found, "background_q")
 
 
-def verdict(results: Results) -> Verdict:
+def verdict(results: ResultTables) -> Verdict:
     found, outstanding = results.significant, len(results.standing_out)
     if results.headline is None:
         advice = "Run again with permutations, or see in skipped.tsv why no set was tested."
@@ -110,7 +109,7 @@ def top_columns(own: Verdict) -> list[str]:
     return ["gene_set", "n_genes", *filter(None, [own.column]), "call", "effect", "coexpression_x", "coexpression_y"]
 
 
-def summary(results: Results) -> dict[str, Any]:
+def summary(results: ResultTables) -> dict[str, Any]:
     """What the command prints at the end, and the paper's table of back-tests."""
     own, groups = verdict(results), results.study.design.groups
     top = own.leading[top_columns(own)].dropna(axis=1, how="all").head(TOP_SETS)

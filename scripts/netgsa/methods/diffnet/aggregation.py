@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from netgsa.methods.adjustment import aggregate_splits
-from netgsa.methods.diffnet.records import MultiSplit, Tested
+from netgsa.methods.diffnet.records import MultiSplit, SplitTests
 from netgsa.settings import Settings
 
 
-def gather_splits(chunks: Iterable[Tested], n_sets: int, settings: Settings) -> MultiSplit:
+def gather_splits(chunks: Iterable[SplitTests], n_sets: int, settings: Settings) -> MultiSplit:
     single_p, delta_aic = np.full((2, settings.splits, n_sets), np.nan)
     for chunk in chunks:
         single_p[*chunk.tasks.T], delta_aic[*chunk.tasks.T] = chunk.p_values, chunk.delta_aic
@@ -25,7 +25,7 @@ def gather_splits(chunks: Iterable[Tested], n_sets: int, settings: Settings) -> 
     return MultiSplit(single_p, p, q, median_aic, failed)
 
 
-def gather_backtests(chunks: Iterable[Tested], sets: np.ndarray, settings: Settings) -> np.ndarray:
+def gather_backtests(chunks: Iterable[SplitTests], sets: np.ndarray, settings: Settings) -> np.ndarray:
     """The q-values of the back-tested sets, as repeats × sets. A split that was spared counts as 1."""
     p_values = np.ones((settings.backtests, settings.splits, len(sets)))
     for chunk in chunks:

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
-from netgsa.methods.diffnet.records import Scaled, Tested
+from netgsa.methods.diffnet.records import DiffNetInput, SplitTests
 from netgsa.networks.moments import standardise
 from netgsa.runtime.chunks import WHOLE, Chunk
 from netgsa.runtime.progress import tracked
@@ -14,7 +14,7 @@ from netgsa.runtime.streams import stream
 from netgsa.settings import FIRST_SPLITS, Settings
 
 
-def shuffled(data: Scaled, repeat: int, settings: Settings) -> tuple[Scaled, Settings]:
+def shuffled(data: DiffNetInput, repeat: int, settings: Settings) -> tuple[DiffNetInput, Settings]:
     """The samples dealt into new groups, and a new seed for their splits."""
     generator = stream(settings.seed, "backtest", repeat)
     # The groups were scaled apart, so a difference in means cannot become a shared correlation.
@@ -27,7 +27,7 @@ def _is_hopeless(misses: np.ndarray, done: int, settings: Settings) -> np.ndarra
     return (misses == done) | ((2 * misses > settings.splits) & (settings.aggregation == "median"))
 
 
-def _one_repeat(data: Scaled, sets: np.ndarray, repeat: int, settings: Settings) -> list[Tested]:
+def _one_repeat(data: DiffNetInput, sets: np.ndarray, repeat: int, settings: Settings) -> list[SplitTests]:
     dealt, settings = shuffled(data, repeat, settings)
     misses, parts = np.zeros(len(data.members), int), []
     looks = [0, *range(min(FIRST_SPLITS, settings.splits), settings.splits + 1)]
@@ -40,9 +40,9 @@ def _one_repeat(data: Scaled, sets: np.ndarray, repeat: int, settings: Settings)
     return [replace(part, tasks=np.insert(part.tasks, 0, repeat, axis=1)) for part in parts]
 
 
-def backtest(data: Scaled, sets: np.ndarray, settings: Settings, chunk: Chunk = WHOLE) -> Tested:
+def backtest(data: DiffNetInput, sets: np.ndarray, settings: Settings, chunk: Chunk = WHOLE) -> SplitTests:
     repeats, positions = split_tasks(data, sets, range(settings.backtests), chunk).T
-    parts = [Tested(np.empty((0, 3), int), np.empty(0), np.empty(0))]
+    parts = [SplitTests(np.empty((0, 3), int), np.empty(0), np.empty(0))]
     for repeat in tracked(np.unique(repeats).tolist()):
         parts += _one_repeat(data, positions[repeats == repeat], repeat, settings)
-    return Tested(*(np.concatenate([getattr(part, name) for part in parts]) for name in vars(parts[0])))
+    return SplitTests(*(np.concatenate([getattr(part, name) for part in parts]) for name in vars(parts[0])))

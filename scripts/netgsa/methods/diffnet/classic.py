@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from netgsa.methods.adjustment import benjamini_hochberg
-from netgsa.methods.diffnet.records import Classic, Scaled
+from netgsa.methods.diffnet.records import Classic, DiffNetInput
 from netgsa.settings import SMALLEST_P
 from netgsa.study import Study
 
@@ -41,7 +41,7 @@ def set_p_value(t_values: np.ndarray) -> float:
     return float(np.clip(2.0 * np.minimum(shift_p_value(t_values), scale), SMALLEST_P, 1.0))
 
 
-def classic(study: Study, data: Scaled) -> Classic:
+def classic(study: Study, data: DiffNetInput) -> Classic:
     p_values = np.full(len(study.members), np.nan)
     if len(data.testable):
         t_values = gene_t(study)

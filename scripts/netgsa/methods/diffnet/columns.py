@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from netgsa.methods.diffnet.records import Classic, MultiSplit, Scaled
+from netgsa.methods.diffnet.records import Classic, DiffNetInput, MultiSplit
 
 
-def paper_columns(data: Scaled, diffnet: MultiSplit, classic: Classic) -> dict[str, object]:
+def paper_columns(data: DiffNetInput, diffnet: MultiSplit, classic: Classic) -> dict[str, object]:
     ran = len(diffnet.single_p) and len(data.x)
     return {
         "diffnet_genes": [len(members) for members in data.members] if ran else np.nan,

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from netgsa.methods.diffnet.records import OUT_OF_RANGE, Scaled, Tested
+from netgsa.methods.diffnet.records import OUT_OF_RANGE, DiffNetInput, SplitTests
 from netgsa.methods.diffnet.split import AS_GOOD_AS_ONE, DiffNetResult, evaluate, screen
 from netgsa.networks.moments import partial_correlations
 from netgsa.runtime.chunks import WHOLE, Chunk
@@ -13,14 +13,14 @@ from netgsa.runtime.streams import stream
 from netgsa.settings import FIRST_SPLITS, Settings
 
 
-def split_tasks(data: Scaled, sets: np.ndarray, splits: range, chunk: Chunk = WHOLE) -> np.ndarray:
+def split_tasks(data: DiffNetInput, sets: np.ndarray, splits: range, chunk: Chunk = WHOLE) -> np.ndarray:
     """The chunk's rows of (split, set), split by split."""
     chosen = chunk.share(np.tile([len(data.members[position]) for position in sets], len(splits)))
     return np.column_stack([splits.start + chosen // max(1, len(sets)), sets[chosen % max(1, len(sets))]])
 
 
 def _results(
-    data: Scaled, tasks: np.ndarray, settings: Settings, ceiling: float = AS_GOOD_AS_ONE
+    data: DiffNetInput, tasks: np.ndarray, settings: Settings, ceiling: float = AS_GOOD_AS_ONE
 ) -> Iterator[DiffNetResult]:
     current = -1
     for split, position in tracked(tasks.tolist()):
@@ -36,24 +36,26 @@ def _results(
         yield evaluate(x_out, y_out, graphs, settings.exact, ceiling)
 
 
-def run_tasks(data: Scaled, tasks: np.ndarray, settings: Settings, ceiling: float = AS_GOOD_AS_ONE) -> Tested:
+def run_tasks(data: DiffNetInput, tasks: np.ndarray, settings: Settings, ceiling: float = AS_GOOD_AS_ONE) -> SplitTests:
     numbers = [(result.p_value, result.delta_aic) for result in _results(data, tasks, settings, ceiling)]
-    return Tested(tasks, *np.reshape(numbers, (len(tasks), 2)).T)
+    return SplitTests(tasks, *np.reshape(numbers, (len(tasks), 2)).T)
 
 
-def first_splits(data: Scaled, settings: Settings, chunk: Chunk = WHOLE) -> Tested:
+def first_splits(data: DiffNetInput, settings: Settings, chunk: Chunk = WHOLE) -> SplitTests:
     splits = range(min(FIRST_SPLITS, settings.splits))
     return run_tasks(data, split_tasks(data, data.testable, splits, chunk), settings)
 
 
-def later_splits(data: Scaled, first: Iterable[Tested], settings: Settings, chunk: Chunk = WHOLE) -> Tested:
+def later_splits(
+    data: DiffNetInput, first: Iterable[SplitTests], settings: Settings, chunk: Chunk = WHOLE
+) -> SplitTests:
     """The other splits, for the sets that one of the first found within DiffNet's range."""
     hopeful = np.unique(np.concatenate([own.tasks[own.p_values <= OUT_OF_RANGE, 1] for own in first]))
     sets = data.testable if settings.exact else hopeful
     return run_tasks(data, split_tasks(data, sets, range(FIRST_SPLITS, settings.splits), chunk), settings)
 
 
-def median_networks(data: Scaled, position: int, settings: Settings) -> np.ndarray:
+def median_networks(data: DiffNetInput, position: int, settings: Settings) -> np.ndarray:
     """For x and y, the median over the splits of the absolute partial correlations. NaN if all failed."""
     size, tasks = len(data.members[position]), split_tasks(data, np.array([position]), range(settings.splits))
     networks = [

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 from scipy import linalg, stats
 
-from netgsa.methods.diffnet.records import Scaled
+from netgsa.methods.diffnet.records import DiffNetInput
 from netgsa.networks.moments import standardise
 from netgsa.runtime.journal import Journal
 from netgsa.settings import Settings
@@ -33,10 +33,10 @@ def looks_normal(x: np.ndarray, y: np.ndarray, genes_tested: int) -> np.ndarray:
     return smallest * genes_tested >= NORMALITY_LEVEL
 
 
-def scale(study: Study, settings: Settings) -> Scaled:
+def scale(study: Study, settings: Settings) -> DiffNetInput:
     design = study.design
     if not design.is_two_independent_groups:
-        return Scaled(np.empty((0, 0)), np.empty((0, 0)), [own[:0] for own in study.members], np.empty(0, int))
+        return DiffNetInput(np.empty((0, 0)), np.empty((0, 0)), [own[:0] for own in study.members], np.empty(0, int))
     x, y = map(standardise, map(remove_covariates, design.split(study.set_values), design.within_groups))
     normal = looks_normal(x, y, x.shape[1]) if settings.normality_filter else np.ones(x.shape[1], bool)
     members = [own[normal[own]] for own in study.members]
@@ -47,4 +47,4 @@ def scale(study: Study, settings: Settings) -> Scaled:
     for position in np.flatnonzero(~enough):
         reason = f"fewer than {settings.min_genes} normal genes: left out of DiffNet and Classic only"
         journal.skip("set", study.set_names[position], reason)
-    return Scaled(x, y, members, np.flatnonzero(enough), int(np.count_nonzero(~normal)), journal)
+    return DiffNetInput(x, y, members, np.flatnonzero(enough), int(np.count_nonzero(~normal)), journal)

@@ -10,7 +10,7 @@ OUT_OF_RANGE = 0.98  # a p-value above this shows that the graphs miss much of t
 
 
 @dataclass
-class Scaled:
+class DiffNetInput:
     """Two groups, each freed of its covariates and scaled. Without rows where the design is another."""
 
     x: np.ndarray
@@ -22,7 +22,7 @@ class Scaled:
 
 
 @dataclass
-class Tested:
+class SplitTests:
     tasks: np.ndarray  # rows of (split, set), or of (repeat, split, set) for back-tests
     p_values: np.ndarray
     delta_aic: np.ndarray  # NaN where the split failed

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from netgsa.design import Design
-from netgsa.methods.permutation.records import LARGEST_CORRELATION, Scores, Standing
+from netgsa.methods.permutation.records import LARGEST_CORRELATION, BackgroundComparison, Scores
 from netgsa.runtime.progress import tracked
 from netgsa.runtime.streams import stream
 
@@ -73,7 +73,7 @@ def _random_changes(data: Scores, orders: np.ndarray) -> np.ndarray:
     return np.maximum(np.cumsum(sums, axis=1) / np.cumsum(np.arange(1, orders.shape[1])), _TINY)
 
 
-def against_background(data: Scores, seed: int) -> Standing:
+def against_background(data: Scores, seed: int) -> BackgroundComparison:
     design, sizes = data.design, np.array([len(members) for members in data.members])
     changes = [measure_change(data.base[members], design) for members in tracked(data.members)]
     thetas = np.array([change.mean_square for change in changes])
@@ -82,7 +82,7 @@ def against_background(data: Scores, seed: int) -> Standing:
     p_values, percentiles = np.full((2, len(sizes)), np.nan)
     comparable = np.flatnonzero(sizes < len(data.pool))
     if not len(comparable):
-        return Standing(thetas, coexpression, p_values, percentiles, np.empty((0, 4)))
+        return BackgroundComparison(thetas, coexpression, p_values, percentiles, np.empty((0, 4)))
 
     smallest, largest, generator = sizes.min(), sizes[comparable].max(), stream(seed, "background")
     orders = np.array([generator.choice(len(data.pool), largest, replace=False) for _ in range(RANDOM_ORDERS)])
@@ -105,4 +105,4 @@ def against_background(data: Scores, seed: int) -> Standing:
         p_values[at] = max(_TINY, special.ndtr(gaps / np.sqrt(max(variance, _TINY))).mean())
         percentiles[at] = 100.0 * np.count_nonzero(gaps < 0) / len(gaps)
     band = np.column_stack([np.arange(2, largest + 1), *np.percentile(random, [5, 50, 95], axis=0)])
-    return Standing(thetas, coexpression, p_values, percentiles, band[smallest - 2 :])
+    return BackgroundComparison(thetas, coexpression, p_values, percentiles, band[smallest - 2 :])

@@ -4,7 +4,7 @@ import numpy as np
 
 from netgsa.design import Design
 from netgsa.methods.adjustment import benjamini_hochberg
-from netgsa.methods.permutation.records import CHANGES, Means, Outcomes, Standing
+from netgsa.methods.permutation.records import CHANGES, BackgroundComparison, Means, Outcomes
 
 
 def effect(mean_square: np.ndarray, design: Design, noise: np.ndarray | None = None) -> np.ndarray:
@@ -14,7 +14,7 @@ def effect(mean_square: np.ndarray, design: Design, noise: np.ndarray | None = N
     return np.sqrt(np.maximum(0.0, excess * design.effect_scale))
 
 
-def permutation_columns(outcomes: Outcomes, standing: Standing, design: Design) -> dict[str, object]:
+def permutation_columns(outcomes: Outcomes, standing: BackgroundComparison, design: Design) -> dict[str, object]:
     real = outcomes.take(np.arange(len(standing.change)))
     tested, at_floor = ~np.isnan(real.p), real.p == 1 / (real.permutations + 1)
     return {
@@ -26,7 +26,7 @@ def permutation_columns(outcomes: Outcomes, standing: Standing, design: Design) 
     }
 
 
-def background_columns(standing: Standing) -> dict[str, object]:
+def background_columns(standing: BackgroundComparison) -> dict[str, object]:
     return {
         "background_percentile": standing.percentile,
         "background_p": standing.p,

@@ -4,7 +4,7 @@ import numpy as np
 
 from netgsa.settings import FIRST_STAGE
 
-FIRST_LOOK, HOPELESS = 199, 0.2  # a set whose p is above this after so many labellings stops there
+HOPELESS = 0.2  # a set whose p is above this at the first look stops there
 RETEST_COUNT = 20  # a set is tested again where at most this many labellings reached it
 
 

@@ -57,7 +57,7 @@ def latest(parts: Iterable[Outcomes]) -> Outcomes:
 
 
 @dataclass
-class Standing:
+class BackgroundComparison:
     """Each set's observed change, and how it compares with that of random sets."""
 
     change: np.ndarray  # θ, the mean of z(C)²

@@ -13,7 +13,7 @@ from netgsa.methods.permutation.records import CHANGES, Outcomes, Scores, latest
 from netgsa.methods.permutation.statistics import Batch, Observed
 from netgsa.runtime.chunks import WHOLE, Chunk
 from netgsa.runtime.progress import tracked
-from netgsa.settings import Settings
+from netgsa.settings import FIRST_LOOK, Settings
 
 # A batch is cut to these, so that memory grows with neither the sets nor the permutations.
 MOST_SCORES, MOST_STATISTICS = 2**21, 2**21  # genes × samples; sets × labellings
@@ -50,7 +50,7 @@ def _record(outcomes: Outcomes, at: int, observed: Observed, rows: np.ndarray) -
         return (combining.count_at_least(rows[row], values) / rows.shape[1]).astype(np.float32)
 
     outcomes.permutations[at], outcomes.change[at] = rows.shape[1] - 1, _most_unusual(rows[: len(CHANGES)])
-    outcomes.noise[at] = rows[kernel.MARGINAL, 1 : 1 + combining.FIRST_LOOK].mean(dtype=float) / len(observed.plain)
+    outcomes.noise[at] = rows[kernel.MARGINAL, 1 : 1 + FIRST_LOOK].mean(dtype=float) / len(observed.plain)
     outcomes.partial_p[at] = family(kernel.LARGEST_PARTIAL, observed.partial)
     outcomes.plain_p[at] = family(kernel.LARGEST_PLAIN, observed.plain)
     outcomes.gene_p[at], outcomes.gene_statistic[at] = family(kernel.ONE_GENE, observed.genes), observed.genes
@@ -100,7 +100,7 @@ def permute(data: Scores, settings: Settings, chunk: Chunk = WHOLE) -> Outcomes:
             outcomes.precision += [packed(pooled_precision(data, own, settings.exact)) for own in tracked(members)]
         else:
             stops = np.where(sets < len(data.members), 1.0 if settings.exact else combining.HOPELESS, 0.0)
-            _run_stage(data, members, outcomes, sorted({min(count, combining.FIRST_LOOK), count}), stops, settings.seed)
+            _run_stage(data, members, outcomes, sorted({min(count, FIRST_LOOK), count}), stops, settings.seed)
     return outcomes
 
 
