@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.measure import DATA
-from netgsa.cleaning.ingest import StudyFiles, read_study
+from netgsa.cleaning.ingest import read_study
+from netgsa.cleaning.request import StudyFiles
 from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
 from netgsa.methods.diffnet.preparation import scale
 from netgsa.methods.permutation.scores import base_scores

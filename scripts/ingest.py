@@ -1,7 +1,7 @@
 """Read a study's files."""
 
-from netgsa.cleaning.ingest import StudyFiles, read_study
-from netgsa.cleaning.request import parse_subset
+from netgsa.cleaning.ingest import read_study
+from netgsa.cleaning.request import StudyFiles, parse_subset
 from netgsa.io.atomic import write_text
 from netgsa.io.store import save
 from netgsa.runtime.job import current_job

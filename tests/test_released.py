@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 import yaml
 
-from netgsa.cleaning.ingest import StudyFiles, read_study
+from netgsa.cleaning.ingest import read_study
+from netgsa.cleaning.request import StudyFiles
 from netgsa.io.atomic import sha256
 from netgsa.io.store import load
 from netgsa.methods import retired

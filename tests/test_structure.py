@@ -39,7 +39,7 @@ def imports():
 def test_there_is_no_cycle():
     graph = dict(imports())
     order = list(TopologicalSorter(graph).static_order())
-    assert order.index("design") < order.index("study") < order.index("api.one_matrix")
+    assert order.index("design") < order.index("study") < order.index("api.analyse")
 
 
 def test_each_folder_uses_only_those_below_it():

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from netgsa.api.one_matrix import make_study
+from netgsa.api.analyse import make_study
 from netgsa.cleaning.request import Request
 from netgsa.settings import Settings
 from validation.nulls import LEVEL, Figures, Generator, real_set, settings_of, tested, tight_module, tumours

@@ -12,7 +12,7 @@ from netgsa.methods.permutation.links import links
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.paper.gene_sets import simulated_study
 from netgsa.paper.summary import RATES, discovery_rates
-from netgsa.results.reach import hardest_pattern, reach
+from netgsa.results.power import detectable_change, hardest_pattern
 from validation.nulls import (
     LEVEL,
     Figures,
@@ -76,7 +76,7 @@ def rule_of_reach(generator: Generator, design: Design, n_genes: int, n_sets: in
     """Independent genes gain the correlation that the report says a study would probably have found."""
     figures: Figures = {}
     shares = hardest_pattern(design)
-    claimed = reach(design, n_genes, n_sets, LEVEL)
+    claimed = detectable_change(design, n_genes, n_sets, LEVEL)
     for name, count, correlation in (("one pair", 2, claimed.one_link), ("all pairs", n_genes, claimed.whole_set)):
         values = generator.standard_normal((len(design.labels), n_genes))
         own = np.tanh(np.arctanh(correlation) * shares)[design.labels, None]

@@ -8,18 +8,18 @@ from netgsa.errors import InputError, StudyWarning
 from netgsa.runtime.installation import VERSION
 
 if TYPE_CHECKING:
+    from netgsa.api.analyse import analyse
+    from netgsa.api.compare import compare
     from netgsa.api.example import example_study
-    from netgsa.api.one_matrix import analyse
     from netgsa.api.result import Result
-    from netgsa.api.two_frames import compare
     from netgsa.methods.diffnet.split import diffnet
 
 __version__ = VERSION
 __all__ = ["InputError", "Result", "StudyWarning", "analyse", "compare", "diffnet", "errors", "example_study"]
 
 _HOMES = {
-    "analyse": "api.one_matrix",
-    "compare": "api.two_frames",
+    "analyse": "api.analyse",
+    "compare": "api.compare",
     "diffnet": "methods.diffnet.split",
     "example_study": "api.example",
     "Result": "api.result",

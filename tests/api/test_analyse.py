@@ -144,3 +144,9 @@ def test_docstrings_have_each_parameter_and_an_example_that_runs(public, tmp_pat
     )
     failed, tried = doctest.DocTestRunner().run(examples)
     assert tried and not failed
+
+
+def test_advice_is_worded_for_python_and_leaves_the_users_names_alone():
+    samples = SAMPLES.assign(**{"my --id": [f"P{number % 80}" for number in range(160)]})
+    with pytest.raises(InputError, match=r"Leave it out of `covariates`, and use pair='my --id'\."):
+        analyse(samples=samples, covariates=["my --id"])

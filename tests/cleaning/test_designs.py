@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from netgsa.cleaning.designing import cut_into_bins
+from netgsa.cleaning.study_design import cut_into_bins
 from netgsa.errors import InputError
 from netgsa.settings import Settings
 from tests.support.data import reasons

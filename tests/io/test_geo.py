@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from netgsa.cleaning.ingest import StudyFiles, read_study
+from netgsa.cleaning.ingest import read_study
+from netgsa.cleaning.request import StudyFiles
 from netgsa.errors import InputError
 from netgsa.io.samples import parse_samples
 from netgsa.io.tables import read_table

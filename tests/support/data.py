@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from netgsa.cleaning.ingest import StudyFiles, read_study
+from netgsa.cleaning.ingest import read_study
+from netgsa.cleaning.request import StudyFiles
 from netgsa.settings import Settings
 
 

@@ -3,17 +3,17 @@
 import difflib
 import inspect
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 import pandas as pd
 
-from netgsa.cleaning.assemble import GeneSets
 from netgsa.cleaning.gene_names import key, overlap
-from netgsa.cleaning.ingest import read_gene_sets
 from netgsa.errors import InputError, WrongTypeError, examples
-from netgsa.io.annotated import Annotated, of_anndata, of_frame, sheet_of_frame, text_of
+from netgsa.io.anndata_input import of_anndata, of_frame, sheet_of_frame
+from netgsa.io.gene_sets import GeneSets, read_gene_sets
+from netgsa.io.layers import LayeredMatrix, text_of
 from netgsa.io.samples import Sheet
 from netgsa.runtime.journal import Journal
 from netgsa.sources.catalogue import MSIGDB, collection_file
@@ -24,15 +24,17 @@ FilePath = str | os.PathLike[str]
 GeneSetsLike = Mapping[str, Iterable[str]] | pd.DataFrame | FilePath | list[FilePath]
 
 
-def refuse_unknown(function: str, given: Iterable[str], known: Iterable[str]) -> None:
-    for name in sorted(set(given) - set(known := list(known)))[:1]:
-        close = difflib.get_close_matches(name, known, 1)
+def refuse_unknown(function: str, given: Iterable[str], known: Collection[str]) -> None:
+    """Raise a TypeError for an unknown keyword, with the nearest known one."""
+    unknown = sorted(set(given) - set(known))
+    if unknown:
+        close = difflib.get_close_matches(unknown[0], list(known), 1)
         remedy = f"Did you mean {close[0]!r}?" if close else f"The options are {', '.join(known)}."
-        raise TypeError(f"{function}() got an unexpected keyword argument {name!r}. {remedy}")
+        raise TypeError(f"{function}() got an unexpected keyword argument {unknown[0]!r}. {remedy}")
 
 
 def suggesting(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """A misspelt option is answered with the nearest real one."""
+    """Make a function answer a misspelt option with the nearest real one."""
 
     @wraps(function)
     def checked(*arguments: Arguments.args, **options: Arguments.kwargs) -> Returned:
@@ -43,10 +45,12 @@ def suggesting(function: Callable[Arguments, Returned]) -> Callable[Arguments, R
 
 
 def wrong_type(name: str, value: object, remedy: str) -> WrongTypeError:
+    """Make the error for an argument whose type cannot be used."""
     return WrongTypeError(f"{name} is of the type {type(value).__name__}. {remedy}")
 
 
-def as_matrix(expression: Any) -> Annotated:
+def as_matrix(expression: Any) -> LayeredMatrix:
+    """Wrap a DataFrame or an AnnData."""
     if isinstance(expression, pd.DataFrame):
         return of_frame(expression, "expression")
     if all(hasattr(expression, part) for part in ("obs", "var", "layers")):
@@ -58,7 +62,7 @@ def as_matrix(expression: Any) -> Annotated:
 
 
 def as_sheet(samples: Any, expression: Any) -> Sheet | None:
-    """None where the AnnData's own is meant."""
+    """Convert the sample table. None stands for the AnnData's own."""
     if samples is None and not isinstance(expression, pd.DataFrame):
         return None
     if not isinstance(samples, pd.DataFrame | pd.Series):
@@ -69,7 +73,7 @@ def as_sheet(samples: Any, expression: Any) -> Sheet | None:
 
 
 def check_names(single: dict[str, Any], several: dict[str, Any]) -> None:
-    """Options that name columns of the sample table, or values in it."""
+    """Check the types of the options that name columns of the sample table, or values in it."""
     for name, value in (single | several).items():
         is_table = isinstance(value, pd.DataFrame | Mapping) or (name == "covariates" and isinstance(value, pd.Series))
         if is_table or (name in single and isinstance(value, Iterable) and not isinstance(value, str)):
@@ -80,13 +84,15 @@ def check_names(single: dict[str, Any], several: dict[str, Any]) -> None:
 
 
 def as_mapping(given: Any) -> dict[str, list[str]]:
+    """Convert a mapping or a DataFrame of gene sets to sorted lists by name."""
     if isinstance(given, pd.DataFrame):
         if not {"source", "target"} <= set(given.columns):
             raise InputError(
                 f"gene_sets has the columns {examples(given.columns, 10)}. Rename that of the sets to 'source', "
                 "and that of the genes to 'target'."
             )
-        if (incomplete := given[["source", "target"]].isna().any(axis=1)).any():
+        incomplete = given[["source", "target"]].isna().any(axis=1)
+        if incomplete.any():
             raise InputError(f"gene_sets lacks a source or a target in row {incomplete.idxmax()!r}. Remove such rows.")
         given = pd.Series(text_of(given["target"])).groupby(pd.Series(text_of(given["source"]))).agg(list)
     if not hasattr(given, "items"):
@@ -103,11 +109,12 @@ def _listed(given: Any) -> list[Any]:
 
 
 def is_files(given: Any) -> bool:
+    """Say whether this is a path or a list of paths."""
     return all(isinstance(path, str | os.PathLike) for path in _listed(given))
 
 
 def as_gene_sets(given: Any, journal: Journal) -> tuple[GeneSets, list[str]]:
-    """The sets, and the files that they came from."""
+    """Open gene sets of any form. Also return the files that they came from."""
     if not is_files(given):
         sets = as_mapping(given)
         return GeneSets("gene_sets", set[str]().union(*sets.values()), lambda is_gene: sets), []
@@ -120,12 +127,13 @@ def as_gene_sets(given: Any, journal: Journal) -> tuple[GeneSets, list[str]]:
 
 
 def refuse_transposed(name: str, rows: Iterable[object], columns: Iterable[object], sets: GeneSets) -> None:
+    """Refuse a matrix that has the sets' genes in its rows, and none in its columns."""
     wanted = {key(gene) for gene in sets.mentioned if not gene.isdecimal()}
-    if (
-        not overlap(map(str, columns), wanted)
-        and overlap(genes := list(map(str, rows)), wanted) >= min(5, len(wanted)) > 0
-    ):
+    if not wanted or overlap(map(str, columns), wanted):
+        return
+    row_names = list(map(str, rows))
+    if overlap(row_names, wanted) >= min(5, len(wanted)):
         raise InputError(
-            f"{name} has the genes in its rows ({examples(genes, 3)}), but samples × genes is needed. "
+            f"{name} has the genes in its rows ({examples(row_names, 3)}), but samples × genes is needed. "
             "Transpose it, with .T."
         )

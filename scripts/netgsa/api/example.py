@@ -6,7 +6,7 @@ from netgsa.runtime.installation import EXAMPLE_FOLDER
 
 
 def example_study() -> tuple[pd.DataFrame, pd.DataFrame, dict[str, list[str]]]:
-    """A simulated study of 80 treated and 80 control samples. Each set's name says what was planted in it.
+    """Load a simulated study of 80 treated and 80 control samples. Each set's name says what was planted in it.
 
     Returns:
         The expression as samples × genes, the sample table, and the gene sets.

@@ -45,7 +45,7 @@ class Result:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """One row for each tested set, as in results.tsv."""
+        """Return one row for each tested set, as in results.tsv."""
         return self._results.table.reset_index(drop=True).copy()
 
     @cached_property
@@ -55,32 +55,32 @@ class Result:
 
     @property
     def edges(self) -> pd.DataFrame:
-        """Every pair of genes of each significant set, as in edges.tsv."""
+        """Return every pair of genes of each significant set, as in edges.tsv."""
         return self._inside_sets[0]
 
     @property
     def genes(self) -> pd.DataFrame:
-        """Each gene's part in the change of each significant set, as in gene_shares.tsv."""
+        """Return each gene's part in the change of each significant set, as in gene_shares.tsv."""
         return self._inside_sets[1]
 
     @property
     def skipped(self) -> pd.DataFrame:
-        """Every gene, sample and set that was left out, with the reason, as in skipped.tsv."""
+        """Return every gene, sample and set that was left out, with the reason, as in skipped.tsv."""
         return self._results.skipped
 
     @property
     def fingerprint(self) -> str:
-        """The hash of what was analysed, as `netgsa check` prints it."""
+        """Return the hash of what was analysed, as `netgsa check` prints it."""
         return self._results.study.fingerprint()
 
     def plot_summary(self) -> "Figure":
-        """The leading sets, as in figures/summary.pdf."""
+        """Draw the leading sets, as in figures/summary.pdf."""
         from netgsa.report.figures import summary_figure
 
         return summary_figure(self._results)
 
     def plot_effects(self) -> "Figure":
-        """Each set's effect against its size, over the band of random sets, as in figures/effect_by_size.pdf."""
+        """Draw each set's effect against its size, over the band of random sets, as in figures/effect_by_size.pdf."""
         from netgsa.report.figures import effect_figure
 
         if not self._results.permutation:
@@ -88,7 +88,7 @@ class Result:
         return effect_figure(self._results)
 
     def plot_set(self, name: str) -> "Figure":
-        """A set's correlations in each group, their difference, and its most changed pair.
+        """Draw a set's correlations in each group, their difference, and its most changed pair.
 
         Args:
             name: Any tested set, as the column `gene_set` spells it.
@@ -96,8 +96,9 @@ class Result:
         from netgsa.report.set_figure import set_figure
         from netgsa.report.set_view import SetView
 
-        if name not in (names := self._results.study.set_names):
-            reasons = [why for kind, own, why in self._results.study.journal.skipped if (kind, own) == ("set", name)]
+        names = self._results.study.set_names
+        if name not in names:
+            reasons = [reason for *what, reason in self._results.study.journal.skipped if what == ["set", name]]
             close = difflib.get_close_matches(str(name), names, 3) or list(self.table.gene_set[:3])
             cause = f" ({reasons[0]})" if reasons else ""
             raise InputError(f"No set named {name!r} was tested{cause}. Name one of .table, such as {examples(close)}.")
@@ -127,12 +128,19 @@ class Result:
             output.release()
 
     def __repr__(self) -> str:
-        own = summary(self._results)
-        top = [pd.DataFrame(own["top"]).to_string(index=False)] if own["top"] else []
-        return "\n".join([own["verdict"], own["advice"], *top, *[f"… and {own['more']} more"] * bool(own["more"])])
+        answer = summary(self._results)
+        lines = [answer["verdict"], answer["advice"]]
+        if answer["top"]:
+            lines.append(pd.DataFrame(answer["top"]).to_string(index=False))
+        if answer["more"]:
+            lines.append(f"… and {answer['more']} more")
+        return "\n".join(lines)
 
     def _repr_html_(self) -> str:
-        own = summary(self._results)
-        top = pd.DataFrame(own["top"]).to_html(index=False) if own["top"] else ""
-        more = f"<p>… and {own['more']} more, in <code>.table</code></p>" * bool(own["more"])
-        return f"<p><b>{escape(own['verdict'])}</b></p><p>{escape(own['advice'])}</p>{top}{more}"
+        answer = summary(self._results)
+        page = f"<p><b>{escape(answer['verdict'])}</b></p><p>{escape(answer['advice'])}</p>"
+        if answer["top"]:
+            page += pd.DataFrame(answer["top"]).to_html(index=False)
+        if answer["more"]:
+            page += f"<p>… and {answer['more']} more, in <code>.table</code></p>"
+        return page

@@ -2,14 +2,12 @@
 
 import inspect
 import logging
-import re
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
-from pathlib import Path
+from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
-from netgsa.errors import InputError, StudyWarning
+from netgsa.errors import StudyWarning
 from netgsa.results.analysis import run_stages
 from netgsa.results.table import ResultTables
 from netgsa.runtime.chunks import WHOLE, Chunk
@@ -64,30 +62,16 @@ def run(study: Study, settings: Settings, cores: int, progress: bool) -> ResultT
     return results
 
 
-def _for_python(message: str) -> str:
-    """The cleaning names the command's flags, and a caller has keywords."""
-    message = message.replace("--no-thinning", "thinning=False").replace("--permutations 0", "permutations=0")
-    message = re.sub(r"(?<=add |use )--pair ([\w-]+)", r"pair='\1'", message)
-    return re.sub(r"(?<![\w-])--([a-z][a-z-]+)", lambda flag: f"`{flag[1].replace('-', '_')}`", message)
-
-
-@contextmanager
-def in_pythons_words() -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(_for_python(str(error))) from None
-
-
 def warn(message: str) -> None:
-    """From the caller's own line, however deep inside the package this is."""
+    """Warn from the caller's own line, however deep inside the package this is."""
     frame, level = inspect.currentframe(), 1
-    while frame and Path(frame.f_code.co_filename).is_relative_to(Path(__file__).parent):
+    while frame and frame.f_globals.get("__name__", "").startswith(("netgsa.", "contextlib")):
         frame, level = frame.f_back, level + 1
-    warnings.warn(_for_python(message), StudyWarning, stacklevel=level)
+    warnings.warn(message, StudyWarning, stacklevel=level)
 
 
 def tell_journal(results: ResultTables) -> None:
+    """Log what was decided and left out, and give the warnings that arose while testing."""
     for note in results.journal.notes:
         logger.info(note)
     for kind, name, reason in results.journal.skipped:

@@ -1,1 +1,1 @@
-"""From what was read to what is analysed: gene names, values, covariates and sets."""
+"""From what was read to a Study, one step after another. `pipeline.py` shows the steps in order."""

@@ -13,22 +13,25 @@ from netgsa.io.numbers import detect_notation, is_number
 from netgsa.io.samples import Sheet
 from netgsa.io.tables import Row
 from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import option
+
+_MOST_NUMBERED_CATEGORIES = 12
+_LEFT_OF_A_GROUP = 0.1  # with less of its variance left by the covariates, a group coincides with them
 
 
 def numbers_of(cells: list[str], sheet: Sheet) -> np.ndarray:
-    """A column of the sample table; NaN for text."""
+    """Read a column of the sample table as numbers, with NaN for text."""
     rows = (Row(sheet.lines[0], [cell]) for cell in cells)
     notation = detect_notation(sheet.table, rows, sheet.decimal)
     values = np.array([notation.number(cell) for cell in cells], dtype=float)
-    # --decimal is for the numbers that could be read either way; the two tables need not agree on the others.
-    return (
-        values
-        if sheet.decimal == "auto" or np.isfinite(values).all()
-        else numbers_of(cells, replace(sheet, decimal="auto"))
-    )
+    if sheet.decimal == "auto" or np.isfinite(values).all():
+        return values
+    # The decimal mark is named for the numbers that could be read either way; the tables need not agree on others.
+    return numbers_of(cells, replace(sheet, decimal="auto"))
 
 
 def warn_of_spellings(name: str, cells: list[str], samples: list[str], journal: Journal) -> None:
+    """Warn of a category that is spelt in two ways."""
     commonest: dict[str, str] = {}
     for level, _ in Counter(cells).most_common():
         if not is_number(level) and (usual := commonest.setdefault(plain_spelling(level), level)) != level:
@@ -46,7 +49,7 @@ def _coded(name: str, cells: list[str], samples: list[str], sheet: Sheet, journa
         words = [cell for cell, value in zip(cells, values) if not np.isfinite(value)]
     if not words:
         journal.notes.append(f"Covariate {name!r}: numeric, from {values.min():g} to {values.max():g}.")
-        if 2 < len(levels) <= 12 and (values == np.rint(values)).all():
+        if 2 < len(levels) <= _MOST_NUMBERED_CATEGORIES and (values == np.rint(values)).all():
             journal.warnings.append(
                 f"The covariate {name!r} has the values {examples(levels)} and is fitted as a straight line. "
                 "If these are categories such as batches, write them as words, such as b1 and b2."
@@ -65,25 +68,27 @@ def _coded(name: str, cells: list[str], samples: list[str], sheet: Sheet, journa
 def _determines_group(design: np.ndarray, labels: np.ndarray) -> bool:
     members = (labels[:, None] == np.unique(labels)).astype(float)
     left = members - design @ np.linalg.lstsq(design, members)[0]
-    return bool((left.var(axis=0) < 0.1 * members.var(axis=0)).any())
+    return bool((left.var(axis=0) < _LEFT_OF_A_GROUP * members.var(axis=0)).any())
 
 
 def design_matrix(selection: Selection, rows: np.ndarray, labels: np.ndarray, journal: Journal) -> np.ndarray:
-    """An intercept, then each covariate's columns, in order of name."""
-    intercept, columns, samples = np.ones((len(rows), 1)), {}, [selection.names[row] for row in rows]
-    for name in selection.terms.covariates:
+    """Code the covariates of these rows: an intercept, then each covariate's columns, in order of name."""
+    intercept = np.ones((len(rows), 1))
+    samples = [selection.names[row] for row in rows]
+    columns = {}
+    for name in selection.comparison.covariates:
         cells = [selection.traits[name][row] for row in rows]
         # In a paired design, a person's age or sex is rightly the same in all groups.
-        if name == selection.terms.pair or (not selection.terms.pair and looks_paired(name, cells, labels)):
+        if name == selection.comparison.pair or (not selection.comparison.pair and looks_paired(name, cells, labels)):
             raise InputError(
                 f"{selection.sheet.table.name}: the covariate {name!r} looks like a person's id, and removing each "
-                f"person's mean within a group would leave no data. Leave it out of --covariates, "
-                f"and use --pair {name}."
+                f"person's mean within a group would leave no data. Leave it out of {option('covariates')}, "
+                f"and use {option('pair', name)}."
             )
         columns[name] = _coded(name, cells, samples, selection.sheet, journal)
     design = np.hstack([intercept, *columns.values()])
     if columns and _determines_group(design, labels):
-        alone = [name for name, own in columns.items() if _determines_group(np.hstack([intercept, own]), labels)]
+        alone = [name for name, coded in columns.items() if _determines_group(np.hstack([intercept, coded]), labels)]
         names = examples(alone or columns)
         journal.warnings.append(
             f"The groups coincide, wholly or nearly, with the covariate {names}. A difference between the groups "
@@ -94,6 +99,6 @@ def design_matrix(selection: Selection, rows: np.ndarray, labels: np.ndarray, jo
 
 
 def explained_fully(values: np.ndarray, design: np.ndarray) -> np.ndarray:
-    """The rows of genes × samples that are a function of the covariates."""
+    """Find the rows of genes × samples that are a function of the covariates."""
     residuals = values.T - design @ np.linalg.lstsq(design, values.T)[0]
     return residuals.var(axis=0) <= 1e-12 * values.var(axis=1)

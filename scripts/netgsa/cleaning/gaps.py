@@ -2,53 +2,69 @@
 
 import numpy as np
 
+from netgsa.cleaning.probe_mapping import NamedRows
+from netgsa.cleaning.selection import Selection
 from netgsa.design import Design
+from netgsa.errors import examples
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.streams import stream
 
 MOST_OF_A_SAMPLE, MOST_OF_A_GROUP = 0.5, 0.2
 PREDICTORS, VALUES_PER_PREDICTOR, PASSES = 10, 5, 5
 _GENES_AT_ONCE = 512
+_UNEVEN_RATIO, _UNEVEN_GAPS, _UNEVEN_FLOORS = 2, 0.02, 0.05  # between the groups' shares: their ratio and differences
 
 
-def gappy_samples(missing: np.ndarray, labels: list[str]) -> np.ndarray:
-    """From genes × samples. A gene that a whole group lacks is that gene's fault, not the samples'."""
-    gappy, groups = np.zeros(len(labels), bool), np.array(labels)
+def samples_with_values(rows: NamedRows, set_genes: set[str], selection: Selection, journal: Journal) -> np.ndarray:
+    """Return the positions of the samples that have values for at least half of the sets' genes."""
+    missing = np.isnan(rows.values[[gene in set_genes for gene in rows.genes]])
+    comparison = selection.comparison
+    labels = np.array(selection.traits[comparison.column] if comparison.groups else [""] * len(selection.names))
+    gappy = np.zeros(len(labels), bool)
     for group in set(labels):
-        own = missing[:, groups == group]
-        if (seen := ~own.all(axis=1)).any():
-            gappy[groups == group] = own[seen].mean(axis=0) > MOST_OF_A_SAMPLE
-    return gappy
+        in_group = missing[:, labels == group]
+        seen = ~in_group.all(axis=1)  # a gene that a whole group lacks is that gene's fault, not the samples'
+        if seen.any():
+            gappy[labels == group] = in_group[seen].mean(axis=0) > MOST_OF_A_SAMPLE
+    if dropped := np.compress(gappy, selection.names).tolist():
+        journal.warnings.append(f"Left out for lacking over half of the genes: {examples(dropped, 10)}.")
+        for name in dropped:
+            journal.skip("sample", name, "lacks over half of the genes")
+    return np.flatnonzero(~gappy)
 
 
-def worst_shares(missing: np.ndarray, design: Design) -> np.ndarray:
-    """Genes × groups: the share of gaps."""
-    return np.transpose([own.mean(axis=0) for own in design.split(missing.T)])
+def gap_shares(missing: np.ndarray, design: Design) -> np.ndarray:
+    """Turn genes × samples into genes × groups, with the share of gaps in each."""
+    return np.transpose([group.mean(axis=0) for group in design.split(missing.T)])
 
 
 def _predictors(genes: np.ndarray, gappy: np.ndarray) -> list[np.ndarray]:
-    """For each of `gappy`, the genes that correlate most with it, closest first."""
-    unit, found = genes / np.linalg.norm(genes, axis=1, keepdims=True), []
+    """List, for each of `gappy`, the genes that correlate most with it, closest first."""
+    unit = genes / np.linalg.norm(genes, axis=1, keepdims=True)
+    found = []
     most = min(PREDICTORS, len(genes) - 1)
     for block in np.array_split(gappy, len(gappy) // _GENES_AT_ONCE + 1):
         distance = -np.abs(unit[block] @ unit.T).round(12)
         distance[np.arange(len(block)), block] = np.inf
         nearest = np.sort(np.argpartition(distance, most, axis=1)[:, :most], axis=1)
-        found += [own[np.argsort(row[own], kind="stable")] for own, row in zip(nearest, distance)]
+        found += [neighbours[np.argsort(row[neighbours], kind="stable")] for neighbours, row in zip(nearest, distance)]
     return found
 
 
 def filled(values: np.ndarray, design: Design, seed: int) -> np.ndarray:
-    """Samples × genes, with each gap drawn around what the most similar genes predict, over all groups at once."""
-    if not (missing := np.isnan(values)).any():
+    """Draw each gap of samples × genes around what the most similar genes predict, over all groups at once."""
+    missing = np.isnan(values)
+    if not missing.any():
         return values
     # In an order that their values decide, so that the samples' names cannot matter.
     rows = np.lexsort([*np.nan_to_num(values[:, :50], nan=np.inf).T[::-1], design.labels])
     groups = design.split(values[rows])
-    means = np.array([np.nanmean(own, axis=0) for own in groups])[design.labels]
-    spreads = np.array([np.nanstd(own, axis=0, ddof=1) for own in groups])[design.labels]
-    genes, gaps = np.ascontiguousarray(np.nan_to_num((values[rows] - means) / spreads).T), missing[rows].T.copy()
-    gappy, generator = np.flatnonzero(gaps.any(axis=1)), stream(seed, "gaps")
+    means = np.array([np.nanmean(group, axis=0) for group in groups])[design.labels]
+    spreads = np.array([np.nanstd(group, axis=0, ddof=1) for group in groups])[design.labels]
+    genes = np.ascontiguousarray(np.nan_to_num((values[rows] - means) / spreads).T)
+    gaps = missing[rows].T.copy()
+    gappy = np.flatnonzero(gaps.any(axis=1))
+    generator = stream(seed, "gaps")
     predictors = _predictors(genes, gappy)
     for _ in range(PASSES):
         for gene, nearest in zip(gappy, predictors):
@@ -62,14 +78,14 @@ def filled(values: np.ndarray, design: Design, seed: int) -> np.ndarray:
 
 
 def describe_gaps(missing: np.ndarray, design: Design, journal: Journal) -> None:
-    """From samples × genes."""
+    """Note how many gaps of samples × genes are filled, and warn where the groups differ in that."""
     if not missing.any():
         return
     groups = design.split(missing)
-    counts = ", ".join(f"{own.sum():,} in {name} ({own.mean():.1%})" for name, own in zip(design.groups, groups))
+    counts = ", ".join(f"{group.sum():,} in {name} ({group.mean():.1%})" for name, group in zip(design.groups, groups))
     journal.notes.append(f"Gaps: filled {missing.sum():,} missing values by drawing them from similar genes: {counts}.")
-    shares = [own.mean() for own in groups]
-    if max(shares) > 2 * min(shares) and max(shares) - min(shares) > 0.02:
+    shares = [group.mean() for group in groups]
+    if max(shares) > _UNEVEN_RATIO * min(shares) and max(shares) - min(shares) > _UNEVEN_GAPS:
         journal.warnings.append(
             f"The groups differ in their share of missing values: {counts}. Filling assumes that values are missing "
             "at random. If they are missing because they were too low to detect, a difference in network may be false."
@@ -77,10 +93,10 @@ def describe_gaps(missing: np.ndarray, design: Design, journal: Journal) -> None
 
 
 def warn_of_floor(values: np.ndarray, design: Design, journal: Journal) -> None:
-    """From samples × genes. Values on a detection floor have lost their order, which weakens their correlations."""
-    counts = [np.count_nonzero(own == np.nanmin(own, axis=0), axis=0) for own in design.split(values)]
+    """Warn where more of one group's values lie on a detection floor, which weakens their correlations."""
+    counts = [np.count_nonzero(group == np.nanmin(group, axis=0), axis=0) for group in design.split(values)]
     shares = np.mean(np.array(counts) - 1, axis=1) / design.sizes
-    if shares.max() > 2 * shares.min() and np.ptp(shares) > 0.05:
+    if shares.max() > _UNEVEN_RATIO * shares.min() and np.ptp(shares) > _UNEVEN_FLOORS:
         listed = ", ".join(f"{share:.0%} in {name!r}" for name, share in zip(design.groups, shares))
         journal.warnings.append(
             f"The groups differ in how many values sit on a detection floor: {listed}. That alone weakens a group's "

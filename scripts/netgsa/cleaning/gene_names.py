@@ -28,6 +28,7 @@ _COMPOSITES = [
         r"([A-Z][A-Za-z0-9.-]*)[:_](\d+)",
     )
 ]
+_MOST_PARTS = 8
 _KINDS = {
     "Ensembl ids": r"ENS[A-Z]*\d+(\.\d+)?",
     "Entrez ids or other numbers": r"\d+",
@@ -39,15 +40,17 @@ _KINDS = {
 
 
 def plain(name: str) -> str:
-    """Without the version of an Ensembl id."""
+    """Drop the version of an Ensembl id."""
     return _ENSEMBL_VERSION.sub(r"\1", name) if "." in name else name
 
 
 def key(name: str) -> str:
+    """Spell a name so that its case and version do not matter."""
     return plain(name).upper()
 
 
 def kind_of(names: Iterable[str]) -> str:
+    """Name the kind of id that most of these are."""
     names = sorted(set(filter(None, names)))
     sample = names[:: len(names) // 200 + 1]
     kinds = Counter(next((kind for kind, form in _KINDS.items() if re.fullmatch(form, name)), "") for name in sample)
@@ -55,48 +58,54 @@ def kind_of(names: Iterable[str]) -> str:
 
 
 def describe(names: Iterable[str]) -> str:
-    """A few of the names, and the kind of id that they seem to be."""
+    """Give a few of the names, and the kind of id that they seem to be."""
     names = sorted(set(filter(None, names)))
     return f"{kind_of(names)}, such as {examples(names[:: len(names) // 3 + 1])}"
 
 
 def overlap(cells: Iterable[str], keys: set[str]) -> int:
+    """Count the keys that are among these cells."""
     return len(keys.intersection(key(cell.strip()) for cell in set(cells)))
 
 
 def genes_in(cell: str) -> list[str]:
+    """List the genes that a cell names."""
     return sorted({plain(gene.strip()) for gene in _SEVERAL.split(cell)} - _NO_GENE)
 
 
+def _parts(cell: str, form: re.Pattern[str]) -> list[str] | None:
+    match = form.fullmatch(cell)
+    if not match:
+        return None
+    return cell.split("|") if "|" in cell else list(match.groups())
+
+
 def composite_parts(cells: list[str]) -> list[list[str]]:
-    """Where most names join several, such as TP53|7157, a column for each part. Other names stand as they are."""
+    """Make a column for each part, where most names join several, as TP53|7157 does. Other names stand as they are."""
+    sample = cells[:: len(cells) // 200 + 1]
     for form in _COMPOSITES:
-        if 2 * sum(bool(form.fullmatch(cell)) for cell in cells[:: len(cells) // 200 + 1]) > len(
-            cells[:: len(cells) // 200 + 1]
-        ):
-            parts = [
-                (cell.split("|") if "|" in cell else list(match.groups())) if (match := form.fullmatch(cell)) else None
-                for cell in cells
-            ]
-            width = min(8, max(len(own) for own in parts if own))
-            padded = [[cell] * width if own is None else own + [""] * width for cell, own in zip(cells, parts)]
-            return [[own[at].strip() for own in padded] for at in range(width)]
+        if sum(bool(form.fullmatch(cell)) for cell in sample) > len(sample) / 2:
+            split_cells = [_parts(cell, form) for cell in cells]
+            width = min(_MOST_PARTS, max(len(parts) for parts in split_cells if parts))
+            padded = [parts + [""] * width if parts else [cell] * width for cell, parts in zip(cells, split_cells)]
+            return [[parts[place].strip() for parts in padded] for place in range(width)]
     return []
 
 
 def single_genes(ids: list[str], genes: list[str], journal: Journal) -> list[str]:
-    """Each row's one gene. Rows with none or several get an empty name, and are listed."""
+    """Return each row's one gene. Rows with none or several get an empty name, and are listed."""
     names = []
     for row, (probe, joined) in enumerate(zip(ids, genes), 1):
-        own = genes_in(joined)
-        if len(own) != 1:
-            reason = f"maps to several genes: {', '.join(own)}" if own else "maps to no gene"
+        found = genes_in(joined)
+        if len(found) != 1:
+            reason = f"maps to several genes: {', '.join(found)}" if found else "maps to no gene"
             journal.skip("gene", probe or f"row {row}", reason)
-        names.append(own[0] if len(own) == 1 else "")
+        names.append(found[0] if len(found) == 1 else "")
     return names
 
 
 def warn_of_dates(names: Iterable[str], place: str, journal: Journal) -> None:
+    """Warn of symbols that a spreadsheet has turned into dates."""
     if dates := sorted(filter(_DATE.fullmatch, set(names))):
         journal.warnings.append(
             f"{len(dates)} gene names in {place} look like dates ({examples(dates)}): a spreadsheet has probably "
@@ -105,7 +114,7 @@ def warn_of_dates(names: Iterable[str], place: str, journal: Journal) -> None:
 
 
 def match_genes(wanted: set[str], measured: Iterable[str], journal: Journal) -> dict[str, str]:
-    """Each set gene's name in the expression file: the same, or the only one that differs just in case."""
+    """Find each set gene's name in the expression file: the same, or the only one that differs just in case."""
     spellings = defaultdict(set)
     for name in measured:
         spellings[name.upper()].add(name)

@@ -5,10 +5,11 @@ from collections import Counter
 
 import numpy as np
 
-from netgsa.design import Design
+from netgsa.cleaning.arranged import Samples
 from netgsa.errors import examples
 from netgsa.io.numbers import is_missing_trait, is_number
 from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import option
 
 _PERSON = re.compile(
     r"(patient|subject|individual|donor|participant|person|pair|animal|mouse)[ _.-]?(id|no|number|code|name|barcode)?"
@@ -18,13 +19,14 @@ _PERSON = re.compile(
 
 
 def looks_paired(name: str, cells: list[str], labels: np.ndarray) -> bool:
-    """Whether values that are nearly unique within each group recur in another."""
+    """Say whether values that are nearly unique within each group recur in another."""
     groups = [
         Counter(cell for cell, label in zip(cells, labels) if label == group and not is_missing_trait(cell))
         for group in np.unique(labels)
     ]
     homes = Counter(value for group in groups for value in group)
-    shared, fewest = sum(count > 1 for count in homes.values()), min(map(len, groups))
+    shared = sum(count > 1 for count in homes.values())
+    fewest = min(map(len, groups))
     if _PERSON.fullmatch(name):
         return shared > 0 and len(homes) > 2
     unique = all(len(group) >= 0.9 * group.total() for group in groups)
@@ -32,21 +34,23 @@ def looks_paired(name: str, cells: list[str], labels: np.ndarray) -> bool:
     return unique and shared >= max(5, (0.9 if all(map(is_number, homes)) else 0.25) * fewest)
 
 
-def warn_of_persons(traits: dict[str, list[str]], samples: list[str], design: Design, journal: Journal) -> None:
-    for name, cells in traits.items():
+def warn_of_persons(samples: Samples, journal: Journal) -> None:
+    """Warn of a column that names persons who have several samples."""
+    design = samples.design
+    for name, cells in samples.traits.items():
         if name in (design.column, design.pair):
             continue
         if not design.pair and looks_paired(name, cells, design.labels):
-            remedy = "Keep one sample of each person" if len(design.dose) else f"If so, add --pair {name}"
+            remedy = "Keep one sample of each person" if len(design.dose) else f"If so, add {option('pair', name)}"
             journal.warnings.append(
                 f"The column {name!r} looks like a person's id, and has the same values in several groups. "
                 f"{remedy}: as it stands, the tests take all samples as independent, and their p-values may be wrong."
             )
-        counts = Counter(own for own in zip(cells, design.labels) if not is_missing_trait(own[0]))
+        counts = Counter(entry for entry in zip(cells, design.labels) if not is_missing_trait(entry[0]))
         if _PERSON.fullmatch(name) and len(counts) > len(design.groups) and max(counts.values()) > 1:
-            repeated = [sample for sample, own in zip(samples, zip(cells, design.labels)) if counts[own] > 1]
+            repeated = [sample for sample, entry in zip(samples.names, zip(cells, design.labels)) if counts[entry] > 1]
             journal.warnings.append(
                 f"{len(repeated)} samples share their {name!r} with another of their group ({examples(repeated)}). "
                 "Such replicates count as independent, and make p-values too small. Add up or average each one's "
-                f"samples (for counts, --pseudobulk {name} does), or keep one with --exclude."
+                f"samples (for counts, {option('pseudobulk', name)} does), or keep one with {option('exclude')}."
             )

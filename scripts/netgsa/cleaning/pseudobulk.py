@@ -2,134 +2,179 @@
 
 from collections import Counter
 from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
+from netgsa.cleaning.comparison import Comparison
 from netgsa.cleaning.request import Request
-from netgsa.cleaning.selection import Selection, Terms, match_rows, outside, resolve, select_samples
-from netgsa.cleaning.values import LARGEST_LOG
+from netgsa.cleaning.scale import LARGEST_LOG, SAME_TOTAL
+from netgsa.cleaning.selection import match_rows
 from netgsa.errors import InputError, examples
-from netgsa.io.annotated import Annotated, Layer, dense
 from netgsa.io.limits import enforce
 from netgsa.io.numbers import is_missing_trait
 from netgsa.io.samples import Sheet
+from netgsa.io.source import ExpressionSource, Measurements
 from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import option
+
+if TYPE_CHECKING:
+    from netgsa.io.layers import Layer, LayeredMatrix
 
 _SUM_HEADING = "(sum)"
 
 
-def _holds_counts(layer: Layer, trusted: bool) -> bool:
-    """Whole and not negative. A layer that is said to hold counts may hold estimated ones, but no logarithms."""
-    largest, whole, totals = 0.0, True, np.zeros(layer.matrix.shape[0])
+class _Cell(NamedTuple):
+    position: int  # in the matrix
+    row: int  # in the sample table
+
+
+def _holds_counts(layer: "Layer", is_named: bool) -> bool:
+    """Say whether the values are whole and not negative. A layer that was named may hold estimated counts."""
+    largest, all_whole = 0.0, True
+    totals = np.zeros(layer.matrix.shape[0])
     for rows, _, block in layer.blocks():
-        values = block.data if sparse.issparse(block) else np.asarray(block)
-        whole = whole and bool((values == np.rint(values)).all())
-        if not (values >= 0).all() or not (whole or trusted):
+        values = block.data if hasattr(block, "toarray") else np.asarray(block)
+        all_whole = all_whole and bool((values == np.rint(values)).all())
+        if not (values >= 0).all() or not (all_whole or is_named):
             return False
         largest = max(largest, float(values.max(initial=0)))
         totals[rows] += np.asarray(block.sum(axis=1)).ravel()
-    return whole or (largest > LARGEST_LOG and np.ptp(totals[totals > 0]) > 0.01 * totals.max())
+    return all_whole or (largest > LARGEST_LOG and np.ptp(totals[totals > 0]) > SAME_TOTAL * totals.max())
 
 
-def counts_layer(data: Annotated, name: str | None) -> Layer:
-    named = name or ("counts" if "counts" in data.layers else None)
-    candidates = [data.layer(named)] if named else [data.layers[own] for own in ("X", "raw.X") if own in data.layers]
+def _counts_layer(data: "LayeredMatrix", name: str | None) -> "Layer":
+    name = name or ("counts" if "counts" in data.layers else None)
+    candidates = [data.layer(name)] if name else [data.layers[key] for key in ("X", "raw.X") if key in data.layers]
     for layer in candidates:
-        if _holds_counts(layer, trusted=bool(named)):
+        if _holds_counts(layer, is_named=bool(name)):
             return layer
     raise InputError(
-        f"{data.name}: --pseudobulk adds up raw counts, but the values of "
-        f"{examples(own.name for own in candidates)} are logged, scaled or normalised. Name the layer of the counts "
-        f"with --layer; there are {examples(data.layers, 20)}."
+        f"{data.name}: {option('pseudobulk')} adds up raw counts, but the values of "
+        f"{examples(layer.name for layer in candidates)} are logged, scaled or normalised. Name the layer of the "
+        f"counts with {option('layer')}; there are {examples(data.layers, 20)}."
     )
 
 
-def _cells_of_sums(
-    cells: list[str], sheet: Sheet, terms: Terms, donors: str, source: str, journal: Journal
-) -> dict[tuple[str, str], list[tuple[int, int]]]:
-    """For each donor and group, its cells' positions in the matrix and rows in the sheet."""
-    if sheet.id_heading and sheet.columns[sheet.id_heading] == cells:
-        rows: list[int | None] = list(range(len(cells)))  # barcodes can repeat between donors
-    else:
-        ids, pairs = match_rows(source, cells, sheet)
-        if len(set(ids)) < len(ids):
-            raise InputError(
-                f"{sheet.table.name}: the cell {Counter(ids).most_common(1)[0][0]!r} has two rows. Keep one."
-            )
-        row_of = {name: row for row, name in enumerate(ids)}
-        rows = [row_of.get(pairs.get(cell, "")) for cell in cells]
-    sums: dict[tuple[str, str], list[tuple[int, int]]] = {}
+def _rows_of_cells(source: ExpressionSource) -> list[int | None]:
+    sheet = source.sheet
+    if sheet.id_heading and sheet.columns[sheet.id_heading] == source.samples:
+        return list(range(len(source.samples)))  # barcodes can repeat between donors
+    ids, listed_as = match_rows(source.name, source.samples, sheet)
+    if len(set(ids)) < len(ids):
+        raise InputError(f"{sheet.table.name}: the cell {Counter(ids).most_common(1)[0][0]!r} has two rows. Keep one.")
+    row_of = {name: row for row, name in enumerate(ids)}
+    return [row_of.get(listed_as.get(cell, "")) for cell in source.samples]
+
+
+def _cells_by_donor_and_group(
+    source: ExpressionSource, comparison: Comparison, donor_heading: str, journal: Journal
+) -> dict[tuple[str, str], list[_Cell]]:
+    donors, groups = source.sheet.columns[donor_heading], source.sheet.columns[comparison.column]
+    cells: dict[tuple[str, str], list[_Cell]] = {}
     left_out = Counter[str]()
-    for position, row in enumerate(rows):
+    for position, row in enumerate(_rows_of_cells(source)):
         if row is None:
             left_out["not in the sample table"] += 1
-        elif reason := outside(terms, sheet, row) or "no donor" * is_missing_trait(sheet.columns[donors][row]):
+        elif reason := comparison.reason_outside(source.sheet, row):
             left_out[reason] += 1
+        elif is_missing_trait(donors[row]):
+            left_out["no donor"] += 1
         else:
-            sums.setdefault((sheet.columns[donors][row], sheet.columns[terms.column][row]), []).append((position, row))
+            cells.setdefault((donors[row], groups[row]), []).append(_Cell(position, row))
     for reason, count in sorted(left_out.items()):
         journal.skip("sample", f"{count} cells", reason)
-    return sums
+    return cells
 
 
-def _sheet_of_sums(sheet: Sheet, sums: dict[str, list[tuple[int, int]]], needed: list[str]) -> Sheet:
-    """The columns that have one value in each sum."""
+def _sheet_of_sums(sheet: Sheet, sums: dict[str, list[_Cell]], needed: list[str]) -> Sheet:
+    """Keep the columns that have one value in each sum."""
+    first_rows = [cells[0].row for cells in sums.values()]
     columns = {_SUM_HEADING: list(sums)}
-    for heading, cells in sheet.columns.items():
-        varying = next((name for name, own in sums.items() if len({cells[row] for _, row in own}) > 1), None)
+    for heading, values in sheet.columns.items():
+        varying = next((name for name, cells in sums.items() if len({values[cell.row] for cell in cells}) > 1), None)
         if varying is None:
-            columns[heading] = [cells[own[0][1]] for own in sums.values()]
+            columns[heading] = [values[row] for row in first_rows]
         elif heading in needed:
             raise InputError(
-                f"{sheet.table.name}: {heading!r} varies among the cells of {varying!r}, so their sum has no value for "
-                "it, and it cannot be a covariate or name a pair. Leave it out, or choose one value with --subset."
+                f"{sheet.table.name}: {heading!r} varies among the cells of {varying!r}, so their sum has no value "
+                "for it, and it cannot be a covariate or name a pair. Leave it out, or choose one value with "
+                f"{option('subset')}."
             )
-    return replace(
-        sheet, lines=[sheet.lines[own[0][1]] for own in sums.values()], columns=columns, id_heading=_SUM_HEADING
-    )
+    return replace(sheet, lines=[sheet.lines[row] for row in first_rows], columns=columns, id_heading=_SUM_HEADING)
 
 
-def add_up(
-    source: str, cells: list[str], layer: Layer, sheet: Sheet, request: Request, journal: Journal
-) -> tuple[Selection, np.ndarray]:
-    """The sums that take part, and genes × those."""
-    terms, donors = resolve(request, sheet, journal), sheet.heading(request.pseudobulk, "--pseudobulk")
-    found = _cells_of_sums(cells, sheet, terms, donors, source, journal)
-    spans = len({donor for donor, _ in found}) < len(found)
-    if spans and not terms.groups:
-        raise InputError(
-            f"{source}: {terms.column!r} varies within a donor, so it is no trend of donors. Name --groups."
-        )
-    sums, excluded = {}, [name for name in request.exclude if not spans or all(name != donor for donor, _ in found)]
-    for (donor, group), own in sorted(found.items()):
-        name = f"{donor}_{group}" if spans else donor
-        if len(own) < request.min_cells:
-            journal.skip("sample", name, f"fewer than {request.min_cells} cells: {len(own)}")
-            excluded = [other for other in excluded if other != name]
-        else:
-            sums[name] = own
-            excluded += [name] * (spans and donor in request.exclude)
-    if not sums:
-        raise InputError(
-            f"{source}: no donor has {request.min_cells} cells in a group. Check --subset and --min-cells."
-        )
-    enforce(len(sums), "samples", source)
-    enforce(len(sums) * layer.matrix.shape[1], "values", source)
-    sizes = [len(own) for own in sums.values()]
-    journal.notes.append(
-        f"Pseudobulk: added up {sum(sizes):,} cells from {layer.name} into {len(sums)} sums by {donors}, of "
-        f"{min(sizes)} to {max(sizes)} cells.{' Donors span the groups, so they are paired.' * spans}"
-    )
-    pair = terms.pair or (donors if spans else None)
-    own_sheet = _sheet_of_sums(sheet, sums, [*terms.covariates, terms.pair])
-    of_sums = replace(request, groups=terms.groups, pair=pair, subset={}, exclude=excluded)
-    selection = select_samples(source, list(sums), own_sheet, of_sums, journal)
-    selection.terms.subset = terms.subset
-    chosen = [[position for position, _ in sums[name]] for name in selection.names]
-    places = np.repeat(np.arange(len(chosen)), [len(own) for own in chosen]), np.concatenate(chosen)
-    adding = sparse.csc_array((np.ones(len(places[0])), places), shape=(len(chosen), len(cells)))
-    values = np.zeros((len(chosen), layer.matrix.shape[1]))
+def _summed(layer: "Layer", sums: list[list[_Cell]]) -> np.ndarray:
+    """Add up the counts, as genes × sums."""
+    # These take a while to load, and only single cells need them.
+    from scipy import sparse
+
+    from netgsa.io.layers import dense
+
+    sum_numbers = np.repeat(np.arange(len(sums)), [len(cells) for cells in sums])
+    positions = [cell.position for cells in sums for cell in cells]
+    shape = len(sums), layer.matrix.shape[0]
+    adding = sparse.csc_array((np.ones(len(positions)), (sum_numbers, positions)), shape=shape)
+    values = np.zeros((len(sums), layer.matrix.shape[1]))
     for rows, columns, block in layer.blocks():
         values[:, columns] += dense(adding[:, rows].tocsr() @ block)
-    return selection, values.T
+    return values.T
+
+
+def _named_sums(
+    found: dict[tuple[str, str], list[_Cell]], donors_span: bool, request: Request, journal: Journal
+) -> tuple[dict[str, list[_Cell]], list[str]]:
+    """Name the sums that have enough cells. Also return the names to exclude, with a donor's as those of its sums."""
+    donors = {donor for donor, _ in found}
+    excluded = [name for name in request.exclude if not (donors_span and name in donors)]
+    sums = {}
+    for (donor, group), cells in sorted(found.items()):
+        name = f"{donor}_{group}" if donors_span else donor
+        if len(cells) < request.min_cells:
+            journal.skip("sample", name, f"fewer than {request.min_cells} cells: {len(cells)}")
+            excluded = [other for other in excluded if other != name]
+            continue
+        sums[name] = cells
+        if donors_span and donor in request.exclude:
+            excluded.append(name)
+    return sums, excluded
+
+
+def add_up_cells(
+    source: ExpressionSource, comparison: Comparison, request: Request, journal: Journal
+) -> tuple[ExpressionSource, Comparison]:
+    """Return a source whose samples are the sums, and the comparison as it applies to those."""
+    assert source.as_cells
+    data, labels = source.as_cells()
+    layer = _counts_layer(data, request.layer)
+    donor_heading = source.sheet.heading(request.pseudobulk, "pseudobulk")
+    found = _cells_by_donor_and_group(source, comparison, donor_heading, journal)
+    donors_span = len({donor for donor, _ in found}) < len(found)
+    if donors_span and not comparison.groups:
+        raise InputError(
+            f"{source.name}: {comparison.column!r} varies within a donor, so it is no trend of donors. "
+            f"Name {option('groups')}."
+        )
+    sums, excluded = _named_sums(found, donors_span, request, journal)
+    if not sums:
+        raise InputError(
+            f"{source.name}: no donor has {request.min_cells} cells in a group. "
+            f"Check {option('subset')} and {option('min_cells')}."
+        )
+    enforce(len(sums), "samples", source.name)
+    enforce(len(sums) * layer.matrix.shape[1], "values", source.name)
+    sizes = [len(cells) for cells in sums.values()]
+    pairing = " Donors span the groups, so they are paired." if donors_span else ""
+    journal.notes.append(
+        f"Pseudobulk: added up {sum(sizes):,} cells from {layer.name} into {len(sums)} sums by {donor_heading}, of "
+        f"{min(sizes)} to {max(sizes)} cells.{pairing}"
+    )
+    names = list(sums)
+
+    def read(positions: list[int]) -> Measurements:
+        return Measurements(labels or layer.labels(), _summed(layer, [sums[names[position]] for position in positions]))
+
+    sheet = _sheet_of_sums(source.sheet, sums, comparison.design_headings)
+    pair = comparison.pair or (donor_heading if donors_span else "")
+    summed = ExpressionSource(source.name, names, sheet, read, holds_counts=True)
+    return summed, replace(comparison, pair=pair, subset={}, exclude=excluded)

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from netgsa.errors import InputError
+from netgsa.runtime.wording import option
 from netgsa.settings import FEWEST_CELLS, TRANSFORMS
 
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """config/README.md explains each key."""
+    """What to compare, as the user named it. config/README.md explains each key."""
 
     column: str | None = None
     groups: list[str] | None = None
@@ -30,9 +32,32 @@ class Request:
         if not isinstance(self.min_cells, int) or self.min_cells < 1:
             raise InputError(f"min_cells is {self.min_cells!r}. Choose a whole number of at least 1.")
 
+    @property
+    def named_columns(self) -> list[str]:
+        """List the columns of the sample table that the request names."""
+        return [name for name in (self.column, self.pair, *self.covariates, *self.subset) if name]
+
+
+@dataclass(frozen=True)
+class StudyFiles(Request):
+    """A request with its files, as a study's entry in the configuration has them."""
+
+    expression: str
+    gene_sets: list[str]
+    samples: str | None = None
+    annotation: str | None = None
+    platform: str | None = None
+    decimal: str = "auto"
+
+    @property
+    def paths(self) -> list[Path]:
+        """List each input file once."""
+        names = [self.expression, self.samples, *self.gene_sets, self.annotation]
+        return [Path(name) for name in dict.fromkeys(names) if name]
+
 
 def as_texts(values: Any) -> list[str]:
-    """One value or several."""
+    """Write one value, or each of several, as a table would hold it."""
     if values is None:
         return []
     several = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
@@ -40,7 +65,7 @@ def as_texts(values: Any) -> list[str]:
 
 
 def parse_subset(given: Mapping[str, Any] | Iterable[str] | None) -> dict[str, list[str]]:
-    """From a mapping of columns to values, or from texts such as er=positive."""
+    """Read a subset from a mapping of columns to values, or from texts such as er=positive."""
     if isinstance(given, Mapping):
         return {str(column): as_texts(values) for column, values in given.items()}
     subset: dict[str, list[str]] = {}
@@ -48,7 +73,7 @@ def parse_subset(given: Mapping[str, Any] | Iterable[str] | None) -> dict[str, l
         column, equals, value = text.partition("=")
         if not (column and equals):
             raise InputError(
-                f"--subset {text!r} names no column and value. Write it as COLUMN=VALUE, such as er=positive."
+                f"{option('subset')} {text!r} names no column and value. Write it as COLUMN=VALUE, such as er=positive."
             )
         subset.setdefault(column.strip(), []).append(value.strip())
     return subset

@@ -4,132 +4,54 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from netgsa.cleaning.request import Request
+from netgsa.cleaning.comparison import Comparison
 from netgsa.errors import InputError, examples
-from netgsa.io.matching import best_pairing, plain_spelling
+from netgsa.io.matching import best_pairing
 from netgsa.io.numbers import is_missing_trait, is_number, is_numeric
-from netgsa.io.samples import CLS_COLUMN, Sheet
+from netgsa.io.samples import Sheet
+from netgsa.io.source import ExpressionSource
 from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import option
 
 _TCGA_SAMPLE_TYPE = re.compile(r"TCGA.\w\w.\w{4}.(\d\d)")
 
 
 @dataclass
-class Terms:
-    """The request, spelt as the sample table spells it."""
-
-    column: str
-    groups: list[str]  # empty for a trend along numbers
-    trend: bool
-    pair: str
-    covariates: list[str]
-    subset: dict[str, list[str]]
-
-    @property
-    def headings(self) -> list[str]:
-        return list(filter(None, [self.column, self.pair, *self.covariates, *self.subset]))
-
-
-@dataclass
 class Selection:
-    """The samples to analyse, in order of name."""
+    """The samples that the comparison asks for, in order of name."""
 
-    terms: Terms
+    source: str  # the name of the expression data
+    comparison: Comparison
     sheet: Sheet
     names: list[str]
     positions: list[int]  # among the samples of the expression data
     traits: dict[str, list[str]]
 
 
-def _holdings(sheet: Sheet, heading: str) -> str:
-    counts = Counter(sheet.columns[heading])
-    listed = ", ".join(f"{label[:60]!r} ({count})" for label, count in counts.most_common(12))
-    return listed + (f" and {len(counts) - 12} more" if len(counts) > 12 else "")
-
-
-def _labels(sheet: Sheet, heading: str, asked: list[str], option: str, journal: Journal) -> list[str]:
-    """The values as the table spells them."""
-    counts, labels = Counter(sheet.columns[heading]), []
-    for value in asked:
-        alike = [label for label in counts if plain_spelling(label) == plain_spelling(value)]
-        alike = [label for label in alike if label == value or label not in asked]
-        if not alike:
-            raise InputError(
-                f"{sheet.table.name}: the column {heading!r} has no {'group' if option == '--groups' else 'value'} "
-                f"{value!r}. It holds {_holdings(sheet, heading)}. Choose among these with {option}."
-            )
-        if len(alike) > 1 and list(map(plain_spelling, asked)).count(plain_spelling(value)) == 1:
-            rare = min(alike, key=counts.__getitem__)
+def _refuse_disagreeing_rows(sheet: Sheet, name: str, first: int, second: int, comparison: Comparison) -> None:
+    for heading in comparison.design_headings:
+        cells = sheet.columns[heading]
+        if heading not in comparison.subset and cells[first] != cells[second]:
             raise sheet.table.error(
-                sheet.lines[sheet.columns[heading].index(rare)],
-                f"{rare!r} is one of several spellings in the column {heading!r}: {examples(alike)}. "
-                "Spell them alike if they are one group, and clearly apart if not.",
+                sheet.lines[second],
+                f"the sample {name!r} is also on {'line' if sheet.table.delimiter else 'row'} {sheet.lines[first]}, "
+                f"with another {heading!r}: {cells[first]!r} and {cells[second]!r}. Keep one row for each sample.",
             )
-        labels.append(value if value in alike else alike[0])
-        if labels[-1] != value:
-            journal.notes.append(f"Took {value!r} to be {labels[-1]!r}.")
-    return labels
 
 
-def resolve(request: Request, sheet: Sheet, journal: Journal) -> Terms:
-    column = CLS_COLUMN if sheet.by_position else sheet.heading(request.column, "--column")
-    groups, numeric = (
-        _labels(sheet, column, request.groups or [], "--groups", journal),
-        is_numeric(sheet.columns[column]),
-    )
-    if len(set(groups)) < len(groups):
-        raise InputError(f"--groups names {Counter(groups).most_common(1)[0][0]!r} twice. Name different groups.")
-    if len(groups) < 2 and not (request.trend and numeric and not groups):
-        remedy = "in their order, with --groups" if request.trend else "with --groups"
-        raise InputError(
-            f"{sheet.table.name}: the column {column!r} holds {_holdings(sheet, column)}. Name two or more of these "
-            f"{remedy}{', or add --trend to follow the numbers' if numeric and not request.trend else ''}."
-        )
-    if request.pair and not groups:
-        raise InputError(
-            "--pair needs named groups, with one sample of each person in each. Add --groups, or leave it out."
-        )
-    pair = sheet.heading(request.pair, "--pair") if request.pair else ""
-    covariates = sorted({sheet.heading(name, "--covariates") for name in request.covariates})
-    if not groups and column in covariates:
-        covariates.remove(column)
-        journal.notes.append(f"A trend along {column!r} allows for {column!r} already, so it is no further covariate.")
-    subset: dict[str, list[str]] = {}
-    for name, values in request.subset.items():
-        heading = sheet.heading(name, "--subset")
-        subset.setdefault(heading, []).extend(_labels(sheet, heading, values, "--subset", journal))
-    return Terms(column, groups, request.trend, pair, covariates, subset)
-
-
-def outside(terms: Terms, sheet: Sheet, row: int) -> str:
-    """Why this row is no part of the comparison, or an empty string."""
-    for heading, values in terms.subset.items():
-        if sheet.columns[heading][row] not in values:
-            return f"outside the subset: {heading} is {sheet.columns[heading][row] or 'empty'}"
-    label = sheet.columns[terms.column][row]
-    if terms.groups and label not in terms.groups:
-        return "no group" if is_missing_trait(label) else f"in another group: {label}"
-    return f"no value for the trend: {terms.column}" if not terms.groups and is_missing_trait(label, True) else ""
-
-
-def _rows_by_name(sheet: Sheet, ids: list[str], terms: Terms, journal: Journal) -> dict[str, int]:
-    """Rows outside the subset give way to those inside, as a table of several assays needs."""
+def _rows_by_name(sheet: Sheet, ids: list[str], comparison: Comparison, journal: Journal) -> dict[str, int]:
+    """Find each sample's row. Rows outside the subset give way to those inside, as a table of several assays needs."""
+    subset = comparison.subset.items()
+    inside = [all(sheet.columns[heading][row] in values for heading, values in subset) for row in range(len(ids))]
     rows: dict[str, int] = {}
-    inside = [all(sheet.columns[h][row] in own for h, own in terms.subset.items()) for row in range(len(ids))]
     repeats = 0
-    for row, name in sorted(enumerate(ids), key=lambda own: not inside[own[0]]):
-        if not name:
+    for row in sorted(range(len(ids)), key=lambda row: not inside[row]):
+        if not ids[row]:
             journal.skip("sample", f"line {sheet.lines[row]}", "no name in the sample table")
-        elif (first := rows.setdefault(name, row)) != row and inside[row]:
-            used = [heading for heading in terms.headings if heading not in terms.subset]
-            if differing := [h for h in used if sheet.columns[h][first] != sheet.columns[h][row]]:
-                one, other = (sheet.columns[differing[0]][at] for at in (first, row))
-                raise sheet.table.error(
-                    sheet.lines[row],
-                    f"the sample {name!r} is also on {'line' if sheet.table.delimiter else 'row'} "
-                    f"{sheet.lines[first]}, with another {differing[0]!r}: {one!r} and {other!r}. "
-                    "Keep one row for each sample.",
-                )
+        elif ids[row] not in rows:
+            rows[ids[row]] = row
+        elif inside[row]:
+            _refuse_disagreeing_rows(sheet, ids[row], rows[ids[row]], row, comparison)
             repeats += 1
     if repeats:
         journal.notes.append(f"{repeats} rows of the sample table repeat a sample and agree with it: each counts once.")
@@ -140,11 +62,13 @@ def _note_matches(pairs: dict[str, str], journal: Journal) -> None:
     if respelt := sorted(name for name, twin in pairs.items() if name != twin):
         example = f"{respelt[0]!r} to {pairs[respelt[0]]!r}"
         journal.notes.append(f"Matched {len(respelt)} sample names that are spelt differently, such as {example}.")
-    cut = [name for name in respelt if _TCGA_SAMPLE_TYPE.match(name) and not _TCGA_SAMPLE_TYPE.match(pairs[name])]
-    if normal := [name for name in cut if name[13] == "1"] if len({name[13] for name in cut}) > 1 else []:
+    barcodes = {name: _TCGA_SAMPLE_TYPE.match(name) for name in respelt if not _TCGA_SAMPLE_TYPE.match(pairs[name])}
+    is_normal = {name: barcode[1].startswith("1") for name, barcode in barcodes.items() if barcode}
+    if any(is_normal.values()) and not all(is_normal.values()):
+        normal = examples(name for name in is_normal if is_normal[name])
         journal.warnings.append(
-            f"The sample table names patients, and {examples(normal)} are normal tissue by their barcodes, among "
-            "tumours. Leave them out with --exclude, or name each sample in the sample table."
+            f"The sample table names patients, and {normal} are normal tissue by their barcodes, among "
+            f"tumours. Leave them out with {option('exclude')}, or name each sample in the sample table."
         )
 
 
@@ -163,7 +87,7 @@ def _list_left_out(left_out: list[tuple[str, str]], journal: Journal) -> None:
 
 
 def match_rows(source: str, names: list[str], sheet: Sheet) -> tuple[list[str], dict[str, str]]:
-    """The sample table's name for each of its rows, and for each of `names` that it lists."""
+    """Return the sample table's name for each of its rows, and for each of `names` that it lists."""
     if sheet.by_position and len(names) != len(sheet.lines):
         raise InputError(
             f"{sheet.table.name} labels {len(sheet.lines)} samples, but {source} has {len(names)} "
@@ -180,43 +104,65 @@ def match_rows(source: str, names: list[str], sheet: Sheet) -> tuple[list[str], 
     return sheet.columns[heading], pairs
 
 
-def select_samples(source: str, names: list[str], sheet: Sheet, request: Request, journal: Journal) -> Selection:
-    """`names` are the samples of the expression data in `source`."""
-    terms, (ids, pairs) = resolve(request, sheet, journal), match_rows(source, names, sheet)
-    if unknown := sorted(set(request.exclude) - {*names, *ids}):
-        raise InputError(
-            f"--exclude names {examples(unknown)}, but the samples are {examples(names)}. Check the spelling."
-        )
-    excluded, rows = set(request.exclude), _rows_by_name(sheet, ids, terms, journal)
-    numeric = {h: any(map(is_number, sheet.columns[h])) and is_numeric(sheet.columns[h]) for h in terms.covariates}
-    chosen: dict[str, tuple[int, int]] = {}
-    left_out = [(name, "not in the expression file") for name in rows.keys() - pairs.values()]
-    for position, name in enumerate(names):
-        if name in excluded or pairs.get(name) in excluded:
-            left_out.append((name, "excluded on request"))
-        elif (row := rows.get(pairs.get(name, ""))) is None:
-            left_out.append((name, "not in the sample table"))
-        elif reason := outside(terms, sheet, row):
-            left_out.append((name, reason))
-        elif lacking := [h for h in terms.covariates if is_missing_trait(sheet.columns[h][row], numeric[h])]:
-            left_out.append((name, f"missing covariate: {', '.join(lacking)}"))
-        elif terms.pair and is_missing_trait(sheet.columns[terms.pair][row]):
-            left_out.append((name, f"no person: {terms.pair} is empty"))
-        elif ids[row] in chosen:
-            other = names[chosen[ids[row]][0]]
-            raise InputError(
-                f"{source}: the sample {name!r} appears twice. Remove or rename one of the two."
-                if other == name
-                else f"{source}: {other!r} and {name!r} both match {ids[row]!r} in the sample table. Give each its own "
-                "row there under its full name, or leave one out with --exclude."
-            )
+def _reasons_lacking(sheet: Sheet, comparison: Comparison) -> list[str]:
+    """Say for each row which covariate or person it lacks, or give an empty string."""
+    numeric = {
+        heading: any(map(is_number, sheet.columns[heading])) and is_numeric(sheet.columns[heading])
+        for heading in comparison.covariates
+    }
+    reasons = []
+    for row in range(len(sheet.lines)):
+        lacking = [heading for heading in numeric if is_missing_trait(sheet.columns[heading][row], numeric[heading])]
+        if lacking:
+            reasons.append(f"missing covariate: {', '.join(lacking)}")
+        elif comparison.pair and is_missing_trait(sheet.columns[comparison.pair][row]):
+            reasons.append(f"no person: {comparison.pair} is empty")
         else:
-            chosen[ids[row]] = position, row
-    _note_matches({names[position]: name for name, (position, _) in chosen.items()}, journal)
+            reasons.append("")
+    return reasons
+
+
+def _matched_twice(source: str, first: str, second: str, listed_name: str) -> InputError:
+    if first == second:
+        return InputError(f"{source}: the sample {first!r} appears twice. Remove or rename one of the two.")
+    return InputError(
+        f"{source}: {first!r} and {second!r} both match {listed_name!r} in the sample table. Give each its own "
+        f"row there under its full name, or leave one out with {option('exclude')}."
+    )
+
+
+def select_samples(source: ExpressionSource, comparison: Comparison, journal: Journal) -> Selection:
+    """Choose the samples that are in both tables, belong to the comparison, and have all that it needs."""
+    names, sheet = source.samples, source.sheet
+    ids, listed_as = match_rows(source.name, names, sheet)
+    excluded = set(comparison.exclude)
+    if unknown := sorted(excluded - {*names, *ids}):
+        raise InputError(
+            f"{option('exclude')} names {examples(unknown)}, but the samples are {examples(names)}. Check the spelling."
+        )
+    rows = _rows_by_name(sheet, ids, comparison, journal)
+    lacking = _reasons_lacking(sheet, comparison)
+    positions: dict[str, int] = {}  # by the sample table's name
+    left_out = [(name, "not in the expression file") for name in rows.keys() - listed_as.values()]
+    for position, name in enumerate(names):
+        listed_name = listed_as.get(name, "")
+        if name in excluded or listed_name in excluded:
+            left_out.append((name, "excluded on request"))
+        elif listed_name not in rows:
+            left_out.append((name, "not in the sample table"))
+        elif reason := comparison.reason_outside(sheet, rows[listed_name]) or lacking[rows[listed_name]]:
+            left_out.append((name, reason))
+        elif listed_name in positions:
+            raise _matched_twice(source.name, names[positions[listed_name]], name, listed_name)
+        else:
+            positions[listed_name] = position
+    _note_matches({names[position]: name for name, position in positions.items()}, journal)
     _list_left_out(sorted(left_out), journal)
-    if not chosen:
+    if not positions:
         reason = Counter(reason.partition(":")[0] for _, reason in left_out).most_common(1)[0][0]
-        raise InputError(f"{source}: no sample is left to compare. The commonest reason: {reason}. Check the options.")
-    order = sorted(chosen)
-    traits = {heading: [cells[chosen[name][1]] for name in order] for heading, cells in sheet.columns.items()}
-    return Selection(terms, sheet, order, [chosen[name][0] for name in order], traits)
+        raise InputError(
+            f"{source.name}: no sample is left to compare. The commonest reason: {reason}. Check the options."
+        )
+    chosen = sorted(positions)
+    traits = {heading: [cells[rows[name]] for name in chosen] for heading, cells in sheet.columns.items()}
+    return Selection(source.name, comparison, sheet, chosen, [positions[name] for name in chosen], traits)

@@ -8,27 +8,31 @@ from typing import Any
 from netgsa.errors import examples
 from netgsa.io.samples import Sheet
 from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import counted
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def say(text: str = "", error: bool = False) -> None:
+    """Print a line, with control characters and what the terminal cannot show replaced."""
     stream = sys.stderr if error else sys.stdout
     encoding = stream.encoding or "utf-8"
     print(_CONTROL.sub("\ufffd", text).encode(encoding, "replace").decode(encoding), file=stream, flush=True)
 
 
 def show_journal(journal: Journal) -> None:
+    """Print what was decided, what was left out, and the warnings."""
     for note in journal.notes:
         say(note)
     for (kind, cause), names in journal.tally().items():
         most = 10 if kind == "sample" else 3
-        say(f"Left out: {len(names)} {kind}{'s' * (len(names) > 1)}, {cause} ({examples(names, most)}).")
+        say(f"Left out: {counted(len(names), kind)}, {cause} ({examples(names, most)}).")
     for warning in journal.warnings:
         say(f"Warning: {warning}")
 
 
 def show_characteristics(sheet: Sheet) -> None:
+    """List the columns of a GEO series' sample table, with their values."""
     say(f"{len(sheet.lines)} samples, with these characteristics:")
     for heading, cells in sheet.columns.items():
         counts = Counter(filter(None, cells))
@@ -38,7 +42,7 @@ def show_characteristics(sheet: Sheet) -> None:
 
 
 def show_summary(summary: dict[str, Any], already_shown: list[str]) -> None:
-    """Ends with the verdict. Only the sets that it recommends are listed."""
+    """Print the sets that the verdict recommends, and then the verdict."""
     for warning in summary["warnings"]:
         if warning not in already_shown:
             say(f"Warning: {warning}")

@@ -12,7 +12,7 @@ _FILES = {"--expression": "expression.tsv", "--samples": "samples.tsv", "--gene-
 
 
 def write_example(folder: Path) -> list[str]:
-    """Copies the study's files into the folder. Returns the arguments that analyse them."""
+    """Copy the study's files into the folder, and return the arguments that analyse them."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder.")
     for name in _FILES.values():

@@ -14,7 +14,7 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from netgsa.cleaning.ingest import StudyFiles
+from netgsa.cleaning.request import StudyFiles
 from netgsa.command.tracker import Tracker
 from netgsa.io.atomic import write_text
 from netgsa.results.folder import OutputFolder
@@ -42,6 +42,7 @@ def _snakefile() -> Path:
 
 
 def earlier_chunks(folder: OutputFolder) -> int:
+    """Return the number of chunks of the folder's last run, or 0."""
     try:
         return int(json.loads((folder.work / "config.json").read_bytes())["chunks"])
     except (OSError, ValueError, KeyError):
@@ -49,13 +50,17 @@ def earlier_chunks(folder: OutputFolder) -> int:
 
 
 def configure(folder: OutputFolder, files: StudyFiles, settings: Settings, chunks: int) -> None:
-    """Inputs are linked under the work folder, because Snakemake reads braces in a path as wildcards."""
+    """Write the run's configuration.
+
+    Inputs are linked under the work folder, because Snakemake reads braces in a path as wildcards.
+    """
     links: dict[str, str] = {}
 
     def linked(path: str) -> str:
         if path not in links:
             links[path] = f"inputs/{len(links) + 1}/{re.sub(r'[{}]', '_', Path(path).name)}"
-            link, target = folder.work / links[path], Path(path).resolve()
+            link = folder.work / links[path]
+            target = Path(path).resolve()
             if not link.is_symlink() or link.readlink() != target:
                 link.parent.mkdir(parents=True, exist_ok=True)
                 link.unlink(missing_ok=True)
@@ -105,7 +110,9 @@ def _failure(folder: OutputFolder, started: float, output: deque[str]) -> RunErr
 def run_workflow(
     folder: OutputFolder, cores: int, profile: str | None, tracker: Tracker, on_progress: Callable[[float], None]
 ) -> None:
-    started, output = time.time(), deque[str](maxlen=200)
+    """Run Snakemake in the work folder until it ends, and pass on its progress."""
+    started = time.time()
+    output = deque[str](maxlen=200)
     process = subprocess.Popen(
         _command(cores, profile),
         cwd=folder.work,

@@ -6,8 +6,8 @@ from argparse import Namespace
 from dataclasses import fields
 from pathlib import Path
 
-from netgsa.cleaning.ingest import StudyFiles, list_groups, read_study
-from netgsa.cleaning.request import parse_subset
+from netgsa.cleaning.ingest import list_groups, read_study
+from netgsa.cleaning.request import StudyFiles, parse_subset
 from netgsa.command import console, estimate, launch
 from netgsa.command.example import write_example
 from netgsa.command.options import make_parser
@@ -25,19 +25,21 @@ BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
 
 def _download(options: Namespace, journal: Journal) -> bool:
-    """Point the options at a GEO series' files. False where listing its characteristics is all there is to do."""
+    """Point the options at a GEO series' files. Return False where listing its characteristics is all to do."""
     from netgsa.sources.geo import fetch_annotation, fetch_series
 
     if options.expression:
         raise InputError("--geo and --expression both name the expression data. Leave one out.")
     matrix, sheet, has_values = fetch_series(options.geo, options.platform, options.geo_url, journal)
-    advice = f"{matrix} has no data table. {where_counts_are(options.geo.upper())}"
-    if not (complete := (options.groups or options.trend) and options.gene_sets) or not has_values:
+    is_complete = (options.groups or options.trend) and options.gene_sets
+    if not is_complete or not has_values:
         console.show_characteristics(sheet)
-    if not has_values and (complete or options.command == "run"):
-        raise InputError(advice)
-    if not complete:
-        journal.notes += [advice] * (not has_values)
+    if not has_values:
+        advice = f"{matrix} has no data table. {where_counts_are(options.geo.upper())}"
+        if is_complete or options.command == "run":
+            raise InputError(advice)
+        journal.notes.append(advice)
+    if not is_complete:
         return options.command == "run"
     options.expression = str(matrix)
     if not options.annotation and (annotation := fetch_annotation(options.geo, sheet, options.geo_url, journal)):
@@ -46,10 +48,15 @@ def _download(options: Namespace, journal: Journal) -> bool:
 
 
 def _refuse_incomplete(options: Namespace) -> None:
-    lacking = [f"--{name.replace('_', '-')}" for name in ("expression", "gene_sets") if not getattr(options, name)]
-    if options.geo and lacking:
-        lacking = ["--gene-sets"] * (not options.gene_sets) + ["--groups"] * (not options.groups and not options.trend)
-    if lacking and options.samples and not options.groups and not options.trend:
+    has_design = options.groups or options.trend
+    lacking = []
+    if not options.expression and not options.geo:
+        lacking.append("--expression")
+    if not options.gene_sets:
+        lacking.append("--gene-sets")
+    if options.geo and not has_design:
+        lacking.append("--groups")
+    if lacking and options.samples and not has_design:
         list_groups(options.samples, options.column)
     if lacking:
         raise InputError(f"Add {' and '.join(lacking)}. See netgsa {options.command} --help.")
@@ -111,9 +118,9 @@ def _run(options: Namespace, settings: Settings, folder: OutputFolder) -> None:
 
 def _dispatch(options: Namespace) -> None:
     if options.command == "example":
-        arguments = write_example(Path(options.out or options.folder)) + [f"--cores={options.cores}"] * bool(
-            options.cores
-        )
+        arguments = write_example(Path(options.out or options.folder))
+        if options.cores:
+            arguments.append(f"--cores={options.cores}")
         console.say(f"Wrote a simulated study. Running:\n  netgsa {shlex.join(arguments)}\n")
         options = make_parser().parse_args(arguments)
     settings = Settings(**{field.name: getattr(options, field.name) for field in fields(Settings)})
@@ -128,6 +135,7 @@ def _dispatch(options: Namespace) -> None:
 
 
 def main(arguments: list[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
     options = make_parser().parse_args(arguments)
     try:
         _dispatch(options)

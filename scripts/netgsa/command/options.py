@@ -5,6 +5,7 @@ import os
 import unicodedata
 
 from netgsa.runtime.installation import VERSION
+from netgsa.runtime.wording import option
 from netgsa.settings import AGGREGATIONS, DECIMAL_MARKS, FEWEST_CELLS, INFERENCE_METHODS, TRANSFORMS, Settings
 from netgsa.sources.catalogue import COLLECTIONS, GEO, MSIGDB
 
@@ -31,7 +32,7 @@ def _positive(text: str) -> int:
 
 
 def _name(text: str) -> str:
-    """Spelt as the files' names are, whatever the terminal's encoding and accents."""
+    """Spell a name as the files' names are, whatever the terminal's encoding and accents."""
     return unicodedata.normalize("NFC", text.encode(errors="surrogateescape").decode(errors="replace")).strip()
 
 
@@ -126,8 +127,8 @@ def _add_tuning(parser: argparse.ArgumentParser) -> None:
         help="the most shuffles of the groups that a set gets; default: as needed",
     )
     for name, meaning in counts.items():
-        option, default = f"--{name.replace('_', '-')}", getattr(Settings, name)
-        add(option, metavar="N", type=int, default=default, help=f"{meaning}; default: {default}")
+        default = getattr(Settings, name)
+        add(option(name), metavar="N", type=int, default=default, help=f"{meaning}; default: {default}")
     add(
         "--inference",
         choices=INFERENCE_METHODS,
@@ -157,13 +158,14 @@ def _add_tuning(parser: argparse.ArgumentParser) -> None:
 
 def _add_execution(parser: argparse.ArgumentParser, writes: bool) -> None:
     add = parser.add_argument_group("running" if writes else "accepted and ignored").add_argument
-    add("--out", metavar="DIR", required=writes, help="(required) " * writes + "the folder for the results")
+    add("--out", metavar="DIR", required=writes, help="(required) the folder for the results" if writes else None)
     add("--cores", metavar="N", type=_positive, help="default: all")
     add("--chunks", metavar="N", type=_positive, help="jobs in each stage; default: from the cores and the work")
     add("--profile", metavar="NAME", help="a Snakemake profile, such as slurm, to run on a cluster")
 
 
 def make_parser() -> argparse.ArgumentParser:
+    """Describe the commands and their options."""
     parser = argparse.ArgumentParser(
         "netgsa", description="Find the gene sets whose genes are correlated differently between groups of samples."
     )
@@ -174,9 +176,8 @@ def make_parser() -> argparse.ArgumentParser:
         command = commands.add_parser(
             name,
             help=purpose,
-            usage="%(prog)s --expression FILE --samples FILE --gene-sets FILE --column NAME --groups A B"
-            + " --out DIR" * (name == "run")
-            + " [options]",
+            usage="%(prog)s --expression FILE --samples FILE --gene-sets FILE --column NAME --groups A B "
+            + ("--out DIR [options]" if name == "run" else "[options]"),
             description=f"{purpose.capitalize()}.",
             epilog=_EXAMPLES.format(name),
             formatter_class=argparse.RawDescriptionHelpFormatter,

@@ -26,7 +26,11 @@ def _hide_executor_plugins() -> None:
     find_all = pkgutil.iter_modules
 
     def find(*arguments: Any, **options: Any) -> Iterator[pkgutil.ModuleInfo]:
-        return (own for own in find_all(*arguments, **options) if not own.name.startswith("snakemake_executor_plugin_"))
+        return (
+            module
+            for module in find_all(*arguments, **options)
+            if not module.name.startswith("snakemake_executor_plugin_")
+        )
 
     pkgutil.iter_modules = find
 

@@ -17,19 +17,21 @@ def _is_gtf(table: Table) -> bool:
 
 
 def _gtf_columns(table: Table) -> Columns:
-    """GTF and GFF3. A gene has a line for each of its exons, so only the distinct ones are kept."""
+    """Read GTF or GFF3. A gene has a line for each of its exons, so only the distinct ones are kept."""
     records = {("gene_id", "transcript_id", "gene_name"): None}
     for row in table.rows():
         if not row.is_comment and len(row.cells) >= 9:
-            own = dict(_ATTRIBUTE.findall(row.cells[8]))
-            name = own.get("gene_name") or own.get("gene") or (own.get("Name") if "gene" in row.cells[2] else "")
-            records[own.get("gene_id", ""), own.get("transcript_id", ""), name or ""] = None
+            attributes = dict(_ATTRIBUTE.findall(row.cells[8]))
+            name = attributes.get("gene_name") or attributes.get("gene")
+            if not name and "gene" in row.cells[2]:
+                name = attributes.get("Name")
+            records[attributes.get("gene_id", ""), attributes.get("transcript_id", ""), name or ""] = None
             enforce(3 * len(records), "cells outside the expression table", table.name)
     return [list(cells) for cells in zip(*records)]
 
 
 def parse_annotation(table: Table, journal: Journal) -> dict[str, Columns]:
-    """CHIP, GTF or any table of ids and genes, under an empty name; or each platform of a GEO file."""
+    """Read CHIP, GTF or any table of ids and genes, under an empty name; or each platform of a GEO file."""
     if is_soft(table):
         tables = soft_platforms(table)
     elif _is_gtf(table):

@@ -4,6 +4,7 @@ from collections import Counter
 
 from netgsa.errors import examples
 from netgsa.io.tables import Row, Table
+from netgsa.runtime.wording import option
 
 
 def _words(row: Row) -> list[str]:
@@ -11,6 +12,7 @@ def _words(row: Row) -> list[str]:
 
 
 def is_cls(table: Table) -> bool:
+    """Say whether the table starts as a CLS file does."""
     first = _words(table.head[0])
     counts = len(first) in (2, 3) and all(word.isdecimal() for word in first)
     return counts or first[0].lower() == "#numeric"
@@ -24,19 +26,20 @@ def _numeric_labels(table: Table, rows: list[Row], column: str | None) -> list[s
         elif profiles:
             profiles[next(reversed(profiles))] += _words(row)
     if column not in profiles and len(profiles) != 1:
-        raise table.error(1, f"the file has the profiles {examples(profiles)}. Choose one with --column.")
+        raise table.error(1, f"the file has the profiles {examples(profiles)}. Choose one with {option('column')}.")
     return profiles[column] if column in profiles else next(iter(profiles.values()))
 
 
 def cls_labels(table: Table, column: str | None) -> list[str]:
-    """Each sample's class, in the order of the expression file."""
+    """Read each sample's class, in the order of the expression file."""
     first, *rows = table.all_rows()
     if first.is_comment:
         return _numeric_labels(table, rows, column)
     n_samples, n_classes = map(int, _words(first)[:2])
     names = " ".join(_words(rows.pop(0)))[1:].split() if rows and rows[0].is_comment else []
     labels = [word for row in rows for word in _words(row)]
-    used, line = list(Counter(labels)), rows[0].line if rows else first.line
+    used = list(Counter(labels))
+    line = rows[0].line if rows else first.line
     if len(labels) != n_samples or len(used) > n_classes or len(set(names)) not in (0, n_classes):
         raise table.error(
             line,

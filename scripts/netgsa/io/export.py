@@ -13,25 +13,26 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def _escaped(frame: pd.DataFrame) -> pd.DataFrame:
-    """A spreadsheet runs a cell that starts like a formula."""
+    """Guard the cells that start like a formula, which a spreadsheet would run."""
     texts = [name for name, column in frame.items() if not pd.api.types.is_numeric_dtype(column)]
     return frame.assign(**{name: frame[name].replace(r"^([=+\-@])", r"'\1", regex=True) for name in texts})
 
 
 def tsv_cell(text: str) -> str:
-    """As `write_tsv` writes it."""
+    """Escape and quote one text as `write_tsv` does."""
     text = f"'{text}" if text.startswith(tuple("=+-@")) else text
     return '"' + text.replace('"', '""') + '"' if re.search('["\t\n\r]', text) else text
 
 
 def write_tsv(path: str | Path, parts: Iterable[pd.DataFrame], digits: int = 12) -> None:
-    """The parts one under another, below the first one's header."""
+    """Write the parts one under another, below the first one's header."""
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
         for number, part in enumerate(parts):
             _escaped(part).to_csv(file, sep="\t", index=False, header=not number, float_format=f"%.{digits}g")
 
 
 def write_workbook(path: str | Path, sheets: dict[str, pd.DataFrame]) -> None:
+    """Write each frame to a sheet of an xlsx file, with names as text."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
@@ -53,9 +54,10 @@ def write_workbook(path: str | Path, sheets: dict[str, pd.DataFrame]) -> None:
 
 
 def write_graphml(path: str | Path, edges: pd.DataFrame, note: str = "") -> None:
-    """One edge for each row, between gene_1 and gene_2, with the other columns as its attributes."""
+    """Write an edge for each row, between gene_1 and gene_2, with the other columns as its attributes."""
     root = ElementTree.Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
-    attributes, keys = edges.drop(columns=["gene_1", "gene_2"]), dict[str, str]()
+    attributes = edges.drop(columns=["gene_1", "gene_2"])
+    keys: dict[str, str] = {}
 
     def declare(owner: str, name: str, kind: str) -> None:
         # An id cannot hold the spaces that a group's name may have.

@@ -8,14 +8,14 @@ from itertools import islice
 import numpy as np
 
 from netgsa.errors import InputError, examples
-from netgsa.io.grids import Grid
+from netgsa.io.grids import Grid, Labels
 from netgsa.io.layout import Layout, samples_in_columns
 from netgsa.io.limits import enforce
 from netgsa.io.numbers import POINT, NotANumberError, detect_notation, is_number, is_numeric
 from netgsa.io.tables import Row
 from netgsa.runtime.journal import Journal
 
-Labels = dict[str, list[str]]
+_MOST_LABEL_COLUMNS = 30
 
 
 def _parse(
@@ -25,12 +25,13 @@ def _parse(
     decimal: str,
     labels: dict[int, list[str]],
 ) -> np.ndarray:
-    """The numbers in `columns`. The cells of the columns in `labels` are appended there."""
+    """Read the numbers in `columns`. The cells of the columns in `labels` are appended there."""
 
     def picked(row: Row) -> Row:
         return Row(row.line, [row.cells[column] for column in columns])
 
-    detected, values = None, array("d")
+    detected = None
+    values = array("d")
     for count, whole_row in enumerate(rows(), 1):
         enforce(count, "genes", grid.table.name)
         for column, cells in labels.items():
@@ -56,53 +57,65 @@ def _parse(
     return numbers
 
 
+def gene_columns(layout: Layout, head: list[Row], not_genes: set[str]) -> tuple[list[int], list[int]]:
+    """Sort the columns of a table with samples in its rows into those of genes and those of traits."""
+    genes, traits = list[int](), list[int]()
+    for column, name in enumerate(layout.grid.header.cells):
+        if name and column not in layout.label_columns:
+            cells = [row.cells[column] for row in head]
+            is_gene = name not in not_genes and (any(map(is_number, cells)) or is_numeric(cells))
+            (genes if is_gene else traits).append(column)
+    if not genes:
+        raise layout.grid.table.error(
+            layout.grid.header.line, "no column holds numbers. Check that this is the expression file."
+        )
+    return genes, traits
+
+
 def _read_transposed(
     layout: Layout, positions: list[int], not_genes: set[str], decimal: str, journal: Journal
 ) -> tuple[Labels, np.ndarray]:
-    grid, names, wanted = layout.grid, layout.grid.header.cells, set(positions)
+    grid, wanted = layout.grid, set(positions)
+    names = grid.header.cells
     enforce(len(names), "genes", grid.table.name)
 
     def sample_rows() -> Iterator[Row]:
         return (row for position, row in enumerate(grid.rows()) if position in wanted)
 
-    head, columns, others = list(islice(sample_rows(), 10)), list[int](), list[int]()
-    for column, name in enumerate(names):
-        if name and column not in layout.label_columns:
-            cells = [row.cells[column] for row in head]
-            is_gene = name not in not_genes and (any(map(is_number, cells)) or is_numeric(cells))
-            (columns if is_gene else others).append(column)
-    if not columns:
-        raise grid.table.error(grid.header.line, "no column holds numbers. Check that this is the expression file.")
-    if others:
-        journal.notes.append(f"Took these columns for traits, not genes: {examples(names[at] for at in others)}.")
+    columns, traits = gene_columns(layout, list(islice(sample_rows(), 10)), not_genes)
+    if traits:
+        headings = examples(names[column] for column in traits)
+        journal.notes.append(f"Took these columns for traits, not genes: {headings}.")
     values = _parse(grid, sample_rows, columns, decimal, {})[np.argsort(np.argsort(positions))]
     return {"the gene names of the header": [names[column] for column in columns]}, values.T
 
 
 def _likeliest_labels(layout: Layout) -> list[int]:
-    """MaxQuant has hundreds of columns that are no samples."""
-    names, (first, *others) = layout.grid.header.cells, layout.label_columns
-    return [first, *sorted(others, key=lambda at: not re.search("gene|symbol", names[at], re.IGNORECASE))[:29]]
+    """Choose the columns that may name the genes. MaxQuant has hundreds that are no samples."""
+    names = layout.grid.header.cells
+    first, *others = layout.label_columns
+    others.sort(key=lambda column: not re.search("gene|symbol", names[column], re.IGNORECASE))
+    return [first, *others][:_MOST_LABEL_COLUMNS]
 
 
 def read_values(
     layout: Layout, positions: list[int], not_genes: set[str], decimal: str, journal: Journal
 ) -> tuple[Labels, np.ndarray]:
-    """The columns that may name the genes, and genes × the selected samples."""
+    """Read the columns that may name the genes, and the values as genes × the selected samples."""
     if layout.sample_columns is None:
         return _read_transposed(layout, positions, not_genes, decimal, journal)
     grid, names = layout.grid, layout.grid.header.cells
     if others := [names[column] for column in layout.label_columns[1:]]:
         journal.notes.append(f"Took these columns for annotation, not samples: {examples(others)}.")
     labels: dict[int, list[str]] = {column: [] for column in _likeliest_labels(layout)}
-    values = _parse(grid, grid.rows, [layout.sample_columns[at] for at in positions], decimal, labels)
+    values = _parse(grid, grid.rows, [layout.sample_columns[position] for position in positions], decimal, labels)
     if not len(values):
         raise InputError(f"{grid.table.name}: no genes follow the header. Check that the file is whole.")
     return {f"column {column + 1} ({names[column] or 'unnamed'})": cells for column, cells in labels.items()}, values
 
 
 def read_whole(grid: Grid) -> tuple[dict[int, list[str]], list[str], np.ndarray]:
-    """The label columns, the sample names and all values of a GCT file or a series matrix."""
+    """Read the label columns, the sample names and all values of a GCT file or a series matrix."""
     layout = samples_in_columns(grid, set())
     labels: dict[int, list[str]] = {column: [] for column in layout.label_columns}
     return labels, layout.samples, _parse(grid, grid.rows, layout.sample_columns or [], "point", labels)

@@ -12,10 +12,12 @@ _MISSING_CODE = -666.0
 
 
 def is_gct(table: Table) -> bool:
+    """Say whether the table starts with GCT's version line."""
     return table.head[0].first.replace(",", ".") in ("#1.2", "#1.3") and len(table.head) > 2
 
 
 def gct_grid(table: Table) -> Grid:
+    """Read a GCT file, and check it against the sizes that it announces."""
     version, sizes, header = table.head[:3]
     numbers = " ".join(sizes.cells).split()
     expected = 2 if version.first.endswith("2") else 4

@@ -4,12 +4,13 @@ import re
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, zip_longest
 
 from netgsa.errors import InputError
 from netgsa.io.grids import Grid, fit_row, grid_of
 from netgsa.io.limits import enforce
 from netgsa.io.tables import Row, Table
+from netgsa.runtime.wording import option
 
 _SAMPLE_FIELDS = ("title", "source_name_ch1", "source_name_ch2", "label_ch1", "label_ch2", "platform_id", "description")
 _CHARACTERISTIC = re.compile(r"([^:]+?)\s*:\s*(.*)|([^=]+?)\s*=\s*(.*)")
@@ -21,10 +22,12 @@ Samples = dict[str, dict[str, str]]  # accession, key, value
 
 
 def is_series_matrix(table: Table) -> bool:
+    """Say whether the table starts as a series matrix does."""
     return any(row.first.lower().startswith(("!series_", "!sample_")) for row in table.head[:5])
 
 
 def is_soft(table: Table) -> bool:
+    """Say whether the table starts as a SOFT file does."""
     return table.head[0].first.upper().startswith(("^DATA", "^SERIES", "^PLATFORM", "^SAMPLE", "^ANNOT"))
 
 
@@ -34,27 +37,28 @@ def _no_data(table: Table) -> InputError:
 
 
 def where_counts_are(series: str) -> str:
+    """Say where to find the values of a series whose matrix has none."""
     return (
         "Sequencing series keep their counts elsewhere. NCBI's counts for human and mouse are at "
         f"https://www.ncbi.nlm.nih.gov/geo/download/?acc={series}, and the authors' own are among the series' "
-        "supplementary files. Pass them as --expression, with the series matrix as --samples."
+        f"supplementary files. Pass them as {option('expression')}, with the series matrix as {option('samples')}."
     )
 
 
 def _record(sample: dict[str, str], name: str, value: str) -> None:
-    """Characteristics go by their key: one line of a matrix can hold a different key for each sample."""
+    """Add a field to a sample. Characteristics go by their key: one line can hold a different key for each sample."""
     fields = [(name, value)]
     if name.startswith("characteristics"):
         channel, fields = " (ch2)" if name.endswith("ch2") else "", []
         for part in _NEXT_CHARACTERISTIC.split(value):
             match = _CHARACTERISTIC.fullmatch(part)
-            key, own = (match[1] or match[3], match[2] or match[4] or "") if match else ("", part)
-            fields.append((key + channel if key else name, own.rstrip("; ")))
+            key, text = (match[1] or match[3], match[2] or match[4] or "") if match else ("", part)
+            fields.append((key + channel if key else name, text.rstrip("; ")))
     elif name not in _SAMPLE_FIELDS:
         return
-    for key, own in fields:
-        if own:
-            sample[key] = f"{sample[key]}; {own}" if sample.get(key, own) != own else own
+    for key, text in fields:
+        if text:
+            sample[key] = f"{sample[key]}; {text}" if sample.get(key, text) != text else text
 
 
 def _sheet(table: Table, samples: Samples) -> Grid:
@@ -64,8 +68,9 @@ def _sheet(table: Table, samples: Samples) -> Grid:
 
 
 def _until_end(table: Table, rows: Iterator[Row], begin: Row) -> Iterator[Row]:
-    """The rows of the table that `begin` opens."""
-    end, line = begin.first.lower().replace("_begin", "_end"), begin.line
+    """Yield the rows of the table that `begin` opens."""
+    end = begin.first.lower().replace("_begin", "_end")
+    line = begin.line
     for row in rows:
         if row.cells[0].lower() == end:
             return
@@ -99,7 +104,7 @@ def _embedded_grid(table: Table, begin: Row | None, n_labels: int, characteristi
 
 
 def _matrix_header(table: Table) -> tuple[Grid, Row | None]:
-    """A series matrix's sample table, and the row that opens its data."""
+    """Read a series matrix's sample table, and find the row that opens its data."""
     lines, begin = [], None
     for row in table.rows():
         if row.first.lower() == "!series_matrix_table_begin":
@@ -129,10 +134,12 @@ class _Soft:
     packed_values: list[tuple[int, str]] = field(default_factory=list)  # line; accession and values, tab-joined
 
     def add_sample_table(self, table: Table, accession: str, rows: Iterator[Row]) -> None:
+        """Keep one sample's values, in the order of the probes seen so far."""
         header = next(rows, None)
         if header is None or "VALUE" not in header.cells:
             return
-        column, values = header.cells.index("VALUE"), {}
+        column = header.cells.index("VALUE")
+        values = {}
         for row in rows:
             position = self.probes.setdefault(row.cells[0], len(self.probes))
             if position in values:
@@ -144,19 +151,21 @@ class _Soft:
 
 
 def _platform_columns(probes: list[list[str]]) -> Columns:
-    """As text, so that an id keeps its leading zeros. A `gene_assignment` column becomes symbols and ids."""
-    columns = [
-        [cells[at] if at < len(cells) else "" for cells in probes] for at in range(len(probes[0]) if probes else 0)
-    ]
+    """Turn rows into columns of text. A `gene_assignment` column also gives one of symbols and one of ids."""
+    width = len(probes[0]) if probes else 0
+    columns = [list(cells) for cells in islice(zip_longest(*probes, fillvalue=""), width)]
     for assignments in [cells[1:] for cells in columns if cells[0].lower().replace(" ", "_") == "gene_assignment"]:
-        genes = [[gene.split("//") for gene in cell.split("///")] for cell in assignments]
-        for heading, at in (("assigned gene symbol", _ASSIGNED_SYMBOL), ("assigned Entrez id", _ASSIGNED_ENTREZ)):
-            columns.append([heading, *("///".join(parts[at] for parts in own if len(parts) > at) for own in genes)])
+        by_probe = [[gene.split("//") for gene in cell.split("///")] for cell in assignments]
+        for heading, place in (("assigned gene symbol", _ASSIGNED_SYMBOL), ("assigned Entrez id", _ASSIGNED_ENTREZ)):
+            cells = ["///".join(parts[place] for parts in genes if len(parts) > place) for genes in by_probe]
+            columns.append([heading, *cells])
     return columns
 
 
 def _read_soft(table: Table, with_values: bool = True) -> _Soft:
-    soft, accession, rows = _Soft(), "", table.rows()
+    soft = _Soft()
+    accession = ""  # of the record that the rows belong to
+    rows = table.rows()
     subset: dict[str, str] = {}
     for row in rows:
         key, _, value = (part.strip() for part in " ".join(row.cells).partition("="))
@@ -185,21 +194,24 @@ def _read_soft(table: Table, with_values: bool = True) -> _Soft:
 
 
 def has_values(table: Table) -> bool:
-    """Of a series matrix. That of a sequencing series has a header and no rows."""
+    """Say whether a series matrix has data. That of a sequencing series has a header and no rows."""
     begin = _matrix_header(table)[1]
     rows = _until_end(table, (row for row in table.rows() if row.line > begin.line), begin) if begin else iter(())
     return len(list(islice(rows, 2))) == 2
 
 
 def soft_platforms(table: Table) -> dict[str, Columns]:
+    """Read the table of each platform in a SOFT file."""
     return _read_soft(table, with_values=False).platforms
 
 
 def geo_characteristics(table: Table) -> Grid:
+    """Read the sample table of a SOFT file or a series matrix."""
     return _sheet(table, _read_soft(table, with_values=False).samples) if is_soft(table) else _matrix_header(table)[0]
 
 
 def geo_grid(table: Table) -> Grid:
+    """Read the values of a SOFT file or a series matrix, with its sample table."""
     if not is_soft(table):
         sheet, begin = _matrix_header(table)
         return _embedded_grid(table, begin, 1, sheet)

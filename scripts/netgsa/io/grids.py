@@ -9,9 +9,13 @@ from statistics import median
 from netgsa.io.numbers import is_numeric
 from netgsa.io.tables import Row, Table
 
+Labels = dict[str, list[str]]  # the columns that may name the genes, by heading
+
 
 @dataclass
 class Grid:
+    """A header, and rows that are as wide as it."""
+
     table: Table
     header: Row
     rows: Callable[[], Iterator[Row]]  # each as wide as the header
@@ -25,13 +29,16 @@ class Grid:
 
     @cached_property
     def head(self) -> list[Row]:
+        """Return the first rows."""
         return list(islice(self.rows(), len(self.table.head)))
 
     def head_column(self, column: int) -> list[str]:
+        """Return one column of the first rows."""
         return [row.cells[column] for row in self.head]
 
 
 def fit_row(table: Table, row: Row, width: int, pad: bool = False) -> Row:
+    """Cut a row's empty end to this width, or with `pad` fill it up. Any other misfit is refused."""
     if len(row.cells) == width:
         return row
     if row.extent > width or (len(row.cells) < width and not pad):
@@ -44,7 +51,7 @@ def fit_row(table: Table, row: Row, width: int, pad: bool = False) -> Row:
 
 
 def grid_under(table: Table, header: Row, pad: bool = False) -> Grid:
-    """The rows below `header`, without comments. With `pad`, a row may leave out its last cells."""
+    """Take the rows below `header`, without comments. With `pad`, a row may leave out its last cells."""
     below = [row for row in table.head if row.line > header.line and not row.is_comment]
     names = header.cells[: header.extent]
     start = names.index(header.first)
@@ -57,12 +64,14 @@ def grid_under(table: Table, header: Row, pad: bool = False) -> Grid:
             if row.line > header.line and not (row.is_comment and row.filled < len(names) / 2 + 1):
                 yield fit_row(table, row, len(names), pad)
 
-    names = [name.lstrip("# ") if at == start and name.startswith("#") else name for at, name in enumerate(names)]
+    names = [
+        name.lstrip("# ") if column == start and name.startswith("#") else name for column, name in enumerate(names)
+    ]
     return Grid(table, Row(header.line, names), rows, shifted)
 
 
 def first_full_row(table: Table) -> Row:
-    """The header by its shape: titles and comments above it fill few cells."""
+    """Find the header by its shape: titles and comments above it fill few cells."""
     typical = median(row.filled for row in table.head[len(table.head) // 2 :])
     for row, following in zip(table.head, [*table.head[1:], None]):
         if row.is_comment:
@@ -74,6 +83,6 @@ def first_full_row(table: Table) -> Row:
 
 
 def grid_of(table: Table, line: int, columns: dict[str, list[str]]) -> Grid:
-    """A grid of values that a file holds in some other shape, near `line`."""
+    """Make a grid of values that a file holds in some other shape, near `line`."""
     rows = [Row(line, list(cells)) for cells in zip(*columns.values())]
     return Grid(table, Row(line, list(columns)), lambda: iter(rows))

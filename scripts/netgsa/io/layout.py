@@ -20,11 +20,14 @@ from netgsa.runtime.journal import Journal
 # Columns that describe a gene, although they may hold numbers.
 _ANNOTATIONS = {"chr", "chromosome", "start", "end", "strand", "length", "width", "description", "name", "id"}
 _ANNOTATIONS |= {"geneid", "entrez", "entrezid", "entrezgeneid", "genelength", "genename", "symbol"}
+_NEARLY_ALL = 0.9
 _LABEL_COLUMNS = 10  # how far to look for the sample names of a transposed table
 
 
 @dataclass
 class Layout:
+    """The samples of an expression table, and which columns hold what."""
+
     grid: Grid
     samples: list[str]
     sample_columns: list[int] | None  # None where the samples are the rows
@@ -32,17 +35,20 @@ class Layout:
 
 
 def _without_second_header(grid: Grid, journal: Journal) -> Grid:
-    """Firehose and others give each column's unit, in words, under its name."""
+    """Skip the row in which Firehose and others give each column's unit, in words, under its name."""
     second, later = grid.head[0], grid.head[1:]
-    numeric = [at for at in range(1, len(second.cells)) if any(is_number(row.cells[at]) for row in later[:5])]
-    words = sum(not is_missing(second.cells[at]) for at in numeric)
-    if len(numeric) < 3 or words < len(numeric) / 2 or any(is_number(second.cells[at]) for at in numeric):
+    numeric = [
+        column for column in range(1, len(second.cells)) if any(is_number(row.cells[column]) for row in later[:5])
+    ]
+    words = sum(not is_missing(second.cells[column]) for column in numeric)
+    if len(numeric) < 3 or words < len(numeric) / 2 or any(is_number(second.cells[column]) for column in numeric):
         return grid
     journal.notes.append(f"Took line {second.line}, with {second.cells[numeric[-1]][:40]!r}, for a second header row.")
     return _without_second_header(replace(grid, rows=lambda: islice(grid.rows(), 1, None)), journal)
 
 
 def expression_grid(table: Table, sheet: Sheet | None, journal: Journal) -> Grid:
+    """Find the header and the rows of an expression table of any format."""
     if is_gct(table):
         return gct_grid(table)
     if is_soft(table) or is_series_matrix(table):
@@ -65,7 +71,9 @@ def expression_grid(table: Table, sheet: Sheet | None, journal: Journal) -> Grid
 
 
 def samples_in_columns(grid: Grid, matched: set[str]) -> Layout:
-    names, samples, labels = grid.header.cells, list[int](), list[int]()
+    """Sort the columns into samples and labels. Those in `matched` are known to be samples."""
+    names = grid.header.cells
+    samples, labels = list[int](), list[int]()
     for column, name in enumerate(names):
         cells = grid.head_column(column)
         if not name and not any(cells):
@@ -84,45 +92,58 @@ def samples_in_columns(grid: Grid, matched: set[str]) -> Layout:
     return Layout(grid, [names[column] or f"column {column + 1}" for column in samples], samples, labels)
 
 
+def _layout_by_position(grid: Grid, n_samples: int) -> Layout:
+    """Take the samples to run whichever way there are as many of them as a CLS file has labels."""
+    layout = samples_in_columns(grid, set())
+    if len(layout.samples) == n_samples or sum(1 for _ in grid.rows()) != n_samples:
+        return layout
+    return Layout(grid, [row.cells[layout.label_columns[0]] for row in grid.rows()], None, layout.label_columns[:1])
+
+
+def _matches_down(cells: list[str], sheet: Sheet) -> int:
+    """Count the sample names in a column. They are distinct, which sets numbered samples apart from counts."""
+    return len(best_pairing(cells, sheet)[1]) if len(set(cells)) > _NEARLY_ALL * len(cells) else 0
+
+
+def _samples_in_rows(grid: Grid, sheet: Sheet, samples: list[str], column: int) -> Layout:
+    if len(samples) > 2 * len(sheet.lines):  # the rows may not all have been read
+        enforce(len(samples), "samples", grid.table.name)
+    following = grid.header.cells[column + 1 :]
+    if following and following[0].lower() in {"sample", "id", *map(str.lower, sheet.columns)}:
+        _refuse_lost_name(grid, column + 1)
+    return Layout(grid, samples, None, [column])
+
+
 def find_layout(grid: Grid, sheet: Sheet) -> Layout:
-    """Genes in rows or in columns: whichever way the sample names match."""
-    names, table = grid.header.cells, grid.table
-    across = {} if sheet.by_position else best_pairing(names, sheet)[1]
+    """Tell whether the genes are in rows or in columns, by the way in which the sample names match."""
     if sheet.by_position:
-        layout = samples_in_columns(grid, set())
-        if len(layout.samples) == len(sheet.lines) or sum(1 for _ in grid.rows()) != len(sheet.lines):
-            return layout
-        return Layout(grid, [row.cells[layout.label_columns[0]] for row in grid.rows()], None, layout.label_columns[:1])
-    convincing = len(across) > min(len(names), len(sheet.lines)) / 2
-    rows = grid.head if convincing else islice(grid.rows(), max(LIMITS["samples"], 2 * len(sheet.lines)) + 1)
+        return _layout_by_position(grid, len(sheet.lines))
+    names = grid.header.cells
+    across = best_pairing(names, sheet)[1]
+    header_convinces = len(across) > min(len(names), len(sheet.lines)) / 2
+    rows = grid.head if header_convinces else islice(grid.rows(), max(LIMITS["samples"], 2 * len(sheet.lines)) + 1)
     places = sorted({*range(min(_LABEL_COLUMNS, len(names))), grid.header.extent - 1})
-    columns = [list(cells) for cells in zip(*([row.cells[at] for at in places] for row in rows))]
-    # Sample names are distinct, which sets numbered samples apart from a column of counts.
-    down = [len(best_pairing(cells, sheet)[1]) * (len(set(cells)) > 0.9 * len(cells)) for cells in columns]
+    columns = [list(cells) for cells in zip(*([row.cells[place] for place in places] for row in rows))]
+    down = [_matches_down(cells, sheet) for cells in columns]
     best = int(np.argmax(down))
     if not across and not down[best]:
-        raise table.error(
+        raise grid.table.error(
             grid.header.line,
             f"no sample name matches {sheet.table.name}. This file has {examples(names[1:])} across and "
             f"{examples(columns[0])} down; that one has {examples(sheet.columns[id_headings(sheet)[0]])}. "
             "Use the same names in both.",
         )
-    if convincing and down[best] > 0.9 * len(columns[best]) and best == 0:
-        raise table.error(
+    if header_convinces and best == 0 and down[0] > _NEARLY_ALL * len(columns[0]):
+        raise grid.table.error(
             grid.header.line,
             f"the sample names match both the header and the first column ({examples(columns[0])}), so it is "
             "unclear which are the genes. Give the samples names that no gene has, such as S1.",
         )
-    if not convincing and down[best] > len(across):
-        if len(columns[best]) > 2 * len(sheet.lines):  # the rows may not all have been read
-            enforce(len(columns[best]), "samples", table.name)
-        following = places[best] + 1
-        if names[following:] and names[following].lower() in {"sample", "id", *map(str.lower, sheet.columns)}:
-            _refuse_lost_name(grid, following)
-        return Layout(grid, columns[best], None, [places[best]])
+    if not header_convinces and down[best] > len(across):
+        return _samples_in_rows(grid, sheet, columns[best], places[best])
     layout = samples_in_columns(grid, set(across))
     if len(across) < len(sheet.lines):
-        _refuse_lost_name(grid, min(at for at, name in enumerate(names) if name in across) - 1)
+        _refuse_lost_name(grid, min(column for column, name in enumerate(names) if name in across) - 1)
     return layout
 
 

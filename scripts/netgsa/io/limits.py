@@ -1,6 +1,7 @@
 """Sizes past which a file is refused, before memory runs out. docs/inputs.md states them."""
 
 from netgsa.errors import InputError
+from netgsa.runtime.wording import option
 
 LIMITS = {
     "genes": 1_000_000,
@@ -14,9 +15,10 @@ LIMITS = {
 
 
 def enforce(count: int, what: str, place: object) -> None:
-    if count > LIMITS[what]:
-        raise InputError(
-            f"{place}: more than {LIMITS[what]:,} {what}, which is netgsa's limit. "
-            "Check that this is the right file, or cut it down to what the comparison needs."
-            + (" If these are single cells, add them up with --pseudobulk DONOR." if what == "samples" else "")
-        )
+    """Refuse the input if this count of `what` is past its limit."""
+    if count <= LIMITS[what]:
+        return
+    remedy = "Check that this is the right file, or cut it down to what the comparison needs."
+    if what == "samples":
+        remedy += f" If these are single cells, add them up with {option('pseudobulk', 'DONOR')}."
+    raise InputError(f"{place}: more than {LIMITS[what]:,} {what}, which is netgsa's limit. {remedy}")

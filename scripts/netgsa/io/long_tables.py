@@ -13,7 +13,7 @@ from netgsa.io.samples import Sheet
 from netgsa.io.tables import Row
 from netgsa.runtime.journal import Journal
 
-_MOST_COLUMNS = 40
+_MOST_COLUMNS, _FEWEST_SAMPLES, _FEWEST_GENES = 40, 10, 3  # of a table that can be of this kind
 _FEATURE = re.compile(r"assay|olinkid|uniprot|(gene|protein|probe|feature|transcript|ensembl|entrez)\w*|\w*symbol")
 _VALUE = re.compile(r"npx|values?|counts?|expr(ession)?|abundance|intensity|tpm|fpkm|cpm|numreads")
 
@@ -23,16 +23,16 @@ def _word(heading: str) -> str:
 
 
 def _sample_column(grid: Grid, sheet: Sheet) -> int | None:
-    """The column in which each of the sample table's names stands many times."""
+    """Find the column in which each of the sample table's names stands many times."""
     if len(grid.header.cells) > _MOST_COLUMNS or sheet.by_position:
         return None
     ids = [sheet.columns[heading] for heading in id_headings(sheet)]
-    if any(len(pair_names(grid.header.cells, own)) > 2 for own in ids):
+    if any(len(pair_names(grid.header.cells, listed_names)) > 2 for listed_names in ids):
         return None
     columns = [
-        at
-        for at, name in enumerate(grid.header.cells)
-        if "sample" in name.lower() or not is_numeric(grid.head_column(at))
+        column
+        for column, name in enumerate(grid.header.cells)
+        if "sample" in name.lower() or not is_numeric(grid.head_column(column))
     ]
     seen: dict[int, set[str]] = {column: set() for column in columns}
     n_rows = 0
@@ -42,24 +42,26 @@ def _sample_column(grid: Grid, sheet: Sheet) -> int | None:
             if len(cells) <= 10 * len(sheet.lines):
                 cells.add(row.cells[column])
     matches = {
-        column: max(len(pair_names(sorted(cells), own)) for own in ids)
+        column: max(len(pair_names(sorted(cells), listed_names)) for listed_names in ids)
         for column, cells in seen.items()
-        if n_rows >= 3 * len(cells)
+        if n_rows >= _FEWEST_GENES * len(cells)
     }
     best = max(matches, key=matches.__getitem__, default=None)
-    return best if best is not None and matches[best] >= 10 else None
+    return best if best is not None and matches[best] >= _FEWEST_SAMPLES else None
 
 
 def _roles(grid: Grid, sample: int) -> tuple[list[int], int]:
-    """The columns that name the genes, and the one with the values."""
+    """Find the columns that name the genes, and the one with the values."""
     names = grid.header.cells
-    others = [at for at, name in enumerate(names) if at != sample and name]
-    features = [at for at in others if _FEATURE.fullmatch(_word(names[at]))]
-    present = {at: [cell for cell in grid.head_column(at) if not is_missing(cell)] for at in others}
-    numeric = [at for at in others if at not in features and present[at] and is_numeric(present[at])]
-    named = [at for at in numeric if _VALUE.fullmatch(_word(names[at]))]
-    values = [at for at in named if _word(names[at]) == "npx"] or named or numeric
-    text = [at for at in others if present[at] and not any(map(is_number, present[at]))]
+    others = [column for column, name in enumerate(names) if column != sample and name]
+    features = [column for column in others if _FEATURE.fullmatch(_word(names[column]))]
+    present = {column: [cell for cell in grid.head_column(column) if not is_missing(cell)] for column in others}
+    numeric = [
+        column for column in others if column not in features and present[column] and is_numeric(present[column])
+    ]
+    named = [column for column in numeric if _VALUE.fullmatch(_word(names[column]))]
+    values = [column for column in named if _word(names[column]) == "npx"] or named or numeric
+    text = [column for column in others if present[column] and not any(map(is_number, present[column]))]
     if len(values) != 1 or not (features or len(text) == 1):
         raise grid.table.error(
             grid.header.line,
@@ -70,15 +72,17 @@ def _roles(grid: Grid, sample: int) -> tuple[list[int], int]:
 
 
 def widened(grid: Grid, sheet: Sheet, journal: Journal) -> Grid:
-    """The grid itself, unless it has one value on each row."""
+    """Turn a table with one value on each row into one with a row for each gene. Any other stays as it is."""
     if (sample := _sample_column(grid, sheet)) is None:
         return grid
-    (features, value), names = _roles(grid, sample), grid.header.cells
+    features, value = _roles(grid, sample)
+    names = grid.header.cells
     columns: dict[tuple[str, int], int] = {}
     cells: dict[tuple[str, ...], dict[int, str]] = defaultdict(dict)
     lines: dict[tuple[str, ...], int] = {}
     for row in grid.rows():
-        gene, repeat = tuple(row.cells[at] for at in features), 0
+        gene = tuple(row.cells[feature] for feature in features)
+        repeat = 0
         # A sample that was measured twice gets two columns, which is refused only if it is analysed.
         while (column := columns.setdefault((row.cells[sample], repeat), len(columns))) in cells[gene]:
             repeat += 1
@@ -88,12 +92,12 @@ def widened(grid: Grid, sheet: Sheet, journal: Journal) -> Grid:
     enforce(len(columns) * len(cells), "values", grid.table.name)
     journal.notes.append(
         f"The table has one value on each row: samples in {names[sample]!r}, genes in "
-        f"{examples(names[at] for at in features)}, values in {names[value]!r}."
+        f"{examples(names[feature] for feature in features)}, values in {names[value]!r}."
     )
 
     def rows() -> Iterator[Row]:
-        for gene, own in cells.items():
-            yield Row(lines[gene], [*gene, *(own.get(column, "") for column in range(len(columns)))])
+        for gene, values in cells.items():
+            yield Row(lines[gene], [*gene, *(values.get(column, "") for column in range(len(columns)))])
 
-    header = Row(grid.header.line, [*(names[at] for at in features), *(name for name, _ in columns)])
+    header = Row(grid.header.line, [*(names[feature] for feature in features), *(name for name, _ in columns)])
     return Grid(grid.table, header, rows, n_labels=len(features))

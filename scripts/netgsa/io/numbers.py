@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netgsa.io.tables import Row, Table
+from netgsa.runtime.wording import option
 
 _MISSING = {
     "",
@@ -46,26 +47,31 @@ _FEWEST_SUSPICIOUS = 10
 
 
 def is_missing(cell: str) -> bool:
+    """Say whether the cell is one of the usual words for a missing value."""
     return cell.lower() in _MISSING
 
 
 def is_missing_trait(cell: str, among_numbers: bool = False) -> bool:
-    """In a sample table. 'Unknown' can be a category of its own, but no number."""
+    """Say whether a cell of a sample table is missing. 'Unknown' can be a category, but no number."""
     return is_missing(cell) or cell in ("-666", "-666.0") or (among_numbers and cell.lower() in ("unknown", "none"))
 
 
 class NotANumberError(ValueError):
+    """The cell in this position holds text."""
+
     def __init__(self, position: int) -> None:
         self.position = position
 
 
 @dataclass(frozen=True)
 class Notation:
+    """How a file writes its numbers."""
+
     mark: str = "."
     thousands: bool = False  # whether 1,234 (or 1.234) is known to be over a thousand
 
     def number(self, cell: str) -> float | None:
-        """NaN for a missing value, and None for text."""
+        """Read one cell: NaN for a missing value, and None for text."""
         if is_missing(cell) or cell == "None":
             return np.nan
         cell = cell.replace("−", "-")
@@ -77,6 +83,7 @@ class Notation:
         return float(cell) if _NUMBER.fullmatch(cell) else None
 
     def numbers(self, cells: list[str]) -> np.ndarray:
+        """Read a row of cells, by a fast route where none is missing."""
         text = "\t".join(cells)
         with suppress(ValueError):
             if self.mark == "." and "_" not in text:  # Python would read 1_0 as ten
@@ -93,18 +100,18 @@ POINT, _COMMA = Notation("."), Notation(",")
 
 
 def is_number(cell: str) -> bool:
-    """In either notation."""
+    """Say whether the cell is a number in either notation."""
     return not is_missing(cell) and (POINT.number(cell) is not None or _COMMA.number(cell) is not None)
 
 
 def is_numeric(cells: Iterable[str]) -> bool:
-    """Whether most of the cells that are not missing are numbers."""
+    """Say whether most of the cells that are not missing are numbers."""
     present = [is_number(cell) for cell in cells if not is_missing(cell)]
     return 2 * sum(present) >= len(present)
 
 
 def detect_notation(table: Table, rows: Iterable[Row], decimal: str) -> Notation:
-    """From the first number that can be read in one way only. The rows hold only the cells of numbers."""
+    """Tell the notation from the first number that can be read in one way only. The rows hold only numbers."""
     if decimal != "auto":
         return Notation("," if decimal == "comma" else ".", thousands=True)
     unclear, count, whole_numbers = None, 0, False
@@ -131,5 +138,5 @@ def detect_notation(table: Table, rows: Iterable[Row], decimal: str) -> Notation
     raise table.error(
         line,
         f"{cell!r} may have three decimals or a thousands separator, and no other number settles it. "
-        "Name the decimal mark with --decimal point or --decimal comma.",
+        f"Name the decimal mark with {option('decimal', 'point')} or {option('decimal', 'comma')}.",
     )

@@ -10,12 +10,15 @@ from netgsa.io.grids import Grid, first_full_row, grid_under
 from netgsa.io.limits import enforce
 from netgsa.io.tables import Row, Table
 from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import option
 
 CLS_COLUMN = "class"
 
 
 @dataclass
 class Sheet:
+    """A sample table as columns of text."""
+
     table: Table
     lines: list[int]
     columns: dict[str, list[str]]
@@ -25,21 +28,31 @@ class Sheet:
     categories: set[str] = field(default_factory=set)  # columns whose numbers are codes
     decimal: str = "auto"
 
-    def heading(self, name: str | None, option: str) -> str:
-        """The column that the user means."""
-        found = [name] if name in self.columns else [h for h in self.columns if h.lower() == (name or "").lower()]
-        found = found or [h for h in self.columns if h.lower() == f"{name} (ch2)".lower()]
-        if name is None or len(found) != 1:
+    def headings_like(self, name: str) -> list[str]:
+        """List the heading itself, or else those that differ in case, or else GEO's for the second channel."""
+        if name in self.columns:
+            return [name]
+        for spelling in (name.lower(), f"{name.lower()} (ch2)"):
+            if found := [heading for heading in self.columns if heading.lower() == spelling]:
+                return found
+        return []
+
+    def heading(self, name: str | None, setting: str) -> str:
+        """Find the column that the user named in this setting, or say which there are."""
+        found = self.headings_like(name) if name else []
+        if len(found) != 1:
             problem = f"there is no column {name!r}." if name else "which column holds the groups?"
             raise InputError(
-                f"{self.table.name}: {problem} The columns are {examples(self.columns, 30)}. Name one with {option}."
+                f"{self.table.name}: {problem} The columns are {examples(self.columns, 30)}. "
+                f"Name one with {option(setting)}."
             )
         if found[0] in self.repeated:
             raise InputError(f"{self.table.name}: two different columns are headed {name!r}. Rename one.")
-        return str(found[0])
+        return found[0]
 
 
 def sheet_of(grid: Grid) -> Sheet:
+    """Read a grid as a sample table."""
     rows: list[Row] = []
     for row in grid.rows():
         rows.append(row)
@@ -47,15 +60,15 @@ def sheet_of(grid: Grid) -> Sheet:
     if not rows:
         raise grid.table.error(grid.header.line, "no samples follow the header. Add one row for each sample.")
     sheet = Sheet(grid.table, [row.line for row in rows], {})
-    for at, heading in enumerate(grid.header.cells):
-        cells = [row.cells[at] for row in rows]
-        if (heading or any(cells)) and sheet.columns.setdefault(heading or f"column {at + 1}", cells) != cells:
+    for column, heading in enumerate(grid.header.cells):
+        cells = [row.cells[column] for row in rows]
+        if (heading or any(cells)) and sheet.columns.setdefault(heading or f"column {column + 1}", cells) != cells:
             sheet.repeated.add(heading)
     return sheet
 
 
 def _header(table: Table, column: str | None) -> Row:
-    """The fullest row that names the column, or else the first full one."""
+    """Find the fullest row that names the column, or else the first full one."""
     naming = [row for row in table.head[:50] if column and column.lower() in map(str.lower, row.cells)]
     full = first_full_row(table)
     naming = [row for row in naming if row.line <= full.line or row.filled >= full.filled]
@@ -63,6 +76,7 @@ def _header(table: Table, column: str | None) -> Row:
 
 
 def parse_samples(table: Table, journal: Journal, column: str | None) -> Sheet:
+    """Read the sample table of a file of any format, which must have this column."""
     if is_cls(table):
         labels = cls_labels(table, column)
         journal.notes.append("A CLS file has no sample names: its labels follow the order of the expression file.")
@@ -70,8 +84,8 @@ def parse_samples(table: Table, journal: Journal, column: str | None) -> Sheet:
     if is_soft(table) or is_series_matrix(table):
         grid = geo_characteristics(table)
     else:
-        own = gct_grid(table).characteristics if is_gct(table) else None
-        grid = own or grid_under(table, _header(table, column), pad=True)
+        embedded = gct_grid(table).characteristics if is_gct(table) else None
+        grid = embedded or grid_under(table, _header(table, column), pad=True)
     sheet = sheet_of(grid)
-    sheet.heading(column, "--column")
+    sheet.heading(column, "column")
     return sheet

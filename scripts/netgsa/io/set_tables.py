@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import chain
 from typing import NamedTuple
 
 from netgsa.io.numbers import is_missing
@@ -9,6 +10,7 @@ from netgsa.runtime.journal import Journal
 
 IsGene = Callable[[str], bool]
 
+_MOSTLY_DISTINCT = 0.75
 _SEPARATORS = re.compile(r"[/;,|\s]+")
 _WEIGHTED = re.compile(r"(.+?)\s*([,:])\s*[-+]?\d+(\.\d*)?(e[-+]?\d+)?", re.IGNORECASE)
 _ACCESSION = re.compile(r"GO:\d+|[a-z]{3,4}:?\d{5}|R-[A-Z]{3}-\d+|WP\d+|M\d+|\d+")
@@ -21,6 +23,8 @@ _GENE_HEADING = re.compile(r"(ncbi|entrez|ensembl|hgnc|external)?(gene|symbol)\w
 
 
 class Listed(NamedTuple):
+    """A set as a file lists it."""
+
     line: int
     name: str
     genes: list[str]
@@ -31,18 +35,18 @@ def _word(heading: str) -> str:
 
 
 def without_weight(cell: str, is_gene: IsGene) -> str:
-    """Enrichr writes TP53,1.0."""
+    """Remove the weight from a cell such as Enrichr's TP53,1.0."""
     match = _WEIGHTED.fullmatch(cell) if "," in cell or ":" in cell else None
     return match[1] if match and not is_gene(cell) and (match[2] == "," or is_gene(match[1])) else cell
 
 
 def possible_genes(cell: str) -> list[str]:
-    """All that could be a gene's name in this cell."""
+    """List all that could be a gene's name in this cell."""
     return [cell] if cell.isalnum() else [cell, cell.partition(":")[0], *_SEPARATORS.split(cell)]
 
 
 def _unpacked(cells: list[str], is_gene: IsGene) -> list[list[str]]:
-    """Each cell's genes. Cells are split where that is how the column lists them."""
+    """List each cell's genes. Cells are split where that is how the column lists them."""
     sample = [_SEPARATORS.split(cell) for cell in cells[1:200] if cell and not is_gene(cell)]
     several = sum(sum(map(is_gene, parts)) > 1 for parts in sample)
     is_ratio = all(len(parts) == 2 and "".join(parts).isdigit() for parts in sample)  # such as 12/200
@@ -56,18 +60,20 @@ def _set_columns(columns: list[list[str]]) -> list[list[str]]:
 
 
 def has_set_headings(columns: list[list[str]]) -> bool:
+    """Say whether one column is headed as sets are, and another as genes are."""
     named = _set_columns(columns)
     return bool(named) and any(_GENE_HEADING.fullmatch(_word(cells[0])) for cells in columns if cells is not named[0])
 
 
 def packs_genes(columns: list[list[str]], is_gene: IsGene) -> bool:
-    """Whether the last column holds all of a set's genes in one cell."""
+    """Say whether the last column holds all of a set's genes in one cell."""
     return len(columns) > 1 and any(len(genes) > 1 for genes in _unpacked(["", *columns[-1][:50]], is_gene))
 
 
 def repeats(cells: list[str]) -> bool:
+    """Say whether a column repeats its values, as the names of sets do in a table of pairs."""
     filled = [cell for cell in cells[2:] if cell]
-    return len(set(filled)) < 0.75 * len(filled)
+    return len(set(filled)) < _MOSTLY_DISTINCT * len(filled)
 
 
 def _is_accession(cells: list[str]) -> bool:
@@ -75,12 +81,16 @@ def _is_accession(cells: list[str]) -> bool:
 
 
 def sets_of_table(lines: list[int], columns: list[list[str]], is_gene: IsGene, journal: Journal) -> list[Listed]:
-    """Genes are in the column with the most measured ones; names under a known heading, or where they repeat."""
+    """Read the sets.
+
+    Genes are in the column with the most measured ones; names under a known heading, or where they repeat.
+    """
     named = _set_columns(columns)
     headed = [cells for cells in columns if _GENE_HEADING.fullmatch(_word(cells[0])) and cells not in named]
     readings = [(cells, _unpacked(cells, is_gene)) for cells in headed or columns[::-1]]
-    source, genes = max(readings, key=lambda own: sum(map(is_gene, {gene for cell in own[1] for gene in cell})))
-    others, named = ([cells for cells in own if cells is not source] for own in (columns, named))
+    source, genes = max(readings, key=lambda reading: sum(map(is_gene, set(chain(*reading[1])))))
+    others = [cells for cells in columns if cells is not source]
+    named = [cells for cells in named if cells is not source]
     candidates = named or [cells for cells in others if repeats(cells) and len(set(cells[1:])) > 1] or others
     names = next((cells for cells in candidates if not _is_accession(cells)), candidates[0])
     ids = next((cells for cells in named if _is_accession(cells)), names)
@@ -88,9 +98,9 @@ def sets_of_table(lines: list[int], columns: list[list[str]], is_gene: IsGene, j
     if len(columns) > 2:
         journal.notes.append(f"Took the sets from the column {names[0]!r}, and their genes from {source[0]!r}.")
     sets: dict[tuple[str, str], Listed] = {}
-    for line, name, id_, own in list(zip(lines, names, ids, genes))[has_header:]:
-        if named and is_missing(name) and is_missing(id_):  # BioMart lists the genes of no set too
+    for line, name, accession, listed_genes in list(zip(lines, names, ids, genes))[has_header:]:
+        if named and is_missing(name) and is_missing(accession):  # BioMart lists the genes of no set too
             journal.skip("set", f"line {line}", "a row of the gene-set table that names no set")
         else:
-            sets.setdefault((name, id_), Listed(line, name or id_, [])).genes.extend(own)
+            sets.setdefault((name, accession), Listed(line, name or accession, [])).genes.extend(listed_genes)
     return list(sets.values())

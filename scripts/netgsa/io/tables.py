@@ -16,6 +16,7 @@ from netgsa.io.text import detect_encoding, numbered_lines, unpacked
 from netgsa.runtime.journal import Journal
 
 HEAD_ROWS = 200
+_MOST_HEAD_CELLS, _FEWEST_HEAD_ROWS = 1_000_000, 10  # a very wide table has a shorter head
 _MOST_BROKEN_LINES = 10_000
 _QUOTED = re.compile(r'"[^"]*"')
 _PROTECTED = re.compile(r'="(.*)"|\'(.+)\'')  # how people keep a spreadsheet from converting a name
@@ -24,55 +25,67 @@ Parsed = TypeVar("Parsed")
 
 
 class Row(NamedTuple):
+    """The trimmed cells of one line."""
+
     line: int
     cells: list[str]
 
     @property
     def filled(self) -> int:
+        """Count the cells that are not empty."""
         return len(self.cells) - self.cells.count("")
 
     @property
     def extent(self) -> int:
-        """The number of cells up to the last one that is filled."""
-        return next((at for at in range(len(self.cells), 0, -1) if self.cells[at - 1]), 0)
+        """Count the cells up to the last one that is filled."""
+        return next((count for count in range(len(self.cells), 0, -1) if self.cells[count - 1]), 0)
 
     @property
     def first(self) -> str:
+        """Return the first cell that is filled."""
         return next(filter(None, self.cells), "")
 
     @property
     def is_comment(self) -> bool:
+        """Say whether the row starts with #."""
         return self.first.startswith("#")
 
 
 @dataclass
 class Table:
+    """A text file or a worksheet that can be read row by row, as often as needed."""
+
     name: str
     rows: Callable[[], Iterator[Row]]  # without the empty ones; each call starts again
     delimiter: str  # empty for a worksheet
 
     @cached_property
     def head(self) -> list[Row]:
-        rows, cells = [], 0
+        """Return the first rows, from which the format is told."""
+        rows, n_cells = [], 0
         for row in islice(self.rows(), HEAD_ROWS):
             rows.append(row)
-            if (cells := cells + len(row.cells)) > 1_000_000 and len(rows) >= 10:
+            n_cells += len(row.cells)
+            if n_cells > _MOST_HEAD_CELLS and len(rows) >= _FEWEST_HEAD_ROWS:
                 break
         return rows
 
     def all_rows(self) -> list[Row]:
-        rows, cells = [], 0
+        """Read the whole table into memory."""
+        rows, n_cells = [], 0
         for row in self.rows():
-            enforce(cells := cells + len(row.cells), "cells outside the expression table", self.name)
+            n_cells += len(row.cells)
+            enforce(n_cells, "cells outside the expression table", self.name)
             rows.append(row)
         return rows
 
     def error(self, line: int, message: str) -> InputError:
+        """Make an error that names this table and the line."""
         return InputError(f"{self.name}, {'line' if self.delimiter else 'row'} {line}: {message}")
 
 
 def _guess_delimiter(lines: list[str]) -> str:
-    """Tabs if most lines have one; else whatever splits the most lines, and the most evenly."""
+    """Choose tabs if most lines have one, and else whatever splits the most lines, and the most evenly."""
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0])):
         return declared[1]
     if lines and lines[0].startswith("^"):  # SOFT, whose header can be longer than all that is looked at
@@ -91,7 +104,7 @@ def _guess_delimiter(lines: list[str]) -> str:
 
 
 def _quoted_cells(path: Path, number: int, line: str, rest: Iterator[tuple[int, str]], delimiter: str) -> list[str]:
-    """One record, which takes more lines from `rest` while a quote is open."""
+    """Read one record, which takes more lines from `rest` while a quote is open."""
     lines = (text + "\n" for text in chain([line], (text for _, text in rest), ["\0"]))
     try:
         cells = next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
@@ -114,8 +127,14 @@ def _geo_cells(line: str, rest: Iterator[tuple[int, str]], delimiter: str) -> li
     return [cell.strip().removeprefix('"').removesuffix('"') for cell in line.split(delimiter)]
 
 
+def _unprotected(cell: str) -> str:
+    match = _PROTECTED.fullmatch(cell)
+    return (match[1] or match[2] or "") if match else cell
+
+
 def _text_rows(path: Path, encoding: str, delimiter: str) -> Iterator[Row]:
-    lines, is_soft = numbered_lines(path, encoding), None
+    lines = numbered_lines(path, encoding)
+    is_soft = None
     for number, line in lines:
         if is_soft is None and line.strip():
             is_soft = line.startswith("^")
@@ -129,7 +148,7 @@ def _text_rows(path: Path, encoding: str, delimiter: str) -> Iterator[Row]:
             cells = _quoted_cells(path, number, line.strip() if delimiter == " " else line, lines, delimiter)
         cells = list(map(str.strip, cells))
         if '="' in line or "'" in line:
-            cells = [(match[1] or match[2] or "") if (match := _PROTECTED.fullmatch(c)) else c for c in cells]
+            cells = list(map(_unprotected, cells))
         if any(cells):
             yield Row(number, cells)
 
@@ -139,7 +158,7 @@ def _as_rows(numbered_cells: Callable[[], Iterator[tuple[int, list[str]]]]) -> I
 
 
 def open_tables(path: Path, journal: Journal) -> list[Table]:
-    """The file's one table, or a workbook's filled sheets. The content tells the format."""
+    """Open the file's one table, or a workbook's filled sheets. The content tells the format."""
     with unpacked(path) as file:
         is_workbook = file.read(4) == b"PK\x03\x04"
     if is_workbook:
@@ -163,17 +182,17 @@ def read_table(path: Path, parse: Callable[[Table, Journal], Parsed], journal: J
     tables = open_tables(path, journal)
     if len(tables) == 1:
         return parse(tables[0], journal)
-    fitting, errors = {}, []
+    fitting, errors = [], []
     for table in tables:
         try:
-            fitting[table.name] = parse(table, own := Journal()), own
+            parse(table, Journal())
+            fitting.append(table)
         except InputError as error:
             errors.append(str(error))
     if not fitting:
         raise InputError("\n".join([f"{path}: none of its sheets can be used.", *errors]))
     if len(fitting) > 1:
-        sheets = examples(name.rpartition(", sheet ")[2] for name in fitting)
+        sheets = examples(table.name.rpartition(", sheet ")[2] for table in fitting)
         raise InputError(f"{path}: the sheets {sheets} could each be meant. Save the right one as its own file.")
-    [(name, (parsed, own))] = fitting.items()
-    journal.extend(Journal([f"Read {name.removeprefix(f'{path.parent}/')}: no other sheet fits."]), own)
-    return parsed
+    journal.notes.append(f"Read {fitting[0].name.removeprefix(f'{path.parent}/')}: no other sheet fits.")
+    return parse(fitting[0], journal)

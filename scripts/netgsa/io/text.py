@@ -38,7 +38,7 @@ _RESAVE = "Save it as TSV, CSV or xlsx."
 
 @contextmanager
 def unpacked(path: Path) -> Iterator[IO[bytes]]:
-    """The file's bytes, gunzipped if need be."""
+    """Open the file's bytes, gunzipped if need be."""
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: this is a folder or a pipe. Name a file.")
@@ -51,6 +51,7 @@ def unpacked(path: Path) -> Iterator[IO[bytes]]:
 
 
 def is_hdf5(path: Path) -> bool:
+    """Say whether the file starts as HDF5 does."""
     with unpacked(path) as file:
         return file.read(4) == b"\x89HDF"
 
@@ -63,13 +64,15 @@ def _marked_encoding(path: Path, start: bytes) -> str | None:
         if start.startswith(mark):
             return encoding
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if start[offset::2].count(0) > 0.4 * len(start) and start[1 - offset :: 2].count(0) < 0.05 * len(start):
+        # In Latin text, nearly every high byte is 0, and hardly any low byte.
+        high_zeros, low_zeros = start[offset::2].count(0), start[1 - offset :: 2].count(0)
+        if high_zeros > 0.4 * len(start) and low_zeros < 0.05 * len(start):
             return encoding
     return None
 
 
 def detect_encoding(path: Path) -> str:
-    """Reads the whole file once, so that damage and excess size show before anything is parsed."""
+    """Find the encoding by reading the whole file, so that damage and excess size show before it is parsed."""
     with unpacked(path) as file:
         enforce(path.stat().st_size, "bytes unpacked", path)
         block = file.read(_BLOCK)
@@ -96,7 +99,7 @@ def detect_encoding(path: Path) -> str:
 
 
 def numbered_lines(path: Path, encoding: str) -> Iterator[tuple[int, str]]:
-    """Lines without their endings, whichever those are."""
+    """Yield the lines without their endings, whichever those are."""
     with unpacked(path) as file:
         start = file.read(_BLOCK).decode(encoding, "replace").lstrip("\ufeff")
     # GEO ends its lines with a line feed, and lets carriage returns into its text.

@@ -31,11 +31,14 @@ def _text(value: object) -> str:
 
 
 class Worksheet(NamedTuple):
+    """A sheet's filled rows, each packed into one string."""
+
     name: str
     packed: list[tuple[int, str]]
     width: int
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Yield each row's number and its cells."""
         for number, text in self.packed:
             cells = text.split(_SEPARATOR)
             yield number, cells + [""] * (self.width - len(cells))
@@ -53,6 +56,7 @@ def _read(path: Path, sheet: Any) -> Worksheet:
 
 
 def worksheets(path: Path) -> list[Worksheet]:
+    """Read all sheets of a workbook."""
     with unpacked(path) as file:
         content = file.read(LIMITS["bytes unpacked"] + 1)
     enforce(len(content), "bytes unpacked", path)

@@ -30,27 +30,27 @@ _LOCK_PATIENCE = 0.5  # seconds; the jobs of a run that was just killed take a m
 
 
 class OutputFolder:
+    """The folder that a user gets, with the work folder inside it."""
+
     def __init__(self, path: Path) -> None:
         self.path, self.work = path, path / WORK_FOLDER
         self._manifest = self.work / "published.json"
         self.lock: int | None = None
 
     def _published(self) -> dict[str, list[str]]:
-        """For each result file, the checksums of the versions that netgsa put there."""
+        """Return, for each result file, the checksums of the versions that netgsa put there."""
         try:
             return json.loads(self._manifest.read_bytes())
         except (FileNotFoundError, NotADirectoryError, ValueError):
             return {}
 
     def acquire(self) -> None:
-        """The system frees the lock when the run's last process ends, however it ends."""
+        """Lock the folder. The system frees the lock when the run's last process ends, however it ends."""
         if self.lock is not None:
             return
         self.work.mkdir(parents=True, exist_ok=True)
-        lock, deadline = (
-            os.open(self.work / "lock", os.O_RDWR | os.O_CREAT, 0o666),
-            time.monotonic() + _LOCK_PATIENCE,
-        )
+        lock = os.open(self.work / "lock", os.O_RDWR | os.O_CREAT, 0o666)
+        deadline = time.monotonic() + _LOCK_PATIENCE
         while self.lock is None:
             try:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -58,18 +58,19 @@ class OutputFolder:
             except OSError as error:
                 if error.errno not in (errno.EAGAIN, errno.EACCES):
                     raise InputError(
-                        f"{self.path}: this drive has no file locks ({error}). Choose another --out."
+                        f"{self.path}: this drive has no file locks ({error}). Choose another folder for the results."
                     ) from None
                 if time.monotonic() > deadline:
                     os.close(lock)
                     raise InputError(
-                        f"{self.path} is in use by another run. Wait for it, or choose another --out."
+                        f"{self.path} is in use by another run. Wait for it, or choose another folder."
                     ) from None
                 time.sleep(0.05)
         for leftover in self.work.rglob(".partial-*"):
             leftover.unlink()
 
     def release(self) -> None:
+        """Give the lock back."""
         if self.lock is not None:
             os.close(self.lock)
             self.lock = None
@@ -79,23 +80,30 @@ class OutputFolder:
         return not target.is_symlink() and target.is_file() and sha256(target) in published.get(name, [])
 
     def refuse_to_overwrite(self, inputs: list[Path], names: Sequence[str] = (*RESULT_FILES, *FIXED_FIGURES)) -> None:
+        """Refuse to go on if a result would replace an input, or a file that netgsa did not write."""
         for folder in (self.path, self.path / FIGURES):
             if folder.exists() and not folder.is_dir():
-                raise InputError(f"{folder} is a file, where the results need a folder. Choose another --out.")
-        targets, published = [self.path / name for name in names], self._published()
+                raise InputError(
+                    f"{folder} is a file, where the results need a folder. Choose another folder for the results."
+                )
+        targets = [self.path / name for name in names]
+        published = self._published()
         for path in inputs:
             if path.resolve().is_relative_to(self.work.resolve()) or path.resolve() in map(Path.resolve, targets):
-                raise InputError(f"{path} is an input, and the run would write over it. Choose another --out.")
+                raise InputError(
+                    f"{path} is an input, and the run would write over it. Choose another folder for the results."
+                )
         for name, target in zip(names, targets):
             if os.path.lexists(target) and not self._is_ours(name, published):
                 raise InputError(
-                    f"{target} exists, and netgsa did not write it as it is. Move it, or choose another --out."
+                    f"{target} exists, and netgsa did not write it as it is. Move it, or choose another folder."
                 )
 
     def publish(self, source: Path) -> None:
         """Copy the finished results first, so that a full disk leaves the earlier ones whole."""
         figures = [f"{FIGURES}/{path.name}" for path in sorted((source / FIGURES).glob("[!.]*"))]
-        self.refuse_to_overwrite([], names := [*figures, *RESULT_FILES])
+        names = [*figures, *RESULT_FILES]
+        self.refuse_to_overwrite([], names)
         staged = {name: self.work / f".partial-{number}" for number, name in enumerate(names)}
         published = self._published()
         outdated = [name for name in published if name not in staged and self._is_ours(name, published)]

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from netgsa.results.reach import reach
+from netgsa.results.power import detectable_change
 from netgsa.results.table import ResultTables
 from netgsa.runtime.wording import counted
 
@@ -38,7 +38,7 @@ def sensitivity(results: ResultTables) -> list[str]:
             if study.design.pair
             else 1
         )
-        one_link, whole_set = reach(study.design, size, len(table), settings.alpha, noise)
+        one_link, whole_set = detectable_change(study.design, size, len(table), settings.alpha, noise)
         # Near 1, ranks cannot show a correlation's full strength, and the rule for one pair promises too much.
         one_pair = f", or that of a single pair from 0 to {one_link:.2f}" * (one_link < 0.9)
         sentences.append(

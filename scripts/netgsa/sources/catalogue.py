@@ -19,18 +19,22 @@ COLLECTIONS = {
 
 
 class RemoteFile(NamedTuple):
+    """Where a file lies on its server, and which check of `formats` it must pass."""
+
     base: str  # a key of `sources` in the configuration
     folder: str
     format: str
 
 
 class PaperStudy(NamedTuple):
+    """The groups and the files of one of the paper's studies."""
+
     groups: tuple[str, str]
     files: dict[str, str]  # by the role that each has in the conversion
 
 
 def geo_folder(accession: str) -> str:
-    """GEO shelves its records by the thousand: GSE4115 is in GSE4nnn, and GPL96 in GPLnnn."""
+    """Return a record's folder. GEO shelves by the thousand: GSE4115 is in GSE4nnn, and GPL96 in GPLnnn."""
     kind, number = accession[:3], accession[3:]
     return f"{'series' if kind == 'GSE' else 'platforms'}/{kind}{number[:-3]}nnn/{accession}"
 
@@ -76,9 +80,10 @@ PAPER_STUDIES = {
 
 
 def address(name: str, bases: Mapping[str, str]) -> str:
+    """Return the address of one of FILES, given each server's own."""
     return f"{bases[FILES[name].base].rstrip('/')}/{FILES[name].folder}/{name}"
 
 
 def collection_file(name: str) -> str | None:
-    """The file that a collection's name stands for, unless there is a file of that name."""
+    """Return the file that a collection's name stands for, unless there is a file of that name."""
     return None if Path(name).is_file() else COLLECTIONS.get(name.lower())

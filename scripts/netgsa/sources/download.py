@@ -16,6 +16,7 @@ from netgsa.io.atomic import replacing, sha256
 from netgsa.io.limits import enforce
 from netgsa.runtime.caches import cache_folder
 from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import option
 
 ATTEMPTS, TIMEOUT = 5, 60.0
 LONGEST_PAUSE, LONGEST_REQUESTED_PAUSE = 30.0, 600.0
@@ -43,7 +44,7 @@ class _PassingError(InputError):
 
 
 def _requested_pause(response: requests.Response) -> float:
-    """Retry-After holds seconds or a date."""
+    """Read Retry-After, which holds seconds or a date."""
     value = response.headers.get("Retry-After", "").strip()
     with suppress(ValueError):
         return float(value) if value.isdecimal() else parsedate_to_datetime(value).timestamp() - time.time()
@@ -51,7 +52,8 @@ def _requested_pause(response: requests.Response) -> float:
 
 
 def _refuse_failure(response: requests.Response) -> None:
-    answer, pause = f"the server answered {response.status_code} {response.reason}", _requested_pause(response)
+    answer = f"the server answered {response.status_code} {response.reason}"
+    pause = _requested_pause(response)
     if response.status_code == 404:
         raise AbsentError(answer)
     if response.status_code >= 500 or response.status_code in _WORTH_RETRYING:
@@ -119,14 +121,14 @@ def _is_whole(target: Path, stamp: Path, check: Check) -> bool:
     return True
 
 
-def cached(address: str, shelf: str, check: Check, option: str, journal: Journal) -> Path:
-    """The file in the user's cache, fetched if it is not there or is damaged."""
+def cached(address: str, shelf: str, check: Check, setting: str, journal: Journal) -> Path:
+    """Return the file in the user's cache, and fetch it first if it is not there or is damaged."""
     folder = cache_folder(f"{shelf}/{hashlib.sha256(address.encode()).hexdigest()[:12]}")
     target, stamp = folder / address.rpartition("/")[2], folder / ".sha256"
     if not _is_whole(target, stamp, check):
         if target.exists():
             journal.notes.append(f"The cached copy of {target.name} was damaged, so it is fetched again.")
-        record = obtain(address, target, check, f"Download it another way, and pass it as {option}.")
+        record = obtain(address, target, check, f"Download it another way, and pass it as {option(setting)}.")
         with replacing(stamp) as temporary:
             temporary.write_text(str(record["sha256"]))
     journal.notes.append(f"{address} is kept as {target}.")

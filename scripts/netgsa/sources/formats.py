@@ -17,6 +17,7 @@ DRUG_COLUMNS = ("CCLE Cell Line Name", "Compound", "ActArea")
 
 
 def table_of(path: Path) -> Table:
+    """Open a file's first table."""
     return open_tables(path, Journal())[0]
 
 

@@ -10,6 +10,7 @@ from netgsa.errors import InputError, examples
 from netgsa.io.geo_formats import geo_characteristics, has_values
 from netgsa.io.samples import Sheet, sheet_of
 from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import option
 from netgsa.sources.catalogue import geo_folder
 from netgsa.sources.download import TIMEOUT, AbsentError, cached
 from netgsa.sources.formats import CHECKS, table_of
@@ -24,38 +25,37 @@ def _platforms_listed(folder: str, series: str) -> list[str]:
 
 
 def _matrix(folder: str, series: str, platform: str | None, journal: Journal) -> Path:
-    """Only a series with several platforms has their names in its files' names."""
+    """Fetch the series matrix. Only a series with several platforms has their names in its files' names."""
     for name in [f"{series}-{platform}", series] if platform else [series]:
         try:
-            return cached(f"{folder}/{name}_series_matrix.txt.gz", "geo", CHECKS["matrix"], "--expression", journal)
+            return cached(f"{folder}/{name}_series_matrix.txt.gz", "geo", CHECKS["matrix"], "expression", journal)
         except AbsentError as error:
             absent = error
     if platforms := _platforms_listed(folder, series):
-        raise InputError(f"{series} has the platforms {', '.join(platforms)}. Choose one with --platform.")
-    raise InputError(f"{absent} Check the accession; a series with several platforms needs --platform.")
+        raise InputError(f"{series} has the platforms {', '.join(platforms)}. Choose one with {option('platform')}.")
+    raise InputError(f"{absent} Check the accession; a series with several platforms needs {option('platform')}.")
 
 
 def fetch_series(series: str, platform: str | None, base: str, journal: Journal) -> tuple[Path, Sheet, bool]:
-    """The series matrix, its sample table, and whether it holds values."""
+    """Fetch a series matrix. Also return its sample table, and whether it holds values."""
     series, platform = series.upper(), platform and platform.upper()
     if not re.fullmatch(r"GSE\d+", series) or (platform and not re.fullmatch(r"GPL\d+", platform)):
         raise InputError(
             f"{examples(filter(None, [series, platform]))}: write a series as GSE4115, a platform as GPL96."
         )
     matrix = _matrix(f"{base.rstrip('/')}/{geo_folder(series)}/matrix", series, platform, journal)
-    sheet = sheet_of(geo_characteristics(table := table_of(matrix)))
-    if (
-        platform
-        and platform not in matrix.name
-        and (own := set(sheet.columns.get("platform_id", [platform]))) != {platform}
-    ):
-        raise InputError(f"{series} is on {', '.join(sorted(own))}, not on {platform}. Leave out --platform.")
+    table = table_of(matrix)
+    sheet = sheet_of(geo_characteristics(table))
+    platforms = sorted(set(sheet.columns.get("platform_id", ())))
+    if platform and platform not in matrix.name and platforms not in ([], [platform]):
+        raise InputError(f"{series} is on {', '.join(platforms)}, not on {platform}. Leave out {option('platform')}.")
     return matrix, sheet, has_values(table)
 
 
 def fetch_annotation(series: str, sheet: Sheet, base: str, journal: Journal) -> Path | None:
-    """GEO's own, or else the submitter's table. None where there is neither."""
-    platform, series = sheet.columns.get("platform_id", [""])[0], series.upper()
+    """Fetch GEO's own annotation, or else the submitter's table. None stands for neither."""
+    platform = sheet.columns.get("platform_id", [""])[0]
+    series = series.upper()
     # The series' family file comes before the platform's, which holds every sample ever measured on it.
     places = [
         f"{geo_folder(platform)}/annot/{platform}.annot.gz",
@@ -65,7 +65,7 @@ def fetch_annotation(series: str, sheet: Sheet, base: str, journal: Journal) -> 
     for place in places if re.fullmatch(r"GPL\d+", platform) else []:
         with suppress(AbsentError):
             check = CHECKS["annotation" if place is places[0] else "family"]
-            path = cached(f"{base.rstrip('/')}/{place}", "geo", check, "--annotation", journal)
+            path = cached(f"{base.rstrip('/')}/{place}", "geo", check, "annotation", journal)
             if place is places[0]:
                 return path
             if any(row.first.lower() == "!platform_table_begin" for row in table_of(path).rows()):
@@ -73,6 +73,6 @@ def fetch_annotation(series: str, sheet: Sheet, base: str, journal: Journal) -> 
                 return path
             break
     journal.notes.append(
-        f"GEO has no annotation for the platform {platform!r}. If the ids are probes, add --annotation."
+        f"GEO has no annotation for the platform {platform!r}. If the ids are probes, add {option('annotation')}."
     )
     return None

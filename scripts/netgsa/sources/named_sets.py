@@ -7,7 +7,7 @@ from netgsa.sources.formats import CHECKS
 
 
 def fetch_collection(name: str, base: str, journal: Journal) -> str:
-    """The path of the named collection in the cache. Any other name, and that of a file, comes back as it is."""
+    """Return the path of the named collection in the cache. Any other name comes back as it is."""
     if not (file := collection_file(name)):
         return name
-    return str(cached(address(file, {"msigdb": base}), "msigdb", CHECKS["gmt"], "--gene-sets", journal))
+    return str(cached(address(file, {"msigdb": base}), "msigdb", CHECKS["gmt"], "gene_sets", journal))

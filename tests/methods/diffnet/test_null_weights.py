@@ -59,7 +59,8 @@ def test_four_moments_keep_the_tail(densities, factors):
 
 
 def test_four_moments_keep_the_tail_on_real_data(shared):
-    from netgsa.cleaning.ingest import StudyFiles, read_study
+    from netgsa.cleaning.ingest import read_study
+    from netgsa.cleaning.request import StudyFiles
     from netgsa.methods.diffnet.preparation import scale
     from netgsa.settings import Settings
 

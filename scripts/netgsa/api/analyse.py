@@ -21,13 +21,14 @@ from netgsa.api.arguments import (
     wrong_type,
 )
 from netgsa.api.result import Result
-from netgsa.cleaning.assemble import assemble
 from netgsa.cleaning.ingest import read_annotation
-from netgsa.cleaning.matrices import measure
+from netgsa.cleaning.pipeline import clean
 from netgsa.cleaning.request import Request, as_texts, parse_subset
 from netgsa.errors import InputError
+from netgsa.io.anndata_input import matrix_source
 from netgsa.io.atomic import sha256
 from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import for_python_callers
 from netgsa.runtime.workload import available_cores
 from netgsa.settings import FEWEST_CELLS, Settings
 from netgsa.study import Study
@@ -41,19 +42,24 @@ def make_study(
     settings: Settings,
     annotation: FilePath | None = None,
 ) -> Study:
-    journal, matrix = Journal(), as_matrix(expression)
+    """Clean a DataFrame or an AnnData as the command cleans a file."""
+    journal = Journal()
+    matrix = as_matrix(expression)
     sets, paths = as_gene_sets(gene_sets, journal)
-    for layer in list(matrix.layers.values())[:1]:
-        refuse_transposed("expression", matrix.samples.index[:100_000], layer.genes.index, sets)
+    if matrix.layers:
+        genes = next(iter(matrix.layers.values())).genes.index
+        refuse_transposed("expression", matrix.samples.index[:100_000], genes, sets)
     if annotation is not None and not isinstance(annotation, str | os.PathLike):
         raise wrong_type("annotation", annotation, "Pass the path of a file, or rename the genes before the call.")
-    data, table = measure(matrix, as_sheet(samples, expression), request, journal), annotation and os.fspath(annotation)
-    study = assemble(data, sets, read_annotation(table or None, data, None, journal), settings, journal)
-    study.checksums = [[Path(path).name, sha256(path)] for path in [*paths, table] if path]
+    annotation_path = os.fspath(annotation) if annotation else None
+    source = matrix_source(matrix, as_sheet(samples, expression), request.layer, journal)
+    study = clean(source, sets, read_annotation(annotation_path, None, journal), request, settings, journal)
+    study.checksums = [[Path(path).name, sha256(path)] for path in [*paths, annotation_path] if path]
     return study
 
 
 @suggesting
+@for_python_callers()
 def analyse(
     expression: Any,
     gene_sets: GeneSetsLike,
@@ -171,8 +177,7 @@ def analyse(
         exact=exact,
         thinning=thinning,
     )
-    with running.in_pythons_words():
-        study = make_study(expression, gene_sets, samples, request, settings, annotation)
+    study = make_study(expression, gene_sets, samples, request, settings, annotation)
     for warning in study.journal.warnings:  # before the wait, since they may call for another run
         running.warn(warning)
     results = running.run(study, settings, cores or available_cores(), progress)

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from netgsa.api import running
+from netgsa.api.analyse import analyse
 from netgsa.api.arguments import (
     GeneSetsLike,
     as_gene_sets,
@@ -16,9 +18,9 @@ from netgsa.api.arguments import (
     refuse_unknown,
     wrong_type,
 )
-from netgsa.api.one_matrix import analyse
 from netgsa.errors import InputError, WrongTypeError, examples
-from netgsa.io.annotated import as_decimals, of_frame
+from netgsa.io.anndata_input import of_frame
+from netgsa.io.layers import as_decimals
 from netgsa.results.table import ResultTables
 from netgsa.runtime.journal import Journal
 from netgsa.settings import Settings
@@ -29,7 +31,8 @@ _GROUP = "x or y"
 def _numeric(frame: pd.DataFrame, name: str) -> pd.DataFrame:
     if not isinstance(frame, pd.DataFrame) or frame.empty:
         raise WrongTypeError(f"{name} is empty or no DataFrame. Pass a DataFrame of samples × genes.")
-    samples, genes = pd.Index(map(str, frame.index)), pd.Series([str(gene).strip() for gene in frame.columns])
+    samples = pd.Index(map(str, frame.index))
+    genes = pd.Series([str(gene).strip() for gene in frame.columns])
     if samples.has_duplicates:
         raise InputError(f"{name} repeats the samples {examples(samples[samples.duplicated()])}. Name each once.")
     values = as_decimals(of_frame(frame, name).layer(None).matrix)
@@ -38,7 +41,7 @@ def _numeric(frame: pd.DataFrame, name: str) -> pd.DataFrame:
 
 
 def _refuse_shared_samples(both: pd.DataFrame, n_x: int) -> None:
-    """A row's name alone says nothing: both frames may simply count their rows."""
+    """Refuse rows that x and y share in name and values. A name alone says nothing: both may count their rows."""
     hashes = pd.util.hash_pandas_object(both)
     shared = hashes.index[:n_x][hashes[:n_x].isin(hashes[n_x:])]
     if len(shared) and 2 * len(shared) < len(both):
@@ -46,7 +49,7 @@ def _refuse_shared_samples(both: pd.DataFrame, n_x: int) -> None:
 
 
 def _sample_table(names: pd.Index, n_x: int, covariates: Any) -> pd.DataFrame:
-    groups = pd.DataFrame({_GROUP: ["x"] * n_x + ["y"] * (len(names) - n_x)}, names)
+    groups = pd.DataFrame({_GROUP: np.repeat(["x", "y"], [n_x, len(names) - n_x])}, names)
     if covariates is None:
         return groups.set_axis(groups[_GROUP] + " " + names) if names.has_duplicates else groups
     if not isinstance(covariates, pd.DataFrame):
@@ -61,7 +64,7 @@ def _sample_table(names: pd.Index, n_x: int, covariates: Any) -> pd.DataFrame:
 
 
 def _unseen_in_table(results: ResultTables, transform: str) -> Iterator[str]:
-    """A bare table has no place for these."""
+    """Yield the warnings that a bare table has no place for."""
     if transform == "auto" and (chosen := results.study.transform) != "none":
         yield f"The values look unlogged, and got the transform {chosen!r}. To keep them, pass transform='none'."
     if untested := [name for kind, name, _ in results.study.journal.skipped if kind == "set"]:

@@ -12,7 +12,7 @@ POWER = 0.8
 _CANDIDATES = np.linspace(0.01, 0.99, 99)
 
 
-class Reach(NamedTuple):
+class DetectableChange(NamedTuple):
     """The correlation that genes must gain, from none, for their set to be found with a chance of POWER."""
 
     one_link: float
@@ -31,7 +31,7 @@ def _shared_noise(correlation: np.ndarray, n_genes: int) -> np.ndarray:
     return 2 * ((1 + (n_genes - 1) * correlation) / (1 + correlation)) ** 2 / (n_genes * (n_genes - 1))
 
 
-def reach(design: Design, n_genes: int, n_sets: int, alpha: float, noise: float = 1.0) -> Reach:
+def detectable_change(design: Design, n_genes: int, n_sets: int, alpha: float, noise: float = 1.0) -> DetectableChange:
     """For the only changed set. `noise` is the mean z² under random labellings, which pairs lower."""
     contrast, weights, pattern = design.contrast(), design.weights(), hardest_pattern(design)
     rows, pairs, level = len(contrast), n_genes * (n_genes - 1) / 2, alpha / n_sets / len(CHANGES)
@@ -45,4 +45,4 @@ def reach(design: Design, n_genes: int, n_sets: int, alpha: float, noise: float 
     pooled_noise = _shared_noise(by_group @ weights / weights.sum(), n_genes)
     bar = np.hypot(special.chdtri(pairs * rows, level) / pairs - rows, pooled_noise * special.chdtri(rows, level))
     enough = np.arctanh(_CANDIDATES) * signal - special.ndtri(POWER) * np.sqrt(own_noise) >= np.sqrt(bar)
-    return Reach(float(np.tanh(one_link)), float(_CANDIDATES[enough].min(initial=1.0)))
+    return DetectableChange(float(np.tanh(one_link)), float(_CANDIDATES[enough].min(initial=1.0)))

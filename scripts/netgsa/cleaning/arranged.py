@@ -1,0 +1,19 @@
+"""The samples once their design is known."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from netgsa.design import Design
+
+
+@dataclass
+class Samples:
+    """The samples that will be analysed, in the design's order."""
+
+    source: str  # the name of the expression data
+    names: list[str]
+    columns: np.ndarray  # each one's position in the selection
+    traits: dict[str, list[str]]
+    design: Design
+    flagged: set[str] = field(default_factory=set)  # those that a check has named

@@ -1,0 +1,58 @@
+"""The steps from opened inputs to a Study, in their order. Files, DataFrames and AnnData all come through here."""
+
+from netgsa.cleaning.assembly import assemble
+from netgsa.cleaning.comparison import resolve_comparison
+from netgsa.cleaning.gaps import samples_with_values
+from netgsa.cleaning.gene_filters import filter_genes
+from netgsa.cleaning.gene_rows import one_row_each
+from netgsa.cleaning.persons import warn_of_persons
+from netgsa.cleaning.probe_mapping import Annotation, name_rows
+from netgsa.cleaning.pseudobulk import add_up_cells
+from netgsa.cleaning.request import Request
+from netgsa.cleaning.sample_checks import check_samples, warn_of_cells
+from netgsa.cleaning.scale import choose_transform, on_log_scale
+from netgsa.cleaning.selection import select_samples
+from netgsa.cleaning.set_members import match_sets, sets_to_test
+from netgsa.cleaning.study_design import make_design
+from netgsa.io.gene_sets import GeneSets
+from netgsa.io.source import ExpressionSource
+from netgsa.runtime.journal import Journal
+from netgsa.settings import Settings
+from netgsa.study import Study
+
+
+def clean(
+    source: ExpressionSource,
+    gene_sets: GeneSets,
+    annotation: Annotation | None,
+    request: Request,
+    settings: Settings,
+    journal: Journal,
+) -> Study:
+    """Make the study that will be tested, and tell the journal all that is decided on the way."""
+    # Which samples
+    comparison = resolve_comparison(request, source.sheet, journal)
+    if request.pseudobulk:
+        source, comparison = add_up_cells(source, comparison, request, journal)
+    selection = select_samples(source, comparison, journal)
+
+    # What their rows and values are
+    rows = name_rows(source.read(selection.positions), selection, gene_sets, annotation, journal)
+    warn_of_cells(rows.values, selection.names, journal)
+    transform = choose_transform(rows.values, request.transform, source, journal)
+    sets = match_sets(gene_sets, rows.genes, journal)
+
+    # The design
+    complete = samples_with_values(rows, sets.genes, selection, journal)
+    samples = make_design(selection, complete, settings, journal)
+    warn_of_persons(samples, journal)
+
+    # One row of log values for each gene
+    genes = one_row_each(rows, samples, transform, journal)
+    genes = on_log_scale(genes, transform, samples, settings, journal)
+    genes = filter_genes(genes, sets.genes, samples.design, journal)
+
+    # What can be tested
+    members = sets_to_test(sets, genes, samples, settings, journal)
+    check_samples(genes.values, samples, journal)
+    return assemble(genes, samples, sets, members, transform, settings, journal)

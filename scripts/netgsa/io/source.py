@@ -1,0 +1,36 @@
+"""Expression data of any format, as the cleaning takes it: the samples' names first, their values on request."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from netgsa.io.geo_formats import Columns
+from netgsa.io.grids import Labels
+from netgsa.io.samples import Sheet
+
+if TYPE_CHECKING:
+    from netgsa.io.layers import LayeredMatrix
+
+
+@dataclass
+class Measurements:
+    """The rows of the expression data, for the samples that were asked for."""
+
+    labels: Labels
+    values: np.ndarray  # rows × samples
+    platform_tables: dict[str, Columns] = field(default_factory=dict)  # the file's own probe annotations
+    platforms: set[str] = field(default_factory=set)  # those of the samples, by the file's own word
+
+
+@dataclass
+class ExpressionSource:
+    """An opened file, DataFrame or AnnData, with the sample table that goes with it."""
+
+    name: str
+    samples: list[str]
+    sheet: Sheet
+    read: Callable[[list[int]], Measurements]  # takes positions in `samples`
+    as_cells: "Callable[[], tuple[LayeredMatrix, Labels | None]] | None" = None  # for adding up; any labels of its own
+    holds_counts: bool = False  # known for certain, so that the scale need not be guessed
