@@ -6,7 +6,10 @@ SMALLEST_QUANTILE = 0.05
 
 
 def benjamini_hochberg(p_values: np.ndarray) -> np.ndarray:
-    """Missing values stay missing and do not count. (SciPy's has no such rule, and takes a second to load.)"""
+    """Adjust for the false discovery rate.
+
+    Missing values stay missing and do not count. (SciPy's function has no such rule, and takes a second to load.)
+    """
     order = np.argsort(p_values, kind="stable")[: np.count_nonzero(~np.isnan(p_values))]
     scaled = p_values[order] * (len(order) / np.arange(1, len(order) + 1))
     adjusted = np.full(len(p_values), np.nan)
@@ -15,14 +18,14 @@ def benjamini_hochberg(p_values: np.ndarray) -> np.ndarray:
 
 
 def meinshausen(p_values: np.ndarray) -> np.ndarray:
-    """The quantile rule of Meinshausen, Meier and Bühlmann (2009), down each column."""
+    """Apply the quantile rule of Meinshausen, Meier and Bühlmann (2009) down each column."""
     levels = np.arange(1, len(p_values) + 1) / len(p_values)
     ratios = (np.sort(p_values, axis=0) / levels[:, None])[levels > SMALLEST_QUANTILE]
     return np.minimum(1.0, (1.0 - np.log(SMALLEST_QUANTILE)) * ratios.min(axis=0))
 
 
 def aggregate_splits(p_values: np.ndarray, rule: str) -> np.ndarray:
-    """One q for each column of splits × sets: adjust within each split, then combine the splits."""
+    """Give each column of splits × sets one q: adjust within each split, then combine the splits."""
     if not len(p_values):
         return np.full(p_values.shape[1], np.nan)
     adjusted = np.array([benjamini_hochberg(split) for split in p_values])

@@ -9,6 +9,8 @@ from netgsa.runtime.journal import Journal
 
 @dataclass
 class Prepared:
+    """Both tests' inputs in one record."""
+
     x: np.ndarray
     y: np.ndarray
     scores: np.ndarray
@@ -21,12 +23,16 @@ class Prepared:
 
 @dataclass
 class Screened:
+    """The graphs of DiffNet's first halves."""
+
     tasks: np.ndarray  # rows of (split, set)
     graphs: list[np.ndarray]  # each task's three graphs as packed bits
 
 
 @dataclass
 class Permuted:
+    """The outcomes of the first permutation test."""
+
     sets: np.ndarray
     p: np.ndarray
     permutations: np.ndarray
@@ -37,5 +43,7 @@ class Permuted:
 
 @dataclass
 class Background:
+    """The effects of random sets."""
+
     sizes: np.ndarray
     effects: np.ndarray  # sizes × random sets

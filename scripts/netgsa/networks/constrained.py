@@ -24,6 +24,8 @@ MAX_SWEEPS = 5000
 
 
 class Fit(NamedTuple):
+    """A Gaussian model on one graph."""
+
     covariance: np.ndarray
     precision: np.ndarray
     log_determinant: float  # of the covariance
@@ -33,7 +35,7 @@ class Fit(NamedTuple):
 def _regress_on_neighbours(
     estimate: np.ndarray, graph: np.ndarray, gene: int, coefficients: np.ndarray, work: Workspace
 ) -> float:
-    """Least squares under the current estimate. Returns the residual variance, or 0 if singular."""
+    """Solve least squares under the current estimate. Return the residual variance, or 0 if singular."""
     fitted, neighbours, block, beta, _, _ = work
     count = 0
     for k in range(len(graph)):
@@ -95,7 +97,7 @@ def _fit_correlations(moments: np.ndarray, graph: np.ndarray, estimate: np.ndarr
 
 
 def constrained_fit(moments: np.ndarray, graph: np.ndarray) -> Fit:
-    """Raises ConvergenceError when the graph is too dense for the data, or a gene is zero throughout."""
+    """Fit the model. Raise ConvergenceError if the graph is too dense for the data, or a gene is zero throughout."""
     estimate, precision = np.empty(moments.shape), np.empty(moments.shape)
     log_det = _fit_correlations(moments, graph, estimate, precision)
     if log_det == -np.inf:

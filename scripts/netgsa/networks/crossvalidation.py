@@ -63,13 +63,13 @@ def _best_penalty(rows: np.ndarray, losses: LossPath, full_path: bool) -> float:
 
 
 def precision_by_cv(rows: np.ndarray, full_path: bool = False) -> np.ndarray:
-    """The graphical lasso's precision matrix at the penalty with the largest held-out likelihood."""
+    """Return the graphical lasso's precision matrix at the penalty with the largest held-out likelihood."""
     penalty = _best_penalty(rows, _glasso_losses, full_path)
     return glasso.graphical_lasso(covariance(rows), penalty, zero=glasso.ZERO)
 
 
 def neighbourhoods_by_cv(rows: np.ndarray, full_path: bool = False) -> np.ndarray:
-    """Each gene's lasso coefficients, as a row, at the shared penalty with the smallest held-out error."""
+    """Return each gene's lasso coefficients, as a row, at the shared penalty with the smallest held-out error."""
     sample = covariance(rows)
     coefficients = np.zeros_like(sample)
     _regress(sample, _best_penalty(rows, _regression_losses, full_path), glasso.TOLERANCE, coefficients)

@@ -17,7 +17,7 @@ class ConvergenceError(ArithmeticError):
 
 @kernel
 def off_diagonal_size(sample: np.ndarray) -> tuple[float, float]:
-    """The mean and the largest absolute value off the diagonal."""
+    """Return the mean and the largest absolute value off the diagonal."""
     size = len(sample)
     total, largest = 0.0, 0.0
     for j in range(size):
@@ -37,7 +37,7 @@ def restart(sample: np.ndarray, ratio: float, previous: np.ndarray, estimate: np
 
 @kernel
 def cold_start(sample: np.ndarray, penalty: float, estimate: np.ndarray, coefficients: np.ndarray) -> None:
-    """A feasible, positive definite start between the sample and its diagonal."""
+    """Fill in a feasible, positive definite start between the sample and its diagonal."""
     kept = max(0.0, 1.0 - penalty / max(off_diagonal_size(sample)[1], 1e-300))
     for j in range(len(sample)):
         for k in range(len(sample)):
@@ -94,7 +94,7 @@ def solve(
 
 @kernel
 def fill_precision(estimate: np.ndarray, coefficients: np.ndarray, zero: float, precision: np.ndarray) -> int:
-    """The precision matrix that the regressions imply, with entries under `zero` cleared. Counts its edges."""
+    """Fill in the precision matrix that the regressions imply, clear entries under `zero`, and count its edges."""
     size = len(estimate)
     for j in range(size):
         residual = estimate[j, j]
@@ -114,7 +114,7 @@ def fill_precision(estimate: np.ndarray, coefficients: np.ndarray, zero: float, 
 def graphical_lasso(
     sample: np.ndarray, penalty: float, *, tolerance: float = TOLERANCE, zero: float = 0.0
 ) -> np.ndarray:
-    """The precision matrix that minimises -log det + tr(sample @ precision) + penalty * |off-diagonal|."""
+    """Return the precision matrix that minimises -log det + tr(sample @ precision) + penalty * |off-diagonal|."""
     sample = np.ascontiguousarray(sample, dtype=float)
     estimate, coefficients, precision = np.empty((3, *sample.shape))
     cold_start(sample, penalty, estimate, coefficients)

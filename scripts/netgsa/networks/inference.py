@@ -12,13 +12,14 @@ PRECISION_ESTIMATORS = {"gl-bic": precision_by_bic, "gl-cv": precision_by_cv}
 
 
 def support(precision: np.ndarray) -> np.ndarray:
+    """Return the graph of a precision matrix's non-zero entries."""
     graph = precision != 0.0
     np.fill_diagonal(graph, False)
     return graph
 
 
 def thresholded_support(precision: np.ndarray, n_rows: int) -> np.ndarray:
-    """Adaptive thresholding: keep only as many of the strongest edges as the rows can bear."""
+    """Keep only as many of the strongest edges as the rows can bear: the paper's adaptive thresholding."""
     most = n_rows * len(precision) // (2 * SAMPLES_PER_PREDICTOR)
     graph = support(precision)
     if np.count_nonzero(graph) > 2 * most:
@@ -29,7 +30,7 @@ def thresholded_support(precision: np.ndarray, n_rows: int) -> np.ndarray:
 
 
 def infer_graph(rows: np.ndarray, method: str = "gl-bic-at", full_path: bool = False) -> np.ndarray:
-    """Raises ConvergenceError where a solver fails."""
+    """Infer a graph from samples × genes by the named method. Raise ConvergenceError where a solver fails."""
     if method == "shrink":
         # SciPy's optimisers take half a second to load, in every job.
         from netgsa.networks.shrinkage import shrinkage_graph

@@ -12,7 +12,7 @@ Workspace = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np
 
 @kernel
 def workspace(size: int) -> Workspace:
-    """Room for `regress`, so that a solve allocates nothing. The first array receives the fitted values."""
+    """Make room for `regress`, so that a solve allocates nothing. The first array receives the fitted values."""
     active = np.empty(size, np.uint64)
     return np.empty(size), active, np.empty((size, size)), np.empty(size), np.empty(size), np.empty(size)
 
@@ -95,7 +95,7 @@ def regress(
 
 @kernel
 def regress_all(sample: np.ndarray, penalty: float, tolerance: float, coefficients: np.ndarray) -> bool:
-    """Every gene on all others, from their covariance. Row j of `coefficients` predicts gene j."""
+    """Regress every gene on all others, from their covariance. Row j of `coefficients` predicts gene j."""
     work = workspace(len(sample))
     converged = True
     for gene in range(len(sample)):

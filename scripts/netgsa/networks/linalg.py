@@ -42,7 +42,7 @@ def solve_factored(factor: np.ndarray, size: int, vector: np.ndarray) -> None:
 
 @inner_kernel
 def log_determinant(matrix: np.ndarray, scratch: np.ndarray) -> float:
-    """Minus infinity unless the matrix is positive definite."""
+    """Return the log determinant, or minus infinity unless the matrix is positive definite."""
     if not cholesky(matrix, len(matrix), scratch):
         return -np.inf
     total = 0.0
@@ -53,7 +53,7 @@ def log_determinant(matrix: np.ndarray, scratch: np.ndarray) -> float:
 
 @inner_kernel
 def combine_rows(matrix: np.ndarray, rows: np.ndarray, weights: np.ndarray, count: int, out: np.ndarray) -> None:
-    """out = weights[:count] @ matrix[rows[:count]]."""
+    """Set out to weights[:count] @ matrix[rows[:count]]."""
     width = len(out)
     for k in range(width):
         out[k] = 0.0
@@ -71,7 +71,7 @@ def combine_rows(matrix: np.ndarray, rows: np.ndarray, weights: np.ndarray, coun
 
 @inner_kernel
 def gather_block(matrix: np.ndarray, rows: np.ndarray, count: int, block: np.ndarray) -> None:
-    """block[:count, :count] = matrix[rows][:, rows]."""
+    """Set block[:count, :count] to matrix[rows][:, rows]."""
     for i in range(count):
         row = rows[i]
         for k in range(count):
@@ -93,7 +93,7 @@ def replace_column(matrix: np.ndarray, gene: int, values: np.ndarray) -> float:
 
 @inner_kernel
 def copy_into(source: np.ndarray, target: np.ndarray) -> None:
-    """Numba's own slice assignment is slower, and takes seconds to compile."""
+    """Copy a square matrix. Numba's own slice assignment is slower, and takes seconds to compile."""
     for j in range(len(source)):
         for k in range(len(source)):
             target[j, k] = source[j, k]

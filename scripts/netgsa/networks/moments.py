@@ -4,11 +4,12 @@ import numpy as np
 
 
 def second_moments(rows: np.ndarray) -> np.ndarray:
+    """Return the mean products of the columns, without centring them."""
     return rows.T @ rows / len(rows)
 
 
 def covariance(rows: np.ndarray) -> np.ndarray:
-    """The centred covariance. A gene that is constant in these rows gets variance 1 and no links."""
+    """Return the centred covariance. A gene that is constant in these rows gets variance 1 and no links."""
     centred = rows - rows.sum(axis=0) / len(rows)
     result = centred.T @ centred / (len(rows) - 1)
     variances = result.reshape(-1)[:: len(result) + 1]
@@ -17,7 +18,7 @@ def covariance(rows: np.ndarray) -> np.ndarray:
 
 
 def partial_correlations(precision: np.ndarray) -> np.ndarray:
-    """With a zero diagonal."""
+    """Turn a precision matrix into partial correlations, with a zero diagonal."""
     scale = 1.0 / np.sqrt(precision.diagonal())
     result = -precision * scale * scale[:, None]
     np.fill_diagonal(result, 0.0)
@@ -25,7 +26,7 @@ def partial_correlations(precision: np.ndarray) -> np.ndarray:
 
 
 def standardise(rows: np.ndarray) -> np.ndarray:
-    """Each column to mean 0 and variance 1. A constant one becomes 0."""
+    """Scale each column to mean 0 and variance 1. A constant one becomes 0."""
     rows = np.ascontiguousarray(rows)  # the order of summation must not depend on the layout
     spread = rows.std(axis=0, ddof=1)
     return (rows - rows.mean(axis=0)) / np.where(spread > 0.0, spread, 1.0)

@@ -70,7 +70,7 @@ def _fit_null(values: np.ndarray) -> tuple[float, float]:
 
 
 def local_fdr(correlations: np.ndarray) -> np.ndarray:
-    """Each correlation's chance of being null, from a decreasing density fitted to the p-values."""
+    """Return each correlation's chance of being null, from a decreasing density fitted to the p-values."""
     freedom, null_share = _fit_null(correlations)
     p_values = np.clip(1.0 - _null_share_below(correlations, freedom), 1e-300, 1.0 - 1e-15)
     knots, position, counts = np.unique(p_values, return_inverse=True, return_counts=True)
@@ -85,6 +85,7 @@ def local_fdr(correlations: np.ndarray) -> np.ndarray:
 
 
 def shrinkage_graph(rows: np.ndarray) -> np.ndarray:
+    """Link the pairs whose shrunken partial correlation has a low local false discovery rate."""
     partial = shrunken_partial_correlations(rows)
     pairs = np.triu_indices_from(partial, 1)
     graph = np.zeros(partial.shape, dtype=bool)

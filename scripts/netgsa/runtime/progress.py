@@ -20,10 +20,17 @@ def listening(listener: Callable[[float], None]) -> Iterator[None]:
         _listener.reset(token)
 
 
+@contextmanager
+def part_of_progress(start: float, stop: float) -> Iterator[None]:
+    """Count the tracked loops of this block as the progress from `start` to `stop`."""
+    outer = _listener.get()
+    outer(start)
+    with listening(lambda share: outer(start + share * (stop - start))):
+        yield
+
+
 def tracked(items: Sequence[Item]) -> Iterator[Item]:
     """Yield the items, each as an equal part of the whole. A tracked loop inside this one divides that part."""
-    outer = _listener.get()
     for done, item in enumerate(items):
-        outer(done / len(items))
-        with listening(lambda share, done=done: outer((done + share) / len(items))):  # type: ignore[misc]
+        with part_of_progress(done / len(items), (done + 1) / len(items)):
             yield item

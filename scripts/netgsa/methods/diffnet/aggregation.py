@@ -10,6 +10,7 @@ from netgsa.settings import Settings
 
 
 def gather_splits(chunks: Iterable[SplitTests], n_sets: int, settings: Settings) -> MultiSplit:
+    """Combine each set's splits. One that a set was spared counts as p = 1 in the adjustment."""
     single_p, delta_aic = np.full((2, settings.splits, n_sets), np.nan)
     for chunk in chunks:
         single_p[*chunk.tasks.T], delta_aic[*chunk.tasks.T] = chunk.p_values, chunk.delta_aic
@@ -26,7 +27,7 @@ def gather_splits(chunks: Iterable[SplitTests], n_sets: int, settings: Settings)
 
 
 def gather_backtests(chunks: Iterable[SplitTests], sets: np.ndarray, settings: Settings) -> np.ndarray:
-    """The q-values of the back-tested sets, as repeats × sets. A split that was spared counts as 1."""
+    """Return the q-values of the back-tested sets, as repeats × sets. A split that was spared counts as 1."""
     p_values = np.ones((settings.backtests, settings.splits, len(sets)))
     for chunk in chunks:
         repeat, split, position = chunk.tasks.T

@@ -15,7 +15,7 @@ from netgsa.settings import FIRST_SPLITS, Settings
 
 
 def shuffled(data: DiffNetInput, repeat: int, settings: Settings) -> tuple[DiffNetInput, Settings]:
-    """The samples dealt into new groups, and a new seed for their splits."""
+    """Deal the samples into new groups, and draw a new seed for their splits."""
     generator = stream(settings.seed, "backtest", repeat)
     # The groups were scaled apart, so a difference in means cannot become a shared correlation.
     x, y = np.split(generator.permutation(np.concatenate([data.x, data.y])), [len(data.x)])
@@ -23,17 +23,22 @@ def shuffled(data: DiffNetInput, repeat: int, settings: Settings) -> tuple[DiffN
 
 
 def _is_hopeless(misses: np.ndarray, done: int, settings: Settings) -> np.ndarray:
-    """A miss is a split with p above alpha. Once over half of all splits are, so is the median."""
+    """Find the sets that cannot become significant.
+
+    A miss is a split with p above alpha; once over half of all splits are, so is the median.
+    """
     return (misses == done) | ((2 * misses > settings.splits) & (settings.aggregation == "median"))
 
 
 def _one_repeat(data: DiffNetInput, sets: np.ndarray, repeat: int, settings: Settings) -> list[SplitTests]:
     dealt, settings = shuffled(data, repeat, settings)
-    misses, parts = np.zeros(len(data.members), int), []
+    misses = np.zeros(len(data.members), int)
+    parts = []
     looks = [0, *range(min(FIRST_SPLITS, settings.splits), settings.splits + 1)]
     ceiling = 2.0 * settings.alpha  # a larger p cannot bring a median to alpha, even as one of its two middle values
     for start, stop in tracked(list(pairwise(looks))):
-        parts.append(tested := run_tasks(dealt, split_tasks(dealt, sets, range(start, stop)), settings, ceiling))
+        tested = run_tasks(dealt, split_tasks(dealt, sets, range(start, stop)), settings, ceiling)
+        parts.append(tested)
         np.add.at(misses, tested.tasks[:, 1], tested.p_values > settings.alpha)
         if not settings.exact:
             sets = sets[~_is_hopeless(misses[sets], stop, settings)]
@@ -41,6 +46,7 @@ def _one_repeat(data: DiffNetInput, sets: np.ndarray, repeat: int, settings: Set
 
 
 def backtest(data: DiffNetInput, sets: np.ndarray, settings: Settings, chunk: Chunk = WHOLE) -> SplitTests:
+    """Run the chunk's share of the back-tests of these sets."""
     repeats, positions = split_tasks(data, sets, range(settings.backtests), chunk).T
     parts = [SplitTests(np.empty((0, 3), int), np.empty(0), np.empty(0))]
     for repeat in tracked(np.unique(repeats).tolist()):

@@ -17,7 +17,7 @@ _LOG_ABOVE, _LOG_BELOW = np.log1p(2.0 * _TILTS), np.log1p(-2.0 * _TILTS)
 def is_surely_above(
     level: float, statistic: float, graph_x: np.ndarray, graph_y: np.ndarray, joint: np.ndarray
 ) -> bool:
-    """True only if the p-value is above `level`."""
+    """Say whether a bound shows the p-value to be above `level`. False decides nothing."""
     extra = extra_parameters(graph_x, graph_y, joint)
     # The pairs' sum is symmetric, so half of the time it adds to the k chi-squares.
     if level < 0.5 and weighted_chi2_tail(statistic, np.sign([extra]), np.abs([extra])) > 2.0 * level:

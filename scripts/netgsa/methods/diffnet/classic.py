@@ -10,12 +10,13 @@ from netgsa.study import Study
 
 
 def welch_t(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Return Welch's t for each column."""
     error = np.sqrt(x.var(axis=0, ddof=1) / len(x) + y.var(axis=0, ddof=1) / len(y))
     return (x.mean(axis=0) - y.mean(axis=0)) / error
 
 
 def adjusted_t(study: Study) -> np.ndarray:
-    """The group's t in least squares on the group and the covariates. NaN where they determine the group."""
+    """Return the group's t in least squares on the group and the covariates; NaN where they determine the group."""
     design = study.design.adjustment
     columns = np.column_stack([study.design.labels == 0, study.set_values])
     coefficients, _, rank, _ = np.linalg.lstsq(design, columns)
@@ -29,19 +30,23 @@ def adjusted_t(study: Study) -> np.ndarray:
 
 
 def gene_t(study: Study) -> np.ndarray:
+    """Return each gene's t for x against y, allowing for any covariates."""
     return adjusted_t(study) if study.design.covariates else welch_t(*study.design.split(study.set_values))
 
 
 def shift_p_value(t_values: np.ndarray) -> float:
+    """Test whether a set's t-values are shifted together."""
     return float(2.0 * special.ndtr(-np.sqrt(len(t_values)) * abs(t_values.mean())))
 
 
 def set_p_value(t_values: np.ndarray) -> float:
+    """Test a set's t-values for a shift and for too wide a spread, with Bonferroni's correction for the two."""
     scale = special.chdtrc(len(t_values) - 1, np.square(t_values - t_values.mean()).sum())
     return float(np.clip(2.0 * np.minimum(shift_p_value(t_values), scale), SMALLEST_P, 1.0))
 
 
 def classic(study: Study, data: DiffNetInput) -> Classic:
+    """Test the means of each set that DiffNet can take."""
     p_values = np.full(len(study.members), np.nan)
     if len(data.testable):
         t_values = gene_t(study)

@@ -6,6 +6,7 @@ from netgsa.methods.diffnet.records import Classic, DiffNetInput, MultiSplit
 
 
 def paper_columns(data: DiffNetInput, diffnet: MultiSplit, classic: Classic) -> dict[str, object]:
+    """Return the columns of DiffNet, Classic and their combination."""
     ran = len(diffnet.single_p) and len(data.x)
     return {
         "diffnet_genes": [len(members) for members in data.members] if ran else np.nan,

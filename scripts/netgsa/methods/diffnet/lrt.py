@@ -8,7 +8,7 @@ from netgsa.settings import SMALLEST_P
 
 
 def likelihood_ratio_test(x: np.ndarray, y: np.ndarray, diagonal: bool = False) -> float:
-    """The p-value for equal zero-mean covariances, either unrestricted or diagonal."""
+    """Test for equal zero-mean covariances, either unrestricted or diagonal, and return the p-value."""
     size = x.shape[1]
     if not diagonal and size >= min(len(x), len(y)):
         raise ValueError("The unrestricted test needs more samples than genes in each group.")

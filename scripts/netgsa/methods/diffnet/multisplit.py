@@ -14,7 +14,7 @@ from netgsa.settings import FIRST_SPLITS, Settings
 
 
 def split_tasks(data: DiffNetInput, sets: np.ndarray, splits: range, chunk: Chunk = WHOLE) -> np.ndarray:
-    """The chunk's rows of (split, set), split by split."""
+    """List the chunk's rows of (split, set), split by split."""
     chosen = chunk.share(np.tile([len(data.members[position]) for position in sets], len(splits)))
     return np.column_stack([splits.start + chosen // max(1, len(sets)), sets[chosen % max(1, len(sets))]])
 
@@ -25,7 +25,8 @@ def _results(
     current = -1
     for split, position in tracked(tasks.tolist()):
         if split != current:
-            current, generator = split, stream(settings.seed, "split", split)
+            current = split
+            generator = stream(settings.seed, "split", split)
             halves = [
                 np.ascontiguousarray(rows[half].T)  # a set's genes are then whole rows
                 for rows in (data.x, data.y)
@@ -37,11 +38,13 @@ def _results(
 
 
 def run_tasks(data: DiffNetInput, tasks: np.ndarray, settings: Settings, ceiling: float = AS_GOOD_AS_ONE) -> SplitTests:
+    """Screen and test each (split, set). A p-value above `ceiling` may be given as 1."""
     numbers = [(result.p_value, result.delta_aic) for result in _results(data, tasks, settings, ceiling)]
     return SplitTests(tasks, *np.reshape(numbers, (len(tasks), 2)).T)
 
 
 def first_splits(data: DiffNetInput, settings: Settings, chunk: Chunk = WHOLE) -> SplitTests:
+    """Run the chunk's share of the splits that every set gets."""
     splits = range(min(FIRST_SPLITS, settings.splits))
     return run_tasks(data, split_tasks(data, data.testable, splits, chunk), settings)
 
@@ -49,15 +52,16 @@ def first_splits(data: DiffNetInput, settings: Settings, chunk: Chunk = WHOLE) -
 def later_splits(
     data: DiffNetInput, first: Iterable[SplitTests], settings: Settings, chunk: Chunk = WHOLE
 ) -> SplitTests:
-    """The other splits, for the sets that one of the first found within DiffNet's range."""
-    hopeful = np.unique(np.concatenate([own.tasks[own.p_values <= OUT_OF_RANGE, 1] for own in first]))
+    """Run the chunk's share of the other splits, for the sets that one of the first found within range."""
+    hopeful = np.unique(np.concatenate([tests.tasks[tests.p_values <= OUT_OF_RANGE, 1] for tests in first]))
     sets = data.testable if settings.exact else hopeful
     return run_tasks(data, split_tasks(data, sets, range(FIRST_SPLITS, settings.splits), chunk), settings)
 
 
 def median_networks(data: DiffNetInput, position: int, settings: Settings) -> np.ndarray:
-    """For x and y, the median over the splits of the absolute partial correlations. NaN if all failed."""
-    size, tasks = len(data.members[position]), split_tasks(data, np.array([position]), range(settings.splits))
+    """Return, for x and y, the median over the splits of the absolute partial correlations; NaN if all failed."""
+    size = len(data.members[position])
+    tasks = split_tasks(data, np.array([position]), range(settings.splits))
     networks = [
         [np.abs(partial_correlations(precision)) for precision in result.precisions]
         for result in _results(data, tasks, settings, ceiling=0.0)  # no p-value is needed

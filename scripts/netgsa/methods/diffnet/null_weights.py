@@ -14,17 +14,21 @@ from netgsa.networks.glasso import ConvergenceError
 from netgsa.runtime.compiled import kernel
 
 LARGEST_EXACT = 100  # beyond this many eigenvalues, four moments stand in for them
-LARGEST_SINGLE_CONDITION = 1000.0
+LARGEST_SINGLE_CONDITION = 1000.0  # of the correlations; beyond it, single precision is not enough
+_NEGLIGIBLE_TRACE = 1e-3
+_ONE_EIGENVALUE = 1e-5  # eigenvalues that vary less than this are taken as one
 
 
 class NullWeights(NamedTuple):
+    """The null distribution, as a weighted sum of chi-squares."""
+
     weights: np.ndarray
     counts: np.ndarray  # the degrees of freedom that go with each weight
 
 
 @kernel
 def _pairs(graph: np.ndarray, diagonal: bool) -> np.ndarray:
-    """A graph's edges as rows of two genes, with or without each gene paired with itself."""
+    """List a graph's edges as rows of two genes, with or without each gene paired with itself."""
     pairs = np.empty((len(graph) * (len(graph) + 1) // 2 + 1, 2), np.uint32)
     count = 0
     for j in range(len(graph)):
@@ -41,14 +45,15 @@ def _information(
     """Fill the information between two lists of pairs, or only its upper triangle. LAPACK reads it transposed."""
     for row in range(len(rows)):
         first, second = covariance[rows[row, 0]], covariance[rows[row, 1]]
-        out, rest = result[row, row * upper :], columns[row * upper :]
+        start = row if upper else 0
+        out, rest = result[row, start:], columns[start:]
         for i in range(len(rest)):
             a, b = rest[i, 0], rest[i, 1]
             out[i] = first[a] * second[b] + first[b] * second[a]
 
 
 def _factor(covariance: np.ndarray, pairs: np.ndarray) -> np.ndarray:
-    """The lower Cholesky factor of these parameters' information."""
+    """Return the lower Cholesky factor of these parameters' information."""
     information = np.zeros((len(pairs), len(pairs)), covariance.dtype)
     _information(covariance, pairs, pairs, True, information)
     factorise = lapack.get_lapack_funcs("potrf", (covariance,))
@@ -59,25 +64,25 @@ def _factor(covariance: np.ndarray, pairs: np.ndarray) -> np.ndarray:
 
 
 def _residual_factor(covariance: np.ndarray, given: np.ndarray, edges: np.ndarray) -> np.ndarray:
-    """The Cholesky factor of the information left in `edges` once the parameters `given` are known."""
+    """Return the Cholesky factor of the information left in `edges` once the parameters `given` are known."""
     return _factor(covariance, np.concatenate([given, edges]))[len(given) :, len(given) :]
 
 
 def _explained(
-    covariance: np.ndarray, common: np.ndarray, edges: np.ndarray, whitener: np.ndarray, own: np.ndarray
+    covariance: np.ndarray, common: np.ndarray, edges: np.ndarray, whitener: np.ndarray, group_edges: np.ndarray
 ) -> np.ndarray:
-    """U, where U U' is the share of the information in `edges` that a group's `own` edges express."""
+    """Return U, where U U' is the share of the information in `edges` that a group's edges express."""
     solve = blas.get_blas_funcs("trsm", (covariance,))
-    cross = np.empty((len(own), len(whitener)), covariance.dtype)
-    _information(covariance, own, np.concatenate([common, edges]), False, cross)
+    cross = np.empty((len(group_edges), len(whitener)), covariance.dtype)
+    _information(covariance, group_edges, np.concatenate([common, edges]), False, cross)
     whitened = solve(1.0, whitener, cross.T, lower=1, overwrite_b=1)[len(common) :]
-    return solve(1.0, _residual_factor(covariance, common, own), whitened, lower=1, side=1, trans_a=1)
+    return solve(1.0, _residual_factor(covariance, common, group_edges), whitened, lower=1, side=1, trans_a=1)
 
 
 def _unexplained(
     covariance: np.ndarray, graph_x: np.ndarray, graph_y: np.ndarray, joint: np.ndarray, share_x: float
 ) -> np.ndarray:
-    """The lower triangle of I - M, on the joint edges that a group's graph lacks."""
+    """Return the lower triangle of I - M, on the joint edges that a group's graph lacks."""
     only_x, neither, only_y = (
         _pairs(joint & part, False) for part in (graph_x > graph_y, ~(graph_x | graph_y), graph_y > graph_x)
     )
@@ -94,14 +99,15 @@ def _unexplained(
         (graph_x, share_x, len(only_x), edges[len(only_x) :]),
         (graph_y, 1.0 - share_x, 0, edges[: len(edges) - len(only_y)]),
     ):
-        own = _pairs(graph > shared, False)
+        group_edges = _pairs(graph > shared, False)
         # What a model loses has the rank of the edges that it lacks; what it keeps, of its own. Take the smaller.
-        if len(own) < len(lacking):
+        if len(group_edges) < len(lacking):
             result.flat[:: len(edges) + 1] += share
-            if len(own):
-                result -= square(share, _explained(covariance, common, edges, whitener, own), lower=1)
+            if len(group_edges):
+                result -= square(share, _explained(covariance, common, edges, whitener, group_edges), lower=1)
         elif len(lacking):
-            lost, corner = np.zeros((len(edges) - start, len(lacking)), covariance.dtype, "F"), len(common) + start
+            lost = np.zeros((len(edges) - start, len(lacking)), covariance.dtype, "F")
+            corner = len(common) + start
             lost[: len(lacking)] = _residual_factor(covariance, _pairs(graph, True), lacking)
             whitened = solve(1.0, whitener[corner:, corner:], lost, lower=1, overwrite_b=1)
             result[start:, start:] += square(share, whitened, lower=1)
@@ -109,7 +115,7 @@ def _unexplained(
 
 
 def _in_working_precision(covariance: np.ndarray) -> np.ndarray:
-    """The correlations, in single precision where rounding cannot move an eigenvalue of I - M far.
+    """Return the correlations, in single precision where rounding cannot move an eigenvalue of I - M far.
 
     On any set of parameters, the information's condition number is at most twice the square of theirs.
     """
@@ -123,18 +129,18 @@ def _in_working_precision(covariance: np.ndarray) -> np.ndarray:
 
 
 def _matching_spectrum(lower: np.ndarray, ones_removed: int) -> tuple[np.ndarray, np.ndarray]:
-    """Two eigenvalues, with multiplicities, whose first four power sums are those of the matrix."""
+    """Find two eigenvalues, with multiplicities, whose first four power sums are those of the matrix."""
     matrix = lower + lower.T
     np.fill_diagonal(matrix, lower.diagonal())
     square = matrix @ matrix.T
     diagonals = [matrix.diagonal(), square.diagonal(), np.vecdot(square, matrix), np.vecdot(square, square)]
     total, *higher = np.sum(diagonals, axis=1, dtype=float) - ones_removed
-    if total < 1e-3:
+    if total < _NEGLIGIBLE_TRACE:
         return np.empty(0), np.empty(0)
     # Gauss quadrature for the measure that gives each eigenvalue a mass equal to itself.
     mean, second, third = np.array(higher) / total
     variance = second - mean**2
-    if variance < 1e-5:
+    if variance < _ONE_EIGENVALUE:
         return np.array([mean]), np.array([total / mean])
     skew = (third - 3.0 * mean * variance - mean**3) / variance
     offsets = (skew + np.array([-1.0, 1.0]) * np.sqrt(skew**2 + 4.0 * variance)) / 2.0
@@ -143,13 +149,13 @@ def _matching_spectrum(lower: np.ndarray, ones_removed: int) -> tuple[np.ndarray
 
 
 def extra_parameters(graph_x: np.ndarray, graph_y: np.ndarray, joint: np.ndarray) -> int:
-    """k: how many more parameters the two separate models have than the joint one."""
+    """Count k: how many more parameters the two separate models have than the joint one."""
     ends = np.count_nonzero(graph_x) + np.count_nonzero(graph_y) - np.count_nonzero(joint)
     return int(len(joint) + ends // 2)
 
 
 def unshared_edges(graph_x: np.ndarray, graph_y: np.ndarray, joint: np.ndarray) -> int:
-    """The joint edges that a group's graph lacks: there is an eigenvalue for each."""
+    """Count the joint edges that a group's graph lacks. There is an eigenvalue for each."""
     return int(np.count_nonzero(joint > (graph_x & graph_y))) // 2
 
 
@@ -161,7 +167,7 @@ def null_weights(
     share_x: float,
     exact: bool = False,
 ) -> NullWeights:
-    """From the fitted joint covariance and x's share of the samples."""
+    """Compute the null distribution from the fitted joint covariance and x's share of the samples."""
     extra = extra_parameters(graph_x, graph_y, joint)
     # With k < 0, that many eigenvalues are 1 and keep only their negative weight.
     ones_removed = max(0, -extra)

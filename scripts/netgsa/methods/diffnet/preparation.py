@@ -15,7 +15,7 @@ NORMALITY_LEVEL = 0.01
 
 
 def remove_covariates(values: np.ndarray, design: np.ndarray) -> np.ndarray:
-    """Uncorrelated rows that span what the design leaves. Residuals would overstate the sample size."""
+    """Return uncorrelated rows that span what the design leaves. Residuals would overstate the sample size."""
     if design.shape[1] == 1:
         return values
     (reflectors, factors), _, _ = linalg.qr(design, mode="raw", pivoting=True)
@@ -26,7 +26,7 @@ def remove_covariates(values: np.ndarray, design: np.ndarray) -> np.ndarray:
 
 
 def looks_normal(x: np.ndarray, y: np.ndarray, genes_tested: int) -> np.ndarray:
-    """Shapiro-Wilk in each group, with Bonferroni's correction."""
+    """Find the genes that pass Shapiro-Wilk in both groups, with Bonferroni's correction."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*N > 5000")  # noted in docs/method.md
         smallest = np.minimum(stats.shapiro(x, axis=0).pvalue, stats.shapiro(y, axis=0).pvalue)
@@ -34,13 +34,16 @@ def looks_normal(x: np.ndarray, y: np.ndarray, genes_tested: int) -> np.ndarray:
 
 
 def scale(study: Study, settings: Settings) -> DiffNetInput:
+    """Free each group of its covariates, scale it, and keep the genes that look normal."""
     design = study.design
     if not design.is_two_independent_groups:
-        return DiffNetInput(np.empty((0, 0)), np.empty((0, 0)), [own[:0] for own in study.members], np.empty(0, int))
+        return DiffNetInput(
+            np.empty((0, 0)), np.empty((0, 0)), [genes[:0] for genes in study.members], np.empty(0, int)
+        )
     x, y = map(standardise, map(remove_covariates, design.split(study.set_values), design.within_groups))
     normal = looks_normal(x, y, x.shape[1]) if settings.normality_filter else np.ones(x.shape[1], bool)
-    members = [own[normal[own]] for own in study.members]
-    enough = np.array([len(own) >= settings.min_genes for own in members])
+    members = [genes[normal[genes]] for genes in study.members]
+    enough = np.array([len(genes) >= settings.min_genes for genes in members])
     journal = Journal()
     for gene in np.flatnonzero(~normal):
         journal.skip("gene", study.genes[gene], "not normal (Shapiro-Wilk): left out of DiffNet and Classic only")

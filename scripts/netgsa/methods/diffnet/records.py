@@ -23,6 +23,8 @@ class DiffNetInput:
 
 @dataclass
 class SplitTests:
+    """DiffNet's results for some splits of some sets."""
+
     tasks: np.ndarray  # rows of (split, set), or of (repeat, split, set) for back-tests
     p_values: np.ndarray
     delta_aic: np.ndarray  # NaN where the split failed
@@ -30,7 +32,7 @@ class SplitTests:
 
 @dataclass
 class MultiSplit:
-    """One entry or column for each set; NaN where DiffNet did not run."""
+    """DiffNet's result for each set, over all splits. It is NaN where DiffNet did not run."""
 
     single_p: np.ndarray  # splits × sets; NaN too after a set stopped early
     p: np.ndarray
@@ -39,11 +41,15 @@ class MultiSplit:
     failed: np.ndarray
 
     def significant(self, alpha: float) -> np.ndarray:
+        """Return the positions of the sets whose q is at most alpha."""
         return np.flatnonzero(self.q <= alpha)
 
     @property
     def in_range(self) -> list[str | None]:
-        """By the median p of the splits that did not fail. Those that failed hold the largest value, 1."""
+        """Say 'yes' or 'no' for each set, by the median p of the splits that did not fail.
+
+        Those that failed hold the largest value, 1.
+        """
         verdicts: list[str | None] = [None] * len(self.p)
         for position in np.flatnonzero(~np.isnan(self.p)):
             run = np.sort(self.single_p[~np.isnan(self.single_p[:, position]), position])
@@ -54,5 +60,7 @@ class MultiSplit:
 
 @dataclass
 class Classic:
+    """The paper's test of means, for each set."""
+
     p: np.ndarray
     q: np.ndarray

@@ -21,6 +21,8 @@ AS_GOOD_AS_ONE = 1.0 - 1e-9
 
 
 class Graphs(NamedTuple):
+    """The graphs of each group, and of the two together."""
+
     x: np.ndarray
     y: np.ndarray
     joint: np.ndarray
@@ -28,7 +30,7 @@ class Graphs(NamedTuple):
 
 @dataclass(frozen=True)
 class DiffNetResult:
-    """A split that failed has a p-value of 1, no statistic, and the cause in `failure`."""
+    """The test of one split. One that failed has a p-value of 1, no statistic, and the cause in `failure`."""
 
     statistic: float = np.nan
     p_value: float = 1.0
@@ -39,7 +41,7 @@ class DiffNetResult:
 
 
 def screen(x_in: np.ndarray, y_in: np.ndarray, inference: str, full_path: bool = False) -> Graphs | None:
-    """None where a solver did not converge."""
+    """Infer the three graphs from the first halves, or return None where a solver did not converge."""
     try:
         halves = (x_in, y_in, np.concatenate([x_in, y_in]))
         return Graphs(*(infer_graph(rows, inference, full_path) for rows in halves))
@@ -85,7 +87,7 @@ def diffnet(
     inference: str = Settings.inference,
     exact: bool = False,
 ) -> DiffNetResult:
-    """Single-split DiffNet on four samples × genes arrays, which are taken as they are, without scaling.
+    """Run single-split DiffNet on four samples × genes arrays, which are taken as they are, without scaling.
 
     Args:
         x_in: The half of the first group that its network is learnt from.

@@ -18,7 +18,7 @@ NEGLIGIBLE_WEIGHT = 1e-7  # relative to the largest
 
 @kernel
 def _saddle_point(statistic: float, weights: np.ndarray, counts: np.ndarray, pole: float) -> tuple[float, float]:
-    """The minimum of log M(t) - t T - log t on (0, pole), and the second derivative there."""
+    """Find the minimum of log M(t) - t T - log t on (0, pole), and the second derivative there."""
     low, high = 0.0, pole
     point, curvature = min(0.5 * pole, 1.0), 1.0
     for _ in range(500):
@@ -78,7 +78,8 @@ def _upper_tail(statistic: float, weights: np.ndarray, counts: np.ndarray) -> fl
         np.concatenate([counts, [2.0]]),
     )
     for bend in (0.4, 0.1, 0.02, 0.0):
-        bend, step = math.copysign(bend, statistic), 0.4
+        bend = math.copysign(bend, statistic)
+        step = 0.4
         area = step * (0.5 + _contour_sum(*terms, bend, step, step))
         while step > 1e-4 and math.isfinite(area):
             coarse, area = area, 0.5 * (area + step * _contour_sum(*terms, bend, step / 2, step))
@@ -89,7 +90,7 @@ def _upper_tail(statistic: float, weights: np.ndarray, counts: np.ndarray) -> fl
 
 
 def weighted_chi2_tail(statistic: float, weights: np.ndarray, counts: np.ndarray | None = None) -> float:
-    """P(sum of weights[i] * chi-square(counts[i]) >= statistic). Counts default to 1 and may be fractions."""
+    """Return P(sum of weights[i] * chi-square(counts[i]) >= statistic). Counts default to 1 and may be fractions."""
     weights = np.asarray(weights, dtype=float)
     counts = np.ones(len(weights)) if counts is None else np.asarray(counts, dtype=float)
     unit = np.abs(weights[counts > 0]).max(initial=0.0)

@@ -1,5 +1,6 @@
 """Did a set change more than other genes did? From the base scores and the observed labelling alone."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,13 +19,15 @@ _TINY = 1e-300
 
 
 class Change(NamedTuple):
+    """How much some genes' correlations changed, and which samples that hangs on."""
+
     mean_square: float  # θ
     influence: np.ndarray  # each sample's or person's, on log θ
     mean_square_correlation: np.ndarray  # in each group
 
 
 def random_sets(data: Scores, seed: int) -> list[np.ndarray]:
-    """Sets to put through the permutation test, with sizes drawn from those of the real sets."""
+    """Draw sets to put through the permutation test, with sizes drawn from those of the real sets."""
     if not len(data.pool):
         return []
     generator = stream(seed, "random sets")
@@ -33,38 +36,44 @@ def random_sets(data: Scores, seed: int) -> list[np.ndarray]:
 
 
 def _unit_length(genes: np.ndarray, design: Design) -> list[np.ndarray]:
-    """Each group's samples × genes."""
+    """Return each group's samples × genes, with each gene scaled to length 1."""
     return [rows / np.sqrt(len(rows) - 1) for rows in design.split(genes.T)]
 
 
 def _correlations(groups: list[np.ndarray], start: int) -> np.ndarray:
-    """Groups × a block of genes × all genes, with 0 for a gene and itself."""
+    """Return groups × a block of genes × all genes, with 0 for a gene and itself."""
     blocks = np.array([rows[:, start : start + _GENES_AT_ONCE].T @ rows for rows in groups])
-    own = np.arange(blocks.shape[1])
-    blocks[:, own, start + own] = 0.0
+    diagonal = np.arange(blocks.shape[1])
+    blocks[:, diagonal, start + diagonal] = 0.0
     return np.clip(blocks, -LARGEST_CORRELATION, LARGEST_CORRELATION, out=blocks)
 
 
 def measure_change(genes: np.ndarray, design: Design) -> Change:
-    """For the base scores of some genes, as genes × samples."""
-    groups, contrast = _unit_length(genes, design), design.contrast()
-    total, influence, squares = 0.0, np.zeros(genes.shape[1]), np.zeros(len(groups))
+    """Measure the change in the base scores of some genes, given as genes × samples."""
+    groups = _unit_length(genes, design)
+    contrast = design.contrast()
+    total = 0.0
+    influence = np.zeros(genes.shape[1])
+    squares = np.zeros(len(groups))
     for start in range(0, len(genes), _GENES_AT_ONCE):
         correlations = _correlations(groups, start)
         fisher = np.arctanh(correlations)
         gradients = np.tensordot(contrast.T @ contrast, fisher, 1)
         total += float(np.vdot(gradients, fisher))
         squares += np.square(correlations).sum(axis=(1, 2))
-        for rows, own, gradient, correlation in zip(groups, design.split(influence), gradients, correlations):
-            weights, block = gradient / (1.0 - correlation**2), rows[:, start : start + _GENES_AT_ONCE]
-            own += np.vecdot(block, rows @ weights.T) - block**2 @ np.vecdot(weights, correlation)
-    entries, total = len(genes) * (len(genes) - 1), max(total, _TINY)
+        for rows, summed, gradient, correlation in zip(groups, design.split(influence), gradients, correlations):
+            weights = gradient / (1.0 - correlation**2)
+            block = rows[:, start : start + _GENES_AT_ONCE]
+            summed += np.vecdot(block, rows @ weights.T) - block**2 @ np.vecdot(weights, correlation)
+    entries = len(genes) * (len(genes) - 1)
+    total = max(total, _TINY)
     return Change(total / entries, design.sum_by_unit(2.0 * influence / total), squares / entries)
 
 
 def _random_changes(data: Scores, orders: np.ndarray) -> np.ndarray:
-    """θ of the first 2, 3, … genes of each order of the pool."""
-    groups, contrast = _unit_length(data.base[data.pool], data.design), data.design.contrast()
+    """Return θ of the first 2, 3, … genes of each order of the pool."""
+    groups = _unit_length(data.base[data.pool], data.design)
+    contrast = data.design.contrast()
     squares = np.empty((len(data.pool), len(data.pool)))
     for start in range(0, len(squares), _GENES_AT_ONCE):
         z = np.tensordot(contrast, np.arctanh(_correlations(groups, start)), 1)
@@ -73,8 +82,29 @@ def _random_changes(data: Scores, orders: np.ndarray) -> np.ndarray:
     return np.maximum(np.cumsum(sums, axis=1) / np.cumsum(np.arange(1, orders.shape[1])), _TINY)
 
 
+def random_orders(pool_size: int, length: int, seed: int) -> np.ndarray:
+    """Draw the starts of random orders of the pool. The first d genes of each are a random set of size d."""
+    generator = stream(seed, "background")
+    return np.array([generator.choice(pool_size, length, replace=False) for _ in range(RANDOM_ORDERS)])
+
+
+def usual_noise(noise: Callable[[np.ndarray], float], orders: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Estimate the mean noise of random sets of these sizes, from a few sizes that span them."""
+    knots = np.unique(np.geomspace(sizes.min(), orders.shape[1], SIZES_FOR_NOISE).round().astype(int))
+    at_knots = [np.mean([noise(order[:size]) for order in orders[:SETS_FOR_NOISE]]) for size in knots]
+    return np.exp(np.interp(np.log(sizes), np.log(knots), np.log(np.maximum(at_knots, _TINY))))
+
+
+def smoothed_p_value(gaps: np.ndarray, extra_noise: float) -> float:
+    """Return the share of random sets above a set, given their gaps to it and how much noisier it is than they."""
+    variance = max(0.0, extra_noise) + (SMOOTHING * gaps.std(ddof=1)) ** 2
+    return max(_TINY, special.ndtr(gaps / np.sqrt(max(variance, _TINY))).mean())
+
+
 def against_background(data: Scores, seed: int) -> BackgroundComparison:
-    design, sizes = data.design, np.array([len(members) for members in data.members])
+    """Measure each set's change, and test it against that of random sets of its size."""
+    design = data.design
+    sizes = np.array([len(members) for members in data.members])
     changes = [measure_change(data.base[members], design) for members in tracked(data.members)]
     thetas = np.array([change.mean_square for change in changes])
     squares = np.array([change.mean_square_correlation for change in changes])
@@ -84,25 +114,18 @@ def against_background(data: Scores, seed: int) -> BackgroundComparison:
     if not len(comparable):
         return BackgroundComparison(thetas, coexpression, p_values, percentiles, np.empty((0, 4)))
 
-    smallest, largest, generator = sizes.min(), sizes[comparable].max(), stream(seed, "background")
-    orders = np.array([generator.choice(len(data.pool), largest, replace=False) for _ in range(RANDOM_ORDERS)])
-    random, usual = _random_changes(data, orders), measure_change(data.base[data.pool], design).influence
+    orders = random_orders(len(data.pool), sizes[comparable].max(), seed)
+    random_thetas = _random_changes(data, orders)
+    pool = data.base[data.pool]
+    pool_influence = measure_change(pool, design).influence
 
     def noise(change: Change) -> float:
-        return float(np.square(change.influence - usual).sum())
+        return float(np.square(change.influence - pool_influence).sum())
 
-    knots = np.unique(np.geomspace(smallest, largest, SIZES_FOR_NOISE).round().astype(int))
-    usual_noise = [
-        np.mean(
-            [noise(measure_change(data.base[data.pool[order[:size]]], design)) for order in orders[:SETS_FOR_NOISE]]
-        )
-        for size in knots
-    ]
-    expected_noise = np.exp(np.interp(np.log(sizes), np.log(knots), np.log(np.maximum(usual_noise, _TINY))))
-    for at in comparable:
-        gaps = np.log(random[:, sizes[at] - 2]) - np.log(thetas[at])
-        variance = max(0.0, noise(changes[at]) - expected_noise[at]) + (SMOOTHING * gaps.std(ddof=1)) ** 2
-        p_values[at] = max(_TINY, special.ndtr(gaps / np.sqrt(max(variance, _TINY))).mean())
-        percentiles[at] = 100.0 * np.count_nonzero(gaps < 0) / len(gaps)
-    band = np.column_stack([np.arange(2, largest + 1), *np.percentile(random, [5, 50, 95], axis=0)])
-    return BackgroundComparison(thetas, coexpression, p_values, percentiles, band[smallest - 2 :])
+    expected_noise = usual_noise(lambda genes: noise(measure_change(pool[genes], design)), orders, sizes)
+    for position in comparable:
+        gaps = np.log(random_thetas[:, sizes[position] - 2]) - np.log(thetas[position])
+        p_values[position] = smoothed_p_value(gaps, noise(changes[position]) - expected_noise[position])
+        percentiles[position] = 100.0 * np.count_nonzero(gaps < 0) / len(gaps)
+    band = np.column_stack([np.arange(2, orders.shape[1] + 1), *np.percentile(random_thetas, [5, 50, 95], axis=0)])
+    return BackgroundComparison(thetas, coexpression, p_values, percentiles, band[sizes.min() - 2 :])

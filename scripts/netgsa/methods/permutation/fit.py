@@ -10,7 +10,7 @@ from netgsa.networks.glasso import ConvergenceError
 
 
 def pooled_precision(data: Scores, members: np.ndarray, full_path: bool = False) -> np.ndarray:
-    """Ω; empty where the solver did not converge."""
+    """Fit Ω to a set's base scores. It is empty where the solver did not converge."""
     try:
         return precision_by_bic(data.base[members].T, full_path)
     except ConvergenceError:
@@ -18,11 +18,12 @@ def pooled_precision(data: Scores, members: np.ndarray, full_path: bool = False)
 
 
 def packed(precision: np.ndarray) -> np.ndarray:
-    """The lower triangle, in the precision that the kernel works in."""
+    """Keep the lower triangle, in the precision that the kernel works in."""
     return precision[np.tri(len(precision), dtype=bool)].astype(np.float32)
 
 
 def unpacked(triangle: np.ndarray) -> np.ndarray:
+    """Restore the symmetric matrix that `packed` took."""
     lower = np.tri(math.isqrt(2 * len(triangle)), dtype=bool)
     precision = np.empty(lower.shape)
     precision[lower] = precision.T[lower] = triangle

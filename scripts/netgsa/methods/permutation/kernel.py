@@ -14,7 +14,8 @@ from netgsa.methods.permutation.records import LARGEST_CORRELATION
 from netgsa.runtime.compiled import inner_kernel
 
 # The rows that `set_statistics` fills. SOFT_MAXIMUM is the sum of exp((z² - the largest z²) / 2).
-DIFFUSE, SOFT_MAXIMUM, ONE_GENE, MARGINAL, STRENGTH, LARGEST_PARTIAL, LARGEST_PLAIN = range(N_ROWS := 7)
+N_ROWS = 7
+DIFFUSE, SOFT_MAXIMUM, ONE_GENE, MARGINAL, STRENGTH, LARGEST_PARTIAL, LARGEST_PLAIN = range(N_ROWS)
 _NEGLIGIBLE_EXPONENT = -60.0
 
 
@@ -28,20 +29,20 @@ def rank_again(
     counters: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Each gene's scores within the groups of each labelling, in one pass over its order.
+    """Fill in each gene's scores within the groups of each labelling, in one pass over its order.
 
     `labels` and `slots` are samples × lanes: a sample's counter, and its place once the samples stand by group.
     """
     for gene in range(len(orders)):
-        own, order = out[gene], orders[gene]
-        for at in range(len(counters)):
-            counters[at] = starts[at // LANES]
+        scores, order = out[gene], orders[gene]
+        for slot in range(len(counters)):
+            counters[slot] = starts[slot // LANES]
         for sample in order:
             for lane in range(LANES):
                 counter = labels[sample, lane]
                 rank = counters[counter]
                 counters[counter] = rank + 1
-                own[slots[sample, lane]] = table[rank]
+                scores[slots[sample, lane]] = table[rank]
 
 
 @inner_kernel
@@ -53,8 +54,9 @@ def _clipped(value: Any) -> Any:
 def _differences(
     matrix: np.ndarray, scales: np.ndarray, size: int, width: int, first: np.ndarray, out: np.ndarray
 ) -> None:
-    """Each pair's correlation where `out` is `first`; otherwise its Fisher value less that of `first`."""
-    is_first, pair = out.ctypes.data == first.ctypes.data, 0
+    """Store each pair's correlation where `out` is `first`, and otherwise its Fisher value less that of `first`."""
+    is_first = out.ctypes.data == first.ctypes.data
+    pair = 0
     for j in range(size):
         scale = 1.0 / square_root(larger(load(matrix, j * width + j), 1e-20))
         store(scales, j, scale)
@@ -70,7 +72,8 @@ def _differences(
 @inner_kernel
 def _square_scores(values: np.ndarray, contrast: np.ndarray, n_pairs: int, links: np.ndarray) -> Any:
     """Put each pair's z² in the first group's place. Returns the sum over the rows of (Σ ρ·z)²."""
-    stride, strength = values.shape[1], filled(0.0)
+    stride = values.shape[1]
+    strength = filled(0.0)
     for row in range(len(contrast)):
         aligned = filled(0.0)
         for pair in range(n_pairs):
@@ -88,19 +91,19 @@ def _summarise(plain: np.ndarray, partial: np.ndarray, size: int, gene_sums: np.
     diffuse = marginal = top_partial = top_plain = top_gene = soft = filled(0.0)
     pair = 0
     for j in range(size):
-        own_plain = own_partial = filled(0.0)
+        row_plain = row_partial = filled(0.0)
         for k in range(j):
             c, d = load(plain, pair), load(partial, pair)
-            own_plain, own_partial = own_plain + c, own_partial + d
+            row_plain, row_partial = row_plain + c, row_partial + d
             top_plain, top_partial = larger(top_plain, c), larger(top_partial, d)
             store(gene_sums, k, load(gene_sums, k) + (c + d))
             pair += 1
-        store(gene_sums, j, own_plain + own_partial)
-        marginal, diffuse = marginal + own_plain, diffuse + own_partial
+        store(gene_sums, j, row_plain + row_partial)
+        marginal, diffuse = marginal + row_plain, diffuse + row_partial
     for j in range(size):
         top_gene = larger(top_gene, load(gene_sums, j))
-    for at in range(pair):
-        soft = soft + exponential(larger(0.5 * (load(partial, at) - top_partial), _NEGLIGIBLE_EXPONENT))
+    for earlier in range(pair):
+        soft = soft + exponential(larger(0.5 * (load(partial, earlier) - top_partial), _NEGLIGIBLE_EXPONENT))
     store(out, DIFFUSE, diffuse)
     store(out, SOFT_MAXIMUM, soft)
     store(out, ONE_GENE, top_gene)

@@ -12,21 +12,21 @@ BLOCK = 208  # the labellings that one stream gives: whole rows of lanes, and en
 
 
 def random_labellings(design: Design, seed: int, stage: int, start: int, stop: int) -> Iterator[np.ndarray]:
-    """Those numbered from `start` to before `stop`, in blocks. Any job can draw any of them."""
+    """Yield the labellings numbered from `start` to before `stop`, in blocks. Any job can draw any of them."""
     for block in range(start // BLOCK, -(-stop // BLOCK)):
         drawn = design.draw(stream(seed, "labels", stage, block), BLOCK)
         yield drawn[max(0, start - block * BLOCK) : stop - block * BLOCK]
 
 
 def score_table(design: Design) -> np.ndarray:
-    """Each group's normal scores in ascending order, scaled to length 1, one group after another."""
+    """Return each group's normal scores in ascending order, scaled to length 1, one group after another."""
     quantile = NormalDist().inv_cdf
     tables = [np.array([quantile((rank + 0.625) / (n + 0.25)) for rank in range(n)]) for n in design.sizes]
     return np.concatenate([table / np.linalg.norm(table) for table in tables])
 
 
 def observed_scores(orders: np.ndarray, design: Design, table: np.ndarray) -> np.ndarray:
-    """Genes × samples: the scores under the observed labelling, whose ties are broken."""
+    """Return genes × samples: the scores under the observed labelling, with ties broken."""
     by_group = np.take_along_axis(orders, np.argsort(design.labels[orders], axis=1, kind="stable"), axis=1)
     scores = np.empty(orders.shape)
     np.put_along_axis(scores, by_group, table[None], axis=1)

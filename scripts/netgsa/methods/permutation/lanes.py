@@ -20,6 +20,8 @@ _FLOATS, _INTEGERS = ir.VectorType(ir.FloatType(), LANES), ir.VectorType(ir.IntT
 
 
 class LanesType(types.Type):
+    """Numba's type for a row of lanes."""
+
     def __init__(self) -> None:
         super().__init__(name=f"Lanes{LANES}")
 
@@ -34,7 +36,7 @@ class _Model(models.PrimitiveModel):
 
 
 def aligned_zeros(*shape: int) -> np.ndarray:
-    """An array of this shape × LANES, none of whose rows straddles two cache lines."""
+    """Make an array of this shape × LANES, none of whose rows straddles two cache lines."""
     size = int(np.prod(shape)) * LANES
     room = np.zeros(size + 16, np.float32)
     start = -room.ctypes.data % 64 // 4
@@ -119,18 +121,20 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 @_compiled_in_place
 def fused(typing: Any, first: Any, second: Any, added: Any) -> Any:
-    """first * second + added."""
+    """Return first * second + added."""
     return _TYPE(first, second, added), _operation(lambda builder, *values: _call(builder, "fmuladd", *values))
 
 
 @_compiled_in_place
 def load(typing: Any, array: Any, row: Any) -> Any:
-    """One row of a contiguous single-precision array, counted over all but its last axis."""
+    """Read one row of a contiguous single-precision array, counted over all but its last axis."""
     return _TYPE(array, row), lambda context, builder, *given: builder.load(_address(context, builder, *given), align=4)
 
 
 @_compiled_in_place
 def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
+    """Write one row, as `load` reads it."""
+
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         builder.store(values[2], _address(context, builder, signature, values), align=4)
 

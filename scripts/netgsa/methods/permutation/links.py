@@ -17,7 +17,7 @@ _EXPLAINED = 1e-8  # a gene with less variance left adds nothing to those before
 
 @dataclass
 class Links:
-    """One entry or column for each pair, in the order of the lower triangle."""
+    """A set's pairs, with one entry or column for each, in the order of the lower triangle."""
 
     first: np.ndarray  # positions among the set's genes
     second: np.ndarray
@@ -27,13 +27,13 @@ class Links:
     correlation_z: np.ndarray
 
     def gene_shares(self) -> np.ndarray:
-        """Each gene's part of the summed z², with a pair's shared between its two genes."""
+        """Return each gene's part of the summed z², with a pair's shared between its two genes."""
         sums = np.bincount(np.concatenate([self.first, self.second]), np.tile(self.z**2, 2))
         return sums / sums.sum() if sums.any() else sums
 
 
 def describe_changes(partial_x: np.ndarray, partial_y: np.ndarray, n_smaller: int) -> np.ndarray:
-    """Positions in WORDS, for x against y. A link is present where the smaller group could detect it."""
+    """Return positions in WORDS, for x against y. A link is present where the smaller group could detect it."""
     threshold = np.tanh(1.96 / np.sqrt(n_smaller - 3))
     in_x, in_y = np.abs(partial_x) > threshold, np.abs(partial_y) > threshold
     cases = [
@@ -48,16 +48,19 @@ def describe_changes(partial_x: np.ndarray, partial_y: np.ndarray, n_smaller: in
 @kernel
 def _neighbours(strength: np.ndarray, ranked: np.ndarray, j: int, k: int, most: int, chosen: np.ndarray) -> int:
     """Merge the two genes' lists of neighbours, strongest first. Each list ends with a strength of 0."""
-    count = a = b = 0
+    count = next_of_j = next_of_k = 0
     while count < most:
-        from_j, from_k = strength[j, ranked[j, a]], strength[k, ranked[k, b]]
+        from_j, from_k = strength[j, ranked[j, next_of_j]], strength[k, ranked[k, next_of_k]]
         if max(from_j, from_k) == 0.0:
             break
-        gene = ranked[j, a] if from_j >= from_k else ranked[k, b]
-        a, b = a + (from_j >= from_k), b + (from_j < from_k)
+        gene = ranked[j, next_of_j] if from_j >= from_k else ranked[k, next_of_k]
+        if from_j >= from_k:
+            next_of_j += 1
+        else:
+            next_of_k += 1
         is_new = gene != j and gene != k
-        for at in range(count):
-            is_new &= chosen[at] != gene
+        for earlier in range(count):
+            is_new &= chosen[earlier] != gene
         chosen[count] = gene
         count += is_new
     return count
@@ -65,9 +68,10 @@ def _neighbours(strength: np.ndarray, ranked: np.ndarray, j: int, k: int, most: 
 
 @kernel
 def _given_neighbours(correlations: np.ndarray, strength: np.ndarray, ranked: np.ndarray, most: int) -> np.ndarray:
-    """Groups × pairs: what is left of each correlation once the neighbours are swept out."""
+    """Return groups × pairs: what is left of each correlation once the neighbours are swept out."""
     size = len(strength)
-    result, pair = np.empty((len(correlations), size * (size - 1) // 2)), 0
+    result = np.empty((len(correlations), size * (size - 1) // 2))
+    pair = 0
     chosen, block = np.empty(most + 2, np.uint64), np.empty((most + 2, most + 2))
     for j in range(size):
         for k in range(j):
@@ -99,8 +103,9 @@ def _scores(matrices: np.ndarray, lower: np.ndarray, design: Design) -> np.ndarr
 
 
 def links(data: Scores, members: np.ndarray, precision: np.ndarray, table: np.ndarray) -> Links:
-    """`table` is the design's `score_table`. The z are those that the test saw."""
-    design, lower = data.design, np.tri(len(members), k=-1, dtype=bool)
+    """Describe each pair of a set, with the z that the test saw. `table` is the design's `score_table`."""
+    design = data.design
+    lower = np.tri(len(members), k=-1, dtype=bool)
     tested = np.array([rows.T @ rows for rows in design.split(observed_scores(data.orders[members], design, table).T)])
     shown = np.array([rows.T @ rows / (len(rows) - 1) for rows in design.split(data.base[members].T)])
     strength = np.abs(partial_correlations(precision))

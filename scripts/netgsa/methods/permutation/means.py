@@ -33,13 +33,14 @@ def _null_model(values: np.ndarray, design: Design) -> _Model:
     n_groups = len(design.groups)
 
     def within_persons(rows: np.ndarray) -> np.ndarray:
-        """Sweeping out the persons' means spares a column for each."""
+        """Sweep out each person's mean, which spares the model a column for each."""
         return rows - np.tile(design.sum_by_unit(rows) / n_groups, (n_groups, 1)) if design.pair else rows
 
     basis = _basis(within_persons(design.adjustment), float(np.linalg.norm(design.adjustment)))
 
     def left_over(rows: np.ndarray) -> np.ndarray:
-        return (swept := within_persons(rows)) - basis @ (basis.T @ swept)
+        swept = within_persons(rows)
+        return swept - basis @ (basis.T @ swept)
 
     columns = design.mean_columns()
     directions = _basis(left_over(columns), float(np.linalg.norm(columns)))
@@ -51,9 +52,9 @@ def _null_model(values: np.ndarray, design: Design) -> _Model:
 def _statistics(
     model: _Model, design: Design, members: list[np.ndarray], count: int, seed: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Sets × 2 × sign vectors, with the observed one first; and the sum of each set's mean score along the groups."""
+    """Return sets × 2 × sign vectors, the observed one first; and each set's mean score summed along the groups."""
     genes, columns = np.unique(np.concatenate(members), return_inverse=True)
-    sizes = np.array([len(own) for own in members])
+    sizes = np.array(list(map(len, members)))
     averaging = sparse.csr_array((np.repeat(1.0 / sizes, sizes), columns, np.append(0, np.cumsum(sizes))))
     residuals = model.residuals[:, genes]
     units = [design.sum_by_unit(direction[:, None] * residuals).T for direction in model.directions.T]
@@ -61,11 +62,12 @@ def _statistics(
     statistics = np.zeros((len(members), 2, count + 1))
     for start in range(0, count + 1, _SIGNS_AT_ONCE):
         drawn = stream(seed, "signs", count, start).choice([-1.0, 1.0], (_SIGNS_AT_ONCE, design.n_units))
-        signs, out = (drawn * model.inflation)[: count + 1 - start], statistics[:, :, start : start + _SIGNS_AT_ONCE]
+        signs = (drawn * model.inflation)[: count + 1 - start]
+        out = statistics[:, :, start : start + _SIGNS_AT_ONCE]
         if start == 0:
             signs[0] = 1.0
-        for own in units:
-            sums = own @ signs.T
+        for unit_sums in units:
+            sums = unit_sums @ signs.T
             out[:, 0] += np.square(averaging @ sums)  # its divisor is the same for all signs, and changes no rank
             out[:, 1] += averaging @ (np.square(sums) / gene_squares)
     return statistics, averaging @ units[0].sum(axis=1)
@@ -77,19 +79,24 @@ def _direction(statistics: np.ndarray, shift: float, design: Design) -> str:
         return ""
     if apart < together:
         return "mixed"
-    return (("falling", "rising") if design.is_trend else ("down", "up"))[bool(shift > 0)]
+    if design.is_trend:
+        return "rising" if shift > 0 else "falling"
+    return "up" if shift > 0 else "down"
 
 
 def compare_means(study: Study, data: Scores, settings: Settings) -> Means:
-    design, means = data.design, Means(np.full(len(data.members), np.nan), [""] * len(data.members))
+    """Test each set's means by flipping signs, in the stages of the permutation test."""
+    design = data.design
+    means = Means(np.full(len(data.members), np.nan), [""] * len(data.members))
     model = _null_model(study.set_values[data.rows], design)
-    count, sets = combining.first_stage(settings.permutations), np.arange(len(data.members))
+    count = combining.first_stage(settings.permutations)
+    sets = np.arange(len(data.members))
     while count and model.directions.size:
         for batch in tracked(np.array_split(sets, min(len(sets), 1 + len(sets) * count // _MOST_STATISTICS))):
-            found = _statistics(model, design, [data.members[at] for at in batch], count, settings.seed)
-            for at, statistics, shift in zip(batch, *found):
+            found = _statistics(model, design, [data.members[position] for position in batch], count, settings.seed)
+            for position, statistics, shift in zip(batch, *found):
                 combining.join_twins(statistics, _NOTHING)
-                means.p[at] = combining.combined_p_value(statistics)
-                means.direction[at] = _direction(statistics, shift, design)
+                means.p[position] = combining.combined_p_value(statistics)
+                means.direction[position] = _direction(statistics, shift, design)
         count, sets = combining.next_stage(means.p, count, settings.permutations)
     return means

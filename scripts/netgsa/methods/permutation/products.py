@@ -36,28 +36,30 @@ def _store_four(array: np.ndarray, row: int, step: int, values: Any) -> None:
 
 @inner_kernel
 def gram(scores: np.ndarray, starts: np.ndarray, first: int, last: int, out: np.ndarray) -> None:
-    """out[j, k] = the sum of scores[starts[j] + i] * scores[starts[k] + i], for i from `first` to before `last`."""
-    width, zero = len(starts), filled(0.0)
+    """Set out[j, k] to the sum of scores[starts[j] + i] * scores[starts[k] + i], for i from `first` to before `last`."""
+    width = len(starts)
+    zero = filled(0.0)
     for begin in range(first, last, _SAMPLES_AT_ONCE):
         end = min(last, begin + _SAMPLES_AT_ONCE)
         for j in range(0, width, TILE):
             j0, j1, j2, j3 = starts[j], starts[j + 1], starts[j + 2], starts[j + 3]
             for k in range(0, j + 1, TILE):
-                k0, k1, k2, k3, at = starts[k], starts[k + 1], starts[k + 2], starts[k + 3], j * width + k
+                k0, k1, k2, k3 = starts[k], starts[k + 1], starts[k + 2], starts[k + 3]
+                corner = j * width + k  # of the tile whose four rows are summed in a, b, c and d
                 a = b = c = d = (zero, zero, zero, zero)
                 if begin > first:
-                    a, b = _load_four(out, at, 1), _load_four(out, at + width, 1)
-                    c, d = _load_four(out, at + 2 * width, 1), _load_four(out, at + 3 * width, 1)
+                    a, b = _load_four(out, corner, 1), _load_four(out, corner + width, 1)
+                    c, d = _load_four(out, corner + 2 * width, 1), _load_four(out, corner + 3 * width, 1)
                 for i in range(begin, end):
                     four = load(scores, k0 + i), load(scores, k1 + i), load(scores, k2 + i), load(scores, k3 + i)
                     a = _add_scaled(a, load(scores, j0 + i), four)
                     b = _add_scaled(b, load(scores, j1 + i), four)
                     c = _add_scaled(c, load(scores, j2 + i), four)
                     d = _add_scaled(d, load(scores, j3 + i), four)
-                _store_four(out, at, 1, a)
-                _store_four(out, at + width, 1, b)
-                _store_four(out, at + 2 * width, 1, c)
-                _store_four(out, at + 3 * width, 1, d)
+                _store_four(out, corner, 1, a)
+                _store_four(out, corner + width, 1, b)
+                _store_four(out, corner + 2 * width, 1, c)
+                _store_four(out, corner + 3 * width, 1, d)
                 if end == last and k < j:
                     mirrored = k * width + j
                     _store_four(out, mirrored, width, a)
@@ -76,11 +78,14 @@ def sparse_times_transpose(
     lower: bool,
     out: np.ndarray,
 ) -> None:
-    """out = Ω denseᵀ, or only its lower triangle. Row j of Ω has the entries from ends[j] to before ends[j + 1]."""
+    """Set out to Ω denseᵀ, or only its lower triangle.
+
+    Row j of Ω has the entries from ends[j] to before ends[j + 1].
+    """
     zero = filled(0.0)
     for k in range(0, width, TILE):
         for j in range(k if lower else 0, len(ends) - 1):
             sums = (zero, zero, zero, zero)
-            for at in range(np.uint64(ends[j]), np.uint64(ends[j + 1])):
-                sums = _add_scaled(sums, filled(entries[at]), _load_four(dense, k * width + columns[at], width))
+            for entry in range(np.uint64(ends[j]), np.uint64(ends[j + 1])):
+                sums = _add_scaled(sums, filled(entries[entry]), _load_four(dense, k * width + columns[entry], width))
             _store_four(out, j * width + k, 1, sums)

@@ -1,7 +1,9 @@
 """What the permutation test's stages hand to each other. Light to import, because every job loads it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +15,10 @@ LARGEST_CORRELATION = 1.0 - 1e-6  # genes with the same ranks would have an infi
 
 @dataclass
 class Scores:
-    """The samples stand in an order that their values decide, so that their names cannot matter."""
+    """What the permutation test takes.
+
+    The samples stand in an order that their values decide, so that their names cannot matter.
+    """
 
     base: np.ndarray  # genes × samples: normal scores within each group
     orders: np.ndarray  # genes × samples: the samples from the lowest score to the highest
@@ -25,7 +30,7 @@ class Scores:
 
 @dataclass
 class Outcomes:
-    """One entry for each of `sets`. Positions past the study's last set are random sets."""
+    """The permutation test's result for each of `sets`. Positions past the study's last set are random sets."""
 
     sets: np.ndarray
     p: np.ndarray  # NaN where the pooled fit did not converge
@@ -39,19 +44,22 @@ class Outcomes:
     gene_statistic: list[np.ndarray]
 
     def take(self, positions: np.ndarray) -> "Outcomes":
+        """Keep only these entries."""
+
         def picked(values: np.ndarray | list[np.ndarray]) -> object:
-            return [values[at] for at in positions] if isinstance(values, list) else values[positions]
+            return [values[position] for position in positions] if isinstance(values, list) else values[positions]
 
         return Outcomes(**{name: picked(values) for name, values in vars(self).items()})  # type: ignore[arg-type]
 
 
 def latest(parts: Iterable[Outcomes]) -> Outcomes:
-    """Each set's outcome with the most permutations, in the order of the sets."""
-    parts, joined = list(parts), {}
-    for name in (field.name for field in fields(Outcomes)):
-        values = [getattr(part, name) for part in parts]
-        joined[name] = [v for own in values for v in own] if isinstance(values[0], list) else np.concatenate(values)
-    every = Outcomes(**joined)  # type: ignore[arg-type]
+    """Keep each set's outcome with the most permutations, in the order of the sets."""
+    parts = list(parts)
+    joined: dict[str, Any] = {}
+    for name in vars(parts[0]):
+        pieces = [getattr(part, name) for part in parts]
+        joined[name] = list(chain(*pieces)) if isinstance(pieces[0], list) else np.concatenate(pieces)
+    every = Outcomes(**joined)
     order = np.lexsort((-every.permutations, every.sets))
     return every.take(order[np.unique(every.sets[order], return_index=True)[1]])
 
@@ -69,5 +77,7 @@ class BackgroundComparison:
 
 @dataclass
 class Means:
+    """The result of the test of means, for each set."""
+
     p: np.ndarray  # NaN where the covariates leave nothing to test
     direction: list[str]

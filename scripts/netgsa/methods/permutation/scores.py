@@ -13,12 +13,13 @@ _TIE_DIGITS = 9  # values that differ only by rounding are ties
 
 
 def normal_scores(values: np.ndarray) -> np.ndarray:
+    """Replace each column by the normal quantiles of its ranks, scaled to variance 1. Ties take their mean rank."""
     ranks = stats.rankdata(values, axis=0)
     return standardise(special.ndtri((ranks - 0.375) / (len(values) + 0.25)))
 
 
 def residuals(values: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """What the covariates leave, with every sample's variance made equal again."""
+    """Return what the covariates leave, with every sample's variance made equal again."""
     if columns.shape[1] == 1:
         return values
     basis = np.linalg.svd(columns, full_matrices=False)[0][:, : np.linalg.matrix_rank(columns)]
@@ -28,7 +29,7 @@ def residuals(values: np.ndarray, columns: np.ndarray) -> np.ndarray:
 
 
 def _order_by_content(base: np.ndarray, design: Design) -> np.ndarray:
-    """Rows in order of group, then of their scores. A person's samples move together."""
+    """Order the rows by group, then by their scores. A person's samples move together."""
     keys = base[:, :50].round(_TIE_DIGITS).T[::-1]
     if not design.pair:
         return np.lexsort([*keys, design.labels])
@@ -44,6 +45,7 @@ def _pool(study: Study, seed: int) -> np.ndarray:
 
 
 def base_scores(study: Study, seed: int) -> Scores:
+    """Score each gene within each group, and put its samples in order, with ties broken at random."""
     design = study.design
     base = np.concatenate(list(map(normal_scores, map(residuals, design.split(study.values), design.within_groups))))
     rows = _order_by_content(base[:, : len(study.genes) - study.n_spare], design)
