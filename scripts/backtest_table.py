@@ -10,4 +10,4 @@ from netgsa.runtime.job import current_job
 
 with current_job() as job:
     counts = [json.loads(Path(path).read_bytes())["backtests"] for path in job.input]
-    write_tsv(job.output[0], [pd.DataFrame({"study": name, **own} for name, own in zip(job.params.studies, counts))])
+    write_tsv(job.output[0], [pd.DataFrame({"study": name, **row} for name, row in zip(job.params.studies, counts))])

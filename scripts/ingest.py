@@ -9,5 +9,6 @@ from netgsa.runtime.workload import Workload
 
 with current_job() as job:
     files = StudyFiles(**job.params.files | {"subset": parse_subset(job.params.files.get("subset"))})
-    save(job.output.study, study := read_study(files, job.settings))
+    study = read_study(files, job.settings)
+    save(job.output.study, study)
     write_text(job.output.workload, Workload.of(study).text())

@@ -12,6 +12,7 @@ from netgsa.results.verdict import summary
 from netgsa.runtime.job import current_job
 
 with current_job() as job:
-    results, digests = load_results(job.input, job.settings), [load(path, EdgeDigest) for path in job.input.digests]
+    results = load_results(job.input, job.settings)
+    digests = [load(path, EdgeDigest) for path in job.input.digests]
     write_tables(results, job.input.edges, digests, Path(job.output.results).parent)
     write_text(job.output.summary, json.dumps(summary(results)))

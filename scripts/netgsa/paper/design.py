@@ -21,6 +21,8 @@ SETS, CHANGED_SETS = 20, 3
 
 @dataclass
 class ModelRuns:
+    """Some runs of Models 1 and 2."""
+
     numbers: np.ndarray
     scenarios: np.ndarray  # positions in MODEL_SCENARIOS
     measures: np.ndarray  # runs × methods × MODEL_MEASURES
@@ -28,6 +30,8 @@ class ModelRuns:
 
 @dataclass
 class SetRuns:
+    """Some runs of the gene-set simulation."""
+
     scenarios: np.ndarray  # positions in SET_SCENARIOS
     q_values: np.ndarray  # runs × methods × sets
     p_values: np.ndarray  # the same, unadjusted
@@ -35,7 +39,7 @@ class SetRuns:
 
     @staticmethod
     def from_format_1(old: dict[str, Any]) -> dict[str, Any]:
-        """That format had no unadjusted values, and lacked the last method."""
+        """Convert the fields of format 1, which had no unadjusted values, and lacked the last method."""
         q_values = np.pad(old["q_values"], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
         missing = np.full(q_values.shape, np.nan)
         return old | {"q_values": q_values, "p_values": missing, "delta_aic": missing}

@@ -14,6 +14,7 @@ KINDS = {"REWIRED": 4, "MEAN_SHIFT": 4, "NULL": 32}
 
 
 def write_example(folder: Path) -> None:
+    """Simulate the example study, and write its three files."""
     generator = stream(0, "example")
     samples = [f"sample{number:03}" for number in range(1, 2 * SAMPLES + 1)]
     blocks, sets, n_genes = [], {}, 0

@@ -21,6 +21,7 @@ _MEAN_SHIFTS = ((0.2, 0.2), (0.0, 0.4), (-0.2, 0.2))  # in y, for each changed s
 def simulated_study(
     generator: np.random.Generator, concordance: float, t_freedom: int
 ) -> tuple[Study, list[Precisions]]:
+    """Draw one study of the simulation. Also return each set's true precision matrices."""
     sizes = generator.integers(FEWEST_GENES, SAMPLES, SETS).tolist()
     xs, ys, truths = [], [], []
     for position, size in enumerate(sizes):
@@ -33,15 +34,18 @@ def simulated_study(
 
 
 def _run(concordance: float, t_freedom: int, splits: int, generator: np.random.Generator) -> np.ndarray:
-    """The q-values, the unadjusted p-values and ΔAIC, each as SET_METHODS × sets."""
+    """Return the q-values, the unadjusted p-values and ΔAIC, each as SET_METHODS × sets."""
     study, _ = simulated_study(generator, concordance, t_freedom)
     # The paper filters for normality only on real data.
     settings = Settings(splits=splits, backtests=0, normality_filter=False, seed=int(generator.integers(2**63)))
     results = run_stages(study, settings)
-    table, data, t_values = results.table.sort_index(), results.paper.data, gene_t(study)
+    table = results.table.sort_index()
+    data = results.paper.data
+    t_values = gene_t(study)
     lrt = np.array([likelihood_ratio_test(data.x[:, genes], data.y[:, genes]) for genes in study.members])
     shift = np.array([shift_p_value(t_values[genes]) for genes in study.members])
-    single, no_aic = run_tasks(data, split_tasks(data, np.arange(SETS), range(1)), settings), np.full(SETS, np.nan)
+    single = run_tasks(data, split_tasks(data, np.arange(SETS), range(1)), settings)
+    no_aic = np.full(SETS, np.nan)
     evidence = [
         (table.classic_q, table.classic_p, no_aic),
         (table.combined_q, np.minimum(table.classic_p, table.diffnet_p), table.delta_aic),
@@ -55,9 +59,10 @@ def _run(concordance: float, t_freedom: int, splits: int, generator: np.random.G
 
 
 def simulate_gene_sets(runs: int, splits: int, seed: int, chunk: Chunk) -> SetRuns:
+    """Run the chunk's share of all scenarios' runs."""
     numbers = chunk.share(np.ones(len(SET_SCENARIOS) * runs))
     values = np.empty((3, len(numbers), len(SET_METHODS), SETS))
-    for at, number in enumerate(numbers.tolist()):
+    for row, number in enumerate(numbers.tolist()):
         scenario = SET_SCENARIOS[number // runs]
-        values[:, at] = _run(*scenario, splits, stream(seed, "gene sets", *scenario, number % runs))
+        values[:, row] = _run(*scenario, splits, stream(seed, "gene sets", *scenario, number % runs))
     return SetRuns(numbers // runs, *values)

@@ -13,7 +13,7 @@ _LUNG_TITLES = {
 
 
 def lung_groups(titles: pd.Series) -> pd.Series:
-    """From the titles: only 163 of the 192 samples have a cancer_status field."""
+    """Take the groups from the titles: only 163 of the 192 samples have a cancer_status field."""
     groups = titles.str.replace(r"\s+Sample\b.*", "", regex=True).map(_LUNG_TITLES)
     if groups.isna().any():
         raise InputError(f"GSE4115: the titles {examples(titles[groups.isna()])} name no known group. Check the file.")
@@ -21,29 +21,30 @@ def lung_groups(titles: pd.Series) -> pd.Series:
 
 
 def breast_groups(clinical: pd.DataFrame) -> pd.DataFrame:
-    """The patients on tamoxifen whose distant metastasis is known. Those who had one are resistant."""
+    """Keep the patients on tamoxifen whose distant metastasis is known. Those who had one are resistant."""
     patients = clinical[clinical.treatment == "tamoxifen"]
     groups = patients["e.dmfs"].map({"1": "resistant", "0": "sensitive"})
     return patients.assign(group=groups).dropna(subset="group")
 
 
 def activity_areas(responses: pd.DataFrame, drug: str) -> pd.Series:
-    own = responses[responses.Compound.str.lower() == drug.lower()]
-    if own.empty:
+    """Return each cell line's response to the drug, ascending."""
+    treated = responses[responses.Compound.str.lower() == drug.lower()]
+    if treated.empty:
         drugs = examples(sorted(set(responses.Compound)), 30)
         raise InputError(f"The CCLE drug table has no {drug!r}. Set paper.drug to one of {drugs}.")
-    areas = pd.to_numeric(own.set_index("CCLE Cell Line Name").ActArea.replace({"NA": None, "": None}))
+    areas = pd.to_numeric(treated.set_index("CCLE Cell Line Name").ActArea.replace({"NA": None, "": None}))
     return areas.dropna().sort_index().sort_values(kind="stable")
 
 
 def outer_thirds(areas: pd.Series) -> tuple[pd.Series, pd.Series]:
-    """The cell lines in the bottom and in the top third of the range."""
+    """Return the cell lines in the bottom and in the top third of the range."""
     _, low, high, _ = np.linspace(areas.min(), areas.max(), 4)
     return areas[areas <= low], areas[areas >= high]
 
 
 def ccle_groups(areas: pd.Series, with_arrays: list[str]) -> pd.Series:
-    """Equal groups from the two ends of the ascending areas. A large area means sensitive."""
+    """Take equal groups from the two ends of the ascending areas. A large area means sensitive."""
     size = min(third.index.isin(with_arrays).sum() for third in outer_thirds(areas))
     lines = areas.index[areas.index.isin(with_arrays)]
     labels = np.repeat(["resistant", "intermediate", "sensitive"], [size, len(lines) - 2 * size, size])

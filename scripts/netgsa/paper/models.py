@@ -12,32 +12,34 @@ CONTAMINATED_SHARE = 0.1
 
 
 class Precisions(NamedTuple):
+    """The true precision matrices of the two groups."""
+
     x: np.ndarray
     y: np.ndarray
 
 
 def random_precisions(generator: np.random.Generator, size: int, edges: int, concordance: float) -> Precisions:
-    """Model 1: two random graphs that share this fraction of their edges."""
+    """Draw Model 1: two random graphs that share this fraction of their edges."""
     shared = round(concordance * edges)
     pairs = generator.permutation(np.transpose(np.triu_indices(size, 1)))
     matrices = []
-    for own in (pairs[shared:edges], pairs[edges : 2 * edges - shared]):
+    for unshared in (pairs[shared:edges], pairs[edges : 2 * edges - shared]):
         matrix = np.zeros((size, size))
-        matrix[*pairs[:shared].T], matrix[*own.T] = SHARED_ENTRY, OWN_ENTRY
+        matrix[*pairs[:shared].T], matrix[*unshared.T] = SHARED_ENTRY, OWN_ENTRY
         matrix += matrix.T
         matrices.append(matrix + (abs(np.linalg.eigvalsh(matrix)[0]) + SMALLEST_EIGENVALUE) * np.eye(size))
     return Precisions(*matrices)
 
 
 def autoregressive_precision(size: int, correlation: float) -> np.ndarray:
-    """Model 2: the inverse of the matrix with entries correlation ** |j - k|."""
+    """Return Model 2: the inverse of the matrix with entries correlation ** |j - k|."""
     matrix = (1 + correlation**2) * np.eye(size) - correlation * (np.eye(size, k=1) + np.eye(size, k=-1))
     matrix[0, 0] = matrix[-1, -1] = 1.0
     return matrix / (1 - correlation**2)
 
 
 def draw(generator: np.random.Generator, precision: np.ndarray, n: int, t_freedom: int = 0) -> np.ndarray:
-    """Normal samples. With `t_freedom`, a tenth of them come from a multivariate t with the same scale."""
+    """Draw normal samples. With `t_freedom`, a tenth of them come from a multivariate t with the same scale."""
     rows = generator.standard_normal((n, len(precision))) @ np.linalg.inv(np.linalg.cholesky(precision))
     if t_freedom:
         outliers = generator.choice(n, round(CONTAMINATED_SHARE * n), replace=False)
@@ -46,8 +48,8 @@ def draw(generator: np.random.Generator, precision: np.ndarray, n: int, t_freedo
 
 
 def as_study(x: np.ndarray, y: np.ndarray, sizes: list[int]) -> Study:
-    """A study whose sets are consecutive runs of columns."""
-    genes, names = [f"g{gene}" for gene in range(x.shape[1])], [f"set{at}" for at in range(len(sizes))]
+    """Make a study whose sets are consecutive runs of columns."""
+    genes, names = [f"g{gene}" for gene in range(x.shape[1])], [f"set{number}" for number in range(len(sizes))]
     members = np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
     samples = [f"s{row}" for row in range(len(x) + len(y))]
     return Study(np.concatenate([x, y]), samples, genes, Design.of_sizes(len(x), len(y)), names, members)

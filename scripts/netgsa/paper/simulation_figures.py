@@ -32,7 +32,9 @@ def _legend(figure: Figure, axes: Axes, columns: int) -> None:
 
 @styled
 def model_figure(table: pd.DataFrame) -> Figure:
-    figure, model = new_figure(10.5, 4.2), table.model.iloc[0]
+    """Draw each method's power, screening and time under one model."""
+    figure = new_figure(10.5, 4.2)
+    model = table.model.iloc[0]
     power, screening, seconds = figure.subplots(1, 3, width_ratios=[1.3, 1, 1])
     parameters = table.parameter.unique()
     for method, rows in table.groupby("method", sort=False):
@@ -64,9 +66,9 @@ def model_figure(table: pd.DataFrame) -> Figure:
 
 
 def _roc_panels(figure: Figure, panels: list[Axes], curves: pd.DataFrame, by: str, titles: dict[object, str]) -> None:
-    for axes, (value, own) in zip(panels, curves.groupby(by, sort=False)):
+    for axes, (value, scenario) in zip(panels, curves.groupby(by, sort=False)):
         axes.plot([0, 1], [0, 1], color="#dddddd", linewidth=0.8)
-        for method, rows in own.groupby("method", sort=False):
+        for method, rows in scenario.groupby("method", sort=False):
             axes.plot(rows.fpr, rows.tpr, color=_STYLES[method][0], linestyle=_STYLES[method][2], label=method)
         axes.set(title=titles[value], xlabel="False positive rate", ylabel="True positive rate", aspect=1)
     _legend(figure, panels[0], 4)
@@ -74,6 +76,7 @@ def _roc_panels(figure: Figure, panels: list[Axes], curves: pd.DataFrame, by: st
 
 @styled
 def roc_figure(curves: pd.DataFrame) -> Figure:
+    """Draw the ROC curves on normal data, for each share of common edges."""
     figure = new_figure(7, 7.4)
     titles: dict[object, str] = {alpha: f"α = {alpha:g}" for alpha in curves.alpha}
     titles[1.0] += " (only the means differ)"
@@ -83,6 +86,7 @@ def roc_figure(curves: pd.DataFrame) -> Figure:
 
 @styled
 def outlier_figure(curves: pd.DataFrame) -> Figure:
+    """Draw the ROC curves with and without outliers."""
     figure = new_figure(10, 3.9)
     titles: dict[object, str] = {
         "none": "Normal data, α = 0.25",

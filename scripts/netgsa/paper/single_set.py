@@ -28,13 +28,15 @@ class _Stopwatch:
     started: float = 0.0
 
     def lap(self) -> float:
+        """Return the CPU seconds since the last call."""
         before, self.started = self.started, time.process_time()
         return self.started - before
 
 
 def _screenings(x_in: np.ndarray, y_in: np.ndarray) -> Iterator[tuple[str, Graphs | None, float]]:
-    """Each method's graphs and CPU seconds. A thresholded twin shares its path, and is charged for it too."""
-    halves, watch = (x_in, y_in, np.concatenate([x_in, y_in])), _Stopwatch()
+    """Yield each method's graphs and CPU seconds. A thresholded twin shares its path, and is charged for it too."""
+    halves = x_in, y_in, np.concatenate([x_in, y_in])
+    watch = _Stopwatch()
     for method, estimator in PRECISION_ESTIMATORS.items():
         watch.lap()
         try:
@@ -58,14 +60,16 @@ def _permutation_p(x: np.ndarray, y: np.ndarray, generator: np.random.Generator)
 
 
 def _run(model: int, parameter: float, generator: np.random.Generator) -> np.ndarray:
-    """methods × measures."""
+    """Run every method on one draw of the model, and return methods × measures."""
     if model == 1:
         truth = random_precisions(generator, GENES, EDGES, parameter)
     else:
         truth = Precisions(autoregressive_precision(GENES, 0.7), autoregressive_precision(GENES, parameter))
     x, y = (standardise(draw(generator, precision, SAMPLES)) for precision in truth)
     true_graphs = support(truth.x), support(truth.y), support(truth.x) | support(truth.y)
-    half, watch, rows = SAMPLES // 2, _Stopwatch(), {}
+    half = SAMPLES // 2
+    watch = _Stopwatch()
+    rows = {}
     for method, graphs, seconds in _screenings(x[:half], y[:half]):
         watch.lap()
         result = evaluate(x[half:], y[half:], graphs)
@@ -94,11 +98,12 @@ def _run(model: int, parameter: float, generator: np.random.Generator) -> np.nda
 
 
 def simulate_models(runs: int, seed: int, chunk: Chunk) -> ModelRuns:
+    """Run the chunk's share of all scenarios' runs."""
     numbers = chunk.share(np.ones(len(MODEL_SCENARIOS) * runs))
     measures = np.empty((len(numbers), len(MODEL_METHODS), len(MODEL_MEASURES)))
     if len(numbers):
         _run(1, 1.0, stream(seed, "warm-up"))  # loading the kernels is no part of a method's time
-    for at, number in enumerate(numbers.tolist()):
+    for row, number in enumerate(numbers.tolist()):
         scenario = MODEL_SCENARIOS[number // runs]
-        measures[at] = _run(*scenario, stream(seed, "model", *scenario, number % runs))
+        measures[row] = _run(*scenario, stream(seed, "model", *scenario, number % runs))
     return ModelRuns(numbers, numbers // runs, measures)

@@ -21,7 +21,7 @@ _ARRAY_COLUMNS = ("geo_accn_hg-u133a", "geo_accn_hg-u133b", "geo_accn_hg-u133plu
 
 
 def read_frame(path: Path) -> pd.DataFrame:
-    """A plain table, as text."""
+    """Read a plain table as text."""
     table = table_of(path)
     return pd.DataFrame(sheet_of(grid_under(table, table.head[0])).columns)
 
@@ -49,12 +49,13 @@ def _tables(values: pd.DataFrame, symbols: pd.Series, samples: pd.DataFrame) -> 
 
 
 def lung(matrix: Path, annotation: Path) -> Tables:
+    """Make the tables of the lung study, GSE4115."""
     samples = pd.DataFrame(sheet_of(geo_characteristics(table_of(matrix))).columns).set_index("geo_accession")
     return _tables(_matrix(matrix), _symbols(annotation), labels.lung_groups(samples.title).to_frame("group"))
 
 
 def _patient_values(patients: pd.DataFrame, paths: list[Path]) -> pd.DataFrame:
-    """The probes that all patients have. Where a patient's two arrays share a probe, the first one's counts."""
+    """Join the probes that all patients have. Where a patient's two arrays share one, the first array's counts."""
     values, matrices = {}, [_matrix(path) for path in paths]
     for patient, accessions in patients[list(_ARRAY_COLUMNS)].iterrows():
         arrays = [
@@ -72,6 +73,7 @@ def _patient_values(patients: pd.DataFrame, paths: list[Path]) -> pd.DataFrame:
 def breast(
     clinical: Path, matrix_a: Path, matrix_b: Path, matrix_plus: Path, annotation_a: Path, annotation_b: Path
 ) -> Tables:
+    """Make the tables of the breast study, GSE6532, from its three series."""
     patients = labels.breast_groups(read_frame(clinical)).set_index("samplename")
     values = _patient_values(patients, [matrix_a, matrix_b, matrix_plus]).T
     # Each series is centred on the probe's overall mean, which ingest needs to choose among a gene's probes.
@@ -80,6 +82,7 @@ def breast(
 
 
 def ccle(gct: Path, responses: Path, drug: str) -> Tables:
+    """Make the tables of the cell lines that are most and least sensitive to the drug."""
     names, lines, numbers = read_whole(gct_grid(table_of(gct)))
     values = pd.DataFrame(numbers, names[0], lines)
     if (repeated := values.columns.duplicated()).any():

@@ -22,8 +22,10 @@ def _by_diffnet(results: ResultTables) -> pd.DataFrame:
 
 @styled
 def scatter_figure(results: ResultTables) -> tuple[Figure, pd.DataFrame]:
+    """Draw each set's DiffNet q against its Classic q."""
     table = _by_diffnet(results)
-    kinds = np.take(list(_KINDS), (table.classic_q <= LEVEL) + 2 * (table.diffnet_q <= LEVEL))
+    by_classic, by_diffnet = table.classic_q <= LEVEL, table.diffnet_q <= LEVEL
+    kinds = np.select([by_classic & by_diffnet, by_classic, by_diffnet], ["both", "Classic", "Net(MS)"], "neither")
     table = table[["gene_set", "classic_q", "diffnet_q"]].assign(
         significant=kinds, diffnet_in_range=table.diffnet_in_range
     )
@@ -45,19 +47,18 @@ def scatter_figure(results: ResultTables) -> tuple[Figure, pd.DataFrame]:
         columnspacing=0.6,
         handletextpad=0.1,
     )
-    left_out = f"\nNot drawn: {len(table) - len(drawn)} sets out of DiffNet's range" * (len(drawn) < len(table))
+    left_out = f"\nNot drawn: {len(table) - len(drawn)} sets out of DiffNet's range" if len(drawn) < len(table) else ""
     axes.set_title(f"{' against '.join(results.study.design.groups)}\nTop set: {table.gene_set.iloc[0]}{left_out}")
     return figure, table
 
 
 @styled
 def top_set_figure(results: ResultTables) -> tuple[Figure, pd.DataFrame]:
+    """Draw the top set's network in each group, and its p-values over the splits."""
     position, study = _by_diffnet(results).index[0], results.study
     genes = np.take(study.genes, results.paper.data.members[position])
-    networks, single_p = (
-        median_networks(results.paper.data, position, results.settings),
-        results.paper.diffnet.single_p[:, position],
-    )
+    networks = median_networks(results.paper.data, position, results.settings)
+    single_p = results.paper.diffnet.single_p[:, position]
     figure = new_figure(11.5, 4.3)
     *maps, histogram = figure.subplots(1, 3, width_ratios=[1, 1, 0.8])
     first, second = np.triu_indices(len(genes), 1)
@@ -72,7 +73,8 @@ def top_set_figure(results: ResultTables) -> tuple[Figure, pd.DataFrame]:
         pairs = {"group": group, "gene_1": genes[first], "gene_2": genes[second]}
         numbers.append(pd.DataFrame({"quantity": "partial_correlation", **pairs, "value": network[first, second]}))
     figure.colorbar(image, ax=maps, shrink=0.8, pad=0.02, label="Median absolute partial correlation")
-    histogram.hist(single_p := single_p[~np.isnan(single_p)], 20, (0, 1), color=GREY, edgecolor="white")
+    single_p = single_p[~np.isnan(single_p)]
+    histogram.hist(single_p, 20, (0, 1), color=GREY, edgecolor="white")
     histogram.set(title="Single splits", xlabel="p-value", ylabel="Splits")
     numbers.append(pd.DataFrame({"quantity": "single_split_p", "value": single_p}))
     figure.suptitle(study.set_names[position])

@@ -52,7 +52,7 @@ _PUBLISHED = {
 
 
 def discovery_rates(q_values: np.ndarray) -> np.ndarray:
-    """RATES × runs, from runs × sets. The first sets count as changed even where only their means are."""
+    """Turn runs × sets into RATES × runs. The first sets count as changed even where only their means are."""
     true, false = (part.sum(axis=1) for part in np.split(q_values <= LEVEL, [CHANGED_SETS], axis=1))
     return np.array([true / CHANGED_SETS, false / np.maximum(1, true + false), false / (SETS - CHANGED_SETS)])
 
@@ -65,14 +65,15 @@ def _set_scenarios(chunks: list[SetRuns]) -> list[tuple[dict[str, object], int, 
         (
             {"method": method, "alpha": alpha, "contamination": f"t{freedom}" if freedom else "none"},
             scenario,
-            values[:, scenarios == scenario, at],
+            values[:, scenarios == scenario, method_number],
         )
-        for at, method in enumerate(SET_METHODS)
+        for method_number, method in enumerate(SET_METHODS)
         for scenario, (alpha, freedom) in enumerate(SET_SCENARIOS)
     ]
 
 
 def rate_table(chunks: list[SetRuns]) -> pd.DataFrame:
+    """Tabulate each method's error rates in each scenario, beside the paper's."""
     rows = []
     for labels, scenario, (q_values, *_) in _set_scenarios(chunks):
         rates = pd.DataFrame(np.sort(discovery_rates(q_values)).T, columns=RATES)
@@ -83,7 +84,7 @@ def rate_table(chunks: list[SetRuns]) -> pd.DataFrame:
 
 
 def roc_table(chunks: list[SetRuns]) -> pd.DataFrame:
-    """The mean true and false positive rates at every threshold, which are those of the pooled runs."""
+    """Tabulate the mean true and false positive rates at every threshold, which are those of the pooled runs."""
     curves = []
     for labels, _, values in _set_scenarios(chunks):
         changed = np.tile(np.arange(SETS) < CHANGED_SETS, values.shape[1])
@@ -96,13 +97,14 @@ def roc_table(chunks: list[SetRuns]) -> pd.DataFrame:
 
 
 def model_table(chunks: list[ModelRuns]) -> pd.DataFrame:
+    """Tabulate each method's power and screening under each model."""
     order = np.argsort(np.concatenate([chunk.numbers for chunk in chunks]))
     scenarios = np.concatenate([chunk.scenarios for chunk in chunks])[order]
     measures = np.concatenate([chunk.measures for chunk in chunks])[order]
     rows = []
     for scenario, (model, parameter) in enumerate(MODEL_SCENARIOS):
-        for at, method in enumerate(MODEL_METHODS):
-            runs = pd.DataFrame(measures[scenarios == scenario, at], columns=MODEL_MEASURES)
+        for method_number, method in enumerate(MODEL_METHODS):
+            runs = pd.DataFrame(measures[scenarios == scenario, method_number], columns=MODEL_MEASURES)
             rejected = runs.pop("p") <= LEVEL
             labels = {"model": model, "parameter": parameter, "method": method}
             rows.append(
@@ -118,10 +120,10 @@ def model_table(chunks: list[ModelRuns]) -> pd.DataFrame:
 
 
 def normal_data(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows of the paper's Table 2."""
+    """Keep the rows of the paper's Table 2."""
     return table[table.contamination == "none"].drop(columns="contamination")
 
 
 def outlier_comparison(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows of the paper's Table 3."""
+    """Keep the rows of the paper's Table 3."""
     return table[(table.alpha == 0.25) & ~table.method.str.startswith("Classic")]

@@ -37,7 +37,7 @@ Returned = TypeVar("Returned")
 
 
 def styled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """Our style holds only inside the function, so that a notebook keeps its own."""
+    """Apply our style only inside the function, so that a notebook keeps its own."""
 
     @wraps(function)
     def in_style(*arguments: Arguments.args, **options: Arguments.kwargs) -> Returned:
@@ -48,6 +48,7 @@ def styled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retur
 
 
 def group_style(group: int) -> tuple[str, str]:
+    """Return a group's colour and marker."""
     return GROUP_COLOURS[group % len(GROUP_COLOURS)], "oDs^vP"[group % 6]
 
 
@@ -59,11 +60,13 @@ class _Figure(Figure):
 
 
 def new_figure(width: float, height: float, layout: Literal["constrained"] | None = "constrained") -> Figure:
+    """Make a figure of this size in inches, without pyplot."""
     return _Figure((width, height), layout=layout)
 
 
 @styled
 def save_pictures(figure: Figure, paths: Sequence[str | Path]) -> None:
+    """Save the figure in the format that each path's ending names."""
     for path in paths:
         with replacing(path) as temporary, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables and the page have the whole name
@@ -73,7 +76,7 @@ def save_pictures(figure: Figure, paths: Sequence[str | Path]) -> None:
 
 @styled
 def save_figure(figure: Figure, numbers: pd.DataFrame, paths: Sequence[str], note: str = "") -> None:
-    """`paths` are those of the PDF, the PNG and the TSV."""
+    """Save a figure with its numbers. `paths` are those of the PDF, the PNG and the TSV."""
     if note:
         figure.supxlabel(note, color=RED, fontsize=9)
     save_pictures(figure, paths[:2])

@@ -37,6 +37,7 @@ def _caption(figure: Figure, title: str, results: ResultTables) -> None:
 
 @styled
 def summary_figure(results: ResultTables) -> Figure:
+    """Draw the leading sets, by effect, size and evidence."""
     sets, column, title, are_findings = leading(results)
     figure = new_figure(7.5, 1.9 + 0.3 * max(len(sets), 5))
     axes, evidence = figure.subplots(), -np.log10(sets[column].to_numpy(float))
@@ -63,9 +64,9 @@ def summary_figure(results: ResultTables) -> Figure:
 def _label_points(axes: Axes, sets: pd.DataFrame) -> None:
     """In a column beside the plot and in the points' order, so that no two labels meet."""
     sets, top, height = sets.sort_values("effect", ascending=False, kind="stable"), axes.get_ylim()[1], 1.075
-    for at, row in enumerate(sets.itertuples()):
+    for rank, row in enumerate(sets.itertuples()):
         height = min(row.effect / top, height - 0.075)
-        height = max(height, 0.075 * (len(sets) - 1 - at))
+        height = max(height, 0.075 * (len(sets) - 1 - rank))
         line = {"arrowstyle": "-", "color": GREY, "linewidth": 0.5, "relpos": (0, 0.5)}
         place = (row.n_genes, row.effect), (1.03, height)
         axes.annotate(
@@ -75,7 +76,8 @@ def _label_points(axes: Axes, sets: pd.DataFrame) -> None:
 
 @styled
 def effect_figure(results: ResultTables) -> Figure:
-    table, band, own = results.table, random_band(results), leading(results)
+    """Draw each set's effect against its size, over the band of random sets."""
+    table, band, top = results.table, random_band(results), leading(results)
     figure = new_figure(8.5, 4.8)
     axes = figure.subplots()
     if len(band):
@@ -91,7 +93,7 @@ def effect_figure(results: ResultTables) -> Figure:
     ):
         if len(rows := table[table.call.fillna("not significant") == call]):
             style: dict[str, Any] = {
-                "markersize": size - 2 * small,
+                "markersize": size - 2 if small else size,
                 "alpha": 0.5 if small else 0.85,
                 "markeredgewidth": 0,
             }
@@ -102,13 +104,14 @@ def effect_figure(results: ResultTables) -> Figure:
         major_formatter=ScalarFormatter(),
         minor_formatter=NullFormatter(),
     )
-    _label_points(axes, own.sets.head(MOST_LABELS * own.are_findings))
+    _label_points(axes, top.sets.head(MOST_LABELS if top.are_findings else 0))
     figure.legend(loc="outside lower center", ncols=4)
-    _caption(figure, "Each set's change" + ", against that of random sets" * bool(len(band)), results)
+    _caption(figure, "Each set's change, against that of random sets" if len(band) else "Each set's change", results)
     return figure
 
 
 def file_stem(rank: int, name: str) -> str:
+    """Name a set's figure by its rank and a safe form of its name."""
     return f"set_{rank}_{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:80]}"
 
 
@@ -116,12 +119,13 @@ def _figures(results: ResultTables) -> Iterator[tuple[str, Figure]]:
     yield "summary", summary_figure(results)
     if results.permutation:
         yield "effect_by_size", effect_figure(results)
-    own = leading(results)
-    top = own.sets.index[: TOP_SETS if own.are_findings else 1].tolist()
+    leaders = leading(results)
+    top = leaders.sets.index[: TOP_SETS if leaders.are_findings else 1].tolist()
     for rank, finding in enumerate(findings(results, tracked(top)), 1):
         yield file_stem(rank, finding.name), set_figure(SetView(results, finding))
 
 
 def write_figures(results: ResultTables, folder: Path) -> None:
+    """Write every figure as PNG and as PDF."""
     for name, figure in _figures(results):
         save_pictures(figure, [folder / f"{name}.png", folder / f"{name}.pdf"])

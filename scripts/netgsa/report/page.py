@@ -42,7 +42,7 @@ def _changed_genes(results: ResultTables, position: int) -> list[int]:
 
 
 def _rows(results: ResultTables, table: pd.DataFrame) -> dict[str, list[Any]]:
-    """Column by column."""
+    """Return the table of all sets, column by column."""
     columns: dict[str, list[Any]] = {name: rounded(table[name].to_numpy(float), 3) for name in _NUMBERS}
     significant = table.index.isin(results.significant.index)
     return columns | {
@@ -50,9 +50,10 @@ def _rows(results: ResultTables, table: pd.DataFrame) -> dict[str, list[Any]]:
         "gene_set": table.gene_set.tolist(),
         "n_genes": table.n_genes.tolist(),
         "call": [
-            call if isinstance(call, str) else "differs" * bool(found) for call, found in zip(table.call, significant)
+            call if isinstance(call, str) else "differs" if found else ""
+            for call, found in zip(table.call, significant)
         ],
-        "means": [means_words(results, *own) for own in zip(table.means_q, table.means_direction)],
+        "means": [means_words(results, q, direction) for q, direction in zip(table.means_q, table.means_direction)],
         "mean_change": rounded(mean_changes(results.study)[table.index], 3),
         "out_of_range": (table.diffnet_in_range == "no").astype(int).tolist(),
         "members": [results.study.members[position].tolist() for position in table.index],
@@ -61,7 +62,8 @@ def _rows(results: ResultTables, table: pd.DataFrame) -> dict[str, list[Any]]:
 
 
 def _samples(results: ResultTables) -> dict[str, Any]:
-    study, (places, shares) = results.study, principal_components(results.study)
+    study = results.study
+    places, shares = principal_components(study)
     flagged = np.isin(study.samples, study.flagged)
     shown = np.flatnonzero(flagged | (np.arange(len(places)) % (len(places) // (MOST_SAMPLES + 1) + 1) == 0))
     return {
@@ -75,16 +77,18 @@ def _samples(results: ResultTables) -> dict[str, Any]:
 
 
 def _panels_that_fit(results: ResultTables) -> dict[int, dict[str, Any]]:
-    kept, used = dict[int, dict[str, Any]](), 0
+    kept: dict[int, dict[str, Any]] = {}
+    used = 0
     for panel in panels(results):
-        if (used := used + len(json.dumps(panel["plots"], separators=(",", ":")))) > PANEL_BYTES and kept:
+        used += len(json.dumps(panel["plots"], separators=(",", ":")))
+        if used > PANEL_BYTES and kept:
             break
         kept[panel["id"]] = panel
     return kept
 
 
 def _themes(sets: pd.DataFrame, table: pd.DataFrame) -> list[pd.DataFrame]:
-    return [own for _, own in sets.groupby(table.theme.fillna(table.gene_set), sort=False)]
+    return [theme for _, theme in sets.groupby(table.theme.fillna(table.gene_set), sort=False)]
 
 
 def _number(value: float, digits: int = 2) -> str:
@@ -105,7 +109,10 @@ def _environment() -> jinja2.Environment:
 
 
 def render_page(results: ResultTables) -> str:
-    own, top, opened = verdict(results), leading(results), _panels_that_fit(results)
+    """Return the whole report as HTML."""
+    answer = verdict(results)
+    top = leading(results)
+    opened = _panels_that_fit(results)
     table = results.table[results.table.n_genes.cumsum() <= MOST_MEMBERS].head(MOST_ROWS)
     data = {
         "groups": group_names(results),
@@ -125,9 +132,9 @@ def render_page(results: ResultTables) -> str:
             study=results.study,
             design=results.study.design,
             groups=data["groups"],
-            verdict=own,
+            verdict=answer,
             top=top,
-            themes=_themes(own.leading.head(MOST_THEMED), results.table),
+            themes=_themes(answer.leading.head(MOST_THEMED), results.table),
             methods=methods_paragraph(results),
             n_rows=len(table),
             panels=opened,

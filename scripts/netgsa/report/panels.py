@@ -16,13 +16,14 @@ MOST_PANELS, MOST_LINKS, MOST_LISTED_LINKS = 300, 25, 8
 
 
 def rounded(values: np.ndarray, digits: int = 4) -> list[float | None]:
+    """Round to significant digits for the page, with None for what is missing."""
     return [float(f"{value:.{digits}g}") if np.isfinite(value) else None for value in values]
 
 
 def _packed(maps: np.ndarray) -> list[str]:
     """Each lower triangle in hundredths, a byte for each."""
     lower = np.tri(maps.shape[1], k=-1, dtype=bool)
-    return [base64.b64encode(np.rint(100 * own[lower]).astype(np.int8).tobytes()).decode() for own in maps]
+    return [base64.b64encode(np.rint(100 * heatmap[lower]).astype(np.int8).tobytes()).decode() for heatmap in maps]
 
 
 def _plots(view: SetView, links: list[dict[str, Any]]) -> dict[str, Any]:
@@ -35,7 +36,8 @@ def _plots(view: SetView, links: list[dict[str, Any]]) -> dict[str, Any]:
         "direct": _packed(view.heatmaps(direct=True)),
         "pair": view.finding.pair(view.top_pair),
         "scatters": [
-            [rounded(own.x), rounded(own.y), f"{own.r:z.2f}", *map(rounded, own.line)] for own in view.scatters()
+            [rounded(scatter.x), rounded(scatter.y), f"{scatter.r:z.2f}", *map(rounded, scatter.line)]
+            for scatter in view.scatters()
         ],
         "links": [[*link["genes"], link["words"]] for link in links],
         "splits": np.histogram(single_p[~np.isnan(single_p)], 20, (0, 1))[0].tolist(),
@@ -62,7 +64,7 @@ def _panel(view: SetView) -> dict[str, Any]:
 
 
 def panels(results: ResultTables) -> Iterator[dict[str, Any]]:
-    """The sets of the summary plot, then the other significant ones."""
+    """Yield the sets of the summary plot, then the other significant ones."""
     positions = list(dict.fromkeys([*leading(results).sets.index, *results.significant.index]))
     for finding in findings(results, positions[:MOST_PANELS]):
         yield _panel(SetView(results, finding))

@@ -44,7 +44,7 @@ def _study_sentences(results: ResultTables) -> list[str]:
 def _test_sentences(results: ResultTables) -> list[str]:
     settings, sentences = results.settings, []
     if results.permutation:
-        within = " within each person" * bool(results.study.design.pair)
+        within = " within each person" if results.study.design.pair else ""
         sentences.append(
             f"Differences in network were tested by permuting the group labels{within} (up to "
             f"{results.permutation.outcomes.permutations.max():,} permutations), combining five statistics of the "
@@ -61,13 +61,14 @@ def _test_sentences(results: ResultTables) -> list[str]:
         repeats = f", and {settings.backtests} back-tests of the significant sets" if len(results.backtests) else ""
         dropped = f", without the {results.paper.data.genes_not_normal} genes that failed a Shapiro-Wilk test"
         sentences.append(
-            f"DiffNet was run with {settings.inference} screening{' on the exact path' * settings.exact}, "
-            f"{settings.splits} sample splits aggregated by {rule}{repeats}{dropped * settings.normality_filter}."
+            f"DiffNet was run with {settings.inference} screening{' on the exact path' if settings.exact else ''}, "
+            f"{settings.splits} sample splits aggregated by {rule}{repeats}{dropped if settings.normality_filter else ''}."
         )
     return sentences
 
 
 def methods_paragraph(results: ResultTables) -> str:
+    """Describe the analysis as a paper's Methods would."""
     alpha, column = f"{results.settings.alpha:g}", verdict(results).column
     rule = f"Sets with {column} ≤ {alpha} were reported as differing."
     if column == "background_q":
@@ -80,8 +81,8 @@ def methods_paragraph(results: ResultTables) -> str:
         *_study_sentences(results),
         *_test_sentences(results),
         "P-values were adjusted over the sets by the Benjamini-Hochberg procedure.",
-        *[rule] * bool(column),
+        rule if column else "",
         f"The approach and DiffNet follow {PAPER}.",
-        *[f"Input files (SHA-256): {checksums}."] * bool(checksums),
+        f"Input files (SHA-256): {checksums}." if checksums else "",
     ]
-    return " ".join(sentences)
+    return " ".join(filter(None, sentences))

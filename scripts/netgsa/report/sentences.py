@@ -12,11 +12,13 @@ MEANS_NOT_TESTED, MEANS_NOT_SHOWN = "not tested", "not shown to differ"
 
 
 def measured(results: ResultTables, position: int) -> str:
+    """Say how many of a set's genes were measured."""
     size, totals = len(results.study.members[position]), results.study.listed
     return f"{size} of {totals[position]} genes measured" if totals else f"{size} genes measured"
 
 
 def means_words(results: ResultTables, q_value: float, direction: object) -> str:
+    """Put the test of means in a few words."""
     if pd.isna(q_value):
         return MEANS_NOT_TESTED
     if q_value > results.settings.alpha:
@@ -27,7 +29,10 @@ def means_words(results: ResultTables, q_value: float, direction: object) -> str
 
 
 def link_words(results: ResultTables, link: Link) -> str:
-    """For a significant link. Which way it went is the test's word; the values only choose between words for that."""
+    """Say how a significant link changed.
+
+    Which way it went is the test's word; the values only choose between words for that.
+    """
     design, names, (first, last) = results.study.design, group_names(results), link.values[[0, -1]]
     if not design.has_direction:
         return "differs among the groups"
@@ -56,12 +61,12 @@ def _is_tighter_as_a_whole(view: SetView) -> bool:
 
 
 def opens_with_pairs(view: SetView) -> bool:
-    """Whether the finding lies in a few pairs, and not across the set."""
+    """Say whether the finding lies in a few pairs, and not across the set."""
     return 0 < len(view.links) <= FEW_LINKS and not _is_tighter_as_a_whole(view)
 
 
 def headline(view: SetView) -> str:
-    """What changed, and which way."""
+    """Say what changed, and which way."""
     names, values = group_names(view.results), view.coexpression
     if not view.is_significant:
         return (
@@ -87,12 +92,13 @@ def headline(view: SetView) -> str:
 
 
 def details(view: SetView) -> list[str]:
+    """Say which genes and pairs changed, and whether the means did."""
     sentences, results = [], view.results
     if view.genes:
         sentences.append(f"The change is significant for {listed(view.finding.genes[view.genes].tolist())}.")
     if view.links:
         plain, direct = (sum(link.direct == kind for link in view.links) for kind in (False, True))
-        kinds = [counted(plain, "correlation")] * bool(plain) + [counted(direct, "direct link")] * bool(direct)
+        kinds = [counted(count, kind) for count, kind in ((plain, "correlation"), (direct, "direct link")) if count]
         sentences.append(f"Among single pairs, {listed(kinds)} changed significantly.")
     elif view.is_significant and results.permutation:
         sentences.append(f"No single {'pair' if view.genes else 'gene or pair'} is significant on its own.")

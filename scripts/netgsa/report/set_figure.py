@@ -29,23 +29,28 @@ def _heatmap(axes: Axes, values: np.ndarray, genes: list[str], title: str, colou
 
 
 def _scatter(axes: Axes, view: SetView, names: list[str]) -> None:
-    for at, (group, own) in enumerate(zip(view.shown_groups, view.scatters())):
-        colour, marker = group_style(at)
-        axes.plot(own.x, own.y, marker, color=colour, markersize=3.5, alpha=0.55, markeredgewidth=0)
-        axes.plot(*own.line, color=colour, marker=marker, markevery=[], label=f"{names[group]}: r = {own.r:z.2f}")
+    for number, (group, scatter) in enumerate(zip(view.shown_groups, view.scatters())):
+        colour, marker = group_style(number)
+        axes.plot(scatter.x, scatter.y, marker, color=colour, markersize=3.5, alpha=0.55, markeredgewidth=0)
+        axes.plot(
+            *scatter.line, color=colour, marker=marker, markevery=[], label=f"{names[group]}: r = {scatter.r:z.2f}"
+        )
     first, second = view.finding.pair(view.top_pair)
-    axes.set(xlabel=first, ylabel=second, title="Most changed pair" + " (not significant)" * (not view.links))
+    axes.set(
+        xlabel=first, ylabel=second, title="Most changed pair" if view.links else "Most changed pair (not significant)"
+    )
     axes.legend(loc="best", fontsize=8, frameon=True, framealpha=0.8, edgecolor="none")
 
 
 @styled
 def set_figure(view: SetView) -> Figure:
+    """Draw a set's correlations in each group, their difference, and its most changed pair."""
     names, maps = group_names(view.results), view.heatmaps()
     genes, columns = view.finding.genes[view.order].tolist(), 2 if len(maps) == 2 else 3
     rows = -(-(len(maps) + 2) // columns)
     width, height = _CELL[0] * columns, _CELL[1] * rows + _TITLE
     figure, panels = new_figure(width, height, layout=None), []
-    for row, column in (divmod(at, columns) for at in range(len(maps) + 2)):
+    for row, column in (divmod(number, columns) for number in range(len(maps) + 2)):
         left, bottom = _CELL[0] * column + _LEFT, _CELL[1] * (rows - 1 - row) + _BELOW
         panels.append(figure.add_axes((left / width, bottom / height, _SIDE / width, _SIDE / height)))
     limit = max(0.3, float(np.nanmax(np.abs(maps))))

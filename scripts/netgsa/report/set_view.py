@@ -15,6 +15,8 @@ _CLEARLY_TIGHTER = 0.04, 1.15  # the difference and the ratio of two groups' co-
 
 
 class Link(NamedTuple):
+    """A pair whose plain or partial correlation changed significantly."""
+
     pair: int
     direct: bool  # whether it is the partial correlation that changed
     values: np.ndarray  # in each group
@@ -23,6 +25,8 @@ class Link(NamedTuple):
 
 
 class Scatter(NamedTuple):
+    """Two genes in one group, with their line."""
+
     x: np.ndarray
     y: np.ndarray
     r: float
@@ -31,40 +35,46 @@ class Scatter(NamedTuple):
 
 @dataclass
 class SetView:
+    """One set, with what is worth showing of it."""
+
     results: ResultTables
     finding: Finding
 
     @cached_property
     def row(self) -> pd.Series:
+        """Return the set's row of the results."""
         return self.results.table.loc[self.finding.position]
 
     @property
     def is_significant(self) -> bool:
+        """Say whether the set is wired differently."""
         return self.finding.position in self.results.significant.index
 
     @cached_property
     def coexpression(self) -> np.ndarray:
-        ours = self.results.permutation
-        return ours.background.coexpression[self.finding.position] if ours else np.empty(0)
+        """Return each group's typical correlation. It is empty without permutations."""
+        permutation = self.results.permutation
+        return permutation.background.coexpression[self.finding.position] if permutation else np.empty(0)
 
     @cached_property
     def compared(self) -> tuple[int, int]:
-        """The first and the last group; without an order, the two that differ most."""
+        """Choose the first and the last group; or, without an order, the two that differ most."""
         correlations = self.finding.links.correlation
         if self.results.study.design.has_direction:
             return 0, len(correlations) - 1
-        gaps = np.array([np.square(correlations - own).sum(axis=1) for own in correlations])
+        gaps = np.array([np.square(correlations - group).sum(axis=1) for group in correlations])
         first, second = np.unravel_index(gaps.argmax(), gaps.shape)
         return int(first), int(second)
 
     @property
     def shown_groups(self) -> list[int]:
+        """List the groups that get a heatmap."""
         count = len(self.results.study.design.groups)
         return list(range(count) if count <= MOST_GROUPS else self.compared)
 
     @property
     def tighter(self) -> tuple[int, int] | None:
-        """The tighter and the looser group, where the gap is worth a word."""
+        """Return the tighter and the looser group, where the gap is worth a word."""
         if not len(values := self.coexpression):
             return None
         groups = self.compared if self.results.study.design.has_direction else range(len(values))
@@ -74,40 +84,40 @@ class SetView:
 
     @cached_property
     def links(self) -> list[Link]:
-        """The significant ones, strongest first. Their p-values hold only inside a significant set."""
-        own, finding = self.finding.links, self.finding
+        """List the significant links, strongest first. Their p-values hold only inside a significant set."""
+        pairs, finding = self.finding.links, self.finding
         families = (
-            (False, own.correlation, own.correlation_z, finding.correlation_p),
-            (True, own.partial, own.z, finding.partial_p),
+            (False, pairs.correlation, pairs.correlation_z, finding.correlation_p),
+            (True, pairs.partial, pairs.z, finding.partial_p),
         )
         found = [
-            Link(at, direct, values[:, at], float(z[at]), float(p_values[at]))
+            Link(pair, direct, values[:, pair], float(z[pair]), float(p_values[pair]))
             for direct, values, z, p_values in families
-            for at in np.flatnonzero((p_values <= LINK_LEVEL) & self.is_significant).tolist()
+            for pair in np.flatnonzero((p_values <= LINK_LEVEL) & self.is_significant).tolist()
         ]
         return sorted(found, key=lambda link: (link.p, -abs(link.z)))
 
     @cached_property
     def genes(self) -> list[int]:
-        """The significant ones, strongest first."""
+        """List the significant genes, strongest first."""
         order = np.argsort(-self.finding.gene_statistic, kind="stable")
         return order[(self.finding.gene_p[order] <= LINK_LEVEL) & self.is_significant].tolist()
 
     @property
     def top_pair(self) -> int:
-        """A scatter plot shows a plain correlation, so a change in one comes first."""
+        """Choose the pair for the scatter plot. That shows a plain correlation, so a change in one comes first."""
         plain = [link for link in self.links if not link.direct]
         return (plain or self.links)[0].pair if self.links else int(np.abs(self.finding.links.correlation_z).argmax())
 
     def _square(self, pairs: np.ndarray) -> np.ndarray:
-        size, own = len(self.finding.genes), self.finding.links
+        size, links = len(self.finding.genes), self.finding.links
         squares = np.full((len(pairs), size, size), np.nan)
-        squares[:, own.first, own.second] = squares[:, own.second, own.first] = pairs
+        squares[:, links.first, links.second] = squares[:, links.second, links.first] = pairs
         return squares
 
     @cached_property
     def order(self) -> np.ndarray:
-        """The genes of the heatmaps, with those that are correlated alike, in every group, side by side."""
+        """Order the genes of the heatmaps, with those that are correlated alike, in every group, side by side."""
         from scipy.cluster import hierarchy
 
         shown = np.sort(np.argsort(-self.finding.gene_statistic, kind="stable")[:MOST_GENES])
@@ -116,16 +126,14 @@ class SetView:
         return shown[hierarchy.leaves_list(hierarchy.linkage(profiles, "average", optimal_ordering=True))]
 
     def heatmaps(self, direct: bool = False) -> np.ndarray:
-        """The shown groups × genes × genes."""
-        own = self.finding.links
-        return self._square((own.partial if direct else own.correlation)[self.shown_groups])[:, self.order][
-            :, :, self.order
-        ]
+        """Return the shown groups × genes × genes."""
+        pairs = self.finding.links.partial if direct else self.finding.links.correlation
+        return self._square(pairs[self.shown_groups])[:, self.order[:, None], self.order]
 
     def scatters(self) -> list[Scatter]:
-        """The top pair in each shown group, with what the covariates explain taken out."""
-        study, own, found = self.results.study, self.finding.links, []
-        genes = self.finding.members[[own.first[self.top_pair], own.second[self.top_pair]]]
+        """Return the top pair in each shown group, with what the covariates explain taken out."""
+        study, links, found = self.results.study, self.finding.links, []
+        genes = self.finding.members[[links.first[self.top_pair], links.second[self.top_pair]]]
         groups = study.design.split(study.values[:, genes])
         for group in self.shown_groups:
             values, columns = groups[group], study.design.within_groups[group]
@@ -138,6 +146,6 @@ class SetView:
 
 
 def group_names(results: ResultTables) -> list[str]:
-    """A bin's range means nothing without its column."""
+    """Name the groups for a reader. A bin's range means nothing without its column."""
     design = results.study.design
     return [f"{design.column} {name}" if len(design.dose) else name for name in design.groups]

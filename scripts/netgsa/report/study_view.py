@@ -15,6 +15,8 @@ _COMPONENT_GENES = 1000
 
 
 class Leading(NamedTuple):
+    """The sets of the summary plot, with the q-value that ranks them."""
+
     sets: pd.DataFrame
     column: str
     title: str
@@ -22,13 +24,17 @@ class Leading(NamedTuple):
 
 
 def leading(results: ResultTables) -> Leading:
-    """The sets of the summary plot. One out of DiffNet's range is no evidence either way, so it is never drawn."""
-    own = verdict(results)
-    column = own.column or "diffnet_q"
-    if len(own.leading):
+    """Choose the sets of the summary plot. One out of DiffNet's range is no evidence, so it is never drawn."""
+    answer = verdict(results)
+    column = answer.column or "diffnet_q"
+    if len(answer.leading):
         kind = "stand out" if column == "background_q" else "are wired differently"
-        first = f"The first {MOST_LEADING} of {len(own.leading):,} sets" if len(own.leading) > MOST_LEADING else "Sets"
-        return Leading(own.leading.head(MOST_LEADING), column, f"{first} that {kind}", True)
+        first = (
+            f"The first {MOST_LEADING} of {len(answer.leading):,} sets"
+            if len(answer.leading) > MOST_LEADING
+            else "Sets"
+        )
+        return Leading(answer.leading.head(MOST_LEADING), column, f"{first} that {kind}", True)
     best = results.table.dropna(subset=column)
     best = best[best.diffnet_in_range != "no"] if column == "diffnet_q" else best
     best = best.sort_values("background_p", kind="stable") if column == "background_q" else best
@@ -37,7 +43,7 @@ def leading(results: ResultTables) -> Leading:
 
 
 def random_band(results: ResultTables) -> np.ndarray:
-    """Rows of a size and the 5th, 50th and 95th percentile of the effect among random sets."""
+    """Return rows of a size and the 5th, 50th and 95th percentile of the effect among random sets."""
     if not results.permutation or not len(band := results.permutation.background.band):
         return np.empty((0, 4))
     design, random_noise = results.study.design, results.permutation.outcomes.noise[len(results.study.members) :]
@@ -47,16 +53,16 @@ def random_band(results: ResultTables) -> np.ndarray:
 
 
 def mean_changes(study: Study) -> np.ndarray:
-    """For each set, its genes' typical distance between the highest and the lowest group, in standard deviations."""
+    """Return each set's typical distance between the highest and the lowest group's mean, in standard deviations."""
     groups = study.design.split(study.set_values)
-    squares = np.ptp([own.mean(axis=0) for own in groups], axis=0) ** 2 / np.mean(
-        [own.var(axis=0, ddof=1) for own in groups], axis=0
-    )
+    distances = np.ptp([group.mean(axis=0) for group in groups], axis=0)
+    variances = np.mean([group.var(axis=0, ddof=1) for group in groups], axis=0)
+    squares = distances**2 / variances
     return np.sqrt([squares[members].mean() for members in study.members])
 
 
 def principal_components(study: Study) -> tuple[np.ndarray, np.ndarray]:
-    """Samples × the first two, of the most variable genes; and their shares of the variance."""
+    """Return the samples' places on the first two, of the most variable genes; and their shares of the variance."""
     chosen = study.values[:, np.argsort(-study.values.var(axis=0), kind="stable")[:_COMPONENT_GENES]]
     centred = chosen - chosen.mean(axis=0)
     variances, axes = np.linalg.eigh(centred.T @ centred)

@@ -22,25 +22,32 @@ _GENE_COLUMNS = ["gene_set", "gene", "share", "p_value"]
 
 @dataclass
 class EdgeDigest:
-    """A name stands as its position in the study, and a word as its position in WORDS."""
+    """What the workbook and the network file need of one chunk.
+
+    A name stands as its position in the study, and a word as its position in WORDS.
+    """
 
     changed_links: np.ndarray  # rows of edges.tsv
     genes: np.ndarray  # rows of gene_shares.tsv
 
 
 def edge_columns(design: Design) -> list[str]:
+    """List the columns of edges.tsv."""
     columns = ["gene_set", "gene_1", "gene_2", "partial_x", "partial_y", "correlation_x", "correlation_y"]
-    by_group = [f"{kind}:{group}" for group in design.groups for kind in ("partial", "correlation")]
-    return [*columns, "z", "p_value", "change", "correlation_z", "correlation_p", *by_group * (len(design.groups) > 2)]
+    columns += ["z", "p_value", "change", "correlation_z", "correlation_p"]
+    if len(design.groups) > 2:
+        columns += [f"{kind}:{group}" for group in design.groups for kind in ("partial", "correlation")]
+    return columns
 
 
 def _edge_rows(finding: Finding, design: Design) -> np.ndarray:
-    own = finding.links
-    words = describe_changes(own.partial[0], own.partial[-1], design.sizes[[0, -1]].min())
-    columns = [np.full(len(own.z), finding.position), finding.members[own.first], finding.members[own.second]]
-    columns += [*own.partial[[0, -1]], *own.correlation[[0, -1]], own.z, finding.partial_p]
-    columns += [np.where(design.has_direction, words, np.nan), own.correlation_z, finding.correlation_p]
-    columns += [values for both in zip(own.partial, own.correlation) for values in both] * (len(design.groups) > 2)
+    links = finding.links
+    words = describe_changes(links.partial[0], links.partial[-1], design.sizes[[0, -1]].min())
+    columns = [np.full(len(links.z), finding.position), finding.members[links.first], finding.members[links.second]]
+    columns += [*links.partial[[0, -1]], *links.correlation[[0, -1]], links.z, finding.partial_p]
+    columns += [np.where(design.has_direction, words, np.nan), links.correlation_z, finding.correlation_p]
+    if len(design.groups) > 2:
+        columns += [values for both in zip(links.partial, links.correlation) for values in both]
     return np.column_stack(columns)[finding.order]
 
 
@@ -64,10 +71,12 @@ def _frame(results: ResultTables, rows: np.ndarray, columns: list[str]) -> pd.Da
 
 
 def edge_frame(results: ResultTables, rows: np.ndarray) -> pd.DataFrame:
+    """Turn rows of numbers into rows of edges.tsv."""
     return _frame(results, rows, edge_columns(results.study.design))
 
 
 def gene_frame(results: ResultTables, rows: np.ndarray) -> pd.DataFrame:
+    """Turn rows of numbers into rows of gene_shares.tsv."""
     return _frame(results, rows, _GENE_COLUMNS)
 
 
@@ -76,33 +85,48 @@ def _stacked(parts: list[np.ndarray], columns: list[str]) -> np.ndarray:
 
 
 def _rows_by_set(results: ResultTables, chunk: Chunk) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Each chunk takes a run of the significant sets, so that the chunks' files follow each other."""
+    """Yield the pairs and the genes of each set. A chunk takes a run of sets, so that the files follow each other."""
     costs = np.cumsum(results.significant.n_genes.to_numpy() ** 2)
-    own = (costs - 1) * chunk.total // costs.max(initial=1) == chunk.number - 1
-    for finding in findings(results, tracked(results.significant.index[own].tolist())):
+    in_chunk = (costs - 1) * chunk.total // costs.max(initial=1) == chunk.number - 1
+    for finding in findings(results, tracked(results.significant.index[in_chunk].tolist())):
         yield _edge_rows(finding, results.study.design), _gene_rows(finding)
 
 
 def edges_and_genes(results: ResultTables) -> tuple[pd.DataFrame, pd.DataFrame]:
-    both, columns = list(_rows_by_set(results, WHOLE)), edge_columns(results.study.design)
-    edges, genes = _stacked([own[0] for own in both], columns), _stacked([own[1] for own in both], _GENE_COLUMNS)
+    """Return the whole of edges.tsv and of gene_shares.tsv."""
+    by_set = list(_rows_by_set(results, WHOLE))
+    edges = _stacked([edge_rows for edge_rows, _ in by_set], edge_columns(results.study.design))
+    genes = _stacked([gene_rows for _, gene_rows in by_set], _GENE_COLUMNS)
     return edge_frame(results, edges), gene_frame(results, genes)
 
 
+def _lines(rows: np.ndarray, columns: list[str], texts: dict[str, np.ndarray]) -> str:
+    """Write a set's rows as TSV. One format string for all of them is ten times as fast as pandas."""
+    formats, cells = [], []
+    for name, values in zip(columns, rows.T):
+        if np.isnan(values[0]):
+            formats.append("")
+        elif name in texts:
+            formats.append("%s")
+            cells.append(texts[name][values.astype(int)].tolist())
+        else:
+            formats.append("%.6g")
+            cells.append(values.tolist())
+    line = "\t".join(formats) + "\n"
+    return "".join([line % row for row in zip(*cells)])
+
+
 def write_edges(results: ResultTables, path: str | Path, chunk: Chunk = WHOLE) -> EdgeDigest:
-    """The chunk's part of edges.tsv. One format string for a whole set is ten times as fast as pandas."""
-    columns, changed, genes = edge_columns(results.study.design), [], []
-    cells = {column: np.array(list(map(tsv_cell, names)), object) for column, names in _names(results).items()}
+    """Write the chunk's part of edges.tsv."""
+    columns = edge_columns(results.study.design)
+    texts = {column: np.array(list(map(tsv_cell, names)), object) for column, names in _names(results).items()}
+    changed_links, genes = [], []
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
-        file.write(("\t".join(map(tsv_cell, columns)) + "\n") * (chunk.number == 1))
+        if chunk.number == 1:
+            file.write("\t".join(map(tsv_cell, columns)) + "\n")
         for rows, gene_rows in _rows_by_set(results, chunk):
-            filled = {name: values for name, values in zip(columns, rows.T) if not np.isnan(values[0])}
-            line = "\t".join(
-                "%s" if name in cells and name in filled else "%.6g" * (name in filled) for name in columns
-            )
-            parts = [(cells[name][own.astype(int)] if name in cells else own).tolist() for name, own in filled.items()]
-            file.write("\n".join(map(line.__mod__, zip(*parts))) + "\n")
-            count = np.count_nonzero(rows[:, columns.index("p_value")] <= LINK_LEVEL)
-            changed.append(rows[: max(FEWEST_LINKS, count)].copy())
+            file.write(_lines(rows, columns, texts))
+            n_changed = np.count_nonzero(rows[:, columns.index("p_value")] <= LINK_LEVEL)
+            changed_links.append(rows[: max(FEWEST_LINKS, n_changed)].copy())
             genes.append(gene_rows)
-    return EdgeDigest(_stacked(changed, columns), _stacked(genes, _GENE_COLUMNS))
+    return EdgeDigest(_stacked(changed_links, columns), _stacked(genes, _GENE_COLUMNS))

@@ -18,22 +18,20 @@ MOST_LINKS, MOST_GENES = 20_000, 50_000
 
 def _left_out(what: str, count: int, most: int, whole_file: str) -> list[str]:
     note = f"Only the first {most:,} of {count:,} {what} are here, in the order of the results. {whole_file} has all."
-    return [note] * (count > most)
+    return [note] if count > most else []
 
 
 def write_tables(
     results: ResultTables, edge_parts: Sequence[str | Path], digests: list[EdgeDigest], folder: Path
 ) -> None:
-    """`edge_parts` and `digests` are those of `write_edges`, in the order of their chunks."""
+    """Write every table. `edge_parts` and `digests` are those of `write_edges`, in the order of their chunks."""
     with replacing(folder / "edges.tsv") as temporary, temporary.open("wb") as whole:
         for path in edge_parts:
             with Path(path).open("rb") as part:
                 shutil.copyfileobj(part, whole)
     changed = np.concatenate([digest.changed_links for digest in digests])
-    links, genes = (
-        edge_frame(results, changed[:MOST_LINKS]),
-        gene_frame(results, np.concatenate([d.genes for d in digests])),
-    )
+    links = edge_frame(results, changed[:MOST_LINKS])
+    genes = gene_frame(results, np.concatenate([digest.genes for digest in digests]))
     write_tsv(folder / "results.tsv", [results.table])
     write_tsv(folder / "gene_shares.tsv", [genes], digits=6)
     write_tsv(folder / "backtests.tsv", [results.backtests])

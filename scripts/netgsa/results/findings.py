@@ -16,7 +16,7 @@ LINK_LEVEL = 0.05
 
 @dataclass
 class Finding:
-    """The p-values are NaN where the permutation test did not run."""
+    """A set with its pairs and genes. The p-values are NaN where the permutation test did not run."""
 
     position: int
     name: str
@@ -30,34 +30,40 @@ class Finding:
 
     @cached_property
     def order(self) -> np.ndarray:
-        """The pairs, the most changed partial correlation first."""
+        """Order the pairs, the most changed partial correlation first."""
         return np.argsort(-np.abs(self.links.z), kind="stable")
 
-    def pair(self, at: int) -> tuple[str, str]:
-        return str(self.genes[self.links.first[at]]), str(self.genes[self.links.second[at]])
+    def pair(self, pair: int) -> tuple[str, str]:
+        """Return the two genes of a pair."""
+        return str(self.genes[self.links.first[pair]]), str(self.genes[self.links.second[pair]])
 
 
 def exact_p(stored: np.ndarray, permutations: int) -> np.ndarray:
-    """Single precision would put a p of exactly 0.05 just above that level."""
+    """Restore p-values from single precision, which would put one of exactly 0.05 just above that level."""
     return np.rint(stored.astype(float) * (permutations + 1)) / (permutations + 1)
 
 
 def findings(results: ResultTables, positions: Iterable[int]) -> Iterator[Finding]:
-    genes, table = np.array(results.study.genes), score_table(results.scores.design)
+    """Look inside each of these sets in turn."""
+    study, scores = results.study, results.scores
+    genes = np.array(study.genes)
+    table = score_table(scores.design)
     outcomes = results.permutation.outcomes if results.permutation else None
-    for at in positions:
-        members = results.study.members[at]
-        triangle = (
-            outcomes.precision[at]
-            if outcomes
-            else packed(pooled_precision(results.scores, members, results.settings.exact))
-        )
-        if not len(triangle):
-            print(f"{results.study.set_names[at]}: the pooled fit did not converge, so it shows plain correlations.")
-        own = links(results.scores, members, unpacked(triangle) if len(triangle) else np.eye(len(members)), table)
-        if outcomes and len(triangle):
-            families = outcomes.partial_p[at], outcomes.plain_p[at], outcomes.gene_p[at]
-            tests = [*(exact_p(p, outcomes.permutations[at]) for p in families), outcomes.gene_statistic[at]]
+    for position in positions:
+        name, members = study.set_names[position], study.members[position]
+        if outcomes:
+            triangle = outcomes.precision[position]
         else:
-            tests = [*np.full((2, len(own.z)), np.nan), np.full(len(members), np.nan), own.gene_shares()]
-        yield Finding(at, results.study.set_names[at], members, genes[members], own, *tests)
+            triangle = packed(pooled_precision(scores, members, results.settings.exact))
+        if not len(triangle):
+            print(f"{name}: the pooled fit did not converge, so it shows plain correlations.")
+        pairs = links(scores, members, unpacked(triangle) if len(triangle) else np.eye(len(members)), table)
+        if outcomes and len(triangle):
+            families = outcomes.partial_p[position], outcomes.plain_p[position], outcomes.gene_p[position]
+            p_values = [exact_p(family, outcomes.permutations[position]) for family in families]
+            gene_statistic = outcomes.gene_statistic[position]
+        else:
+            p_values = [np.full(count, np.nan) for count in (len(pairs.z), len(pairs.z), len(members))]
+            gene_statistic = pairs.gene_shares()
+        partial_p, correlation_p, gene_p = p_values
+        yield Finding(position, name, members, genes[members], pairs, partial_p, correlation_p, gene_p, gene_statistic)

@@ -20,21 +20,27 @@ class DetectableChange(NamedTuple):
 
 
 def hardest_pattern(design: Design) -> np.ndarray:
-    """Each group's share of the change: steady along a trend, and otherwise all in the smallest group."""
+    """Give each group its share of the change: steady along a trend, and otherwise all in the smallest group."""
     if design.is_trend:
         return (design.steps[-1] - design.steps) / np.ptp(design.steps)
     return (np.arange(len(design.groups)) == design.weights().argmin()).astype(float)
 
 
 def _shared_noise(correlation: np.ndarray, n_genes: int) -> np.ndarray:
-    """The variance of the mean z of equally correlated genes. Their z move together, so it barely falls with size."""
+    """Return the variance of the mean z of equally correlated genes, which barely falls with their number."""
     return 2 * ((1 + (n_genes - 1) * correlation) / (1 + correlation)) ** 2 / (n_genes * (n_genes - 1))
 
 
 def detectable_change(design: Design, n_genes: int, n_sets: int, alpha: float, noise: float = 1.0) -> DetectableChange:
-    """For the only changed set. `noise` is the mean z² under random labellings, which pairs lower."""
-    contrast, weights, pattern = design.contrast(), design.weights(), hardest_pattern(design)
-    rows, pairs, level = len(contrast), n_genes * (n_genes - 1) / 2, alpha / n_sets / len(CHANGES)
+    """Estimate what could be found if only one set changed.
+
+    `noise` is the mean z² under random labellings, which pairs lower.
+    """
+    contrast, weights = design.contrast(), design.weights()
+    pattern = hardest_pattern(design)
+    rows = len(contrast)
+    pairs = n_genes * (n_genes - 1) / 2
+    level = alpha / n_sets / len(CHANGES)
     signal = float(np.linalg.norm(contrast @ pattern)) / np.sqrt(noise)  # the z of a change of 1
     one_link = np.sqrt(special.chndtrinc(special.chdtri(rows, level / pairs), rows, 1.0 - POWER)) / signal
 

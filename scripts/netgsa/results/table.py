@@ -100,50 +100,59 @@ class ResultTables:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """In the order of results.tsv, and indexed by each set's position in the study."""
+        """Return results.tsv, indexed by each set's position in the study."""
         study, paper, alpha = self.study, self.paper, self.settings.alpha
         columns: dict[str, object] = {"gene_set": study.set_names, "n_genes": list(map(len, study.members))}
         columns |= paper_columns(paper.data, paper.diffnet, paper.classic)
-        if ours := self.permutation:
-            columns |= permutation_columns(ours.outcomes, ours.background, study.design)
-            columns |= background_columns(ours.background) | means_columns(ours.means)
+        if permutation := self.permutation:
+            columns |= permutation_columns(permutation.outcomes, permutation.background, study.design)
+            columns |= background_columns(permutation.background) | means_columns(permutation.means)
         table = pd.DataFrame(columns).reindex(columns=COLUMNS)
         differs = table.permutation_q <= alpha
         table["call"] = pd.Series(np.where(table.background_q <= alpha, STANDS_OUT, DIFFERS)).where(differs)
         table = _in_order(table)
-        if ours:
+        if permutation:
             called = table.index[table.call.notna()]
-            found = leaders([study.members[at] for at in called], [ours.outcomes.gene_statistic[at] for at in called])
-            table = table.assign(theme=pd.Series([study.set_names[at] for at in called[found]], called, object))
+            found = leaders(
+                [study.members[position] for position in called],
+                [permutation.outcomes.gene_statistic[position] for position in called],
+            )
+            table = table.assign(
+                theme=pd.Series([study.set_names[position] for position in called[found]], called, object)
+            )
         for name in _WORDS:  # an empty column is NaN, as it is when results.tsv is read
             table[name] = pd.Series([word if isinstance(word, str) else np.nan for word in table[name]], table.index)
         return table
 
     @cached_property
     def headline(self) -> str | None:
-        """The column that says whether a set's network differs. None where no network test ran."""
+        """Name the column that says whether a set's network differs, or None where no network test ran."""
         return next((name for name in ("permutation_q", "diffnet_q") if self.table[name].notna().any()), None)
 
     @cached_property
     def significant(self) -> pd.DataFrame:
+        """Return the rows of the sets that are wired differently."""
         return self.table[self.table[self.headline or "permutation_q"] <= self.settings.alpha]
 
     @property
     def standing_out(self) -> pd.DataFrame:
+        """Return the rows of the sets that also changed more than other genes did."""
         return self.table[self.table.call == STANDS_OUT]
 
     @property
     def random_share(self) -> float:
-        """The share of random sets that the permutation test rejects; NaN where there were none."""
+        """Return the share of random sets that the permutation test rejects, or NaN where there were none."""
         p_values = self.permutation.outcomes.p[len(self.study.members) :] if self.permutation else np.empty(0)
         return float(np.mean(p_values[~np.isnan(p_values)] <= 0.05)) if (~np.isnan(p_values)).any() else np.nan
 
     @property
     def whole_network_differs(self) -> bool:
+        """Say whether so many random sets differ that a difference says nothing about a pathway."""
         return bool(self.random_share > WHOLE_NETWORK)
 
     @cached_property
     def backtests(self) -> pd.DataFrame:
+        """Return backtests.tsv."""
         sets, q_values = self.paper.diffnet.significant(self.settings.alpha), self.paper.backtest_q
         columns = {
             "gene_set": [self.study.set_names[position] for position in sets],
@@ -155,27 +164,27 @@ class ResultTables:
 
     @cached_property
     def journal(self) -> Journal:
-        own = Journal()
+        """Join what the cleaning and the tests decided and left out."""
+        journal = Journal()
         if unfitted := list(self.table.gene_set[self.table.permutation_p.isna()]) if self.permutation else []:
-            own.warnings.append(
+            journal.warnings.append(
                 f"The permutation test's fit did not converge for {len(unfitted)} sets. See skipped.tsv."
             )
         for name in unfitted:
-            own.skip("set", name, "the pooled fit did not converge: left out of the permutation test only")
-        own.extend(self.study.journal, self.paper.data.journal)
-        return own
+            journal.skip("set", name, "the pooled fit did not converge: left out of the permutation test only")
+        journal.extend(self.study.journal, self.paper.data.journal)
+        return journal
 
     @property
     def skipped(self) -> pd.DataFrame:
+        """Return skipped.tsv."""
         return pd.DataFrame(sorted(self.journal.skipped), columns=["kind", "name", "reason"])
 
     def diffnet_warnings(self) -> Iterator[str]:
-        """What limits the paper's tests, and nothing else."""
-        dropped, genes, failed = (
-            self.paper.data.genes_not_normal,
-            self.study.set_values.shape[1],
-            self.paper.diffnet.failed,
-        )
+        """Yield what limits the paper's tests, and no other."""
+        dropped = self.paper.data.genes_not_normal
+        genes = self.study.set_values.shape[1]
+        failed = self.paper.diffnet.failed
         if dropped > MANY_GENES * genes:
             yield (
                 f"The normality filter dropped {dropped} of {genes} genes from DiffNet and Classic. "

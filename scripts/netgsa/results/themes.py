@@ -1,20 +1,22 @@
 """Sets overlap, and many owe their signal to the same genes."""
 
 from collections import defaultdict
+from itertools import chain
 
 import numpy as np
 
 
 def leaders(members: list[np.ndarray], gene_statistics: list[np.ndarray]) -> np.ndarray:
-    """For sets in the order of the results: the first leader whose genes carry half of each one's signal."""
-    found, leaders_of = np.arange(len(members)), defaultdict[int, list[int]](list)
-    for at, (genes, statistics) in enumerate(zip(members, gene_statistics)):
-        holders = [leaders_of[gene] for gene in genes.tolist()]
-        flat = np.array([leader for own in holders for leader in own], int)
-        carried = np.bincount(flat, np.repeat(statistics, list(map(len, holders))))
-        if len(enough := np.flatnonzero((carried > 0) & (carried >= statistics.sum(dtype=float) / 2))):
-            found[at] = enough[0]
+    """Find, for sets in the order of the results, the first leader whose genes carry half of each one's signal."""
+    leader_of_set = np.arange(len(members))
+    leaders_of_gene = defaultdict[int, list[int]](list)
+    for rank, (genes, statistics) in enumerate(zip(members, gene_statistics)):
+        holders = [leaders_of_gene[gene] for gene in genes.tolist()]
+        carried = np.bincount(np.array(list(chain(*holders)), int), np.repeat(statistics, list(map(len, holders))))
+        enough = np.flatnonzero((carried > 0) & (carried >= statistics.sum(dtype=float) / 2))
+        if len(enough):
+            leader_of_set[rank] = enough[0]
         else:
-            for own in holders:
-                own.append(at)
-    return found
+            for gene_leaders in holders:
+                gene_leaders.append(rank)
+    return leader_of_set

@@ -10,9 +10,12 @@ from netgsa.results.table import ResultTables
 from netgsa.runtime.wording import counted
 
 TOP_SETS = 10
+_NEAR_ONE = 0.9
 
 
 class Verdict(NamedTuple):
+    """The answer, and what to do next."""
+
     answer: str
     advice: str
     leading: pd.DataFrame  # the sets to follow up
@@ -20,9 +23,10 @@ class Verdict(NamedTuple):
 
 
 def sensitivity(results: ResultTables) -> list[str]:
-    """What a study without findings could have seen."""
+    """Say what a study without findings could have seen."""
     study, settings, table = results.study, results.settings, results.table
-    size, sentences = round(table.n_genes.median()), []
+    size = round(table.n_genes.median())
+    sentences = []
     if study.coverage:
         sentences.append(
             f"Of the {study.coverage[1]:,} genes in the sets, {study.coverage[0]:,} were measured and usable."
@@ -40,7 +44,7 @@ def sensitivity(results: ResultTables) -> list[str]:
         )
         one_link, whole_set = detectable_change(study.design, size, len(table), settings.alpha, noise)
         # Near 1, ranks cannot show a correlation's full strength, and the rule for one pair promises too much.
-        one_pair = f", or that of a single pair from 0 to {one_link:.2f}" * (one_link < 0.9)
+        one_pair = f", or that of a single pair from 0 to {one_link:.2f}" if one_link < _NEAR_ONE else ""
         sentences.append(
             f"In a typical set of {size} genes, a study of this size would probably have found a change where the "
             f"correlation of all pairs goes from 0 to {whole_set:.2f}{one_pair}. Smaller changes are easily missed."
@@ -74,6 +78,7 @@ def _amid_a_whole_network(results: ResultTables, tested: str, difference: str) -
 
 
 def verdict(results: ResultTables) -> Verdict:
+    """Sum up the results."""
     found, outstanding = results.significant, len(results.standing_out)
     if results.headline is None:
         advice = "Run again with permutations, or see in skipped.tsv why no set was tested."
@@ -98,29 +103,31 @@ def verdict(results: ResultTables) -> Verdict:
         many = "All of them" if outstanding == len(found) else f"{outstanding:,} of them"
         standing = f"{'It' if len(found) == 1 else 'One'} also stands" if outstanding == 1 else f"{many} also stand"
         answer += f" {standing} out, having changed more than other genes did."
-        first = ", starting with what stands out" * (outstanding < len(found))
+        first = ", starting with what stands out" if outstanding < len(found) else ""
         advice = f"Follow up {these}{first}, and quote permutation_q."
     else:
         advice = f"Follow up {these}, and quote permutation_q. Most random sets do not differ, so that is a finding."
     return Verdict(answer, advice, found, results.headline)
 
 
-def top_columns(own: Verdict) -> list[str]:
-    return ["gene_set", "n_genes", *filter(None, [own.column]), "call", "effect", "coexpression_x", "coexpression_y"]
+def top_columns(answer: Verdict) -> list[str]:
+    """List the columns that are shown for the leading sets."""
+    return ["gene_set", "n_genes", *filter(None, [answer.column]), "call", "effect", "coexpression_x", "coexpression_y"]
 
 
 def summary(results: ResultTables) -> dict[str, Any]:
-    """What the command prints at the end, and the paper's table of back-tests."""
-    own, groups = verdict(results), results.study.design.groups
-    top = own.leading[top_columns(own)].dropna(axis=1, how="all").head(TOP_SETS)
+    """Gather what the command prints at the end, and the paper's table of back-tests."""
+    answer = verdict(results)
+    groups = results.study.design.groups
+    top = answer.leading[top_columns(answer)].dropna(axis=1, how="all").head(TOP_SETS)
     top = top.rename(columns={"coexpression_x": f"co-expr. {groups[0]}", "coexpression_y": f"co-expr. {groups[-1]}"})
     alarms = results.paper.backtest_q <= results.settings.alpha
     return {
-        "verdict": own.answer,
-        "advice": own.advice,
+        "verdict": answer.answer,
+        "advice": answer.advice,
         "warnings": [*results.journal.warnings, *results.diffnet_warnings()],
         "top": top.map(lambda value: f"{value:.2g}" if isinstance(value, float) else str(value)).to_dict("records"),
-        "more": len(own.leading) - len(top),
+        "more": len(answer.leading) - len(top),
         "backtests": {
             "significant_sets": alarms.shape[1],
             "backtests": alarms.shape[0] if alarms.size else 0,
