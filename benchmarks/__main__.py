@@ -20,25 +20,34 @@ WHOLE_RUNS = {
 }
 SCALING_OPTIONS = ("--splits", 2, "--backtests", 0, "--permutations", 4999, "--chunks", 2)
 MOST_MEGABYTES, MOST_GROWTH = 1536, 12
+ESTIMATE_FACTOR = 2
+LONGEST_STANDSTILL, SLOWEST_OPENING = 60, 3  # seconds
+LARGEST_REPORT = 15  # MB
 CLUSTER_DELAY = 20.0  # seconds for each job: two starts of Snakemake, and the wait for the next status check
 
 
 def row(*cells: object) -> None:
+    """Print a row of a Markdown table."""
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
 def heading(*names: str) -> None:
+    """Start a Markdown table."""
     print()
     row(*names)
     print("|---" * len(names) + "|")
 
 
 def verdict(held: bool) -> str:
+    """Say whether a limit held."""
     return "held" if held else "**missed**"
 
 
 class Yardstick:
-    """A shared machine's speed drifts, so each figure takes the faster of the units on either side of it."""
+    """The R unit.
+
+    A shared machine's speed drifts, so each figure takes the faster of the units on either side of it.
+    """
 
     def __init__(self) -> None:
         self._last = self._measure()
@@ -47,22 +56,28 @@ class Yardstick:
         return printed_number("Rscript", ROOT / "benchmarks/r_unit.R", STUDY)
 
     def unit(self) -> float:
+        """Measure the unit again, and return the one for the work since the last call."""
         before, self._last = self._last, self._measure()
         return min(before, self._last)
 
 
 def example(scratch: Path, **environment: str) -> Cost:
+    """Time `netgsa example`."""
     shutil.rmtree(scratch / "example", ignore_errors=True)
     return timed(sys.executable, "-m", "netgsa", "example", scratch / "example", "--cores", 2, **environment)
 
 
 def collections(scratch: Path) -> None:
+    """Time whole runs on real collections, and check their estimates and reports."""
     example(scratch)  # fills the kernels' cache
     heading("`netgsa run` on 2 cores", "Sets", "Seconds", "R unit", "Units", "Limit", "Largest process", "")
-    yardstick, others = Yardstick(), []
+    yardstick = Yardstick()
+    others = []
     for number, (name, (study, sets, options, limit)) in enumerate(WHOLE_RUNS.items()):
-        cost = netgsa("run", study, *options, "--out", out := scratch / f"run{number}", sets=sets)
-        units = cost.seconds / (unit := yardstick.unit())
+        out = scratch / f"run{number}"
+        cost = netgsa("run", study, *options, "--out", out, sets=sets)
+        unit = yardstick.unit()
+        units = cost.seconds / unit
         held = verdict(units <= float(limit) and cost.megabytes <= MOST_MEGABYTES)
         row(
             name,
@@ -74,11 +89,17 @@ def collections(scratch: Path) -> None:
             f"{cost.megabytes:.0f} MB",
             held,
         )
-        estimate, (memory, time) = runs.estimated_seconds(cost.printed), runs.shares_of_slurms_request(out)
-        size, opening = (out / "report.html").stat().st_size / 1e6, runs.seconds_to_open(out / "report.html")
+        estimate = runs.estimated_seconds(cost.printed)
+        memory, time = runs.shares_of_slurms_request(out)
+        size = (out / "report.html").stat().st_size / 1e6
+        opening = runs.seconds_to_open(out / "report.html")
         still = runs.longest_standstill(cost.printed)
         held = verdict(
-            0.5 <= estimate / cost.seconds <= 2 and still <= 60 and size < 15 and opening <= 3 and max(memory, time) < 1
+            1 / ESTIMATE_FACTOR <= estimate / cost.seconds <= ESTIMATE_FACTOR
+            and still <= LONGEST_STANDSTILL
+            and size < LARGEST_REPORT
+            and opening <= SLOWEST_OPENING
+            and max(memory, time) < 1
         )
         others.append(
             [
@@ -97,10 +118,12 @@ def collections(scratch: Path) -> None:
 
 
 def stage(name: str) -> Cost:
+    """Time one stage, in a process of its own."""
     return Cost(printed_number(sys.executable, "-m", "benchmarks.stages", name))
 
 
 def parts(scratch: Path) -> None:
+    """Time single stages and short commands."""
     example(scratch)
     paper = partial(netgsa, "run", STUDY, "--permutations", 0, "--backtests", 0, "--out", scratch / "paper")
     heading("Work", "Seconds", "R unit", "Units", "Limit", "")
@@ -110,7 +133,9 @@ def parts(scratch: Path) -> None:
         ("9,999 permutations of all its sets, one core", partial(stage, "permutations"), "1.5"),
         ("`netgsa run` without permutations and back-tests, as the paper timed it", paper, "3"),
     ):
-        units = (seconds := measure().seconds) / (unit := yardstick.unit())
+        seconds = measure().seconds
+        unit = yardstick.unit()
+        units = seconds / unit
         shown = f"1/{1 / units:.0f}" if units < 0.1 else f"{units:.2f}"
         row(work, f"{seconds:.2f}", f"{unit:.1f}", shown, limit, verdict(units <= Fraction(limit)))
     heading("Command", "Seconds", "Limit", "")
@@ -121,6 +146,7 @@ def parts(scratch: Path) -> None:
 
 
 def scaling(scratch: Path) -> None:
+    """Show how time and memory grow with ten times the sets, samples and permutations."""
     heading("Ten times the", "CPU seconds", "Ratio", "Without the jobs' start", "Ratio", "Largest process", "Ratio", "")
     base = None
     for what in ("nothing", "sets", "samples", "permutations"):
@@ -129,20 +155,21 @@ def scaling(scratch: Path) -> None:
         cost = netgsa("run", scratch / what, *SCALING_OPTIONS, *more, "--out", out := scratch / what / "out")
         figures = cost.cpu_seconds, sum(job.work for jobs in runs.jobs(out).values() for job in jobs), cost.megabytes
         base = base or figures
-        ratios = [own / first for own, first in zip(figures, base)]
+        ratios = [figure / first for figure, first in zip(figures, base)]
         cells = [
             cell
-            for own, ratio, unit in zip(figures, ratios, ("", "", " MB"))
-            for cell in (f"{own:.0f}{unit}", f"{ratio:.1f}")
+            for figure, ratio, unit in zip(figures, ratios, ("", "", " MB"))
+            for cell in (f"{figure:.0f}{unit}", f"{ratio:.1f}")
         ]
         row(
             what if base is not figures else "(the base)",
             *cells,
-            verdict(max(ratios) <= MOST_GROWTH) * (base is not figures),
+            "" if base is figures else verdict(max(ratios) <= MOST_GROWTH),
         )
 
 
 def cells(scratch: Path) -> None:
+    """Time the reading of large h5ad files."""
     timed(sys.executable, "-m", "benchmarks.inputs", "cells", scratch / "cells")
     heading("`netgsa check`", "Seconds", "Memory", "")
     files = ["--gene-sets", scratch / "cells/gene_sets.gmt", "--column", "group", "--groups", "a", "b"]
@@ -156,10 +183,11 @@ def cells(scratch: Path) -> None:
 
 
 def projection(scratch: Path) -> None:
+    """Project a run in 50 chunks to more cores."""
     measured = netgsa("run", STUDY, "--chunks", 50, "--out", scratch / "fifty")
     jobs = runs.jobs(scratch / "fifty")
     # All CPU time outside the jobs' logs is taken to be serial: reading, planning and scheduling.
-    serial = measured.cpu_seconds - sum(job.cpu for own in jobs.values() for job in own)
+    serial = measured.cpu_seconds - sum(job.cpu for stage_jobs in jobs.values() for job in stage_jobs)
     heading("The benchmark study in 50 chunks", "Seconds")
     row("2 cores, measured", f"{measured.seconds:.0f}")
     row("2 cores, projected", f"{serial + wall_time(jobs, 2):.0f}")

@@ -11,7 +11,7 @@ from benchmarks.measure import DATA
 
 
 def scaled_study(what: str, folder: Path) -> None:
-    """200 samples drawn with the covariances of SCAN-B's two groups, and 600 of GO's sets; or ten times `what`."""
+    """Write 200 samples with the covariances of SCAN-B's two groups, and 600 of GO's sets; or ten times `what`."""
     generator, per_group = np.random.default_rng(0), 1000 if what == "samples" else 100
     values, samples = (
         pd.read_csv(DATA / "scanb" / name, sep="\t", index_col=0) for name in ("expression.tsv.gz", "samples.tsv")
@@ -28,21 +28,20 @@ def scaled_study(what: str, folder: Path) -> None:
     pd.DataFrame({"sample": names, "er": np.repeat(["positive", "negative"], per_group)}).to_csv(
         folder / "samples.tsv", sep="\t", index=False
     )
-    lines, measured = (
-        gzip.decompress((DATA / "gene_sets/go_bp.gmt.gz").read_bytes()).decode().splitlines(),
-        set(values.index),
-    )
-    usable = [own for line in lines if 5 <= len(own := sorted(measured.intersection(line.split("\t")[2:]))) <= 200]
+    lines = gzip.decompress((DATA / "gene_sets/go_bp.gmt.gz").read_bytes()).decode().splitlines()
+    measured = set(values.index)
+    gene_lists = [sorted(measured.intersection(line.split("\t")[2:])) for line in lines]
+    usable = [genes for genes in gene_lists if 5 <= len(genes) <= 200]
     # Fewer than 6,000 are usable, so some come twice. Every tenth in order of size has the same sizes.
-    sets = sorted((usable[at % len(usable)] for at in generator.permutation(2 * len(usable))[:6000]), key=len)
+    sets = sorted((usable[number % len(usable)] for number in generator.permutation(2 * len(usable))[:6000]), key=len)
     chosen = sets if what == "sets" else sets[5::10]
     (folder / "gene_sets.gmt").write_text(
-        "".join("\t".join([f"GO{at}", "na", *own]) + "\n" for at, own in enumerate(chosen))
+        "".join("\t".join([f"GO{number}", "na", *genes]) + "\n" for number, genes in enumerate(chosen))
     )
 
 
 def single_cells(folder: Path) -> None:
-    """200,000 cells of 100 donors with 1,000 counts each; and 20,000 independent samples."""
+    """Write 200,000 cells of 100 donors with 1,000 counts each; and 20,000 independent samples."""
     import anndata
     from scipy import sparse
 
@@ -54,14 +53,14 @@ def single_cells(folder: Path) -> None:
     donors = generator.integers(100, size=n_cells)
     cells = pd.DataFrame(
         {"donor": [f"d{d}" for d in donors], "group": np.take(["a", "b"], donors % 2)},
-        [f"c{at}" for at in range(n_cells)],
+        [f"c{number}" for number in range(n_cells)],
     )
     anndata.AnnData(matrix, cells, genes).write_h5ad(folder / "cells.h5ad")
     anndata.AnnData(generator.normal(8, 1, (20_000, 1000)), cells[:20_000][["group"]], genes[:1000]).write_h5ad(
         folder / "samples.h5ad"
     )
     (folder / "gene_sets.gmt").write_text(
-        "".join("\t".join([f"S{at}", "na", *genes.index[at::50][:20]]) + "\n" for at in range(50))
+        "".join("\t".join([f"S{number}", "na", *genes.index[number::50][:20]]) + "\n" for number in range(50))
     )
 
 

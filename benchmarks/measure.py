@@ -13,6 +13,8 @@ ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 
 class Cost(NamedTuple):
+    """What a command took, and what it printed."""
+
     seconds: float
     megabytes: float = 0.0  # of the largest process
     cpu_seconds: float = 0.0  # of all processes
@@ -20,6 +22,7 @@ class Cost(NamedTuple):
 
 
 def timed(*command: object, **environment: str) -> Cost:
+    """Run a command and measure it. Exit with its output if it fails."""
     started = time.perf_counter()
     process = subprocess.Popen(
         list(map(str, command)),
@@ -39,12 +42,12 @@ def timed(*command: object, **environment: str) -> Cost:
 
 
 def printed_number(*command: object) -> float:
-    """What a command that times itself prints, on one thread."""
+    """Run a command that times itself, on one thread, and return what it prints."""
     return float(subprocess.check_output(list(map(str, command)), cwd=ROOT, env=os.environ | ONE_THREAD))
 
 
 def netgsa(command: str, study: Path, *options: object, sets: Path | None = None) -> Cost:
-    """On a folder that is laid out as the benchmark study is."""
+    """Time a command on a folder that is laid out as the benchmark study is."""
     files = ["--expression", study / "expression.tsv.gz", "--samples", study / "samples.tsv"]
     files += ["--gene-sets", sets or study / "gene_sets.gmt", "--column", "er", "--groups", "positive", "negative"]
     return timed(sys.executable, "-m", "netgsa", command, *files, "--cores", 2, *options)

@@ -26,7 +26,7 @@ STAGES = {
 
 
 def wall_time(jobs: dict[str, list[Job]], cores: int, delay: float = 0.0) -> float:
-    """Each job takes the first free core once its stage is ready, and `delay` seconds more."""
+    """Replay the jobs: each takes the first free core once its stage is ready, and `delay` seconds more."""
     free, finished = [0.0] * cores, dict[str, float]()
     for stage, needs in STAGES.items():
         ready = finished[stage] = max((finished[need] for need in needs), default=0.0)

@@ -14,12 +14,15 @@ from netgsa.settings import Settings
 
 
 class Job(NamedTuple):
+    """What one job took, by its log."""
+
     work: float  # seconds, without its start
     cpu: float
     megabytes: float
 
 
 def jobs(out: Path) -> dict[str, list[Job]]:
+    """Read each stage's jobs from a run's logs."""
     logs, found = out / ".netgsa/logs/study", dict[str, list[Job]]()
     for path in logs.rglob("*.log"):
         for numbers in re.findall(r"([\d.]+) s of work, ([\d.]+) s of CPU.*?(\d+) MB", path.read_text()):
@@ -32,16 +35,16 @@ def _workload(out: Path) -> Workload:
 
 
 def n_sets(out: Path) -> int:
+    """Count the sets that a run tested."""
     return len(_workload(out).sets)
 
 
 def shares_of_slurms_request(out: Path) -> tuple[float, float]:
-    """The most that any job used of the memory and of the time that its first try would ask for."""
-    config, workload = json.loads((out / ".netgsa/config.json").read_bytes()), _workload(out)
-    settings, used = (
-        Settings(**config["settings"]),
-        [(s, job) for s, own in jobs(out).items() for job in own if s != "ingest"],
-    )
+    """Return the most that any job used of the memory and of the time that its first try would ask for."""
+    config = json.loads((out / ".netgsa/config.json").read_bytes())
+    workload = _workload(out)
+    settings = Settings(**config["settings"])
+    used = [(stage, job) for stage, stage_jobs in jobs(out).items() for job in stage_jobs if stage != "ingest"]
     return (
         max(job.megabytes / workload.megabytes(stage, settings) for stage, job in used),
         max(job.cpu / 60 / workload.minutes(stage, settings, config["chunks"]) for stage, job in used),
@@ -49,12 +52,13 @@ def shares_of_slurms_request(out: Path) -> tuple[float, float]:
 
 
 def estimated_seconds(printed: str) -> float:
+    """Read the estimate from what the command printed."""
     [(number, unit)] = re.findall(r"Estimated time.*?: about (\d+) (\w+)", printed)
     return int(number) * {"seconds": 1, "minutes": 60, "hours": 3600}[unit]
 
 
 def longest_standstill(printed: str) -> int:
-    """In seconds, between two different figures of progress."""
+    """Return the most seconds between two different figures of progress."""
     reached = {"0.0": 0}
     for share, minutes, seconds in re.findall(r"Analysing: ([\d.]+)% after (\d+):(\d+)", printed):
         reached.setdefault(share, 60 * int(minutes) + int(seconds))
@@ -62,7 +66,7 @@ def longest_standstill(printed: str) -> int:
 
 
 def seconds_to_open(report: Path) -> float:
-    """The median of five new browsers, since single times scatter by a second."""
+    """Take the median of five new browsers, since single times scatter by a second."""
     return statistics.median(_one_opening(report) for _ in range(5))
 
 

@@ -27,14 +27,16 @@ def _seconds(work: Callable[[], object]) -> float:
 
 
 def split(study: Study) -> float:
+    """Time one DiffNet split of all sets."""
     data = scale(study, SETTINGS)
     run_tasks(data, split_tasks(data, data.testable, range(1)), SETTINGS)
     return _seconds(lambda: run_tasks(data, split_tasks(data, data.testable, range(SPLITS)), SETTINGS)) / SPLITS
 
 
 def permutations(study: Study) -> float:
-    """As if every set were tested again."""
-    first = permute(scores := base_scores(study, 0), SETTINGS)
+    """Time 9,999 labellings, as if every set were tested again."""
+    scores = base_scores(study, 0)
+    first = permute(scores, SETTINGS)
     return _seconds(lambda: retest(scores, replace(first, p=np.full(len(first.p), 1e-3)), SETTINGS))
 
 

@@ -20,7 +20,7 @@ def _run(section: str, position: int, run: int) -> Figures:
 
 
 def pooled(runs: Iterable[Figures]) -> dict[str, np.ndarray]:
-    """Each figure's outcomes in all runs."""
+    """Join each figure's outcomes in all runs."""
     outcomes = defaultdict(list)
     for figures in runs:
         for name, values in figures.items():
@@ -29,6 +29,7 @@ def pooled(runs: Iterable[Figures]) -> dict[str, np.ndarray]:
 
 
 def missed(experiment: Experiment, outcomes: dict[str, np.ndarray]) -> list[str]:
+    """List the figures that are past their limits."""
     return [name for name, (low, high) in experiment.limits.items() if not low <= outcomes[name].mean() <= high]
 
 
@@ -36,13 +37,14 @@ def _print_row(experiment: Experiment, outcomes: dict[str, np.ndarray]) -> None:
     figures = ", ".join(f"{name} {values.mean():.1%}" for name, values in outcomes.items())
     tests = ", ".join(dict.fromkeys(f"{len(values):,}" for values in outcomes.values()))
     limits = {name: "{:.1%} to {:.1%}".format(*experiment.limits[name]) for name in missed(experiment, outcomes)}
-    verdict = "; ".join(f"**missed**: {name}, {limit}" for name, limit in limits.items()) or "held" * bool(
-        experiment.limits
-    )
+    verdict = "; ".join(f"**missed**: {name}, {limit}" for name, limit in limits.items())
+    if experiment.limits and not verdict:
+        verdict = "held"
     print(f"| {experiment.title} | {figures} | {tests} | {verdict} |", flush=True)
 
 
 def main(sections: list[str]) -> int:
+    """Run the sections and print their tables. Return 1 if a figure is past its limit."""
     failed = False
     with ProcessPoolExecutor(initializer=threadpool_limits, initargs=(1,)) as pool:
         for section in sections or SECTIONS:
@@ -51,7 +53,8 @@ def main(sections: list[str]) -> int:
                 runs = pool.map(
                     partial(_run, section, position), range(experiment.runs), chunksize=1 + experiment.runs // 50
                 )
-                _print_row(experiment, outcomes := pooled(runs))
+                outcomes = pooled(runs)
+                _print_row(experiment, outcomes)
                 failed |= bool(missed(experiment, outcomes))
     return int(failed)
 

@@ -20,7 +20,7 @@ def _rejected(
     settings: Settings,
     donor: str | None = None,
 ) -> Figures:
-    named = {f"set{at}": [f"G{gene}" for gene in own] for at, own in enumerate(sets)}
+    named = {f"set{number}": [f"G{gene}" for gene in members] for number, members in enumerate(sets)}
     request = Request(column="group", groups=["a", "b"], pseudobulk=donor)
     study = make_study(pd.DataFrame(values, columns=[f"G{gene}" for gene in genes]), named, sheet, request, settings)
     return {"sets": tested(study, settings).p <= LEVEL}
@@ -35,12 +35,10 @@ def _with_other_genes(generator: Generator, sets: list[np.ndarray]) -> np.ndarra
 
 
 def counts(generator: Generator, fault: str, fractional: bool = False) -> Figures:
-    """Reads are drawn for all of SCAN-B's genes by their expression, and a part of the genes is kept."""
+    """Draw reads for all of SCAN-B's genes by their expression, with this fault, and keep a part of the genes."""
     sets = [real_set(generator, fewest=10) for _ in range(SETS)]
-    genes, rates = (
-        _with_other_genes(generator, sets),
-        2.0 ** tumours()[generator.permutation(len(tumours()))[: 2 * GROUP]],
-    )
+    genes = _with_other_genes(generator, sets)
+    rates = 2.0 ** tumours()[generator.permutation(len(tumours()))[: 2 * GROUP]]
     spread = np.where(_FIRST & (fault == "varying depth"), 1.0, 0.25)
     depth = np.where(_FIRST & (fault == "shallow"), 5e5, 5e6) * 2 ** generator.normal(0, spread)
     expected = rates[:, genes] * (depth / rates.sum(axis=1))[:, None]
@@ -53,7 +51,7 @@ def counts(generator: Generator, fault: str, fractional: bool = False) -> Figure
 
 
 def gaps(generator: Generator, lowest: bool = False) -> Figures:
-    """7% of one group's values are missing: at random, or each gene's lowest."""
+    """Remove 7% of one group's values: at random, or each gene's lowest."""
     sets = [tight_module(generator) for _ in range(SETS)]
     genes = np.unique(np.concatenate(sets))
     values = generator.permutation(tumours()[:, genes])[: 2 * GROUP]
@@ -63,11 +61,11 @@ def gaps(generator: Generator, lowest: bool = False) -> Figures:
 
 
 def cells(generator: Generator, cells_in_first: int, cells_in_second: int = 80, donors: int = 30) -> Figures:
-    """Ten sets of 15 genes. A set's genes share an effect of the donor and one of the cell, and each has its own."""
+    """Simulate ten sets of 15 genes. A set's genes share an effect of the donor and one of the cell."""
     sizes = generator.poisson(np.repeat([cells_in_first, cells_in_second], donors))
     donor, modules = np.repeat(np.arange(2 * donors), sizes), np.arange(300) // 15
     by_donor = generator.normal(0, 0.25, (2 * donors, 20))[:, modules] + generator.normal(0, 0.25, (2 * donors, 300))
     by_cell = generator.normal(0, 0.3, (len(donor), 20))[:, modules] + generator.normal(0, 0.3, (len(donor), 1))
     values = generator.poisson(np.exp(generator.normal(0, 1, 300) + by_donor[donor] + by_cell))
-    sheet = pd.DataFrame({"group": np.where(donor < donors, "a", "b"), "donor": [f"d{at}" for at in donor]})
+    sheet = pd.DataFrame({"group": np.where(donor < donors, "a", "b"), "donor": [f"d{number}" for number in donor]})
     return _rejected(values, np.arange(300), np.split(np.arange(150), 10), sheet, settings_of(generator), "donor")

@@ -15,6 +15,8 @@ Limits = dict[str, tuple[float, float]]
 
 
 class Experiment(NamedTuple):
+    """A function that is run many times, and the range in which each figure's mean must lie."""
+
     title: str
     run: Callable[[Generator], Figures]
     runs: int
@@ -114,7 +116,7 @@ SECTIONS: dict[str, list[Experiment]] = {
                 design,
                 standing.between_random_groups,
                 50,
-                dict.fromkeys(["BioCarta sets", "tight modules"] * (design in _TWO_GROUPS), (0, 0.07)),
+                dict.fromkeys(["BioCarta sets", "tight modules"] if design in _TWO_GROUPS else [], (0, 0.07)),
                 samples=samples,
             )
             for design, samples in {
@@ -139,8 +141,15 @@ SECTIONS: dict[str, list[Experiment]] = {
             ).items()
         ),
         *(
-            _of(f"20 and 100, the {which} rewired", levels.means, TESTS, _NOMINAL, samples=groups(20, 100), rewired=at)
-            for at, which in enumerate(["smaller", "larger"])
+            _of(
+                f"20 and 100, the {which} rewired",
+                levels.means,
+                TESTS,
+                _NOMINAL,
+                samples=groups(20, 100),
+                rewired=group,
+            )
+            for group, which in enumerate(["smaller", "larger"])
         ),
     ],
     "power": [

@@ -31,7 +31,8 @@ from validation.nulls import (
 
 
 def _shifted_and_scaled(generator: Generator, values: np.ndarray, design: Design) -> Figures:
-    first, settings = design.labels == 0, settings_of(generator)
+    first = design.labels == 0
+    settings = settings_of(generator)
     values[first] = values[first] * generator.uniform(0.2, 5, values.shape[1]) + generator.normal(0, 3, values.shape[1])
     found = tested(study_of(values, design), settings)
     families = {"direct links": found.partial_p, "correlations": found.plain_p, "genes": found.gene_p}
@@ -40,23 +41,26 @@ def _shifted_and_scaled(generator: Generator, values: np.ndarray, design: Design
 
 
 def real_null(generator: Generator, genes: Genes, samples: Samples) -> Figures:
+    """Test real tumours that are dealt at random, with one group shifted and rescaled."""
     return _shifted_and_scaled(generator, *samples(generator, tumours()[:, genes(generator)]))
 
 
 def equal_correlations(generator: Generator, n_x: int, n_y: int, correlation: float) -> Figures:
-    shared, own = generator.standard_normal((n_x + n_y, 1)), generator.standard_normal((n_x + n_y, 20))
-    values = np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * own
+    """Test 20 normal genes that are all equally correlated."""
+    shared, separate = generator.standard_normal((n_x + n_y, 1)), generator.standard_normal((n_x + n_y, 20))
+    values = np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * separate
     return _shifted_and_scaled(generator, values, Design.of_sizes(n_x, n_y))
 
 
 def adjusted(design: Design, covariates: np.ndarray) -> Design:
+    """Add covariates to a design."""
     return replace(design, covariates=["covariates"], adjustment=np.column_stack([design.adjustment, covariates]))
 
 
 def batch_effect(generator: Generator, samples: Samples) -> Figures:
-    """In the first group alone, a second batch shifts each gene by a normal amount with twice the gene's own spread."""
+    """Shift each gene in half of the first group, by a normal amount with twice the gene's own spread."""
     values, design = samples(generator, tumours()[:, real_set(generator)])
-    batch = np.arange(len(values)) % 2 * (design.labels == 0)
+    batch = np.where(design.labels == 0, np.arange(len(values)) % 2, 0)
     values += np.outer(batch, 2.0 * values.std(axis=0) * generator.standard_normal(values.shape[1]))
     return {
         "unadjusted": rejects(generator, values, design),
@@ -65,26 +69,27 @@ def batch_effect(generator: Generator, samples: Samples) -> Figures:
 
 
 def noise_covariates(generator: Generator, count: int) -> Figures:
+    """Allow for covariates that have nothing to do with the genes."""
     values, design = groups(40, 40)(generator, tumours()[:, real_set(generator, "Reactome", 30, 50)])
     return {"adjusted": rejects(generator, values, adjusted(design, generator.standard_normal((80, count))))}
 
 
 def renamed_samples(generator: Generator) -> Figures:
-    """A study's rows stand in order of name, so new names are a new order."""
+    """Reorder the samples, as new names would, and see whether the effect moves."""
     values, design = groups(40, 40)(generator, tumours()[:, real_set(generator)])
-    design, order = (
-        adjusted(design, generator.standard_normal((80, 3))),
-        np.lexsort([generator.random(80), design.labels]),
-    )
+    design = adjusted(design, generator.standard_normal((80, 3)))
+    order = np.lexsort([generator.random(80), design.labels])
     scores = (
         base_scores(study, 0) for study in (study_of(values, design), study_of(values[order], design.reordered(order)))
     )
-    before, after = (effect(np.array(measure_change(own.base, own.design).mean_square), design) for own in scores)
+    before, after = (
+        effect(np.array(measure_change(scored.base, scored.design).mean_square), design) for scored in scores
+    )
     return {"effect within 1e-6": abs(before - after) <= 1e-6}
 
 
 def outliers_in_a_small_group(generator: Generator, genes: Genes) -> Figures:
-    """A fifth of 20 samples are scaled as under a t distribution with 2 degrees of freedom, and none of 200."""
+    """Scale a fifth of 20 samples as under a t distribution with 2 degrees of freedom, and none of 200."""
     values, design = groups(20, 200)(generator, tumours()[:, genes(generator)])
     values -= values.mean(axis=0)
     values[:4] /= np.sqrt(generator.chisquare(2, (4, 1)) / 2)
@@ -92,14 +97,16 @@ def outliers_in_a_small_group(generator: Generator, genes: Genes) -> Figures:
 
 
 def detection_floor(generator: Generator, genes: Genes) -> Figures:
+    """Put 30% of one group on a floor, and 5% of the other."""
     values, design = groups(60, 60)(generator, tumours()[:, genes(generator)])
     floored = [
-        np.maximum(own, np.quantile(own, share, axis=0)) for own, share in zip(design.split(values), (0.3, 0.05))
+        np.maximum(group, np.quantile(group, share, axis=0)) for group, share in zip(design.split(values), (0.3, 0.05))
     ]
     return {"sets": rejects(generator, np.concatenate(floored), design)}
 
 
 def means(generator: Generator, samples: Samples, rewired: int | None = None) -> Figures:
+    """Test the means, with or without a change in one group's wiring."""
     values, design = samples(generator, tumours()[:, real_set(generator)])
     if rewired is not None:
         values[design.labels == rewired] = with_factor(generator, values[design.labels == rewired], 1.0)
@@ -108,8 +115,9 @@ def means(generator: Generator, samples: Samples, rewired: int | None = None) ->
 
 
 def diffnet(generator: Generator, n_x: int, n_y: int, splits: int = 50) -> Figures:
-    """On the genes that would pass the normality filter in a run of all BioCarta sets."""
-    n_genes, settings = len(np.unique(np.concatenate(collection("BioCarta")))), settings_of(generator, 0, splits)
+    """Run DiffNet on the genes that would pass the normality filter in a run of all BioCarta sets."""
+    n_genes = len(np.unique(np.concatenate(collection("BioCarta"))))
+    settings = settings_of(generator, 0, splits)
     while True:
         data = scale(study_of(*groups(n_x, n_y)(generator, tumours()[:, real_set(generator)])), settings)
         if len(normal := np.flatnonzero(looks_normal(data.x, data.y, n_genes))) >= settings.min_genes:

@@ -34,6 +34,7 @@ Samples = Callable[[Generator, np.ndarray], tuple[np.ndarray, Design]]  # from t
 
 
 def shared_folder() -> Path:
+    """Return the folder of the public data."""
     return Path(os.environ.get("NETGSA_TEST_DATA") or Path(__file__).resolve().parents[2] / "shared").resolve()
 
 
@@ -48,29 +49,33 @@ def _scanb() -> tuple[pd.DataFrame, pd.Series]:
 
 @cache
 def tumours(status: str = "positive") -> np.ndarray:
+    """Return SCAN-B's tumours × genes, for one ER status."""
     values, er = _scanb()
     return values[er == status].to_numpy()
 
 
 @cache
 def collection(name: str, fewest: int = 5, most: int = 200) -> list[np.ndarray]:
+    """Return the sets of a named collection, as positions among SCAN-B's genes."""
     genes = _scanb()[0].columns
     sets = read_gene_sets([str(shared_folder() / "data/gene_sets" / COLLECTIONS[name])], Journal()).read(
         genes.__contains__
     )
-    found = (np.flatnonzero(genes.isin(own)) for own in sets.values())
-    return [own for own in found if fewest <= len(own) <= most]
+    found = (np.flatnonzero(genes.isin(members)) for members in sets.values())
+    return [members for members in found if fewest <= len(members) <= most]
 
 
 def real_set(generator: Generator, name: str = "BioCarta", fewest: int = 5, most: int = 200) -> np.ndarray:
+    """Draw one set of a collection."""
     sets = collection(name, fewest, most)
     return sets[generator.integers(len(sets))]
 
 
 @cache
 def _modules() -> np.ndarray:
-    """For the best-connected tenth of the genes: each one, then its nearest."""
-    scaled, nearest, closeness = standardise(tumours()).astype(np.float32), [], []
+    """List the best-connected tenth of the genes: each one, then its nearest."""
+    scaled = standardise(tumours()).astype(np.float32)
+    nearest, closeness = [], []
     for block in np.array_split(scaled.T, 20):
         strengths = np.abs(block @ scaled)
         top = np.argpartition(-strengths, 40)[:, :40]
@@ -80,10 +85,13 @@ def _modules() -> np.ndarray:
 
 
 def tight_module(generator: Generator, size: int = 20) -> np.ndarray:
+    """Draw a well-connected gene with those that correlate most with it."""
     return generator.choice(_modules())[:size]
 
 
 def groups(*sizes: int) -> Samples:
+    """Make a way to deal tumours into independent groups of these sizes."""
+
     def draw(generator: Generator, values: np.ndarray) -> tuple[np.ndarray, Design]:
         return generator.permutation(values)[: sum(sizes)], Design.of_sizes(*sizes)
 
@@ -91,6 +99,8 @@ def groups(*sizes: int) -> Samples:
 
 
 def ordered_groups(*sizes: int) -> Samples:
+    """Make a way to deal tumours into the steps of a trend."""
+
     def draw(generator: Generator, values: np.ndarray) -> tuple[np.ndarray, Design]:
         rows, design = groups(*sizes)(generator, values)
         return rows, replace(design, steps=np.arange(float(len(sizes))))
@@ -99,7 +109,7 @@ def ordered_groups(*sizes: int) -> Samples:
 
 
 def numeric_trend(n: int, slope: float = 1.0) -> Samples:
-    """Each gene's mean follows the number, by a normal amount with `slope` times the gene's own spread."""
+    """Make a way to give tumours a number, which each gene's mean follows by `slope` times its spread."""
 
     def draw(generator: Generator, values: np.ndarray) -> tuple[np.ndarray, Design]:
         dose = np.sort(generator.standard_normal(n))
@@ -112,41 +122,42 @@ def numeric_trend(n: int, slope: float = 1.0) -> Samples:
 
 
 def pairs(n: int, shared: float) -> Samples:
-    """One tumour stands for a person, and two others for what each of the person's samples has of its own."""
+    """Make a way to draw pairs. One tumour stands for a person, and two others for what each sample has of its own."""
 
     def draw(generator: Generator, values: np.ndarray) -> tuple[np.ndarray, Design]:
-        person, *own = generator.permutation(values)[: 3 * n].reshape(3, n, -1)
-        rows = np.concatenate(np.sqrt(shared) * person + np.sqrt(1 - shared) * np.array(own))
+        person, *separate = generator.permutation(values)[: 3 * n].reshape(3, n, -1)
+        rows = np.concatenate(np.sqrt(shared) * person + np.sqrt(1 - shared) * np.array(separate))
         return rows, replace(Design.of_sizes(n, n), pair="person")
 
     return draw
 
 
 def with_factor(generator: Generator, rows: np.ndarray, strength: float) -> np.ndarray:
-    """All these genes gain one shared factor, with `strength` times each one's own spread."""
+    """Give all these genes one shared factor, with `strength` times each one's own spread."""
     return rows + strength * np.outer(generator.standard_normal(len(rows)), rows.std(axis=0))
 
 
 def study_of(values: np.ndarray, design: Design, members: list[np.ndarray] | None = None) -> Study:
-    """By default, with all genes as one set."""
+    """Make a study of these values; by default, with all genes as one set."""
     members = members or [np.arange(values.shape[1])]
     samples, genes, names = (
-        [f"{kind}{at}" for at in range(count)] for kind, count in zip("sgS", (*values.shape, len(members)))
+        [f"{kind}{number}" for number in range(count)] for kind, count in zip("sgS", (*values.shape, len(members)))
     )
     return Study(values, samples, genes, design, names, members)
 
 
 def settings_of(generator: Generator, permutations: int | None = 999, splits: int = 0) -> Settings:
-    """One stage is enough at the 5% level: a retest takes only sets with p ≤ 0.02."""
+    """Draw a seed. One stage is enough at the 5% level: a retest takes only sets with p ≤ 0.02."""
     seed = int(generator.integers(2**63))
     return Settings(splits=splits, permutations=permutations, backtests=0, normality_filter=False, seed=seed)
 
 
 def tested(study: Study, settings: Settings) -> Outcomes:
-    """The permutation test, without its random sets."""
+    """Run the permutation test, without its random sets."""
     scores = replace(base_scores(study, settings.seed), pool=np.empty(0, int))
     return settle(scores, permute(scores, settings), settings)
 
 
 def rejects(generator: Generator, values: np.ndarray, design: Design) -> bool:
+    """Say whether the permutation test rejects these genes as one set."""
     return bool(tested(study_of(values, design), settings_of(generator)).p[0] <= LEVEL)

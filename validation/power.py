@@ -32,12 +32,22 @@ from validation.nulls import (
 
 
 def papers_simulation(generator: Generator, concordance: float, t_freedom: int) -> Figures:
-    (study, truths), settings = simulated_study(generator, concordance, t_freedom), settings_of(generator, None)
-    found, scores, top_hits = tested(study, settings), base_scores(study, settings.seed), []
+    """Run the permutation test on one study of the paper's gene-set simulation."""
+    study, truths = simulated_study(generator, concordance, t_freedom)
+    settings = settings_of(generator, None)
+    found = tested(study, settings)
+    scores = base_scores(study, settings.seed)
+    top_hits = []
     q_values = benjamini_hochberg(found.p)
-    for at in np.flatnonzero(q_values <= LEVEL):
-        own = links(scores, study.members[at], unpacked(found.precision[at]), score_table(study.design))
-        top_hits.append((truths[at].x != truths[at].y)[own.first, own.second][np.argmax(np.abs(own.z))])
+    for position in np.flatnonzero(q_values <= LEVEL):
+        pairs_of_set = links(
+            scores, study.members[position], unpacked(found.precision[position]), score_table(study.design)
+        )
+        top_hits.append(
+            (truths[position].x != truths[position].y)[pairs_of_set.first, pairs_of_set.second][
+                np.argmax(np.abs(pairs_of_set.z))
+            ]
+        )
     rates = dict(zip(RATES, discovery_rates(q_values[None])[:, 0]))
     return {
         "true positive rate": rates["tpr"],
@@ -58,28 +68,30 @@ def _changed(generator: Generator, n: int, change: str) -> tuple[np.ndarray, Des
 
 
 def real_change(generator: Generator, n: int, change: str) -> Figures:
-    """In one group: one gene of a module is shuffled, half of a set's genes are as a block, or a set gains a factor."""
+    """Change one group: shuffle one gene of a module, or half of a set as a block, or give a set a factor."""
     p_value = tested(study_of(*_changed(generator, n, change)), settings_of(generator, 4999)).p[0]
     return {"tested alone": p_value <= LEVEL, "the only one of 50 sets": p_value <= LEVEL / 50}
 
 
 def pairing(generator: Generator, genes: Genes, strength: float) -> Figures:
-    """In one sample of each person, half of the genes gain a shared factor."""
+    """Give half of the genes a shared factor in one sample of each person, and test with and without the pairs."""
     values, design = pairs(30, 0.8)(generator, tumours()[:, generator.permutation(genes(generator))])
     half = slice(values.shape[1] // 2)
     values[:30, half] = with_factor(generator, values[:30, half], strength)
-    paired, unpaired = (rejects(generator, values, own) for own in (design, replace(design, pair="")))
+    paired, unpaired = (rejects(generator, values, analysed) for analysed in (design, replace(design, pair="")))
     return {"with the pairs": paired, "without": unpaired, "gain": float(paired) - unpaired}
 
 
 def rule_of_reach(generator: Generator, design: Design, n_genes: int, n_sets: int = 100) -> Figures:
-    """Independent genes gain the correlation that the report says a study would probably have found."""
+    """Give independent genes the correlation that the report says a study would probably have found."""
     figures: Figures = {}
     shares = hardest_pattern(design)
     claimed = detectable_change(design, n_genes, n_sets, LEVEL)
     for name, count, correlation in (("one pair", 2, claimed.one_link), ("all pairs", n_genes, claimed.whole_set)):
         values = generator.standard_normal((len(design.labels), n_genes))
-        own = np.tanh(np.arctanh(correlation) * shares)[design.labels, None]
-        values[:, :count] = np.sqrt(1 - own) * values[:, :count] + np.sqrt(own) * generator.standard_normal(own.shape)
+        shared = np.tanh(np.arctanh(correlation) * shares)[design.labels, None]
+        values[:, :count] = np.sqrt(1 - shared) * values[:, :count] + np.sqrt(shared) * generator.standard_normal(
+            shared.shape
+        )
         figures[name] = tested(study_of(values, design), settings_of(generator, 9999)).p[0] <= LEVEL / n_sets
     return figures

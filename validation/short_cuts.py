@@ -29,7 +29,7 @@ from validation.nulls import (
 
 
 def chosen_penalty(rows: np.ndarray, full_path: bool) -> int:
-    """Its place on the grid. On every edge, the fitted covariance lies one penalty from the sample's."""
+    """Find the penalty's place on the grid. On every edge, the fitted covariance lies one penalty from the sample's."""
     sample, precision = covariance(rows), precision_by_bic(rows, full_path)
     edges, grid = np.triu(precision != 0, 1), penalty_grid(covariance(rows), len(rows))
     penalty = np.median(np.abs(np.linalg.inv(precision) - sample)[edges]) if edges.any() else grid[0]
@@ -37,37 +37,38 @@ def chosen_penalty(rows: np.ndarray, full_path: bool) -> int:
 
 
 def bic_path(generator: Generator, genes: Genes, rows: int) -> Figures:
+    """Compare the penalty that the shortened path picks with that of the whole one."""
     values = tumours("positive" if rows > 50 else "negative")[:, genes(generator)]
     half = standardise(generator.permutation(values)[: 2 * rows])[:rows]
     return {"same penalty": chosen_penalty(half, False) == chosen_penalty(half, True)}
 
 
 def null_weights(generator: Generator, genes: Genes) -> Figures:
-    """Four moments and single precision, against all eigenvalues."""
+    """Compare four moments and single precision with all eigenvalues."""
     values = generator.permutation(tumours()[:, genes(generator)])
-    (x_in, x_out), (y_in, y_out) = (np.split(standardise(own), 2) for own in np.split(values, [200]))
+    (x_in, x_out), (y_in, y_out) = (np.split(standardise(group), 2) for group in np.split(values, [200]))
     graphs = screen(x_in, y_in, "gl-bic-at")
     quick, exact = (evaluate(x_out, y_out, graphs, exact).p_value for exact in (False, True))
     return {"p within 1%": abs(quick - exact) <= 0.01 * exact}
 
 
 def early_stops(generator: Generator, genes: Genes) -> Figures:
-    """DiffNet's two: out of range by ER status, and in a back-test."""
+    """Check DiffNet's two early stops: out of range by ER status, and in a back-test."""
     values = np.concatenate([tumours(), tumours("negative")])[:, genes(generator)]
     design, settings = Design.of_sizes(len(tumours()), len(tumours("negative"))), settings_of(generator, 0, 50)
     data = scale(study_of(values, design), settings)
     x, y = map(standardise, design.split(generator.permutation(np.concatenate([data.x, data.y]))))
     figures: Figures = {}
-    for name, own, limit in (("out of range", data, OUT_OF_RANGE), ("back-test", replace(data, x=x, y=y), LEVEL)):
-        p_values = run_tasks(own, split_tasks(own, own.testable, range(FIRST_SPLITS)), settings).p_values
+    for name, dealt, limit in (("out of range", data, OUT_OF_RANGE), ("back-test", replace(data, x=x, y=y), LEVEL)):
+        p_values = run_tasks(dealt, split_tasks(dealt, dealt.testable, range(FIRST_SPLITS)), settings).p_values
         if (p_values > limit).all():
-            later = run_tasks(own, split_tasks(own, own.testable, range(FIRST_SPLITS, 50)), settings).p_values
+            later = run_tasks(dealt, split_tasks(dealt, dealt.testable, range(FIRST_SPLITS, 50)), settings).p_values
             figures[f"{name}: same verdict after a stop"] = np.median([*p_values, *later]) > limit
     return figures
 
 
 def backtests(generator: Generator) -> Figures:
-    """One back-test of all BioCarta sets by ER status, with its two stops and with every split."""
+    """Run one back-test of all BioCarta sets by ER status, with its two stops and with every split."""
     values = np.concatenate([tumours(), tumours("negative")])
     design = Design.of_sizes(len(tumours()), len(tumours("negative")))
     settings = replace(settings_of(generator, 0, 50), backtests=1)
@@ -80,6 +81,7 @@ def backtests(generator: Generator) -> Figures:
 
 
 def permutation_test(generator: Generator, genes: Genes) -> Figures:
+    """Compare the permutation test with and without its short cuts."""
     study, settings = study_of(*groups(30, 70)(generator, tumours()[:, genes(generator)])), settings_of(generator)
     quick, exact = (tested(study, replace(settings, exact=exact)) for exact in (False, True))
     stopped = quick.permutations[0] == FIRST_LOOK

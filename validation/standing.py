@@ -29,10 +29,11 @@ def _rejected(generator: Generator, study: Study) -> np.ndarray:
 
 
 def between_random_groups(generator: Generator, samples: Samples) -> Figures:
+    """Test real and tight sets against the background, where nothing changed."""
     sets = [*collection("BioCarta"), *(tight_module(generator) for _ in range(TIGHT_SETS))]
     genes = np.unique(np.concatenate(sets))
     values, design = samples(generator, tumours()[:, genes])
-    rejected = _rejected(generator, study_of(values, design, [np.searchsorted(genes, own) for own in sets]))
+    rejected = _rejected(generator, study_of(values, design, [np.searchsorted(genes, members) for members in sets]))
     return {"BioCarta sets": rejected[:-TIGHT_SETS], "tight modules": rejected[-TIGHT_SETS:]}
 
 
@@ -42,15 +43,16 @@ def _random_sets_by_er(generator: Generator) -> Study:
     sets = [generator.choice(values.shape[1], size, replace=False) for size in generator.integers(10, 51, RANDOM_SETS)]
     genes = np.unique(np.concatenate(sets))
     design = Design.of_sizes(len(tumours()), len(tumours("negative")))
-    return study_of(values[:, genes], design, [np.searchsorted(genes, own) for own in sets])
+    return study_of(values[:, genes], design, [np.searchsorted(genes, members) for members in sets])
 
 
 def random_sets(generator: Generator) -> Figures:
+    """Test random sets against the background, where the whole network differs."""
     return {"random sets": _rejected(generator, _random_sets_by_er(generator))}
 
 
 def planted(generator: Generator) -> Figures:
-    """In one group, each of five sets gains a shared factor as large as its genes' own spread."""
+    """Give each of five sets, in one group, a shared factor as large as its genes' own spread."""
     study = _random_sets_by_er(generator)
     group = study.design.split(study.values)[generator.integers(2)]
     for members in study.members[:PLANTED]:

@@ -62,7 +62,8 @@ def _test_sentences(results: ResultTables) -> list[str]:
         dropped = f", without the {results.paper.data.genes_not_normal} genes that failed a Shapiro-Wilk test"
         sentences.append(
             f"DiffNet was run with {settings.inference} screening{' on the exact path' if settings.exact else ''}, "
-            f"{settings.splits} sample splits aggregated by {rule}{repeats}{dropped if settings.normality_filter else ''}."
+            f"{settings.splits} sample splits aggregated by {rule}{repeats}"
+            f"{dropped if settings.normality_filter else ''}."
         )
     return sentences
 

@@ -36,7 +36,7 @@ def _store_four(array: np.ndarray, row: int, step: int, values: Any) -> None:
 
 @inner_kernel
 def gram(scores: np.ndarray, starts: np.ndarray, first: int, last: int, out: np.ndarray) -> None:
-    """Set out[j, k] to the sum of scores[starts[j] + i] * scores[starts[k] + i], for i from `first` to before `last`."""
+    """Set out[j, k] to the sum of scores[starts[j] + i] * scores[starts[k] + i], for i in range(first, last)."""
     width = len(starts)
     zero = filled(0.0)
     for begin in range(first, last, _SAMPLES_AT_ONCE):
