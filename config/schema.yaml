@@ -23,6 +23,7 @@ properties:
         column: {type: [string, "null"]}
         groups: {type: [array, "null"], minItems: 2, items: {type: [string, number]}}
         pair: {type: [string, "null"]}
+        strata: {type: [string, "null"]}
         trend: {type: boolean}
         subset:
           type: [object, array]
@@ -34,6 +35,9 @@ properties:
         layer: {type: [string, "null"]}
         platform: {type: [string, "null"]}
         covariates: {type: array, items: {type: string}}
+        categorical: {type: array, items: {type: string}}
+        missing: {type: array, items: {type: [string, number]}}
+        gaps: {enum: [random, floor]}
         annotation: {type: [string, "null"]}
         transform: {enum: [auto, none, log2, asinh, counts, intensities]}
         decimal: {enum: [auto, point, comma]}

@@ -14,7 +14,7 @@ from netgsa.runtime.workload import COSTS, Workload
 
 
 def has_two_independent_groups(study):
-    return "source" in study or (len(study.get("groups") or []) == 2 and not study.get("pair"))
+    return "source" in study or (len(study.get("groups") or []) == 2 and not (study.get("pair") or study.get("strata")))
 
 
 validate(config, "../config/schema.yaml")
@@ -104,7 +104,7 @@ def study_files(wildcards):
             "transform": "none",
             **study,
         }
-    return study | {key: [str(value) for value in study.get(key) or []] for key in ("groups", "exclude")}
+    return study | {key: [str(value) for value in study.get(key) or []] for key in ("groups", "exclude", "missing")}
 
 
 def study_paths(wildcards):
@@ -155,6 +155,7 @@ def stage_results(wildcards):
         "outcomes": file_of("settle", "permutation"),
         "background": file_of("background", "background"),
         "means": file_of("means", "means"),
+        "explanations": file_of("explain", "explanations"),
         "diffnet": file_of("aggregate", "diffnet"),
         "backtests": chunks_of("backtest")(wildcards),
     }

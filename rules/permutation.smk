@@ -106,3 +106,26 @@ rule means:
         library=LIBRARY,
     script:
         "../scripts/stage.py"
+
+
+rule explain:
+    """What else could explain each significant set."""
+    input:
+        workload=WORKLOAD,
+        study="work/{study}/study.h5",
+        scores="work/{study}/scores.h5",
+        outcomes="work/{study}/permutation.h5",
+    output:
+        explanations="work/{study}/explanations.h5",
+    log:
+        "logs/{study}/explain.log",
+    conda:
+        "../envs/analysis.yaml"
+    resources:
+        mem_mb=stage_memory("explain"),
+        runtime=stage_minutes("explain"),
+    params:
+        settings=settings("alpha", "seed"),
+        library=LIBRARY,
+    script:
+        "../scripts/stage.py"

@@ -31,6 +31,8 @@ rule tables:
         backtests="results/{study}/backtests.tsv",
         edges="results/{study}/edges.tsv",
         shares="results/{study}/gene_shares.tsv",
+        factors="results/{study}/factors.tsv",
+        factor_scores="results/{study}/factor_scores.tsv",
         graph="results/{study}/networks.graphml",
         workbook="results/{study}/results.xlsx",
         summary="work/{study}/summary.json",

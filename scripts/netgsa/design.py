@@ -1,9 +1,15 @@
-"""What is compared. Only this module knows how many groups there are, and what follows from that."""
+"""What is compared. Only this module knows how many groups and strata there are, and what follows from that."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+
+from netgsa.runtime.wording import listed
+
+SMALLEST_GROUP = 10  # samples, or persons; with strata, in each cell
+LARGEST_CORRELATION = 1.0 - 1e-6  # genes with the same ranks would have an infinite Fisher z
+_ORDERING_GENES = 50  # enough to tell any two samples apart
 
 
 def _no_numbers() -> np.ndarray:
@@ -12,9 +18,10 @@ def _no_numbers() -> np.ndarray:
 
 @dataclass
 class Design:
-    """The groups, pairs and covariates of a comparison.
+    """The groups, pairs, strata and covariates of a comparison.
 
-    Samples stand in order of group. In a paired design, every group lists the persons in one order.
+    A *cell* is one group in one stratum; without strata, it is a group. Correlations are taken within cells. Samples
+    stand in order of group, then of stratum. In a paired design, every group lists the persons in one order.
     """
 
     groups: list[str]
@@ -25,7 +32,10 @@ class Design:
     pair: str = ""  # the column that names the persons
     steps: np.ndarray = field(default_factory=_no_numbers)  # each group's place along a trend
     dose: np.ndarray = field(default_factory=_no_numbers)  # each sample's value, where a column was cut into bins
-    subset: list[str] = field(default_factory=list)  # as COLUMN=VALUE
+    subset: list[str] = field(default_factory=list)  # as COLUMN = VALUE
+    strata: str = ""  # the column that names the cohorts, sites or platforms
+    stratum_names: list[str] = field(default_factory=list)
+    stratum_labels: np.ndarray = field(default_factory=_no_numbers)  # each sample's, where there are strata
 
     @classmethod
     def of_sizes(cls, *sizes: int) -> "Design":
@@ -51,49 +61,120 @@ class Design:
     @property
     def is_two_independent_groups(self) -> bool:
         """Say whether this is the one design that the paper's tests take."""
-        return len(self.groups) == 2 and not self.pair and not len(self.dose)
+        return len(self.groups) == 2 and not self.pair and not self.strata and not len(self.dose)
 
     @property
     def n_units(self) -> int:
         """Count the persons, or the samples where there are no pairs."""
         return int(self.sizes[0]) if self.pair else len(self.labels)
 
+    @cached_property
+    def cells(self) -> np.ndarray:
+        """Return each sample's cell."""
+        if not self.strata:
+            return self.labels
+        return np.unique(self.labels * len(self.stratum_names) + self.stratum_labels, return_inverse=True)[1]
+
+    @cached_property
+    def cell_sizes(self) -> np.ndarray:
+        """Count the samples of each cell."""
+        return np.bincount(self.cells) if self.strata else self.sizes
+
+    @cached_property
+    def cell_groups(self) -> np.ndarray:
+        """Return each cell's group."""
+        return self.labels[np.cumsum(self.cell_sizes) - 1] if self.strata else np.arange(len(self.groups))
+
+    @cached_property
+    def cell_strata(self) -> np.ndarray:
+        """Return each cell's stratum. Without strata, all are in one."""
+        return self.stratum_labels[np.cumsum(self.cell_sizes) - 1] if self.strata else np.zeros(len(self.groups), int)
+
+    @property
+    def cell_names(self) -> list[str]:
+        """Name each cell for a message."""
+        if not self.strata:
+            return self.groups
+        places = zip(self.cell_groups, self.cell_strata)
+        return [f"{self.groups[group]} in {self.stratum_names[stratum]}" for group, stratum in places]
+
+    @cached_property
+    def cells_by_stratum(self) -> list[np.ndarray]:
+        """List the cells that are compared with each other."""
+        return [np.flatnonzero(self.cell_strata == stratum) for stratum in np.unique(self.cell_strata)]
+
     def split(self, rows: np.ndarray) -> list[np.ndarray]:
         """Cut an array with a row for each sample into one array for each group."""
         return np.split(rows, np.cumsum(self.sizes)[:-1])
+
+    def split_cells(self, rows: np.ndarray) -> list[np.ndarray]:
+        """Cut an array with a row for each sample into one array for each cell."""
+        return np.split(rows, np.cumsum(self.cell_sizes)[:-1])
 
     def sum_by_unit(self, rows: np.ndarray) -> np.ndarray:
         """Add up the rows of each person. Without pairs, they stay as they are."""
         return rows.reshape(-1, self.n_units, *rows.shape[1:]).sum(axis=0)
 
+    def order_by_content(self, values: np.ndarray, whole_persons: bool = False) -> np.ndarray:
+        """Order samples × genes by cell, then by the values, so that the samples' names cannot steer a random draw."""
+        keys = np.nan_to_num(values[:, :_ORDERING_GENES], nan=np.inf).T[::-1]
+        if not (whole_persons and self.pair):
+            return np.lexsort([*keys, self.cells])
+        persons = np.lexsort([*keys[:, : self.n_units], self.cells[: self.n_units]])
+        return (self.n_units * np.arange(len(self.groups))[:, None] + persons).ravel()
+
     def reordered(self, rows: np.ndarray) -> "Design":
-        """Return the design of the samples in this order, which may move them only within their group, and all of a
-        person's alike.
-        """
+        """Put the samples in this order, which may move them only within their cell, and all of a person's alike."""
         return replace(self, adjustment=self.adjustment[rows], dose=self.dose[rows] if len(self.dose) else self.dose)
 
     @cached_property
-    def within_groups(self) -> list[np.ndarray]:
-        """Return the columns to regress out of each group. Within a bin, the column that was cut is a covariate too."""
+    def cell_covariates(self) -> list[np.ndarray]:
+        """Return the columns to regress out of each cell. Within a bin, the column that was cut is a covariate too."""
         dose = [(self.dose - self.dose.mean()) / np.ptp(self.dose)] if len(self.dose) else []
-        return self.split(np.column_stack([self.adjustment, *dose]))
+        return self.split_cells(np.column_stack([self.adjustment, *dose]))
 
     @cached_property
     def lost_freedom(self) -> np.ndarray:
-        """Count the degrees of freedom that the covariates cost each group."""
-        return np.array([np.linalg.matrix_rank(columns) - 1 if len(columns) else 0 for columns in self.within_groups])
+        """Count the degrees of freedom that the covariates cost each cell."""
+        return np.array([np.linalg.matrix_rank(columns) - 1 if len(columns) else 0 for columns in self.cell_covariates])
+
+    @property
+    def usable_sizes(self) -> np.ndarray:
+        """Return what each cell's samples are worth once any covariates, and with them the mean, are fitted."""
+        is_fitted = (self.cell_sizes > 0) & (bool(self.covariates) | (self.lost_freedom > 0))
+        return np.where(is_fitted, self.cell_sizes - self.lost_freedom - 1, self.cell_sizes)
 
     def weights(self, observed: bool = True) -> np.ndarray:
-        """Return each group's 1 / variance of a Fisher z. Only the observed groups had their covariates fitted."""
-        weights = self.sizes - 3.0
+        """Return each cell's 1 / variance of a Fisher z. Only the observed cells had their covariates fitted."""
+        weights = self.cell_sizes - 3.0
         return weights - self.lost_freedom if observed else weights
 
-    def contrast(self, observed: bool = True) -> np.ndarray:
-        """Return H, whose rows turn the groups' Fisher values into independent scores of unit variance."""
-        weights = self.weights(observed)
+    def _from_stratum_mean(self, weights: np.ndarray) -> np.ndarray:
+        """Return cells × cells: what takes from each cell's value the weighted mean of its stratum."""
+        in_stratum = np.where(self.cell_strata[:, None] == self.cell_strata, weights, 0.0)
+        return np.eye(len(weights)) - in_stratum / in_stratum.sum(axis=1, keepdims=True)
+
+    def group_differences(self, weights: np.ndarray) -> np.ndarray:
+        """Return groups × cells: each group's weighted distance from its strata's means, summed over the strata."""
+        return self._membership @ (weights[:, None] * self._from_stratum_mean(weights))
+
+    def information(self, weights: np.ndarray) -> np.ndarray:
+        """Return M, groups × groups: the covariance of `group_differences`."""
+        return self.group_differences(weights) @ self._membership.T
+
+    @property
+    def _membership(self) -> np.ndarray:
+        return (np.arange(len(self.groups))[:, None] == self.cell_groups).astype(float)
+
+    def contrast_for(self, weights: np.ndarray) -> np.ndarray:
+        """Return H, whose rows turn the cells' Fisher values into independent scores of unit variance."""
         if self.is_trend:
-            offsets = np.average(self.steps, weights=weights) - self.steps
+            offsets = -self._from_stratum_mean(weights) @ self.steps[self.cell_groups]
             return (weights * offsets / np.sqrt(weights @ offsets**2))[None]
+        if self.strata:
+            values, vectors = np.linalg.eigh(self.information(weights))
+            vectors = vectors * np.where(vectors[0] < 0, -1.0, 1.0)  # so that z is positive where x is higher
+            return (vectors[:, 1:] / np.sqrt(values[1:])).T @ self.group_differences(weights)
         rows = np.zeros((len(weights) - 1, len(weights)))
         for group, row in enumerate(rows, 1):  # each group against the weighted mean of those before it
             before = weights[:group].sum()
@@ -101,40 +182,68 @@ class Design:
             row /= np.sqrt(1.0 / before + 1.0 / weights[group])
         return rows
 
-    @property
-    def effect_scale(self) -> float:
-        """Return the factor that turns a mean z² into a squared change in Fisher's z."""
-        weights = self.weights()
+    def contrast(self, observed: bool = True) -> np.ndarray:
+        """Return H for the observed labelling, or for a random one."""
+        return self.contrast_for(self.weights(observed))
+
+    def effect_scale_for(self, weights: np.ndarray) -> float:
+        """Return the factor that turns a mean z² into a squared change in Fisher's z, for cells of these weights."""
         if self.is_trend:
-            offsets = self.steps - np.average(self.steps, weights=weights)
+            offsets = self._from_stratum_mean(weights) @ self.steps[self.cell_groups]
             return float((self.steps[-1] - self.steps[0]) ** 2 / (weights @ offsets**2))
-        return float(2.0 * (len(weights) - 1) / (weights.sum() - weights @ weights / weights.sum()))
+        return float(2.0 * (len(self.groups) - 1) / np.trace(self.information(weights)))
+
+    @cached_property
+    def effect_scale(self) -> float:
+        """Return the effect's scale for the observed labelling."""
+        return self.effect_scale_for(self.weights())
+
+    @cached_property
+    def pooling(self) -> np.ndarray:
+        """Return groups × cells: what averages a group's cells, with one weight for a stratum in every group."""
+        weights = self.weights()
+        by_stratum = np.bincount(self.cell_strata, weights * self._from_stratum_mean(weights).diagonal())
+        shares = self._membership * by_stratum[self.cell_strata]
+        return shares / shares.sum(axis=1, keepdims=True)
+
+    def pooled_correlations(self, by_cell: np.ndarray) -> np.ndarray:
+        """Turn cells × pairs into groups × pairs, averaging on Fisher's scale."""
+        if not self.strata:
+            return by_cell
+        return np.tanh(self.pooling @ np.arctanh(np.clip(by_cell, -LARGEST_CORRELATION, LARGEST_CORRELATION)))
 
     def mean_columns(self) -> np.ndarray:
-        """Return samples × columns that a difference in means would follow.
-
-        The first is larger in x, or along a trend.
-        """
+        """Return samples × columns that a change in means would follow. The first is larger in x, or along a trend."""
         if self.is_trend:
             return self.steps[self.labels, None]
         return (self.labels[:, None] == np.arange(len(self.groups) - 1)).astype(float)
 
+    def mean_covariates(self) -> np.ndarray:
+        """Return what the test of means allows for: the intercept, the covariates and the strata."""
+        if not self.strata:
+            return self.adjustment
+        return np.column_stack([self.adjustment, self.stratum_labels[:, None] == np.arange(1, len(self.stratum_names))])
+
     def draw(self, generator: np.random.Generator, count: int) -> np.ndarray:
-        """Draw random labellings, one in each row."""
-        labels = np.tile(self.labels, (count, 1))
+        """Draw random labellings, one in each row. They shuffle the cells within each person, or each stratum."""
+        cells = np.tile(self.cells, (count, 1))
         if self.pair:
-            return generator.permuted(labels.reshape(count, len(self.groups), -1), axis=1).reshape(count, -1)
-        return generator.permuted(labels, axis=1)
+            return generator.permuted(cells.reshape(count, len(self.groups), -1), axis=1).reshape(count, -1)
+        for compared in self.cells_by_stratum:
+            samples = np.isin(self.cells, compared)
+            cells[:, samples] = generator.permuted(cells[:, samples], axis=1)
+        return cells
 
     def describe(self) -> str:
         """Put the comparison in words that can follow 'wired differently'."""
-        listed = f"{', '.join(self.groups[:-1])} and {self.groups[-1]}"
+        groups = listed(self.groups, len(self.groups))
         if len(self.dose):
             words = f"along {self.column}"
         elif self.is_trend:
             words = f"along {self.column or 'the groups'} ({' to '.join(self.groups)})"
         else:
-            words = f"{'between' if len(self.groups) == 2 else 'among'} {listed}"
+            words = f"{'between' if len(self.groups) == 2 else 'among'} {groups}"
             words += f" (column {self.column})" if self.column else ""
         words += f", paired by {self.pair}" if self.pair else ""
+        words += f", within each {self.strata}" if self.strata else ""
         return words + (f", in samples with {' and '.join(self.subset)}" if self.subset else "")

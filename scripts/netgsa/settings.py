@@ -16,6 +16,7 @@ TRANSFORM_WORDS = {
 }
 TRANSFORMS = ("auto", *TRANSFORM_WORDS)
 DECIMAL_MARKS = ("auto", "point", "comma")
+KINDS_OF_GAP = ("random", "floor")
 SMALLEST_P = 1e-300
 FIRST_LOOK, FIRST_STAGE = 199, 999  # labellings: after which a hopeless set stops, and that all others get
 FIRST_SPLITS = 8  # what they show can spare a set the others

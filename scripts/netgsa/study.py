@@ -14,11 +14,47 @@ MANY_GENES = 0.2  # dropping more than this share is worth a warning
 FEWEST_IN_POOL, POOL_TOPPED_UP_TO, MOST_IN_POOL = 500, 1000, 3000  # the genes that random sets are drawn from
 
 
+def _no_positions() -> np.ndarray:
+    return np.empty(0, int)
+
+
+def _no_values() -> np.ndarray:
+    return np.empty((0, 0))
+
+
+@dataclass
+class Levelling:
+    """The genes that have a floor or a ceiling, with the same share of each group put on it."""
+
+    genes: np.ndarray = field(default_factory=_no_positions)
+    values: np.ndarray = field(default_factory=_no_values)  # samples × those
+    n_changed: int = 0  # the sets' genes in which a value moved
+
+
+@dataclass
+class Unthinned:
+    """Log counts from before each gene was thinned. It is empty where none was."""
+
+    values: np.ndarray = field(default_factory=_no_values)  # samples × the sets' genes, then `means_only`
+    means_only: list[str] = field(default_factory=list)  # genes that are too low in some group to show their wiring
+    members: list[np.ndarray] = field(default_factory=list)
+    fingerprint: str = ""
+    n_thinned: int = 0  # the sets' genes that lost over a tenth of a group's reads
+
+
+@dataclass
+class OtherGenes:
+    """Usable genes that take part in no test. They may be the markers of a hidden factor."""
+
+    names: list[str] = field(default_factory=list)
+    values: np.ndarray = field(default_factory=_no_values)  # samples × genes, with gaps
+
+
 @dataclass
 class Study:
     """The cleaned values, and all that the tests and the report need to know of them."""
 
-    values: np.ndarray  # samples × genes, on a log scale, with the gaps filled
+    values: np.ndarray  # samples × genes, on a log scale, with counts thinned and gaps filled
     samples: list[str]
     genes: list[str]  # those of the sets in order of name, then the spare ones
     design: Design
@@ -26,23 +62,62 @@ class Study:
     members: list[np.ndarray]  # each set's positions in `genes`
     listed: list[int] = field(default_factory=list)  # how many genes each set lists, measured or not
     n_spare: int = 0  # genes in no set, which only top up the pool
-    top_up: np.ndarray = field(default_factory=lambda: np.empty(0, int))  # the pool's genes in no tested set
-    gaps: np.ndarray = field(default_factory=lambda: np.empty(0, int))  # flat positions of the filled values
-    traits: dict[str, list[str]] = field(default_factory=dict)  # the sample table
+    top_up: np.ndarray = field(default_factory=_no_positions)  # the pool's genes in no tested set
+    gaps: np.ndarray = field(default_factory=_no_positions)  # flat positions of the filled values
+    traits: dict[str, list[str]] = field(default_factory=dict)  # the sample table; a gap is an empty string
     flagged: list[str] = field(default_factory=list)  # the samples that a check named
     transform: str = "none"
-    thinned: bool = False
+    thinned: bool = False  # to equal depth
     coverage: list[int] = field(default_factory=list)  # the sets' genes: usable, and listed
     checksums: list[list[str]] = field(default_factory=list)  # file name, SHA-256
     journal: Journal = field(default_factory=Journal)
+    measured: list[int] = field(default_factory=list)  # how many genes of each set were measured, usable or not
+    numeric_covariates: list[str] = field(default_factory=list)  # those that are fitted as a straight line
+    gaps_on_floor: int = 0  # missing values that were taken to lie under a detection limit
+    levelling: Levelling = field(default_factory=Levelling)
+    unthinned: Unthinned = field(default_factory=Unthinned)
+    others: OtherGenes = field(default_factory=OtherGenes)
+
+    @property
+    def n_set_genes(self) -> int:
+        """Count the genes that are in a set."""
+        return len(self.genes) - self.n_spare
 
     @property
     def set_values(self) -> np.ndarray:
         """Return the values of the sets' genes, without the spare ones."""
-        return self.values[:, : len(self.genes) - self.n_spare]
+        return self.values[:, : self.n_set_genes]
+
+    @property
+    def mean_values(self) -> np.ndarray:
+        """Return the values whose means are tested and shown. The first columns are those of `set_values`."""
+        return self.unthinned.values if self.unthinned.members else self.set_values
+
+    @property
+    def mean_members(self) -> list[np.ndarray]:
+        """Return each set's positions in `mean_values`."""
+        return self.unthinned.members or self.members
+
+    def levelled_values(self, genes: np.ndarray) -> np.ndarray:
+        """Copy the values of these genes, with floors and ceilings levelled."""
+        values = self.values[:, genes]
+        is_levelled = np.isin(genes, self.levelling.genes)
+        if is_levelled.any():
+            values[:, is_levelled] = self.levelling.values[:, np.searchsorted(self.levelling.genes, genes[is_levelled])]
+        return values
+
+    def trait_numbers(self, heading: str) -> np.ndarray | None:
+        """Return a column of the sample table as numbers, with NaN for gaps; or None if it holds words."""
+        try:
+            numbers = np.array([float(cell) if cell else np.nan for cell in self.traits[heading]])
+        except ValueError:
+            return None
+        return np.where(np.isfinite(numbers), numbers, np.nan)
 
     def fingerprint(self) -> str:
         """Hash what will be analysed, whatever the files' format, order and letter case."""
+        if self.unthinned.fingerprint:
+            return self.unthinned.fingerprint
         design = self.design
         values = self.values.copy()
         values.flat[self.gaps] = np.nan
@@ -50,8 +125,10 @@ class Study:
         names: list[object] = [genes, self.set_names, [members.tolist() for members in self.members]]
         if design.pair or design.is_trend:
             names += [bool(design.pair), design.steps.tolist()]
+        if design.strata:
+            names.append(design.cell_strata.tolist())
         digest = hashlib.sha256(json.dumps(names).encode())
-        for part in (*design.split(values), *design.within_groups):
+        for part in (*design.split_cells(values), *design.cell_covariates):
             # Single precision, because spreadsheets round the last digits. Adding 0 turns -0 into 0.
             digest.update(repr(part.shape).encode() + (part.astype("<f4") + 0).tobytes())
         return digest.hexdigest()

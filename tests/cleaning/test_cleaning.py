@@ -93,7 +93,7 @@ def test_the_fingerprint_sees_values_groups_and_sets(large):
 def test_covariates(large):
     large.samples = large.samples.assign(age=[np.nan, *range(59)], batch=["a", "b", "c"] * 20)
     study = large.read(covariates=["batch", "age"])
-    assert study.design.within_groups[0].shape == (29, 4) and reasons(study)["S0"] == "missing covariate: age"
+    assert study.design.cell_covariates[0].shape == (29, 4) and reasons(study)["S0"] == "missing covariate: age"
     assert study.fingerprint() == large.read(covariates=["age", "batch"]).fingerprint()
     large.samples["age"] = [">90", *range(59)]
     with pytest.raises(InputError, match="'>90' for the sample 'S0'"):

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 from netgsa.cleaning.study_design import cut_into_bins
 from netgsa.errors import InputError
 from netgsa.settings import Settings
-from tests.support.data import reasons
+from tests.support.data import Small, reasons, warned
 
 
 @pytest.fixture
@@ -67,6 +68,10 @@ def test_a_sample_alone_in_its_batch_is_left_out(study):
         ({"column": "grade", "groups": None, "trend": True}, "in their order, with --groups"),
         ({"column": "dose", "groups": None, "trend": True, "pair": "person"}, "--pair needs named groups"),
         ({"column": "dose", "groups": None, "trend": True, "subset": {"grade": ["low"]}}, "two bins of 15"),
+        ({"column": "dose", "groups": None, "trend": True, "strata": "grade"}, "--strata needs named groups"),
+        ({"strata": "person"}, "No person holds 10 usable samples of two groups"),
+        ({"strata": "grade", "pair": "person"}, "must lie in one stratum"),
+        ({"covariates": ["GENE1+GENE99"]}, "no gene 'GENE99' was measured"),
         ({"groups": ["case"]}, "two or more"),
         ({"subset": {"grade": ["top"]}}, "no value 'top'"),
         ({"pair": "person", "settings": Settings(permutations=0)}, "leaves no test"),
@@ -75,3 +80,40 @@ def test_a_sample_alone_in_its_batch_is_left_out(study):
 def test_a_design_that_cannot_be_run(study, changes, message):
     with pytest.raises(InputError, match=message):
         study.read(**changes)
+
+
+def sites(study, cases, controls):
+    for group, sizes in (("case", cases), ("contrôle", controls)):
+        study.samples.loc[study.samples.group == group, "site"] = np.repeat(list("ABC"), sizes)
+
+
+def test_a_small_cell_goes_and_then_its_lone_partner(study):
+    sites(study, [12, 14, 4], [10, 10, 10])
+    read = study.read(strata="site")
+    assert list(read.design.cell_sizes) == [12, 14, 10, 10] and read.design.stratum_names == ["A", "B"]
+    assert list(study.samples.site[read.samples]) == list(np.repeat(list("ABAB"), [12, 14, 10, 10]))
+    assert warned(read, "4 samples of case in C") and warned(read, "10 samples of contrôle in C")
+    assert not read.design.is_two_independent_groups
+
+
+def test_strata_are_advised_only_for_clearly_different_shares(tmp_path):
+    study = Small.make(tmp_path, n=60)
+    sites(study, [45, 15, 0], [15, 45, 0])
+    assert warned(study.read(covariates=["site"]), "Use --strata site")
+    sites(study, [32, 28, 0], [28, 32, 0])
+    assert not warned(study.read(covariates=["site"]), "--strata")
+
+
+def test_a_marker_covariate_is_the_mean_of_normal_scores(study):
+    read = study.read(covariates=["GENE1+gene2"])
+    ranks = study.values.loc[["GENE1", "GENE2"], read.samples].T.groupby(read.design.labels).rank()
+    np.testing.assert_allclose(
+        read.design.adjustment[:, 1], stats.norm.ppf((ranks - 3 / 8) / 30.25).mean(axis=1), atol=1e-12
+    )
+    assert "GENE1" not in read.genes and reasons(read)["GENE2"] == "part of a marker covariate"
+
+
+def test_numbers_can_be_categories(study):
+    study.samples["batch"] = [1, 2, 3] * 20
+    assert study.read(categorical=["batch"]).fingerprint() != study.read(covariates=["batch"]).fingerprint()
+    assert study.read(categorical=["batch"]).design.adjustment.shape[1] == 3

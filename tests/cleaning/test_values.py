@@ -58,10 +58,3 @@ def test_gaps_in_one_group_only_get_a_warning(large):
     gaps = (np.random.default_rng(0).random(large.values.shape) < 0.06) & (large.samples.group == "case").to_numpy()
     large.values = large.values.mask(gaps)
     assert warned(large.read(), "too low to detect")
-
-
-def test_a_detection_floor_in_one_group_gets_a_warning(large):
-    large.values = large.values.clip(lower=5)
-    assert not warned(large.read(), "detection floor")
-    large.values += np.where(large.samples.group == "case", 0, np.random.default_rng(0).random(large.values.shape))
-    assert warned(large.read(), "0% in 'contrôle'")

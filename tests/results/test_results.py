@@ -61,7 +61,7 @@ def test_a_set_joins_the_first_leader_that_carries_half_of_its_signal():
     assert list(leaders(members, statistics)) == [0, 1, 0, 3, 1]
 
 
-@pytest.mark.parametrize("name", ["unequal groups", "three groups", "trend", "pairs"])
+@pytest.mark.parametrize("name", ["unequal groups", "three groups", "trend", "pairs", "strata with a missing cell"])
 def test_edges_in_each_design(name, tmp_path):
     design = DESIGNS[name]
     study = changed_study(design, 40, np.split(np.arange(40), [12, 22]))
@@ -75,7 +75,7 @@ def test_edges_in_each_design(name, tmp_path):
         written.assign(gene_set=written.gene_set.str.lstrip("'")), edges, check_dtype=False, rtol=1e-5
     )
     assert len(edges) == 66 + 45 + 153 and genes.p_value.between(0, 1).all()
-    assert edges.change.isna().all() == (edges.z >= 0).all() == (name == "three groups")
+    assert edges.change.isna().all() == (edges.z >= 0).all() == (not design.has_direction)
     assert len(edges.filter(like=":").columns) == 2 * len(design.groups) * (len(design.groups) > 2)
     assert results.table.filter(regex="diffnet|classic").isna().all(axis=None) == (name != "unequal groups")
     for kind in ("partial", "correlation"):

@@ -75,8 +75,10 @@ def test_every_setting_reaches_its_rule(tmp_path):
 
 def test_a_skipped_test_leaves_its_cells_empty(tmp_path):
     skipped, empty = ["--permutations", 0], "permutation|change|effect|background|call|means|coexpression|theme"
+
     netgsa("run", *example_arguments(EXAMPLE), *QUICK, *skipped, "--out", tmp_path)
     table = read_tsv(tmp_path / "results.tsv")
+    empty += "|explained|factor|dimmed"
     assert list(table.dropna(axis=1, how="all")) == list(table.drop(columns=table.filter(regex=empty).columns))
     assert table.gene_set.head(4).str.contains("REWIRED").all()
 
@@ -95,7 +97,7 @@ def test_changes_rerun_what_depends_on_them(tmp_path):
     snakemake(tmp_path, {"studies": [study], "chunks": 1, "settings": settings})
     presenting = {"links", "tables", "report", "figures"}
     assert planned() == set()
-    assert planned(permutations=199) == {"permute", "settle", "means", *presenting}
+    assert planned(permutations=199) == {"permute", "settle", "means", "explain", *presenting}
     assert planned(splits=3) == {"first_splits", "aggregate", "backtest", *presenting}
     expression = tmp_path / "in/expression.tsv"
     expression.write_text(expression.read_text().replace("\t7.", "\t8.", 1))

@@ -27,6 +27,7 @@ from netgsa.cleaning.request import Request, as_texts, parse_subset
 from netgsa.errors import InputError
 from netgsa.io.anndata_input import matrix_source
 from netgsa.io.atomic import sha256
+from netgsa.results.inspection import warn_of_columns
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import for_python_callers
 from netgsa.runtime.workload import available_cores
@@ -68,8 +69,10 @@ def analyse(
     column: str,
     groups: Iterable[object] | None = None,
     pair: str | None = None,
+    strata: str | None = None,
     trend: bool = False,
     covariates: Iterable[str] | None = None,
+    categorical: Iterable[str] | None = None,
     subset: Mapping[str, object] | None = None,
     exclude: Iterable[str] | None = None,
     pseudobulk: str | None = None,
@@ -77,6 +80,8 @@ def analyse(
     layer: str | None = None,
     annotation: FilePath | None = None,
     transform: str = "auto",
+    missing: Iterable[float] | float | None = None,
+    gaps: str = "random",
     thinning: bool = True,
     alpha: float = Settings.alpha,
     splits: int = Settings.splits,
@@ -105,8 +110,10 @@ def analyse(
         column: The column of `samples` that holds the groups.
         groups: Two or more of its values. In the tables, the first is x and the last is y.
         pair: The column that names each person, who has one sample in every group.
+        strata: The column of cohorts, sites or platforms within which the groups are compared.
         trend: Look for a steady change along `groups` or, without them, along the column's numbers.
-        covariates: Columns to allow for, such as age or batch.
+        covariates: Columns to allow for, such as age or batch; or marker genes, as in "DES+MYH11+CNN1".
+        categorical: Covariates whose numbers are categories, such as batches 1 to 16.
         subset: Maps columns to the value, or the values, that a sample must have.
         exclude: Samples to leave out.
         pseudobulk: For single cells, the column that names each cell's donor. A donor's counts are added up.
@@ -114,7 +121,9 @@ def analyse(
         layer: The AnnData's layer that holds the values; "raw.X" for its raw matrix.
         annotation: A file that maps probes, transcripts or ids to genes.
         transform: "auto", "none", "log2", "asinh", "counts" or "intensities".
-        thinning: Drop reads at random where one group was sequenced over twice as deeply.
+        missing: Values that stand for a gap, such as -11.
+        gaps: "random", or "floor" if values are missing because they were too low to detect.
+        thinning: Drop reads at random where a gene, or a whole library, has more in one group.
         alpha: The false discovery rate at which a set is significant.
         splits: How often DiffNet, a second and slower test, halves the samples. 0 skips it.
         permutations: The most shuffles of the groups that a set gets. By default, as many as it needs.
@@ -144,8 +153,8 @@ def analyse(
         >>> sum("REWIRED" in name for name in result.table.gene_set[:5])
         5
     """
-    single = {"column": column, "pair": pair, "pseudobulk": pseudobulk, "layer": layer}
-    check_names(single, {"groups": groups, "covariates": covariates, "exclude": exclude})
+    single = {"column": column, "pair": pair, "strata": strata, "pseudobulk": pseudobulk, "layer": layer}
+    check_names(single, {"groups": groups, "covariates": covariates, "categorical": categorical, "exclude": exclude})
     if not isinstance(subset, Mapping | list | tuple | str | None):
         raise wrong_type("subset", subset, "Map columns to values, as in subset={'er': 'positive'}.")
     if cores is not None and (not isinstance(cores, Integral) or cores < 1):
@@ -154,6 +163,10 @@ def analyse(
         column=str(column),
         groups=as_texts(groups),
         pair=pair,
+        strata=strata,
+        categorical=as_texts(categorical),
+        missing=as_texts(missing),
+        gaps=gaps,
         trend=trend,
         covariates=as_texts(covariates),
         subset=parse_subset(subset),
@@ -178,6 +191,7 @@ def analyse(
         thinning=thinning,
     )
     study = make_study(expression, gene_sets, samples, request, settings, annotation)
+    warn_of_columns(study, settings.seed)
     for warning in study.journal.warnings:  # before the wait, since they may call for another run
         running.warn(warning)
     results = running.run(study, settings, cores or available_cores(), progress)

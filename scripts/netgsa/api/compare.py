@@ -101,8 +101,8 @@ def compare(
         covariates: A DataFrame indexed by sample, with the columns to allow for.
         seed: Fixes all random draws.
         transform: "auto", "none", "log2", "asinh", "counts" or "intensities".
-        **options: `alpha`, `inference`, `aggregation`, `min_genes`, `max_genes`, `exact`, `thinning`, `cores` and
-            `progress`, as for `analyse`. Here the defaults are one core and no progress.
+        **options: `alpha`, `inference`, `aggregation`, `min_genes`, `max_genes`, `exact`, `thinning`, `missing`,
+            `gaps`, `cores` and `progress`, as for `analyse`. Here the defaults are one core and no progress.
 
     Returns:
         The table that `netgsa run` writes to results.tsv for the same seed.
@@ -114,7 +114,15 @@ def compare(
         >>> len(netgsa.compare(treated, control, gene_sets, splits=2))
         41
     """
-    known = [*(field.name for field in fields(Settings)), "covariates", "transform", "cores", "progress"]
+    known = [
+        *(field.name for field in fields(Settings)),
+        "covariates",
+        "transform",
+        "missing",
+        "gaps",
+        "cores",
+        "progress",
+    ]
     refuse_unknown("compare", options, known)
     both = pd.concat([_numeric(x, "x"), _numeric(y, "y")]).droplevel(1, axis=1)
     gene_sets = gene_sets if is_files(gene_sets) else as_mapping(gene_sets)  # a set's genes may be a generator

@@ -69,6 +69,16 @@ class Result:
         return self._results.skipped
 
     @property
+    def factors(self) -> pd.DataFrame:
+        """Return the hidden factors with their markers, as in factors.tsv."""
+        return self._results.factor_table
+
+    @property
+    def factor_scores(self) -> pd.DataFrame:
+        """Return each sample's score on each factor, as in factor_scores.tsv."""
+        return self._results.factor_scores
+
+    @property
     def fingerprint(self) -> str:
         """Return the hash of what was analysed, as `netgsa check` prints it."""
         return self._results.study.fingerprint()

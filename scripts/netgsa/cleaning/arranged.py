@@ -14,6 +14,7 @@ class Samples:
     source: str  # the name of the expression data
     names: list[str]
     columns: np.ndarray  # each one's position in the selection
-    traits: dict[str, list[str]]
+    traits: dict[str, list[str]]  # with gaps as empty strings, and numbers in one notation
     design: Design
+    numeric_covariates: list[str]
     flagged: set[str] = field(default_factory=set)  # those that a check has named

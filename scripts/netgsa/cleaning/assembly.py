@@ -1,16 +1,23 @@
-"""The last step: the sets' genes and the spare ones as one matrix without gaps."""
+"""The sets' genes and the spare ones as one Study."""
 
 import hashlib
 
 import numpy as np
 
-from netgsa.cleaning import gaps
 from netgsa.cleaning.arranged import Samples
+from netgsa.cleaning.gaps import filled
+from netgsa.cleaning.gene_filters import filter_genes, usable_for_means
 from netgsa.cleaning.gene_rows import GeneMatrix
-from netgsa.cleaning.set_members import MatchedSets
+from netgsa.cleaning.noise import shares_to_keep
+from netgsa.cleaning.set_members import MatchedSets, sets_to_test
+from netgsa.errors import InputError
 from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import option
 from netgsa.settings import Settings
-from netgsa.study import FEWEST_IN_POOL, POOL_TOPPED_UP_TO, Study
+from netgsa.study import FEWEST_IN_POOL, POOL_TOPPED_UP_TO, OtherGenes, Study, Unthinned
+
+_MOST_OTHER_VALUES = 2**24  # of genes that are kept only as possible markers
+_WORTH_A_WORD = 0.9  # a gene counts as thinned if a group keeps less than this share of its reads
 
 
 def _top_up_rows(names: list[str], tested_rows: set[int]) -> list[int]:
@@ -22,43 +29,87 @@ def _top_up_rows(names: list[str], tested_rows: set[int]) -> list[int]:
     return sorted(candidates[: max(0, POOL_TOPPED_UP_TO - len(tested_rows))])
 
 
+def _other_genes(genes: GeneMatrix, used_rows: list[int]) -> OtherGenes:
+    """Keep the genes that no test uses; of a large study, the most variable."""
+    rows = np.setdiff1d(np.arange(len(genes.names)), used_rows)
+    most = _MOST_OTHER_VALUES // genes.values.shape[1]
+    if len(rows) > most:
+        rows = np.sort(rows[np.argsort(-np.nanvar(genes.values[rows], axis=1), kind="stable")[:most]])
+    return OtherGenes([genes.names[row] for row in rows], genes.values[rows].T.astype(np.float32))
+
+
 def assemble(
     genes: GeneMatrix,
     samples: Samples,
     sets: MatchedSets,
     members: dict[str, np.ndarray],
     transform: str,
-    settings: Settings,
     journal: Journal,
 ) -> Study:
-    """Make the study from the usable genes, and the rows of each set to test."""
-    design = samples.design
+    """Make the study from the usable genes, and the rows of each set to test. Its gaps are still open."""
     set_rows = [row for row, gene in enumerate(genes.names) if gene in sets.genes]
     top_up_rows = _top_up_rows(genes.names, set(np.concatenate(list(members.values())).tolist()))
     spare_rows = [row for row in top_up_rows if genes.names[row] not in sets.genes]
     rows = set_rows + spare_rows
     values = np.ascontiguousarray(genes.values[rows].T)
-    missing = np.isnan(values)
-    in_sets = slice(len(set_rows))
-    gaps.warn_of_floor(values[:, in_sets], design, journal)
-    gaps.describe_gaps(missing[:, in_sets], design, journal)
-    values[:, in_sets] = gaps.filled(values[:, in_sets], design, settings.seed)  # without help from spare genes
-    journal.notes.append(f"To be tested: {len(members)} sets.")
+    set_positions = np.zeros(len(genes.names), int)
+    set_positions[set_rows] = np.arange(len(set_rows))
     return Study(
-        gaps.filled(values, design, settings.seed),
+        values,
         samples.names,
         [genes.names[row] for row in rows],
-        design,
+        samples.design,
         list(members),
-        [np.searchsorted(set_rows, member_rows) for member_rows in members.values()],
+        [set_positions[member_rows] for member_rows in members.values()],
         listed=[len(sets.listed[name]) for name in members],
+        measured=[len(sets.measured_genes(name)) for name in members],
         n_spare=len(spare_rows),
         top_up=np.flatnonzero(np.isin(rows, top_up_rows)),
-        gaps=np.flatnonzero(missing),
+        gaps=np.flatnonzero(np.isnan(values)),
         traits=samples.traits,
+        numeric_covariates=samples.numeric_covariates,
         flagged=sorted(samples.flagged),
         transform=transform,
         thinned=genes.thinned,
+        gaps_on_floor=genes.gaps_on_floor,
         coverage=[len(set_rows), sets.n_listed_genes],
+        others=_other_genes(genes, rows),
         journal=journal,
+    )
+
+
+def _fingerprint_before_thinning(unthinned: GeneMatrix, samples: Samples, sets: MatchedSets, settings: Settings) -> str:
+    """Hash the study as it would be without thinning each gene, so that no random draw enters the fingerprint."""
+    unheard = Journal()
+    genes = filter_genes(unthinned, unthinned, sets.genes, samples.design, unheard)
+    try:
+        members = sets_to_test(sets, genes, samples, settings, unheard)
+    except InputError:  # every set is too large until thinning drops some of its genes
+        return ""
+    return assemble(genes, samples, sets, members, "counts", unheard).fingerprint()
+
+
+def keep_unthinned(
+    study: Study, unthinned: GeneMatrix, samples: Samples, sets: MatchedSets, settings: Settings
+) -> None:
+    """Give the study its counts from before each gene was thinned, for the tests of means."""
+    design = samples.design
+    set_genes = study.genes[: study.n_set_genes]
+    usable = set(np.compress(usable_for_means(unthinned, design), unthinned.names).tolist())
+    means_only = sorted((usable & sets.genes) - set(set_genes))
+    row_of = {gene: row for row, gene in enumerate(unthinned.names)}
+    kept = unthinned.take(np.array([row_of[gene] for gene in set_genes + means_only]))
+    position_of = {gene: position for position, gene in enumerate(means_only, len(set_genes))}
+    members = []
+    for name, wired in zip(study.set_names, study.members):
+        further = sorted(position_of[gene] for gene in sets.measured_genes(name) & position_of.keys())
+        members.append(np.append(wired, further).astype(int))
+    n_thinned = int(np.count_nonzero(shares_to_keep(kept, design).min(axis=0)[: len(set_genes)] < _WORTH_A_WORD))
+    values = filled(np.ascontiguousarray(kept.values.T), design, settings.seed)
+    fingerprint = _fingerprint_before_thinning(unthinned, samples, sets, settings)
+    study.unthinned = Unthinned(values, means_only, members, fingerprint, n_thinned)
+    study.journal.notes.append(
+        "Thinning: fewer reads would weaken a gene's correlations, so each gene was brought to one level in all groups "
+        f"by dropping reads at random. {n_thinned:,} of the sets' {len(set_genes):,} genes lost over a tenth of a "
+        f"group's reads. The tests of means use all reads. {option('thinning', False)} turns this off."
     )

@@ -22,7 +22,10 @@ class Comparison:
     groups: list[str]  # empty for a trend along numbers
     trend: bool
     pair: str
+    strata: str
     covariates: list[str]
+    categorical: set[str]  # the covariates whose numbers are codes
+    markers: list[str]  # the covariates that name no column, and so must name genes
     subset: dict[str, list[str]]
     subset_words: list[str]  # the same for a reader; it stays when cells were chosen by it, and then added up
     exclude: list[str]
@@ -30,7 +33,7 @@ class Comparison:
     @property
     def design_headings(self) -> list[str]:
         """List the columns that the design is made from."""
-        return [heading for heading in (self.column, self.pair, *self.covariates) if heading]
+        return [heading for heading in (self.column, self.pair, self.strata, *self.covariates) if heading]
 
     def reason_outside(self, sheet: Sheet, row: int) -> str:
         """Say why this row is no part of the comparison, or return an empty string."""
@@ -96,23 +99,50 @@ def _groups(request: Request, sheet: Sheet, column: str, journal: Journal) -> li
     )
 
 
+def _within(setting: str, name: str | None, sheet: Sheet, column: str, groups: list[str]) -> str:
+    """Find the column of the persons or of the strata, within which the groups are compared."""
+    if not name:
+        return ""
+    if not groups:
+        raise InputError(
+            f"{option(setting)} needs named groups, which are compared within each of its values. "
+            f"Add {option('groups')}, or leave it out."
+        )
+    heading = sheet.heading(name, setting)
+    if heading == column:
+        raise InputError(f"{option(setting)} names {column!r}, which holds the groups. Name another column.")
+    return heading
+
+
 def resolve_comparison(request: Request, sheet: Sheet, journal: Journal) -> Comparison:
     """Find the request's columns and values in the sample table, or say what is there instead."""
     column = CLS_COLUMN if sheet.by_position else sheet.heading(request.column, "column")
     groups = _groups(request, sheet, column, journal)
-    if request.pair and not groups:
-        raise InputError(
-            f"{option('pair')} needs named groups, with one sample of each person in each. "
-            f"Add {option('groups')}, or leave it out."
-        )
-    pair = sheet.heading(request.pair, "pair") if request.pair else ""
-    covariates = sorted({sheet.heading(name, "covariates") for name in request.covariates})
+    pair = _within("pair", request.pair, sheet, column, groups)
+    strata = _within("strata", request.strata, sheet, column, groups)
+    markers = sorted({name for name in request.covariates if not sheet.headings_like(name)})
+    categorical = {sheet.heading(name, "categorical") for name in request.categorical}
+    covariates = {sheet.heading(name, "covariates") for name in request.covariates if name not in markers} | categorical
     if not groups and column in covariates:
         covariates.remove(column)
         journal.notes.append(f"A trend along {column!r} allows for {column!r} already, so it is no further covariate.")
+    if strata in covariates:
+        covariates.remove(strata)
+        journal.notes.append(f"Comparing within each {strata!r} allows for it already, so it is no further covariate.")
     subset: dict[str, list[str]] = {}
     for name, values in request.subset.items():
         heading = sheet.heading(name, "subset")
         subset.setdefault(heading, []).extend(_as_spelt(sheet, heading, values, "subset", journal))
-    subset_words = [f"{heading} = {' or '.join(values)}" for heading, values in subset.items()]
-    return Comparison(column, groups, request.trend, pair, covariates, subset, subset_words, request.exclude)
+    return Comparison(
+        column=column,
+        groups=groups,
+        trend=request.trend,
+        pair=pair,
+        strata=strata,
+        covariates=sorted(covariates),
+        categorical=categorical | sheet.categories,
+        markers=markers,
+        subset=subset,
+        subset_words=[f"{heading} = {' or '.join(values)}" for heading, values in subset.items()],
+        exclude=request.exclude,
+    )

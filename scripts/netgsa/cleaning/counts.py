@@ -1,6 +1,7 @@
 """Read counts, as genes × samples: their depth, thinning, and their logarithms."""
 
 import hashlib
+from dataclasses import replace
 
 import numpy as np
 
@@ -44,6 +45,11 @@ def _depths(counts: np.ndarray, samples: Samples) -> np.ndarray:
     return factors
 
 
+def lowest_compared(by_cell: np.ndarray, design: Design) -> np.ndarray:
+    """Replace each cell's row by the lowest among the cells of its stratum."""
+    return np.array([by_cell[design.cell_strata == stratum].min(axis=0) for stratum in design.cell_strata])
+
+
 def keep_reads(counts: np.ndarray, shares: np.ndarray, seed: int, purpose: str) -> np.ndarray:
     """Keep each read with the probability in `shares`, which has one for each sample or for each count."""
     kept = np.rint(counts)
@@ -57,11 +63,14 @@ def keep_reads(counts: np.ndarray, shares: np.ndarray, seed: int, purpose: str) 
 
 
 def _thinned_to_equal_depth(counts: np.ndarray, factors: np.ndarray, design: Design, seed: int) -> np.ndarray:
-    """Drop reads at random until all groups have the same spread of depths."""
-    groups = design.split(factors)
-    quantiles = np.concatenate([(np.sum(group[:, None] > group, axis=1) + 0.5) / len(group) for group in groups])
-    targets = np.min([np.quantile(group, quantiles, method="hazen") for group in groups], axis=0)
-    return keep_reads(counts, np.minimum(1.0, targets / factors), seed, "thinning")
+    """Drop reads at random until the groups of each stratum have the same spread of depths."""
+    depths = design.split_cells(factors)
+    targets = []
+    for cell, stratum in zip(depths, design.cell_strata):
+        quantiles = (np.sum(cell[:, None] > cell, axis=1) + 0.5) / len(cell)
+        compared = [depths[other] for other in np.flatnonzero(design.cell_strata == stratum)]
+        targets.append(np.min([np.quantile(other, quantiles, method="hazen") for other in compared], axis=0))
+    return keep_reads(counts, np.minimum(1.0, np.concatenate(targets) / factors), seed, "thinning")
 
 
 def _reads_lost(before: np.ndarray, after: np.ndarray, design: Design) -> str:
@@ -75,7 +84,7 @@ def _reads_lost(before: np.ndarray, after: np.ndarray, design: Design) -> str:
 def log_counts(counts: np.ndarray, factors: np.ndarray, design: Design) -> tuple[np.ndarray, np.ndarray]:
     """Return log2 counts per million, and which genes have too few reads."""
     reads = counts / factors
-    too_low = (reads >= FEWEST_READS).sum(axis=1) < design.sizes.min() * np.mean(~np.isnan(reads), axis=1)
+    too_low = (reads >= FEWEST_READS).sum(axis=1) < design.cell_sizes.min() * np.mean(~np.isnan(reads), axis=1)
     return np.log2((reads + 1.0) * (1e6 / np.median(np.nansum(reads, axis=0)))), too_low
 
 
@@ -85,9 +94,11 @@ def scaled_for_depth(genes: GeneMatrix, samples: Samples, settings: Settings, jo
     factors = _depths(counts, samples)
     flag_failed_libraries(factors, np.nansum(counts, axis=0), samples, journal)
     journal.notes.append(f"Size factors: from {factors.min():.2g} to {factors.max():.2g}, with a median of 1.")
-    medians = np.array([np.median(group) for group in design.split(factors)])
-    ratio = medians.max() / medians.min()
-    deepest, shallowest = design.groups[medians.argmax()], design.groups[medians.argmin()]
+    medians = np.array([np.median(cell) for cell in design.split_cells(factors)])
+    ratios = medians / lowest_compared(medians, design)
+    ratio = ratios.max()
+    compared = np.flatnonzero(design.cell_strata == design.cell_strata[ratios.argmax()])
+    deepest, shallowest = design.cell_names[ratios.argmax()], design.cell_names[compared[medians[compared].argmin()]]
     finding = f"The group {deepest!r} was sequenced {ratio:.1f} times as deeply as {shallowest!r}"
     thin = bool(ratio > UNEVEN_DEPTH and settings.thinning)
     if thin:
@@ -104,4 +115,6 @@ def scaled_for_depth(genes: GeneMatrix, samples: Samples, settings: Settings, jo
             "for that reason alone."
         )
     values, too_few_reads = log_counts(counts, factors, design)
-    return GeneMatrix(genes.names, values, counts, too_few_reads, thin)
+    return replace(
+        genes, values=values, unlogged=counts, too_few_reads=too_few_reads, thinned=thin, size_factors=factors
+    )

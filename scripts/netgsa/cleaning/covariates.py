@@ -1,6 +1,7 @@
 """Covariates as a design matrix, and what they cannot do."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from netgsa.cleaning.persons import looks_paired
 from netgsa.cleaning.selection import Selection
 from netgsa.errors import InputError, examples
 from netgsa.io.matching import plain_spelling
-from netgsa.io.numbers import detect_notation, is_number
+from netgsa.io.numbers import detect_notation, is_missing_trait, is_number
 from netgsa.io.samples import Sheet
 from netgsa.io.tables import Row
 from netgsa.runtime.journal import Journal
@@ -30,6 +31,18 @@ def numbers_of(cells: list[str], sheet: Sheet) -> np.ndarray:
     return numbers_of(cells, replace(sheet, decimal="auto"))
 
 
+def in_plain_notation(cells: list[str], sheet: Sheet) -> list[str]:
+    """Write a column's gaps as empty strings and, if all else is numbers, those with a decimal point."""
+    levels = sorted(level for level in set(cells) if not is_missing_trait(level))
+    numbers = [level for level in levels if not is_missing_trait(level, among_numbers=True)]
+    written = dict(zip(levels, levels))
+    if numbers and all(map(is_number, numbers)):
+        with suppress(InputError):  # an unclear notation matters only in a column that the design uses
+            values = numbers_of(numbers, sheet)
+            written = {cell: f"{value:.15g}" for cell, value in zip(numbers, values) if np.isfinite(value)}
+    return [written.get(cell, "") for cell in cells]
+
+
 def warn_of_spellings(name: str, cells: list[str], samples: list[str], journal: Journal) -> None:
     """Warn of a category that is spelt in two ways."""
     commonest: dict[str, str] = {}
@@ -41,26 +54,40 @@ def warn_of_spellings(name: str, cells: list[str], samples: list[str], journal: 
             )
 
 
-def _coded(name: str, cells: list[str], samples: list[str], sheet: Sheet, journal: Journal) -> np.ndarray:
+def is_fitted_as_line(name: str, cells: list[str], selection: Selection) -> bool:
+    """Say whether a covariate is numbers, and not categories."""
+    return name not in selection.comparison.categorical and all(map(is_number, set(cells)))
+
+
+def _as_line(name: str, cells: list[str], samples: list[str], sheet: Sheet, journal: Journal) -> np.ndarray:
+    values = numbers_of(cells, sheet)
+    if not np.isfinite(values).all():
+        raise _not_a_number(name, cells[int(np.isfinite(values).argmin())], cells, samples, sheet)
+    journal.notes.append(f"Covariate {name!r}: numeric, from {values.min():g} to {values.max():g}.")
     levels = sorted(set(cells))
-    words = [level for level in levels if not is_number(level) or name in sheet.categories]
-    if not words:
-        values = numbers_of(cells, sheet)
-        words = [cell for cell, value in zip(cells, values) if not np.isfinite(value)]
-    if not words:
-        journal.notes.append(f"Covariate {name!r}: numeric, from {values.min():g} to {values.max():g}.")
-        if 2 < len(levels) <= _MOST_NUMBERED_CATEGORIES and (values == np.rint(values)).all():
-            journal.warnings.append(
-                f"The covariate {name!r} has the values {examples(levels)} and is fitted as a straight line. "
-                "If these are categories such as batches, write them as words, such as b1 and b2."
-            )
-        return ((values - values.mean()) / (np.ptp(values) or 1.0))[:, None]
-    mostly_numbers = len(levels) - len(set(words)) > max(5, len(words)) or any(map(is_number, words))
-    if mostly_numbers and name not in sheet.categories:
-        raise InputError(
-            f"{sheet.table.name}: the covariate {name!r} holds numbers, but {words[0]!r} for the sample "
-            f"{samples[cells.index(words[0])]!r}. Correct it, or write NA if it is missing."
+    if 2 < len(levels) <= _MOST_NUMBERED_CATEGORIES and (values == np.rint(values)).all():
+        journal.warnings.append(
+            f"The covariate {name!r} has the values {examples(levels)} and is fitted as a straight line. "
+            f"If these are categories such as batches, use {option('categorical', [name])}."
         )
+    return ((values - values.mean()) / (np.ptp(values) or 1.0))[:, None]
+
+
+def _not_a_number(name: str, cell: str, cells: list[str], samples: list[str], sheet: Sheet) -> InputError:
+    return InputError(
+        f"{sheet.table.name}: the covariate {name!r} holds numbers, but {cell!r} for the sample "
+        f"{samples[cells.index(cell)]!r}. Correct it, or write NA if it is missing. If the numbers are categories "
+        f"too, use {option('categorical', [name])}."
+    )
+
+
+def _coded(name: str, cells: list[str], samples: list[str], selection: Selection, journal: Journal) -> np.ndarray:
+    if is_fitted_as_line(name, cells, selection):
+        return _as_line(name, cells, samples, selection.sheet, journal)
+    levels = sorted(set(cells))
+    words = [level for level in levels if not is_number(level)]
+    if name not in selection.comparison.categorical and len(levels) - len(words) > max(5, len(words)):
+        raise _not_a_number(name, words[0], cells, samples, selection.sheet)
     journal.notes.append(f"Covariate {name!r}: {len(levels)} categories ({examples(levels)}).")
     return (np.array(cells)[:, None] == np.array(levels)[1:]).astype(float)
 
@@ -85,7 +112,7 @@ def design_matrix(selection: Selection, rows: np.ndarray, labels: np.ndarray, jo
                 f"person's mean within a group would leave no data. Leave it out of {option('covariates')}, "
                 f"and use {option('pair', name)}."
             )
-        columns[name] = _coded(name, cells, samples, selection.sheet, journal)
+        columns[name] = _coded(name, cells, samples, selection, journal)
     design = np.hstack([intercept, *columns.values()])
     if columns and _determines_group(design, labels):
         alone = [name for name, coded in columns.items() if _determines_group(np.hstack([intercept, coded]), labels)]

@@ -8,11 +8,13 @@ from netgsa.design import Design
 from netgsa.errors import examples
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.streams import stream
+from netgsa.runtime.wording import option
+from netgsa.study import Study
 
 MOST_OF_A_SAMPLE, MOST_OF_A_GROUP = 0.5, 0.2
 PREDICTORS, VALUES_PER_PREDICTOR, PASSES = 10, 5, 5
 _GENES_AT_ONCE = 512
-_UNEVEN_RATIO, _UNEVEN_GAPS, _UNEVEN_FLOORS = 2, 0.02, 0.05  # between the groups' shares: their ratio and differences
+_UNEVEN_RATIO, _UNEVEN_GAPS = 2, 0.02  # between the groups' shares of gaps: their ratio and their difference
 
 
 def samples_with_values(rows: NamedRows, set_genes: set[str], selection: Selection, journal: Journal) -> np.ndarray:
@@ -20,6 +22,8 @@ def samples_with_values(rows: NamedRows, set_genes: set[str], selection: Selecti
     missing = np.isnan(rows.values[[gene in set_genes for gene in rows.genes]])
     comparison = selection.comparison
     labels = np.array(selection.traits[comparison.column] if comparison.groups else [""] * len(selection.names))
+    if comparison.strata:
+        labels = labels + "\t" + np.array(selection.traits[comparison.strata])
     gappy = np.zeros(len(labels), bool)
     for group in set(labels):
         in_group = missing[:, labels == group]
@@ -34,8 +38,8 @@ def samples_with_values(rows: NamedRows, set_genes: set[str], selection: Selecti
 
 
 def gap_shares(missing: np.ndarray, design: Design) -> np.ndarray:
-    """Turn genes × samples into genes × groups, with the share of gaps in each."""
-    return np.transpose([group.mean(axis=0) for group in design.split(missing.T)])
+    """Turn genes × samples into genes × cells, with the share of gaps in each."""
+    return np.transpose([cell.mean(axis=0) for cell in design.split_cells(missing.T)])
 
 
 def _predictors(genes: np.ndarray, gappy: np.ndarray) -> list[np.ndarray]:
@@ -56,11 +60,11 @@ def filled(values: np.ndarray, design: Design, seed: int) -> np.ndarray:
     missing = np.isnan(values)
     if not missing.any():
         return values
-    # In an order that their values decide, so that the samples' names cannot matter.
-    rows = np.lexsort([*np.nan_to_num(values[:, :50], nan=np.inf).T[::-1], design.labels])
-    groups = design.split(values[rows])
-    means = np.array([np.nanmean(group, axis=0) for group in groups])[design.labels]
-    spreads = np.array([np.nanstd(group, axis=0, ddof=1) for group in groups])[design.labels]
+    rows = design.order_by_content(values)
+    cells = design.split_cells(values[rows])
+    means = np.array([np.nanmean(cell, axis=0) for cell in cells])[design.cells]
+    spreads = np.array([np.nanstd(cell, axis=0, ddof=1) for cell in cells])[design.cells]
+    spreads[spreads == 0] = 1.0  # a gene that is off in one group stays in the test of means
     genes = np.ascontiguousarray(np.nan_to_num((values[rows] - means) / spreads).T)
     gaps = missing[rows].T.copy()
     gappy = np.flatnonzero(gaps.any(axis=1))
@@ -88,17 +92,13 @@ def describe_gaps(missing: np.ndarray, design: Design, journal: Journal) -> None
     if max(shares) > _UNEVEN_RATIO * min(shares) and max(shares) - min(shares) > _UNEVEN_GAPS:
         journal.warnings.append(
             f"The groups differ in their share of missing values: {counts}. Filling assumes that values are missing "
-            "at random. If they are missing because they were too low to detect, a difference in network may be false."
+            "at random. If they are missing because they were too low to detect, a difference in network may be "
+            f"false: then use {option('gaps', 'floor')}."
         )
 
 
-def warn_of_floor(values: np.ndarray, design: Design, journal: Journal) -> None:
-    """Warn where more of one group's values lie on a detection floor, which weakens their correlations."""
-    counts = [np.count_nonzero(group == np.nanmin(group, axis=0), axis=0) for group in design.split(values)]
-    shares = np.mean(np.array(counts) - 1, axis=1) / design.sizes
-    if shares.max() > _UNEVEN_RATIO * shares.min() and np.ptp(shares) > _UNEVEN_FLOORS:
-        listed = ", ".join(f"{share:.0%} in {name!r}" for name, share in zip(design.groups, shares))
-        journal.warnings.append(
-            f"The groups differ in how many values sit on a detection floor: {listed}. That alone weakens a group's "
-            "correlations, and can make tight sets look different. Leave out the genes that are often undetected."
-        )
+def fill_gaps(study: Study, seed: int) -> None:
+    """Fill the study's gaps in place: first those of the sets' genes, without help from the spare ones."""
+    describe_gaps(np.isnan(study.set_values), study.design, study.journal)
+    study.set_values[:] = filled(study.set_values, study.design, seed)
+    study.values = filled(study.values, study.design, seed)

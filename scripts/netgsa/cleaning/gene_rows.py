@@ -19,7 +19,9 @@ class GeneMatrix:
     values: np.ndarray  # on a log scale, once that step has run
     unlogged: np.ndarray  # in which ties are seen: equal counts have different logs at different depths
     too_few_reads: np.ndarray  # for each gene
-    thinned: bool = False
+    thinned: bool = False  # to equal depth
+    gaps_on_floor: int = 0  # the missing values that were taken to lie under a detection limit
+    size_factors: np.ndarray | None = None  # of counts
 
     def take(self, rows: np.ndarray) -> "GeneMatrix":
         """Keep only these genes."""

@@ -12,7 +12,9 @@ from netgsa.cleaning.request import Request, StudyFiles
 from netgsa.errors import InputError
 from netgsa.io.annotation import parse_annotation
 from netgsa.io.atomic import sha256
+from netgsa.io.expression import Reading
 from netgsa.io.gene_sets import read_gene_sets
+from netgsa.io.numbers import POINT
 from netgsa.io.samples import Sheet, parse_samples
 from netgsa.io.source import ExpressionSource
 from netgsa.io.table_source import table_source
@@ -46,7 +48,8 @@ def _opened_expression(files: StudyFiles, sheet: Sheet | None, journal: Journal)
     if files.layer:
         raise InputError(f"{path}: only an h5ad file has layers. Leave out {option('layer')}.")
     traits_in_use = files.named_columns if files.samples == files.expression else None
-    parse = partial(table_source, sheet=sheet, decimal=files.decimal, traits_in_use=traits_in_use)
+    reading = Reading(files.decimal, frozenset(code for code in files.missing if POINT.number(code) is None))
+    parse = partial(table_source, sheet=sheet, reading=reading, traits_in_use=traits_in_use)
     yield read_table(path, parse, journal)
 
 

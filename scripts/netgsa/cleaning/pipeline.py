@@ -1,11 +1,14 @@
 """The steps from opened inputs to a Study, in their order. Files, DataFrames and AnnData all come through here."""
 
-from netgsa.cleaning.assembly import assemble
+from netgsa.cleaning.assembly import assemble, keep_unthinned
 from netgsa.cleaning.comparison import resolve_comparison
-from netgsa.cleaning.gaps import samples_with_values
+from netgsa.cleaning.gaps import fill_gaps, samples_with_values
 from netgsa.cleaning.gene_filters import filter_genes
 from netgsa.cleaning.gene_rows import one_row_each
+from netgsa.cleaning.markers import add_marker_covariates, find_markers
+from netgsa.cleaning.noise import level_floors, thin_each_gene
 from netgsa.cleaning.persons import warn_of_persons
+from netgsa.cleaning.placeholders import blank_codes, gaps_onto_floor, warn_of_codes
 from netgsa.cleaning.probe_mapping import Annotation, name_rows
 from netgsa.cleaning.pseudobulk import add_up_cells
 from netgsa.cleaning.request import Request
@@ -38,9 +41,12 @@ def clean(
 
     # What their rows and values are
     rows = name_rows(source.read(selection.positions), selection, gene_sets, annotation, journal)
+    blank_codes(rows.values, request.missing, journal)
     warn_of_cells(rows.values, selection.names, journal)
     transform = choose_transform(rows.values, request.transform, source, journal)
+    warn_of_codes(rows.values, journal)
     sets = match_sets(gene_sets, rows.genes, journal)
+    markers = find_markers(selection, rows.genes)
 
     # The design
     complete = samples_with_values(rows, sets.genes, selection, journal)
@@ -49,10 +55,22 @@ def clean(
 
     # One row of log values for each gene
     genes = one_row_each(rows, samples, transform, journal)
+    if request.gaps == "floor":
+        genes = gaps_onto_floor(genes, samples.design, journal)
     genes = on_log_scale(genes, transform, samples, settings, journal)
-    genes = filter_genes(genes, sets.genes, samples.design, journal)
+    genes, samples = add_marker_covariates(genes, samples, markers, journal)
 
     # What can be tested
-    members = sets_to_test(sets, genes, samples, settings, journal)
-    check_samples(genes.values, samples, journal)
-    return assemble(genes, samples, sets, members, transform, settings, journal)
+    thinned = thin_each_gene(genes, samples.design, settings)
+    usable = filter_genes(thinned, genes, sets.genes, samples.design, journal)
+    members = sets_to_test(sets, usable, samples, settings, journal)
+    check_samples(usable.values, samples, journal)
+
+    # One matrix, without gaps and with equal noise in all groups
+    study = assemble(usable, samples, sets, members, transform, journal)
+    fill_gaps(study, settings.seed)
+    if thinned is not genes:
+        keep_unthinned(study, genes, samples, sets, settings)
+    level_floors(study, settings.seed)
+    journal.notes.append(f"To be tested: {len(members)} sets.")
+    return study

@@ -7,7 +7,7 @@ from typing import Any
 
 from netgsa.errors import InputError
 from netgsa.runtime.wording import option
-from netgsa.settings import FEWEST_CELLS, TRANSFORMS
+from netgsa.settings import FEWEST_CELLS, KINDS_OF_GAP, TRANSFORMS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,25 +17,33 @@ class Request:
     column: str | None = None
     groups: list[str] | None = None
     pair: str | None = None
+    strata: str | None = None
     trend: bool = False
     covariates: list[str] = field(default_factory=list)
+    categorical: list[str] = field(default_factory=list)
     subset: dict[str, list[str]] = field(default_factory=dict)
     exclude: list[str] = field(default_factory=list)
     pseudobulk: str | None = None
     min_cells: int = FEWEST_CELLS
     layer: str | None = None
     transform: str = "auto"
+    missing: list[str] = field(default_factory=list)
+    gaps: str = "random"
 
     def __post_init__(self) -> None:
         if self.transform not in TRANSFORMS:
             raise InputError(f"transform is {self.transform!r}. Choose one of {', '.join(TRANSFORMS)}.")
+        if self.gaps not in KINDS_OF_GAP:
+            raise InputError(f"gaps is {self.gaps!r}. Choose one of {', '.join(KINDS_OF_GAP)}.")
+        if self.missing and self.pseudobulk:
+            raise InputError(f"Counts of single cells have no gaps. Leave out {option('missing')}.")
         if not isinstance(self.min_cells, int) or self.min_cells < 1:
             raise InputError(f"min_cells is {self.min_cells!r}. Choose a whole number of at least 1.")
 
     @property
     def named_columns(self) -> list[str]:
         """List the columns of the sample table that the request names."""
-        return [name for name in (self.column, self.pair, *self.covariates, *self.subset) if name]
+        return [name for name in (self.column, self.pair, self.strata, *self.covariates, *self.subset) if name]
 
 
 @dataclass(frozen=True)

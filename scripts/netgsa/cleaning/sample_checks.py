@@ -53,7 +53,7 @@ def flag_failed_libraries(factors: np.ndarray, totals: np.ndarray, samples: Samp
     """Name the samples whose size factor or total is far under their group's."""
 
     def relative(depths: np.ndarray) -> np.ndarray:
-        return np.concatenate([group / np.median(group) for group in samples.design.split(depths)])
+        return np.concatenate([group / np.median(group) for group in samples.design.split_cells(depths)])
 
     finding = "has under a tenth of the reads that are usual in its group, as a failed library does."
     _flag(samples, np.minimum(relative(factors), relative(totals)) < FAILED_LIBRARY, finding, journal)
@@ -61,7 +61,7 @@ def flag_failed_libraries(factors: np.ndarray, totals: np.ndarray, samples: Samp
 
 def _flag_odd_samples(rows: np.ndarray, samples: Samples, journal: Journal) -> None:
     def from_its_group(values: np.ndarray) -> np.ndarray:
-        return np.concatenate([group - np.median(group, axis=0) for group in samples.design.split(values)])
+        return np.concatenate([group - np.median(group, axis=0) for group in samples.design.split_cells(values)])
 
     low, level, high = np.quantile(rows, [0.1, 0.5, 0.9], axis=1)
     spread = np.maximum(high - low, 1e-9)
@@ -137,15 +137,16 @@ def _flag_copies(rows: np.ndarray, samples: Samples, journal: Journal) -> None:
 
 def _warn_of_depth(rows: np.ndarray, design: Design, journal: Journal) -> None:
     shares = []
-    for group in design.split(rows):
+    for group in design.split_cells(rows):
         centred = group - np.median(group, axis=0)
         level, typical = np.median(centred, axis=1), np.median(np.abs(centred), axis=0)
         shares.append((np.median(np.abs(level - np.median(level))) / max(np.median(typical), 1e-9)) ** 2)
     if max(shares) > SHARED_LEVEL:
         journal.warnings.append(
-            f"All genes rise and fall together from sample to sample: in {design.groups[np.argmax(shares)]!r} that is "
-            f"{min(1, max(shares)):.0%} of a typical gene's variance. The values may not be normalised for library "
-            "depth or loading, which can make every set look different. Give the raw counts, or normalise them first."
+            f"All genes rise and fall together from sample to sample: in {design.cell_names[np.argmax(shares)]!r} "
+            f"that is {min(1, max(shares)):.0%} of a typical gene's variance. The values may not be normalised for "
+            "library depth or loading, which can make every set look different. Give the raw counts, or normalise "
+            "them first."
         )
 
 

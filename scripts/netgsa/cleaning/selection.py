@@ -105,7 +105,7 @@ def match_rows(source: str, names: list[str], sheet: Sheet) -> tuple[list[str], 
 
 
 def _reasons_lacking(sheet: Sheet, comparison: Comparison) -> list[str]:
-    """Say for each row which covariate or person it lacks, or give an empty string."""
+    """Say for each row which covariate, person or stratum it lacks, or give an empty string."""
     numeric = {
         heading: any(map(is_number, sheet.columns[heading])) and is_numeric(sheet.columns[heading])
         for heading in comparison.covariates
@@ -117,6 +117,8 @@ def _reasons_lacking(sheet: Sheet, comparison: Comparison) -> list[str]:
             reasons.append(f"missing covariate: {', '.join(lacking)}")
         elif comparison.pair and is_missing_trait(sheet.columns[comparison.pair][row]):
             reasons.append(f"no person: {comparison.pair} is empty")
+        elif comparison.strata and is_missing_trait(sheet.columns[comparison.strata][row]):
+            reasons.append(f"no stratum: {comparison.strata} is empty")
         else:
             reasons.append("")
     return reasons

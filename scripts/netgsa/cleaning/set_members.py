@@ -37,6 +37,10 @@ class MatchedSets:
         """Count the different genes that the sets list."""
         return len(set[str]().union(*self.listed.values()))
 
+    def measured_genes(self, name: str) -> set[str]:
+        """Return one set's measured genes."""
+        return {self.measured_as[gene] for gene in self.listed[name] if gene in self.measured_as}
+
 
 def match_sets(gene_sets: GeneSets, row_genes: list[str], journal: Journal) -> MatchedSets:
     """Read the sets, and find their genes among those of the rows."""
@@ -63,7 +67,7 @@ def match_sets(gene_sets: GeneSets, row_genes: list[str], journal: Journal) -> M
 
 def _profiles(values: np.ndarray, design: Design) -> list[bytes]:
     """Hash each row, so that genes which are the same in all groups, up to their units, get one hash."""
-    centred = [np.nan_to_num(group - np.nanmean(group, axis=0)) for group in design.split(values.T)]
+    centred = [np.nan_to_num(group - np.nanmean(group, axis=0)) for group in design.split_cells(values.T)]
     scaled = np.vstack([group / np.linalg.norm(group, axis=0) for group in centred]).T.round(8)
     signs = np.sign(scaled[np.arange(len(scaled)), (scaled != 0).argmax(axis=1)])
     return [hashlib.sha256((row * sign + 0.0).tobytes()).digest() for row, sign in zip(scaled, signs)]
@@ -76,10 +80,9 @@ def sets_to_test(
     row_of = {gene: row for row, gene in enumerate(genes.names) if gene in sets.genes}
     profile_of = dict(zip(row_of.values(), _profiles(genes.values[list(row_of.values())], samples.design)))
     members = {}
-    for name, listed in sorted(sets.listed.items()):
-        measured = {sets.measured_as.get(gene, "") for gene in listed}
+    for name in sorted(sets.listed):
         distinct: dict[bytes, int] = {}
-        for row in sorted(row_of[gene] for gene in measured & row_of.keys()):
+        for row in sorted(row_of[gene] for gene in sets.measured_genes(name) & row_of.keys()):
             twin = distinct.setdefault(profile_of[row], row)
             if twin != row:
                 reason = f"identical to another gene of a set: {genes.names[twin]} in {name}"

@@ -6,15 +6,27 @@ from dataclasses import replace
 import numpy as np
 
 from netgsa.cleaning.arranged import Samples
-from netgsa.cleaning.covariates import design_matrix, numbers_of, warn_of_spellings
+from netgsa.cleaning.covariates import (
+    design_matrix,
+    in_plain_notation,
+    is_fitted_as_line,
+    numbers_of,
+    warn_of_spellings,
+)
 from netgsa.cleaning.selection import Selection
-from netgsa.design import Design
+from netgsa.cleaning.strata import (
+    advise_strata,
+    refuse_persons_in_two_strata,
+    refuse_unconnected_groups,
+    samples_in_unusable_cells,
+)
+from netgsa.design import SMALLEST_GROUP, Design
 from netgsa.errors import InputError
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import listed, option
 from netgsa.settings import Settings
 
-SMALLEST_GROUP, SMALL_GROUP = 10, 30
+SMALL_GROUP = 30
 SMALLEST_BIN, MOST_BINS = 15, 4
 
 
@@ -90,18 +102,20 @@ def _whole_persons(selection: Selection, rows: np.ndarray, journal: Journal) -> 
     return np.array(sorted(kept, key=persons.__getitem__), int)
 
 
-def _check_sizes(design: Design, source: str, journal: Journal) -> None:
+def check_sizes(design: Design, source: str, journal: Journal) -> None:
+    """Refuse a group that is too small for a network, and warn of one that leaves little power."""
     small = []
-    for group, n, lost in zip(design.groups, design.sizes, design.lost_freedom):
-        size = n - lost - 1 if n and (design.covariates or lost) else n
+    for number, (group, n) in enumerate(zip(design.groups, design.sizes)):
+        usable = design.usable_sizes[design.cell_groups == number]
         count = f"{n} {'persons with all their samples' if design.pair else 'samples'}"
-        count += f", worth {size} after removing the covariates" if size < n else ""
-        if size < SMALLEST_GROUP:
+        count += f", worth {usable.sum()} after removing the covariates" if usable.sum() < n else ""
+        if not n or usable.min() < SMALLEST_GROUP:
+            where = "each group of a stratum" if design.strata else "each group"
             raise InputError(
-                f"{source}: the group {group!r} has {count}. A network needs at least {SMALLEST_GROUP} in each "
-                f"group. Add samples or merge groups{', or use fewer covariates' if design.covariates else ''}."
+                f"{source}: the group {group!r} has {count}. A network needs at least {SMALLEST_GROUP} in {where}. "
+                f"Add samples or merge groups{', or use fewer covariates' if design.covariates else ''}."
             )
-        if size < SMALL_GROUP:
+        if usable.sum() < SMALL_GROUP:
             small.append(f"There are only {count}" if design.pair else f"The group {group!r} has only {count}")
     if small:
         diffnet = ", and DiffNet's p-values are unreliable" if design.is_two_independent_groups else ""
@@ -117,12 +131,19 @@ def _describe(design: Design, journal: Journal) -> None:
     journal.notes.append(f"Groups: {listed(sizes, len(sizes))}.")
     kind = "a trend" if design.is_trend else f"{len(design.groups)} groups"
     journal.notes.append(f"Design: {kind}, {'paired by ' + design.pair if design.pair else 'independent samples'}.")
+    if design.covariates or len(design.dose):
+        journal.notes.append("Covariates are fitted robustly within each group, so one wild sample spoils no other.")
+    if design.strata:
+        cells = [f"{n} {name}" for n, name in zip(design.cell_sizes, design.cell_names)]
+        journal.notes.append(f"Strata: the groups are compared within each {design.strata}: {listed(cells, 20)}.")
     if not design.is_two_independent_groups:
-        journal.notes.append("DiffNet and Classic compare only two independent groups, so their columns stay empty.")
+        journal.notes.append(
+            "DiffNet and Classic compare only two independent groups without strata, so their columns stay empty."
+        )
 
 
 def _design_of(selection: Selection, rows: np.ndarray, journal: Journal) -> tuple[np.ndarray, Design]:
-    """Put the rows in order of group, and make their design."""
+    """Put the rows in order of group and stratum, and make their design."""
     comparison = selection.comparison
     if comparison.groups:
         groups, dose = comparison.groups, np.empty(0)
@@ -130,7 +151,9 @@ def _design_of(selection: Selection, rows: np.ndarray, journal: Journal) -> tupl
         steps = np.arange(len(groups) if comparison.trend else 0, dtype=float)
     else:
         groups, labels, steps, dose = _binned(selection, rows)
-    order = np.argsort(labels, kind="stable")
+    strata = [selection.traits[comparison.strata][row] if comparison.strata else "" for row in rows]
+    stratum_names, stratum_labels = np.unique(np.array(strata, str), return_inverse=True)
+    order = np.lexsort((stratum_labels, labels))
     rows, labels = rows[order], labels[order]
     design = Design(
         groups,
@@ -143,44 +166,67 @@ def _design_of(selection: Selection, rows: np.ndarray, journal: Journal) -> tupl
         dose[order] if len(dose) else dose,
         comparison.subset_words,
     )
+    if comparison.strata and len(rows):
+        design = replace(
+            design, strata=comparison.strata, stratum_names=stratum_names.tolist(), stratum_labels=stratum_labels[order]
+        )
     _describe(design, journal)
     if len(rows):
         design = replace(design, adjustment=design_matrix(selection, rows, labels, journal))
     return rows, design
 
 
-def _alone_in_their_batch(design: Design) -> np.ndarray:
-    leverages = [np.vecdot(columns, np.linalg.pinv(columns, rtol=1e-10).T) for columns in design.within_groups]
-    return np.concatenate(leverages) > 1.0 - 1e-8
+def _unusable_samples(design: Design, names: list[str], journal: Journal) -> np.ndarray:
+    """Find and list the samples that the design cannot use: in an unusable cell, or else alone in their batch."""
+    if design.strata and (unusable := samples_in_unusable_cells(design, names, journal)).any():
+        return unusable
+    if design.usable_sizes.min() < SMALLEST_GROUP:  # that is refused next, and not made worse first
+        return np.zeros(len(names), bool)
+    leverages = [np.vecdot(columns, np.linalg.pinv(columns, rtol=1e-10).T) for columns in design.cell_covariates]
+    alone = np.concatenate(leverages) > 1.0 - 1e-8
+    for name in np.compress(alone, names).tolist():
+        journal.skip("sample", name, "its covariates explain it fully, as when it is alone in its batch")
+    return alone
 
 
-def make_design(selection: Selection, rows: np.ndarray, settings: Settings, journal: Journal) -> Samples:
-    """Arrange these rows of the selection. Leaving out one can cost another, so it is repeated until none goes."""
-    for name in selection.comparison.covariates:  # first, since a misspelt category can cost its sample
-        warn_of_spellings(name, selection.traits[name], selection.names, journal)
+def _settled_design(selection: Selection, rows: np.ndarray, journal: Journal) -> tuple[np.ndarray, Design]:
+    """Leaving out one sample can cost another, so make the design again until none goes."""
     while True:
         if selection.comparison.pair:
             rows = _whole_persons(selection, rows, journal)
         attempt = Journal()  # only the last attempt's notes are true
         try:
             rows, design = _design_of(selection, rows, attempt)
-            _check_sizes(design, selection.source, attempt)
+            unusable = _unusable_samples(design, [selection.names[row] for row in rows], journal)
         except InputError:
             journal.extend(attempt)
             raise
-        alone = _alone_in_their_batch(design)
-        if not alone.any():
-            break
-        for row in rows[alone]:
-            journal.skip(
-                "sample", selection.names[row], "its covariates explain it fully, as when it is alone in its batch"
-            )
-        rows = np.sort(rows[~alone])
-    journal.extend(attempt)
+        if not unusable.any():
+            journal.extend(attempt)
+            return rows, design
+        rows = np.sort(rows[~unusable])
+
+
+def make_design(selection: Selection, rows: np.ndarray, settings: Settings, journal: Journal) -> Samples:
+    """Arrange these rows of the selection into a design that can be tested."""
+    comparison = selection.comparison
+    for name in filter(None, [*comparison.covariates, comparison.strata]):  # a misspelt category can cost its sample
+        warn_of_spellings(name, selection.traits[name], selection.names, journal)
+    if comparison.pair and comparison.strata:
+        refuse_persons_in_two_strata(selection, rows)
+    rows, design = _settled_design(selection, rows, journal)
+    check_sizes(design, selection.source, journal)
+    if design.strata:
+        refuse_unconnected_groups(design)
     if settings.permutations == 0 and not design.is_two_independent_groups:
         raise InputError(
             f"{option('permutations', 0)} leaves no test for this design: DiffNet compares only two independent "
             f"groups. Leave out {option('permutations')}."
         )
     traits = {heading: [cells[row] for row in rows] for heading, cells in selection.traits.items()}
-    return Samples(selection.source, [selection.names[row] for row in rows], rows, traits, design)
+    numeric = [name for name in comparison.covariates if is_fitted_as_line(name, traits[name], selection)]
+    for name in comparison.covariates:
+        if name not in numeric and comparison.groups and not comparison.strata:
+            advise_strata(name, traits[name], design, journal)
+    plain_traits = {heading: in_plain_notation(cells, selection.sheet) for heading, cells in traits.items()}
+    return Samples(selection.source, [selection.names[row] for row in rows], rows, plain_traits, design, numeric)

@@ -15,6 +15,7 @@ from netgsa.command.tracker import Tracker
 from netgsa.errors import InputError
 from netgsa.io.geo_formats import where_counts_are
 from netgsa.results.folder import FIGURES, RESULT_FILES, OutputFolder
+from netgsa.results.inspection import warn_of_columns
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.workload import Workload, available_cores
 from netgsa.settings import Settings
@@ -74,7 +75,9 @@ def _read(options: Namespace, settings: Settings) -> tuple[StudyFiles, Study] | 
             options.gene_sets = [fetch_collection(name, options.msigdb_url, journal) for name in options.gene_sets]
         options.subset = parse_subset(options.subset)
         files = StudyFiles(**{field.name: getattr(options, field.name) for field in fields(StudyFiles)})
-        return files, read_study(files, settings, journal)
+        study = read_study(files, settings, journal)
+        warn_of_columns(study, settings.seed)
+        return files, study
     finally:
         console.show_journal(journal)
 

@@ -6,7 +6,15 @@ import unicodedata
 
 from netgsa.runtime.installation import VERSION
 from netgsa.runtime.wording import option
-from netgsa.settings import AGGREGATIONS, DECIMAL_MARKS, FEWEST_CELLS, INFERENCE_METHODS, TRANSFORMS, Settings
+from netgsa.settings import (
+    AGGREGATIONS,
+    DECIMAL_MARKS,
+    FEWEST_CELLS,
+    INFERENCE_METHODS,
+    KINDS_OF_GAP,
+    TRANSFORMS,
+    Settings,
+)
 from netgsa.sources.catalogue import COLLECTIONS, GEO, MSIGDB
 
 _EXAMPLES = """examples:
@@ -57,6 +65,20 @@ def _add_inputs(parser: argparse.ArgumentParser) -> None:
         default="auto",
         help="how values get to a log scale; default: guess, and say why",
     )
+    add(
+        "--missing",
+        metavar="VALUE",
+        nargs="+",
+        action="extend",
+        default=[],
+        help="values that stand for a gap, such as -11",
+    )
+    add(
+        "--gaps",
+        choices=KINDS_OF_GAP,
+        default="random",
+        help="are values missing at random, or under a detection limit? default: %(default)s",
+    )
     add("--decimal", choices=DECIMAL_MARKS, default="auto", help="the decimal mark; default: %(default)s")
     add("--geo", metavar="GSE", help="download this GEO series, in place of --expression")
     add("--platform", metavar="GPL", help="for a GEO series or file with several platforms")
@@ -89,7 +111,16 @@ def _add_design(parser: argparse.ArgumentParser) -> None:
         type=_name,
         help="the column that names each person, who has one sample in every group",
     )
-    add_several("--covariates", "COLUMN", "columns to allow for, such as age or batch")
+    add(
+        "--strata",
+        metavar="COLUMN",
+        type=_name,
+        help="compare the groups within each cohort, site or platform of this column",
+    )
+    add_several(
+        "--covariates", "NAME", "columns to allow for, such as age or batch; or marker genes, as DES+MYH11+CNN1"
+    )
+    add_several("--categorical", "COLUMN", "covariates whose numbers are categories, such as batches 1 to 16")
     add_several("--subset", "COLUMN=VALUE", "use only these samples")
     add_several("--exclude", "SAMPLE", "leave out these samples")
     add("--pseudobulk", metavar="COLUMN", type=_name, help="add up single cells for each donor that this column names")
@@ -151,7 +182,7 @@ def _add_tuning(parser: argparse.ArgumentParser) -> None:
         "--no-thinning",
         dest="thinning",
         action="store_false",
-        help="keep all reads where one group was sequenced far more deeply",
+        help="keep all reads where a gene, or a whole library, has more in one group",
     )
     add("--exact", action="store_true", help="take no numerical short cut; many times slower")
 

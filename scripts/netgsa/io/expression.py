@@ -4,6 +4,7 @@ import re
 from array import array
 from collections.abc import Callable, Iterator
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,21 +15,31 @@ from netgsa.io.limits import enforce
 from netgsa.io.numbers import POINT, NotANumberError, detect_notation, is_number, is_numeric
 from netgsa.io.tables import Row
 from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import option
 
 _MOST_LABEL_COLUMNS = 30
+
+
+class Reading(NamedTuple):
+    """What the user said of a table's cells."""
+
+    decimal: str = "auto"
+    missing_words: frozenset[str] = frozenset()
 
 
 def _parse(
     grid: Grid,
     rows: Callable[[], Iterator[Row]],
     columns: list[int],
-    decimal: str,
+    reading: Reading,
     labels: dict[int, list[str]],
 ) -> np.ndarray:
     """Read the numbers in `columns`. The cells of the columns in `labels` are appended there."""
+    decimal, missing_words = reading
 
     def picked(row: Row) -> Row:
-        return Row(row.line, [row.cells[column] for column in columns])
+        cells = [row.cells[column] for column in columns]
+        return Row(row.line, ["" if cell in missing_words else cell for cell in cells] if missing_words else cells)
 
     detected = None
     values = array("d")
@@ -48,7 +59,8 @@ def _parse(
             problem = f"does not have the decimal mark {notation.mark!r}" if is_number(cell) else "is not a number"
             raise grid.table.error(
                 row.line,
-                f"{cell[:60]!r} in the column {heading!r} {problem}. Correct it, or write NA if it is missing.",
+                f"{cell[:60]!r} in the column {heading!r} {problem}. Correct it; or, if it stands for a missing "
+                f"value, write NA or add {option('missing', [cell[:60]])}.",
             ) from None
         enforce(len(values), "values", grid.table.name)
     numbers = np.frombuffer(values).reshape(-1, len(columns))
@@ -73,7 +85,7 @@ def gene_columns(layout: Layout, head: list[Row], not_genes: set[str]) -> tuple[
 
 
 def _read_transposed(
-    layout: Layout, positions: list[int], not_genes: set[str], decimal: str, journal: Journal
+    layout: Layout, positions: list[int], not_genes: set[str], reading: Reading, journal: Journal
 ) -> tuple[Labels, np.ndarray]:
     grid, wanted = layout.grid, set(positions)
     names = grid.header.cells
@@ -86,7 +98,7 @@ def _read_transposed(
     if traits:
         headings = examples(names[column] for column in traits)
         journal.notes.append(f"Took these columns for traits, not genes: {headings}.")
-    values = _parse(grid, sample_rows, columns, decimal, {})[np.argsort(np.argsort(positions))]
+    values = _parse(grid, sample_rows, columns, reading, {})[np.argsort(np.argsort(positions))]
     return {"the gene names of the header": [names[column] for column in columns]}, values.T
 
 
@@ -99,16 +111,16 @@ def _likeliest_labels(layout: Layout) -> list[int]:
 
 
 def read_values(
-    layout: Layout, positions: list[int], not_genes: set[str], decimal: str, journal: Journal
+    layout: Layout, positions: list[int], not_genes: set[str], reading: Reading, journal: Journal
 ) -> tuple[Labels, np.ndarray]:
     """Read the columns that may name the genes, and the values as genes × the selected samples."""
     if layout.sample_columns is None:
-        return _read_transposed(layout, positions, not_genes, decimal, journal)
+        return _read_transposed(layout, positions, not_genes, reading, journal)
     grid, names = layout.grid, layout.grid.header.cells
     if others := [names[column] for column in layout.label_columns[1:]]:
         journal.notes.append(f"Took these columns for annotation, not samples: {examples(others)}.")
     labels: dict[int, list[str]] = {column: [] for column in _likeliest_labels(layout)}
-    values = _parse(grid, grid.rows, [layout.sample_columns[position] for position in positions], decimal, labels)
+    values = _parse(grid, grid.rows, [layout.sample_columns[position] for position in positions], reading, labels)
     if not len(values):
         raise InputError(f"{grid.table.name}: no genes follow the header. Check that the file is whole.")
     return {f"column {column + 1} ({names[column] or 'unnamed'})": cells for column, cells in labels.items()}, values
@@ -118,4 +130,4 @@ def read_whole(grid: Grid) -> tuple[dict[int, list[str]], list[str], np.ndarray]
     """Read the label columns, the sample names and all values of a GCT file or a series matrix."""
     layout = samples_in_columns(grid, set())
     labels: dict[int, list[str]] = {column: [] for column in layout.label_columns}
-    return labels, layout.samples, _parse(grid, grid.rows, layout.sample_columns or [], "point", labels)
+    return labels, layout.samples, _parse(grid, grid.rows, layout.sample_columns or [], Reading("point"), labels)

@@ -12,7 +12,8 @@ import numpy as np
 from netgsa.errors import InputError
 from netgsa.io.atomic import replacing
 
-FORMAT_VERSION = 2  # a record whose fields differ from format 1's has a method `from_format_1`
+# Format 3 only added fields, which have defaults. A record that format 2 changed has a method `from_format_1`.
+FORMAT_VERSION = 3
 
 # The classes that were renamed, by the name that earlier files give them.
 _NAMES_TODAY = {
@@ -66,7 +67,7 @@ def load(path: str | Path, record_type: type[Record]) -> Record:
     """Read a dataclass from an HDF5 file of this format or an earlier one."""
     with h5py.File(path, "r", locking=False) as file:
         version, record = file.attrs.get("format_version"), file.attrs.get("record")
-        if version not in (1, FORMAT_VERSION) or _NAMES_TODAY.get(record, record) != record_type.__name__:
+        if version not in range(1, FORMAT_VERSION + 1) or _NAMES_TODAY.get(record, record) != record_type.__name__:
             raise InputError(
                 f"{path}: holds {record} in format {version}, but {record_type.__name__} in format "
                 f"{FORMAT_VERSION} or earlier is needed. Upgrade netgsa, or delete the file so that it is made again."

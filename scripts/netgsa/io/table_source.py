@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from netgsa.errors import InputError, examples
-from netgsa.io.expression import gene_columns, read_values
+from netgsa.io.expression import Reading, gene_columns, read_values
 from netgsa.io.grids import Labels
 from netgsa.io.layout import Layout, expression_grid, find_layout
 from netgsa.io.limits import enforce
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 class _TableReader:
     layout: Layout
     not_genes: set[str]  # headings of traits, where the samples are the rows
-    decimal: str
+    reading: Reading
     journal: Journal
 
     def _platforms(self, positions: list[int]) -> set[str]:
@@ -41,7 +41,7 @@ class _TableReader:
         """Read the values of these samples."""
         grid, n_samples = self.layout.grid, len(self.layout.samples)
         enforce(n_samples, "samples", grid.table.name)
-        labels, values = read_values(self.layout, positions, self.not_genes, self.decimal, self.journal)
+        labels, values = read_values(self.layout, positions, self.not_genes, self.reading, self.journal)
         direction = "columns" if self.layout.sample_columns is None else "rows"
         self.journal.notes.append(f"Expression: {len(values)} genes or probes in {direction}, {n_samples} samples.")
         if grid.is_array:
@@ -58,13 +58,13 @@ class _TableReader:
         from netgsa.io.layers import Layer, LayeredMatrix
 
         cells = self.layout.samples
-        labels, values = read_values(self.layout, list(range(len(cells))), self.not_genes, self.decimal, self.journal)
+        labels, values = read_values(self.layout, list(range(len(cells))), self.not_genes, self.reading, self.journal)
         layer = Layer("the table", values.T, pd.DataFrame(index=next(iter(labels.values()))))
         return LayeredMatrix(self.layout.grid.table.name, pd.DataFrame(index=cells), {"X": layer}), labels
 
 
 def table_source(
-    table: Table, journal: Journal, sheet: Sheet | None, decimal: str, traits_in_use: list[str] | None
+    table: Table, journal: Journal, sheet: Sheet | None, reading: Reading, traits_in_use: list[str] | None
 ) -> ExpressionSource:
     """Find the samples of a table. Without a sample table, take the file's own.
 
@@ -76,11 +76,11 @@ def table_source(
             raise InputError(
                 f"{table.name}: this format does not say which sample is in which group. Add {option('samples')}."
             )
-        sheet = replace(sheet_of(grid.characteristics), decimal=decimal)
+        sheet = replace(sheet_of(grid.characteristics), decimal=reading.decimal)
     not_genes = set(sheet.columns)
     if traits_in_use is not None:
         not_genes = {heading for heading in not_genes if heading.lower() in map(str.lower, traits_in_use)}
-    reader = _TableReader(find_layout(grid, sheet), not_genes, decimal, journal)
+    reader = _TableReader(find_layout(grid, sheet), not_genes, reading, journal)
     if not table.delimiter and reader.layout.sample_columns is None:
         # A workbook's sample table has the samples in its rows too, and is told apart by having no genes.
         gene_columns(reader.layout, grid.head[:10], not_genes)

@@ -132,16 +132,14 @@ class SetView:
 
     def scatters(self) -> list[Scatter]:
         """Return the top pair in each shown group, with what the covariates explain taken out."""
-        study, links, found = self.results.study, self.finding.links, []
+        study, links = self.results.study, self.finding.links
         genes = self.finding.members[[links.first[self.top_pair], links.second[self.top_pair]]]
-        groups = study.design.split(study.values[:, genes])
+        found = []
         for group in self.shown_groups:
-            values, columns = groups[group], study.design.within_groups[group]
-            x, y = (values - columns @ np.linalg.lstsq(columns, values)[0] + values.mean(axis=0)).T
+            x, y = study.values[study.design.labels == group][:, genes].T
             ends = np.array([x.min(), x.max()])
-            shown = np.argsort(x, kind="stable")[np.unique(np.linspace(0, len(x) - 1, MOST_POINTS).round().astype(int))]
             line = np.array([ends, np.polyval(np.polyfit(x - x.mean(), y, 1), ends - x.mean())])
-            found.append(Scatter(x[shown], y[shown], float(np.corrcoef(x, y)[0, 1]), line))
+            found.append(Scatter(x, y, float(np.corrcoef(x, y)[0, 1]), line))
         return found
 
 

@@ -54,11 +54,11 @@ def random_band(results: ResultTables) -> np.ndarray:
 
 def mean_changes(study: Study) -> np.ndarray:
     """Return each set's typical distance between the highest and the lowest group's mean, in standard deviations."""
-    groups = study.design.split(study.set_values)
+    groups = study.design.split(study.mean_values)
     distances = np.ptp([group.mean(axis=0) for group in groups], axis=0)
     variances = np.mean([group.var(axis=0, ddof=1) for group in groups], axis=0)
-    squares = distances**2 / variances
-    return np.sqrt([squares[members].mean() for members in study.members])
+    squares = distances**2 / np.maximum(variances, 1e-12)
+    return np.sqrt([squares[members].mean() for members in study.mean_members])
 
 
 def principal_components(study: Study) -> tuple[np.ndarray, np.ndarray]:

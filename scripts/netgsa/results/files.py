@@ -35,6 +35,8 @@ def write_tables(
     write_tsv(folder / "results.tsv", [results.table])
     write_tsv(folder / "gene_shares.tsv", [genes], digits=6)
     write_tsv(folder / "backtests.tsv", [results.backtests])
+    write_tsv(folder / "factors.tsv", [results.factor_table], digits=6)
+    write_tsv(folder / "factor_scores.tsv", [results.factor_scores], digits=6)
     write_tsv(folder / "skipped.tsv", [results.skipped])
     notes = _left_out("changed links", len(changed), MOST_LINKS, "edges.tsv")
     write_graphml(folder / "networks.graphml", links, *notes)

@@ -19,6 +19,8 @@ RESULT_FILES = (
     "backtests.tsv",
     "edges.tsv",
     "gene_shares.tsv",
+    "factors.tsv",
+    "factor_scores.tsv",
     "networks.graphml",
     "results.xlsx",
     "report.html",

@@ -20,10 +20,11 @@ class DetectableChange(NamedTuple):
 
 
 def hardest_pattern(design: Design) -> np.ndarray:
-    """Give each group its share of the change: steady along a trend, and otherwise all in the smallest group."""
+    """Give each cell its share of the change: steady along a trend, and otherwise all in the smallest group."""
     if design.is_trend:
-        return (design.steps[-1] - design.steps) / np.ptp(design.steps)
-    return (np.arange(len(design.groups)) == design.weights().argmin()).astype(float)
+        return ((design.steps[-1] - design.steps) / np.ptp(design.steps))[design.cell_groups]
+    smallest = np.bincount(design.cell_groups, design.weights()).argmin()
+    return (design.cell_groups == smallest).astype(float)
 
 
 def _shared_noise(correlation: np.ndarray, n_genes: int) -> np.ndarray:

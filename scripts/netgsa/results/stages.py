@@ -11,6 +11,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, get_args, get_type_hints
 
 from netgsa.methods.diffnet.records import Classic, DiffNetInput, MultiSplit, SplitTests
+from netgsa.methods.explanations.records import Explanations
 from netgsa.methods.permutation.records import BackgroundComparison, Means, Outcomes, Scores, latest
 from netgsa.runtime.chunks import Chunk
 from netgsa.settings import Settings
@@ -98,6 +99,14 @@ def means(study: Study, scores: Scores, settings: Settings) -> Means:
     from netgsa.methods.permutation.means import compare_means
 
     return compare_means(study, scores, settings)
+
+
+@stage("explanations")
+def explain(study: Study, scores: Scores, outcomes: Outcomes, settings: Settings) -> Explanations:
+    """Find how much of each significant set's change a column, a hidden factor or lower expression accounts for."""
+    from netgsa.methods.explanations.shares import explain_sets
+
+    return explain_sets(study, scores, outcomes, settings)
 
 
 @stage("first_splits")

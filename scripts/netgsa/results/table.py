@@ -11,6 +11,7 @@ import pandas as pd
 from netgsa.methods.diffnet.aggregation import gather_backtests, gather_splits
 from netgsa.methods.diffnet.columns import paper_columns
 from netgsa.methods.diffnet.records import Classic, DiffNetInput, MultiSplit
+from netgsa.methods.explanations.records import Explanations, Factors
 from netgsa.methods.permutation.columns import background_columns, means_columns, permutation_columns
 from netgsa.methods.permutation.records import BackgroundComparison, Means, Outcomes, Scores
 from netgsa.results.themes import leaders
@@ -48,8 +49,22 @@ COLUMNS = [
     "coexpression_y",
     "theme",
     "diffnet_in_range",
+    "explained_by",
+    "explained_share",
+    "factor",
+    "factor_share",
+    "dimmed_share",
 ]
-_WORDS = ["gene_set", "change", "permutation_at_floor", "call", "means_direction", "theme", "diffnet_in_range"]
+_WORDS = [
+    "gene_set",
+    "change",
+    "permutation_at_floor",
+    "call",
+    "means_direction",
+    "theme",
+    "diffnet_in_range",
+    "explained_by",
+]
 
 
 @dataclass
@@ -59,6 +74,7 @@ class PermutationResults:
     outcomes: Outcomes
     background: BackgroundComparison
     means: Means
+    explanations: Explanations
 
 
 @dataclass
@@ -92,7 +108,10 @@ class ResultTables:
         study = products["study"]
         permutation = None
         if products["outcomes"]:
-            permutation = PermutationResults(products["outcomes"], products["background"], products["means"])
+            explanations = products.get("explanations") or Explanations.none(len(study.members))
+            permutation = PermutationResults(
+                products["outcomes"], products["background"], products["means"], explanations
+            )
         diffnet = products["diffnet"] or gather_splits([], len(study.members), settings)
         backtest_q = gather_backtests(products["backtests"], diffnet.significant(settings.alpha), settings)
         paper = PaperResults(products["prepared"], diffnet, products["classic"], backtest_q)
@@ -107,6 +126,7 @@ class ResultTables:
         if permutation := self.permutation:
             columns |= permutation_columns(permutation.outcomes, permutation.background, study.design)
             columns |= background_columns(permutation.background) | means_columns(permutation.means)
+            columns |= permutation.explanations.columns()
         table = pd.DataFrame(columns).reindex(columns=COLUMNS)
         differs = table.permutation_q <= alpha
         table["call"] = pd.Series(np.where(table.background_q <= alpha, STANDS_OUT, DIFFERS)).where(differs)
@@ -161,6 +181,35 @@ class ResultTables:
             "smallest_q": q_values.min(axis=0, initial=1.0),
         }
         return pd.DataFrame(columns).head(len(sets) if len(q_values) else 0)
+
+    @property
+    def factors(self) -> Factors:
+        """Return the hidden factors. There are none without permutations."""
+        return self.permutation.explanations.factors if self.permutation else Factors()
+
+    @property
+    def factor_table(self) -> pd.DataFrame:
+        """Return factors.tsv."""
+        factors = self.factors
+        return pd.DataFrame(
+            {
+                "factor": range(1, len(factors.strongest) + 1),
+                "strongest_in": [self.study.design.groups[group] for group in factors.strongest],
+                "markers": [", ".join(genes) for genes in factors.markers],
+                "opposite_markers": [", ".join(genes) for genes in factors.opposite_markers],
+                "column": [heading or np.nan for heading in factors.followed_by],
+                "column_share": [share or np.nan for share in factors.followed_share],
+            }
+        )
+
+    @property
+    def factor_scores(self) -> pd.DataFrame:
+        """Return factor_scores.tsv."""
+        study = self.study
+        scores = {f"factor_{number}": values for number, values in enumerate(self.factors.scores, 1)}
+        return pd.DataFrame(
+            {"sample": study.samples, "group": np.take(study.design.groups, study.design.labels), **scores}
+        )
 
     @cached_property
     def journal(self) -> Journal:

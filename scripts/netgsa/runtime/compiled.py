@@ -25,10 +25,10 @@ def _kernel_cache() -> str:
     # Numba misses an edit to a kernel that is called from another file, so all of them name the folder.
     digest = hashlib.sha256(get_host_cpu_name().encode())
     library = Path(__file__).parents[1]
-    for path in sorted([*library.glob("networks/*.py"), *library.glob("methods/**/*.py")]):
-        source = path.read_bytes()
-        if b"runtime.compiled" in source or b"numba" in source:
-            digest.update(source)
+    # It misses an edit to a constant that is imported too, such as those of the design and the settings.
+    for pattern in ("*.py", "networks/*.py", "methods/**/*.py", "runtime/compiled.py"):
+        for path in sorted(library.glob(pattern)):
+            digest.update(path.read_bytes())
     root = os.environ.get("NUMBA_CACHE_DIR") or cache_folder("kernels")
     return str(Path(root) / digest.hexdigest()[:16])
 

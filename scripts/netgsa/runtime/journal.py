@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+IN_NO_SET = "in no gene set"
+
 
 @dataclass
 class Journal:

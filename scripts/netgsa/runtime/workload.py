@@ -50,7 +50,7 @@ class Workload:
     def of(cls, study: "Study") -> "Workload":
         """Take the sizes from a study."""
         sizes = [len(members) for members in study.members]
-        return cls(study.design.sizes.tolist(), len(study.genes), sizes, study.design.is_two_independent_groups)
+        return cls(study.design.cell_sizes.tolist(), len(study.genes), sizes, study.design.is_two_independent_groups)
 
     @classmethod
     def read(cls, path: str | Path) -> "Workload":
@@ -169,6 +169,11 @@ def _means_seconds(work: Workload, settings: Settings) -> Seconds:
     return Seconds(first_stage, first_stage * (1 + _further_labellings(work, settings) / FIRST_STAGE))
 
 
+def _explain_seconds(work: Workload, settings: Settings) -> Seconds:
+    screening = 0.3 + 2e-3 * work.samples
+    return Seconds(screening, screening + 3e-4 * len(work.sets) + 1e-7 * work.pairs * len(work.groups))
+
+
 def _reading_seconds(work: Workload, settings: Settings) -> Seconds:
     return _always(1.0 + work.genes * (2e-4 + 5e-7 * work.samples))
 
@@ -242,6 +247,7 @@ COSTS = {
     "settle": Cost(_settle_seconds, _permutation_megabytes, _with_permutations),
     "background": Cost(_background_seconds, rounds=_with_permutations),
     "means": Cost(_means_seconds, _ranking_megabytes, _with_permutations),
+    "explain": Cost(_explain_seconds, _ranking_megabytes, _with_permutations),
     "first_splits": Cost(_first_splits_seconds, _diffnet_megabytes, _with_diffnet, chunked=True),
     "later_splits": Cost(_later_splits_seconds, _diffnet_megabytes, _with_later_splits, chunked=True),
     "aggregate": Cost(lambda work, settings: _always(0.0), rounds=_with_diffnet),

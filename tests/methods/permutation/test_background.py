@@ -12,7 +12,7 @@ from tests.support.designs import DESIGNS, changed_study, contrast_square
 def weighted_change(scores, design, weights):
     """θ, with a weight on each sample."""
     fishers = []
-    for rows, own in zip(design.split(scores), design.split(weights)):
+    for rows, own in zip(design.split_cells(scores), design.split_cells(weights)):
         products = rows.T @ (own[:, None] * rows)
         correlations = products / np.sqrt(np.outer(products.diagonal(), products.diagonal()))
         fishers.append(np.arctanh(correlations[np.triu_indices(len(products), 1)]))

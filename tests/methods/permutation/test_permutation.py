@@ -30,7 +30,7 @@ def plain(data, precision, labels, observed):
     places, size = np.argsort(data.orders, axis=1).T, len(precision)
     lower, square = np.tri(size, k=-1, dtype=bool), contrast_square(data.design, observed)
     fishers = []
-    for group, n in enumerate(data.design.sizes):
+    for group, n in enumerate(data.design.cell_sizes):
         c = np.corrcoef(stats.norm.ppf((stats.rankdata(places[labels == group], axis=0) - 3 / 8) / (n + 1 / 4)).T)
         d = precision @ c @ precision
         fishers.append(np.arctanh([c[lower], (d / np.sqrt(np.outer(d.diagonal(), d.diagonal())))[lower]]))
@@ -55,7 +55,7 @@ def test_the_kernel_matches_plain_numpy(name, size):
     study = study_of(correlated(size, len(DESIGNS[name].labels), size).round(1), DESIGNS[name])  # with ties
     data, found = base_scores(study, 0), outcomes_of(study, Settings(permutations=99))
     precision, [labellings] = unpacked(found.precision[0]), random_labellings(data.design, 0, 99, 0, 99)
-    every = [plain(data, precision, own, at == 0) for at, own in enumerate([data.design.labels, *labellings])]
+    every = [plain(data, precision, own, at == 0) for at, own in enumerate([data.design.cells, *labellings])]
     statistics, *families = (np.array(part) for part in zip(*every))
 
     batch, rows = Batch(data, data.members, [precision]), np.empty((1, kernel.N_ROWS, 99), np.float32)
@@ -73,8 +73,9 @@ def test_the_kernel_matches_plain_numpy(name, size):
 def test_a_design_draws_labellings_of_its_own_kind(name):
     design = DESIGNS[name]
     drawn = design.draw(np.random.default_rng(0), 500)
-    assert (np.sort(drawn) == design.labels).all() and len(np.unique(drawn, axis=0)) > 490
-    by_person = np.sort(drawn.reshape(500, len(design.groups), -1), axis=1) if design.pair else None
+    assert (np.sort(drawn) == design.cells).all() and len(np.unique(drawn, axis=0)) > 490
+    assert (design.cell_strata[drawn] == design.cell_strata[design.cells]).all()
+    by_person = np.sort(design.cell_groups[drawn].reshape(500, len(design.groups), -1), axis=1) if design.pair else None
     assert by_person is None or (by_person == np.arange(len(design.groups))[:, None]).all()
 
 
@@ -86,11 +87,33 @@ def test_with_two_groups_a_trend_is_the_same_test():
 
 
 def test_residuals_are_divided_by_their_leverage():
-    values, columns = correlated(0, 30, 3), DESIGNS["covariates"].adjustment[:30]
+    values, columns = np.random.default_rng(0).random((30, 3)), DESIGNS["covariates"].adjustment[:30]
     hat = columns @ np.linalg.pinv(columns)
     assert_allclose(
         residuals(values, columns), (values - hat @ values) / np.sqrt(1 - hat.diagonal())[:, None], atol=1e-8
     )
+
+
+def test_a_wild_sample_does_not_spread_into_the_other_residuals():
+    values, columns = np.random.default_rng(0).standard_normal((30, 40)), DESIGNS["covariates"].adjustment[:30]
+    wild = values.copy()
+    wild[0] += 100
+    assert np.abs(residuals(wild, columns) - residuals(values, columns))[1:].mean() < 0.4
+    assert np.abs((columns @ np.linalg.pinv(columns) @ (wild - values))[1:]).mean() > 3
+
+
+def test_a_fit_that_is_exact_for_most_samples_stays_finite():
+    values = np.zeros((30, 1))
+    values[:4, 0] = [5, -5, 2, -2]
+    assert_allclose(residuals(values, np.column_stack([np.ones(30), np.arange(30) < 15]))[4:], 0, atol=1e-9)
+
+
+def test_strata_weigh_their_differences_by_their_information():
+    design = DESIGNS["strata"]
+    information = 1 / (1 / np.array([11, 22]) + 1 / np.array([27, 9]))
+    assert_allclose(design.contrast()[0], np.append(information, -information) / np.sqrt(information.sum()))
+    assert design.effect_scale == pytest.approx(1 / information.sum())
+    assert_allclose(design.pooling, np.kron(np.eye(2), information / information.sum()))
 
 
 @pytest.mark.parametrize("levels", [1, 4, 1000])

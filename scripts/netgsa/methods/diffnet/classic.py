@@ -18,7 +18,7 @@ def welch_t(x: np.ndarray, y: np.ndarray) -> np.ndarray:
 def adjusted_t(study: Study) -> np.ndarray:
     """Return the group's t in least squares on the group and the covariates; NaN where they determine the group."""
     design = study.design.adjustment
-    columns = np.column_stack([study.design.labels == 0, study.set_values])
+    columns = np.column_stack([study.design.labels == 0, study.mean_values])
     coefficients, _, rank, _ = np.linalg.lstsq(design, columns)
     residuals = columns - design @ coefficients
     group, values = residuals[:, 0], residuals[:, 1:]
@@ -31,7 +31,7 @@ def adjusted_t(study: Study) -> np.ndarray:
 
 def gene_t(study: Study) -> np.ndarray:
     """Return each gene's t for x against y, allowing for any covariates."""
-    return adjusted_t(study) if study.design.covariates else welch_t(*study.design.split(study.set_values))
+    return adjusted_t(study) if study.design.covariates else welch_t(*study.design.split(study.mean_values))
 
 
 def shift_p_value(t_values: np.ndarray) -> float:

@@ -40,7 +40,7 @@ def scale(study: Study, settings: Settings) -> DiffNetInput:
         return DiffNetInput(
             np.empty((0, 0)), np.empty((0, 0)), [genes[:0] for genes in study.members], np.empty(0, int)
         )
-    x, y = map(standardise, map(remove_covariates, design.split(study.set_values), design.within_groups))
+    x, y = map(standardise, map(remove_covariates, design.split(study.set_values), design.cell_covariates))
     normal = looks_normal(x, y, x.shape[1]) if settings.normality_filter else np.ones(x.shape[1], bool)
     members = [genes[normal[genes]] for genes in study.members]
     enough = np.array([len(genes) >= settings.min_genes for genes in members])

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from netgsa.design import Design
-from netgsa.methods.permutation.records import LARGEST_CORRELATION, BackgroundComparison, Scores
+from netgsa.design import LARGEST_CORRELATION, Design
+from netgsa.methods.permutation.records import BackgroundComparison, Scores
 from netgsa.runtime.progress import tracked
 from netgsa.runtime.streams import stream
 
@@ -23,7 +23,7 @@ class Change(NamedTuple):
 
     mean_square: float  # θ
     influence: np.ndarray  # each sample's or person's, on log θ
-    mean_square_correlation: np.ndarray  # in each group
+    mean_square_correlation: np.ndarray  # in each cell
 
 
 def random_sets(data: Scores, seed: int) -> list[np.ndarray]:
@@ -35,14 +35,14 @@ def random_sets(data: Scores, seed: int) -> list[np.ndarray]:
     return [np.sort(generator.choice(data.pool, min(size, len(data.pool)), replace=False)) for size in sizes]
 
 
-def _unit_length(genes: np.ndarray, design: Design) -> list[np.ndarray]:
-    """Return each group's samples × genes, with each gene scaled to length 1."""
-    return [rows / np.sqrt(len(rows) - 1) for rows in design.split(genes.T)]
+def unit_length(genes: np.ndarray, design: Design) -> list[np.ndarray]:
+    """Return each cell's samples × genes, with each gene scaled to length 1."""
+    return [rows / np.sqrt(len(rows) - 1) for rows in design.split_cells(genes.T)]
 
 
-def _correlations(groups: list[np.ndarray], start: int) -> np.ndarray:
-    """Return groups × a block of genes × all genes, with 0 for a gene and itself."""
-    blocks = np.array([rows[:, start : start + _GENES_AT_ONCE].T @ rows for rows in groups])
+def _correlations(cells: list[np.ndarray], start: int) -> np.ndarray:
+    """Return cells × a block of genes × all genes, with 0 for a gene and itself."""
+    blocks = np.array([rows[:, start : start + _GENES_AT_ONCE].T @ rows for rows in cells])
     diagonal = np.arange(blocks.shape[1])
     blocks[:, diagonal, start + diagonal] = 0.0
     return np.clip(blocks, -LARGEST_CORRELATION, LARGEST_CORRELATION, out=blocks)
@@ -50,18 +50,18 @@ def _correlations(groups: list[np.ndarray], start: int) -> np.ndarray:
 
 def measure_change(genes: np.ndarray, design: Design) -> Change:
     """Measure the change in the base scores of some genes, given as genes × samples."""
-    groups = _unit_length(genes, design)
+    cells = unit_length(genes, design)
     contrast = design.contrast()
     total = 0.0
     influence = np.zeros(genes.shape[1])
-    squares = np.zeros(len(groups))
+    squares = np.zeros(len(cells))
     for start in range(0, len(genes), _GENES_AT_ONCE):
-        correlations = _correlations(groups, start)
+        correlations = _correlations(cells, start)
         fisher = np.arctanh(correlations)
         gradients = np.tensordot(contrast.T @ contrast, fisher, 1)
         total += float(np.vdot(gradients, fisher))
         squares += np.square(correlations).sum(axis=(1, 2))
-        for rows, summed, gradient, correlation in zip(groups, design.split(influence), gradients, correlations):
+        for rows, summed, gradient, correlation in zip(cells, design.split_cells(influence), gradients, correlations):
             weights = gradient / (1.0 - correlation**2)
             block = rows[:, start : start + _GENES_AT_ONCE]
             summed += np.vecdot(block, rows @ weights.T) - block**2 @ np.vecdot(weights, correlation)
@@ -72,11 +72,11 @@ def measure_change(genes: np.ndarray, design: Design) -> Change:
 
 def _random_changes(data: Scores, orders: np.ndarray) -> np.ndarray:
     """Return θ of the first 2, 3, … genes of each order of the pool."""
-    groups = _unit_length(data.base[data.pool], data.design)
+    cells = unit_length(data.base[data.pool], data.design)
     contrast = data.design.contrast()
     squares = np.empty((len(data.pool), len(data.pool)))
     for start in range(0, len(squares), _GENES_AT_ONCE):
-        z = np.tensordot(contrast, np.arctanh(_correlations(groups, start)), 1)
+        z = np.tensordot(contrast, np.arctanh(_correlations(cells, start)), 1)
         squares[start : start + _GENES_AT_ONCE] = np.square(z).sum(axis=0)
     sums = [np.tril(squares[np.ix_(order, order)]).sum(axis=1)[1:] for order in orders]
     return np.maximum(np.cumsum(sums, axis=1) / np.cumsum(np.arange(1, orders.shape[1])), _TINY)
@@ -108,7 +108,7 @@ def against_background(data: Scores, seed: int) -> BackgroundComparison:
     changes = [measure_change(data.base[members], design) for members in tracked(data.members)]
     thetas = np.array([change.mean_square for change in changes])
     squares = np.array([change.mean_square_correlation for change in changes])
-    coexpression = np.sqrt(np.maximum(0.0, squares - 1.0 / (design.weights() + 2.0)))
+    coexpression = np.sqrt(np.maximum(0.0, (squares - 1.0 / (design.weights() + 2.0)) @ design.pooling.T))
     p_values, percentiles = np.full((2, len(sizes)), np.nan)
     comparable = np.flatnonzero(sizes < len(data.pool))
     if not len(comparable):

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from netgsa.design import LARGEST_CORRELATION
 from netgsa.methods.permutation.elementary import exponential, log_ratio
 from netgsa.methods.permutation.lanes import LANES, filled, fused, larger, load, smaller, square_root, store
 from netgsa.methods.permutation.products import gram, sparse_times_transpose
-from netgsa.methods.permutation.records import LARGEST_CORRELATION
 from netgsa.runtime.compiled import inner_kernel
 
 # The rows that `set_statistics` fills. SOFT_MAXIMUM is the sum of exp((z² - the largest z²) / 2).

@@ -19,15 +19,15 @@ def random_labellings(design: Design, seed: int, stage: int, start: int, stop: i
 
 
 def score_table(design: Design) -> np.ndarray:
-    """Return each group's normal scores in ascending order, scaled to length 1, one group after another."""
+    """Return each cell's normal scores in ascending order, scaled to length 1, one cell after another."""
     quantile = NormalDist().inv_cdf
-    tables = [np.array([quantile((rank + 0.625) / (n + 0.25)) for rank in range(n)]) for n in design.sizes]
+    tables = [np.array([quantile((rank + 0.625) / (n + 0.25)) for rank in range(n)]) for n in design.cell_sizes]
     return np.concatenate([table / np.linalg.norm(table) for table in tables])
 
 
-def observed_scores(orders: np.ndarray, design: Design, table: np.ndarray) -> np.ndarray:
-    """Return genes × samples: the scores under the observed labelling, with ties broken."""
-    by_group = np.take_along_axis(orders, np.argsort(design.labels[orders], axis=1, kind="stable"), axis=1)
+def ranked_again(orders: np.ndarray, labelling: np.ndarray, table: np.ndarray) -> np.ndarray:
+    """Return genes × samples: the scores within the cells of this labelling, with ties broken."""
+    by_cell = np.argsort(labelling.astype(np.uint16)[orders], axis=1, kind="stable")
     scores = np.empty(orders.shape)
-    np.put_along_axis(scores, by_group, table[None], axis=1)
+    np.put_along_axis(scores, np.take_along_axis(orders, by_cell, axis=1), table[None], axis=1)
     return scores

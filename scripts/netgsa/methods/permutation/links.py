@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netgsa.design import Design
-from netgsa.methods.permutation.labellings import observed_scores
-from netgsa.methods.permutation.records import LARGEST_CORRELATION, Scores
+from netgsa.design import LARGEST_CORRELATION, Design
+from netgsa.methods.permutation.labellings import ranked_again
+from netgsa.methods.permutation.records import Scores
 from netgsa.networks.moments import partial_correlations
 from netgsa.runtime.compiled import kernel
 
@@ -106,11 +106,13 @@ def links(data: Scores, members: np.ndarray, precision: np.ndarray, table: np.nd
     """Describe each pair of a set, with the z that the test saw. `table` is the design's `score_table`."""
     design = data.design
     lower = np.tri(len(members), k=-1, dtype=bool)
-    tested = np.array([rows.T @ rows for rows in design.split(observed_scores(data.orders[members], design, table).T)])
-    shown = np.array([rows.T @ rows / (len(rows) - 1) for rows in design.split(data.base[members].T)])
+    ranked = ranked_again(data.orders[members], design.cells, table)
+    tested = np.array([rows.T @ rows for rows in design.split_cells(ranked.T)])
+    shown = np.array([rows.T @ rows / (len(rows) - 1) for rows in design.split_cells(data.base[members].T)])
     strength = np.abs(partial_correlations(precision))
-    most = min(int(design.sizes.min()) // SAMPLES_PER_NEIGHBOUR, len(members))
+    most = min(int(design.cell_sizes.min()) // SAMPLES_PER_NEIGHBOUR, len(members))
     partial = _given_neighbours(shown, strength, np.argsort(-strength, axis=1, kind="stable"), most)
     second, first = np.nonzero(lower)
     z, plain_z = _scores(precision @ tested @ precision, lower, design), _scores(tested, lower, design)
-    return Links(first, second, partial, shown[:, lower], z, plain_z)
+    pooled = design.pooled_correlations
+    return Links(first, second, pooled(partial), pooled(shown[:, lower]), z, plain_z)

@@ -36,7 +36,8 @@ def _null_model(values: np.ndarray, design: Design) -> _Model:
         """Sweep out each person's mean, which spares the model a column for each."""
         return rows - np.tile(design.sum_by_unit(rows) / n_groups, (n_groups, 1)) if design.pair else rows
 
-    basis = _basis(within_persons(design.adjustment), float(np.linalg.norm(design.adjustment)))
+    covariates = design.mean_covariates()
+    basis = _basis(within_persons(covariates), float(np.linalg.norm(covariates)))
 
     def left_over(rows: np.ndarray) -> np.ndarray:
         swept = within_persons(rows)
@@ -88,12 +89,14 @@ def compare_means(study: Study, data: Scores, settings: Settings) -> Means:
     """Test each set's means by flipping signs, in the stages of the permutation test."""
     design = data.design
     means = Means(np.full(len(data.members), np.nan), [""] * len(data.members))
-    model = _null_model(study.set_values[data.rows], design)
+    model = _null_model(study.mean_values[data.rows], design)
     count = combining.first_stage(settings.permutations)
     sets = np.arange(len(data.members))
     while count and model.directions.size:
         for batch in tracked(np.array_split(sets, min(len(sets), 1 + len(sets) * count // _MOST_STATISTICS))):
-            found = _statistics(model, design, [data.members[position] for position in batch], count, settings.seed)
+            found = _statistics(
+                model, design, [study.mean_members[position] for position in batch], count, settings.seed
+            )
             for position, statistics, shift in zip(batch, *found):
                 combining.join_twins(statistics, _NOTHING)
                 means.p[position] = combining.combined_p_value(statistics)

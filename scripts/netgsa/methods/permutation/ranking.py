@@ -12,7 +12,7 @@ from netgsa.methods.permutation.records import Scores
 
 
 class Ranking:
-    """`scores` has a row for each gene, in which the samples stand by group. `bounds` are where the groups start."""
+    """`scores` has a row for each gene, in which the samples stand by cell. `bounds` are where the cells start."""
 
     def __init__(self, data: Scores, members: list[np.ndarray]) -> None:
         self._genes = np.unique(np.concatenate(members))
@@ -20,7 +20,7 @@ class Ranking:
         self._table = score_table(data.design).astype(np.float32)
         self._stride = len(data.rows) | 1  # with a power of two, all genes would compete for the same cache lines
         self.scores = aligned_zeros(len(self._genes), self._stride).reshape(len(self._genes), -1)
-        self.bounds = np.append(0, np.cumsum(data.design.sizes))
+        self.bounds = np.append(0, np.cumsum(data.design.cell_sizes))
 
     def starts(self, genes: np.ndarray) -> np.ndarray:
         """Return where these genes' scores start. The last is repeated to fill a whole tile."""

@@ -10,7 +10,6 @@ import numpy as np
 from netgsa.design import Design
 
 CHANGES = ("diffuse", "focal", "focal", "marginal", "strength")  # the name of each statistic
-LARGEST_CORRELATION = 1.0 - 1e-6  # genes with the same ranks would have an infinite Fisher z
 
 
 @dataclass

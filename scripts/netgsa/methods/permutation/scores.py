@@ -1,7 +1,7 @@
 """From a study to the normal scores that the permutation test takes."""
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from netgsa.design import Design
 from netgsa.methods.permutation.records import Scores
@@ -9,35 +9,90 @@ from netgsa.networks.moments import standardise
 from netgsa.runtime.streams import stream
 from netgsa.study import FEWEST_IN_POOL, MOST_IN_POOL, Study
 
-_TIE_DIGITS = 9  # values that differ only by rounding are ties
+TIE_DIGITS = 9  # values that differ only by rounding are ties
+ROBUST_ROUNDS, CLIPPED_BEYOND = 20, 3.0  # the second in robust standard deviations
+_MAD_TO_DEVIATION = 1.4826
+
+
+def _mean_ranks(values: np.ndarray) -> np.ndarray:
+    """Rank each column from 1. (SciPy's function takes a second to load, in every check and many jobs.)"""
+    order = np.argsort(values.T, axis=1)
+    is_step = np.diff(np.take_along_axis(values.T, order, axis=1), axis=1) != 0
+    places = np.arange(1.0, len(values) + 1)
+    starts = np.where(np.pad(is_step, ((0, 0), (1, 0)), constant_values=True), places, 0.0)
+    ends = np.where(np.pad(is_step, ((0, 0), (0, 1)), constant_values=True), places, np.inf)
+    first_of_tie = np.maximum.accumulate(starts, axis=1)
+    last_of_tie = np.minimum.accumulate(ends[:, ::-1], axis=1)[:, ::-1]
+    ranks = np.empty(order.shape)
+    np.put_along_axis(ranks, order, (first_of_tie + last_of_tie) / 2, axis=1)
+    return ranks.T
 
 
 def normal_scores(values: np.ndarray) -> np.ndarray:
     """Replace each column by the normal quantiles of its ranks, scaled to variance 1. Ties take their mean rank."""
-    ranks = stats.rankdata(values, axis=0)
-    return standardise(special.ndtri((ranks - 0.375) / (len(values) + 0.25)))
+    return standardise(special.ndtri((_mean_ranks(values) - 0.375) / (len(values) + 0.25)))
 
 
-def residuals(values: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """Return what the covariates leave, with every sample's variance made equal again."""
-    if columns.shape[1] == 1:
-        return values
-    basis = np.linalg.svd(columns, full_matrices=False)[0][:, : np.linalg.matrix_rank(columns)]
-    values = standardise(values)
-    left = (values - basis @ (basis.T @ values)) / np.sqrt(1.0 - np.square(basis).sum(axis=1, keepdims=True))
-    return left.round(_TIE_DIGITS)
+def residuals(values: np.ndarray, covariates: np.ndarray) -> np.ndarray:
+    """Return what a robust fit of the covariates leaves, with every sample's variance made equal again.
+
+    Least squares would spread one wild sample into every other residual, in all genes alike, and so correlate them.
+    """
+    basis = np.linalg.svd(covariates, full_matrices=False)[0][:, : np.linalg.matrix_rank(covariates)]
+    spread = np.sqrt(1.0 - np.square(basis).sum(axis=1))
+    genes = np.ascontiguousarray(values.T)
+    fit = genes @ basis @ basis.T
+    for _ in range(ROBUST_ROUNDS):
+        errors = (genes - fit) / spread
+        sizes = np.sort(np.abs(errors), axis=1)
+        typical = (sizes[:, (len(spread) - 1) // 2] + sizes[:, len(spread) // 2]) / 2
+        # Where most residuals are 0, clipping at their median would leave nothing to fit.
+        typical = np.where(typical > 1e-9 * sizes[:, -1], typical, sizes.mean(axis=1))
+        limit = (CLIPPED_BEYOND * _MAD_TO_DEVIATION * typical)[:, None]
+        fit += (np.clip(errors, -limit, limit) * spread) @ basis @ basis.T
+    return ((genes - fit) / spread).T
 
 
-def _order_by_content(base: np.ndarray, design: Design) -> np.ndarray:
-    """Order the rows by group, then by their scores. A person's samples move together."""
-    keys = base[:, :50].round(_TIE_DIGITS).T[::-1]
-    if not design.pair:
-        return np.lexsort([*keys, design.labels])
-    persons = np.lexsort(keys[:, : design.n_units])
-    return (design.n_units * np.arange(len(design.groups))[:, None] + persons).ravel()
+def cell_scores(values: np.ndarray, design: Design) -> np.ndarray:
+    """Return samples × genes: the normal scores within each cell, of what its covariates leave."""
+    scores = []
+    for cell, covariates in zip(design.split_cells(values), design.cell_covariates):
+        left = residuals(standardise(cell), covariates).round(TIE_DIGITS) if covariates.shape[1] > 1 else cell
+        scores.append(normal_scores(left))
+    return np.concatenate(scores)
 
 
-def _pool(study: Study, seed: int) -> np.ndarray:
+def _without_ties(values: np.ndarray, design: Design, rows: np.ndarray, gene: str, seed: int) -> np.ndarray:
+    """Replace one gene by its normal scores in each cell, with ties broken at random."""
+    chance = np.empty(len(rows))
+    chance[rows] = stream(seed, "floor ties", gene.upper()).random(len(rows))
+    places = np.argsort(np.lexsort((chance, values, design.cells)))
+    ranks = places - (np.cumsum(design.cell_sizes) - design.cell_sizes)[design.cells] + 1
+    return special.ndtri((ranks - 0.375) / (design.cell_sizes[design.cells] + 0.25))
+
+
+def scores_of(study: Study, genes: np.ndarray, seed: int) -> np.ndarray:
+    """Return the base scores of these genes, as samples × genes in the study's order."""
+    design = study.design
+    values = study.levelled_values(genes)
+    if design.cell_covariates[0].shape[1] > 1:
+        # Otherwise a covariate would order the samples on a floor, in every gene alike.
+        rows = design.order_by_content(study.values)
+        for column in np.flatnonzero(np.isin(genes, study.levelling.genes)):
+            values[:, column] = _without_ties(values[:, column], design, rows, study.genes[genes[column]], seed)
+    return cell_scores(values, design)
+
+
+def sample_orders(base: np.ndarray, genes: list[str], seed: int) -> np.ndarray:
+    """Put the samples of each row of genes × samples in ascending order, with ties broken at random."""
+    orders = np.empty(base.shape, np.uint16)
+    for order, scores, gene in zip(orders, base.round(TIE_DIGITS), genes):
+        order[:] = np.lexsort((stream(seed, "ties", gene.upper()).random(len(scores)), scores))
+    return orders
+
+
+def gene_pool(study: Study, seed: int) -> np.ndarray:
+    """Choose the genes that random sets are drawn from. There are none where too few were measured."""
     pool = np.union1d(np.concatenate(study.members), study.top_up)
     if len(pool) > MOST_IN_POOL:
         return np.sort(stream(seed, "pool").choice(pool, MOST_IN_POOL, replace=False))
@@ -45,12 +100,9 @@ def _pool(study: Study, seed: int) -> np.ndarray:
 
 
 def base_scores(study: Study, seed: int) -> Scores:
-    """Score each gene within each group, and put its samples in order, with ties broken at random."""
-    design = study.design
-    base = np.concatenate(list(map(normal_scores, map(residuals, design.split(study.values), design.within_groups))))
-    rows = _order_by_content(base[:, : len(study.genes) - study.n_spare], design)
+    """Score each gene within each cell, and put its samples in order."""
+    base = scores_of(study, np.arange(len(study.genes)), seed)
+    rows = study.design.order_by_content(base[:, : study.n_set_genes].round(TIE_DIGITS), whole_persons=True)
     base = np.ascontiguousarray(base[rows].T)
-    orders = np.empty(base.shape, np.uint16)
-    for order, scores, gene in zip(orders, base.round(_TIE_DIGITS), study.genes):
-        order[:] = np.lexsort((stream(seed, "ties", gene.upper()).random(len(rows)), scores))
-    return Scores(base, orders, design.reordered(rows), rows, study.members, _pool(study, seed))
+    orders = sample_orders(base, study.genes, seed)
+    return Scores(base, orders, study.design.reordered(rows), rows, study.members, gene_pool(study, seed))

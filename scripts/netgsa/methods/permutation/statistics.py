@@ -67,7 +67,7 @@ class Batch:
     def observed(self) -> list[Observed]:
         """Compute each set's statistics, and those of its pairs and genes, under the observed labelling."""
         contrast = self._design.contrast().astype(np.float32)
-        self._ranking.rank(self._design.labels[None])
+        self._ranking.rank(self._design.cells[None])
         found = []
         for network in self._networks:
             out = aligned_zeros(1, kernel.N_ROWS)

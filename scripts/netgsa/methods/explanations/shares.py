@@ -1,0 +1,80 @@
+"""How much of each significant set's change the suspects, the factors and lower expression account for."""
+
+import numpy as np
+
+from netgsa.design import Design
+from netgsa.methods.adjustment import benjamini_hochberg
+from netgsa.methods.explanations.columns import find_suspects
+from netgsa.methods.explanations.excess import Correlations, Removal, cell_bases
+from netgsa.methods.explanations.factors import find_factors
+from netgsa.methods.explanations.records import Explanations
+from netgsa.methods.permutation.records import Outcomes, Scores
+from netgsa.runtime.progress import tracked
+from netgsa.settings import Settings
+from netgsa.study import Study
+
+FEW_LINKS = 0.1  # of the effect's scale: a set with a smaller excess has changed in a few links only
+DIMMED_BY = 1.0  # on the log₂ scale
+_DIGITS = 4  # that single precision gives a share for certain
+
+
+def _factor_removals(scores: np.ndarray, group: int, design: Design) -> list[Removal]:
+    """Prepare a factor's removal from all groups, and from its strongest alone."""
+    everywhere = cell_bases(scores[:, None], design)
+    in_strongest = [basis if home == group else basis[:, :0] for basis, home in zip(everywhere, design.cell_groups)]
+    return [Removal.of(everywhere, design), Removal.of(in_strongest, design)]
+
+
+def dimmed_share(correlations: np.ndarray, square_z: np.ndarray, means: np.ndarray) -> float:
+    """Return the share of Σ z² in pairs that have a gene at least one step lower where they are loosest.
+
+    `correlations` is groups × pairs, and `means` is groups × genes.
+    """
+    loosest, tightest = np.abs(correlations).argmin(axis=0), np.abs(correlations).argmax(axis=0)
+    is_dimmed = np.zeros(len(square_z), bool)
+    for genes in np.nonzero(np.tri(means.shape[1], k=-1, dtype=bool)):
+        is_dimmed |= means[tightest, genes] - means[loosest, genes] >= DIMMED_BY
+    return round(float(square_z[is_dimmed].sum() / max(square_z.sum(), 1e-30)), _DIGITS)
+
+
+def _largest_share(
+    correlations: Correlations, alternatives: list[list[Removal]], before: float, noise: float
+) -> tuple[int, float]:
+    """Find the alternative whose best removal leaves least of the excess, and its share."""
+    after = [min(correlations.excess(removal, noise) for removal in removals) for removals in alternatives]
+    return int(np.argmin(after)), round(float(np.clip(1.0 - min(after) / before, 0.0, 1.0)), _DIGITS)
+
+
+def explain_sets(study: Study, data: Scores, outcomes: Outcomes, settings: Settings) -> Explanations:
+    """Find the study's suspects and factors, and their shares in each significant set."""
+    design, n_sets = data.design, len(study.members)
+    found = Explanations.none(n_sets)
+    suspects = [suspect.coding for suspect in find_suspects(study, settings.seed)]
+    found.suspects = [[coding.heading, coding.kind] for coding in suspects]
+    found.factors = factors = find_factors(study, data, settings.seed)
+    by_suspect = [[Removal.of(cell_bases(coding.columns[data.rows], design), design)] for coding in suspects]
+    by_factor = [
+        _factor_removals(scores[data.rows], group, design) for scores, group in zip(factors.scores, factors.strongest)
+    ]
+    nothing = Removal.nothing(design)
+    means = design.pooling @ [cell.mean(axis=0) for cell in design.split_cells(study.set_values)]
+
+    significant = np.flatnonzero(benjamini_hochberg(outcomes.p[:n_sets]) <= settings.alpha)
+    for position in tracked(significant.tolist()):
+        members = study.members[position]
+        correlations = Correlations(data.base[members], design)
+        square_z = correlations.square_z(nothing)
+        if not study.unthinned.members:  # thinned counts have one level in all groups
+            by_group = design.pooled_correlations(correlations.by_cell(nothing))
+            found.dimmed_share[position] = dimmed_share(by_group, square_z, means[:, members])
+        noise = outcomes.noise[position] / len(nothing.contrast) if design.pair else 1.0
+        before = (float(square_z.mean(dtype=float)) - noise) * nothing.scale
+        if before < FEW_LINKS * nothing.scale:
+            continue
+        if by_suspect:
+            largest = _largest_share(correlations, by_suspect, before, noise)
+            found.suspect[position], found.suspect_share[position] = largest
+        if by_factor:
+            largest = _largest_share(correlations, by_factor, before, noise)
+            found.factor[position], found.factor_share[position] = largest
+    return found

@@ -1,0 +1,81 @@
+"""Thinning each gene, levelling floors, and codes for gaps."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from netgsa.errors import InputError
+from netgsa.results.analysis import run_stages
+from netgsa.settings import Settings
+from tests.support.data import noted, reasons, warned
+
+
+@pytest.fixture
+def counts(large):
+    """GENE1 is eight times lower in the cases, and GENE2 is off there."""
+    rates = np.full(large.values.shape, 400.0)
+    rates[1:3, large.samples.group == "case"] = [[50], [0]]
+    large.values[:] = np.random.default_rng(0).poisson(rates)
+    return large
+
+
+def test_each_gene_is_thinned_for_the_wiring_but_not_for_the_means(counts):
+    study = counts.read()
+    gene = study.genes.index("GENE1")
+    cases, controls = study.design.split(study.values[:, gene])
+    assert cases.mean() == pytest.approx(controls.mean(), abs=0.15)
+    assert cases.std() == pytest.approx(controls.std(), rel=0.35)
+    cases, controls = study.design.split(study.mean_values[:, gene])
+    assert controls.mean() - cases.mean() == pytest.approx(3, abs=0.15) and noted(study, "1 of the sets' 23 genes")
+
+
+def test_a_gene_that_is_off_in_one_group_stays_in_the_test_of_means(counts):
+    counts.sets = {"OFF": [f"GENE{number}" for number in (2, 3, 4, 5, 6, 7)]}
+    study, settings = counts.read(), Settings(splits=0, permutations=199)
+    assert "GENE2" not in study.genes and reasons(study)["GENE2"].startswith("off or nearly off")
+    assert run_stages(study, settings).table.means_p[0] <= 0.01
+    assert run_stages(counts.read(Settings(thinning=False)), settings).table.means_p[0] > 0.01
+
+
+def test_no_random_draw_enters_the_fingerprint_of_counts(counts):
+    every = [Settings(), Settings(seed=1), Settings(thinning=False)]
+    assert len({counts.read(settings).fingerprint() for settings in every}) == 1
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_every_group_gets_the_largest_share_on_a_floor_or_ceiling(large, sign):
+    lowest = large.values.loc["GENE1", large.samples.group == "case"].nsmallest(9).index
+    large.values.loc["GENE1", lowest] = -2
+    large.values *= sign
+    study = large.read()
+    levelled = study.levelled_values(np.arange(24))
+    assert [np.sum(group == -2 * sign) for group in study.design.split(levelled)] == [9, 9]
+    assert np.count_nonzero(levelled != study.values) == 9 and noted(study, "in 1 of the sets' 24 genes")
+    controls = sign * study.design.split(study.values[:, 1])[1]
+    assert_allclose(np.sort(sign * study.design.split(levelled[:, 1])[1])[9:], np.sort(controls)[9:])
+
+
+@pytest.mark.parametrize("code", [-11, "<LOD"])
+def test_a_code_for_gaps(large, code):
+    gaps = np.random.default_rng(0).random(large.values.shape) < 0.04
+    whole = large.values
+    large.values = whole.mask(gaps)
+    expected = large.read()
+    large.values = whole.astype(object).mask(gaps, code)
+    assert large.read(missing=[str(code)]).fingerprint() == expected.fingerprint() and not warned(expected, "--missing")
+    if code == -11:
+        assert warned(large.read(), "add --missing -11") and warned(large.read(missing=["-9"]), "no value is exactly")
+    else:
+        with pytest.raises(InputError, match="--missing '<LOD'"):
+            large.read()
+
+
+def test_gaps_under_a_detection_limit(large):
+    is_low = (large.values < 5) & (large.samples.group == "case")
+    large.values = large.values.mask(is_low & (large.values.index < "GENE17")[:, None])
+    assert "over 20%" in reasons(large.read())["GENE0"]
+    study = large.read(gaps="floor")
+    cases, controls = study.design.split(study.levelled_values(np.array([0]))[:, 0])
+    assert (
+        not len(study.gaps) and np.sum(cases == cases.min()) == np.sum(controls == cases.min()) >= is_low.iloc[0].sum()
+    )

@@ -1,0 +1,108 @@
+"""The shares against plain NumPy, and on planted causes."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from netgsa.design import Design
+from netgsa.methods.explanations.columns import codings, find_suspects
+from netgsa.methods.explanations.excess import Correlations, Removal, cell_bases
+from netgsa.methods.explanations.factors import find_factors
+from netgsa.methods.explanations.shares import dimmed_share
+from netgsa.methods.permutation.scores import base_scores
+from netgsa.results.analysis import run_stages
+from netgsa.settings import Settings
+from tests.support.designs import DESIGNS, changed_study
+from validation.nulls import study_of
+
+
+def with_batch(design, n_genes=400):
+    """Half of the first group is another batch, which raises the first 20 genes most."""
+    generator = np.random.default_rng(0)
+    batch = (design.labels == 0) & (np.arange(len(design.labels)) % 2 == 0)
+    shifts = np.where(np.arange(n_genes) < 20, 9.0, generator.uniform(-2, 2, n_genes))
+    values = generator.standard_normal((len(batch), n_genes)) + np.outer(batch, shifts)
+    traits = {
+        "kit": ["new" if is_new else "old" for is_new in batch],
+        "age": list(map(str, generator.random(len(batch)))),
+    }
+    return replace(study_of(values, design, np.split(np.arange(n_genes), n_genes // 20)), traits=traits)
+
+
+def test_the_excess_after_a_removal_against_least_squares():
+    design, columns = DESIGNS["unequal groups"], np.random.default_rng(1).random((147, 2))
+    base = base_scores(changed_study(design, 9), 0).base
+    fishers = []
+    for rows, regressors in zip(design.split(base.T), design.split(np.column_stack([np.ones(147), columns]))):
+        left = rows - regressors @ np.linalg.lstsq(regressors, rows)[0]
+        fishers.append(np.arctanh(np.corrcoef(left.T)[np.triu_indices(9, 1)]))
+    expected = np.mean((fishers[0] - fishers[1]) ** 2) - 1 / (17 - 5) - 1 / (130 - 5)
+    removal = Removal.of(cell_bases(columns, design), design)
+    assert Correlations(base, design).excess(removal) == pytest.approx(expected, rel=1e-4)
+
+
+def test_how_columns_are_coded():
+    traits = {
+        "words": ["a", "b", ""] * 10,
+        "whole": ["1", "2", "3"] * 10,
+        "fractions": ["0.5", "1.5", "2.5"] * 10,
+        "name": [f"s{number}" for number in range(30)],
+        "constant": ["a"] * 30,
+        "used": ["1", "2", "3"] * 10,
+    }
+    study = study_of(np.zeros((30, 5)), replace(Design.of_sizes(15, 15), covariates=["used"]))
+    found = [coding[:2] for coding in codings(replace(study, traits=traits, numeric_covariates=["used"]))]
+    numbered = "numbered categories"
+    assert found == [
+        ("fractions", "ranks"),
+        ("used", numbered),
+        ("whole", "ranks"),
+        ("whole", numbered),
+        ("words", "categories"),
+    ]
+
+
+def test_the_factor_is_the_leading_eigenvector_of_the_difference():
+    study = with_batch(Design.of_sizes(50, 60))
+    data = base_scores(study, 0)
+    factors = find_factors(study, data, 0)
+    x, y = map(np.corrcoef, np.split(data.base, [50], axis=1))
+    values, vectors = np.linalg.eigh(x - y)
+    expected = vectors[:, np.abs(values).argmax()] @ data.base
+    assert_allclose(np.abs(factors.scores[0][data.rows]), np.abs(expected), atol=1e-6)
+    assert factors.strongest == [0] and factors.followed_by == ["kit"]
+    assert len(factors.markers[0]) == 8 and set(factors.markers[0]) <= set(study.genes[:20])
+
+
+@pytest.mark.parametrize("name", ["unequal groups", "trend", "pairs", "strata", "covariates"])
+def test_a_batch_is_named_in_each_design(name):
+    study = with_batch(DESIGNS[name])
+    first = run_stages(study, Settings(splits=0, permutations=499)).table.loc[0]
+    assert first.explained_by == "kit" and first.explained_share >= 0.5
+    assert first.factor == 1 and first.factor_share >= 0.5
+    assert [suspect.coding.heading for suspect in find_suspects(study, 0, 0.25)] == ["kit"]
+
+
+def test_nothing_is_explained_where_nothing_differs():
+    study = with_batch(Design.of_sizes(40, 40))
+    results = run_stages(replace(study, values=np.random.default_rng(2).standard_normal((80, 400))), Settings(splits=0))
+    assert results.factor_table.empty and results.table.filter(regex="explained|factor|dimmed").isna().all(axis=None)
+
+
+def test_a_pair_is_dimmed_only_where_it_is_looser():
+    correlations = np.array([[0.1, 0.9, 0.0], [0.8, 0.2, -0.5]])  # the pairs (1, 0), (2, 0) and (2, 1)
+    means = np.array([[5.0, 7, 7], [6.5, 7, 7.5]])
+    assert dimmed_share(correlations, np.array([6.0, 3, 1]), means) == 0.6
+
+
+def test_real_studies(shared, command):
+    data = shared / "data"
+    sets = ["--gene-sets", data / "gene_sets/h.all.v7.0.symbols.gmt"]
+    files = ["--expression", data / "csf/expression.tsv.gz", "--samples", data / "csf/samples.tsv", *sets]
+    design = ["--column", "primary biochemical AD classification", "--groups", "biochemical AD", "biochemical control"]
+    assert "--strata 'collection site'" in command("check", *files, *design)
+    assert "The column 'collection site' accounts" not in command(
+        "check", *files, *design, "--strata", "collection site"
+    )
