@@ -7,10 +7,10 @@ import pytest
 
 from netgsa.design import Design
 from netgsa.runtime.streams import stream
-from validation import artefacts, levels, power, short_cuts, standing
+from validation import artefacts, confounding, explanations, levels, power, short_cuts, standing
 from validation.__main__ import missed, pooled
 from validation.catalogue import SECTIONS, Experiment
-from validation.nulls import _scanb, collection, groups, numeric_trend, pairs, tight_module
+from validation.nulls import collection, gene_names, groups, numeric_trend, pairs, tight_module
 
 OTHER_DESIGNS = {"three groups": groups(12, 28, 100), "numeric trend": numeric_trend(120), "pairs": pairs(30, 0.8)}
 
@@ -76,9 +76,7 @@ def test_background(shared):
 
 
 def test_the_bic_path_is_not_left_while_it_rises(shared):
-    e2f = next(
-        own for own in collection("Hallmark") if {"E2F8", "MCM2", "RPA1", "POLD1"} <= set(_scanb()[0].columns[own])
-    )
+    e2f = next(own for own in collection("Hallmark") if {"E2F8", "MCM2", "RPA1", "POLD1"} <= set(gene_names()[own]))
     assert means(short_cuts.bic_path, 2, lambda generator: e2f, 50)["same penalty"] == 1
 
 
@@ -88,3 +86,29 @@ def test_a_figure_past_its_limit_is_missed():
     assert len({(name, own.title) for name, section in SECTIONS.items() for own in section}) == sum(
         map(len, SECTIONS.values())
     )
+
+
+def test_a_wild_sample_with_a_covariate(shared):
+    assert means(confounding.wild_sample, 30, tight_module, groups(20, 100))["sets"] <= 0.12
+
+
+@pytest.mark.parametrize(
+    ("experiment", "arguments", "unmended"),
+    [
+        (confounding.dimmed_counts, (groups(60, 60), True), "without thinning"),
+        (confounding.floors, (groups(60, 60), True, True), "without levelling"),
+    ],
+)
+def test_levelling_mends_a_change_in_means(shared, experiment, arguments, unmended):
+    found = means(experiment, 30, tight_module, *arguments)
+    assert found["sets"] <= 0.12 and found[unmended] >= 0.2
+
+
+def test_cohorts_in_opposite_shares(shared):
+    assert means(confounding.cohorts, 30, tight_module, groups(60, 20), groups(20, 60))["sets"] <= 0.12
+
+
+def test_explanations_name_what_was_planted_and_nothing_else(shared):
+    assert means(explanations.planted_batch, 1, groups(60, 60))["column, real sets"] >= 0.8
+    assert means(explanations.truly_rewired, 3, tight_module, True)["all three shares under a half"] >= 0.8
+    assert means(explanations.random_groups, 20, "cptac_breast", (60, 60))["studies with a warning"] <= 0.15

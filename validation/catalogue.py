@@ -1,6 +1,6 @@
 """Every experiment, with its number of runs and its limits."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -8,8 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from netgsa.design import Design
-from validation import artefacts, levels, power, short_cuts, standing
-from validation.nulls import Figures, Generator, groups, numeric_trend, ordered_groups, pairs, real_set, tight_module
+from validation import artefacts, confounding, explanations, levels, power, short_cuts, standing
+from validation.nulls import (
+    Figures,
+    Generator,
+    Genes,
+    groups,
+    numeric_trend,
+    ordered_groups,
+    pairs,
+    real_set,
+    tight_module,
+)
 
 Limits = dict[str, tuple[float, float]]
 
@@ -28,7 +38,7 @@ def _of(title: str, function: Callable[..., Figures], runs: int, limits: Limits,
 
 
 TESTS = 2000
-_SETS = {"BioCarta": real_set, "tight": tight_module}
+_SETS: dict[str, Genes] = {"BioCarta": real_set, "tight": tight_module}
 _FAMILIES: Limits = dict.fromkeys(["direct links", "correlations", "genes"], (0, 0.07))
 _NOMINAL: Limits = {"sets": (0.02, 0.07)}
 _TWO_GROUPS = {f"{x} and {y}": groups(x, y) for x, y in ((90, 90), (15, 15), (10, 200), (30, 270))}
@@ -47,6 +57,48 @@ _REACH_DESIGNS = {
     "20, 40 and 60, 20 genes": (Design.of_sizes(20, 40, 60), 20),
     "trend over 3 × 40, 20 genes": (replace(Design.of_sizes(40, 40, 40), steps=np.arange(3.0)), 20),
 }
+
+_CONFOUNDED_DESIGNS = {
+    "60 and 60": groups(60, 60),
+    "20 and 100": groups(20, 100),
+    "30 pairs": pairs(30, 0.8),
+    "20, 40 and 60": groups(20, 40, 60),
+    "trend over 3 × 40": ordered_groups(40, 40, 40),
+}
+_COHORTS = {
+    "60 + 20 and 20 + 60": (groups(60, 20), groups(20, 60)),
+    "12 + 40 and 120 + 40": (groups(12, 120), groups(40, 40)),
+    "30 + 20 pairs": (pairs(30, 0.8), pairs(20, 0.8)),
+    "three groups": (groups(60, 30, 15), groups(15, 30, 60)),
+    "trend": (ordered_groups(60, 30, 15), ordered_groups(15, 30, 60)),
+}
+_AT_MOST_NOMINAL: Limits = {"sets": (0, 0.07)}
+_RUNS = TESTS // confounding.SETS
+
+
+def _confounded(kind: str, genes: Genes) -> Iterator[Experiment]:
+    """List the nulls of one kind of set. The first design of a fault also shows it without its remedy."""
+
+    def null(title: str, function: Callable[..., Figures], runs: int = _RUNS, **arguments: object) -> Experiment:
+        return _of(f"{title}, {kind}", function, runs, _AT_MOST_NOMINAL, genes=genes, **arguments)
+
+    even = groups(60, 60)
+    for design, samples in _CONFOUNDED_DESIGNS.items():
+        yield null(f"A wild sample and age, {design}", confounding.wild_sample, samples=samples)
+    yield null("A wild sample in a batch of 3, 60 and 60", confounding.wild_sample, samples=even, small_batch=True)
+    for number, (design, samples) in enumerate(_CONFOUNDED_DESIGNS.items()):
+        runs = _RUNS + _RUNS // 5  # a set can lose too many genes to be tested
+        yield null(
+            f"Counts 8 times lower, {design}", confounding.dimmed_counts, runs, samples=samples, compare=not number
+        )
+    for number, (design, samples) in enumerate(_CONFOUNDED_DESIGNS.items()):
+        yield null(f"30% and 5% on a floor, {design}", confounding.floors, samples=samples, compare=not number)
+    yield null("The same with age and batch, 60 and 60", confounding.floors, samples=even, covariates=True)
+    for number, (design, (first, second)) in enumerate(_COHORTS.items()):
+        yield null(
+            f"Two cohorts as strata, {design}", confounding.cohorts, first=first, second=second, compare=not number
+        )
+
 
 SECTIONS: dict[str, list[Experiment]] = {
     "designs": [
@@ -95,13 +147,57 @@ SECTIONS: dict[str, list[Experiment]] = {
         _of("Pseudobulk, 80 cells a donor", artefacts.cells, 200, _NOMINAL, cells_in_first=80),
         _of("Pseudobulk, 20 against 80 cells a donor", artefacts.cells, 200, _NOMINAL, cells_in_first=20),
     ],
-    "limits": [
+    "confounding": [experiment for kind, genes in _SETS.items() for experiment in _confounded(kind, genes)],
+    "levelling": [
         *(
-            _of(f"Outliers in a small group only, {kind}", levels.outliers_in_a_small_group, TESTS, {}, genes=genes)
+            _of(f"Counts {fold} times lower, {kind}", confounding.cost_of_thinning, _RUNS, {}, genes=genes, fold=fold)
+            for fold in (1, 4)
             for kind, genes in _SETS.items()
         ),
         *(
-            _of(f"30% and 5% on a detection floor, {kind}", levels.detection_floor, TESTS, {}, genes=genes)
+            _of(f"30% and 5% on a floor, {kind}", confounding.cost_of_floors, _RUNS, {}, genes=genes)
+            for kind, genes in _SETS.items()
+        ),
+    ],
+    "explanations": [
+        *(
+            _of(
+                f"A planted batch, {design}",
+                explanations.planted_batch,
+                24,
+                dict.fromkeys(
+                    (f"{by}, {kind} sets" for by in ("column", "factor") for kind in ("real", "tight")), (0.9, 1)
+                ),
+                samples=samples,
+            )
+            for design, samples in _CONFOUNDED_DESIGNS.items()
+        ),
+        *(
+            _of(
+                f"Truly rewired, {kind}",
+                explanations.truly_rewired,
+                220,
+                {"all three shares under a half": (0.9, 1)},
+                genes=genes,
+                tight=kind == "tight",
+            )
+            for kind, genes in {"BioCarta": partial(real_set, most=20), "tight": tight_module}.items()
+        ),
+        *(
+            _of(
+                f"Random groups of {x} and {y}, {name}",
+                explanations.random_groups,
+                TESTS,
+                {"studies with a warning": (0, 0.05)},
+                name=name,
+                sizes=(x, y),
+            )
+            for name, x, y in (("cptac_breast", 60, 60), ("scanb", 30, 200))
+        ),
+    ],
+    "limits": [
+        *(
+            _of(f"Outliers in a small group only, {kind}", levels.outliers_in_a_small_group, TESTS, {}, genes=genes)
             for kind, genes in _SETS.items()
         ),
         *(

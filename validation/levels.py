@@ -96,15 +96,6 @@ def outliers_in_a_small_group(generator: Generator, genes: Genes) -> Figures:
     return {"sets": rejects(generator, values, design)}
 
 
-def detection_floor(generator: Generator, genes: Genes) -> Figures:
-    """Put 30% of one group on a floor, and 5% of the other."""
-    values, design = groups(60, 60)(generator, tumours()[:, genes(generator)])
-    floored = [
-        np.maximum(group, np.quantile(group, share, axis=0)) for group, share in zip(design.split(values), (0.3, 0.05))
-    ]
-    return {"sets": rejects(generator, np.concatenate(floored), design)}
-
-
 def means(generator: Generator, samples: Samples, rewired: int | None = None) -> Figures:
     """Test the means, with or without a change in one group's wiring."""
     values, design = samples(generator, tumours()[:, real_set(generator)])

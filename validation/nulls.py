@@ -39,25 +39,31 @@ def shared_folder() -> Path:
 
 
 @cache
-def _scanb() -> tuple[pd.DataFrame, pd.Series]:
+def cohort(name: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Read a public study as samples × genes, and its sample table in the same order."""
     values, samples = (
-        pd.read_csv(shared_folder() / "data/scanb" / name, sep="\t", index_col=0)
-        for name in ("expression.tsv.gz", "samples.tsv")
+        pd.read_csv(shared_folder() / "data" / name / file, sep="\t", index_col=0)
+        for file in ("expression.tsv.gz", "samples.tsv")
     )
-    return values.T, samples.er[values.columns]
+    return values.T, samples.loc[values.columns]
+
+
+def gene_names() -> pd.Index:
+    """Return SCAN-B's genes, among which all sets here are positions."""
+    return cohort("scanb")[0].columns
 
 
 @cache
 def tumours(status: str = "positive") -> np.ndarray:
     """Return SCAN-B's tumours × genes, for one ER status."""
-    values, er = _scanb()
-    return values[er == status].to_numpy()
+    values, samples = cohort("scanb")
+    return values[samples.er == status].to_numpy()
 
 
 @cache
 def collection(name: str, fewest: int = 5, most: int = 200) -> list[np.ndarray]:
     """Return the sets of a named collection, as positions among SCAN-B's genes."""
-    genes = _scanb()[0].columns
+    genes = gene_names()
     sets = read_gene_sets([str(shared_folder() / "data/gene_sets" / COLLECTIONS[name])], Journal()).read(
         genes.__contains__
     )
