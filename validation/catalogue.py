@@ -87,7 +87,7 @@ def _confounded(kind: str, genes: Genes) -> Iterator[Experiment]:
         yield null(f"A wild sample and age, {design}", confounding.wild_sample, samples=samples)
     yield null("A wild sample in a batch of 3, 60 and 60", confounding.wild_sample, samples=even, small_batch=True)
     for number, (design, samples) in enumerate(_CONFOUNDED_DESIGNS.items()):
-        runs = _RUNS + _RUNS // 5  # a set can lose too many genes to be tested
+        runs = _RUNS + _RUNS // 3  # a set can lose too many genes to be tested
         yield null(
             f"Counts 8 times lower, {design}", confounding.dimmed_counts, runs, samples=samples, compare=not number
         )
@@ -202,6 +202,18 @@ SECTIONS: dict[str, list[Experiment]] = {
         ),
         *(
             _of(f"22 pairs that share 95%, {kind}", levels.real_null, TESTS, {}, genes=genes, samples=pairs(22, 0.95))
+            for kind, genes in _SETS.items()
+        ),
+        *(
+            _of(
+                f"A sample moved by 3 spreads, and age, 20 and 100, {kind}",
+                confounding.wild_sample,
+                _RUNS,
+                {},
+                genes=genes,
+                samples=groups(20, 100),
+                spreads=3,
+            )
             for kind, genes in _SETS.items()
         ),
         _of("The lowest 7% missing in one group, tight", artefacts.gaps, 400, {}, lowest=True),

@@ -10,6 +10,7 @@ import pandas as pd
 from netgsa.api.analyse import make_study
 from netgsa.cleaning.request import Request
 from netgsa.design import Design
+from netgsa.errors import InputError
 from netgsa.study import Levelling, Study
 from validation.nulls import (
     LEVEL,
@@ -65,11 +66,13 @@ def _first_to_last(design: Design) -> np.ndarray:
     return np.linspace(1.0, 0.0, len(design.groups))[design.labels]
 
 
-def wild_sample(generator: Generator, genes: Genes, samples: Samples, small_batch: bool = False) -> Figures:
-    """Move one sample by 30 times each gene's spread, and allow for age, or for a batch of three that holds it."""
+def wild_sample(
+    generator: Generator, genes: Genes, samples: Samples, small_batch: bool = False, spreads: float = 30
+) -> Figures:
+    """Move one sample by so many of each gene's spreads, and allow for age, or for a batch of three that holds it."""
     union, sets = _sets(generator, genes)
     values, design = samples(generator, tumours()[:, union])
-    values[0] += 30 * values.std(axis=0) * generator.standard_normal(len(union))
+    values[0] += spreads * values.std(axis=0) * generator.standard_normal(len(union))
     rows = np.arange(len(values))
     batches = np.where(rows < 3, "small", np.where(rows % 2, "odd", "even"))
     traits = {"covariate": batches if small_batch else generator.normal(60, 10, len(values))}
@@ -102,13 +105,23 @@ def _unlink_half(generator: Generator, values: np.ndarray, design: Design, n_gen
     values[block] = generator.permutation(values[block])
 
 
+def _rejected_counts(
+    generator: Generator, counts: np.ndarray, design: Design, sets: list[np.ndarray], thinning: bool
+) -> np.ndarray:
+    try:
+        return _rejected(generator, cleaned(generator, counts, design, sets, thinning=thinning, transform="counts"))
+    except InputError as error:
+        if "no gene set has" not in str(error):
+            raise
+        return np.empty(0)  # all these sets have too few reads to be tested
+
+
 def dimmed_counts(generator: Generator, genes: Genes, samples: Samples, compare: bool = False) -> Figures:
     """Turn the sets' genes down eightfold in the first group."""
     counts, design, sets = _turned_down(generator, genes, samples, fold=8)
-    figures: Figures = {"sets": _rejected(generator, cleaned(generator, counts, design, sets, transform="counts"))}
+    figures: Figures = {"sets": _rejected_counts(generator, counts, design, sets, thinning=True)}
     if compare:
-        unthinned = cleaned(generator, counts, design, sets, thinning=False, transform="counts")
-        figures["without thinning"] = _rejected(generator, unthinned)
+        figures["without thinning"] = _rejected_counts(generator, counts, design, sets, thinning=False)
     return figures
 
 
@@ -116,7 +129,7 @@ def cost_of_thinning(generator: Generator, genes: Genes, fold: float) -> Figures
     """Split each set in two in one group of 40, whose genes are `fold` times lower."""
     counts, design, sets = _turned_down(generator, genes, groups(40, 40), fold, rewired=True)
     return {
-        name: _rejected(generator, cleaned(generator, counts, design, sets, thinning=thinning, transform="counts"))
+        name: _rejected_counts(generator, counts, design, sets, thinning)
         for name, thinning in (("found with thinning", True), ("without", False))
     }
 

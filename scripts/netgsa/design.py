@@ -36,6 +36,7 @@ class Design:
     strata: str = ""  # the column that names the cohorts, sites or platforms
     stratum_names: list[str] = field(default_factory=list)
     stratum_labels: np.ndarray = field(default_factory=_no_numbers)  # each sample's, where there are strata
+    set_aside: np.ndarray = field(default_factory=_no_numbers)  # the wild samples, which the permutation test ignores
 
     @classmethod
     def of_sizes(cls, *sizes: int) -> "Design":
@@ -125,7 +126,15 @@ class Design:
 
     def reordered(self, rows: np.ndarray) -> "Design":
         """Put the samples in this order, which may move them only within their cell, and all of a person's alike."""
-        return replace(self, adjustment=self.adjustment[rows], dose=self.dose[rows] if len(self.dose) else self.dose)
+        dose = self.dose[rows] if len(self.dose) else self.dose
+        return replace(
+            self, adjustment=self.adjustment[rows], dose=dose, set_aside=np.flatnonzero(self.is_set_aside[rows])
+        )
+
+    @property
+    def is_set_aside(self) -> np.ndarray:
+        """Say of each sample whether the permutation test ignores it."""
+        return np.isin(np.arange(len(self.labels)), self.set_aside)
 
     @cached_property
     def cell_covariates(self) -> list[np.ndarray]:
@@ -135,8 +144,11 @@ class Design:
 
     @cached_property
     def lost_freedom(self) -> np.ndarray:
-        """Count the degrees of freedom that the covariates cost each cell."""
-        return np.array([np.linalg.matrix_rank(columns) - 1 if len(columns) else 0 for columns in self.cell_covariates])
+        """Count the degrees of freedom that the covariates, and the samples set aside, cost each cell."""
+        lost = []
+        for columns, is_aside in zip(self.cell_covariates, self.split_cells(self.is_set_aside)):
+            lost.append(np.linalg.matrix_rank(columns[~is_aside]) - 1 + is_aside.sum() if len(columns) else 0)
+        return np.array(lost)
 
     @property
     def usable_sizes(self) -> np.ndarray:

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from netgsa.errors import InputError
+from netgsa.methods.permutation.scores import base_scores
 from netgsa.results.analysis import run_stages
 from netgsa.settings import Settings
 from tests.support.data import noted, reasons, warned
@@ -79,3 +80,12 @@ def test_gaps_under_a_detection_limit(large):
     assert (
         not len(study.gaps) and np.sum(cases == cases.min()) == np.sum(controls == cases.min()) >= is_low.iloc[0].sum()
     )
+
+
+def test_a_wild_sample_adds_nothing_to_the_permutation_test(large):
+    without = base_scores(large.read(exclude=["S0"]), 0)
+    large.values["S0"] += 100
+    study = large.read()
+    scores = base_scores(study, 0)
+    assert len(study.samples) == 60 and warned(study, "ignores 'S0'") and list(study.design.weights()) == [26, 27]
+    assert_allclose(np.corrcoef(scores.base[:, :30]), np.corrcoef(without.base[:, :29]), atol=1e-12)

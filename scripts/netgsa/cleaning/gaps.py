@@ -61,13 +61,14 @@ def filled(values: np.ndarray, design: Design, seed: int) -> np.ndarray:
     if not missing.any():
         return values
     rows = design.order_by_content(values)
-    cells = design.split_cells(values[rows])
+    trusted = np.where(design.is_set_aside[:, None], np.nan, values)[rows]  # a wild sample must not steer the others
+    cells = design.split_cells(trusted)
     means = np.array([np.nanmean(cell, axis=0) for cell in cells])[design.cells]
     spreads = np.array([np.nanstd(cell, axis=0, ddof=1) for cell in cells])[design.cells]
     spreads[spreads == 0] = 1.0  # a gene that is off in one group stays in the test of means
-    genes = np.ascontiguousarray(np.nan_to_num((values[rows] - means) / spreads).T)
-    gaps = missing[rows].T.copy()
-    gappy = np.flatnonzero(gaps.any(axis=1))
+    genes = np.ascontiguousarray(np.nan_to_num((trusted - means) / spreads).T)
+    gaps = np.isnan(trusted).T.copy()
+    gappy = np.flatnonzero(missing.any(axis=0))
     generator = stream(seed, "gaps")
     predictors = _predictors(genes, gappy)
     for _ in range(PASSES):

@@ -67,7 +67,7 @@ def _ends_to_level(observed: np.ndarray, design: Design) -> dict[int, list[tuple
 def level_floors(study: Study, seed: int) -> None:
     """Give the study, for each gene with a floor or a ceiling, values with the same share of each group on it."""
     observed = study.values.copy()
-    observed.flat[study.gaps] = np.nan
+    observed.flat[study.gaps] = observed[study.design.is_set_aside] = np.nan
     ends = _ends_to_level(observed, study.design)
     genes = np.array(sorted(ends), int)
     levelled = np.ascontiguousarray(study.values[:, genes].T)

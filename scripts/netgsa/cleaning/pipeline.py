@@ -64,7 +64,7 @@ def clean(
     thinned = thin_each_gene(genes, samples.design, settings)
     usable = filter_genes(thinned, genes, sets.genes, samples.design, journal)
     members = sets_to_test(sets, usable, samples, settings, journal)
-    check_samples(usable.values, samples, journal)
+    samples = check_samples(usable.values, samples, journal)
 
     # One matrix, without gaps and with equal noise in all groups
     study = assemble(usable, samples, sets, members, transform, journal)

@@ -10,7 +10,8 @@ from netgsa.runtime.streams import stream
 from netgsa.study import FEWEST_IN_POOL, MOST_IN_POOL, Study
 
 TIE_DIGITS = 9  # values that differ only by rounding are ties
-ROBUST_ROUNDS, CLIPPED_BEYOND = 20, 3.0  # the second in robust standard deviations
+CLIPPING_ROUNDS, REJECTING_ROUNDS = 20, 10
+CLIPPED_BEYOND = 3.0  # robust standard deviations; at twice that, a residual loses all its pull
 _MAD_TO_DEVIATION = 1.4826
 
 
@@ -39,27 +40,35 @@ def residuals(values: np.ndarray, covariates: np.ndarray) -> np.ndarray:
     Least squares would spread one wild sample into every other residual, in all genes alike, and so correlate them.
     """
     basis = np.linalg.svd(covariates, full_matrices=False)[0][:, : np.linalg.matrix_rank(covariates)]
-    spread = np.sqrt(1.0 - np.square(basis).sum(axis=1))
+    spread = np.sqrt(np.maximum(1.0 - np.square(basis).sum(axis=1), 1e-8))
     genes = np.ascontiguousarray(values.T)
     fit = genes @ basis @ basis.T
-    for _ in range(ROBUST_ROUNDS):
+    for done in range(CLIPPING_ROUNDS + REJECTING_ROUNDS):
         errors = (genes - fit) / spread
         sizes = np.sort(np.abs(errors), axis=1)
         typical = (sizes[:, (len(spread) - 1) // 2] + sizes[:, len(spread) // 2]) / 2
         # Where most residuals are 0, clipping at their median would leave nothing to fit.
         typical = np.where(typical > 1e-9 * sizes[:, -1], typical, sizes.mean(axis=1))
         limit = (CLIPPED_BEYOND * _MAD_TO_DEVIATION * typical)[:, None]
+        if done >= CLIPPING_ROUNDS:  # a clipped value still drags a small batch along
+            limit = np.clip(2 * limit - np.abs(errors), 0.0, limit)
         fit += (np.clip(errors, -limit, limit) * spread) @ basis @ basis.T
     return ((genes - fit) / spread).T
 
 
 def cell_scores(values: np.ndarray, design: Design) -> np.ndarray:
-    """Return samples × genes: the normal scores within each cell, of what its covariates leave."""
-    scores = []
-    for cell, covariates in zip(design.split_cells(values), design.cell_covariates):
-        left = residuals(standardise(cell), covariates).round(TIE_DIGITS) if covariates.shape[1] > 1 else cell
-        scores.append(normal_scores(left))
-    return np.concatenate(scores)
+    """Return samples × genes: the normal scores within each cell, of what its covariates leave.
+
+    A sample that is set aside scores 0 in every gene, and so adds nothing to any correlation.
+    """
+    scores = np.zeros(values.shape)
+    for rows, covariates in zip(design.split_cells(np.arange(len(values))), design.cell_covariates):
+        is_used = ~design.is_set_aside[rows]
+        left = values[rows[is_used]]
+        if covariates.shape[1] > 1:
+            left = residuals(standardise(left), covariates[is_used]).round(TIE_DIGITS)
+        scores[rows[is_used]] = normal_scores(left) * np.sqrt((len(rows) - 1) / (len(left) - 1))
+    return scores
 
 
 def _without_ties(values: np.ndarray, design: Design, rows: np.ndarray, gene: str, seed: int) -> np.ndarray:
