@@ -33,6 +33,7 @@ rule tables:
         shares="results/{study}/gene_shares.tsv",
         factors="results/{study}/factors.tsv",
         factor_scores="results/{study}/factor_scores.tsv",
+        archive="results/{study}/analysis.h5",
         graph="results/{study}/networks.graphml",
         workbook="results/{study}/results.xlsx",
         summary="work/{study}/summary.json",

@@ -11,17 +11,19 @@ if TYPE_CHECKING:
     from netgsa.api.analyse import analyse
     from netgsa.api.compare import compare
     from netgsa.api.example import example_study
+    from netgsa.api.load import load
     from netgsa.api.result import Result
     from netgsa.methods.diffnet.split import diffnet
 
 __version__ = VERSION
-__all__ = ["InputError", "Result", "StudyWarning", "analyse", "compare", "diffnet", "errors", "example_study"]
+__all__ = ["InputError", "Result", "StudyWarning", "analyse", "compare", "diffnet", "errors", "example_study", "load"]
 
 _HOMES = {
     "analyse": "api.analyse",
     "compare": "api.compare",
     "diffnet": "methods.diffnet.split",
     "example_study": "api.example",
+    "load": "api.load",
     "Result": "api.result",
 }
 

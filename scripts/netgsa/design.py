@@ -5,8 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from netgsa.runtime.wording import listed
-
 SMALLEST_GROUP = 10  # samples, or persons; with strata, in each cell
 LARGEST_CORRELATION = 1.0 - 1e-6  # genes with the same ranks would have an infinite Fisher z
 _ORDERING_GENES = 50  # enough to tell any two samples apart
@@ -245,17 +243,3 @@ class Design:
             samples = np.isin(self.cells, compared)
             cells[:, samples] = generator.permuted(cells[:, samples], axis=1)
         return cells
-
-    def describe(self) -> str:
-        """Put the comparison in words that can follow 'wired differently'."""
-        groups = listed(self.groups, len(self.groups))
-        if len(self.dose):
-            words = f"along {self.column}"
-        elif self.is_trend:
-            words = f"along {self.column or 'the groups'} ({' to '.join(self.groups)})"
-        else:
-            words = f"{'between' if len(self.groups) == 2 else 'among'} {groups}"
-            words += f" (column {self.column})" if self.column else ""
-        words += f", paired by {self.pair}" if self.pair else ""
-        words += f", within each {self.strata}" if self.strata else ""
-        return words + (f", in samples with {' and '.join(self.subset)}" if self.subset else "")

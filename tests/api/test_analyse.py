@@ -19,7 +19,7 @@ from tests.support.running import netgsa as netgsa_command
 EXPRESSION, SAMPLES, SETS = netgsa.example_study()
 FEW = {name: genes for name, genes in SETS.items() if "NULL" not in name}
 DESIGN = {"column": "group", "groups": ["treated", "control"]}
-PUBLIC = [getattr(netgsa, name) for name in ("analyse", "compare", "diffnet", "example_study", "Result")]
+PUBLIC = [getattr(netgsa, name) for name in ("analyse", "compare", "diffnet", "example_study", "load", "Result")]
 
 
 def analyse(expression=EXPRESSION, gene_sets=FEW, **options):

@@ -15,7 +15,7 @@ from netgsa.report.page import render_page
 from netgsa.results.analysis import run_stages
 from netgsa.settings import Settings
 from tests.support.data import correlated
-from tests.support.designs import DESIGNS, changed_study
+from tests.support.designs import DESIGNS, changed_study, with_batch
 from validation.levels import adjusted
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
@@ -60,14 +60,19 @@ def test_plots_are_drawn_from_the_top_down(opened, example_run):
         )
         for _ in range(2):
             page.reload()
-            expect(page.locator(".plot:has(.point)")).to_have_count(4)
-            assert page.evaluate("drawnPlots()") == ["summary", "effects", "overview", "samples"]
+            expect(page.locator("section .plot:has(.point)")).to_have_count(4)
+            assert [name for name in page.evaluate("drawnPlots()") if name != "opening-picture"] == [
+                "summary",
+                "effects",
+                "overview",
+                "samples",
+            ]
 
 
 def test_sorting_searching_and_opening(opened, example_run):
     with opened(example_run[0] / "report.html") as page:
         expect(page.locator("#verdict")).to_contain_text("5 of 41")
-        expect(page.locator("#leading")).to_be_in_viewport()
+        expect(page.locator("#opening-picture .main-svg").first).to_be_in_viewport(ratio=1)
         expect(page.locator("#overview .point")).to_have_count(41)
         expect(page.locator("#methods")).to_contain_text("random seed 0")
         expect(page.locator("#leading li", has_text="REWIRED_01")).to_contain_text(
@@ -75,7 +80,7 @@ def test_sorting_searching_and_opening(opened, example_run):
         )
         expect(page.locator("#samples .scatterlayer .point")).to_have_count(160)
         for descending in (False, True):
-            page.get_by_role("button", name="Differs, q").click()
+            page.get_by_role("button", name="Permutation q").click()
             values = list(map(float, page.locator("#sets tbody td:nth-child(4)").all_text_contents()))
             assert values == sorted(values, reverse=descending) and len(values) == 41
         page.fill("#search", "mean_shift")
@@ -96,13 +101,13 @@ def test_sorting_searching_and_opening(opened, example_run):
         expect(panel.locator(".top-pair .legendtext")).to_contain_text(["treated: r = -0.", "control: r = 0."])
         assert all(float(p) <= 0.05 for p in page.locator(".links td:nth-child(5)").all_text_contents())
         plain = panel.locator(".heatmaps image").first.get_attribute("xlink:href")
-        panel.locator("select").select_option("direct")
+        panel.locator("select.kind").select_option("direct")
         expect(panel.locator(".heatmaps image").first).not_to_have_attribute("xlink:href", plain)
         names = page.locator(".js-plotly-plot").evaluate_all(
             "all => all.map(p => p._context.toImageButtonOptions.filename)"
         )
-        assert len(set(names)) == len(names) == 10
-        assert not re.search(r"marginal|unchanged|\b[xy]\b", page.locator("body").inner_text())
+        assert len(set(names)) == len(names) >= 11
+        assert not re.search(r"marginal|unchanged|\b[xy]\b|[a-z]_[pq]\b|\(column ", page.locator("body").inner_text())
 
 
 @pytest.mark.parametrize("name", ["three groups", "trend", "pairs"])
@@ -152,9 +157,10 @@ def test_many_significant_sets_against_a_changed_background(opened, tmp_path):
     assert path.stat().st_size < 15e6
     with opened(path) as page:
         expect(page.locator("details")).to_have_count(200)
-        expect(page.locator("#verdict")).to_contain_text("random gene sets differ too")
-        expect(page.locator("#methods")).to_contain_text("both permutation_q and background_q")
-        expect(page.locator(".js-plotly-plot")).to_have_count(4)
+        expect(page.locator("#verdict")).to_contain_text("stand")
+        expect(page.locator("#reason")).to_contain_text("The whole network differs")
+        expect(page.locator("#methods")).to_contain_text("both a permutation q and a background q")
+        expect(page.locator("section .js-plotly-plot")).to_have_count(4)
 
 
 def test_untested_means_and_sets_out_of_range_are_no_evidence(opened, tmp_path):
@@ -168,3 +174,32 @@ def test_untested_means_and_sets_out_of_range_are_no_evidence(opened, tmp_path):
         expect(page.locator("#overview .legendtext")).to_have_text(["network differs, means not tested"])
         expect(page.locator("#sets tbody td:last-child")).to_have_text("out of range")
         assert not page.locator(".splits").count()
+
+
+def test_a_factor_stands_beside_its_sets_and_colours_the_samples(opened, tmp_path):
+    study = with_batch(Design.of_sizes(50, 60))
+    study.journal.skip("gene", "MAPT", "missing in over 20% of a group's samples: x")
+    with opened(written(tmp_path, study, splits=0, permutations=999), 390) as page:
+        for place in ("header .caveat", "#results", "#leading li"):
+            expect(page.locator(place, has_text="follows one factor").first).to_contain_text("has the markers g")
+        expect(page.locator("#leading li").first).to_contain_text("Same cause")
+        expect(page.locator("#sets tbody tr").first.locator(".tag").first).to_contain_text("follows kit")
+        assert not re.search(r"[a-z]_[pq]\b|\(column |--", page.locator("#results").inner_text())
+        expect(page.locator("#samples .legendtext")).to_have_text(["x", "y"])
+        page.locator("#sound select").select_option("kit")
+        expect(page.locator("#samples .legendtext")).to_have_text(["x", "y", "new", "old"])
+        assert "s0 (x): new" in page.evaluate("document.querySelector('#samples').data.flatMap(trace => trace.text)")
+        assert page.locator("#summary .nsewdrag").bounding_box()["width"] > 280
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+        page.fill("#search", "mapt")
+        expect(page.locator("#gene")).to_contain_text("MAPT was not tested. The reason: missing in over 20%")
+        page.locator("#leading a").first.click()
+        panel = page.locator("details[open]")
+        expect(panel.locator("button.more + span")).to_be_hidden()
+        panel.locator("button.more").click()
+        expect(panel.locator("p", has_text="The change is significant for").locator("span")).to_be_visible()
+        pair, *correlations = panel.locator(".links tr", has_text="correlation").first.locator("td").all_inner_texts()
+        assert pair.split(" – ")[0] == panel.locator(".top-pair .xtitle").text_content()
+        expect(panel.locator(".top-pair .legendtext")).to_have_text(
+            [f"x: r = {correlations[1]}", f"y: r = {correlations[2]}"]
+        )

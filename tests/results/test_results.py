@@ -36,7 +36,7 @@ def test_against_a_changed_background_only_standing_out_is_advised():
     assert list(results.table.call) == ["stands out"] + ["differs"] * 29 and results.table.gene_set.iloc[0] == "set29"
     assert results.table[1:].sort_values(["permutation_p", "background_p"]).equals(results.table[1:])
     assert own.answer.startswith("1 of 30 gene sets stands out") and list(own.leading.gene_set) == ["set29"]
-    assert "background_q" in own.advice and "permutation_q" not in own.advice
+    assert "background q" in own.advice and "permutation q" not in own.advice
 
 
 def test_a_changed_background_alone_names_no_pathway():

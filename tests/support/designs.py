@@ -50,3 +50,16 @@ def contrast_square(design, observed=True):
     by_stratum = np.array([np.diag(row) - np.outer(row, row) / row.sum() for row in table])
     columns = by_stratum[design.cell_strata, design.cell_groups]
     return columns @ np.linalg.pinv(by_stratum.sum(axis=0), rtol=1e-10) @ columns.T
+
+
+def with_batch(design, n_genes=400):
+    """Half of the first group is another batch, which raises the first 20 genes most."""
+    generator = np.random.default_rng(0)
+    batch = (design.labels == 0) & (np.arange(len(design.labels)) % 2 == 0)
+    shifts = np.where(np.arange(n_genes) < 20, 9.0, generator.uniform(-2, 2, n_genes))
+    values = generator.standard_normal((len(batch), n_genes)) + np.outer(batch, shifts)
+    traits = {
+        "kit": ["new" if is_new else "old" for is_new in batch],
+        "age": list(map(str, generator.random(len(batch)))),
+    }
+    return replace(study_of(values, design, np.split(np.arange(n_genes), n_genes // 20)), traits=traits)

@@ -27,7 +27,7 @@ from netgsa.cleaning.request import Request, as_texts, parse_subset
 from netgsa.errors import InputError
 from netgsa.io.anndata_input import matrix_source
 from netgsa.io.atomic import sha256
-from netgsa.results.inspection import warn_of_columns
+from netgsa.results.inspection import diffnet_range_warning, warn_of_columns
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import for_python_callers
 from netgsa.runtime.workload import available_cores
@@ -192,7 +192,8 @@ def analyse(
     )
     study = make_study(expression, gene_sets, samples, request, settings, annotation)
     warn_of_columns(study, settings.seed)
-    for warning in study.journal.warnings:  # before the wait, since they may call for another run
+    # Before the wait, since they may call for another run.
+    for warning in filter(None, [*study.journal.warnings, diffnet_range_warning(study, settings)]):
         running.warn(warning)
     results = running.run(study, settings, cores or available_cores(), progress)
     running.tell_journal(results)

@@ -1,8 +1,7 @@
-"""What `analyse` returns."""
+"""What `analyse` and `load` return."""
 
 import difflib
 import os
-import tempfile
 from functools import cached_property
 from html import escape
 from pathlib import Path
@@ -11,21 +10,26 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from netgsa.cleaning.gene_names import match_genes
 from netgsa.errors import InputError, examples
 from netgsa.io.atomic import write_text
 from netgsa.results.edges import edges_and_genes, write_edges
 from netgsa.results.files import write_tables
 from netgsa.results.findings import findings
-from netgsa.results.folder import OutputFolder
+from netgsa.results.folder import RESULT_FILES, staged_for
 from netgsa.results.table import ResultTables
 from netgsa.results.verdict import summary
+from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import for_python_callers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from netgsa.report.pair_view import GeneValues
+
 
 class Result:
-    """The answer of `netgsa.analyse`. A notebook shows it as the verdict and the leading sets.
+    """The answer of `netgsa.analyse` or `netgsa.load`. A notebook shows it as the verdict and the leading sets.
 
     Examples:
         >>> import netgsa
@@ -36,12 +40,14 @@ class Result:
         >>> list(result.genes.columns)
         ['gene_set', 'gene', 'share', 'p_value']
         >>> figure = result.plot_set("SIMULATED_REWIRED_01")
+        >>> figure = result.plot_pair("SIM001", "SIM002")
         >>> result.plot_summary().savefig("summary.pdf")
         >>> result.save("results")
     """
 
-    def __init__(self, results: ResultTables) -> None:
+    def __init__(self, results: ResultTables, name: str = "") -> None:
         self._results = results
+        self._name = name  # of the folder that it was loaded from
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -83,6 +89,7 @@ class Result:
         """Return the hash of what was analysed, as `netgsa check` prints it."""
         return self._results.study.fingerprint()
 
+    @for_python_callers()
     def plot_summary(self) -> "Figure":
         """Draw the leading sets, as in figures/summary.pdf."""
         from netgsa.report.figures import summary_figure
@@ -97,6 +104,7 @@ class Result:
             raise InputError("Effects come from the permutation test. Run again without permutations=0.")
         return effect_figure(self._results)
 
+    @for_python_callers()
     def plot_set(self, name: str) -> "Figure":
         """Draw a set's correlations in each group, their difference, and its most changed pair.
 
@@ -115,6 +123,38 @@ class Result:
         with threadpool_limits(1):
             return set_figure(SetView(self._results, next(findings(self._results, [names.index(name)]))))
 
+    def _gene(self, name: str) -> "GeneValues":
+        from netgsa.report.pair_view import other_gene, tested_gene
+
+        study = self._results.study
+        known = study.genes + study.others.names
+        found = match_genes({str(name)}, known, Journal()).get(str(name))
+        if found is None:
+            reasons = [reason for *what, reason in study.journal.skipped if what == ["gene", name]]
+            close = difflib.get_close_matches(str(name), known, 3) or known[:3]
+            cause = f" ({reasons[0]})" if reasons else ""
+            raise InputError(
+                f"No gene named {name!r} can be drawn{cause}. Name a usable one, such as {examples(close)}."
+            )
+        position = known.index(found)
+        if position < len(study.genes):
+            return tested_gene(self._results, position)
+        return other_gene(self._results, position - len(study.genes))
+
+    def plot_pair(self, first: str, second: str) -> "Figure":
+        """Draw two genes against each other, with their correlation in each group.
+
+        Args:
+            first: The gene on the horizontal axis. It need not be in a set.
+            second: The gene on the vertical axis.
+        """
+        from netgsa.report.pair_view import pair_view
+        from netgsa.report.set_figure import pair_figure
+
+        design = self._results.study.design
+        return pair_figure(pair_view(self._gene(first), self._gene(second), design), design)
+
+    @for_python_callers()
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write what `netgsa run` does: the tables, the report and the figures.
 
@@ -124,31 +164,27 @@ class Result:
         from netgsa.report.figures import write_figures
         from netgsa.report.page import render_page
 
-        output = OutputFolder(Path(folder))
-        output.refuse_to_overwrite([])
-        output.acquire()
-        try:
-            with tempfile.TemporaryDirectory(dir=output.work) as name, threadpool_limits(1):
-                stage = Path(name)
-                write_tables(self._results, [stage / "part"], [write_edges(self._results, stage / "part")], stage)
-                write_text(stage / "report.html", render_page(self._results))
-                write_figures(self._results, stage / "figures")
-                output.publish(stage)
-        finally:
-            output.release()
+        results = self._results
+        with staged_for(Path(folder), RESULT_FILES) as stage, threadpool_limits(1):
+            write_tables(results, [stage / "part"], [write_edges(results, stage / "part")], stage)
+            write_text(stage / "report.html", render_page(results))
+            write_figures(results, stage / "figures")
 
+    @for_python_callers()
     def __repr__(self) -> str:
         answer = summary(self._results)
-        lines = [answer["verdict"], answer["advice"]]
+        lines = [f"{answer['verdict']} {answer['reason']}", *answer["caveats"], answer["advice"]]
         if answer["top"]:
             lines.append(pd.DataFrame(answer["top"]).to_string(index=False))
         if answer["more"]:
             lines.append(f"… and {answer['more']} more")
         return "\n".join(lines)
 
+    @for_python_callers()
     def _repr_html_(self) -> str:
         answer = summary(self._results)
-        page = f"<p><b>{escape(answer['verdict'])}</b></p><p>{escape(answer['advice'])}</p>"
+        page = f"<p><b>{escape(answer['verdict'])}</b> {escape(answer['reason'])}</p>"
+        page += "".join(f"<p>{escape(sentence)}</p>" for sentence in [*answer["caveats"], answer["advice"]])
         if answer["top"]:
             page += pd.DataFrame(answer["top"]).to_html(index=False)
         if answer["more"]:

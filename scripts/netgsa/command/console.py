@@ -51,7 +51,7 @@ def show_summary(summary: dict[str, Any], already_shown: list[str]) -> None:
         widths = [max(map(len, column)) for column in zip(*rows)]
         say()
         for name, *cells in rows:
-            say("  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]))
+            say("  ".join([name.ljust(widths[0]), *map(str.ljust, cells, widths[1:])]).rstrip())
     if summary["more"]:
         say(f"… and {summary['more']:,} more, in results.tsv.")
-    say(f"\n{summary['verdict']}\n{summary['advice']}")
+    say("\n".join(["", f"{summary['verdict']} {summary['reason']}", *summary["caveats"], summary["advice"]]))

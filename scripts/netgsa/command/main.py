@@ -14,8 +14,8 @@ from netgsa.command.options import make_parser
 from netgsa.command.tracker import Tracker
 from netgsa.errors import InputError
 from netgsa.io.geo_formats import where_counts_are
-from netgsa.results.folder import FIGURES, RESULT_FILES, OutputFolder
-from netgsa.results.inspection import warn_of_columns
+from netgsa.results.folder import ARCHIVE, FIGURES, RESULT_FILES, OutputFolder
+from netgsa.results.inspection import diffnet_range_warning, warn_of_columns
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.workload import Workload, available_cores
 from netgsa.settings import Settings
@@ -77,6 +77,8 @@ def _read(options: Namespace, settings: Settings) -> tuple[StudyFiles, Study] | 
         files = StudyFiles(**{field.name: getattr(options, field.name) for field in fields(StudyFiles)})
         study = read_study(files, settings, journal)
         warn_of_columns(study, settings.seed)
+        if warning := diffnet_range_warning(study, settings):
+            journal.warnings.append(warning)
         return files, study
     finally:
         console.show_journal(journal)
@@ -113,7 +115,7 @@ def _run(options: Namespace, settings: Settings, folder: OutputFolder) -> None:
     with progress_bar() as advance:
         launch.run_workflow(folder, cores, options.profile, tracker, advance)
     folder.publish(folder.work / "results" / launch.STUDY)
-    others = [name for name in reversed(RESULT_FILES) if name != "report.html"]
+    others = [name for name in reversed(RESULT_FILES) if name not in ("report.html", ARCHIVE)]
     console.say(f"\nOpen {folder.path / 'report.html'}\nBeside it: {', '.join(others)}, {FIGURES}/")
     summary = json.loads((folder.work / "work" / launch.STUDY / "summary.json").read_bytes())
     console.show_summary(summary, study.journal.warnings)

@@ -4,7 +4,8 @@ import io
 import json
 from dataclasses import is_dataclass
 from pathlib import Path
-from typing import Any, TypeVar, get_type_hints
+from types import UnionType
+from typing import Any, TypeVar, get_args, get_type_hints
 
 import h5py
 import numpy as np
@@ -26,16 +27,23 @@ _NAMES_TODAY = {
 Record = TypeVar("Record")
 
 
+def _record_type(kind: Any) -> Any:
+    """Return the dataclass of a field that holds one, or that holds one or None."""
+    options = get_args(kind) if isinstance(kind, UnionType) else [kind]
+    return next(filter(is_dataclass, options), None)
+
+
 def _write(group: h5py.Group, record: Any) -> None:
     for name, kind in get_type_hints(type(record)).items():
         value = getattr(record, name)
-        if is_dataclass(kind):
-            _write(group.create_group(name), value)
+        if _record_type(kind):
+            if value is not None:
+                _write(group.create_group(name), value)
         elif kind == list[np.ndarray]:
             group[f"{name}/lengths"] = np.array([len(part) for part in value], dtype=int)
             group[f"{name}/values"] = np.concatenate([part for part in value if len(part)] or [np.empty(0)])
         else:
-            group[name] = value if kind is np.ndarray else json.dumps(value)
+            group[name] = value if kind is np.ndarray else json.dumps(value, default=np.generic.item)
 
 
 def _read(item: h5py.Group | h5py.Dataset) -> Any:
@@ -47,9 +55,13 @@ def _read(item: h5py.Group | h5py.Dataset) -> Any:
 
 
 def _build(record_type: Any, fields: dict[str, Any]) -> Any:
-    kinds = get_type_hints(record_type)
-    built = {name: _build(kinds[name], value) for name, value in fields.items() if is_dataclass(kinds[name])}
-    return record_type(**fields | built)
+    built = dict(fields)
+    for name, kind in get_type_hints(record_type).items():
+        if _record_type(kind) and name in fields:
+            built[name] = _build(_record_type(kind), fields[name])
+        elif _record_type(kind) and isinstance(kind, UnionType):
+            built[name] = None
+    return record_type(**built)
 
 
 def save(path: str | Path, record: Any) -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from netgsa.errors import InputError
 from netgsa.methods.diffnet.multisplit import median_networks
@@ -75,6 +76,7 @@ def top_set_figure(results: ResultTables) -> tuple[Figure, pd.DataFrame]:
     figure.colorbar(image, ax=maps, shrink=0.8, pad=0.02, label="Median absolute partial correlation")
     single_p = single_p[~np.isnan(single_p)]
     histogram.hist(single_p, 20, (0, 1), color=GREY, edgecolor="white")
+    histogram.yaxis.set_major_locator(MaxNLocator(integer=True))
     histogram.set(title="Single splits", xlabel="p-value", ylabel="Splits")
     numbers.append(pd.DataFrame({"quantity": "single_split_p", "value": single_p}))
     figure.suptitle(study.set_names[position])

@@ -1,6 +1,8 @@
 """What all figures have in common."""
 
 import io
+import re
+import textwrap
 import warnings
 from collections.abc import Callable, Sequence
 from functools import wraps
@@ -81,3 +83,14 @@ def save_figure(figure: Figure, numbers: pd.DataFrame, paths: Sequence[str], not
         figure.supxlabel(note, color=RED, fontsize=9)
     save_pictures(figure, paths[:2])
     write_tsv(paths[2], [numbers], digits=6)
+
+
+def wrapped(name: str, width: int, lines: int = 2) -> str:
+    """Break a long name at its spaces and underscores, and cut off what does not fit."""
+    broken = textwrap.wrap(name.replace("_", "_ "), width, max_lines=lines, placeholder="…")
+    return "\n".join(line.replace("_ ", "_") for line in broken)
+
+
+def file_stem(rank: int, name: str) -> str:
+    """Name a set's figure by its rank and a safe form of its name."""
+    return f"set_{rank}_{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:80]}"

@@ -1,6 +1,5 @@
 """The figures of figures/, which a notebook gets too."""
 
-import re
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,48 +10,57 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from scipy.optimize import linear_sum_assignment
 
-from netgsa.report.figure_style import BLUE, GREY, RED, new_figure, save_pictures, styled
+from netgsa.report.figure_style import BLUE, GREY, RED, file_stem, new_figure, save_pictures, styled, wrapped
 from netgsa.report.set_figure import set_figure
 from netgsa.report.set_view import SetView
 from netgsa.report.study_view import leading, random_band
+from netgsa.results.caveats import caveats
 from netgsa.results.findings import findings
+from netgsa.results.names import QUANTITIES, SMALLEST_SHOWN, comparison_words
 from netgsa.results.table import DIFFERS, STANDS_OUT, ResultTables
 from netgsa.runtime.progress import tracked
 
 TOP_SETS, MOST_LABELS = 3, 10
+_LABEL_STEP = 0.08  # of the plot's height
 EFFECT_AXIS = "Effect: typical change in correlation"
 
 
-def _label(name: str, width: int) -> str:
-    """Long names break at their underscores."""
-    lines = textwrap.wrap(name.replace("_", "_ "), width, max_lines=2, placeholder="…")
-    return "\n".join(line.replace("_ ", "_") for line in lines)
-
-
 def _caption(figure: Figure, title: str, results: ResultTables) -> None:
-    figure.suptitle(f"{title}\n{textwrap.fill(results.study.design.describe(), 80)}", fontsize=10)
+    figure.suptitle(f"{title}\n{textwrap.fill(comparison_words(results.study.design), 80)}", fontsize=10)
 
 
 @styled
 def summary_figure(results: ResultTables) -> Figure:
     """Draw the leading sets, by effect, size and evidence."""
     sets, column, title, are_findings = leading(results)
-    figure = new_figure(7.5, 1.9 + 0.3 * max(len(sets), 5))
-    axes, evidence = figure.subplots(), -np.log10(sets[column].to_numpy(float))
-    along, area = sets.effect if results.permutation else evidence, 200 / sets.n_genes.to_numpy().max(initial=1)
-    scale = Normalize(0, max(2.0, min(10.0, evidence.max(initial=0))))
-    paint = {"c": evidence, "norm": scale, "cmap": "viridis_r"} if are_findings else {"facecolors": "none"}
+    names = [wrapped(name, 48) for name in sets.gene_set]
+    notes = [next((f"\n({caveat.label})" for caveat in caveats(results, position)), "") for position in sets.index]
+    labels = [name + note for name, note in zip(names, notes)]
+    row_height = 0.16 + 0.14 * max((label.count("\n") + 1 for label in labels), default=1)
+    figure = new_figure(7.8, 1.9 + row_height * max(len(sets), 5))
+    axes = figure.subplots()
+    evidence = -np.log10(np.maximum(sets[column].to_numpy(float), SMALLEST_SHOWN))
+    has_effects = sets.effect.notna().any()
+    along = sets.effect if has_effects else evidence
+    area = 200 / sets.n_genes.to_numpy().max(initial=1)
+    paint: dict[str, Any] = {"facecolors": "none"}
+    if are_findings:
+        paint = {"c": evidence, "norm": Normalize(0, -np.log10(SMALLEST_SHOWN)), "cmap": "viridis_r"}
     dots = axes.scatter(
         along, range(len(sets)), area * sets.n_genes, edgecolors="#444444", linewidths=0.6, zorder=2, **paint
     )
-    axes.set_yticks(range(len(sets)), [_label(name, 48) for name in sets.gene_set], fontsize=8)
-    axes.set(xlabel=EFFECT_AXIS if results.permutation else f"−log10 {column}", ylim=(max(len(sets), 1) - 0.4, -0.6))
+    axes.set_yticks(range(len(sets)), labels, fontsize=8)
+    axes.set(
+        xlabel=EFFECT_AXIS if has_effects else f"−log10 {QUANTITIES[column]}", ylim=(max(len(sets), 1) - 0.4, -0.6)
+    )
     axes.set_xlim(0, 1.12 * np.nanmax([0.05, *along]))
     axes.grid(axis="y", color="#e8e8e8")
     if are_findings:
-        figure.colorbar(dots, label=f"−log10 {column}", shrink=0.7, extend="max" if evidence.max() > 10 else "neither")
+        bar = figure.colorbar(dots, label=QUANTITIES[column], shrink=0.7)
+        bar.set_ticks(range(5), labels=["1", "0.1", "0.01", "0.001", "≤ 0.0001"])
     if len(sets):
         sizes = sorted({sets.n_genes.min(), round(sets.n_genes.median()), sets.n_genes.max()})
         keys = [axes.scatter([], [], area * size, facecolors="none", edgecolors="#444444") for size in sizes]
@@ -62,15 +70,20 @@ def summary_figure(results: ResultTables) -> Figure:
 
 
 def _label_points(axes: Axes, sets: pd.DataFrame) -> None:
-    """In a column beside the plot and in the points' order, so that no two labels meet."""
-    sets, top, height = sets.sort_values("effect", ascending=False, kind="stable"), axes.get_ylim()[1], 1.075
-    for rank, row in enumerate(sets.itertuples()):
-        height = min(row.effect / top, height - 0.075)
-        height = max(height, 0.075 * (len(sets) - 1 - rank))
-        line = {"arrowstyle": "-", "color": GREY, "linewidth": 0.5, "relpos": (0, 0.5)}
-        place = (row.n_genes, row.effect), (1.03, height)
+    """Label the points in a column beside the plot. The shortest lines in all are lines that do not cross."""
+    if sets.empty:
+        return
+    axes.autoscale_view()
+    points = sets[["n_genes", "effect"]].to_numpy(float)
+    places = axes.transAxes.inverted().transform(axes.transData.transform(points))
+    span = _LABEL_STEP * (len(sets) - 1)
+    lowest = np.clip(places[:, 1].mean() - span / 2, 0.0, 1.0 - span)
+    slots = np.column_stack([np.full(len(sets), 1.03), lowest + _LABEL_STEP * np.arange(len(sets))])
+    _, chosen = linear_sum_assignment(np.linalg.norm(places[:, None] - slots, axis=2))
+    line = {"arrowstyle": "-", "color": GREY, "linewidth": 0.5, "relpos": (0, 0.5), "patchA": None}
+    for name, point, slot in zip(sets.gene_set, points, slots[chosen]):
         axes.annotate(
-            _label(row.gene_set, 42), *place, textcoords="axes fraction", fontsize=7, va="center", arrowprops=line
+            wrapped(name, 42), point, slot, textcoords="axes fraction", fontsize=7, va="center", arrowprops=line
         )
 
 
@@ -98,21 +111,16 @@ def effect_figure(results: ResultTables) -> Figure:
                 "markeredgewidth": 0,
             }
             axes.plot(rows.n_genes, rows.effect, marker, color=colour, label=f"{call} ({len(rows):,})", **style)
-    axes.set(xscale="log", xlabel="Measured genes in the set", ylabel=EFFECT_AXIS, ylim=(0, None))
+    axes.set(xscale="log", xlabel="Tested genes in the set", ylabel=EFFECT_AXIS, ylim=(0, None))
     axes.xaxis.set(
-        major_locator=LogLocator(subs=(1, 1.5, 2, 3, 5, 7)),
-        major_formatter=ScalarFormatter(),
+        major_locator=LogLocator(subs=(1, 2, 3, 5, 7)),
+        major_formatter=StrMethodFormatter("{x:g}"),
         minor_formatter=NullFormatter(),
     )
     _label_points(axes, top.sets.head(MOST_LABELS if top.are_findings else 0))
     figure.legend(loc="outside lower center", ncols=4)
     _caption(figure, "Each set's change, against that of random sets" if len(band) else "Each set's change", results)
     return figure
-
-
-def file_stem(rank: int, name: str) -> str:
-    """Name a set's figure by its rank and a safe form of its name."""
-    return f"set_{rank}_{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:80]}"
 
 
 def _figures(results: ResultTables) -> Iterator[tuple[str, Figure]]:

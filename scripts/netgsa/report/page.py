@@ -7,20 +7,23 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-import numpy as np
 import pandas as pd
 
-from netgsa.report.panels import panels, rounded
-from netgsa.report.prose import methods_paragraph
+from netgsa.report.panels import panels
+from netgsa.report.prose import methods_paragraph, results_paragraph
+from netgsa.report.sample_view import MOST_POINTS, rounded, sample_data
 from netgsa.report.sentences import MEANS_NOT_SHOWN, MEANS_NOT_TESTED, means_words
-from netgsa.report.set_view import MOST_GENES, MOST_POINTS, group_names
-from netgsa.report.study_view import leading, mean_changes, principal_components, random_band
-from netgsa.results.findings import LINK_LEVEL, exact_p
+from netgsa.report.set_view import MOST_GENES, SetView
+from netgsa.report.study_view import leading, mean_changes, random_band
+from netgsa.results.caveats import WORTH_SAYING, as_findings, caveats
+from netgsa.results.findings import LINK_LEVEL, exact_p, findings
+from netgsa.results.names import QUANTITIES, SMALLEST_SHOWN, comparison_words, group_names, q_statement, q_text
 from netgsa.results.table import ResultTables
-from netgsa.results.verdict import verdict
+from netgsa.results.verdict import shared_caveats, verdict
+from netgsa.runtime.journal import IN_NO_SET
 
 # These keep the page small enough to mail. The page says where one applies.
-MOST_ROWS, MOST_MEMBERS, MOST_SAMPLES, MOST_THEMED, PANEL_BYTES = 10_000, 400_000, 3000, 3000, 4_000_000
+MOST_ROWS, MOST_MEMBERS, MOST_LISTED, MOST_DROPPED, PANEL_BYTES = 10_000, 400_000, 3000, 30_000, 4_000_000
 _NUMBERS = (
     "n_genes",
     "permutation_q",
@@ -61,19 +64,16 @@ def _rows(results: ResultTables, table: pd.DataFrame) -> dict[str, list[Any]]:
     }
 
 
-def _samples(results: ResultTables) -> dict[str, Any]:
-    study = results.study
-    places, shares = principal_components(study)
-    flagged = np.isin(study.samples, study.flagged)
-    shown = np.flatnonzero(flagged | (np.arange(len(places)) % (len(places) // (MOST_SAMPLES + 1) + 1) == 0))
-    return {
-        "name": np.take(study.samples, shown).tolist(),
-        "group": study.design.labels[shown].tolist(),
-        "flagged": flagged[shown].tolist(),
-        "x": rounded(places[shown, 0]),
-        "y": rounded(places[shown, 1]),
-        "shares": [f"{share:.0%}" for share in shares],
-    }
+def _dropped_genes(results: ResultTables) -> dict[str, list[str]]:
+    """List, by reason, the sets' genes that no test of wiring saw, so that a search can say why."""
+    tested = set(results.study.genes)
+    skipped = sorted(results.study.journal.skipped, key=lambda entry: entry[2].startswith("maps to"))
+    dropped = [(name, reason) for kind, name, reason in skipped if kind == "gene" and reason != IN_NO_SET]
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in dropped[:MOST_DROPPED]:
+        if name not in tested and not reason.startswith("another row"):
+            by_reason.setdefault(reason, []).append(name)
+    return by_reason
 
 
 def _panels_that_fit(results: ResultTables) -> dict[int, dict[str, Any]]:
@@ -87,15 +87,22 @@ def _panels_that_fit(results: ResultTables) -> dict[int, dict[str, Any]]:
     return kept
 
 
-def _themes(sets: pd.DataFrame, table: pd.DataFrame) -> list[pd.DataFrame]:
-    return [theme for _, theme in sets.groupby(table.theme.fillna(table.gene_set), sort=False)]
+def _finding(results: ResultTables, sets: pd.DataFrame) -> dict[str, Any]:
+    """Describe sets that count as one finding. Their cause is the one that gathered them."""
+    first_caveats = caveats(results, sets.index[0])
+    causes = [caveat for kind in ("factor", "column") for caveat in first_caveats if caveat.cause.startswith(kind)]
+    return {"sets": sets, "cause": causes[0] if causes else None}
 
 
-def _number(value: float, digits: int = 2) -> str:
-    return "" if pd.isna(value) else f"{value:.{digits}g}" if abs(value) < 10 else f"{value:g}"
+def _labels(results: ResultTables, positions: pd.Index) -> dict[int, list[str]]:
+    """Return what stands beside each of these sets' names."""
+    shares = results.table.loc[positions, ["explained_share", "factor_share", "dimmed_share"]]
+    with_caveat = positions[(shares >= WORTH_SAYING).any(axis=1)]
+    return {position: [caveat.label for caveat in caveats(results, position)] for position in with_caveat}
 
 
-def _environment() -> jinja2.Environment:
+def templates() -> jinja2.Environment:
+    """Load the pages' templates, which escape all that they are given."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
@@ -103,7 +110,8 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["number"] = _number
+    environment.filters["q"] = q_text
+    environment.globals["q_statement"] = q_statement
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment
 
@@ -114,34 +122,42 @@ def render_page(results: ResultTables) -> str:
     top = leading(results)
     opened = _panels_that_fit(results)
     table = results.table[results.table.n_genes.cumsum() <= MOST_MEMBERS].head(MOST_ROWS)
+    labels = _labels(results, results.table.index[:MOST_ROWS])
+    first = SetView(results, next(findings(results, answer.leading.index[:1]))) if len(answer.leading) else None
     data = {
-        "groups": group_names(results),
-        "genes": results.study.genes,
+        "groups": group_names(results.study.design),
+        "genes": results.study.genes[: results.study.n_set_genes],
+        "dropped": _dropped_genes(results),
         "rows": _rows(results, table),
+        "caveats": {str(position): texts for position, texts in labels.items()},
         "leading": {"ids": top.sets.index.tolist(), "column": top.column, "areFindings": top.are_findings},
+        "names": QUANTITIES,
+        "smallestShown": SMALLEST_SHOWN,
         "band": [rounded(column, 3) for column in random_band(results).T],
-        "samples": _samples(results),
+        "samples": sample_data(results),
         "meansWords": [MEANS_NOT_SHOWN, MEANS_NOT_TESTED],
         "sets": {str(position): panel["plots"] for position, panel in opened.items()},
     }
-    return (
-        _environment()
-        .get_template("report.html")
-        .render(
-            results=results,
-            study=results.study,
-            design=results.study.design,
-            groups=data["groups"],
-            verdict=answer,
-            top=top,
-            themes=_themes(answer.leading.head(MOST_THEMED), results.table),
-            methods=methods_paragraph(results),
-            n_rows=len(table),
-            panels=opened,
-            notes=[re.sub(r" \([xy]\)", "", note) for note in results.journal.notes],
-            left_out=results.study.journal.tally(),
-            limits={"genes": MOST_GENES, "points": MOST_POINTS, "themed": MOST_THEMED},
-            data=data,
-            plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
-        )
+    page = templates().get_template("report.html")
+    return page.render(
+        results=results,
+        study=results.study,
+        design=results.study.design,
+        comparison=comparison_words(results.study.design),
+        groups=data["groups"],
+        verdict=answer,
+        shared_caveats=shared_caveats(results),
+        labels=labels,
+        top=top,
+        first=opened[answer.leading.index[0]] if first else None,
+        findings=[_finding(results, sets) for sets in as_findings(answer.leading.head(MOST_LISTED))],
+        results_text=results_paragraph(results, first),
+        methods=methods_paragraph(results),
+        n_rows=len(table),
+        panels=opened,
+        notes=[re.sub(r" \([xy]\)", "", note) for note in results.journal.notes],
+        left_out=results.study.journal.tally(),
+        limits={"genes": MOST_GENES, "points": MOST_POINTS, "listed": MOST_LISTED},
+        data=data,
+        plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
     )

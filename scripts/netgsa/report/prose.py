@@ -1,50 +1,119 @@
-"""The methods paragraph. It follows the verdict's advice."""
+"""The paragraphs to paste into a paper. They follow the verdict's advice, and name no column or flag."""
 
 import re
 from importlib.metadata import version
 
-from netgsa.report.set_view import group_names
+from netgsa.report.sentences import headline
+from netgsa.report.set_view import SetView
+from netgsa.results.names import QUANTITIES, comparison_words, q_statement
 from netgsa.results.table import ResultTables
-from netgsa.results.verdict import verdict
+from netgsa.results.verdict import shared_caveats, verdict
 from netgsa.runtime.installation import VERSION
-from netgsa.runtime.wording import listed
+from netgsa.runtime.journal import IN_NO_SET
+from netgsa.runtime.wording import counted, listed
 from netgsa.settings import TRANSFORM_WORDS
+from netgsa.study import Study
 
 PAPER = (
     'Städler and Mukherjee, "Multivariate gene-set testing based on graphical models", Biostatistics, '
     "doi:10.1093/biostatistics/kxu027"
 )
 _MSIGDB_FILE = re.compile(r"[\w.]+?\.v(\d+(?:\.\d+)+(?:\.Hs|\.Mm)?)\.(?:symbols|entrez)\.gmt")
+# What was never meant to be in the comparison, or is no loss of a gene, needs no sentence.
+_NOT_A_LOSS = (
+    IN_NO_SET,
+    "in a set, but not measured",
+    "in another group",
+    "outside the subset",
+    "not in the expression file",
+    "maps to",
+    "another row",
+    "a summary row",
+    "far from its group",
+)
 
 
-def _study_sentences(results: ResultTables) -> list[str]:
-    study, settings, design = results.study, results.settings, results.study.design
-    groups = listed(
-        [f"{name} (n = {size})" for name, size in zip(group_names(results), design.sizes)], len(design.groups)
+def _leading_set(view: SetView, column: str) -> str:
+    name, evidence = view.finding.name, q_statement(column, view.row[column])
+    if not view.tighter:
+        return f"The leading set was {name} ({evidence}). {headline(view)}"
+    tight, loose = view.tighter
+    names, values = view.group_names, view.coexpression
+    return (
+        f"The genes of the leading set, {name} ({evidence}), were more tightly co-expressed in {names[tight]} than in "
+        f"{names[loose]} samples (typical correlation {values[tight]:.2f} against {values[loose]:.2f})."
     )
-    how = "for a trend across" if design.is_trend else "between" if len(design.groups) == 2 else "among"
-    libraries = ", ".join(f"{name} {version(name)}" for name in ("NumPy", "SciPy", "Numba"))
-    releases = sorted({match[1] for name, _ in study.checksums if (match := _MSIGDB_FILE.match(name))})
-    optional = [
-        (design.subset, f"Only samples with {' and '.join(design.subset)} were used."),
-        (design.pair, f"Samples were paired by {design.pair}."),
-        (study.thinned, "Counts were thinned to equal depth by binomial sampling."),
-        (len(study.gaps), f"{len(study.gaps):,} missing values were drawn by regression on similar genes."),
-        (design.covariates, f"Covariates ({', '.join(design.covariates)}) were regressed out within each group."),
+
+
+def results_paragraph(results: ResultTables, first: SetView | None) -> str:
+    """State the findings as a paper's Results would. `first` is the leading set, if there is one."""
+    answer = verdict(results)
+    if answer.column is None:
+        return answer.answer
+    compared = comparison_words(results.study.design, with_sizes=True)
+    tested = counted(int(results.table[str(results.headline)].count()), "gene set")
+    count = f"{len(answer.leading):,}" if len(answer.leading) else "none"
+    rule = f"(netgsa, {QUANTITIES[answer.column]} ≤ {results.settings.alpha:g})"
+    if answer.column == "background_q":
+        sentences = [
+            f"Gene networks differed broadly {compared}.",
+            f"Of {tested}, {count} changed more than random gene sets did {rule}.",
+        ]
+    else:
+        sentences = [f"Gene networks were compared {compared}.", f"Of {tested}, {count} differed significantly {rule}."]
+    if first and len(answer.leading):
+        sentences.append(_leading_set(first, answer.column))
+    sentences += [sentence for sentence, _ in shared_caveats(results)]
+    return " ".join(sentences)
+
+
+def _losses(study: Study, kind: str) -> str:
+    causes = [
+        f"{len(names):,} ({cause})"
+        for (skipped_kind, cause), names in study.journal.tally().items()
+        if skipped_kind == kind and not cause.startswith(_NOT_A_LOSS) and not names[0].endswith(" cells")
     ]
-    return [
-        f"Gene networks were compared {how} {groups} with netgsa {VERSION} ({libraries}; random seed "
-        f"{settings.seed}), for {len(study.set_names):,} gene sets with {settings.min_genes} to {settings.max_genes} "
-        f"measured genes{f' (MSigDB release {listed(releases)})' if releases else ''}.",
-        f"Transformation of expression values: {study.transform} ({TRANSFORM_WORDS[study.transform]}).",
-        *(sentence for applies, sentence in optional if applies),
-    ]
+    return listed(causes, len(causes)) if causes else ""
+
+
+def _cleaning_sentences(study: Study) -> list[str]:
+    design = study.design
+    sentences = [f"Transformation of expression values: {study.transform} ({TRANSFORM_WORDS[study.transform]})."]
+    if samples := _losses(study, "sample"):
+        sentences.append(f"Samples left out: {samples}.")
+    if genes := _losses(study, "gene"):
+        sentences.append(f"Measured genes of the sets that were left out: {genes}.")
+    if study.thinned:
+        sentences.append("Counts were thinned to equal depth by binomial sampling.")
+    if study.unthinned.members:
+        sentences.append(
+            "For the network tests, each gene's counts were thinned to one level in all groups by binomial sampling; "
+            f"{counted(study.unthinned.n_thinned, 'gene')} lost over a tenth of a group's reads."
+        )
+    if study.gaps_on_floor:
+        sentences.append("Missing values were taken to lie under a detection limit, and set to their gene's lowest.")
+    if n_filled := int((study.gaps % len(study.genes) < study.n_set_genes).sum()):
+        sentences.append(f"In the sets' genes, {n_filled:,} missing values were drawn by regression on similar genes.")
+    if study.levelling.n_changed:
+        sentences.append(
+            f"In {counted(study.levelling.n_changed, 'gene')} with tied lowest or highest values, the same share of "
+            "each group was set to that value for the permutation test."
+        )
+    if design.is_set_aside.any():
+        sentences.append(
+            f"The permutation test did not use {counted(int(design.is_set_aside.sum()), 'sample')} that lay over three "
+            "robust standard deviations from the group's median in most genes."
+        )
+    if design.covariates:
+        sentences.append(f"Covariates ({', '.join(design.covariates)}) were removed within each group by a robust fit.")
+    return sentences
 
 
 def _test_sentences(results: ResultTables) -> list[str]:
-    settings, sentences = results.settings, []
+    settings, design = results.settings, results.study.design
+    sentences = []
     if results.permutation:
-        within = " within each person" if results.study.design.pair else ""
+        within = " within each person" if design.pair else f" within each {design.strata}" if design.strata else ""
         sentences.append(
             f"Differences in network were tested by permuting the group labels{within} (up to "
             f"{results.permutation.outcomes.permutations.max():,} permutations), combining five statistics of the "
@@ -56,34 +125,48 @@ def _test_sentences(results: ResultTables) -> list[str]:
             )
         if results.table.means_p.notna().any():
             sentences.append("Mean expression was compared by a sign-flipping test of normal scores.")
+        if results.table.explained_share.count() or results.table.factor_share.count():
+            sentences.append(
+                "The share of a set's change that follows a sample trait or a hidden factor (a leading eigenvector of "
+                "the difference in correlations) is its relative fall once that is regressed out."
+            )
     if results.table.diffnet_q.notna().any():
         rule = "the median" if settings.aggregation == "median" else "the quantile rule of Meinshausen et al. (2009)"
-        repeats = f", and {settings.backtests} back-tests of the significant sets" if len(results.backtests) else ""
-        dropped = f", without the {results.paper.data.genes_not_normal} genes that failed a Shapiro-Wilk test"
-        sentences.append(
-            f"DiffNet was run with {settings.inference} screening{' on the exact path' if settings.exact else ''}, "
-            f"{settings.splits} sample splits aggregated by {rule}{repeats}"
-            f"{dropped if settings.normality_filter else ''}."
-        )
+        sentence = f"DiffNet was run with {settings.inference} screening"
+        if settings.exact:
+            sentence += " on the exact path"
+        sentence += f", {settings.splits} sample splits aggregated by {rule}"
+        if len(results.backtests):
+            sentence += f", and {settings.backtests} back-tests of the significant sets"
+        if settings.normality_filter:
+            sentence += f", without the {results.paper.data.genes_not_normal} genes that failed a Shapiro-Wilk test"
+        sentences.append(f"{sentence}.")
     return sentences
 
 
 def methods_paragraph(results: ResultTables) -> str:
     """Describe the analysis as a paper's Methods would."""
-    alpha, column = f"{results.settings.alpha:g}", verdict(results).column
-    rule = f"Sets with {column} ≤ {alpha} were reported as differing."
-    if column == "background_q":
-        rule = (
-            f"Because {results.random_share:.0%} of random sets differed too, only sets with both permutation_q and "
-            f"background_q ≤ {alpha} were reported, as standing out."
-        )
-    checksums = "; ".join(f"{name} {digest}" for name, digest in results.study.checksums)
+    study, settings = results.study, results.settings
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("NumPy", "SciPy", "Numba"))
+    releases = sorted({match[1] for name, _ in study.checksums if (match := _MSIGDB_FILE.match(name))})
+    release = f" (MSigDB release {listed(releases)})" if releases else ""
     sentences = [
-        *_study_sentences(results),
+        f"Gene networks were compared {comparison_words(study.design, with_sizes=True)}, with netgsa {VERSION} "
+        f"({libraries}; random seed {settings.seed}), for {counted(len(study.set_names), 'gene set')} with "
+        f"{settings.min_genes} to {settings.max_genes} usable genes{release}.",
+        *_cleaning_sentences(study),
         *_test_sentences(results),
         "P-values were adjusted over the sets by the Benjamini-Hochberg procedure.",
-        rule if column else "",
-        f"The approach and DiffNet follow {PAPER}.",
-        f"Input files (SHA-256): {checksums}." if checksums else "",
     ]
-    return " ".join(filter(None, sentences))
+    column = verdict(results).column
+    if column == "background_q":
+        sentences.append(
+            f"Because {results.random_share:.0%} of random sets differed too, only sets with both a permutation q and "
+            f"a background q ≤ {settings.alpha:g} were reported, as standing out."
+        )
+    elif column:
+        sentences.append(f"Sets with a {QUANTITIES[column]} ≤ {settings.alpha:g} were reported as differing.")
+    sentences.append(f"The approach and DiffNet follow {PAPER}.")
+    if study.checksums:
+        sentences.append(f"Input files (SHA-256): {'; '.join(map(' '.join, study.checksums))}.")
+    return " ".join(sentences)

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from netgsa.report.set_view import Link, SetView, group_names
+from netgsa.report.set_view import Link, SetView
+from netgsa.results.names import group_names
 from netgsa.results.table import ResultTables
 from netgsa.runtime.wording import counted, listed
 
@@ -12,9 +13,17 @@ MEANS_NOT_TESTED, MEANS_NOT_SHOWN = "not tested", "not shown to differ"
 
 
 def measured(results: ResultTables, position: int) -> str:
-    """Say how many of a set's genes were measured."""
-    size, totals = len(results.study.members[position]), results.study.listed
-    return f"{size} of {totals[position]} genes measured" if totals else f"{size} genes measured"
+    """Say how many of a set's genes were tested, and what became of the others."""
+    study = results.study
+    tested = len(study.members[position])
+    if not study.listed:
+        return f"{tested} genes tested"
+    words = f"{tested} of {study.listed[position]} genes tested"
+    if study.measured and study.measured[position] > tested:
+        words += (
+            f"; {study.measured[position]} were measured, and {study.measured[position] - tested} of those left out"
+        )
+    return words
 
 
 def means_words(results: ResultTables, q_value: float, direction: object) -> str:
@@ -23,9 +32,9 @@ def means_words(results: ResultTables, q_value: float, direction: object) -> str
         return MEANS_NOT_TESTED
     if q_value > results.settings.alpha:
         return MEANS_NOT_SHOWN
-    names = group_names(results)
+    names = group_names(results.study.design)
     higher = {"up": names[0], "down": names[-1], "rising": names[-1], "falling": names[0]}.get(str(direction))
-    return f"higher in {higher}" if higher else "differ both ways" if direction == "mixed" else "differ"
+    return f"higher in {higher}" if higher else "some genes higher, others lower" if direction == "mixed" else "differ"
 
 
 def link_words(results: ResultTables, link: Link) -> str:
@@ -33,7 +42,9 @@ def link_words(results: ResultTables, link: Link) -> str:
 
     Which way it went is the test's word; the values only choose between words for that.
     """
-    design, names, (first, last) = results.study.design, group_names(results), link.values[[0, -1]]
+    design = results.study.design
+    names = group_names(design)
+    first, last = link.values[[0, -1]]
     if not design.has_direction:
         return "differs among the groups"
     if (first - last) * link.z <= 0:
@@ -45,7 +56,8 @@ def link_words(results: ResultTables, link: Link) -> str:
 
 
 def _pair_words(view: SetView, link: Link) -> str:
-    names, genes = group_names(view.results), view.finding.pair(link.pair)
+    names = view.group_names
+    genes = view.finding.pair(link.pair)
     one, other = (
         view.compared if view.results.study.design.has_direction else (link.values.argmax(), link.values.argmin())
     )
@@ -67,7 +79,7 @@ def opens_with_pairs(view: SetView) -> bool:
 
 def headline(view: SetView) -> str:
     """Say what changed, and which way."""
-    names, values = group_names(view.results), view.coexpression
+    names, values = view.group_names, view.coexpression
     if not view.is_significant:
         return (
             "Not significant: this set is not shown to be wired differently, and what its pictures show may be chance."
@@ -83,19 +95,17 @@ def headline(view: SetView) -> str:
     if view.links:
         return f"Its pattern of correlations differs in many pairs. For example, the {_pair_words(view, view.links[0])}"
     if not len(values):
-        return "DiffNet finds its network different. Without permutations, no single gene or pair is tested."
+        return "Its network differs. No test of its single genes or pairs is at hand."
     one, other = view.compared
     return (
-        f"Its pattern of correlations differs, while their typical size is alike: {values[one]:.2f} in the "
+        f"Its pattern of correlations differs, while the typical correlation is alike: {values[one]:.2f} in the "
         f"{names[one]} group, and {values[other]:.2f} in the {names[other]} group."
     )
 
 
 def details(view: SetView) -> list[str]:
-    """Say which genes and pairs changed, and whether the means did."""
+    """Say how many pairs changed, and whether the means did."""
     sentences, results = [], view.results
-    if view.genes:
-        sentences.append(f"The change is significant for {listed(view.finding.genes[view.genes].tolist())}.")
     if view.links:
         plain, direct = (sum(link.direct == kind for link in view.links) for kind in (False, True))
         kinds = [counted(count, kind) for count, kind in ((plain, "correlation"), (direct, "direct link")) if count]

@@ -7,10 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from netgsa.report.pair_view import PairView, pair_view, tested_gene
+from netgsa.results.caveats import Caveat, caveats
 from netgsa.results.findings import LINK_LEVEL, Finding
+from netgsa.results.names import group_names
 from netgsa.results.table import ResultTables
 
-MOST_GENES, MOST_GROUPS, MOST_POINTS = 200, 6, 400
+MOST_GENES, MOST_GROUPS = 200, 6
 _CLEARLY_TIGHTER = 0.04, 1.15  # the difference and the ratio of two groups' co-expression
 
 
@@ -22,15 +25,6 @@ class Link(NamedTuple):
     values: np.ndarray  # in each group
     z: float
     p: float
-
-
-class Scatter(NamedTuple):
-    """Two genes in one group, with their line."""
-
-    x: np.ndarray
-    y: np.ndarray
-    r: float
-    line: np.ndarray  # the x and the y of its two ends
 
 
 @dataclass
@@ -130,20 +124,19 @@ class SetView:
         pairs = self.finding.links.partial if direct else self.finding.links.correlation
         return self._square(pairs[self.shown_groups])[:, self.order[:, None], self.order]
 
-    def scatters(self) -> list[Scatter]:
-        """Return the top pair in each shown group, with what the covariates explain taken out."""
-        study, links = self.results.study, self.finding.links
-        genes = self.finding.members[[links.first[self.top_pair], links.second[self.top_pair]]]
-        found = []
-        for group in self.shown_groups:
-            x, y = study.values[study.design.labels == group][:, genes].T
-            ends = np.array([x.min(), x.max()])
-            line = np.array([ends, np.polyval(np.polyfit(x - x.mean(), y, 1), ends - x.mean())])
-            found.append(Scatter(x, y, float(np.corrcoef(x, y)[0, 1]), line))
-        return found
+    @cached_property
+    def pair(self) -> PairView:
+        """Return the two genes of the top pair."""
+        links = self.finding.links
+        first, second = self.finding.members[[links.first[self.top_pair], links.second[self.top_pair]]]
+        return pair_view(tested_gene(self.results, first), tested_gene(self.results, second), self.results.study.design)
 
+    @cached_property
+    def caveats(self) -> list[Caveat]:
+        """List what else could explain half of the set's change, or more."""
+        return caveats(self.results, self.finding.position)
 
-def group_names(results: ResultTables) -> list[str]:
-    """Name the groups for a reader. A bin's range means nothing without its column."""
-    design = results.study.design
-    return [f"{design.column} {name}" if len(design.dose) else name for name in design.groups]
+    @property
+    def group_names(self) -> list[str]:
+        """Name all groups for a reader."""
+        return group_names(self.results.study.design)

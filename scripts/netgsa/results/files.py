@@ -9,7 +9,9 @@ import pandas as pd
 
 from netgsa.io.atomic import replacing
 from netgsa.io.export import write_graphml, write_tsv, write_workbook
+from netgsa.results.archive import write_archive
 from netgsa.results.edges import EdgeDigest, edge_frame, gene_frame
+from netgsa.results.folder import ARCHIVE
 from netgsa.results.table import ResultTables
 
 # Excel and Cytoscape open these in seconds. The TSV files hold everything.
@@ -32,6 +34,7 @@ def write_tables(
     changed = np.concatenate([digest.changed_links for digest in digests])
     links = edge_frame(results, changed[:MOST_LINKS])
     genes = gene_frame(results, np.concatenate([digest.genes for digest in digests]))
+    write_archive(results, folder / ARCHIVE)
     write_tsv(folder / "results.tsv", [results.table])
     write_tsv(folder / "gene_shares.tsv", [genes], digits=6)
     write_tsv(folder / "backtests.tsv", [results.backtests])

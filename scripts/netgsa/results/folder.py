@@ -5,16 +5,20 @@ import fcntl
 import json
 import os
 import shutil
+import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from netgsa.errors import InputError
 from netgsa.io.atomic import sha256, write_text
 
 WORK_FOLDER = ".netgsa"
+ARCHIVE = "analysis.h5"
 # results.tsv goes first and comes last, so that it only ever stands beside the rest of its own run.
 RESULT_FILES = (
+    ARCHIVE,
     "skipped.tsv",
     "backtests.tsv",
     "edges.tsv",
@@ -101,10 +105,10 @@ class OutputFolder:
                     f"{target} exists, and netgsa did not write it as it is. Move it, or choose another folder."
                 )
 
-    def publish(self, source: Path) -> None:
+    def publish(self, source: Path, files: Sequence[str] = RESULT_FILES) -> None:
         """Copy the finished results first, so that a full disk leaves the earlier ones whole."""
         figures = [f"{FIGURES}/{path.name}" for path in sorted((source / FIGURES).glob("[!.]*"))]
-        names = [*figures, *RESULT_FILES]
+        names = [*figures, *files]
         self.refuse_to_overwrite([], names)
         staged = {name: self.work / f".partial-{number}" for number, name in enumerate(names)}
         published = self._published()
@@ -118,3 +122,17 @@ class OutputFolder:
         (self.path / FIGURES).mkdir(exist_ok=True)
         for name, copy in staged.items():
             shutil.move(copy, self.path / name)
+
+
+@contextmanager
+def staged_for(path: Path, files: Sequence[str]) -> Iterator[Path]:
+    """Yield a temporary folder. Once the block has written these files there, publish them in the locked `path`."""
+    output = OutputFolder(path)
+    output.refuse_to_overwrite([], files)
+    output.acquire()
+    try:
+        with tempfile.TemporaryDirectory(dir=output.work) as name:
+            yield Path(name)
+            output.publish(Path(name), files)
+    finally:
+        output.release()

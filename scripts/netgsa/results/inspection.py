@@ -1,4 +1,4 @@
-"""Warnings about the columns of the sample table, before any test is run."""
+"""What can be said of a study before any test is run: of its columns, and of DiffNet's range."""
 
 from collections import Counter
 
@@ -6,6 +6,7 @@ from netgsa.design import SMALLEST_GROUP
 from netgsa.methods.explanations.columns import WORTH_A_WARNING, find_suspects
 from netgsa.methods.explanations.records import NUMBERED_CATEGORIES, RANKS
 from netgsa.runtime.wording import counted, option
+from netgsa.settings import Settings
 from netgsa.study import Study
 
 _SAMPLES_OF_A_PERSON = 6  # categories that are smaller on average may be persons
@@ -53,3 +54,17 @@ def warn_of_columns(study: Study, seed: int) -> None:
             "difference in correlations between the groups, so sets may differ because of it. "
             + column_remedy(study, heading, kind)
         )
+
+
+def diffnet_range_warning(study: Study, settings: Settings) -> str:
+    """Say if most sets are too large for DiffNet on these samples, or return an empty string."""
+    half = study.design.sizes.min() // 2
+    too_large = sum(len(members) > half for members in study.members)
+    if not (settings.splits and study.design.is_two_independent_groups) or too_large <= len(study.members) / 2:
+        return ""
+    remedy = f" {option('splits', 0)} skips it, and gives the same verdict." if settings.permutations != 0 else ""
+    return (
+        f"{too_large:,} of the {len(study.members):,} sets have more genes than DiffNet, the second test, has samples "
+        f"to learn from in the smaller group ({half}). Many of them will be out of its range, where it can find "
+        f"nothing.{remedy}"
+    )

@@ -234,7 +234,7 @@ class ResultTables:
         dropped = self.paper.data.genes_not_normal
         genes = self.study.set_values.shape[1]
         failed = self.paper.diffnet.failed
-        if dropped > MANY_GENES * genes:
+        if dropped > MANY_GENES * genes and self.settings.splits:
             yield (
                 f"The normality filter dropped {dropped} of {genes} genes from DiffNet and Classic. "
                 "The permutation test keeps them."

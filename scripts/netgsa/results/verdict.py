@@ -5,18 +5,21 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from netgsa.results.caveats import caveats, common_causes
+from netgsa.results.names import QUANTITIES, comparison_words, q_text
 from netgsa.results.power import detectable_change
 from netgsa.results.table import ResultTables
 from netgsa.runtime.wording import counted
 
-TOP_SETS = 10
+TOP_SETS, MOST_CAVEATS = 10, 2
 _NEAR_ONE = 0.9
 
 
 class Verdict(NamedTuple):
-    """The answer, and what to do next."""
+    """The answer in one short sentence, why it is so, and what to do next."""
 
     answer: str
+    reason: str
     advice: str
     leading: pd.DataFrame  # the sets to follow up
     column: str | None  # the q-value to quote for them
@@ -52,81 +55,113 @@ def sensitivity(results: ResultTables) -> list[str]:
     return sentences
 
 
-def _nothing_found(results: ResultTables, tested: str, difference: str) -> Verdict:
+def _rate(results: ResultTables) -> str:
+    return f"at a false discovery rate of {100 * results.settings.alpha:g}%"
+
+
+def _nothing_found(results: ResultTables, tested: str) -> Verdict:
+    reason = f"No set's correlations differ clearly {comparison_words(results.study.design)}, {_rate(results)}."
     advice = ["Report no pathway from these results, but do not conclude that the wiring is the same."]
-    answer = f"None of {tested} is shown to be {difference}."
-    return Verdict(answer, " ".join(advice + sensitivity(results)), results.significant, results.headline)
+    answer = f"None of {tested} is shown to be wired differently."
+    return Verdict(answer, reason, " ".join(advice + sensitivity(results)), results.significant, results.headline)
 
 
-def _amid_a_whole_network(results: ResultTables, tested: str, difference: str) -> Verdict:
+def _amid_a_whole_network(results: ResultTables, tested: str) -> Verdict:
     found = results.standing_out
-    context = (
-        f"{len(results.significant):,} are {difference}, but random gene sets differ too "
-        f"({results.random_share:.0%} of them), so the whole network differs."
+    reason = (
+        f"The whole network differs {comparison_words(results.study.design)}: {len(results.significant):,} of the sets "
+        f"do, and so do {results.random_share:.0%} of random gene sets."
     )
     if found.empty:
+        reason += " No set changed clearly more than other genes did."
         advice = (
             "Report a difference across the whole network, and name no pathway. Check whether batches or the mix "
             "of cell types differ between the groups, and add them as covariates."
         )
-        return Verdict(f"None of {tested} stands out. In all, {context}", advice, found, "background_q")
-    one = len(found) == 1
-    standing = "stands out: it" if one else "stand out: they"
-    answer = f"{len(found):,} of {tested} {standing} changed more than other genes did."
-    advice = f"Follow up the {'set that stands' if one else 'sets that stand'} out, and quote background_q."
-    return Verdict(f"{answer} In all, {context}", advice, found, "background_q")
+        return Verdict(f"None of {tested} stands out.", reason, advice, found, "background_q")
+    is_one = len(found) == 1
+    answer = f"{len(found):,} of {tested} {'stands' if is_one else 'stand'} out."
+    reason += (
+        f" {'This one' if is_one else f'These {len(found):,}'} changed more than other genes did, {_rate(results)}."
+    )
+    advice = f"Follow up the {'set that stands' if is_one else 'sets that stand'} out, and quote the background q."
+    return Verdict(answer, reason, advice, found, "background_q")
+
+
+def _some_differ(results: ResultTables, tested: str) -> Verdict:
+    found, n_outstanding = results.significant, len(results.standing_out)
+    is_one = len(found) == 1
+    answer = f"{len(found):,} of {tested} {'is' if is_one else 'are'} wired differently."
+    compared = comparison_words(results.study.design)
+    reason = f"{'Its' if is_one else 'Their'} correlations differ {compared}, {_rate(results)}."
+    advice = f"Follow up {'this set' if is_one else 'these sets'}, and quote the {QUANTITIES[str(results.headline)]}."
+    if results.headline == "diffnet_q":
+        advice += " Run with permutations to learn which changed more than other genes did."
+    elif results.table.background_q.isna().all():
+        advice += " Too few genes were measured to tell whether other genes changed as much."
+    elif not n_outstanding:
+        reason += " Most random gene sets do not differ, so that is a finding."
+    elif n_outstanding == len(found):
+        subject = "It also stands" if is_one else "All of them also stand"
+        reason += f" {subject} out, having changed more than other genes did."
+    else:
+        subject = "One also stands" if n_outstanding == 1 else f"{n_outstanding:,} of them also stand"
+        reason += f" {subject} out, having changed more than other genes did."
+        advice += " Start with what stands out."
+    return Verdict(answer, reason, advice, found, results.headline)
 
 
 def verdict(results: ResultTables) -> Verdict:
     """Sum up the results."""
-    found, outstanding = results.significant, len(results.standing_out)
     if results.headline is None:
         advice = "Run again with permutations, or see in skipped.tsv why no set was tested."
-        return Verdict("No network test gave a result.", advice, found, None)
+        return Verdict("No network test gave a result.", "", advice, results.significant, None)
     tested = counted(int(results.table[results.headline].count()), "gene set")
-    rate = f"{100 * results.settings.alpha:g}%"
-    difference = f"wired differently {results.study.design.describe()}, at a false discovery rate of {rate}"
-    if found.empty:
-        return _nothing_found(results, tested, difference)
+    if results.significant.empty:
+        return _nothing_found(results, tested)
     if results.whole_network_differs:
-        return _amid_a_whole_network(results, tested, difference)
-    answer = f"{len(found):,} of {tested} {'is' if len(found) == 1 else 'are'} {difference}."
-    these = "this set" if len(found) == 1 else "these sets"
-    if results.headline == "diffnet_q":
-        advice = f"Quote diffnet_q for {these}. Run with permutations to learn which changed more than other genes did."
-    elif results.table.background_q.isna().all():
-        advice = (
-            f"Follow up {these}, and quote permutation_q. Too few genes were measured to tell whether other genes "
-            "changed as much."
-        )
-    elif outstanding:
-        many = "All of them" if outstanding == len(found) else f"{outstanding:,} of them"
-        standing = f"{'It' if len(found) == 1 else 'One'} also stands" if outstanding == 1 else f"{many} also stand"
-        answer += f" {standing} out, having changed more than other genes did."
-        first = ", starting with what stands out" if outstanding < len(found) else ""
-        advice = f"Follow up {these}{first}, and quote permutation_q."
-    else:
-        advice = f"Follow up {these}, and quote permutation_q. Most random sets do not differ, so that is a finding."
-    return Verdict(answer, advice, found, results.headline)
+        return _amid_a_whole_network(results, tested)
+    return _some_differ(results, tested)
 
 
-def top_columns(answer: Verdict) -> list[str]:
-    """List the columns that are shown for the leading sets."""
-    return ["gene_set", "n_genes", *filter(None, [answer.column]), "call", "effect", "coexpression_x", "coexpression_y"]
+def shared_caveats(results: ResultTables) -> list[tuple[str, str]]:
+    """Say what else could explain the leading sets, or the significant ones if none leads; each with its remedy."""
+    leading = verdict(results).leading
+    sets, kind = (leading, "") if len(leading) else (results.significant, " that differ")
+    said = []
+    for caveat, count in common_causes(results, sets)[:MOST_CAVEATS]:
+        where = f"In {count:,} of the {len(sets):,} sets{kind}"
+        if count == len(sets):
+            where = "In this set" if count == 1 and not kind else f"In all {counted(count, 'set')}{kind}"
+        said.append((f"{where}, most of the change {caveat.clause}.", caveat.remedy))
+    return said
+
+
+def _top_rows(results: ResultTables, answer: Verdict) -> list[dict[str, str]]:
+    rows = []
+    for position, row in answer.leading.head(TOP_SETS).iterrows():
+        cells = {QUANTITIES["gene_set"]: row.gene_set, QUANTITIES["n_genes"]: str(row.n_genes)}
+        cells[QUANTITIES[str(answer.column)]] = q_text(row[answer.column])
+        if results.permutation:
+            cells |= {QUANTITIES["call"]: row.call, QUANTITIES["effect"]: f"{row.effect:.2f}"}
+        cells["other explanation"] = next((caveat.label for caveat in caveats(results, position)), "")
+        rows.append(cells)
+    used = {heading for cells in rows for heading, cell in cells.items() if cell}
+    return [{heading: cell for heading, cell in cells.items() if heading in used} for cells in rows]
 
 
 def summary(results: ResultTables) -> dict[str, Any]:
     """Gather what the command prints at the end, and the paper's table of back-tests."""
     answer = verdict(results)
-    groups = results.study.design.groups
-    top = answer.leading[top_columns(answer)].dropna(axis=1, how="all").head(TOP_SETS)
-    top = top.rename(columns={"coexpression_x": f"co-expr. {groups[0]}", "coexpression_y": f"co-expr. {groups[-1]}"})
+    top = _top_rows(results, answer)
     alarms = results.paper.backtest_q <= results.settings.alpha
     return {
         "verdict": answer.answer,
+        "reason": answer.reason,
+        "caveats": [" ".join(sentences) for sentences in shared_caveats(results)],
         "advice": answer.advice,
         "warnings": [*results.journal.warnings, *results.diffnet_warnings()],
-        "top": top.map(lambda value: f"{value:.2g}" if isinstance(value, float) else str(value)).to_dict("records"),
+        "top": top,
         "more": len(answer.leading) - len(top),
         "backtests": {
             "significant_sets": alarms.shape[1],

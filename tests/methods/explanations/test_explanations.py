@@ -14,21 +14,8 @@ from netgsa.methods.explanations.shares import dimmed_share
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.results.analysis import run_stages
 from netgsa.settings import Settings
-from tests.support.designs import DESIGNS, changed_study
+from tests.support.designs import DESIGNS, changed_study, with_batch
 from validation.nulls import study_of
-
-
-def with_batch(design, n_genes=400):
-    """Half of the first group is another batch, which raises the first 20 genes most."""
-    generator = np.random.default_rng(0)
-    batch = (design.labels == 0) & (np.arange(len(design.labels)) % 2 == 0)
-    shifts = np.where(np.arange(n_genes) < 20, 9.0, generator.uniform(-2, 2, n_genes))
-    values = generator.standard_normal((len(batch), n_genes)) + np.outer(batch, shifts)
-    traits = {
-        "kit": ["new" if is_new else "old" for is_new in batch],
-        "age": list(map(str, generator.random(len(batch)))),
-    }
-    return replace(study_of(values, design, np.split(np.arange(n_genes), n_genes // 20)), traits=traits)
 
 
 def test_the_excess_after_a_removal_against_least_squares():

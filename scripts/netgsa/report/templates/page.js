@@ -2,6 +2,7 @@ const ROWS_AT_ONCE = 250;
 const byId = (id) => document.getElementById(id);
 const headings = [...document.querySelectorAll("#sets th")];
 const genePositions = new Map(data.genes.map((gene, at) => [gene.toLowerCase(), at]));
+const droppedGenes = new Map(Object.entries(data.dropped).flatMap(([reason, genes]) => genes.map((gene) => [gene.toLowerCase(), [gene, reason]])));
 let ordered = sets;
 let mostRows = ROWS_AT_ONCE;
 
@@ -12,14 +13,21 @@ function setName(set) {
   return name;
 }
 
+function nameWithCaveats(set) {
+  const cell = document.createDocumentFragment();
+  const tags = (data.caveats[set.id] ?? []).map((label) => Object.assign(document.createElement("span"), { className: "tag", textContent: label }));
+  cell.append(setName(set), ...tags.flatMap((tag) => [" ", tag]));
+  return cell;
+}
+
 const valueOf = (set, key) => (key === "diffnet_q" && set.out_of_range ? null : set[key]);
 
 function cellContent(set, key) {
   const value = valueOf(set, key);
-  if (key === "gene_set") return setName(set);
+  if (key === "gene_set") return nameWithCaveats(set);
   if (key === "diffnet_q" && set.out_of_range) return "out of range";
   if (typeof value !== "number" || key === "n_genes") return `${value ?? ""}`;
-  return !key.endsWith("_q") ? value.toFixed(2) : value < 1e-4 ? value.toExponential(1) : value.toPrecision(2);
+  return key.endsWith("_q") ? qText(value) : value.toFixed(2);
 }
 
 function describeGene(gene, holders) {
@@ -35,8 +43,11 @@ function showRows() {
   const [gene, words] = [genePositions.get(query), query.split(/\s+/)];
   const holds = (set) => gene !== undefined && set.members.includes(gene);
   const found = ordered.filter((set) => holds(set) || words.every((word) => set.gene_set.toLowerCase().includes(word)));
-  byId("gene").hidden = gene === undefined;
+  const dropped = droppedGenes.get(query);
+  byId("gene").hidden = gene === undefined && !dropped && (found.length > 0 || !query);
   if (gene !== undefined) describeGene(gene, sets.filter(holds));
+  else if (dropped) byId("gene").textContent = `${dropped[0]} was not tested. The reason: ${dropped[1]}.`;
+  else byId("gene").textContent = "No tested set has this name, and no gene set lists such a gene.";
   const body = document.createElement("tbody");
   for (const set of found.slice(0, mostRows)) {
     const row = body.insertRow();
@@ -71,16 +82,19 @@ byId("search").addEventListener("input", showRows);
 byId("more-rows").addEventListener("click", () => { mostRows *= 4; showRows(); });
 byId("more-panels")?.addEventListener("click", (event) => { byId("panels").classList.add("all"); event.target.hidden = true; });
 for (const heading of headings) heading.addEventListener("click", () => sortRows(heading));
-for (const panel of document.querySelectorAll("details")) panel.addEventListener("toggle", () => drawSet(panel), { once: true });
+for (const panel of document.querySelectorAll("details[data-set]")) panel.addEventListener("toggle", () => drawSet(panel), { once: true });
 document.addEventListener("click", (event) => openSet(event.target.closest("a")?.hash ?? ""));
+for (const button of document.querySelectorAll("button.more")) {
+  button.addEventListener("click", () => { button.nextElementSibling.hidden = false; button.remove(); });
+}
 showRows();
 openSet(location.hash);
 
 // Plots are drawn one at a time as they come into view, so that nothing waits for thousands of points below it.
 // They share one observer, which reports them from the top down: separate ones fire in any order.
-const drawers = { summary: drawSummary, effects: drawEffects, overview: drawOverview, samples: drawSamples };
+const drawers = { "opening-picture": drawOpening, summary: drawSummary, effects: drawEffects, overview: drawOverview, samples: drawSamples };
 const whenIdle = () => new Promise((resolve) => (window.requestIdleCallback ?? requestAnimationFrame)(resolve, { timeout: 500 }));
-const openClicked = (plot) => plot.on("plotly_click", (event) => openSet(`#set-${event.points[0].customdata}`));
+const openClicked = (plot) => plot.on?.("plotly_click", (event) => openSet(`#set-${event.points[0].customdata}`));
 let drawn = Promise.resolve();
 const observer = new IntersectionObserver((entries) => {
   for (const { target } of entries.filter((entry) => entry.isIntersecting)) {

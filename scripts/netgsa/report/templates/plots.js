@@ -1,9 +1,11 @@
 "use strict";
 const data = JSON.parse(document.getElementById("data").textContent);
-const sets = data.rows.id.map((_, at) => Object.fromEntries(Object.entries(data.rows).map(([key, column]) => [key, column[at]])));
+const sets = data.rows.id.map((_, row) => Object.fromEntries(Object.entries(data.rows).map(([key, column]) => [key, column[row]])));
 const COLOURS = ["#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
 const SYMBOLS = ["circle", "diamond", "square", "triangle-up", "triangle-down", "cross"];
 const groupStyle = (group) => ({ color: COLOURS[group % COLOURS.length], symbol: SYMBOLS[group % SYMBOLS.length] });
+const qText = (q) => (q < data.smallestShown ? `< ${data.smallestShown}` : `${Number(q.toPrecision(2))}`);
+const shortened = (name, most) => (name.length > most ? `${name.slice(0, most - 1)}…` : name);
 const EFFECT = "Effect: typical change in correlation";
 
 // Plotly reads labels as HTML and as templates, and names come from the user's files.
@@ -28,18 +30,25 @@ function points(chosen, x, y, name, marker) {
 function drawSummary(element) {
   const { ids, column, areFindings } = data.leading;
   const chosen = ids.map((id) => sets.find((set) => set.id === id)).filter(Boolean);
-  const evidence = (set) => -Math.log10(set[column]);
+  const evidence = (set) => -Math.log10(Math.max(set[column], data.smallestShown));
   const largest = Math.max(...chosen.map((set) => set.n_genes));
-  const colorbar = { title: { text: `−log10 ${column}`, side: "right" }, thickness: 12 };
-  const cmax = Math.max(2, Math.min(10, Math.max(...chosen.map(evidence))));
-  const paint = areFindings ? { color: chosen.map(evidence), colorscale: "Viridis", reversescale: true, cmin: 0, cmax, colorbar } : { color: "#ffffff" };
+  // On a phone, names beside the plot would leave it no room. They stand above their dots there.
+  const narrow = element.clientWidth < 640;
+  const levels = { tickvals: [0, 1, 2, 3, 4], ticktext: ["1", "0.1", "0.01", "0.001", `≤ ${data.smallestShown}`], thickness: 12 };
+  const colorbar = narrow
+    ? { ...levels, title: { text: data.names[column], side: "top" }, orientation: "h", y: 1, yanchor: "bottom", tickfont: { size: 10 } }
+    : { ...levels, title: { text: data.names[column], side: "right" } };
+  const paint = areFindings ? { color: chosen.map(evidence), colorscale: "Viridis", reversescale: true, cmin: 0, cmax: 4, colorbar } : { color: "#ffffff" };
   const marker = { ...paint, size: chosen.map((set) => 20 * Math.sqrt(set.n_genes / largest)), opacity: 1, line: { color: "#444444", width: 1 } };
   const hasEffect = column !== "diffnet_q";
-  const labels = chosen.map((set) => text(set.gene_set.length > 44 ? `${set.gene_set.slice(0, 43)}…` : set.gene_set));
-  return draw(element, "summary", [points(chosen, hasEffect ? (set) => set.effect : evidence, (_, at) => at, "", marker)], {
-    margin: { t: 10, r: 10, b: 30, l: 30 },
-    xaxis: axis(hasEffect ? EFFECT : "−log10 diffnet_q", { rangemode: "tozero" }),
-    yaxis: axis("", { tickvals: chosen.map((_, at) => at), ticktext: labels, range: [chosen.length - 0.4, -0.6], tickfont: { size: 11 } }),
+  const labels = chosen.map((set) => text(shortened(set.gene_set, 44)));
+  const above = labels.map((label, row) => ({ text: label, x: 0, xref: "paper", xanchor: "left", y: row, yshift: 16, showarrow: false, font: { size: 11 } }));
+  if (narrow) element.style.height = `${170 + 44 * chosen.length}px`;
+  return draw(element, "summary", [points(chosen, hasEffect ? (set) => set.effect : evidence, (_, row) => row, "", marker)], {
+    margin: { t: 10, r: 14, b: 30, l: narrow ? 8 : 30 },
+    annotations: narrow ? above : [],
+    xaxis: axis(hasEffect ? EFFECT : `−log10 ${data.names[column]}`, { rangemode: "tozero" }),
+    yaxis: axis("", { tickvals: chosen.map((_, row) => row), ticktext: labels, showticklabels: !narrow, range: [chosen.length - 0.4, -0.8], tickfont: { size: 11 } }),
   });
 }
 
@@ -51,7 +60,7 @@ function drawEffects(element) {
   const traces = calls.map(([call, color, symbol]) =>
     points(sets.filter((set) => set.call === call), (set) => set.n_genes, (set) => set.effect, call || "not significant", { color, symbol }));
   return draw(element, "effect_by_size", [...band, ...traces], {
-    showlegend: true, xaxis: axis("Measured genes in the set", { type: "log", tickvals: [2, 5, 10, 15, 20, 30, 50, 100, 200, 500] }), yaxis: axis(EFFECT, { rangemode: "tozero" }),
+    showlegend: true, xaxis: axis("Tested genes in the set", { type: "log", tickvals: [2, 5, 10, 15, 20, 30, 50, 100, 200, 500] }), yaxis: axis(EFFECT, { rangemode: "tozero" }),
   });
 }
 
@@ -63,18 +72,5 @@ function drawOverview(element) {
     `network ${differs ? "differs" : "not shown to differ"}, means ${means}`, { color, symbol: differs ? symbol : `${symbol}-open` })));
   return draw(element, "network_against_means", traces, {
     showlegend: true, xaxis: axis("Typical change in means (standard deviations)", { rangemode: "tozero" }), yaxis: axis(EFFECT, { rangemode: "tozero" }),
-  });
-}
-
-function drawSamples(element) {
-  const own = data.samples;
-  const trace = (name, marker, keep) => {
-    const pick = (column) => column.filter((_, at) => keep(at));
-    return { name, mode: "markers", marker, x: pick(own.x), y: pick(own.y), text: pick(own.name).map(text), hoverinfo: "text" };
-  };
-  const traces = data.groups.map((name, group) => trace(text(name), { ...groupStyle(group), size: 7, opacity: 0.7 }, (at) => own.group[at] === group));
-  traces.push(trace("named in a warning", { symbol: "circle-open", color: "#000000", size: 15 }, (at) => own.flagged[at]));
-  return draw(element, "samples", traces, {
-    xaxis: axis(`Principal component 1 (${text(own.shares[0])} of the variance)`), yaxis: axis(`Principal component 2 (${text(own.shares[1])})`),
   });
 }

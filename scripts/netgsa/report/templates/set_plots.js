@@ -3,7 +3,7 @@ function drawNetwork(element, name, links) {
   const angle = (gene) => (2 * Math.PI * genes.indexOf(gene)) / genes.length;
   const place = (names) => ({ x: names.map((gene) => Math.cos(angle(gene))), y: names.map((gene) => Math.sin(angle(gene))) });
   const lines = links.map(([first, second, words], at) => {
-    const group = data.groups.findIndex((own) => words === `stronger in ${own}`);
+    const group = data.groups.findIndex((groupName) => words === `stronger in ${groupName}`);
     return {
       ...place([first, second]), mode: "lines", name: text(words), legendgroup: words, hoverinfo: "skip",
       showlegend: links.findIndex((link) => link[2] === words) === at,
@@ -19,17 +19,6 @@ function drawNetwork(element, name, links) {
   draw(element, `${name}_links`, [...lines, nodes], { showlegend: true, xaxis: { visible: false, range: [-1.5, 1.5] }, yaxis: { visible: false, range: [-1.2, 1.2] } });
 }
 
-function drawScatter(element, name, plots) {
-  const traces = plots.scatters.flatMap(([x, y, r, lineX, lineY], at) => {
-    const [group, style] = [plots.groups[at], groupStyle(plots.groups[at])];
-    return [
-      { x, y, mode: "markers", name: `${text(data.groups[group])}: r = ${r}`, legendgroup: `${group}`, marker: { ...style, size: 6, opacity: 0.6 } },
-      { x: lineX, y: lineY, mode: "lines", showlegend: false, legendgroup: `${group}`, hoverinfo: "skip", line: { color: style.color, width: 2.5 } },
-    ];
-  });
-  draw(element, `${name}_top_pair`, traces, { xaxis: axis(text(plots.pair[0])), yaxis: axis(text(plots.pair[1])) });
-}
-
 function drawHeatmap(element, name, title, genes, lower, limit, colours) {
   const z = genes.map(() => genes.map(() => null));
   let at = 0;
@@ -38,34 +27,42 @@ function drawHeatmap(element, name, title, genes, lower, limit, colours) {
   const colorscale = [[0, colours[0]], [0.5, "#ffffff"], [1, colours[1]]];
   const trace = { type: "heatmap", z, x: genes, y: genes, zmin: -limit / 100, zmax: limit / 100, colorscale, colorbar, hoverinfo: "x+y+z", hoverongaps: false };
   const ticks = { type: "category", dtick: 1, automargin: true, showgrid: false, ticks: "", showticklabels: genes.length <= 28, tickfont: { size: 9 }, constrain: "domain" };
-  draw(element, name, [trace], {
-    title: { text: `<b>${text(title)}</b>`, font: { size: 13 }, y: 0.97 }, margin: { t: 30, r: 4, b: 50, l: 4 }, plot_bgcolor: "#dde2e8",
+  return draw(element, name, [trace], {
+    title: { text: `<b>${text(shortened(title, Math.floor(element.clientWidth / 7.5)))}</b>`, font: { size: 13 }, y: 0.97 }, margin: { t: 30, r: 4, b: 50, l: 4 }, plot_bgcolor: "#dde2e8",
     xaxis: { ...ticks, showticklabels: false }, yaxis: { ...ticks, autorange: "reversed", scaleanchor: "x" },
   });
 }
 
-function drawHeatmaps(holder, name, plots, kind) {
+function drawHeatmaps(holder, name, plots, kind, onlyCompared = false) {
   const maps = plots[kind].map((packed) => Array.from(Int8Array.from(atob(packed), (byte) => byte.charCodeAt(0))));
   const limitOf = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 30);
   const [one, other] = plots.compared;
   const difference = maps[plots.groups.indexOf(one)].map((value, at) => value - maps[plots.groups.indexOf(other)][at]);
   const pictures = maps.map((map, at) => [data.groups[plots.groups[at]], map, limitOf(maps.flat()), ["#2166ac", "#b2182b"]]);
   pictures.push([`${data.groups[one]} minus ${data.groups[other]}`, difference, limitOf(difference), ["#542788", "#b35806"]]);
-  while (holder.children.length < pictures.length) holder.append(document.createElement("div"));
-  pictures.forEach(([title, ...rest], at) => drawHeatmap(holder.children[at], `${name}_${kind}_${title}`, title, plots.genes.map(text), ...rest));
+  const shown = onlyCompared ? plots.compared.map((group) => pictures[plots.groups.indexOf(group)]) : pictures;
+  while (holder.children.length < shown.length) holder.append(document.createElement("div"));
+  const genes = plots.genes.map(text);
+  return Promise.all(shown.map(([title, ...rest], place) => drawHeatmap(holder.children[place], `${name}_${kind}_${title}`, title, genes, ...rest)));
 }
 
 function drawSplits(element, name, counts) {
   const bars = { type: "bar", x: counts.map((_, bin) => (bin + 0.5) / counts.length), y: counts, marker: { color: "#566070" } };
-  draw(element, `${name}_diffnet_splits`, [bars], { bargap: 0.05, margin: { t: 8, r: 10, b: 30, l: 30 }, xaxis: axis("p-value", { range: [0, 1] }), yaxis: axis("Splits") });
+  draw(element, `${name}_diffnet_splits`, [bars], { bargap: 0.05, margin: { t: 8, r: 10, b: 30, l: 30 }, xaxis: axis("p-value", { range: [0, 1] }), yaxis: axis("Splits", { dtick: Math.ceil(Math.max(...counts, 1) / 4) }) });
+}
+
+function drawOpening(element) {
+  const [plots, name] = [data.sets[element.dataset.shows], `leading_${element.dataset.name}`];
+  return element.classList.contains("maps") ? drawHeatmaps(element, name, plots, "plain", true) : drawScatter(element, name, plots);
 }
 
 // A set is drawn when it is first opened, so that hundreds of them cost nothing.
 function drawSet(panel) {
   const [plots, name] = [data.sets[panel.dataset.set], panel.dataset.name];
   const part = (selector) => panel.querySelector(selector);
-  part("select").onchange = () => drawHeatmaps(part(".heatmaps"), name, plots, part("select").value);
-  part("select").onchange();
+  const kind = part("select.kind");
+  kind.onchange = () => drawHeatmaps(part(".heatmaps"), name, plots, kind.value);
+  kind.onchange();
   drawScatter(part(".top-pair"), name, plots);
   if (part(".network")) drawNetwork(part(".network"), name, plots.links);
   if (part(".splits")) drawSplits(part(".splits"), name, plots.splits);

@@ -1,0 +1,107 @@
+"""`load`: a Result from the folder that a run wrote."""
+
+import os
+from functools import cached_property
+from html import escape
+from pathlib import Path
+
+import pandas as pd
+
+from netgsa.api import running
+from netgsa.api.arguments import wrong_type
+from netgsa.api.result import Result
+from netgsa.errors import InputError
+from netgsa.results.archive import read_archive
+from netgsa.results.earlier import earlier_results, read_result_table
+from netgsa.results.folder import ARCHIVE
+from netgsa.results.table import ResultTables
+
+
+class EarlierResult(Result):
+    """The tables of a folder without an archive, as they were written; and its plots, if its study is there too."""
+
+    def __init__(self, folder: Path, table: pd.DataFrame, results: ResultTables | None) -> None:
+        self._folder, self._name = folder, folder.resolve().name
+        self.table = table
+        self._rebuilt = results
+
+    @property
+    def _results(self) -> ResultTables:  # type: ignore[override]
+        if self._rebuilt is None:
+            raise InputError(
+                f"{self._folder} holds its tables, but not the values behind them: it has no {ARCHIVE}, as releases "
+                "before 0.3.0 wrote none. Run the study again to draw its sets, or to replicate them."
+            )
+        return self._rebuilt
+
+    def _stored(self, name: str) -> pd.DataFrame:
+        return read_result_table(self._folder / name) if (self._folder / name).exists() else pd.DataFrame()
+
+    @cached_property
+    def _inside_sets(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        return self._stored("edges.tsv"), self._stored("gene_shares.tsv")
+
+    @property
+    def skipped(self) -> pd.DataFrame:
+        """Return skipped.tsv."""
+        return self._stored("skipped.tsv")
+
+    @property
+    def factors(self) -> pd.DataFrame:
+        """Return factors.tsv, or an empty table where the release wrote none."""
+        return self._stored("factors.tsv")
+
+    @property
+    def factor_scores(self) -> pd.DataFrame:
+        """Return factor_scores.tsv, or an empty table where the release wrote none."""
+        return self._stored("factor_scores.tsv")
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Refuse, since today's files would pass earlier results off as today's."""
+        raise InputError(f"{self._folder} was written by an earlier release. Copy it as it is, or run the study again.")
+
+    def __repr__(self) -> str:
+        return f"The tables of {self._folder}, from an earlier release. They start:\n{self.table.iloc[:10, :6]}"
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(repr(self))}</pre>"
+
+
+def load(folder: str | os.PathLike[str]) -> Result:
+    """Open the results that `netgsa run`, the workflow or `Result.save` wrote.
+
+    The folder may have been moved, and the input files are not needed. One of an earlier release gives what it has:
+    always its tables, and its plots if the command wrote it and its `.netgsa` folder is still there.
+
+    Args:
+        folder: The folder that holds results.tsv.
+
+    Returns:
+        A `Result`, as `analyse` gives it.
+
+    Raises:
+        InputError: The folder holds no results, or they are damaged.
+
+    Examples:
+        >>> import netgsa
+        >>> expression, samples, gene_sets = netgsa.example_study()
+        >>> design = {"column": "group", "groups": ["treated", "control"]}
+        >>> netgsa.analyse(expression, gene_sets, samples=samples, **design, splits=0).save("results")
+        >>> figure = netgsa.load("results").plot_set("SIMULATED_NULL_07")
+    """
+    if not isinstance(folder, str | os.PathLike):
+        raise wrong_type("folder", folder, "Pass the path of a folder of results.")
+    path = Path(folder)
+    if (path / ARCHIVE).is_file():
+        try:
+            return Result(read_archive(path / ARCHIVE), path.resolve().name)
+        except (OSError, KeyError, TypeError) as error:
+            raise InputError(f"{path / ARCHIVE}: damaged ({error}). Copy it again, or run the study again.") from None
+    if not (path / "results.tsv").is_file():
+        raise InputError(f"{path} is no folder of results: it has no results.tsv. Name the folder that a run wrote.")
+    table = read_result_table(path / "results.tsv")
+    if "factor" not in table:
+        running.warn(
+            f"{path} was written by an earlier release. The manual's page on upgrading says when to run again."
+        )
+    return EarlierResult(path, table, earlier_results(path, table))

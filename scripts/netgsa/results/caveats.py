@@ -1,0 +1,95 @@
+"""What else could explain a set's change, in words. None of it is an error: it may be the biology."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from netgsa.results.inspection import column_remedy
+from netgsa.results.names import group_names
+from netgsa.results.table import ResultTables
+from netgsa.runtime.wording import listed, option
+
+WORTH_SAYING = 0.5  # of a set's change
+MARKERS_NAMED = 3
+
+
+class Caveat(NamedTuple):
+    """One cause that accounts for half of a set's change, or more."""
+
+    cause: str  # the same for all sets that share it
+    share: float
+    label: str  # to stand beside the set's name
+    clause: str  # to follow 'most of the change'
+    remedy: str
+
+    @property
+    def sentence(self) -> str:
+        """Say it of one set."""
+        return f"Most of this change ({self.share:.0%}) {self.clause}."
+
+
+def _column_caveat(results: ResultTables, heading: str, share: float) -> Caveat:
+    assert results.permutation
+    kind = dict(results.permutation.explanations.suspects)[heading]
+    clause = f"follows {heading}, a trait in the sample table"
+    remedy = column_remedy(results.study, heading, kind)
+    return Caveat(f"column {heading}", share, f"{share:.0%} follows {heading}", clause, remedy)
+
+
+def _factor_caveat(results: ResultTables, number: int, share: float) -> Caveat:
+    factors, design = results.factors, results.study.design
+    markers = factors.markers[number - 1][:MARKERS_NAMED]
+    group = group_names(design)[factors.strongest[number - 1]]
+    clause = f"follows one factor, which varies most in the {group} group and has the markers {listed(markers)}"
+    if heading := factors.followed_by[number - 1]:
+        clause += f"; that factor goes with {heading}"
+    covariates = option("covariates", [*design.covariates, "+".join(markers)])
+    remedy = "It may be the mix of cell types, or the biology that you are after. "
+    remedy += f"To allow for it, run again with {covariates}."
+    return Caveat(
+        f"factor {number}", share, f"{share:.0%} follows factor {number} ({', '.join(markers)})", clause, remedy
+    )
+
+
+def _dimmed_caveat(share: float) -> Caveat:
+    clause = "lies in genes that are expressed less in the group where their correlations are weaker"
+    remedy = "Lower values are noisier, which alone weakens correlations. netgsa can allow for that only in raw counts."
+    return Caveat("dimmed", share, f"{share:.0%} in dimmed genes", clause, remedy)
+
+
+def caveats(results: ResultTables, position: int) -> list[Caveat]:
+    """List a set's caveats: a known column first, then a hidden factor, then lower expression."""
+    table, found = results.table, []
+    if table.explained_share[position] >= WORTH_SAYING:
+        found.append(_column_caveat(results, table.explained_by[position], table.explained_share[position]))
+    if table.factor_share[position] >= WORTH_SAYING:
+        found.append(_factor_caveat(results, int(table.factor[position]), table.factor_share[position]))
+    if table.dimmed_share[position] >= WORTH_SAYING:
+        found.append(_dimmed_caveat(table.dimmed_share[position]))
+    return found
+
+
+def common_causes(results: ResultTables, sets: pd.DataFrame) -> list[tuple[Caveat, int]]:
+    """Return each cause among these sets, as its first set has it, and how many share it. The commonest comes first."""
+    shares = sets[["explained_share", "factor_share", "dimmed_share"]] >= WORTH_SAYING
+    by_cause = [
+        *sets[shares.explained_share].groupby("explained_by", sort=False).groups.items(),
+        *sets[shares.factor_share].groupby("factor", sort=False).groups.items(),
+    ]
+    found = []
+    for cause, positions in by_cause:
+        name = f"column {cause}" if isinstance(cause, str) else f"factor {cause:.0f}"
+        found.append(
+            (next(caveat for caveat in caveats(results, positions[0]) if caveat.cause == name), len(positions))
+        )
+    if shares.dimmed_share.any():
+        found.append((_dimmed_caveat(sets.dimmed_share[shares.dimmed_share].iloc[0]), int(shares.dimmed_share.sum())))
+    return sorted(found, key=lambda counted_cause: -counted_cause[1])
+
+
+def as_findings(sets: pd.DataFrame) -> list[pd.DataFrame]:
+    """Gather the sets that owe their change to one factor or column, and of the others those of one theme."""
+    keys = "theme " + sets.theme.fillna(sets.gene_set).astype(str)
+    keys = keys.mask(sets.explained_share >= WORTH_SAYING, "column " + sets.explained_by.astype(str))
+    keys = keys.mask(sets.factor_share >= WORTH_SAYING, "factor " + sets.factor.astype(str))
+    return [together for _, together in sets.groupby(keys, sort=False)]

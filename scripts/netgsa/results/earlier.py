@@ -1,0 +1,100 @@
+"""Result folders of releases that wrote no archive."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netgsa.errors import InputError
+from netgsa.io.store import load
+from netgsa.methods.diffnet.records import Classic, DiffNetInput
+from netgsa.methods.permutation.scores import base_scores
+from netgsa.results.folder import WORK_FOLDER
+from netgsa.results.stages import RECORD_TYPES, STAGES
+from netgsa.results.table import COLUMNS, ResultTables
+from netgsa.runtime.workload import COSTS
+from netgsa.settings import Settings
+from netgsa.study import Study
+
+_NAME_COLUMNS = ("gene_set", "gene", "gene_1", "gene_2", "theme", "name", "sample", "group")
+_FORMAT_2_FILES = {
+    "scores": "scores",
+    "prepared": "prepared",
+    "classic": "classic",
+    "outcomes": "permutation",
+    "background": "background",
+    "means": "means",
+    "diffnet": "diffnet",
+}
+
+
+def read_result_table(path: Path) -> pd.DataFrame:
+    """Read one of the TSV files, with names as text and without the quote that guards them from a spreadsheet."""
+    try:
+        table = pd.read_csv(
+            path, sep="\t", keep_default_na=False, na_values=[""], dtype=dict.fromkeys(_NAME_COLUMNS, str)
+        )
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read ({error}). Copy the folder again, or run the study again.") from None
+    for column in table.columns.intersection(_NAME_COLUMNS):
+        table[column] = table[column].map(lambda name: re.sub(r"^'(?=[=+\-@])", "", name), na_action="ignore")
+    return table
+
+
+def _from_stage_files(study: Study, settings: Settings, work: Path, chunks: int) -> ResultTables:
+    """Join the files of release 0.2.0. A stage that did not run may have left those of an earlier run."""
+    two_groups = study.design.is_two_independent_groups
+    ran = {
+        product
+        for name, stage in STAGES.items()
+        if COSTS[name].rounds(settings, two_groups)
+        for product in stage.products
+    }
+    products: dict[str, Any] = {"study": study, "backtests": []}
+    for product, stem in _FORMAT_2_FILES.items():
+        products[product] = load(work / f"{stem}.h5", RECORD_TYPES[product]) if product in ran else None
+    if "backtests" in ran:
+        paths = [work / f"backtest/{number}-of-{chunks}.h5" for number in range(1, chunks + 1)]
+        products["backtests"] = [load(path, RECORD_TYPES["backtests"]) for path in paths]
+    return ResultTables.of_products(products, settings)
+
+
+def _from_study_alone(study: Study, settings: Settings, table: pd.DataFrame) -> ResultTables:
+    """Set the stored table beside the study, which is enough to draw any set. No test is run again."""
+    untested = np.full(len(study.members), np.nan)
+    products = {
+        "study": study,
+        "scores": base_scores(study, settings.seed),
+        "prepared": DiffNetInput(np.empty((0, 0)), np.empty((0, 0)), study.members, np.empty(0, int)),
+        "classic": Classic(untested, untested),
+        "backtests": [],
+    }
+    results = ResultTables.of_products(products | dict.fromkeys(["outcomes", "diffnet"]), settings)
+    results.table = table.reindex(columns=COLUMNS).set_axis([study.set_names.index(name) for name in table.gene_set])
+    return results
+
+
+def _agrees(results: ResultTables, table: pd.DataFrame) -> bool:
+    numbers = table.select_dtypes("number")
+    rebuilt = results.table[numbers.columns].to_numpy(float)
+    return rebuilt.shape == numbers.shape and np.allclose(rebuilt, numbers.to_numpy(float), rtol=1e-6, equal_nan=True)
+
+
+def earlier_results(folder: Path, table: pd.DataFrame) -> ResultTables | None:
+    """Rebuild what the work folder allows. A later, unfinished run may have changed it: then only the tables hold."""
+    work = folder / WORK_FOLDER / "work/study"
+    try:
+        config = json.loads((folder / WORK_FOLDER / "config.json").read_bytes())
+        settings = Settings(**config["settings"])
+        study = load(work / "study.h5", Study)
+        if dict(zip(table.gene_set, table.n_genes)) != dict(zip(study.set_names, map(len, study.members))):
+            return None
+        if "call" not in table:
+            return _from_study_alone(study, settings, table)
+        results = _from_stage_files(study, settings, work, config["chunks"])
+        return results if _agrees(results, table) else None
+    except (OSError, ValueError, KeyError, IndexError):
+        return None

@@ -1,0 +1,64 @@
+"""What a reader is told things are called. Each quantity has one name, on the page, in figures and in the terminal."""
+
+import re
+
+import pandas as pd
+
+from netgsa.design import Design
+from netgsa.runtime.wording import listed
+
+QUANTITIES = {
+    "gene_set": "gene set",
+    "n_genes": "genes",
+    "call": "verdict",
+    "effect": "effect",
+    "permutation_q": "permutation q",
+    "background_q": "background q",
+    "diffnet_q": "DiffNet q",
+    "replication_q": "replication q",
+}
+SMALLEST_SHOWN = 1e-4  # further out, a q-value hangs on the seed
+_SAYS_LITTLE = re.compile(
+    r"pos(itive)?|neg(ative)?|[+-]|yes|no|true|false|high|low|mid|medium|mut(ant)?|wt|g?\d+", re.I
+)
+
+
+def q_text(q_value: float) -> str:
+    """Write a q-value to two digits, or as a bound where it is tiny."""
+    if pd.isna(q_value):
+        return ""
+    return f"< {SMALLEST_SHOWN:.4f}" if q_value < SMALLEST_SHOWN else f"{q_value:.2g}"
+
+
+def q_statement(column: str, q_value: float) -> str:
+    """Write a q-value with its name, as in 'background q = 0.012' or 'background q < 0.0001'."""
+    return f"{QUANTITIES[column]} {'' if q_value < SMALLEST_SHOWN else '= '}{q_text(q_value)}"
+
+
+def group_names(design: Design) -> list[str]:
+    """Name the groups. One that means nothing alone, such as a range or 'positive', gets its column."""
+    if not design.column or not (len(design.dose) or all(map(_SAYS_LITTLE.fullmatch, design.groups))):
+        return design.groups
+    column = design.column.upper() if len(design.column) <= 2 else design.column
+    return [f"{column}{'-' if name.lower() in ('positive', 'negative') else ' '}{name}" for name in design.groups]
+
+
+def comparison_words(design: Design, with_sizes: bool = False) -> str:
+    """Put the comparison in words that can follow 'differ'."""
+    names = group_names(design)
+    if with_sizes:
+        names = [f"{name} (n = {size})" for name, size in zip(names, design.sizes)]
+    if len(design.dose):
+        words = f"along {design.column}" + (f" (n = {len(design.labels)})" if with_sizes else "")
+    elif design.is_trend:
+        words = f"along the trend from {' to '.join(names)}"
+    else:
+        words = f"{'between' if len(names) == 2 else 'among'} {listed(names, len(names))}"
+        words += " samples" if with_sizes else ""
+    if design.pair:
+        words += f", paired by {design.pair}"
+    if design.strata:
+        words += f", within each {design.strata}"
+    if design.subset:
+        words += f", among those with {' and '.join(design.subset)}"
+    return words
