@@ -21,7 +21,7 @@ def weighted_change(scores, design, weights):
 
 @pytest.mark.parametrize("name", DESIGNS)
 def test_the_influence_is_the_derivative_of_log_theta(name, monkeypatch):
-    monkeypatch.setattr(background, "_GENES_AT_ONCE", 4)
+    monkeypatch.setattr(background, "GENES_AT_ONCE", 4)
     data = base_scores(changed_study(DESIGNS[name], 9), 0)
     found, n = background.measure_change(data.base, data.design), data.base.shape[1]
     theta = weighted_change(data.base.T, data.design, np.ones(n))

@@ -14,7 +14,7 @@ from netgsa.runtime.streams import stream
 RANDOM_ORDERS, SETS_FOR_TESTING = 1000, 50
 SIZES_FOR_NOISE, SETS_FOR_NOISE = 8, 100
 SMOOTHING = 0.15  # of the random sets' spread
-_GENES_AT_ONCE = 256
+GENES_AT_ONCE = 256
 _TINY = 1e-300
 
 
@@ -40,34 +40,45 @@ def unit_length(genes: np.ndarray, design: Design) -> list[np.ndarray]:
     return [rows / np.sqrt(len(rows) - 1) for rows in design.split_cells(genes.T)]
 
 
-def _correlations(cells: list[np.ndarray], start: int) -> np.ndarray:
+def correlation_block(cells: list[np.ndarray], start: int) -> np.ndarray:
     """Return cells × a block of genes × all genes, with 0 for a gene and itself."""
-    blocks = np.array([rows[:, start : start + _GENES_AT_ONCE].T @ rows for rows in cells])
+    blocks = np.array([rows[:, start : start + GENES_AT_ONCE].T @ rows for rows in cells])
     diagonal = np.arange(blocks.shape[1])
     blocks[:, diagonal, start + diagonal] = 0.0
     return np.clip(blocks, -LARGEST_CORRELATION, LARGEST_CORRELATION, out=blocks)
 
 
-def measure_change(genes: np.ndarray, design: Design) -> Change:
-    """Measure the change in the base scores of some genes, given as genes × samples."""
+def add_influence(influence: np.ndarray, rows: np.ndarray, gradient: np.ndarray, block: np.ndarray, start: int) -> None:
+    """Add each sample's influence on Σ gradient·F over one cell's block of correlations."""
+    weights = gradient / (1.0 - block**2)
+    columns = rows[:, start : start + GENES_AT_ONCE]
+    influence += np.vecdot(columns, rows @ weights.T) - columns**2 @ np.vecdot(weights, block)
+
+
+def measure_change(genes: np.ndarray, design: Design, contrast: np.ndarray | None = None) -> Change:
+    """Measure the change in the base scores of some genes, given as genes × samples. Pass H to spare its making."""
     cells = unit_length(genes, design)
-    contrast = design.contrast()
+    contrast = design.contrast() if contrast is None else contrast
     total = 0.0
     influence = np.zeros(genes.shape[1])
     squares = np.zeros(len(cells))
-    for start in range(0, len(genes), _GENES_AT_ONCE):
-        correlations = _correlations(cells, start)
+    for start in range(0, len(genes), GENES_AT_ONCE):
+        correlations = correlation_block(cells, start)
         fisher = np.arctanh(correlations)
         gradients = np.tensordot(contrast.T @ contrast, fisher, 1)
         total += float(np.vdot(gradients, fisher))
         squares += np.square(correlations).sum(axis=(1, 2))
-        for rows, summed, gradient, correlation in zip(cells, design.split_cells(influence), gradients, correlations):
-            weights = gradient / (1.0 - correlation**2)
-            block = rows[:, start : start + _GENES_AT_ONCE]
-            summed += np.vecdot(block, rows @ weights.T) - block**2 @ np.vecdot(weights, correlation)
+        for summed, rows, gradient, block in zip(design.split_cells(influence), cells, gradients, correlations):
+            add_influence(summed, rows, gradient, block, start)
     entries = len(genes) * (len(genes) - 1)
     total = max(total, _TINY)
     return Change(total / entries, design.sum_by_unit(2.0 * influence / total), squares / entries)
+
+
+def running_pair_means(matrix: np.ndarray, orders: np.ndarray) -> np.ndarray:
+    """Average a symmetric matrix with a zero diagonal over the pairs of the first 2, 3, … genes of each order."""
+    sums = [np.tril(matrix[np.ix_(order, order)]).sum(axis=1)[1:] for order in orders]
+    return np.cumsum(sums, axis=1) / np.cumsum(np.arange(1, orders.shape[1]))
 
 
 def _random_changes(data: Scores, orders: np.ndarray) -> np.ndarray:
@@ -75,11 +86,10 @@ def _random_changes(data: Scores, orders: np.ndarray) -> np.ndarray:
     cells = unit_length(data.base[data.pool], data.design)
     contrast = data.design.contrast()
     squares = np.empty((len(data.pool), len(data.pool)))
-    for start in range(0, len(squares), _GENES_AT_ONCE):
-        z = np.tensordot(contrast, np.arctanh(_correlations(cells, start)), 1)
-        squares[start : start + _GENES_AT_ONCE] = np.square(z).sum(axis=0)
-    sums = [np.tril(squares[np.ix_(order, order)]).sum(axis=1)[1:] for order in orders]
-    return np.maximum(np.cumsum(sums, axis=1) / np.cumsum(np.arange(1, orders.shape[1])), _TINY)
+    for start in range(0, len(squares), GENES_AT_ONCE):
+        z = np.tensordot(contrast, np.arctanh(correlation_block(cells, start)), 1)
+        squares[start : start + GENES_AT_ONCE] = np.square(z).sum(axis=0)
+    return np.maximum(running_pair_means(squares, orders), _TINY)
 
 
 def random_orders(pool_size: int, length: int, seed: int) -> np.ndarray:
@@ -105,7 +115,8 @@ def against_background(data: Scores, seed: int) -> BackgroundComparison:
     """Measure each set's change, and test it against that of random sets of its size."""
     design = data.design
     sizes = np.array([len(members) for members in data.members])
-    changes = [measure_change(data.base[members], design) for members in tracked(data.members)]
+    contrast = design.contrast()
+    changes = [measure_change(data.base[members], design, contrast) for members in tracked(data.members)]
     thetas = np.array([change.mean_square for change in changes])
     squares = np.array([change.mean_square_correlation for change in changes])
     coexpression = np.sqrt(np.maximum(0.0, (squares - 1.0 / (design.weights() + 2.0)) @ design.pooling.T))
@@ -122,7 +133,7 @@ def against_background(data: Scores, seed: int) -> BackgroundComparison:
     def noise(change: Change) -> float:
         return float(np.square(change.influence - pool_influence).sum())
 
-    expected_noise = usual_noise(lambda genes: noise(measure_change(pool[genes], design)), orders, sizes)
+    expected_noise = usual_noise(lambda genes: noise(measure_change(pool[genes], design, contrast)), orders, sizes)
     for position in comparable:
         gaps = np.log(random_thetas[:, sizes[position] - 2]) - np.log(thetas[position])
         p_values[position] = smoothed_p_value(gaps, noise(changes[position]) - expected_noise[position])

@@ -26,7 +26,7 @@ def _blank(sets: np.ndarray, precision: list[np.ndarray]) -> Outcomes:
     return Outcomes(sets, p, permutations, change, noise, precision, *([np.empty(0)] * len(sets) for _ in range(4)))
 
 
-def _batches(members: list[np.ndarray], positions: np.ndarray, n_samples: int, count: int) -> Iterator[list[int]]:
+def batches(members: list[np.ndarray], positions: np.ndarray, n_samples: int, count: int) -> Iterator[list[int]]:
     batch: list[int] = []
     genes: set[int] = set()
     for position in positions.tolist():
@@ -73,7 +73,7 @@ def _run_stage(
             [unpacked(outcomes.precision[position]) for position in positions],
         )
 
-    for positions in tracked(list(_batches(members, fitted, len(data.rows), looks[-1]))):
+    for positions in tracked(list(batches(members, fitted, len(data.rows), looks[-1]))):
         batch = batch_of(positions)
         observed = dict(zip(positions, batch.observed()))
         rows = np.array([observed[position].statistics for position in positions])[:, :, None]
