@@ -17,6 +17,7 @@ scattergather:
 rule all:
     input:
         study_targets(),
+        replication_targets(),
         paper_targets(),
 
 
@@ -25,5 +26,6 @@ include: "rules/prepare.smk"
 include: "rules/diffnet.smk"
 include: "rules/permutation.smk"
 include: "rules/report.smk"
+include: "rules/replication.smk"
 include: "rules/simulations.smk"
 include: "rules/paper.smk"

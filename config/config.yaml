@@ -4,6 +4,8 @@ studies:
   - {name: paper/lung, source: lung}
   - {name: paper/breast, source: breast}
 
+replications: []
+
 settings:
   alpha: 0.05
   splits: 50

@@ -41,6 +41,17 @@ properties:
         annotation: {type: [string, "null"]}
         transform: {enum: [auto, none, log2, asinh, counts, intensities]}
         decimal: {enum: [auto, point, comma]}
+  replications:
+    type: array
+    items:
+      type: object
+      additionalProperties: false
+      required: [name, discovery, others]
+      properties:
+        name: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*(/[A-Za-z0-9][A-Za-z0-9_.-]*)*$"}
+        discovery: {type: string}
+        others: {type: array, minItems: 1, items: {type: string}}
+        rename_groups: {type: object, additionalProperties: {type: [string, number]}}
   settings:
     type: object
     additionalProperties: false

@@ -23,6 +23,13 @@ STUDIES = {study["name"]: study for study in config["studies"]}
 PAPER = {name: study["source"] for name, study in STUDIES.items() if "source" in study}
 if len(STUDIES) < len(config["studies"]):
     raise WorkflowError("Two studies in the configuration have the same name. Rename one.")
+REPLICATIONS = {replication["name"]: replication for replication in config["replications"]}
+if len(STUDIES | REPLICATIONS) < len(STUDIES) + len(config["replications"]):
+    raise WorkflowError("A replication has the name of a study, or of another replication. Rename it.")
+for replication in REPLICATIONS.values():
+    compared = [replication["discovery"], *replication["others"]]
+    if len(STUDIES.keys() & set(compared)) < len(compared):
+        raise WorkflowError(f"The replication {replication['name']!r} must name different studies of {list(STUDIES)}.")
 if SETTINGS.permutations == 0 and not all(map(has_two_independent_groups, STUDIES.values())):
     raise WorkflowError("With permutations: 0, only two independent groups have a test. Leave that setting out.")
 if unknown := config["sources"]["local"].keys() - FILES.keys():
@@ -43,7 +50,8 @@ FIGURE = (".pdf", ".png", ".tsv")
 
 
 wildcard_constraints:
-    study="|".join(map(re.escape, STUDIES)) or "none",
+    study="|".join(map(re.escape, STUDIES)) or "no study",
+    replication="|".join(map(re.escape, REPLICATIONS)) or "no replication",
     round=r"[1-9]\d*",
     scatteritem=r"\d+-of-\d+",
 
@@ -163,6 +171,19 @@ def stage_results(wildcards):
 
 def study_targets():
     return expand("results/{study}/{file}", study=STUDIES, file=["results.tsv", "report.html", "figures"])
+
+
+def replication_targets():
+    return expand("results/{replication}/replication.tsv", replication=REPLICATIONS)
+
+
+def replicated_studies(wildcards):
+    replication = REPLICATIONS[wildcards.replication]
+    return [replication["discovery"], *replication["others"]]
+
+
+def renamed_groups(wildcards):
+    return {str(name): str(group) for name, group in REPLICATIONS[wildcards.replication].get("rename_groups", {}).items()}
 
 
 def simulation_targets():

@@ -12,11 +12,24 @@ if TYPE_CHECKING:
     from netgsa.api.compare import compare
     from netgsa.api.example import example_study
     from netgsa.api.load import load
+    from netgsa.api.replicate import Replication, replicate
     from netgsa.api.result import Result
     from netgsa.methods.diffnet.split import diffnet
 
 __version__ = VERSION
-__all__ = ["InputError", "Result", "StudyWarning", "analyse", "compare", "diffnet", "errors", "example_study", "load"]
+__all__ = [
+    "InputError",
+    "Replication",
+    "Result",
+    "StudyWarning",
+    "analyse",
+    "compare",
+    "diffnet",
+    "errors",
+    "example_study",
+    "load",
+    "replicate",
+]
 
 _HOMES = {
     "analyse": "api.analyse",
@@ -24,6 +37,8 @@ _HOMES = {
     "diffnet": "methods.diffnet.split",
     "example_study": "api.example",
     "load": "api.load",
+    "replicate": "api.replicate",
+    "Replication": "api.replicate",
     "Result": "api.result",
 }
 

@@ -19,7 +19,10 @@ from tests.support.running import netgsa as netgsa_command
 EXPRESSION, SAMPLES, SETS = netgsa.example_study()
 FEW = {name: genes for name, genes in SETS.items() if "NULL" not in name}
 DESIGN = {"column": "group", "groups": ["treated", "control"]}
-PUBLIC = [getattr(netgsa, name) for name in ("analyse", "compare", "diffnet", "example_study", "load", "Result")]
+PUBLIC = [
+    getattr(netgsa, name)
+    for name in ("analyse", "compare", "diffnet", "example_study", "load", "replicate", "Result", "Replication")
+]
 
 
 def analyse(expression=EXPRESSION, gene_sets=FEW, **options):

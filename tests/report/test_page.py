@@ -91,7 +91,7 @@ def test_sorting_searching_and_opening(opened, example_run):
         page.fill("#search", "sim019")
         page.locator("#gene a").click()
         panel = page.locator("details[open]")
-        expect(panel.locator("summary")).to_contain_text("14 of 14 genes measured")
+        expect(panel.locator("summary")).to_contain_text("14 of 14 genes tested")
         for selector, count in {
             ".top-pair .scatterlayer .point": 160,
             ".heatmaps image": 3,

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -24,13 +23,11 @@ from netgsa.api.result import Result
 from netgsa.cleaning.ingest import read_annotation
 from netgsa.cleaning.pipeline import clean
 from netgsa.cleaning.request import Request, as_texts, parse_subset
-from netgsa.errors import InputError
 from netgsa.io.anndata_input import matrix_source
 from netgsa.io.atomic import sha256
 from netgsa.results.inspection import diffnet_range_warning, warn_of_columns
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import for_python_callers
-from netgsa.runtime.workload import available_cores
 from netgsa.settings import FEWEST_CELLS, Settings
 from netgsa.study import Study
 
@@ -157,8 +154,7 @@ def analyse(
     check_names(single, {"groups": groups, "covariates": covariates, "categorical": categorical, "exclude": exclude})
     if not isinstance(subset, Mapping | list | tuple | str | None):
         raise wrong_type("subset", subset, "Map columns to values, as in subset={'er': 'positive'}.")
-    if cores is not None and (not isinstance(cores, Integral) or cores < 1):
-        raise InputError(f"cores is {cores!r}. Choose a whole number of at least 1, or None for all.")
+    cores = running.cores_to_use(cores)
     request = Request(
         column=str(column),
         groups=as_texts(groups),
@@ -195,6 +191,6 @@ def analyse(
     # Before the wait, since they may call for another run.
     for warning in filter(None, [*study.journal.warnings, diffnet_range_warning(study, settings)]):
         running.warn(warning)
-    results = running.run(study, settings, cores or available_cores(), progress)
+    results = running.run(study, settings, cores, progress)
     running.tell_journal(results)
     return Result(results)

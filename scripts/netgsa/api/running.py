@@ -5,15 +5,16 @@ import logging
 import warnings
 from collections.abc import Callable
 from contextlib import nullcontext
+from numbers import Integral
 from typing import Any
 
-from netgsa.errors import StudyWarning
+from netgsa.errors import InputError, StudyWarning
 from netgsa.results.analysis import run_stages
 from netgsa.results.table import ResultTables
 from netgsa.runtime.chunks import WHOLE, Chunk
 from netgsa.runtime.progress import listening
 from netgsa.runtime.progress_bar import progress_bar
-from netgsa.runtime.workload import COSTS, Workload
+from netgsa.runtime.workload import COSTS, Workload, available_cores
 from netgsa.settings import Settings
 from netgsa.study import Study
 
@@ -22,7 +23,15 @@ logger = logging.getLogger("netgsa")
 _WORTH_WORKERS, _LONGEST_CHUNK = 6.0, 10.0  # seconds of work
 
 
-def _in_workers(work: Callable[[Chunk], Any], chunks: int, cores: int, tell: Callable[[float], None]) -> list[Any]:
+def cores_to_use(cores: int | None) -> int:
+    """Check a caller's number of cores, or count them."""
+    if cores is not None and (not isinstance(cores, Integral) or cores < 1):
+        raise InputError(f"cores is {cores!r}. Choose a whole number of at least 1, or None for all.")
+    return cores or available_cores()
+
+
+def in_workers(work: Callable[[Chunk], Any], chunks: int, cores: int, tell: Callable[[float], None]) -> list[Any]:
+    """Do the work in so many chunks, in worker processes, and tell the share that is done."""
     from joblib import Parallel, delayed, parallel_config
 
     parts = []
@@ -51,7 +60,7 @@ def run(study: Study, settings: Settings, cores: int, progress: bool) -> ResultT
 
             if cores > 1 and total > _WORTH_WORKERS and seconds[stage]:
                 chunks_per_core = int(1 + seconds[stage] / cores / _LONGEST_CHUNK)
-                return _in_workers(work, cores * chunks_per_core, cores, tell)
+                return in_workers(work, cores * chunks_per_core, cores, tell)
             with listening(tell):
                 whole = work(WHOLE)
             tell(1.0)

@@ -1,4 +1,4 @@
-"""netgsa run, netgsa check and netgsa example."""
+"""The command: netgsa run, check, replicate and example."""
 
 import json
 import shlex
@@ -122,6 +122,11 @@ def _run(options: Namespace, settings: Settings, folder: OutputFolder) -> None:
 
 
 def _dispatch(options: Namespace) -> None:
+    if options.command == "replicate":
+        from netgsa.command.replicate import replicate_folders  # it loads all the tests, which `check` does without
+
+        replicate_folders(options)
+        return
     if options.command == "example":
         arguments = write_example(Path(options.out or options.folder))
         if options.cores:

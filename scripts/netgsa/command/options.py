@@ -195,6 +195,26 @@ def _add_execution(parser: argparse.ArgumentParser, writes: bool) -> None:
     add("--profile", metavar="NAME", help="a Snakemake profile, such as slurm, to run on a cluster")
 
 
+def _add_replication(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("discovery", metavar="DISCOVERY_DIR", help="the results whose significant sets are to be confirmed")
+    add("others", metavar="OTHER_DIR", nargs="+", help="the results of other samples, run with the same gene sets")
+    add("--out", metavar="DIR", required=True, help="(required) the folder for the replication")
+    add(
+        "--rename-groups",
+        metavar="OTHER=DISCOVERY",
+        type=_name,
+        nargs="+",
+        action="extend",
+        default=[],
+        help="what the discovery calls another cohort's groups",
+    )
+    add("--alpha", metavar="Q", type=float, default=Settings.alpha, help="the share of false findings to accept")
+    add("--permutations", metavar="N", type=int, help="the most shuffles that a set gets; default: as needed")
+    add("--seed", metavar="N", type=int, default=Settings.seed, help="fixes all random draws")
+    add("--cores", metavar="N", type=_positive, help="default: all")
+
+
 def make_parser() -> argparse.ArgumentParser:
     """Describe the commands and their options."""
     parser = argparse.ArgumentParser(
@@ -217,6 +237,8 @@ def make_parser() -> argparse.ArgumentParser:
         _add_design(command)
         _add_execution(command, writes=name == "run")
         _add_tuning(command)
+    purpose = "ask other cohorts whether the same pairs of genes changed in the same direction"
+    _add_replication(commands.add_parser("replicate", help=purpose, description=f"{purpose.capitalize()}."))
     example = commands.add_parser("example", help="write a simulated study, and analyse it")
     example.add_argument("folder", metavar="DIR", nargs="?", default="netgsa-example", help="default: %(default)s")
     example.add_argument("--out", metavar="DIR", help="the same as DIR")

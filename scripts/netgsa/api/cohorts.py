@@ -1,0 +1,144 @@
+"""Matching another cohort to a discovery: its groups, its genes, and any samples that are in both."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from netgsa.cleaning.gene_names import match_genes
+from netgsa.design import Design
+from netgsa.errors import InputError, examples
+from netgsa.methods.replication.alignment import Alignment
+from netgsa.networks.moments import standardise
+from netgsa.results.names import group_names
+from netgsa.results.replication import Cohort, ReplicationTables, cohort_table
+from netgsa.results.table import ResultTables
+from netgsa.runtime.chunks import WHOLE, Chunk
+from netgsa.runtime.journal import IN_NO_SET, Journal
+from netgsa.runtime.wording import counted, listed, option
+from netgsa.settings import Settings
+from netgsa.study import Study
+
+_SAME_SAMPLE = 0.9  # the correlation of two samples' deviations from their cohorts' means
+_FEWEST_GENES_TO_TELL, _MOST_GENES_COMPARED = 50, 2000
+
+
+def _match_groups(first: Design, second: Design, name: str, renamed: Mapping[str, str]) -> np.ndarray:
+    """Return the discovery's group for each of the other cohort's. Names match whatever their order and case."""
+    if len(first.dose) and len(second.dose):
+        return np.arange(len(second.groups))  # two trends along numbers, each from its first bin to its last
+    if len(first.dose) or len(second.dose):
+        raise InputError(
+            f"{name}: a trend along numbers can be compared only with another. Run both cohorts with named groups, "
+            "or both along the numbers."
+        )
+    by_case = {group.casefold(): group for group in first.groups}
+    names = [renamed.get(group, group) for group in second.groups]
+    names = [group if group in first.groups else by_case.get(group.casefold(), group) for group in names]
+    if sorted(names) == sorted(first.groups):
+        return np.array([first.groups.index(group) for group in names])
+    unmatched = [group for group, matched in zip(second.groups, names) if matched not in first.groups]
+    lacking = [group for group in first.groups if group not in names]
+    remedy = "Run it again on the discovery's groups."
+    if unmatched and len(unmatched) == len(lacking):
+        guess = option("rename_groups", dict(zip(unmatched, lacking)))
+        remedy = f"If they are the same groups under other names, say which is which, as in {guess}."
+    raise InputError(
+        f"{name} compares {examples(second.groups, 20)}, but the discovery compares {examples(first.groups, 20)}. "
+        + remedy
+    )
+
+
+def _match_genes(first: Study, second: Study) -> np.ndarray:
+    """Return rows of a gene's position in each study."""
+    position_of = {gene: position for position, gene in enumerate(second.genes)}
+    found = match_genes(set(first.genes), second.genes, Journal())
+    pairs = {position_of[found[gene]]: position for position, gene in enumerate(first.genes) if gene in found}
+    return np.array(sorted((position, other) for other, position in pairs.items()), int).reshape(-1, 2)
+
+
+def _same_by_value(first: Study, second: Study, genes: np.ndarray) -> list[tuple[int, int]]:
+    """Find the other cohort's samples that are one of the discovery's, also under another name or on another scale."""
+    genes = genes[:: len(genes) // _MOST_GENES_COMPARED + 1]
+    by_values = {row.tobytes(): sample for sample, row in enumerate(first.values[:, genes[:, 0]])}
+    same = {by_values.get(row.tobytes(), -1): sample for sample, row in enumerate(second.values[:, genes[:, 1]])}
+    same.pop(-1, None)
+    if len(genes) >= _FEWEST_GENES_TO_TELL:
+        one, other = (
+            standardise(standardise(study.values[:, columns]).T).astype(np.float32)
+            for study, columns in zip((first, second), genes.T)
+        )
+        for sample, profile in enumerate(other.T):
+            correlations = profile @ one / (len(genes) - 1)
+            if correlations.max() > _SAME_SAMPLE:
+                same.setdefault(int(correlations.argmax()), sample)
+    return sorted(same.items())
+
+
+def _check_independence(first: Study, second: Study, name: str, genes: np.ndarray, groups: np.ndarray) -> list[str]:
+    """Refuse a cohort against itself, and return a warning for samples that are in both."""
+    same = _same_by_value(first, second, genes)
+    is_same_samples = len(same) == len(first.samples) == len(second.samples)
+    is_same_groups = all(first.design.labels[one] == groups[second.design.labels[other]] for one, other in same)
+    if (is_same_samples and is_same_groups) or first.fingerprint() == second.fingerprint():
+        raise InputError(f"{name} is the discovery's own cohort, which cannot confirm it. Name a run of other samples.")
+    warnings = []
+    consequence = f"A sample that is in both makes any set seem to replicate. Run {name} again with {option('exclude')}"
+    if same:
+        shown = [f"{second.samples[other]} = {first.samples[one]}" for one, other in same]
+        warnings.append(
+            f"{counted(len(same), 'sample')} of {name} match one of the discovery by their values "
+            f"({examples(shown)}). {consequence}."
+        )
+    if named := sorted((set(first.samples) & set(second.samples)) - {second.samples[other] for _, other in same}):
+        warnings.append(
+            f"{name} shares the names of {counted(len(named), 'sample')} with the discovery ({examples(named)}). "
+            f"{consequence}, if they are the same people."
+        )
+    return warnings
+
+
+def _match(
+    discovery: ResultTables, other: ResultTables, name: str, renamed: Mapping[str, str], journal: Journal
+) -> Cohort:
+    first, second = discovery.study, other.study
+    groups = _match_groups(first.design, second.design, name, renamed)
+    genes = _match_genes(first, second)
+    if not len(genes):
+        raise InputError(
+            f"{name} shares no gene with the discovery: it has {examples(second.genes, 3)}, and the discovery "
+            f"{examples(first.genes, 3)}. Run both with the same gene sets."
+        )
+    journal.warnings += _check_independence(first, second, name, genes, groups)
+    wanted = np.unique(np.concatenate([first.members[position] for position in discovery.significant.index]))
+    lacking = {first.genes[gene].upper() for gene in np.setdiff1d(wanted, genes[:, 0])}
+    journal.notes.append(f"{name} has {len(wanted) - len(lacking):,} of the significant sets' {len(wanted):,} genes.")
+    if unused := lacking & {gene.upper() for _, gene, reason in second.journal.skipped if reason == IN_NO_SET}:
+        journal.warnings.append(
+            f"{name} measured {counted(len(unused), 'more gene')} of these sets, but was run with other sets. Run it "
+            "with the discovery's to use them."
+        )
+    sizes = listed([f"{size} {group}" for size, group in zip(second.design.sizes, group_names(second.design))])
+    return Cohort(name, sizes, Alignment.of(discovery.scores, other.scores, genes, groups), groups, genes[:, 0])
+
+
+def replicate_results(
+    results: dict[str, ResultTables],
+    settings: Settings,
+    renamed: Mapping[str, str],
+    in_chunks: Callable[[Callable[[Chunk], Any]], list[Any]] = lambda work: [work(WHOLE)],
+) -> ReplicationTables:
+    """Test the significant sets of the first of these named results in each of the others."""
+    (name, discovery), *others = results.items()
+    if settings.permutations == 0:
+        raise InputError(f"Replication is a permutation test. Leave out {option('permutations', 0)}.")
+    if discovery.significant.empty:
+        raise InputError(f"{name} has no significant set, so there is nothing to replicate. Name the discovery first.")
+    if unknown := renamed.keys() - {group for _, other in others for group in other.study.design.groups}:
+        raise InputError(f"{option('rename_groups')} names {examples(sorted(unknown))}, which no other cohort has.")
+    journal = Journal()
+    with threadpool_limits(1):
+        cohorts = [_match(discovery, other, other_name, renamed, journal) for other_name, other in others]
+        tables = [cohort_table(discovery, cohort, settings, in_chunks) for cohort in cohorts]
+    return ReplicationTables(name, discovery, cohorts, tables, settings, journal)

@@ -1,0 +1,39 @@
+"""netgsa replicate."""
+
+import warnings
+from argparse import Namespace
+from pathlib import Path
+
+from netgsa.api.replicate import Replication, refuse_folder_of_results, run_replication
+from netgsa.command import console
+from netgsa.errors import InputError, StudyWarning
+from netgsa.report.replication import REPLICATION_FILES
+from netgsa.results.folder import FIGURES, OutputFolder
+from netgsa.runtime.workload import available_cores
+from netgsa.settings import Settings
+
+
+def _renamed_groups(texts: list[str]) -> dict[str, str]:
+    for text in texts:
+        if not all(text.partition("=")):
+            raise InputError(
+                f"--rename-groups {text!r} names no two groups. Write it as OTHER=DISCOVERY: ER+=positive."
+            )
+    return {text.partition("=")[0]: text.partition("=")[2] for text in texts}
+
+
+def replicate_folders(options: Namespace) -> None:
+    """Test the first folder's sets in the others, write the results, and print the verdicts."""
+    out = Path(options.out)
+    refuse_folder_of_results(out)
+    OutputFolder(out).refuse_to_overwrite([], REPLICATION_FILES)
+    settings = Settings(alpha=options.alpha, permutations=options.permutations, seed=options.seed)
+    folders, renamed = [options.discovery, *options.others], _renamed_groups(options.rename_groups)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", StudyWarning)
+        tables = run_replication(folders, settings, renamed, options.cores or available_cores())
+    tables.journal.warnings += [str(warning.message) for warning in caught if warning.category is StudyWarning]
+    console.show_journal(tables.journal)
+    Replication(tables).save(out)
+    console.say(f"\nOpen {out / 'report.html'}\nBeside it: replication.tsv, {FIGURES}/\n")
+    console.say("\n".join(tables.verdicts()))

@@ -1,0 +1,95 @@
+"""The example's two batches as two cohorts, in Python, with the command and in the workflow."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import netgsa
+from netgsa.errors import InputError, StudyWarning
+from tests.support.running import EXAMPLE, read_tsv, snakemake
+
+EXPRESSION, SAMPLES, SETS = netgsa.example_study()
+
+
+def cohort(batch, expression=EXPRESSION, samples=SAMPLES, groups=("treated", "control"), **options):
+    quick = {"splits": 0, "permutations": 999, "cores": 1, "progress": False, "subset": {"batch": batch}}
+    return netgsa.analyse(expression, SETS, samples=samples, column="group", groups=groups, **quick | options)
+
+
+@pytest.fixture(scope="module")
+def cohorts():
+    return cohort("first"), cohort("second")
+
+
+def test_rewired_sets_replicate_whatever_the_order_scale_and_case(cohorts):
+    table = netgsa.replicate(*cohorts).table
+    rewired = table[table.gene_set.str.contains("REWIRED")]
+    assert len(rewired) >= 3 and rewired.call.isin(["stands out again", "replicates"]).all()
+    assert (abs(rewired.retained - 1) < 0.5).all() and list(table.gene_set) == list(
+        cohorts[0].table.gene_set[: len(table)]
+    )
+    other = cohort("second", 3 * EXPRESSION.rename(columns=str.lower) - 20, groups=["control", "treated"])
+    turned = netgsa.replicate(cohorts[0], other).table
+    np.testing.assert_allclose(turned[["agreement", "retained"]], table[["agreement", "retained"]], atol=1e-6)
+
+
+def test_a_failure_is_told_from_too_few_samples(cohorts):
+    shuffled = SAMPLES.assign(group=np.random.default_rng(0).permutation(SAMPLES.group))
+    replication = netgsa.replicate(cohorts[0], cohort("second", samples=shuffled))
+    assert not (replication.table.replication_q <= 0.05).any() and "did not replicate" in repr(replication)
+    table = replication._tables.by_cohort[0]
+    assert list(table.call == "not replicated") == list(table.retained + 2 * table.retained_se < 0.5)
+    table["call"] = "inconclusive"
+    assert "too few samples to say" in repr(replication) and "did not" not in repr(replication)
+
+
+def test_a_set_with_too_few_shared_genes_is_untested(cohorts):
+    name = cohorts[0].table.gene_set[0]
+    replication = netgsa.replicate(cohorts[0], cohort("second", EXPRESSION.drop(columns=SETS[name][4:])))
+    assert list(replication.table.iloc[0][["n_genes", "call"]]) == [4, "untested"]
+    assert replication.plot().axes and replication.plot_set(name).axes
+
+
+def test_groups_of_other_names(cohorts):
+    renamed = cohort("second", samples=SAMPLES.replace({"treated": "drug"}), groups=["control", "drug"])
+    with pytest.raises(InputError, match=r"rename_groups=\{'drug': 'treated'\}"):
+        netgsa.replicate(cohorts[0], renamed)
+    assert (netgsa.replicate(cohorts[0], renamed, rename_groups={"drug": "treated"}).table.agreement[:3] > 0.5).all()
+
+
+def test_the_same_samples(cohorts):
+    with pytest.raises(InputError, match="own cohort"):
+        netgsa.replicate(cohorts[0], cohort("first", seed=1, covariates=["age"]))
+    moved = SAMPLES.copy()
+    moved.loc[SAMPLES.index[SAMPLES.batch == "first"][:2], "batch"] = "second"
+    other = cohort("second", 2 * EXPRESSION.add_prefix("b", axis=0), moved.add_prefix("b", axis=0))
+    with pytest.warns(StudyWarning, match="2 samples of cohort 2 match one of the discovery by their values"):
+        netgsa.replicate(cohorts[0], other)
+    names = dict(zip(SAMPLES.index, SAMPLES.index[::-1]))
+    with pytest.warns(StudyWarning, match="shares the names"):
+        netgsa.replicate(cohorts[0], cohort("second", EXPRESSION.rename(index=names), SAMPLES.rename(index=names)))
+
+
+def test_python_the_command_and_the_workflow_agree(cohorts, command, tmp_path, monkeypatch):
+    files = {name: str(EXAMPLE / f"{name}.tsv") for name in ("expression", "samples")}
+    study = {
+        **files,
+        "gene_sets": [str(EXAMPLE / "gene_sets.gmt")],
+        "column": "group",
+        "groups": ["treated", "control"],
+    }
+    config = {
+        "studies": [{"name": batch, "subset": {"batch": batch}, **study} for batch in ("first", "second")],
+        "replications": [{"name": "both", "discovery": "first", "others": ["second"]}],
+        "settings": {"splits": 0, "permutations": 999},
+    }
+    snakemake(tmp_path, config | {"chunks": 1}, "replications")
+    folders = [tmp_path / "results" / batch for batch in ("first", "second")]
+    printed = command("replicate", *folders, "--permutations", 999, "--out", tmp_path / "out")
+    assert "In second (" in printed and "replicated." in printed
+    assert (tmp_path / "out/replication.tsv").read_bytes() == (tmp_path / "results/both/replication.tsv").read_bytes()
+    assert "data:image/png" in (tmp_path / "out/report.html").read_text()
+    monkeypatch.setattr("netgsa.api.replicate._WORTH_WORKERS", 0)
+    table = netgsa.replicate(*cohorts, names=["first", "second"], permutations=999, cores=2).table
+    pd.testing.assert_frame_equal(table, read_tsv(tmp_path / "out/replication.tsv"), check_dtype=False, rtol=1e-9)
+    assert "folder of its own" in command("replicate", *folders, "--out", folders[0], status=2)
