@@ -7,10 +7,10 @@ import pytest
 
 from netgsa.design import Design
 from netgsa.runtime.streams import stream
-from validation import artefacts, confounding, explanations, levels, power, short_cuts, standing
+from validation import artefacts, confounding, explanations, levels, power, replication, short_cuts, standing
 from validation.__main__ import missed, pooled
 from validation.catalogue import SECTIONS, Experiment
-from validation.nulls import collection, gene_names, groups, numeric_trend, pairs, tight_module
+from validation.nulls import collection, gene_names, groups, numeric_trend, pairs, real_set, tight_module
 
 OTHER_DESIGNS = {"three groups": groups(12, 28, 100), "numeric trend": numeric_trend(120), "pairs": pairs(30, 0.8)}
 
@@ -112,3 +112,9 @@ def test_explanations_name_what_was_planted_and_nothing_else(shared):
     assert means(explanations.planted_batch, 1, groups(60, 60))["column, real sets"] >= 0.8
     assert means(explanations.truly_rewired, 3, tight_module, True)["all three shares under a half"] >= 0.8
     assert means(explanations.random_groups, 20, "cptac_breast", (60, 60))["studies with a warning"] <= 0.15
+
+
+def test_replication(shared):
+    assert means(replication.shuffled_labels, 40, tight_module, groups(10, 10))["sets"] <= 0.11
+    found = means(replication.power, 6, real_set, 20)
+    assert found["replicate"] > found["found by an ordinary run"]

@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 from netgsa.runtime.streams import stream
 from validation.catalogue import SECTIONS, Experiment
 from validation.nulls import Figures
+from validation.replication import real_cohorts
 
 
 def _run(section: str, position: int, run: int) -> Figures:
@@ -43,6 +44,13 @@ def _print_row(experiment: Experiment, outcomes: dict[str, np.ndarray]) -> None:
     print(f"| {experiment.title} | {figures} | {tests} | {verdict} |", flush=True)
 
 
+def _print_cohorts() -> None:
+    table = real_cohorts().reset_index()
+    print(f"\n| {' | '.join(table.columns)} |\n{'|---' * table.shape[1]}|")
+    for cells in table.itertuples(index=False):
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+
 def main(sections: list[str]) -> int:
     """Run the sections and print their tables. Return 1 if a figure is past its limit."""
     failed = False
@@ -56,6 +64,8 @@ def main(sections: list[str]) -> int:
                 outcomes = pooled(runs)
                 _print_row(experiment, outcomes)
                 failed |= bool(missed(experiment, outcomes))
+            if section == "replication":
+                _print_cohorts()
     return int(failed)
 
 

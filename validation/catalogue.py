@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from netgsa.design import Design
-from validation import artefacts, confounding, explanations, levels, power, short_cuts, standing
+from validation import artefacts, confounding, explanations, levels, power, replication, short_cuts, standing
 from validation.nulls import (
     Figures,
     Generator,
     Genes,
     groups,
+    in_strata,
     numeric_trend,
     ordered_groups,
     pairs,
@@ -73,7 +74,7 @@ _COHORTS = {
     "trend": (ordered_groups(60, 30, 15), ordered_groups(15, 30, 60)),
 }
 _AT_MOST_NOMINAL: Limits = {"sets": (0, 0.07)}
-_RUNS = TESTS // confounding.SETS
+_RUNS = TESTS // confounding.SETS + 5  # a set can lose too many genes to be tested
 
 
 def _confounded(kind: str, genes: Genes) -> Iterator[Experiment]:
@@ -87,7 +88,7 @@ def _confounded(kind: str, genes: Genes) -> Iterator[Experiment]:
         yield null(f"A wild sample and age, {design}", confounding.wild_sample, samples=samples)
     yield null("A wild sample in a batch of 3, 60 and 60", confounding.wild_sample, samples=even, small_batch=True)
     for number, (design, samples) in enumerate(_CONFOUNDED_DESIGNS.items()):
-        runs = _RUNS + _RUNS // 3  # a set can lose too many genes to be tested
+        runs = _RUNS + _RUNS // 2  # many do here
         yield null(
             f"Counts 8 times lower, {design}", confounding.dimmed_counts, runs, samples=samples, compare=not number
         )
@@ -193,6 +194,34 @@ SECTIONS: dict[str, list[Experiment]] = {
                 sizes=(x, y),
             )
             for name, x, y in (("cptac_breast", 60, 60), ("scanb", 30, 200))
+        ),
+    ],
+    "replication": [
+        *(
+            _of(
+                f"Shuffled labels, {design}, {kind}",
+                replication.shuffled_labels,
+                TESTS // replication.SETS,
+                _AT_MOST_NOMINAL,
+                genes=genes,
+                samples=samples,
+            )
+            for design, samples in {
+                "10 and 10": groups(10, 10),
+                "10 and 200": groups(10, 200),
+                **_OTHER_DESIGNS,
+                "10 pairs": pairs(10, 0.8),
+                "strata": in_strata(10, 40, 40, 10),
+            }.items()
+            for kind, genes in _SETS.items()
+        ),
+        *(
+            _of(f"Halves of SCAN-B, {kind}", replication.between_halves, 60, {}, genes=genes)
+            for kind, genes in _SETS.items()
+        ),
+        *(
+            _of(f"{size} a group, BioCarta", replication.power, 60, {}, genes=real_set, size=size)
+            for size in (10, 20, 35, 50)
         ),
     ],
     "limits": [

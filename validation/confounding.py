@@ -19,6 +19,7 @@ from validation.nulls import (
     Genes,
     Samples,
     cohort,
+    drawn_sets,
     gene_names,
     groups,
     settings_of,
@@ -28,13 +29,6 @@ from validation.nulls import (
 
 SETS, OTHER_GENES = 5, 300
 READS = 2e6  # in a library of all of SCAN-B's genes
-
-
-def _sets(generator: Generator, genes: Genes) -> tuple[np.ndarray, list[np.ndarray]]:
-    """Draw sets. Return all their genes, and each set's positions among those."""
-    sets = [genes(generator) for _ in range(SETS)]
-    union = np.unique(np.concatenate(sets))
-    return union, [np.searchsorted(union, members) for members in sets]
 
 
 def cleaned(
@@ -70,7 +64,7 @@ def wild_sample(
     generator: Generator, genes: Genes, samples: Samples, small_batch: bool = False, spreads: float = 30
 ) -> Figures:
     """Move one sample by so many of each gene's spreads, and allow for age, or for a batch of three that holds it."""
-    union, sets = _sets(generator, genes)
+    union, sets = drawn_sets(generator, genes, SETS)
     values, design = samples(generator, tumours()[:, union])
     values[0] += spreads * values.std(axis=0) * generator.standard_normal(len(union))
     rows = np.arange(len(values))
@@ -83,7 +77,7 @@ def _turned_down(
     generator: Generator, genes: Genes, samples: Samples, fold: float, rewired: bool = False
 ) -> tuple[np.ndarray, Design, list[np.ndarray]]:
     """Draw reads, with the sets' genes `fold` times lower in the first group than in the last."""
-    union, sets = _sets(generator, genes)
+    union, sets = drawn_sets(generator, genes, SETS)
     others = np.setdiff1d(generator.choice(tumours().shape[1], OTHER_GENES), union)
     logs, design = samples(generator, tumours()[:, np.append(union, others)])
     logs += tumours()[:, np.append(union, others)].mean(axis=0) - logs.mean(axis=0)  # pairs are sums of tumours
@@ -145,7 +139,7 @@ def floors(
     generator: Generator, genes: Genes, samples: Samples, covariates: bool = False, compare: bool = False
 ) -> Figures:
     """Put more of the first group on a floor. Any covariates, age and a batch, move each gene before that."""
-    union, sets = _sets(generator, genes)
+    union, sets = drawn_sets(generator, genes, SETS)
     values, design = samples(generator, tumours()[:, union])
     traits = {}
     if covariates:
@@ -162,7 +156,7 @@ def floors(
 
 def cost_of_floors(generator: Generator, genes: Genes) -> Figures:
     """Split each set in two in one group of 40, and test it on levelled floors and without any."""
-    union, sets = _sets(generator, genes)
+    union, sets = drawn_sets(generator, genes, SETS)
     values, design = groups(40, 40)(generator, tumours()[:, union])
     _unlink_half(generator, values, design, len(union))
     study = cleaned(generator, _on_floor(values, design), design, sets)
@@ -191,7 +185,7 @@ def cohorts(generator: Generator, genes: Genes, first: Samples, second: Samples,
             if np.count_nonzero(in_both[members]) >= 5:
                 return members[in_both[members]]
 
-    union, sets = _sets(generator, shared_genes)
+    union, sets = drawn_sets(generator, shared_genes, SETS)
     one, one_design = first(generator, tumours()[:, union])
     other, other_design = second(generator, arrays[:, union])
     labels = np.concatenate([one_design.labels, other_design.labels])

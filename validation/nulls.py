@@ -114,6 +114,17 @@ def ordered_groups(*sizes: int) -> Samples:
     return draw
 
 
+def in_strata(*sizes: int) -> Samples:
+    """Make a way to deal tumours into two groups in each of two strata, with these sizes of the four cells."""
+
+    def draw(generator: Generator, values: np.ndarray) -> tuple[np.ndarray, Design]:
+        rows, design = groups(sum(sizes[:2]), sum(sizes[2:]))(generator, values)
+        labels = np.repeat([0, 1, 0, 1], sizes)
+        return rows, replace(design, strata="site", stratum_names=["one", "other"], stratum_labels=labels)
+
+    return draw
+
+
 def numeric_trend(n: int, slope: float = 1.0) -> Samples:
     """Make a way to give tumours a number, which each gene's mean follows by `slope` times its spread."""
 
@@ -167,3 +178,10 @@ def tested(study: Study, settings: Settings) -> Outcomes:
 def rejects(generator: Generator, values: np.ndarray, design: Design) -> bool:
     """Say whether the permutation test rejects these genes as one set."""
     return bool(tested(study_of(values, design), settings_of(generator)).p[0] <= LEVEL)
+
+
+def drawn_sets(generator: Generator, genes: Genes, count: int) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Draw sets. Return all their genes, and each set's positions among those."""
+    sets = [genes(generator) for _ in range(count)]
+    union = np.unique(np.concatenate(sets))
+    return union, [np.searchsorted(union, members) for members in sets]

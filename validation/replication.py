@@ -1,0 +1,93 @@
+"""The test of replication. Each function but the last is one run."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import netgsa
+from netgsa.design import Design
+from netgsa.methods.permutation.scores import base_scores
+from netgsa.methods.replication.alignment import Alignment
+from netgsa.methods.replication.pattern import PatternTest, in_stages, replication_size
+from netgsa.study import Study
+from validation.nulls import (
+    COLLECTIONS,
+    LEVEL,
+    Figures,
+    Generator,
+    Genes,
+    Samples,
+    cohort,
+    drawn_sets,
+    settings_of,
+    shared_folder,
+    study_of,
+    tested,
+    tumours,
+    with_factor,
+)
+
+SETS = 10
+
+
+def _replicated(generator: Generator, first: Study, second: Study) -> tuple[Alignment, PatternTest]:
+    settings = settings_of(generator)
+    genes = np.column_stack([np.arange(len(first.genes))] * 2)
+    scores = (base_scores(study, settings.seed) for study in (first, second))
+    alignment = Alignment.of(next(scores), next(scores), genes, np.arange(len(second.design.groups)))
+    return alignment, in_stages(alignment, first.members, settings)
+
+
+def shuffled_labels(generator: Generator, genes: Genes, samples: Samples) -> Figures:
+    """Give one group of the discovery a shared factor, and deal the second cohort's tumours at random."""
+    union, sets = drawn_sets(generator, genes, SETS)
+    values, design = samples(generator, tumours()[:, union])
+    values[design.labels == 0] = with_factor(generator, values[design.labels == 0], 0.7)
+    second = study_of(*samples(generator, tumours()[:, union]), sets)
+    return {"sets": _replicated(generator, study_of(values, design, sets), second)[1].p <= LEVEL}
+
+
+def _halves(generator: Generator, genes: Genes, second_size: int | None) -> tuple[Study, Study]:
+    """Split SCAN-B by ER status into a discovery of half of each group, and a second cohort from the rest."""
+    union, sets = drawn_sets(generator, genes, SETS)
+    halves = [np.split(generator.permutation(tumours(status)[:, union]), 2) for status in ("positive", "negative")]
+    cohorts = [half[0] for half in halves], [half[1][:second_size] for half in halves]
+    first, second = (study_of(np.concatenate(rows), Design.of_sizes(*map(len, rows)), sets) for rows in cohorts)
+    return first, second
+
+
+def between_halves(generator: Generator, genes: Genes) -> Figures:
+    """See what one half of SCAN-B retains of the sets that the other half finds."""
+    first, second = _halves(generator, genes, None)
+    alignment, test = _replicated(generator, first, second)
+    found = np.flatnonzero(tested(first, settings_of(generator)).p <= LEVEL)
+    sizes = [replication_size(alignment, first.members[position], test.spread[position]) for position in found]
+    retained = np.array([size.retained for size in sizes if not np.isnan(size.retained)])
+    return {"mean retained": retained, "retained between 0.5 and 1.5": np.abs(retained - 1) <= 0.5}
+
+
+def power(generator: Generator, genes: Genes, size: int) -> Figures:
+    """Test the sets that half of SCAN-B finds in so many further tumours a group: by replication, and afresh."""
+    first, second = _halves(generator, genes, size)
+    found = tested(first, settings_of(generator)).p <= LEVEL
+    return {
+        "replicate": _replicated(generator, first, second)[1].p[found] <= LEVEL,
+        "found by an ordinary run": tested(second, settings_of(generator)).p[found] <= LEVEL,
+    }
+
+
+def real_cohorts() -> pd.DataFrame:
+    """Tabulate the Hallmark sets that stand out in SCAN-B by ER status, in three other cohorts."""
+    names = ["scanb", "duke", "cptac_breast", "tcga_counts"]
+    hallmark = shared_folder() / "data/gene_sets" / COLLECTIONS["Hallmark"]
+    design: dict[str, Any] = {"column": "er", "groups": ["positive", "negative"], "splits": 0, "progress": False}
+    with warnings.catch_warnings(action="ignore", category=netgsa.StudyWarning):
+        first, *others = (
+            netgsa.analyse(cohort(name)[0], hallmark, samples=cohort(name)[1], **design) for name in names
+        )
+        table = netgsa.replicate(first, *others, names=names).table
+    table["cell"] = table.retained.map("{:.2f}, ".format) + table.call
+    standing_out = first.table.gene_set[first.table.call == "stands out"]
+    return table.pivot(index="gene_set", columns="cohort", values="cell").loc[standing_out, names[1:]]
