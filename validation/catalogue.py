@@ -88,7 +88,7 @@ def _confounded(kind: str, genes: Genes) -> Iterator[Experiment]:
         yield null(f"A wild sample and age, {design}", confounding.wild_sample, samples=samples)
     yield null("A wild sample in a batch of 3, 60 and 60", confounding.wild_sample, samples=even, small_batch=True)
     for number, (design, samples) in enumerate(_CONFOUNDED_DESIGNS.items()):
-        runs = _RUNS + _RUNS // 2  # many do here
+        runs = 2 * _RUNS  # many do here
         yield null(
             f"Counts 8 times lower, {design}", confounding.dimmed_counts, runs, samples=samples, compare=not number
         )

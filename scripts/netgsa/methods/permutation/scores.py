@@ -12,6 +12,7 @@ from netgsa.study import FEWEST_IN_POOL, MOST_IN_POOL, Study
 TIE_DIGITS = 9  # values that differ only by rounding are ties
 CLIPPING_ROUNDS, REJECTING_ROUNDS = 20, 10
 CLIPPED_BEYOND = 3.0  # robust standard deviations; at twice that, a residual loses all its pull
+FLOOR_IN_PAIRS = 0.1  # the share of a cell's samples on its lowest value, from which their ties are broken first
 _MAD_TO_DEVIATION = 1.4826
 
 
@@ -80,14 +81,25 @@ def _without_ties(values: np.ndarray, design: Design, rows: np.ndarray, gene: st
     return special.ndtri((ranks - 0.375) / (design.cell_sizes[design.cells] + 0.25))
 
 
+def _needs_ties_broken(study: Study, genes: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Tell which genes have a floor that would mislead the test if its samples kept one score."""
+    design = study.design
+    needed = np.zeros(len(genes), bool)
+    if design.cell_covariates[0].shape[1] > 1:  # a covariate would order the samples on it, in every gene alike
+        needed |= np.isin(genes, study.levelling.genes)
+    if design.pair:  # with shared scores, 13% of tight null sets were rejected
+        for cell in design.split_cells(values):
+            needed |= (cell == cell.min(axis=0)).sum(axis=0) > max(1, FLOOR_IN_PAIRS * len(cell))
+    return needed
+
+
 def scores_of(study: Study, genes: np.ndarray, seed: int) -> np.ndarray:
     """Return the base scores of these genes, as samples × genes in the study's order."""
     design = study.design
     values = study.levelled_values(genes)
-    if design.cell_covariates[0].shape[1] > 1:
-        # Otherwise a covariate would order the samples on a floor, in every gene alike.
+    if columns := np.flatnonzero(_needs_ties_broken(study, genes, values)).tolist():
         rows = design.order_by_content(study.values)
-        for column in np.flatnonzero(np.isin(genes, study.levelling.genes)):
+        for column in columns:
             values[:, column] = _without_ties(values[:, column], design, rows, study.genes[genes[column]], seed)
     return cell_scores(values, design)
 
