@@ -17,7 +17,7 @@ properties:
       properties:
         name: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*(/[A-Za-z0-9][A-Za-z0-9_.-]*)*$"}
         source: {enum: [ccle, lung, breast]}
-        expression: {type: string}
+        expression: {type: [string, array], minItems: 1, items: {type: string}}
         samples: {type: [string, "null"]}
         gene_sets: {type: array, minItems: 1, items: {type: string}}
         column: {type: [string, "null"]}
@@ -38,7 +38,9 @@ properties:
         categorical: {type: array, items: {type: string}}
         missing: {type: array, items: {type: [string, number]}}
         gaps: {enum: [random, floor]}
-        annotation: {type: [string, "null"]}
+        annotation: {type: [string, array, "null"], items: {type: string}}
+        sample_column: {type: [string, "null"]}
+        measure: {type: [string, "null"]}
         transform: {enum: [auto, none, log2, asinh, counts, intensities]}
         decimal: {enum: [auto, point, comma]}
   replications:

@@ -1,11 +1,11 @@
-# The tests. The versions are those of requirements.txt.
+# The tests.
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
   - python=3.11
-  - pip
-  - pip:
-      - h5py==3.16.0
-      - numba==0.68.1
-      - numpy==2.4.6
-      - scipy==1.17.1
+  - filelock=4.7.0
+  - h5py=3.16.0
+  - numba=0.68.0
+  - numpy=2.4.6
+  - scipy=1.17.1

@@ -1,15 +1,15 @@
-# Downloading and reading. The versions are those of the requirements files.
+# Downloading and reading.
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
   - python=3.11
-  - pip
-  - pip:
-      - anndata==0.12.19
-      - h5py==3.16.0
-      - numpy==2.4.6
-      - openpyxl==3.1.5
-      - pandas==2.3.3
-      - requests==2.34.2
-      - scipy==1.17.1
-      - tenacity==9.2.1
+  - anndata=0.12.19
+  - filelock=4.7.0
+  - h5py=3.16.0
+  - numpy=2.4.6
+  - openpyxl=3.1.5
+  - pandas=2.3.3
+  - requests=2.34.2
+  - scipy=1.17.1
+  - tenacity=9.2.1

@@ -4,12 +4,13 @@ import sys
 from snakemake.exceptions import WorkflowError
 from snakemake.utils import validate
 
-sys.path.append(str(Path(workflow.basedir) / "scripts"))
+sys.path.insert(0, str(Path(workflow.basedir) / "scripts"))
 
 from netgsa.io.atomic import sha256
+from netgsa.io.folders import expression_files
 from netgsa.runtime.installation import library_hash
 from netgsa.settings import Settings
-from netgsa.sources.catalogue import FILES, PAPER_STUDIES, address, collection_file
+from netgsa.sources.catalogue import FILES, PAPER_STUDIES, address, by_entrez_id, collection_file
 from netgsa.runtime.workload import COSTS, Workload
 
 
@@ -74,7 +75,7 @@ def minutes(base, per_input_mb=0):
 def ingest_memory(wildcards, input, attempt):
     """Single cells are added up block by block, however large their file."""
     study = STUDIES[wildcards.study]
-    in_blocks = study.get("pseudobulk") and study["expression"].endswith(".h5ad")
+    in_blocks = study.get("pseudobulk") and as_list(study["expression"])[0].endswith(".h5ad")
     return (memory(3000) if in_blocks else memory(1500, 20))(wildcards, input, attempt)
 
 
@@ -94,13 +95,23 @@ def stage_minutes(stage):
     return runtime
 
 
+def as_list(paths):
+    return [paths] if isinstance(paths, str) else paths or []
+
+
+def set_files(name, with_ids):
+    """A collection's downloads, or the file of this name."""
+    file = collection_file(name)
+    if not file:
+        return [name]
+    return [f"downloads/{file}", f"downloads/{by_entrez_id(file)}"] if with_ids else [f"downloads/{file}"]
+
+
 def study_files(wildcards):
     """The study's keys, with those of the paper's studies filled in."""
     study = {key: value for key, value in STUDIES[wildcards.study].items() if key != "name"}
     if "gene_sets" in study:
-        study["gene_sets"] = [
-            f"downloads/{file}" if (file := collection_file(name)) else name for name in study["gene_sets"]
-        ]
+        study["gene_sets"] = [path for name in study["gene_sets"] for path in set_files(name, study.get("annotation"))]
     if source := study.pop("source", None):
         folder = f"work/sources/{source}"
         return {
@@ -117,7 +128,12 @@ def study_files(wildcards):
 
 def study_paths(wildcards):
     files = study_files(wildcards)
-    paths = [files["expression"], files.get("samples"), *files["gene_sets"], files.get("annotation")]
+    paths = [
+        *as_list(files["expression"]),
+        files.get("samples"),
+        *files["gene_sets"],
+        *as_list(files.get("annotation")),
+    ]
     return [path for path in dict.fromkeys(paths) if path]
 
 
@@ -125,7 +141,8 @@ def study_checksums(wildcards):
     """Dates miss a file that was replaced by an older one."""
     if wildcards.study in PAPER:
         return []
-    return [sha256(path) for path in study_paths(wildcards) if Path(path).is_file() and path not in DOWNLOADS]
+    paths = expression_files(path for path in study_paths(wildcards) if path not in DOWNLOADS)
+    return [sha256(path) for path in paths if path.is_file()]
 
 
 def rounds(stage, wildcards):
@@ -183,7 +200,9 @@ def replicated_studies(wildcards):
 
 
 def renamed_groups(wildcards):
-    return {str(name): str(group) for name, group in REPLICATIONS[wildcards.replication].get("rename_groups", {}).items()}
+    return {
+        str(name): str(group) for name, group in REPLICATIONS[wildcards.replication].get("rename_groups", {}).items()
+    }
 
 
 def simulation_targets():

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import use_this_copy  # noqa: F401
 from netgsa.io.export import write_tsv
 from netgsa.paper import studies
 from netgsa.runtime.job import current_job

@@ -1,5 +1,6 @@
 """Tabulate and draw the gene-set simulation."""
 
+import use_this_copy  # noqa: F401
 from netgsa.io.export import write_tsv
 from netgsa.io.store import load
 from netgsa.paper.design import SetRuns

@@ -1,5 +1,6 @@
 """Read a study's files."""
 
+import use_this_copy  # noqa: F401
 from netgsa.cleaning.ingest import read_study
 from netgsa.cleaning.request import StudyFiles, parse_subset
 from netgsa.io.atomic import write_text

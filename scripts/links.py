@@ -1,5 +1,6 @@
 """Write one chunk's part of edges.tsv."""
 
+import use_this_copy  # noqa: F401
 from netgsa.io.store import save
 from netgsa.results.edges import write_edges
 from netgsa.results.loading import load_results

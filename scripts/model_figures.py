@@ -1,5 +1,6 @@
 """Draw Models 1 and 2."""
 
+import use_this_copy  # noqa: F401
 from netgsa.io.store import load
 from netgsa.paper.design import ModelRuns
 from netgsa.paper.simulation_figures import model_figure

@@ -1,5 +1,6 @@
 """Write a study's report."""
 
+import use_this_copy  # noqa: F401
 from netgsa.io.atomic import write_text
 from netgsa.report.page import render_page
 from netgsa.results.loading import load_results

@@ -1,5 +1,6 @@
 """Run one chunk of Models 1 and 2."""
 
+import use_this_copy  # noqa: F401
 from netgsa.io.store import save
 from netgsa.paper.single_set import simulate_models
 from netgsa.runtime.job import current_job

@@ -1,5 +1,6 @@
 """Draw the paper's figures for one study."""
 
+import use_this_copy  # noqa: F401
 from netgsa.paper.study_figures import scatter_figure, top_set_figure
 from netgsa.report.figure_style import save_figure
 from netgsa.results.loading import load_results

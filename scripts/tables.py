@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import use_this_copy  # noqa: F401
 from netgsa.io.atomic import write_text
 from netgsa.io.store import load
 from netgsa.results.edges import EdgeDigest

@@ -46,6 +46,7 @@ def test_each_folder_uses_only_those_below_it():
     for module, used in imports():
         folder = module.partition(".")[0]
         allowed = {folder, "runtime", *(BELOW if folder in TOP else BELOW.get(folder, ()))}
+        allowed |= {"api"} if folder == "command" else set()
         assert {name.partition(".")[0] for name in used if "." in name} <= allowed, module
 
 

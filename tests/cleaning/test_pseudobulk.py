@@ -105,3 +105,10 @@ def test_the_matrix_is_read_in_blocks(small, cells, monkeypatch):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < counts.data.nbytes / 2
+
+
+def test_one_donor_in_both_groups_pairs_nobody(small, cells):
+    cells.obs.iloc[:20, cells.obs.columns.get_loc("group")] = "contrôle"
+    study = read(small, cells)
+    assert not study.design.pair and len(study.samples) == 25 and warned(study, "Only 1 of 24 donors")
+    assert not warned(read(small, cells, exclude=["S0"]), "donors are in several groups")

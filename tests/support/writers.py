@@ -144,7 +144,11 @@ def geo_matrix(study, values=None, platform="GPL96"):
 def soft_dataset(study):
     lines = ["^DATASET = GDS1"]
     for group, own in study.samples.groupby("group"):
-        lines += ["^SUBSET = GDS1_1", f"!subset_description = {group}", f"!subset_sample_id = {','.join(own.index)}"]
+        lines += [
+            f"^SUBSET = GDS1_{len(lines)}",
+            f"!subset_description = {group}",
+            f"!subset_sample_id = {','.join(own.index)}",
+        ]
         lines.append("!subset_type = group")
     rows = [["ID_REF", "IDENTIFIER", *study.values]]
     rows += [[f"{at}_at", *row] for at, row in enumerate(rows_of(study.values, "")[1:])]
@@ -152,7 +156,13 @@ def soft_dataset(study):
 
 
 def soft_family(study):
-    lines = ["^SERIES = GSE1", "^PLATFORM = GPL1", "!platform_table_begin", "ID\tTitle\tGene Symbol"]
+    lines = [
+        "^SERIES = GSE1",
+        "^PLATFORM = GPL1",
+        "!Platform_title = A chip",
+        "!platform_table_begin",
+        "ID\tTitle\tGene Symbol",
+    ]
     lines += [*(f'p{gene}\t"5 prime\t{gene}' for gene in study.values.index), "!platform_table_end"]
     for at, (name, group) in enumerate(study.samples.group.items()):
         lines += [f"^SAMPLE = {name}", f"!Sample_characteristics_ch1 = group: {group}", "!sample_table_begin"]

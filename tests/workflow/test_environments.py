@@ -42,7 +42,7 @@ def imported(path, seen):
             names |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
             names |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
-    packages = {name.partition(".")[0] for name in names} - {"netgsa", *sys.stdlib_module_names}
+    packages = {name.partition(".")[0] for name in names} - {"netgsa", "use_this_copy", *sys.stdlib_module_names}
     for name in names - seen:
         seen.add(name)
         if (module := ROOT / "scripts" / f"{name.replace('.', '/')}.py").exists():

@@ -1,6 +1,5 @@
 """`analyse`: any design, from a DataFrame or an AnnData."""
 
-import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -13,18 +12,25 @@ from netgsa.api.arguments import (
     GeneSetsLike,
     as_gene_sets,
     as_matrix,
+    as_paths,
     as_sheet,
     check_names,
+    check_switches,
     refuse_transposed,
     suggesting,
     wrong_type,
 )
 from netgsa.api.result import Result
-from netgsa.cleaning.ingest import read_annotation
+from netgsa.api.running import with_advice_on_memory
+from netgsa.cleaning.ingest import read_annotations
 from netgsa.cleaning.pipeline import clean
 from netgsa.cleaning.request import Request, as_texts, parse_subset
 from netgsa.io.anndata_input import matrix_source
 from netgsa.io.atomic import sha256
+from netgsa.io.gene_sets import GeneSets
+from netgsa.io.geoparse_input import geoparse_source, is_geoparse
+from netgsa.io.samples import named_by
+from netgsa.io.source import ExpressionSource
 from netgsa.results.inspection import diffnet_range_warning, warn_of_columns
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import for_python_callers
@@ -32,32 +38,34 @@ from netgsa.settings import FEWEST_CELLS, Settings
 from netgsa.study import Study
 
 
-def make_study(
-    expression: Any,
-    gene_sets: Any,
-    samples: Any,
-    request: Request,
-    settings: Settings,
-    annotation: FilePath | None = None,
-) -> Study:
-    """Clean a DataFrame or an AnnData as the command cleans a file."""
-    journal = Journal()
-    matrix = as_matrix(expression)
-    sets, paths = as_gene_sets(gene_sets, journal)
-    if matrix.layers:
+def _source(expression: Any, samples: Any, sets: GeneSets, request: Request, journal: Journal) -> ExpressionSource:
+    matrix = None if is_geoparse(expression) else as_matrix(expression)
+    if matrix and matrix.layers:
         genes = next(iter(matrix.layers.values())).genes.index
         refuse_transposed("expression", matrix.samples.index[:100_000], genes, sets)
-    if annotation is not None and not isinstance(annotation, str | os.PathLike):
-        raise wrong_type("annotation", annotation, "Pass the path of a file, or rename the genes before the call.")
-    annotation_path = os.fspath(annotation) if annotation else None
-    source = matrix_source(matrix, as_sheet(samples, expression), request.layer, journal)
-    study = clean(source, sets, read_annotation(annotation_path, None, journal), request, settings, journal)
-    study.checksums = [[Path(path).name, sha256(path)] for path in [*paths, annotation_path] if path]
+    sheet = as_sheet(samples, expression)
+    sheet = sheet and named_by(sheet, request.sample_column)
+    return (
+        matrix_source(matrix, sheet, request.layer, journal) if matrix else geoparse_source(expression, sheet, journal)
+    )
+
+
+def make_study(
+    expression: Any, gene_sets: Any, samples: Any, request: Request, settings: Settings, annotation: Any = None
+) -> Study:
+    """Clean a DataFrame, an AnnData or a GEO record as the command cleans a file."""
+    journal = Journal()
+    annotations = as_paths("annotation", annotation)
+    sets, paths = as_gene_sets(gene_sets, journal, with_ids=bool(annotations) or is_geoparse(expression))
+    source = _source(expression, samples, sets, request, journal)
+    study = clean(source, sets, read_annotations(annotations, None, journal), request, settings, journal)
+    study.checksums = [[Path(path).name, sha256(path)] for path in [*paths, *annotations]]
     return study
 
 
 @suggesting
 @for_python_callers()
+@with_advice_on_memory()
 def analyse(
     expression: Any,
     gene_sets: GeneSetsLike,
@@ -75,7 +83,8 @@ def analyse(
     pseudobulk: str | None = None,
     min_cells: int = FEWEST_CELLS,
     layer: str | None = None,
-    annotation: FilePath | None = None,
+    sample_column: str | None = None,
+    annotation: FilePath | list[FilePath] | None = None,
     transform: str = "auto",
     missing: Iterable[float] | float | None = None,
     gaps: str = "random",
@@ -100,10 +109,10 @@ def analyse(
     INFO level what was read and decided.
 
     Args:
-        expression: A DataFrame of samples × genes, or an AnnData, dense or sparse.
+        expression: A DataFrame of samples × genes, an AnnData, dense or sparse, or a GSE or GDS of GEOparse.
         gene_sets: A mapping of names to genes; a DataFrame with the columns `source` and `target`; a file, or a
             list of files; or "hallmark", "reactome", "go-bp" or "biocarta", which are downloaded once.
-        samples: A DataFrame indexed by sample. By default, the AnnData's `obs`.
+        samples: A DataFrame indexed by sample. By default, the AnnData's `obs`, or the GEO record's own.
         column: The column of `samples` that holds the groups.
         groups: Two or more of its values. In the tables, the first is x and the last is y.
         pair: The column that names each person, who has one sample in every group.
@@ -116,7 +125,8 @@ def analyse(
         pseudobulk: For single cells, the column that names each cell's donor. A donor's counts are added up.
         min_cells: Sums of fewer cells are left out.
         layer: The AnnData's layer that holds the values; "raw.X" for its raw matrix.
-        annotation: A file that maps probes, transcripts or ids to genes.
+        sample_column: The column of `samples` that names them, where its index does not.
+        annotation: A file that maps probes, transcripts or ids to genes; or several, which are applied in turn.
         transform: "auto", "none", "log2", "asinh", "counts" or "intensities".
         missing: Values that stand for a gap, such as -11.
         gaps: "random", or "floor" if values are missing because they were too low to detect.
@@ -150,8 +160,16 @@ def analyse(
         >>> sum("REWIRED" in name for name in result.table.gene_set[:5])
         5
     """
-    single = {"column": column, "pair": pair, "strata": strata, "pseudobulk": pseudobulk, "layer": layer}
+    single = {
+        "column": column,
+        "pair": pair,
+        "strata": strata,
+        "pseudobulk": pseudobulk,
+        "layer": layer,
+        "sample_column": sample_column,
+    }
     check_names(single, {"groups": groups, "covariates": covariates, "categorical": categorical, "exclude": exclude})
+    check_switches(trend=trend, thinning=thinning, normality_filter=normality_filter, exact=exact, progress=progress)
     if not isinstance(subset, Mapping | list | tuple | str | None):
         raise wrong_type("subset", subset, "Map columns to values, as in subset={'er': 'positive'}.")
     cores = running.cores_to_use(cores)
@@ -170,6 +188,7 @@ def analyse(
         pseudobulk=pseudobulk,
         min_cells=min_cells,
         layer=layer,
+        sample_column=sample_column,
         transform=transform,
     )
     settings = Settings(

@@ -5,8 +5,10 @@ import inspect
 import os
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import wraps
+from numbers import Integral
 from typing import Any, ParamSpec, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from netgsa.cleaning.gene_names import key, overlap
@@ -58,7 +60,11 @@ def as_matrix(expression: Any) -> LayeredMatrix:
     remedy = "Give an array its names first, with pandas.DataFrame(values, index=samples, columns=genes)."
     if isinstance(expression, str | os.PathLike):
         remedy = "Read a file first, with pandas.read_csv or anndata.read_h5ad."
-    raise wrong_type("expression", expression, f"Pass a DataFrame of samples × genes, or an AnnData. {remedy}")
+    raise wrong_type(
+        "expression",
+        expression,
+        f"Pass a DataFrame of samples × genes, an AnnData, or a GSE or GDS of GEOparse. {remedy}",
+    )
 
 
 def as_sheet(samples: Any, expression: Any) -> Sheet | None:
@@ -75,12 +81,36 @@ def as_sheet(samples: Any, expression: Any) -> Sheet | None:
 def check_names(single: dict[str, Any], several: dict[str, Any]) -> None:
     """Check the types of the options that name columns of the sample table, or values in it."""
     for name, value in (single | several).items():
+        wanted = "one name" if name in single else "a list of names"
+        if isinstance(value, bool) and name != "groups" and (value or name == "column"):
+            raise wrong_type(name, value, f"Pass {wanted}: it says which, not whether.")
         is_table = isinstance(value, pd.DataFrame | Mapping) or (name == "covariates" and isinstance(value, pd.Series))
         if is_table or (name in single and isinstance(value, Iterable) and not isinstance(value, str)):
-            wanted = "one name" if name in single else "a list of names"
             raise wrong_type(name, value, f"Pass {wanted}, and keep the values themselves in the sample table.")
     if isinstance(several["groups"], set | frozenset):
         raise wrong_type("groups", several["groups"], "Pass a list: the order of the groups matters.")
+
+
+def check_switches(**switches: Any) -> None:
+    """Check the options that are on or off. Any text would count as on, 'no' and 'age' too."""
+    for name, value in switches.items():
+        if value is None or (isinstance(value, Integral | np.bool_) and value in (0, 1)):
+            continue
+        remedy = "Pass True or False."
+        if name == "trend" and isinstance(value, str):
+            remedy += f" For a trend along {value!r}, pass column={value!r}, trend=True."
+        elif name == "trend" and isinstance(value, Iterable):
+            remedy += " For a trend over groups, pass them in their order as groups=[…], with trend=True."
+        raise wrong_type(name, value, remedy)
+
+
+def as_paths(name: str, given: Any) -> list[str]:
+    """Convert nothing, a path, or a list of paths."""
+    if given is None or (isinstance(given, str | list | tuple) and not given):
+        return []
+    if not is_files(given):
+        raise wrong_type(name, given, "Pass the path of a file, or several; or rename the genes before the call.")
+    return list(map(os.fspath, _listed(given)))
 
 
 def as_mapping(given: Any) -> dict[str, list[str]]:
@@ -113,16 +143,16 @@ def is_files(given: Any) -> bool:
     return all(isinstance(path, str | os.PathLike) for path in _listed(given))
 
 
-def as_gene_sets(given: Any, journal: Journal) -> tuple[GeneSets, list[str]]:
+def as_gene_sets(given: Any, journal: Journal, with_ids: bool = False) -> tuple[GeneSets, list[str]]:
     """Open gene sets of any form. Also return the files that they came from."""
     if not is_files(given):
         sets = as_mapping(given)
         return GeneSets("gene_sets", set[str]().union(*sets.values()), lambda is_gene: sets), []
     paths = list(map(os.fspath, _listed(given)))
     if any(map(collection_file, paths)):
-        from netgsa.sources.named_sets import fetch_collection
+        from netgsa.sources.named_sets import fetch_collections
 
-        paths = [fetch_collection(path, os.environ.get("NETGSA_MSIGDB_URL", MSIGDB), journal) for path in paths]
+        paths = fetch_collections(paths, os.environ.get("NETGSA_MSIGDB_URL", MSIGDB), with_ids, journal)
     return read_gene_sets(paths, journal), paths
 
 

@@ -3,8 +3,8 @@
 import inspect
 import logging
 import warnings
-from collections.abc import Callable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from numbers import Integral
 from typing import Any
 
@@ -12,9 +12,11 @@ from netgsa.errors import InputError, StudyWarning
 from netgsa.results.analysis import run_stages
 from netgsa.results.table import ResultTables
 from netgsa.runtime.chunks import WHOLE, Chunk
+from netgsa.runtime.cores import available_cores
 from netgsa.runtime.progress import listening
 from netgsa.runtime.progress_bar import progress_bar
-from netgsa.runtime.workload import COSTS, Workload, available_cores
+from netgsa.runtime.wording import memory_advice
+from netgsa.runtime.workload import COSTS, Workload
 from netgsa.settings import Settings
 from netgsa.study import Study
 
@@ -69,6 +71,15 @@ def run(study: Study, settings: Settings, cores: int, progress: bool) -> ResultT
         results = run_stages(study, settings, schedule)
         show(1.0)
     return results
+
+
+@contextmanager
+def with_advice_on_memory() -> Iterator[None]:
+    """Give a MemoryError its remedy."""
+    try:
+        yield
+    except MemoryError:
+        raise MemoryError(memory_advice()) from None
 
 
 def warn(message: str) -> None:

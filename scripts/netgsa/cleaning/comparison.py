@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from netgsa.cleaning.request import Request
 from netgsa.errors import InputError, examples
 from netgsa.io.matching import plain_spelling
-from netgsa.io.numbers import is_missing_trait, is_numeric
+from netgsa.io.numbers import is_numeric
 from netgsa.io.samples import CLS_COLUMN, Sheet
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
@@ -42,9 +42,9 @@ class Comparison:
                 return f"outside the subset: {heading} is {sheet.columns[heading][row] or 'empty'}"
         label = sheet.columns[self.column][row]
         if not self.groups:
-            return f"no value for the trend: {self.column}" if is_missing_trait(label, among_numbers=True) else ""
+            return f"no value for the trend: {self.column}" if sheet.is_gap(self.column, row) else ""
         if label not in self.groups:
-            return "no group" if is_missing_trait(label) else f"in another group: {label}"
+            return "no group" if sheet.is_gap(self.column, row) else f"in another group: {label}"
         return ""
 
 

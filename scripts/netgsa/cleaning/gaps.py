@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netgsa.cleaning.probe_mapping import NamedRows
+from netgsa.cleaning.rows import Rows
 from netgsa.cleaning.selection import Selection
 from netgsa.design import Design
 from netgsa.errors import examples
@@ -17,9 +17,9 @@ _GENES_AT_ONCE = 512
 _UNEVEN_RATIO, _UNEVEN_GAPS = 2, 0.02  # between the groups' shares of gaps: their ratio and their difference
 
 
-def samples_with_values(rows: NamedRows, set_genes: set[str], selection: Selection, journal: Journal) -> np.ndarray:
+def samples_with_values(rows: Rows, set_genes: set[str], selection: Selection, journal: Journal) -> np.ndarray:
     """Return the positions of the samples that have values for at least half of the sets' genes."""
-    missing = np.isnan(rows.values[[gene in set_genes for gene in rows.genes]])
+    missing = np.isnan(rows.values)[[gene in set_genes for gene in rows.genes]]
     comparison = selection.comparison
     labels = np.array(selection.traits[comparison.column] if comparison.groups else [""] * len(selection.names))
     if comparison.strata:

@@ -5,7 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from netgsa.errors import examples
+from netgsa.io.spelling import loose_twins
 from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import counted
 
 _ENSEMBL_VERSION = re.compile(r"^(ENS[A-Z]*\d+)\.\d+$", re.IGNORECASE)
 _MONTH = "(jan|feb|m[aä]r|mrz|apr|oct|okt|nov|de[cz]|sept?)"
@@ -28,6 +30,7 @@ _COMPOSITES = [
         r"([A-Z][A-Za-z0-9.-]*)[:_](\d+)",
     )
 ]
+_PUNCTUATED = re.compile(r"[\W_]|^[Xx]?\d+\D")
 _MOST_PARTS = 8
 _KINDS = {
     "Ensembl ids": r"ENS[A-Z]*\d+(\.\d+)?",
@@ -92,11 +95,12 @@ def composite_parts(cells: list[str]) -> list[list[str]]:
     return []
 
 
-def single_genes(ids: list[str], genes: list[str], journal: Journal) -> list[str]:
+def single_genes(ids: list[str], genes: list[str], wanted: set[str], journal: Journal) -> list[str]:
     """Return each row's one gene. Rows with none or several get an empty name, and are listed."""
     names = []
     for row, (probe, joined) in enumerate(zip(ids, genes), 1):
-        found = genes_in(joined)
+        # A set that spells a name with its ; or , shows that it is one name.
+        found = [joined.strip()] if _SEVERAL.search(joined) and key(joined.strip()) in wanted else genes_in(joined)
         if len(found) != 1:
             reason = f"maps to several genes: {', '.join(found)}" if found else "maps to no gene"
             journal.skip("gene", probe or f"row {row}", reason)
@@ -114,11 +118,11 @@ def warn_of_dates(names: Iterable[str], place: str, journal: Journal) -> None:
 
 
 def match_genes(wanted: set[str], measured: Iterable[str], journal: Journal) -> dict[str, str]:
-    """Find each set gene's name in the expression file: the same, or the only one that differs just in case."""
+    """Find each set gene's name in the expression file: the same, or the only one that differs in case or dots."""
     spellings = defaultdict(set)
     for name in measured:
         spellings[name.upper()].add(name)
-    matches, respelt = {}, []
+    matches, respelt, ambiguous = {}, [], {}
     for gene in sorted(wanted):
         alike = spellings.get(key(gene), set())
         if plain(gene) in alike:
@@ -126,10 +130,18 @@ def match_genes(wanted: set[str], measured: Iterable[str], journal: Journal) -> 
         elif len(alike) == 1:
             [matches[gene]] = alike
             respelt.append(gene)
-        else:
-            reason = f"matches several genes but for case: {', '.join(sorted(alike))}"
-            journal.skip("gene", gene, reason if alike else "in a set, but not measured")
-    if respelt:
-        example = f"{respelt[0]!r} to {matches[respelt[0]]!r}"
-        journal.notes.append(f"Matched {len(respelt)} genes regardless of letter case, such as {example}.")
+        elif alike:
+            ambiguous[gene] = f"matches several genes but for case: {', '.join(sorted(alike))}"
+    free = set[str]().union(*spellings.values()) - set(matches.values())
+    unmatched = wanted - matches.keys() - ambiguous.keys()
+    loose = loose_twins(filter(_PUNCTUATED.search, unmatched), filter(_PUNCTUATED.search, free))
+    for gene in wanted - matches.keys() - loose.keys():
+        journal.skip("gene", gene, ambiguous.get(gene, "in a set, but not measured"))
+    matches |= loose
+    for genes, difference in ((respelt, "letter case"), (sorted(loose), "dots, dashes and underscores")):
+        if genes:
+            example = f"{genes[0]!r} to {matches[genes[0]]!r}"
+            journal.notes.append(
+                f"Matched {counted(len(genes), 'gene')} regardless of {difference}, such as {example}."
+            )
     return matches

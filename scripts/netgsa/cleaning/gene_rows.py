@@ -7,7 +7,7 @@ import numpy as np
 
 from netgsa.cleaning.arranged import Samples
 from netgsa.cleaning.gaps import MOST_OF_A_GROUP, gap_shares
-from netgsa.cleaning.probe_mapping import NamedRows
+from netgsa.cleaning.rows import Rows
 from netgsa.runtime.journal import Journal
 
 
@@ -25,16 +25,19 @@ class GeneMatrix:
 
     def take(self, rows: np.ndarray) -> "GeneMatrix":
         """Keep only these genes."""
+        if np.array_equal(rows, np.arange(len(self.names))):
+            return self
+        values = self.values[rows]
         return replace(
             self,
             names=[self.names[row] for row in rows],
-            values=self.values[rows],
-            unlogged=self.unlogged[rows],
+            values=values,
+            unlogged=values if self.unlogged is self.values else self.unlogged[rows],
             too_few_reads=self.too_few_reads[rows],
         )
 
 
-def _best_row(rows: list[int], values: np.ndarray, fillable: np.ndarray) -> int:
+def _best_row(values: np.ndarray, fillable: np.ndarray) -> int:
     """Choose the row with the highest mean, among those with few enough gaps."""
 
     def merit(row: int) -> tuple[bool, float, list[float]]:
@@ -42,29 +45,30 @@ def _best_row(rows: list[int], values: np.ndarray, fillable: np.ndarray) -> int:
         present = values[row][~np.isnan(values[row])].tolist()
         return fillable[row], sum(present) / max(1, len(present)), present
 
-    return max(reversed(rows), key=merit)
+    return max(reversed(range(len(values))), key=merit)
 
 
-def one_row_each(rows: NamedRows, samples: Samples, transform: str, journal: Journal) -> GeneMatrix:
+def one_row_each(rows: Rows, samples: Samples, transform: str, journal: Journal) -> GeneMatrix:
     """Add up the counts of a gene's rows. For other values, keep the row with the highest mean."""
-    values = rows.values.take(samples.columns, axis=1)
     rows_of = defaultdict(list)
     for row, gene in enumerate(rows.genes):
         if gene:
             rows_of[gene].append(row)
     names = sorted(rows_of, key=lambda gene: (gene.upper(), gene))
-    merged = values[[rows_of[gene][0] for gene in names]]
+    merged = rows.values[np.ix_(np.array([rows_of[gene][0] for gene in names], int), samples.columns)]
     repeated = [(position, gene) for position, gene in enumerate(names) if len(rows_of[gene]) > 1]
-    fillable = gap_shares(np.isnan(values), samples.design).max(axis=1) <= MOST_OF_A_GROUP
     for position, gene in repeated:
+        values = rows.values[np.ix_(np.array(rows_of[gene]), samples.columns)]
         if transform == "counts":
-            merged[position] = np.sort(values[rows_of[gene]], axis=0).sum(axis=0)
+            merged[position] = np.sort(values, axis=0).sum(axis=0)
             continue
-        best = _best_row(rows_of[gene], values, fillable)
+        fillable = gap_shares(np.isnan(values), samples.design).max(axis=1) <= MOST_OF_A_GROUP
+        best = _best_row(values, fillable)
         merged[position] = values[best]
-        for row in set(rows_of[gene]) - {best}:
-            cause = "has a higher mean" if fillable[row] == fillable[best] else "has fewer missing values"
-            journal.skip("gene", rows.ids[row], f"another row of the gene {cause}: {gene}")
+        for number, row in enumerate(rows_of[gene]):
+            if number != best:
+                cause = "has a higher mean" if fillable[number] == fillable[best] else "has fewer missing values"
+                journal.skip("gene", rows.ids[row], f"another row of the gene {cause}: {gene}")
     if transform == "counts" and repeated:
         journal.notes.append(
             f"Added up the counts of {len(repeated)} genes that have several rows, such as transcripts."

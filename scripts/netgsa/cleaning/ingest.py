@@ -1,21 +1,25 @@
 """Opening a user's files, and handing them to the cleaning."""
 
+import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
 from netgsa.cleaning.comparison import resolve_comparison
+from netgsa.cleaning.gene_names import kind_of
 from netgsa.cleaning.pipeline import clean
 from netgsa.cleaning.probe_mapping import Annotation
-from netgsa.cleaning.request import Request, StudyFiles
+from netgsa.cleaning.request import Request, StudyFiles, as_texts
 from netgsa.errors import InputError
 from netgsa.io.annotation import parse_annotation
 from netgsa.io.atomic import sha256
 from netgsa.io.expression import Reading
+from netgsa.io.folders import expression_files
 from netgsa.io.gene_sets import read_gene_sets
 from netgsa.io.numbers import POINT
-from netgsa.io.samples import Sheet, parse_samples
+from netgsa.io.samples import Sheet, named_by, parse_samples
+from netgsa.io.several_files import several_files_source
 from netgsa.io.source import ExpressionSource
 from netgsa.io.table_source import table_source
 from netgsa.io.tables import read_table
@@ -25,41 +29,74 @@ from netgsa.runtime.wording import option
 from netgsa.settings import Settings
 from netgsa.study import Study
 
+_MOST_CHECKSUMS = 5
+
 
 def _read_sheet(files: StudyFiles, journal: Journal) -> Sheet | None:
     """Read the sample table, unless the expression file's own is meant."""
-    if not files.samples or (files.samples == files.expression and is_hdf5(Path(files.samples))):
+    if not files.samples or ([files.samples] == as_texts(files.expression) and is_hdf5(Path(files.samples))):
         return None
     sheet = read_table(Path(files.samples), partial(parse_samples, column=files.column), journal)
     sheet.decimal = files.decimal
-    return sheet
+    return named_by(sheet, files.sample_column)
+
+
+def _reading(files: StudyFiles, sheet: Sheet | None) -> Reading:
+    most_samples = None
+    if sheet and not files.pseudobulk:
+        comparison = resolve_comparison(files, sheet, Journal())
+        most_samples = sum(not comparison.reason_outside(sheet, row) for row in range(len(sheet.lines)))
+    words = frozenset(code for code in files.missing if POINT.number(code) is None)
+    return Reading(files.decimal, words, files.measure, most_samples)
 
 
 @contextmanager
 def _opened_expression(files: StudyFiles, sheet: Sheet | None, journal: Journal) -> Iterator[ExpressionSource]:
-    path = Path(files.expression)
-    if is_hdf5(path):
+    given = as_texts(files.expression)
+    path = Path(given[0])
+    is_one_file = len(given) == 1 and not path.is_dir()
+    if is_one_file and is_hdf5(path):
         # pandas is slow to load, and `netgsa check` on a table does without it.
         from netgsa.io.anndata_input import matrix_source, opened_h5ad
 
         with opened_h5ad(path) as data:
             yield matrix_source(data, sheet, files.layer, journal)
-        return
-    if files.layer:
+    elif files.layer:
         raise InputError(f"{path}: only an h5ad file has layers. Leave out {option('layer')}.")
-    traits_in_use = files.named_columns if files.samples == files.expression else None
-    reading = Reading(files.decimal, frozenset(code for code in files.missing if POINT.number(code) is None))
-    parse = partial(table_source, sheet=sheet, reading=reading, traits_in_use=traits_in_use)
-    yield read_table(path, parse, journal)
+    elif is_one_file:
+        traits_in_use = files.named_columns if [files.samples] == given else None
+        parse = partial(table_source, sheet=sheet, reading=_reading(files, sheet), traits_in_use=traits_in_use)
+        yield read_table(path, parse, journal)
+    else:
+        other_inputs = {
+            Path(name).resolve() for name in [files.samples or "", *files.gene_sets, *as_texts(files.annotation)]
+        }
+        paths = [file for file in expression_files(given) if file.resolve() not in other_inputs]
+        name = str(path) if len(given) == 1 else f"{path} and {len(given) - 1} more"
+        yield several_files_source(name, paths, sheet, _reading(files, sheet), journal)
 
 
-def read_annotation(path: str | None, platform: str | None, journal: Journal) -> Annotation | None:
-    """Read a file that maps ids to genes. `platform` chooses among several in a GEO file."""
-    if not path:
-        return None
-    return Annotation(
-        path, read_table(Path(path), parse_annotation, journal), {platform.upper()} if platform else set()
-    )
+def read_annotations(paths: list[str], platform: str | None, journal: Journal) -> list[Annotation]:
+    """Read files that map ids to genes. `platform` chooses among several in a GEO file."""
+    platforms = {platform.upper()} if platform else set()
+    return [Annotation(path, read_table(Path(path), parse_annotation, journal), platforms) for path in paths]
+
+
+def only_renames_symbols(path: str) -> bool:
+    """Say whether an annotation starts from gene symbols, and not from probes or other ids."""
+    [annotation] = read_annotations([path], None, Journal())
+    return "" in annotation.tables and all("symbols" in kind_of(cells[1:]) for cells in annotation.tables[""][:2])
+
+
+def _checksums(files: StudyFiles) -> list[list[str]]:
+    """Give each file's checksum. Many expression files get one, of their checksums in ascending order."""
+    digests = {path: sha256(path) for path in files.paths}
+    many = expression_files(as_texts(files.expression))
+    if len(many) <= _MOST_CHECKSUMS:
+        return [[path.name, digest] for path, digest in digests.items()]
+    together = hashlib.sha256("".join(sorted(digests[path] for path in many)).encode()).hexdigest()
+    others = [[path.name, digest] for path, digest in digests.items() if path not in many]
+    return [[f"{len(many)} expression files", together], *others]
 
 
 def list_groups(samples: str, column: str | None) -> None:
@@ -74,7 +111,7 @@ def read_study(files: StudyFiles, settings: Settings, journal: Journal | None = 
     gene_sets = read_gene_sets(files.gene_sets, journal)
     sheet = _read_sheet(files, journal)
     with _opened_expression(files, sheet, journal) as source:
-        annotation = read_annotation(files.annotation, files.platform, journal)
-        study = clean(source, gene_sets, annotation, files, settings, journal)
-    study.checksums = [[path.name, sha256(path)] for path in files.paths]
+        annotations = read_annotations(as_texts(files.annotation or None), files.platform, journal)
+        study = clean(source, gene_sets, annotations, files, settings, journal)
+    study.checksums = _checksums(files)
     return study

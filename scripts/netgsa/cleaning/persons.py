@@ -1,56 +1,81 @@
-"""Columns that name persons, whose samples are not independent."""
+"""Columns that name persons, whose samples are not independent. They are told by their values, not their headings."""
 
-import re
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 
 from netgsa.cleaning.arranged import Samples
-from netgsa.errors import examples
-from netgsa.io.numbers import is_missing_trait, is_number
+from netgsa.io.numbers import is_number
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
 
-_PERSON = re.compile(
-    r"(patient|subject|individual|donor|participant|person|pair|animal|mouse)[ _.-]?(id|no|number|code|name|barcode)?"
-    r"|case[ _.-]?(submitter_)?id|bcr_patient_barcode|cell[ _.-]?line",
-    re.IGNORECASE,
-)
+_NEARLY_UNIQUE = 0.9  # of a group's values
+_FEWEST_RECURRING = 5
+_RECURRING_WORDS, _RECURRING_NUMBERS = 0.25, 0.9  # a measurement such as age also recurs by chance
+_MOST_SAMPLES_OF_A_PERSON = 6  # on average; larger categories are screened as batches
+_ALIKE, _CLEARLY = 0.15, 5.0  # how much more the samples of one value correlate than others do, and its z
+_MOST_GENES, _MOST_REFERENCES = 500, 500
 
 
-def looks_paired(name: str, cells: list[str], labels: np.ndarray) -> bool:
+def looks_paired(cells: list[str], labels: np.ndarray) -> bool:
     """Say whether values that are nearly unique within each group recur in another."""
-    groups = [
-        Counter(cell for cell, label in zip(cells, labels) if label == group and not is_missing_trait(cell))
-        for group in np.unique(labels)
-    ]
+    groups = [Counter(filter(None, np.compress(labels == group, cells).tolist())) for group in np.unique(labels)]
     homes = Counter(value for group in groups for value in group)
-    shared = sum(count > 1 for count in homes.values())
-    fewest = min(map(len, groups))
-    if _PERSON.fullmatch(name):
-        return shared > 0 and len(homes) > 2
-    unique = all(len(group) >= 0.9 * group.total() for group in groups)
-    # A measurement such as age also recurs by chance, so numbers need more evidence.
-    return unique and shared >= max(5, (0.9 if all(map(is_number, homes)) else 0.25) * fewest)
+    recurring = sum(count > 1 for count in homes.values())
+    is_unique = all(len(group) >= _NEARLY_UNIQUE * group.total() for group in groups)
+    share = _RECURRING_NUMBERS if all(map(is_number, homes)) else _RECURRING_WORDS
+    return is_unique and recurring >= max(_FEWEST_RECURRING, share * min(map(len, groups)))
 
 
-def warn_of_persons(samples: Samples, journal: Journal) -> None:
-    """Warn of a column that names persons who have several samples."""
+def _profiles(values: np.ndarray, samples: Samples) -> np.ndarray:
+    """Return samples × genes, as clipped deviations of unit length, so that a product is a correlation."""
+    rows = values[:: len(values) // _MOST_GENES + 1].T
+    deviations = []
+    for cell, covariates in zip(samples.design.split_cells(rows), samples.design.cell_covariates):
+        cell = np.where(np.isnan(cell), np.nanmean(cell, axis=0), cell)
+        left = cell - covariates @ np.linalg.lstsq(covariates, cell)[0]
+        spread = np.maximum(left.std(axis=0), 1e-12)
+        deviations.append(np.clip(left / spread, -3, 3))
+    profiles = np.concatenate(deviations)
+    return profiles / np.maximum(np.linalg.norm(profiles, axis=1, keepdims=True), 1e-12)
+
+
+def _sharing_pairs(cells: list[str]) -> np.ndarray:
+    """Pair each sample with the next that has its value, in a column of many values that could each be a person."""
+    counts = Counter(filter(None, cells))
+    if any("." in cell and is_number(cell) for cell in counts) or counts.total() > _MOST_SAMPLES_OF_A_PERSON * len(
+        counts
+    ):
+        return np.empty((0, 2), int)
+    rows = sorted((row for row, cell in enumerate(cells) if cell), key=cells.__getitem__)
+    return np.array([pair for pair in pairwise(rows) if cells[pair[0]] == cells[pair[1]]], int).reshape(-1, 2)
+
+
+def warn_of_persons(values: np.ndarray, samples: Samples, journal: Journal) -> None:
+    """Warn of a column that looks like pairs, or whose samples of one value are much alike in genes × samples."""
     design = samples.design
+    profiles = _profiles(values, samples)
+    references = profiles[:: len(profiles) // _MOST_REFERENCES + 1]
+    spread = (references @ references.T)[np.tri(len(references), k=-1, dtype=bool)].std()
     for name, cells in samples.traits.items():
-        if name in (design.column, design.pair):
+        if name in (design.column, design.pair, design.strata, *design.covariates):
             continue
-        if not design.pair and looks_paired(name, cells, design.labels):
+        pairs = _sharing_pairs(cells)
+        across = design.labels[pairs[:, 0]] != design.labels[pairs[:, 1]]
+        likeness = np.vecdot(profiles[pairs[:, 0]], profiles[pairs[:, 1]]).mean() if len(pairs) else 0.0
+        is_alike = likeness > max(_ALIKE, _CLEARLY * spread / np.sqrt(max(1, len(pairs))))
+        if not design.pair and across.any() and (looks_paired(cells, design.labels) or (is_alike and across.all())):
             remedy = "Keep one sample of each person" if len(design.dose) else f"If so, add {option('pair', name)}"
             journal.warnings.append(
                 f"The column {name!r} looks like a person's id, and has the same values in several groups. "
                 f"{remedy}: as it stands, the tests take all samples as independent, and their p-values may be wrong."
             )
-        counts = Counter(entry for entry in zip(cells, design.labels) if not is_missing_trait(entry[0]))
-        if _PERSON.fullmatch(name) and len(counts) > len(design.groups) and max(counts.values()) > 1:
-            repeated = [sample for sample, entry in zip(samples.names, zip(cells, design.labels)) if counts[entry] > 1]
+        elif is_alike and not across.all():
+            one, other = pairs[~across][0]
             journal.warnings.append(
-                f"{len(repeated)} samples share their {name!r} with another of their group ({examples(repeated)}). "
-                "Such replicates count as independent, and make p-values too small. Add up or average each one's "
-                f"samples (for counts, {option('pseudobulk', name)} does), or keep one with {option('exclude')}."
+                f"Samples of one group that share their {name!r} are much alike, such as {samples.names[one]!r} and "
+                f"{samples.names[other]!r}. If it names persons, their samples count as independent, and make p-values "
+                f"too small. Add up or average each one's (for counts, {option('pseudobulk', name)} does), or keep one "
+                f"with {option('exclude')}."
             )

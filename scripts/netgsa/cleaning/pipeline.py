@@ -12,6 +12,7 @@ from netgsa.cleaning.placeholders import blank_codes, gaps_onto_floor, warn_of_c
 from netgsa.cleaning.probe_mapping import Annotation, name_rows
 from netgsa.cleaning.pseudobulk import add_up_cells
 from netgsa.cleaning.request import Request
+from netgsa.cleaning.rows import read_rows, without_summary_rows
 from netgsa.cleaning.sample_checks import check_samples, warn_of_cells
 from netgsa.cleaning.scale import choose_transform, on_log_scale
 from netgsa.cleaning.selection import select_samples
@@ -27,7 +28,7 @@ from netgsa.study import Study
 def clean(
     source: ExpressionSource,
     gene_sets: GeneSets,
-    annotation: Annotation | None,
+    annotations: list[Annotation],
     request: Request,
     settings: Settings,
     journal: Journal,
@@ -40,21 +41,23 @@ def clean(
     selection = select_samples(source, comparison, journal)
 
     # What their rows and values are
-    rows = name_rows(source.read(selection.positions), selection, gene_sets, annotation, journal)
+    measured = without_summary_rows(source.read(selection.positions), journal)
+    named = name_rows(measured, selection, gene_sets, annotations, journal)
+    sets = match_sets(gene_sets, named, journal)
+    markers = find_markers(selection, named.genes)
+    rows = read_rows(measured, named, sets.genes.union(*markers.values()), len(selection.names), journal)
     blank_codes(rows.values, request.missing, journal)
     warn_of_cells(rows.values, selection.names, journal)
     transform = choose_transform(rows.values, request.transform, source, journal)
     warn_of_codes(rows.values, journal)
-    sets = match_sets(gene_sets, rows.genes, journal)
-    markers = find_markers(selection, rows.genes)
 
     # The design
     complete = samples_with_values(rows, sets.genes, selection, journal)
     samples = make_design(selection, complete, settings, journal)
-    warn_of_persons(samples, journal)
 
     # One row of log values for each gene
     genes = one_row_each(rows, samples, transform, journal)
+    del measured, rows  # they hold a copy of the whole matrix
     if request.gaps == "floor":
         genes = gaps_onto_floor(genes, samples.design, journal)
     genes = on_log_scale(genes, transform, samples, settings, journal)
@@ -65,6 +68,7 @@ def clean(
     usable = filter_genes(thinned, genes, sets.genes, samples.design, journal)
     members = sets_to_test(sets, usable, samples, settings, journal)
     samples = check_samples(usable.values, samples, journal)
+    warn_of_persons(usable.values, samples, journal)
 
     # One matrix, without gaps and with equal noise in all groups
     study = assemble(usable, samples, sets, members, transform, journal)

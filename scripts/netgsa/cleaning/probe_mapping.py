@@ -2,11 +2,10 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
-
-import numpy as np
 
 from netgsa.cleaning.gene_names import composite_parts, describe, genes_in, key, kind_of, overlap, plain, single_genes
 from netgsa.cleaning.selection import Selection
@@ -21,9 +20,9 @@ from netgsa.runtime.wording import option
 _NAMES_GENES = re.compile(r"gene|entrez|locus ?link|symbol", re.IGNORECASE)
 _MAPS_FROM = re.compile(r"probe|prev|\bold|alias|synonym|withdrawn|\binput|\bfrom\b|original|^x$", re.IGNORECASE)
 _MAPS_TO = re.compile(r"approved|\bnew|current|suggested|updated|\bto\b|symbol", re.IGNORECASE)
-_SUMMARY_ROW = re.compile(r"__\w+|N_(unmapped|multimapping|noFeature|ambiguous)|[Tt]otal|TOTAL")  # HTSeq, STAR
 _NEARLY_ALL = 0.9
 _MOST_SOURCE_COLUMNS = 12
+_HEADS_ENTREZ = re.compile(r"entrez|locus ?link|ncbi.?gene|^gene$|gene.?ids?\b", re.IGNORECASE)
 
 # Telling row numbers from Entrez ids
 _SHIFTS = (-13, -7, 7, 13)  # numbers that are shifted by these can match only by chance
@@ -31,6 +30,10 @@ _ABOVE_CHANCE = 1.25  # real ids match at least so many times as often as shifte
 _CONSECUTIVE = 0.2  # real ids are seldom followed by the next number
 _FEW_MATCHES = 0.05  # of the sets' genes
 _LOW_START = 100  # a numbering starts under this
+
+
+class _OtherIdsError(InputError):
+    """An annotation knows none of the rows' ids."""
 
 
 @dataclass
@@ -47,7 +50,7 @@ class NamedRows(NamedTuple):
 
     ids: list[str]  # as the file has them
     genes: list[str]  # empty for a row of no gene, or of several
-    values: np.ndarray  # rows × the selected samples
+    by_entrez: dict[str, str]  # the gene of each Entrez id, where the rows have both
 
 
 def _are_numbers(cells: list[str]) -> bool:
@@ -90,7 +93,11 @@ def _naming_column(labels: Labels, wanted: set[str]) -> tuple[str, int]:
         if not _only_counts_rows(heading, cells, wanted)
     }
     most = max(counts.values(), default=0)
-    return next(((heading, count) for heading, count in counts.items() if count >= most / 2), ("", 0))
+    good = [(heading, count) for heading, count in counts.items() if count >= most / 2]
+    # Where the sets have both symbols and ids, the symbols name the genes, and the ids help to match them.
+    return next(
+        (choice for choice in good if choice[1] and not _are_numbers(labels[choice[0]])), good[0] if good else ("", 0)
+    )
 
 
 def _platform_table(annotation: Annotation, ids: list[str]) -> Columns:
@@ -152,7 +159,9 @@ def _direction(
         return 0 if by_chance else overlap(cells, wanted), "symbol" in cells[0].lower()
 
     targets = [cells for cells in reversed(columns) if cells is not sources[number]]
-    return heading, sources[number], max(targets, key=merit)
+    best = max(targets, key=merit)
+    symbols = [cells for cells in targets if not _are_numbers(cells[1:]) and merit(cells)[0] > merit(best)[0] / 2]
+    return heading, sources[number], max(symbols, key=merit, default=best)
 
 
 def _folded(name: str) -> str:
@@ -172,21 +181,30 @@ def _lookup(ids: list[str], probes: list[str], genes: list[str]) -> list[str | N
     return [None if matches is None else "///".join(matches) for matches in found]
 
 
-def _annotate(labels: Labels, annotation: Annotation, wanted: set[str]) -> tuple[list[str], list[str]]:
-    """Return each row's id, and its genes joined by ///."""
+def _entrez_column(columns: Iterable[tuple[str, list[str]]]) -> list[str]:
+    """Return the first of these headed columns that holds Entrez ids, or an empty list."""
+    headed_so = (cells for heading, cells in columns if _HEADS_ENTREZ.search(heading))
+    return next(
+        (cells for cells in headed_so if _are_numbers([cell for cell in cells if "/" not in cell and "-" not in cell])),
+        [],
+    )
+
+
+def _annotate(labels: Labels, annotation: Annotation, wanted: set[str]) -> tuple[list[str], list[str], list[str]]:
+    """Return each row's id, its genes joined by ///, and its Entrez id if the annotation has those."""
     columns = _platform_table(annotation, next(iter(labels.values())))
     is_platform = "" not in annotation.tables
     naming_heading, named_already = _naming_column(labels, wanted)
     if not is_platform and naming_heading and (renamed := _renamed(labels[naming_heading], columns)):
-        return labels[naming_heading], renamed
+        return labels[naming_heading], renamed, []
     heading, probes, genes = _direction(labels, columns, is_platform, wanted)
     ids = labels[heading]
     symbols_only = "symbols" in kind_of(genes) and kind_of(probes) == kind_of(genes)
     found = _lookup(ids, probes, genes)
     if symbols_only and named_already and not overlap(filter(None, found), wanted):
-        return labels[naming_heading], labels[naming_heading]  # the file has the new symbols already
+        return labels[naming_heading], labels[naming_heading], []  # the file has the new symbols already
     if all(gene is None for gene in found):
-        raise InputError(
+        raise _OtherIdsError(
             f"{annotation.source}: none of its ids is in the expression file. It has {describe(probes)}; the "
             f"expression file has {describe(ids)}. Use the annotation of this platform, "
             "or none if those are already genes."
@@ -195,7 +213,26 @@ def _annotate(labels: Labels, annotation: Annotation, wanted: set[str]) -> tuple
     def unmapped(name: str) -> str:
         return name if not name.isdecimal() and (symbols_only or key(name) in wanted) else ""
 
-    return ids, [unmapped(name) if gene is None else gene for name, gene in zip(ids, found)]
+    entrez = _entrez_column((cells[0], cells) for cells in columns)
+    numbers = [number or "" for number in _lookup(ids, probes, entrez)] if entrez else []
+    return ids, [unmapped(name) if gene is None else gene for name, gene in zip(ids, found)], numbers
+
+
+def _annotate_in_turn(
+    labels: Labels, annotations: list[Annotation], wanted: set[str]
+) -> tuple[list[str], list[str], list[str]]:
+    """Apply each annotation to what the one before it gave, as from probes to symbols to newer symbols."""
+    # An earlier step must find the column that the next one knows, which need not be the one that the sets know.
+    known_later = [
+        {key(cell) for table in later.tables.values() for cells in table[:2] for cell in cells}
+        for later in annotations[1:]
+    ]
+    ids, names, entrez = _annotate(labels, annotations[0], wanted.union(*known_later[:1]) - {""})
+    for number, annotation in enumerate(annotations[1:], 1):
+        targets = wanted.union(*known_later[number : number + 1]) - {""}
+        _, names, numbers = _annotate({"the genes so far": names}, annotation, targets)
+        entrez = entrez or numbers
+    return ids, names, entrez
 
 
 def _refuse_row_numbers(source: str, labels: Labels, wanted: set[str]) -> None:
@@ -208,43 +245,48 @@ def _refuse_row_numbers(source: str, labels: Labels, wanted: set[str]) -> None:
             )
 
 
-def _without_summary_rows(measured: Measurements, journal: Journal) -> Measurements:
-    ids = next(iter(measured.labels.values()))
-    is_summary = np.array([bool(_SUMMARY_ROW.fullmatch(name)) for name in ids])
-    if is_summary.all() or not is_summary.any():
-        return measured
-    for name in np.compress(is_summary, ids).tolist():
-        journal.skip("gene", name, "a summary row, not a gene")
-    labels = {heading: np.compress(~is_summary, cells).tolist() for heading, cells in measured.labels.items()}
-    return replace(measured, labels=labels, values=measured.values[~is_summary])
+def _annotated_names(
+    labels: Labels, given: list[Annotation], embedded: Annotation, wanted: set[str]
+) -> tuple[list[Annotation], tuple[list[str], list[str], list[str]]]:
+    """Apply the given annotations; and the file's own first, where they start from what it gives."""
+    if given:
+        try:
+            return given, _annotate_in_turn(labels, given, wanted)
+        except _OtherIdsError:
+            if not embedded.tables:
+                raise
+    return [embedded, *given], _annotate_in_turn(labels, [embedded, *given], wanted)
 
 
 def name_rows(
-    measured: Measurements, selection: Selection, gene_sets: GeneSets, given: Annotation | None, journal: Journal
+    measured: Measurements, selection: Selection, gene_sets: GeneSets, given: list[Annotation], journal: Journal
 ) -> NamedRows:
-    """Give each row its gene, by the names or the annotation that match the sets best."""
-    measured = _without_summary_rows(measured, journal)
+    """Give each row its gene, by the names or the annotations that match the sets best."""
     wanted = set(map(key, gene_sets.mentioned)) - {"", "NA"}
     labels = _with_parts(measured.labels)
     ids = first_column = next(iter(labels.values()))
     heading, matches = _naming_column(labels, wanted)
     names = labels.get(heading, first_column)
+    entrez = _entrez_column(measured.labels.items())
     through = "" if names is first_column else heading
-    annotation = given or Annotation(selection.source, measured.platform_tables)
-    if annotation.tables:
-        platforms = annotation.platforms or measured.platforms or set(selection.traits.get("platform_id", ()))
-        mapped_ids, mapped = _annotate(labels, replace(annotation, platforms=platforms), wanted)
+    if given or measured.platform_tables:
+        platforms = measured.platforms or set(selection.traits.get("platform_id", ()))
+        given = [replace(annotation, platforms=annotation.platforms or platforms) for annotation in given]
+        embedded = Annotation(selection.source, measured.platform_tables, platforms)
+        used, (mapped_ids, mapped, numbers) = _annotated_names(labels, given, embedded, wanted)
         if given or _are_numbers(first_column) or overlap(mapped, wanted) >= matches:
-            ids, names, through = mapped_ids, mapped, Path(annotation.source).name
+            ids, names, entrez = mapped_ids, mapped, numbers or entrez
+            through = " and then ".join(Path(annotation.source).name for annotation in used)
     else:
         if not matches:
             _refuse_row_numbers(selection.source, labels, wanted)
         if not heading:
             names = [f"row {number}" for number in first_column]
-    genes = single_genes(ids, names, journal)
+    genes = single_genes(ids, names, wanted, journal)
     if through:
         found = list(filter(None, genes))
         journal.notes.append(
             f"Mapped {len(found)} of {len(ids)} probes or ids to {len(set(found))} genes through {through}."
         )
-    return NamedRows(ids, genes, measured.values)
+    pairs = sorted(((number.strip(), gene) for number, gene in zip(entrez, genes) if gene), reverse=True)
+    return NamedRows(ids, genes, {number: gene for number, gene in pairs if number.isdecimal() and number != gene})

@@ -12,7 +12,6 @@ from netgsa.cleaning.scale import LARGEST_LOG, SAME_TOTAL
 from netgsa.cleaning.selection import match_rows
 from netgsa.errors import InputError, examples
 from netgsa.io.limits import enforce
-from netgsa.io.numbers import is_missing_trait
 from netgsa.io.samples import Sheet
 from netgsa.io.source import ExpressionSource, Measurements
 from netgsa.runtime.journal import Journal
@@ -56,11 +55,11 @@ def _counts_layer(data: "LayeredMatrix", name: str | None) -> "Layer":
     )
 
 
-def _rows_of_cells(source: ExpressionSource) -> list[int | None]:
+def _rows_of_cells(source: ExpressionSource, journal: Journal) -> list[int | None]:
     sheet = source.sheet
     if sheet.id_heading and sheet.columns[sheet.id_heading] == source.samples:
         return list(range(len(source.samples)))  # barcodes can repeat between donors
-    ids, listed_as = match_rows(source.name, source.samples, sheet)
+    ids, listed_as = match_rows(source.name, source.samples, sheet, journal)
     if len(set(ids)) < len(ids):
         raise InputError(f"{sheet.table.name}: the cell {Counter(ids).most_common(1)[0][0]!r} has two rows. Keep one.")
     row_of = {name: row for row, name in enumerate(ids)}
@@ -73,12 +72,12 @@ def _cells_by_donor_and_group(
     donors, groups = source.sheet.columns[donor_heading], source.sheet.columns[comparison.column]
     cells: dict[tuple[str, str], list[_Cell]] = {}
     left_out = Counter[str]()
-    for position, row in enumerate(_rows_of_cells(source)):
+    for position, row in enumerate(_rows_of_cells(source, journal)):
         if row is None:
             left_out["not in the sample table"] += 1
         elif reason := comparison.reason_outside(source.sheet, row):
             left_out[reason] += 1
-        elif is_missing_trait(donors[row]):
+        elif source.sheet.is_gap(donor_heading, row):
             left_out["no donor"] += 1
         else:
             cells.setdefault((donors[row], groups[row]), []).append(_Cell(position, row))
@@ -140,11 +139,29 @@ def _named_sums(
     return sums, excluded
 
 
+def _pairing(donors: list[str], heading: str, comparison: Comparison, journal: Journal) -> str:
+    """Pair the sums, given each one's donor, only if most donors are in every group."""
+    counts = Counter(donors)
+    spanning = sorted(donor for donor, count in counts.items() if count > 1)
+    if comparison.pair or not spanning:
+        return comparison.pair
+    if sum(count == len(comparison.groups) for count in counts.values()) > len(counts) / 2:
+        journal.notes.append("Most donors are in every group, so they are paired.")
+        return heading
+    journal.warnings.append(
+        f"Only {len(spanning)} of {len(counts)} donors are in several groups ({examples(spanning)}), so the study is "
+        f"not paired, and their sums count as independent. To leave them out, use {option('exclude', spanning[:5])}; "
+        f"to use only those who are in every group, {option('pair', heading)}."
+    )
+    return ""
+
+
 def add_up_cells(
     source: ExpressionSource, comparison: Comparison, request: Request, journal: Journal
 ) -> tuple[ExpressionSource, Comparison]:
     """Return a source whose samples are the sums, and the comparison as it applies to those."""
-    assert source.as_cells
+    if not source.as_cells:
+        raise InputError(f"{option('pseudobulk')} needs one table or h5ad file of cells. Join {source.name} into one.")
     data, labels = source.as_cells()
     layer = _counts_layer(data, request.layer)
     donor_heading = source.sheet.heading(request.pseudobulk, "pseudobulk")
@@ -164,17 +181,18 @@ def add_up_cells(
     enforce(len(sums), "samples", source.name)
     enforce(len(sums) * layer.matrix.shape[1], "values", source.name)
     sizes = [len(cells) for cells in sums.values()]
-    pairing = " Donors span the groups, so they are paired." if donors_span else ""
     journal.notes.append(
         f"Pseudobulk: added up {sum(sizes):,} cells from {layer.name} into {len(sums)} sums by {donor_heading}, of "
-        f"{min(sizes)} to {max(sizes)} cells.{pairing}"
+        f"{min(sizes)} to {max(sizes)} cells."
     )
     names = list(sums)
 
     def read(positions: list[int]) -> Measurements:
-        return Measurements(labels or layer.labels(), _summed(layer, [sums[names[position]] for position in positions]))
+        values = _summed(layer, [sums[names[position]] for position in positions])
+        return Measurements.in_memory(labels or layer.labels(), values)
 
     sheet = _sheet_of_sums(source.sheet, sums, comparison.design_headings)
-    pair = comparison.pair or (donor_heading if donors_span else "")
+    donors = [donor for name, donor in zip(names, sheet.columns[donor_heading]) if name not in excluded]
+    pair = _pairing(donors, donor_heading, comparison, journal)
     summed = ExpressionSource(source.name, names, sheet, read, holds_counts=True)
     return summed, replace(comparison, pair=pair, subset={}, exclude=excluded)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from netgsa.errors import InputError
+from netgsa.io.folders import expression_files
 from netgsa.runtime.wording import option
 from netgsa.settings import FEWEST_CELLS, KINDS_OF_GAP, TRANSFORMS
 
@@ -26,6 +27,7 @@ class Request:
     pseudobulk: str | None = None
     min_cells: int = FEWEST_CELLS
     layer: str | None = None
+    sample_column: str | None = None
     transform: str = "auto"
     missing: list[str] = field(default_factory=list)
     gaps: str = "random"
@@ -50,18 +52,19 @@ class Request:
 class StudyFiles(Request):
     """A request with its files, as a study's entry in the configuration has them."""
 
-    expression: str
+    expression: str | list[str]  # a file, several, or a folder
     gene_sets: list[str]
     samples: str | None = None
-    annotation: str | None = None
+    annotation: str | list[str] | None = None
     platform: str | None = None
     decimal: str = "auto"
+    measure: str | None = None
 
     @property
     def paths(self) -> list[Path]:
         """List each input file once."""
-        names = [self.expression, self.samples, *self.gene_sets, self.annotation]
-        return [Path(name) for name in dict.fromkeys(names) if name]
+        others = filter(None, [self.samples, *self.gene_sets, *as_texts(self.annotation)])
+        return list(dict.fromkeys([*expression_files(as_texts(self.expression)), *map(Path, others)]))
 
 
 def as_texts(values: Any) -> list[str]:

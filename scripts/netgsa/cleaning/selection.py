@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 from netgsa.cleaning.comparison import Comparison
 from netgsa.errors import InputError, examples
-from netgsa.io.matching import best_pairing
-from netgsa.io.numbers import is_missing_trait, is_number, is_numeric
+from netgsa.io.matching import certain_pairing
 from netgsa.io.samples import Sheet
 from netgsa.io.source import ExpressionSource
 from netgsa.runtime.journal import Journal
@@ -25,7 +24,7 @@ class Selection:
     sheet: Sheet
     names: list[str]
     positions: list[int]  # among the samples of the expression data
-    traits: dict[str, list[str]]
+    traits: dict[str, list[str]]  # with gaps as empty strings
 
 
 def _refuse_disagreeing_rows(sheet: Sheet, name: str, first: int, second: int, comparison: Comparison) -> None:
@@ -86,7 +85,7 @@ def _list_left_out(left_out: list[tuple[str, str]], journal: Journal) -> None:
         journal.warnings.append(f"Left out for a missing covariate: {examples(lacking)}.")
 
 
-def match_rows(source: str, names: list[str], sheet: Sheet) -> tuple[list[str], dict[str, str]]:
+def match_rows(source: str, names: list[str], sheet: Sheet, journal: Journal) -> tuple[list[str], dict[str, str]]:
     """Return the sample table's name for each of its rows, and for each of `names` that it lists."""
     if sheet.by_position and len(names) != len(sheet.lines):
         raise InputError(
@@ -95,7 +94,7 @@ def match_rows(source: str, names: list[str], sheet: Sheet) -> tuple[list[str], 
         )
     if sheet.by_position:
         return names, {name: name for name in names}
-    heading, pairs = best_pairing(names, sheet)
+    heading, pairs = certain_pairing(names, sheet, journal)
     if not pairs:
         raise InputError(
             f"{source}: no sample name matches {sheet.table.name}. One has {examples(names)}, and the other "
@@ -106,18 +105,13 @@ def match_rows(source: str, names: list[str], sheet: Sheet) -> tuple[list[str], 
 
 def _reasons_lacking(sheet: Sheet, comparison: Comparison) -> list[str]:
     """Say for each row which covariate, person or stratum it lacks, or give an empty string."""
-    numeric = {
-        heading: any(map(is_number, sheet.columns[heading])) and is_numeric(sheet.columns[heading])
-        for heading in comparison.covariates
-    }
     reasons = []
     for row in range(len(sheet.lines)):
-        lacking = [heading for heading in numeric if is_missing_trait(sheet.columns[heading][row], numeric[heading])]
-        if lacking:
+        if lacking := [heading for heading in comparison.covariates if sheet.is_gap(heading, row)]:
             reasons.append(f"missing covariate: {', '.join(lacking)}")
-        elif comparison.pair and is_missing_trait(sheet.columns[comparison.pair][row]):
+        elif comparison.pair and sheet.is_gap(comparison.pair, row):
             reasons.append(f"no person: {comparison.pair} is empty")
-        elif comparison.strata and is_missing_trait(sheet.columns[comparison.strata][row]):
+        elif comparison.strata and sheet.is_gap(comparison.strata, row):
             reasons.append(f"no stratum: {comparison.strata} is empty")
         else:
             reasons.append("")
@@ -136,7 +130,7 @@ def _matched_twice(source: str, first: str, second: str, listed_name: str) -> In
 def select_samples(source: ExpressionSource, comparison: Comparison, journal: Journal) -> Selection:
     """Choose the samples that are in both tables, belong to the comparison, and have all that it needs."""
     names, sheet = source.samples, source.sheet
-    ids, listed_as = match_rows(source.name, names, sheet)
+    ids, listed_as = match_rows(source.name, names, sheet, journal)
     excluded = set(comparison.exclude)
     if unknown := sorted(excluded - {*names, *ids}):
         raise InputError(
@@ -166,5 +160,10 @@ def select_samples(source: ExpressionSource, comparison: Comparison, journal: Jo
             f"{source.name}: no sample is left to compare. The commonest reason: {reason}. Check the options."
         )
     chosen = sorted(positions)
-    traits = {heading: [cells[rows[name]] for name in chosen] for heading, cells in sheet.columns.items()}
+    traits = {
+        heading: ["" if sheet.is_gap(heading, rows[name]) else cells[rows[name]] for name in chosen]
+        for heading, cells in sheet.columns.items()
+    }
+    if comparison.groups:  # a group that was asked for is no gap, however it is spelt
+        traits[comparison.column] = [sheet.columns[comparison.column][rows[name]] for name in chosen]
     return Selection(source.name, comparison, sheet, chosen, [positions[name] for name in chosen], traits)

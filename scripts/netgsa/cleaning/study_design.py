@@ -11,6 +11,7 @@ from netgsa.cleaning.covariates import (
     in_plain_notation,
     is_fitted_as_line,
     numbers_of,
+    warn_of_far_codes,
     warn_of_spellings,
 )
 from netgsa.cleaning.selection import Selection
@@ -56,7 +57,9 @@ def _bin_names(ranges: list[tuple[float, float]]) -> list[str]:
     return [written(low) if low == high else f"{written(low)} to {written(high)}" for low, high in ranges]
 
 
-def _binned(selection: Selection, rows: np.ndarray) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray]:
+def _binned(
+    selection: Selection, rows: np.ndarray, journal: Journal
+) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray]:
     """Return the bins' names, each sample's bin, the bins' mean ranks, and each sample's value."""
     column, source = selection.comparison.column, selection.sheet.table.name
     cells = [selection.traits[column][row] for row in rows]
@@ -68,6 +71,7 @@ def _binned(selection: Selection, rows: np.ndarray) -> tuple[list[str], np.ndarr
             f"{selection.names[rows[bad]]!r} has {cells[bad]!r}. Correct it, write NA if it is missing, or name the "
             f"groups in their order with {option('groups')}."
         )
+    warn_of_far_codes(column, dose, [selection.names[row] for row in rows], journal)
     labels = cut_into_bins(dose)
     sizes = np.bincount(labels)
     if len(sizes) < 2:
@@ -150,7 +154,7 @@ def _design_of(selection: Selection, rows: np.ndarray, journal: Journal) -> tupl
         labels = np.array([groups.index(selection.traits[comparison.column][row]) for row in rows], int)
         steps = np.arange(len(groups) if comparison.trend else 0, dtype=float)
     else:
-        groups, labels, steps, dose = _binned(selection, rows)
+        groups, labels, steps, dose = _binned(selection, rows, journal)
     strata = [selection.traits[comparison.strata][row] if comparison.strata else "" for row in rows]
     stratum_names, stratum_labels = np.unique(np.array(strata, str), return_inverse=True)
     order = np.lexsort((stratum_labels, labels))

@@ -14,7 +14,8 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from netgsa.cleaning.request import StudyFiles
+from netgsa.cleaning.request import StudyFiles, as_texts
+from netgsa.command.profiles import jobs_of
 from netgsa.command.tracker import Tracker
 from netgsa.io.atomic import write_text
 from netgsa.results.folder import OutputFolder
@@ -58,7 +59,9 @@ def configure(folder: OutputFolder, files: StudyFiles, settings: Settings, chunk
 
     def linked(path: str) -> str:
         if path not in links:
-            links[path] = f"inputs/{len(links) + 1}/{re.sub(r'[{}]', '_', Path(path).name)}"
+            # The folder's name comes along, since it names the sample of a file such as s01/quant.sf.
+            names = Path(os.path.abspath(path)).parts[1:][-2:]  # noqa: PTH100  (a link's own name counts)
+            links[path] = "/".join(["inputs", f"file{len(links) + 1}", *(re.sub(r"[{}]", "_", name) for name in names)])
             link = folder.work / links[path]
             target = Path(path).resolve()
             if not link.is_symlink() or link.readlink() != target:
@@ -69,22 +72,22 @@ def configure(folder: OutputFolder, files: StudyFiles, settings: Settings, chunk
 
     study = replace(
         files,
-        expression=linked(files.expression),
+        expression=[linked(path) for path in as_texts(files.expression)],
         samples=files.samples and linked(files.samples),
         gene_sets=[linked(path) for path in files.gene_sets],
-        annotation=files.annotation and linked(files.annotation),
+        annotation=[linked(path) for path in as_texts(files.annotation)],
     )
     config = {"studies": [{"name": STUDY, **asdict(study)}], "settings": asdict(settings), "chunks": chunks}
     write_text(folder.work / "config.json", json.dumps(config, indent=2))
 
 
-def _command(cores: int, profile: str | None) -> list[str]:
+def _command(cores: int, profile: Path | None) -> list[str]:
     command = [sys.executable, "-P", "-m", "netgsa.command.supervised", "--nolock", "--nocolor"]
     command += ["--snakefile", str(_snakefile()), "--configfile", "config.json"]
     if profile is None:
         return [*command, "--cores", str(cores)]
-    places = [place.resolve() for place in (Path(profile), WORKFLOW_FOLDER / profile) if any(place.glob("*.yaml"))]
-    return [*command, "--profile", str(places[0]) if places else profile, "--jobs", str(cores)]
+    command += ["--profile", str(profile)]
+    return command if cores == jobs_of(profile) else [*command, "--jobs", str(cores)]
 
 
 def _environment() -> dict[str, str]:
@@ -108,7 +111,7 @@ def _failure(folder: OutputFolder, started: float, output: deque[str]) -> RunErr
 
 
 def run_workflow(
-    folder: OutputFolder, cores: int, profile: str | None, tracker: Tracker, on_progress: Callable[[float], None]
+    folder: OutputFolder, cores: int, profile: Path | None, tracker: Tracker, on_progress: Callable[[float], None]
 ) -> None:
     """Run Snakemake in the work folder until it ends, and pass on its progress."""
     started = time.time()
@@ -123,7 +126,6 @@ def run_workflow(
         encoding="utf-8",
         errors="replace",
         start_new_session=True,
-        pass_fds=[folder.lock] if folder.lock is not None else [],
     )
     assert process.stdin and process.stdout
     ended = threading.Event()

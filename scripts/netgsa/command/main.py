@@ -6,18 +6,21 @@ from argparse import Namespace
 from dataclasses import fields
 from pathlib import Path
 
-from netgsa.cleaning.ingest import list_groups, read_study
+from netgsa.cleaning.ingest import list_groups, only_renames_symbols, read_study
 from netgsa.cleaning.request import StudyFiles, parse_subset
 from netgsa.command import console, estimate, launch
 from netgsa.command.example import write_example
 from netgsa.command.options import make_parser
+from netgsa.command.profiles import find_profile, jobs_of
 from netgsa.command.tracker import Tracker
 from netgsa.errors import InputError
 from netgsa.io.geo_formats import where_counts_are
 from netgsa.results.folder import ARCHIVE, FIGURES, RESULT_FILES, OutputFolder
 from netgsa.results.inspection import diffnet_range_warning, warn_of_columns
+from netgsa.runtime.cores import available_cores
 from netgsa.runtime.journal import Journal
-from netgsa.runtime.workload import Workload, available_cores
+from netgsa.runtime.wording import memory_advice
+from netgsa.runtime.workload import Workload
 from netgsa.settings import Settings
 from netgsa.sources.catalogue import collection_file
 from netgsa.study import Study
@@ -42,9 +45,12 @@ def _download(options: Namespace, journal: Journal) -> bool:
         journal.notes.append(advice)
     if not is_complete:
         return options.command == "run"
-    options.expression = str(matrix)
-    if not options.annotation and (annotation := fetch_annotation(options.geo, sheet, options.geo_url, journal)):
-        options.annotation = str(annotation)
+    options.expression = [str(matrix)]
+    # A table of renamed symbols is of use only after the platform's own.
+    if all(only_renames_symbols(path) for path in options.annotation):
+        annotation = fetch_annotation(options.geo, sheet, options.geo_url, journal)
+        if annotation:
+            options.annotation = [str(annotation), *options.annotation]
     return True
 
 
@@ -70,9 +76,11 @@ def _read(options: Namespace, settings: Settings) -> tuple[StudyFiles, Study] | 
             return None
         _refuse_incomplete(options)
         if any(map(collection_file, options.gene_sets)):
-            from netgsa.sources.named_sets import fetch_collection
+            from netgsa.sources.named_sets import fetch_collections
 
-            options.gene_sets = [fetch_collection(name, options.msigdb_url, journal) for name in options.gene_sets]
+            options.gene_sets = fetch_collections(
+                options.gene_sets, options.msigdb_url, bool(options.annotation), journal
+            )
         options.subset = parse_subset(options.subset)
         files = StudyFiles(**{field.name: getattr(options, field.name) for field in fields(StudyFiles)})
         study = read_study(files, settings, journal)
@@ -86,7 +94,9 @@ def _read(options: Namespace, settings: Settings) -> tuple[StudyFiles, Study] | 
 
 def _plan(options: Namespace, workload: Workload, settings: Settings, folder: OutputFolder) -> tuple[int, int]:
     """Choose the cores and the chunks, and say how long the run will take."""
-    cores = options.cores or (estimate.CLUSTER_JOBS if options.profile else available_cores())
+    cores = options.cores or (
+        (jobs_of(options.profile) or estimate.CLUSTER_JOBS) if options.profile else available_cores()
+    )
     chunks = estimate.choose_chunks(workload.seconds(settings), cores)
     earlier_chunks = launch.earlier_chunks(folder)
     if options.chunks:
@@ -101,6 +111,7 @@ def _plan(options: Namespace, workload: Workload, settings: Settings, folder: Ou
 def _run(options: Namespace, settings: Settings, folder: OutputFolder) -> None:
     from netgsa.runtime.progress_bar import progress_bar
 
+    options.profile = options.profile and find_profile(options.profile)
     if folder.work.exists():
         folder.acquire()
     read = _read(options, settings)
@@ -157,6 +168,9 @@ def main(arguments: list[str] | None = None) -> int:
         return FAILED
     except OSError as error:
         console.say(f"netgsa: {error}. Check the free space and the permissions, then repeat the command.", error=True)
+        return FAILED
+    except MemoryError:
+        console.say(f"netgsa: {memory_advice()}", error=True)
         return FAILED
     except KeyboardInterrupt:
         console.say("netgsa: interrupted. The same command takes the run up again.", error=True)

@@ -46,7 +46,13 @@ def _name(text: str) -> str:
 
 def _add_inputs(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("inputs (formats are told by their content, gzipped or not)").add_argument
-    add("--expression", metavar="FILE", help="(required) genes and samples: TSV, CSV, xlsx, h5ad, GCT or a GEO file")
+    add(
+        "--expression",
+        metavar="FILE",
+        nargs="+",
+        action="extend",
+        help="(required) TSV, CSV, xlsx, h5ad, GCT or a GEO file; or a file for each sample, or their folder",
+    )
     add(
         "--samples", metavar="FILE", help="(required, unless --expression brings its own) a row for each sample, or CLS"
     )
@@ -57,7 +63,16 @@ def _add_inputs(parser: argparse.ArgumentParser) -> None:
         action="extend",
         help=f"(required) GMT or a table; or one of {', '.join(COLLECTIONS)}",
     )
-    add("--annotation", metavar="FILE", help="maps probes, transcripts or ids to genes: a table, CHIP, GTF or GEO file")
+    add(
+        "--annotation",
+        metavar="FILE",
+        nargs="+",
+        action="extend",
+        default=[],
+        help="maps probes, transcripts or ids to genes: a table, CHIP, GTF or GEO file; several are applied in turn",
+    )
+    add("--sample-column", metavar="NAME", type=_name, help="the column that names the samples, where two could")
+    add("--measure", metavar="NAME", type=_name, help="which of each sample's several measures to use, such as TPM")
     add("--layer", metavar="NAME", type=_name, help="the layer of an h5ad file that holds the values")
     add(
         "--transform",

@@ -9,7 +9,7 @@ from netgsa.command import console
 from netgsa.errors import InputError, StudyWarning
 from netgsa.report.replication import REPLICATION_FILES
 from netgsa.results.folder import FIGURES, OutputFolder
-from netgsa.runtime.workload import available_cores
+from netgsa.runtime.cores import available_cores
 from netgsa.settings import Settings
 
 

@@ -10,6 +10,10 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
+from filelock import FileLock
+
+from netgsa.results.folder import WORKFLOW_LOCK
+
 CANCEL_SECONDS = 30
 
 
@@ -40,6 +44,8 @@ if __name__ == "__main__":
         _hide_executor_plugins()
     from snakemake.cli import main
 
+    lock = FileLock(WORKFLOW_LOCK)
+    lock.acquire()
     signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=_end_with_parent, args=(os.dup(0),), daemon=True).start()
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

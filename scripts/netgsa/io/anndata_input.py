@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,13 +21,21 @@ from netgsa.io.tables import Table
 from netgsa.runtime.journal import Journal
 
 _HEADING_OF_INDEX = "(index)"
+_MOST_TEXT_CATEGORIES = 12
+
+
+def _is_meant_as_categories(kind: Any) -> bool:
+    """AnnData makes categories of any repeated text by itself, so many numbers in text, such as ages, are numbers."""
+    if not isinstance(kind, pd.CategoricalDtype):
+        return False
+    return pd.api.types.is_numeric_dtype(kind.categories) or len(kind.categories) <= _MOST_TEXT_CATEGORIES
 
 
 def sheet_of_frame(frame: pd.DataFrame, name: str) -> Sheet:
     """Make a sample table from a DataFrame whose index names the samples."""
     columns = {str(heading): text_of(column) for heading, column in frame.items()}
     index = str(frame.index.name) if frame.index.name and str(frame.index.name) not in columns else _HEADING_OF_INDEX
-    categories = {str(heading) for heading, kind in frame.dtypes.items() if isinstance(kind, pd.CategoricalDtype)}
+    categories = {str(heading) for heading, kind in frame.dtypes.items() if _is_meant_as_categories(kind)}
     return Sheet(
         Table(name, lambda: iter(()), ""),
         list(range(1, len(frame) + 1)),
@@ -65,6 +74,9 @@ def of_anndata(data: Any, name: str) -> LayeredMatrix:
 @contextmanager
 def opened_h5ad(path: Path) -> Iterator[LayeredMatrix]:
     """Open an h5ad file. Its matrices stay on disk."""
+    with path.open("rb") as start:
+        if start.read(2) == b"\x1f\x8b":
+            raise InputError(f"{path}: this h5ad file is gzipped, and cannot be read in parts. Unpack it with gunzip.")
     try:
         from anndata.io import read_elem, sparse_dataset
     except ImportError:
@@ -83,6 +95,11 @@ def opened_h5ad(path: Path) -> Iterator[LayeredMatrix]:
 
     try:
         with h5py.File(path, "r", locking=False) as file:
+            if isinstance(file.get("obs"), h5py.Dataset):
+                raise InputError(
+                    f"{path}: this h5ad file has the old layout, of anndata before 0.7. Convert it in Python, with "
+                    "anndata.read_h5ad(old).write_h5ad(new)."
+                )
             try:
                 genes = read_elem(file["var"])
                 places = {name: f"layers/{name}" for name in file.get("layers", ())} | {"X": "X"}
@@ -133,6 +150,6 @@ def matrix_source(
         enforce(len(positions) * len(layer.genes), "values", data.name)
         origin = f", from {layer.name}" if len(data.layers) > 1 else ""
         journal.notes.append(f"Expression: {len(layer.genes)} genes or probes, {len(samples)} samples{origin}.")
-        return Measurements(layer.labels(), layer.read(positions))
+        return Measurements(layer.labels(), partial(layer.read, positions))
 
     return ExpressionSource(data.name, samples, sheet, read, lambda: (data, None))

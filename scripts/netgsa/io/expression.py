@@ -25,6 +25,8 @@ class Reading(NamedTuple):
 
     decimal: str = "auto"
     missing_words: frozenset[str] = frozenset()
+    measure: str | None = None
+    most_samples: int | None = None  # that the comparison can take from the sample table; None for all
 
 
 def _parse(
@@ -35,7 +37,7 @@ def _parse(
     labels: dict[int, list[str]],
 ) -> np.ndarray:
     """Read the numbers in `columns`. The cells of the columns in `labels` are appended there."""
-    decimal, missing_words = reading
+    decimal, missing_words = reading.decimal, reading.missing_words
 
     def picked(row: Row) -> Row:
         cells = [row.cells[column] for column in columns]
@@ -110,6 +112,18 @@ def _likeliest_labels(layout: Layout) -> list[int]:
     return [first, *others][:_MOST_LABEL_COLUMNS]
 
 
+def read_columns(
+    grid: Grid, columns: list[int], label_columns: list[int], reading: Reading
+) -> tuple[Labels, np.ndarray]:
+    """Read some columns as text, and others as rows × numbers."""
+    names = grid.header.cells
+    labels: dict[int, list[str]] = {column: [] for column in label_columns}
+    values = _parse(grid, grid.rows, columns, reading, labels)
+    if not len(values):
+        raise InputError(f"{grid.table.name}: no genes follow the header. Check that the file is whole.")
+    return {f"column {column + 1} ({names[column] or 'unnamed'})": cells for column, cells in labels.items()}, values
+
+
 def read_values(
     layout: Layout, positions: list[int], not_genes: set[str], reading: Reading, journal: Journal
 ) -> tuple[Labels, np.ndarray]:
@@ -119,11 +133,8 @@ def read_values(
     grid, names = layout.grid, layout.grid.header.cells
     if others := [names[column] for column in layout.label_columns[1:]]:
         journal.notes.append(f"Took these columns for annotation, not samples: {examples(others)}.")
-    labels: dict[int, list[str]] = {column: [] for column in _likeliest_labels(layout)}
-    values = _parse(grid, grid.rows, [layout.sample_columns[position] for position in positions], reading, labels)
-    if not len(values):
-        raise InputError(f"{grid.table.name}: no genes follow the header. Check that the file is whole.")
-    return {f"column {column + 1} ({names[column] or 'unnamed'})": cells for column, cells in labels.items()}, values
+    columns = [layout.sample_columns[position] for position in positions]
+    return read_columns(grid, columns, _likeliest_labels(layout), reading)
 
 
 def read_whole(grid: Grid) -> tuple[dict[int, list[str]], list[str], np.ndarray]:

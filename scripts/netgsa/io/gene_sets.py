@@ -12,7 +12,9 @@ from netgsa.io.numbers import is_missing
 from netgsa.io.set_tables import (
     IsGene,
     Listed,
+    gaf_as_table,
     has_set_headings,
+    is_gaf,
     packs_genes,
     possible_genes,
     repeats,
@@ -53,9 +55,22 @@ def _without_row_numbers(rows: list[Row]) -> list[Row]:
     return [header, *shortened[1:]] if lacks_heading else shortened
 
 
+def _without_comments(rows: list[Row]) -> list[Row]:
+    """Drop the comments, except one that heads the columns under it, as in NCBI's gene2go."""
+    body = [row for row in rows if not row.is_comment and not row.first.startswith("!")]
+    above = [row for row in rows if body and row.line < body[0].line and row.is_comment]
+    if above and above[-1].filled == len(body[0].cells) > 1:
+        header = Row(above[-1].line, [above[-1].cells[0].lstrip("# "), *above[-1].cells[1:]])
+        if has_set_headings([[heading] for heading in header.cells]):
+            return [header, *body]
+    return body
+
+
 def parse_set_file(table: Table, journal: Journal) -> SetFile:
     """Read a file's cells, without comments, titles, margins and row numbers."""
-    rows = [row for row in table.all_rows() if not row.is_comment]
+    rows = _without_comments(table.all_rows())
+    if is_gaf(rows):
+        return SetFile(table, gaf_as_table(rows, journal))
     margin = min((row.cells.index(row.first) for row in rows), default=0)
     rows = [Row(row.line, row.cells[margin : row.extent]) for row in rows]
     if len(rows) < 2 and sum(row.filled for row in rows) < 3:
@@ -131,6 +146,14 @@ def _listed_sets(file: SetFile, is_gene: IsGene, journal: Journal) -> list[Liste
     return [Listed(record.line, record.cells[0], record.cells[2:]) for record in records]
 
 
+def _one_kind_of_id(gene_lists: set[tuple[str, ...]], is_gene: IsGene) -> set[tuple[str, ...]]:
+    """Of a set that is listed once by symbol and once by Entrez id, keep the list with more measured genes."""
+    by_kind = {all(map(str.isdecimal, genes)): genes for genes in gene_lists}
+    if len(gene_lists) != 2 or len(by_kind) != 2:
+        return gene_lists
+    return {max(by_kind[False], by_kind[True], key=lambda genes: sum(map(is_gene, genes)))}
+
+
 def gene_sets(files: list[SetFile], is_gene: IsGene, journal: Journal) -> dict[str, list[str]]:
     """Read the sets of all files. Different sets of one name are numbered, in an order that their genes decide."""
     versions: dict[str, set[tuple[str, ...]]] = {}
@@ -140,6 +163,7 @@ def gene_sets(files: list[SetFile], is_gene: IsGene, journal: Journal) -> dict[s
                 raise file.table.error(line, "a gene set has no name. Give it one.")
             versions.setdefault(name, set()).add(tuple(sorted({cell for cell in cells if not is_missing(cell)})))
             enforce(len(versions), "gene sets", file.table.name)
+    versions = {name: _one_kind_of_id(gene_lists, is_gene) for name, gene_lists in versions.items()}
     sets: dict[str, list[str]] = {}
     for name, gene_lists in sorted(versions.items()):
         numbered = (f"{name} ({number})" for number in count(2))

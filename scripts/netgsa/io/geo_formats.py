@@ -1,10 +1,10 @@
 """GEO's series matrix and SOFT files."""
 
 import re
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice, zip_longest
+from itertools import chain, islice, pairwise, zip_longest
 
 from netgsa.errors import InputError
 from netgsa.io.grids import Grid, fit_row, grid_of
@@ -14,11 +14,14 @@ from netgsa.runtime.wording import option
 
 _SAMPLE_FIELDS = ("title", "source_name_ch1", "source_name_ch2", "label_ch1", "label_ch2", "platform_id", "description")
 _CHARACTERISTIC = re.compile(r"([^:]+?)\s*:\s*(.*)|([^=]+?)\s*=\s*(.*)")
-_NEXT_CHARACTERISTIC = re.compile(r"[;,]\s*(?=[^\W\d][\w ()./%-]{0,40}[:=](?!//))")
+_NEXT_CHARACTERISTIC = re.compile(r"[;,]\s*(?=[^\W\d][\w ()\[\]./%-]{0,80}[:=](?!//))")
+_BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_PREFIXED = re.compile(r"([^:]+?)\s*:\s*(([^\W\d][^:]*?)\s*:\s.*)")
+NCBI_ANNOTATION = "Human.GRCh38.p13.annot.tsv.gz"
 _ASSIGNED_SYMBOL, _ASSIGNED_ENTREZ = 1, 4  # places in Affymetrix's "accession // symbol // title // band // id"
 
 Columns = list[list[str]]  # each starts with its heading
-Samples = dict[str, dict[str, str]]  # accession, key, value
+SampleFields = dict[str, list[tuple[str, str]]]  # for each accession, the name and the text of each of its lines
 
 
 def is_series_matrix(table: Table) -> bool:
@@ -41,30 +44,69 @@ def where_counts_are(series: str) -> str:
     return (
         "Sequencing series keep their counts elsewhere. NCBI's counts for human and mouse are at "
         f"https://www.ncbi.nlm.nih.gov/geo/download/?acc={series}, and the authors' own are among the series' "
-        f"supplementary files. Pass them as {option('expression')}, with the series matrix as {option('samples')}."
+        f"supplementary files. Pass them as {option('expression')}, with the series matrix as {option('samples')}. "
+        f"NCBI's counts name genes by number, so add the table of genes from the same page, such as {NCBI_ANNOTATION}, "
+        f"as {option('annotation')}."
     )
 
 
-def _record(sample: dict[str, str], name: str, value: str) -> None:
-    """Add a field to a sample. Characteristics go by their key: one line can hold a different key for each sample."""
-    fields = [(name, value)]
-    if name.startswith("characteristics"):
-        channel, fields = " (ch2)" if name.endswith("ch2") else "", []
-        for part in _NEXT_CHARACTERISTIC.split(value):
-            match = _CHARACTERISTIC.fullmatch(part)
-            key, text = (match[1] or match[3], match[2] or match[4] or "") if match else ("", part)
-            fields.append((key + channel if key else name, text.rstrip("; ")))
-    elif name not in _SAMPLE_FIELDS:
-        return
-    for key, text in fields:
-        if text:
-            sample[key] = f"{sample[key]}; {text}" if sample.get(key, text) != text else text
+def _masked(text: str) -> str:
+    """Hide what stands in brackets, where a ; , : or = divides nothing. Every character keeps its place."""
+    return _BRACKETED.sub(lambda bracketed: "_" * len(bracketed[0]), text)
 
 
-def _sheet(table: Table, samples: Samples) -> Grid:
-    keys = dict.fromkeys(key for sample in samples.values() for key in sample)
-    columns = {key: [sample.get(key, "") for sample in samples.values()] for key in keys}
-    return grid_of(table, table.head[0].line, {"geo_accession": list(samples), **columns})
+def _characteristics(text: str) -> Iterator[tuple[str, str]]:
+    """Split a line into its keys and values. A part without a key has an empty one."""
+    masked = _masked(text)
+    dividers = [(0, 0), *(divider.span() for divider in _NEXT_CHARACTERISTIC.finditer(masked)), (len(text), 0)]
+    for (_, start), (stop, _) in pairwise(dividers):
+        match = _CHARACTERISTIC.fullmatch(masked, start, stop)
+        if match:
+            key, value = (1, 2) if match[1] else (3, 4)
+            yield text[slice(*match.span(key))], text[slice(*match.span(value))].rstrip("; ")
+        else:
+            yield "", text[start:stop].rstrip("; ")
+
+
+def _common_prefixes(samples: SampleFields) -> set[str]:
+    """Find the words, such as 'Clinical info', that stand before several keys of one sample."""
+    prefixes = set()
+    for lines in samples.values():
+        matches = [_PREFIXED.fullmatch(_masked(text)) for name, text in lines if name.startswith("characteristics")]
+        keyed = {(match[1], match[3]) for match in matches if match and not re.search("[;,]", match[3])}
+        prefixes |= {prefix for prefix, count in Counter(prefix for prefix, _ in keyed).items() if count > 1}
+    return prefixes
+
+
+def _traits(lines: list[tuple[str, str]], prefixes: set[str]) -> dict[str, str]:
+    """Read a sample's fields. Characteristics go by their key: one line can hold a different key for each sample."""
+    traits: dict[str, str] = {}
+    for name, text in lines:
+        fields = [(name, text)] if name in _SAMPLE_FIELDS else []
+        if name.startswith("characteristics"):
+            prefix, _, rest = text.partition(":")
+            if prefix.strip() in prefixes and ":" in rest:
+                text = rest.strip()
+            channel = " (ch2)" if name.endswith("ch2") else ""
+            fields = [(key + channel if key else name, value) for key, value in _characteristics(text)]
+        elif name.startswith("subset "):
+            fields = [(name.removeprefix("subset "), text)]
+        for key, value in fields:
+            if value:
+                traits[key] = f"{traits[key]}; {value}" if traits.get(key, value) != value else value
+    return traits
+
+
+def sample_grid(table: Table, samples: SampleFields, line: int) -> Grid:
+    """Make a GEO record's sample table."""
+    prefixes = _common_prefixes(samples)
+    traits = [_traits(lines, prefixes) for lines in samples.values()]
+    columns = {key: [sample.get(key, "") for sample in traits] for key in dict.fromkeys(chain(*traits))}
+    return grid_of(table, line, {"geo_accession": list(samples), **columns})
+
+
+def _sheet(table: Table, samples: SampleFields) -> Grid:
+    return sample_grid(table, samples, table.head[0].line)
 
 
 def _until_end(table: Table, rows: Iterator[Row], begin: Row) -> Iterator[Row]:
@@ -117,17 +159,17 @@ def _matrix_header(table: Table) -> tuple[Grid, Row | None]:
         raise InputError(
             f"{table.name}: !Sample_geo_accession is missing or repeats a sample. Download the file again."
         )
-    samples: Samples = {accession: {} for accession in accessions}
+    samples: SampleFields = {accession: [] for accession in accessions}
     for name, row in lines:
         if name in _SAMPLE_FIELDS or name.startswith("characteristics"):
             for accession, value in zip(accessions, fit_row(table, row, 1 + len(accessions)).cells[1:]):
-                _record(samples[accession], name, value)
+                samples[accession].append((name, value))
     return _sheet(table, samples), begin
 
 
 @dataclass
 class _Soft:
-    samples: Samples = field(default_factory=lambda: defaultdict(dict))
+    samples: SampleFields = field(default_factory=lambda: defaultdict(list))
     dataset_table: Row | None = None
     platforms: dict[str, Columns] = field(default_factory=dict)
     probes: dict[str, int] = field(default_factory=dict)  # in order of appearance
@@ -150,7 +192,7 @@ class _Soft:
         self.packed_values.append((header.line, "\t".join([accession, *cells])))
 
 
-def _platform_columns(probes: list[list[str]]) -> Columns:
+def platform_columns(probes: list[list[str]]) -> Columns:
     """Turn rows into columns of text. A `gene_assignment` column also gives one of symbols and one of ids."""
     width = len(probes[0]) if probes else 0
     columns = [list(cells) for cells in islice(zip_longest(*probes, fillvalue=""), width)]
@@ -176,12 +218,12 @@ def _read_soft(table: Table, with_values: bool = True) -> _Soft:
             subset[key.removeprefix("!subset_")] = value
             if {"type", "description", "sample_id"} <= subset.keys():
                 for sample in subset["sample_id"].split(","):
-                    soft.samples[sample.strip()][subset["type"]] = subset["description"]
+                    soft.samples[sample.strip()].append((f"subset {subset['type']}", subset["description"]))
         elif key == "!dataset_table_begin":
             soft.dataset_table = row
             break
         elif key == "!platform_table_begin":
-            soft.platforms[accession] = _platform_columns([probe.cells for probe in _until_end(table, rows, row)])
+            soft.platforms[accession] = platform_columns([probe.cells for probe in _until_end(table, rows, row)])
         elif key == "!annotation_platform":
             accession = value
         elif key == "!sample_table_begin" and with_values:
@@ -189,7 +231,7 @@ def _read_soft(table: Table, with_values: bool = True) -> _Soft:
         elif key == "!sample_table_begin":
             deque(_until_end(table, rows, row), maxlen=0)
         elif key.startswith("!sample_"):
-            _record(soft.samples[accession], key.removeprefix("!sample_"), value)
+            soft.samples[accession].append((key.removeprefix("!sample_"), value))
     return soft
 
 

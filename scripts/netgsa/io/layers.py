@@ -11,7 +11,7 @@ from netgsa.errors import InputError, examples
 from netgsa.io.grids import Labels
 from netgsa.runtime.wording import option
 
-_VALUES_AT_ONCE = 2**24
+_VALUES_AT_ONCE = 2**23
 
 
 class Layer(NamedTuple):
@@ -42,14 +42,16 @@ class Layer(NamedTuple):
                 labels[f"var ({heading})"] = text_of(column)
         return labels
 
-    def read(self, positions: list[int]) -> np.ndarray:
-        """Read the values as genes × these samples."""
-        values = np.empty((self.matrix.shape[1], len(positions)))
-        wanted = np.array(positions)
+    def read(self, positions: list[int], genes: np.ndarray) -> np.ndarray:
+        """Read the values as these genes × these samples."""
+        values = np.empty((len(genes), len(positions)))
+        samples = np.array(positions)
         for rows, columns, block in self.blocks():
-            start = rows.start or 0
-            inside = np.flatnonzero((wanted >= start) & (wanted < start + block.shape[0]))
-            values[columns, inside] = as_decimals(dense(block[wanted[inside] - start])).T
+            first_row, first_column = rows.start or 0, columns.start or 0
+            in_rows = np.flatnonzero((samples >= first_row) & (samples < first_row + block.shape[0]))
+            in_columns = np.flatnonzero((genes >= first_column) & (genes < first_column + block.shape[1]))
+            wanted = dense(block[samples[in_rows] - first_row][:, genes[in_columns] - first_column])
+            values[np.ix_(in_columns, in_rows)] = as_decimals(wanted).T
         return values
 
 

@@ -12,6 +12,7 @@ from netgsa.io.grids import Grid, first_full_row, grid_under
 from netgsa.io.limits import LIMITS, enforce
 from netgsa.io.long_tables import widened
 from netgsa.io.matching import best_pairing, id_headings
+from netgsa.io.measures import with_one_measure
 from netgsa.io.numbers import is_missing, is_number, is_numeric
 from netgsa.io.samples import Sheet
 from netgsa.io.tables import Table
@@ -47,7 +48,7 @@ def _without_second_header(grid: Grid, journal: Journal) -> Grid:
     return _without_second_header(replace(grid, rows=lambda: islice(grid.rows(), 1, None)), journal)
 
 
-def expression_grid(table: Table, sheet: Sheet | None, journal: Journal) -> Grid:
+def expression_grid(table: Table, sheet: Sheet | None, measure: str | None, journal: Journal) -> Grid:
     """Find the header and the rows of an expression table of any format."""
     if is_gct(table):
         return gct_grid(table)
@@ -67,7 +68,10 @@ def expression_grid(table: Table, sheet: Sheet | None, journal: Journal) -> Grid
             "The file needs a row of names, then rows of numbers, with tabs, commas or semicolons between them.",
         )
     grid = _without_second_header(grid, journal)
-    return widened(grid, sheet, journal) if sheet else grid
+    if not sheet:
+        return grid
+    wide = widened(grid, sheet, measure, journal)
+    return with_one_measure(grid, sheet, measure, journal) if wide is grid else wide
 
 
 def samples_in_columns(grid: Grid, matched: set[str]) -> Layout:

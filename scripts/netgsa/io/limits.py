@@ -14,6 +14,10 @@ LIMITS = {
 }
 
 
+class TooLargeError(InputError):
+    """The input is past one of the limits, and would be so on any further try."""
+
+
 def enforce(count: int, what: str, place: object) -> None:
     """Refuse the input if this count of `what` is past its limit."""
     if count <= LIMITS[what]:
@@ -21,4 +25,4 @@ def enforce(count: int, what: str, place: object) -> None:
     remedy = "Check that this is the right file, or cut it down to what the comparison needs."
     if what == "samples":
         remedy += f" If these are single cells, add them up with {option('pseudobulk', 'DONOR')}."
-    raise InputError(f"{place}: more than {LIMITS[what]:,} {what}, which is netgsa's limit. {remedy}")
+    raise TooLargeError(f"{place}: more than {LIMITS[what]:,} {what}, which is netgsa's limit. {remedy}")

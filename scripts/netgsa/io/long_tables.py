@@ -8,14 +8,18 @@ from netgsa.errors import examples
 from netgsa.io.grids import Grid
 from netgsa.io.limits import enforce
 from netgsa.io.matching import id_headings, pair_names
+from netgsa.io.measures import choose_measure
 from netgsa.io.numbers import is_missing, is_number, is_numeric
 from netgsa.io.samples import Sheet
 from netgsa.io.tables import Row
 from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import option
 
 _MOST_COLUMNS, _FEWEST_SAMPLES, _FEWEST_GENES = 40, 10, 3  # of a table that can be of this kind
 _FEATURE = re.compile(r"assay|olinkid|uniprot|(gene|protein|probe|feature|transcript|ensembl|entrez)\w*|\w*symbol")
-_VALUE = re.compile(r"npx|values?|counts?|expr(ession)?|abundance|intensity|tpm|fpkm|cpm|numreads")
+_VALUE = re.compile(
+    r"npx|values?|counts?|expr(ession)?|abundance|intensity|tpm|fpkm|cpm|numreads|(raw|read|expected|est)counts?|(max)?lfq(intensity)?"
+)
 
 
 def _word(heading: str) -> str:
@@ -50,7 +54,7 @@ def _sample_column(grid: Grid, sheet: Sheet) -> int | None:
     return best if best is not None and matches[best] >= _FEWEST_SAMPLES else None
 
 
-def _roles(grid: Grid, sample: int) -> tuple[list[int], int]:
+def _roles(grid: Grid, sample: int, measure: str | None, journal: Journal) -> tuple[list[int], int]:
     """Find the columns that name the genes, and the one with the values."""
     names = grid.header.cells
     others = [column for column, name in enumerate(names) if column != sample and name]
@@ -60,22 +64,24 @@ def _roles(grid: Grid, sample: int) -> tuple[list[int], int]:
         column for column in others if column not in features and present[column] and is_numeric(present[column])
     ]
     named = [column for column in numeric if _VALUE.fullmatch(_word(names[column]))]
-    values = [column for column in named if _word(names[column]) == "npx"] or named or numeric
+    values = numeric if measure else named or numeric
+    if measure or len(named) > 1:
+        values = [names.index(choose_measure([names[column] for column in values], measure, grid.table.name, journal))]
     text = [column for column in others if present[column] and not any(map(is_number, present[column]))]
     if len(values) != 1 or not (features or len(text) == 1):
         raise grid.table.error(
             grid.header.line,
             f"this table has one value on each row, but it is unclear which of {examples(names, 20)} holds the genes "
-            "and which the values. Head them 'gene' and 'value', and remove other columns of values.",
+            f"and which the values. Head them 'gene' and 'value', or name the second with {option('measure')}.",
         )
     return features or text, values[0]
 
 
-def widened(grid: Grid, sheet: Sheet, journal: Journal) -> Grid:
+def widened(grid: Grid, sheet: Sheet, measure: str | None, journal: Journal) -> Grid:
     """Turn a table with one value on each row into one with a row for each gene. Any other stays as it is."""
     if (sample := _sample_column(grid, sheet)) is None:
         return grid
-    features, value = _roles(grid, sample)
+    features, value = _roles(grid, sample, measure, journal)
     names = grid.header.cells
     columns: dict[tuple[str, int], int] = {}
     cells: dict[tuple[str, ...], dict[int, str]] = defaultdict(dict)

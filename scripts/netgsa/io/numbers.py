@@ -43,6 +43,7 @@ _MISSING = {
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity)", re.IGNORECASE)
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # three decimals, or thousands
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,'’ \u00a0\u202f])\d{3}(\1\d{3})*([.,]\d+)?")
+_PLUS = re.compile(r"\d?\++|\+/?-")
 _FEWEST_SUSPICIOUS = 10
 
 
@@ -51,9 +52,18 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
 
 
-def is_missing_trait(cell: str, among_numbers: bool = False) -> bool:
-    """Say whether a cell of a sample table is missing. 'Unknown' can be a category, but no number."""
-    return is_missing(cell) or cell in ("-666", "-666.0") or (among_numbers and cell.lower() in ("unknown", "none"))
+def gaps_among(cells: Iterable[str]) -> set[str]:
+    """Find the spellings that stand for a gap in one column of a sample table.
+
+    'Unknown' can be a category, but no number. A minus is a category where the column has a plus.
+    """
+    levels = set(cells)
+    gaps = {level for level in levels if is_missing(level) or level in ("-666", "-666.0")}
+    if any(_PLUS.fullmatch(level) for level in levels):
+        gaps -= {"-", "--", "—"}
+    unknown = {level for level in levels if level.lower() in ("unknown", "none")}
+    others = levels - gaps - unknown
+    return gaps | unknown if others and is_numeric(others) else gaps
 
 
 class NotANumberError(ValueError):

@@ -1,6 +1,6 @@
 """The sample table: which sample is in which group, and its other traits."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from netgsa.errors import InputError, examples
 from netgsa.io.cls import cls_labels, is_cls
@@ -8,6 +8,7 @@ from netgsa.io.gct import gct_grid, is_gct
 from netgsa.io.geo_formats import geo_characteristics, is_series_matrix, is_soft
 from netgsa.io.grids import Grid, first_full_row, grid_under
 from netgsa.io.limits import enforce
+from netgsa.io.numbers import gaps_among
 from netgsa.io.tables import Row, Table
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
@@ -27,6 +28,13 @@ class Sheet:
     id_heading: str = ""  # where the source says which column names the samples
     categories: set[str] = field(default_factory=set)  # columns whose numbers are codes
     decimal: str = "auto"
+    _gaps: dict[str, set[str]] = field(default_factory=dict, init=False)
+
+    def is_gap(self, heading: str, row: int) -> bool:
+        """Say whether this cell stands for a missing value."""
+        if heading not in self._gaps:
+            self._gaps[heading] = gaps_among(self.columns[heading])
+        return self.columns[heading][row] in self._gaps[heading]
 
     def headings_like(self, name: str) -> list[str]:
         """List the heading itself, or else those that differ in case, or else GEO's for the second channel."""
@@ -89,3 +97,8 @@ def parse_samples(table: Table, journal: Journal, column: str | None) -> Sheet:
     sheet = sheet_of(grid)
     sheet.heading(column, "column")
     return sheet
+
+
+def named_by(sheet: Sheet, column: str | None) -> Sheet:
+    """Let this column name the samples, if the user chose one."""
+    return replace(sheet, id_heading=sheet.heading(column, "sample_column")) if column else sheet

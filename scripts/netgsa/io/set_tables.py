@@ -5,8 +5,11 @@ from collections.abc import Callable
 from itertools import chain
 from typing import NamedTuple
 
+from netgsa.errors import InputError
 from netgsa.io.numbers import is_missing
+from netgsa.io.tables import Row
 from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import counted
 
 IsGene = Callable[[str], bool]
 
@@ -16,10 +19,15 @@ _WEIGHTED = re.compile(r"(.+?)\s*([,:])\s*[-+]?\d+(\.\d*)?(e[-+]?\d+)?", re.IGNO
 _ACCESSION = re.compile(r"GO:\d+|[a-z]{3,4}:?\d{5}|R-[A-Z]{3}-\d+|WP\d+|M\d+|\d+")
 _SET_HEADINGS = (  # the surest first
     r"gsname|(go)?termname|name1006|(pathway|geneset|set|reactome)name",
-    r"term|source|pathways?|genesets?|set|ont|signature|module|goterm",
+    r"term|source|pathways?|genesets?|set|ont|signature|goterm|module(colou?rs?|labels?|names?)?|(merged|dynamic)?colou?rs?",
     r"id|description|gsid|goid|(go)?term(accession|id)|(pathway|reactome|set)id",
 )
 _GENE_HEADING = re.compile(r"(ncbi|entrez|ensembl|hgnc|external)?(gene|symbol)\w*|target|members|coreenrichment")
+
+
+_EVIDENCE_CODE = re.compile(r"EXP|I(DA|PI|MP|GI|EP|BA|BD|KR|RD|SS|SO|SA|SM|GC|EA|C)|H(TP|DA|MP|GI|EP)|RCA|[TN]AS|ND")
+_NEGATED = re.compile(r"NOT([| ].*)?")
+_GAF_COLUMNS = 13  # at the least
 
 
 class Listed(NamedTuple):
@@ -80,6 +88,28 @@ def _is_accession(cells: list[str]) -> bool:
     return all(_ACCESSION.fullmatch(cell) for cell in cells[1:50] if cell)
 
 
+def is_gaf(rows: list[Row]) -> bool:
+    """Say whether these are the lines of a GO annotation file, which has no header."""
+    return bool(rows) and all(len(row.cells) >= _GAF_COLUMNS and row.cells[4].startswith("GO:") for row in rows[:5])
+
+
+def gaf_as_table(rows: list[Row], journal: Journal) -> list[Row]:
+    """Keep a GAF file's ids, symbols, qualifiers and terms, under headings."""
+    journal.notes.append("A GAF file lists only each gene's most specific terms: none is passed on to a broader one.")
+    body = [Row(row.line, (row.cells + [""] * 5)[1:5]) for row in rows]
+    return [Row(rows[0].line - 1, ["gene_id", "gene_symbol", "qualifier", "go_id"]), *body]
+
+
+def _holds_evidence_codes(cells: list[str]) -> bool:
+    return all(_EVIDENCE_CODE.fullmatch(cell) for cell in cells[1:200])
+
+
+def _negated_rows(columns: list[list[str]]) -> set[int]:
+    """Find the rows that say that a gene does NOT belong to a term."""
+    qualifiers = [cells for cells in columns if _word(cells[0]) in ("qualifier", "qualifiers", "relation", "negation")]
+    return {row for cells in qualifiers for row, cell in enumerate(cells) if _NEGATED.fullmatch(cell)}
+
+
 def sets_of_table(lines: list[int], columns: list[list[str]], is_gene: IsGene, journal: Journal) -> list[Listed]:
     """Read the sets.
 
@@ -89,8 +119,10 @@ def sets_of_table(lines: list[int], columns: list[list[str]], is_gene: IsGene, j
     headed = [cells for cells in columns if _GENE_HEADING.fullmatch(_word(cells[0])) and cells not in named]
     readings = [(cells, _unpacked(cells, is_gene)) for cells in headed or columns[::-1]]
     source, genes = max(readings, key=lambda reading: sum(map(is_gene, set(chain(*reading[1])))))
-    others = [cells for cells in columns if cells is not source]
-    named = [cells for cells in named if cells is not source]
+    others = [cells for cells in columns if cells is not source and not _holds_evidence_codes(cells)]
+    if not others:
+        raise InputError("The table of gene sets has genes and evidence codes, but no terms. Add their column.")
+    named = [cells for cells in named if any(cells is other for other in others)]
     candidates = named or [cells for cells in others if repeats(cells) and len(set(cells[1:])) > 1] or others
     names = next((cells for cells in candidates if not _is_accession(cells)), candidates[0])
     ids = next((cells for cells in named if _is_accession(cells)), names)
@@ -98,8 +130,17 @@ def sets_of_table(lines: list[int], columns: list[list[str]], is_gene: IsGene, j
     if len(columns) > 2:
         journal.notes.append(f"Took the sets from the column {names[0]!r}, and their genes from {source[0]!r}.")
     sets: dict[tuple[str, str], Listed] = {}
-    for line, name, accession, listed_genes in list(zip(lines, names, ids, genes))[has_header:]:
-        if named and is_missing(name) and is_missing(accession):  # BioMart lists the genes of no set too
+    negated = _negated_rows(columns)
+    if negated:
+        journal.notes.append(f"Left out {counted(len(negated), 'row')} of the gene sets with the qualifier NOT.")
+    is_wgcna = bool(re.search("colou?r|modulelabel", _word(names[0])))
+    for row in range(1 if has_header else 0, len(lines)):
+        line, name, accession, listed_genes = lines[row], names[row], ids[row], genes[row]
+        if row in negated:
+            continue
+        if is_wgcna and name.lower() in ("grey", "gray", "0"):
+            journal.skip("gene", source[row], "in WGCNA's grey module, which holds the genes of no module")
+        elif named and is_missing(name) and is_missing(accession):  # BioMart lists the genes of no set too
             journal.skip("set", f"line {line}", "a row of the gene-set table that names no set")
         else:
             sets.setdefault((name, accession), Listed(line, name or accession, [])).genes.extend(listed_genes)

@@ -19,9 +19,18 @@ class Measurements:
     """The rows of the expression data, for the samples that were asked for."""
 
     labels: Labels
-    values: np.ndarray  # rows × samples
+    values: Callable[[np.ndarray], np.ndarray]  # gives rows × samples for ascending rows; of a large matrix, only those
     platform_tables: dict[str, Columns] = field(default_factory=dict)  # the file's own probe annotations
     platforms: set[str] = field(default_factory=set)  # those of the samples, by the file's own word
+
+    @classmethod
+    def in_memory(cls, labels: Labels, values: np.ndarray) -> "Measurements":
+        """Offer rows × samples that have been read already."""
+        return cls(labels, lambda rows: values if len(rows) == len(values) else values[rows])
+
+    def all_values(self) -> np.ndarray:
+        """Read every row."""
+        return self.values(np.arange(len(next(iter(self.labels.values())))))
 
 
 @dataclass

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 
 from netgsa.errors import InputError, examples
 from netgsa.io.expression import Reading, gene_columns, read_values
-from netgsa.io.grids import Labels
+from netgsa.io.grids import Grid, Labels
 from netgsa.io.layout import Layout, expression_grid, find_layout
-from netgsa.io.limits import enforce
+from netgsa.io.limits import LIMITS, enforce
+from netgsa.io.matching import best_pairing
 from netgsa.io.samples import Sheet, sheet_of
 from netgsa.io.source import ExpressionSource, Measurements
 from netgsa.io.tables import Table
@@ -48,7 +49,9 @@ class _TableReader:
             first = next(iter(labels))
             labels = {f"the probe ids in {first}": labels.pop(first), **labels}
         tables = {name: columns for name, columns in grid.platforms.items() if len(columns) > 1}
-        return Measurements(labels, values, tables, self._platforms(positions))
+        return replace(
+            Measurements.in_memory(labels, values), platform_tables=tables, platforms=self._platforms(positions)
+        )
 
     def as_cells(self) -> "tuple[LayeredMatrix, Labels]":
         """Read all samples, as the matrix of cells that they are."""
@@ -63,6 +66,14 @@ class _TableReader:
         return LayeredMatrix(self.layout.grid.table.name, pd.DataFrame(index=cells), {"X": layer}), labels
 
 
+def _refuse_too_many_values(grid: Grid, sheet: Sheet, most_samples: int | None) -> None:
+    """Count the values from the file's lines and its header, where parsing them would take minutes."""
+    n_rows = grid.table.n_lines - grid.header.line
+    across = len(sheet.lines) if sheet.by_position else len(best_pairing(grid.header.cells, sheet)[1])
+    n_genes, n_samples = (n_rows, across) if across > 2 else (len(grid.header.cells) - 1, min(n_rows, len(sheet.lines)))
+    enforce(n_genes * min(n_samples, most_samples or n_samples), "values", grid.table.name)
+
+
 def table_source(
     table: Table, journal: Journal, sheet: Sheet | None, reading: Reading, traits_in_use: list[str] | None
 ) -> ExpressionSource:
@@ -70,13 +81,15 @@ def table_source(
 
     One file can be both tables. Then only `traits_in_use` are known not to be genes.
     """
-    grid = expression_grid(table, sheet, journal)
+    grid = expression_grid(table, sheet, reading.measure, journal)
     if sheet is None:
         if grid.characteristics is None:
             raise InputError(
                 f"{table.name}: this format does not say which sample is in which group. Add {option('samples')}."
             )
         sheet = replace(sheet_of(grid.characteristics), decimal=reading.decimal)
+    if table.n_lines * len(grid.header.cells) > LIMITS["values"]:
+        _refuse_too_many_values(grid, sheet, reading.most_samples)
     not_genes = set(sheet.columns)
     if traits_in_use is not None:
         not_genes = {heading for heading in not_genes if heading.lower() in map(str.lower, traits_in_use)}

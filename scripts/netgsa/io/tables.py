@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 
 from netgsa.errors import InputError, examples
 from netgsa.io.limits import enforce
-from netgsa.io.text import detect_encoding, numbered_lines, unpacked
+from netgsa.io.text import numbered_lines, survey, unpacked
 from netgsa.runtime.journal import Journal
 
 HEAD_ROWS = 200
@@ -58,6 +58,7 @@ class Table:
     name: str
     rows: Callable[[], Iterator[Row]]  # without the empty ones; each call starts again
     delimiter: str  # empty for a worksheet
+    n_lines: int = 0  # of a text file
 
     @cached_property
     def head(self) -> list[Row]:
@@ -166,12 +167,12 @@ def open_tables(path: Path, journal: Journal) -> list[Table]:
 
         tables = [Table(sheet.name, partial(_as_rows, sheet.rows), "") for sheet in worksheets(path)]
     else:
-        encoding = detect_encoding(path)
+        encoding, n_lines = survey(path)
         if encoding == "cp1252":
             journal.notes.append(f"{path.name} is not UTF-8, and was read as Windows-1252: check accented names.")
         start = islice((line[:200_000] for _, line in numbered_lines(path, encoding) if line.strip()), HEAD_ROWS)
         delimiter = _guess_delimiter(list(start))
-        tables = [Table(str(path), partial(_text_rows, path, encoding, delimiter), delimiter)]
+        tables = [Table(str(path), partial(_text_rows, path, encoding, delimiter), delimiter, n_lines)]
     if not (tables := [table for table in tables if table.head]):
         raise InputError(f"{path}: the file is empty. Check that it was saved or copied whole.")
     return tables

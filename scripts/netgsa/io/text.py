@@ -71,19 +71,21 @@ def _marked_encoding(path: Path, start: bytes) -> str | None:
     return None
 
 
-def detect_encoding(path: Path) -> str:
-    """Find the encoding by reading the whole file, so that damage and excess size show before it is parsed."""
+def survey(path: Path) -> tuple[str, int]:
+    """Find the encoding and count the lines. The whole file is read, so that damage and excess size show early."""
     with unpacked(path) as file:
         enforce(path.stat().st_size, "bytes unpacked", path)
         block = file.read(_BLOCK)
         marked = _marked_encoding(path, block[:4096])
         decoder = codecs.getincrementaldecoder(marked or "utf-8")()
-        valid, size, unbroken = True, 0, 0
+        valid = True
+        size = unbroken = n_lines = 0
         while block:
             if not marked and b"\x00" in block:
                 place = size + block.index(0) + 1
                 raise InputError(f"{path}, byte {place:,}: a zero byte, so the file is damaged or not text. {_RESAVE}")
             size += len(block)
+            n_lines += block.count(b"\n") or block.count(b"\r")
             unbroken = 0 if b"\n" in block or b"\r" in block else unbroken + len(block)
             enforce(size, "bytes unpacked", path)
             enforce(unbroken, "bytes in one line", path)
@@ -95,7 +97,7 @@ def detect_encoding(path: Path) -> str:
                 valid = False
     if marked and not valid:
         raise InputError(f"{path}: the text starts as {marked.upper()} but is damaged. Save it again as UTF-8.")
-    return marked or ("utf-8" if valid else "cp1252")
+    return marked or ("utf-8" if valid else "cp1252"), n_lines
 
 
 def numbered_lines(path: Path, encoding: str) -> Iterator[tuple[int, str]]:

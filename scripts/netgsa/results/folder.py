@@ -1,15 +1,14 @@
 """The output folder: one run at a time, and no file replaced that netgsa did not write."""
 
-import errno
-import fcntl
 import json
 import os
 import shutil
 import tempfile
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from netgsa.errors import InputError
 from netgsa.io.atomic import sha256, write_text
@@ -32,6 +31,7 @@ RESULT_FILES = (
 )
 FIGURES = "figures"
 FIXED_FIGURES = [f"{FIGURES}/{name}.{kind}" for name in ("summary", "effect_by_size") for kind in ("pdf", "png")]
+WORKFLOW_LOCK = "workflow.lock"  # held by Snakemake's process, which can outlive the command that started it
 _LOCK_PATIENCE = 0.5  # seconds; the jobs of a run that was just killed take a moment to go
 
 
@@ -41,7 +41,7 @@ class OutputFolder:
     def __init__(self, path: Path) -> None:
         self.path, self.work = path, path / WORK_FOLDER
         self._manifest = self.work / "published.json"
-        self.lock: int | None = None
+        self._lock = FileLock(self.work / "lock", timeout=_LOCK_PATIENCE)
 
     def _published(self) -> dict[str, list[str]]:
         """Return, for each result file, the checksums of the versions that netgsa put there."""
@@ -51,35 +51,22 @@ class OutputFolder:
             return {}
 
     def acquire(self) -> None:
-        """Lock the folder. The system frees the lock when the run's last process ends, however it ends."""
-        if self.lock is not None:
+        """Lock the folder. The system frees a lock when its process ends, however it ends."""
+        if self._lock.is_locked:
             return
         self.work.mkdir(parents=True, exist_ok=True)
-        lock = os.open(self.work / "lock", os.O_RDWR | os.O_CREAT, 0o666)
-        deadline = time.monotonic() + _LOCK_PATIENCE
-        while self.lock is None:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                self.lock = lock
-            except OSError as error:
-                if error.errno not in (errno.EAGAIN, errno.EACCES):
-                    raise InputError(
-                        f"{self.path}: this drive has no file locks ({error}). Choose another folder for the results."
-                    ) from None
-                if time.monotonic() > deadline:
-                    os.close(lock)
-                    raise InputError(
-                        f"{self.path} is in use by another run. Wait for it, or choose another folder."
-                    ) from None
-                time.sleep(0.05)
-        for leftover in self.work.rglob(".partial-*"):
-            leftover.unlink()
+        try:
+            self._lock.acquire()
+            with FileLock(self.work / WORKFLOW_LOCK, timeout=_LOCK_PATIENCE):
+                for leftover in self.work.rglob(".partial-*"):
+                    leftover.unlink()
+        except Timeout:
+            self.release()
+            raise InputError(f"{self.path} is in use by another run. Wait for it, or choose another folder.") from None
 
     def release(self) -> None:
         """Give the lock back."""
-        if self.lock is not None:
-            os.close(self.lock)
-            self.lock = None
+        self._lock.release(force=True)
 
     def _is_ours(self, name: str, published: dict[str, list[str]]) -> bool:
         target = self.path / name

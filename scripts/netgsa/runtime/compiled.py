@@ -1,8 +1,10 @@
-"""The decorator behind every compiled kernel."""
+"""The decorator behind every compiled kernel, and the folder that keeps their machine code."""
 
+import atexit
 import hashlib
 import os
-import uuid
+import shutil
+import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -10,7 +12,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from filelock import FileLock
 from llvmlite.binding import get_host_cpu_name
+from numba.core import event
 
 from netgsa.runtime.caches import cache_folder
 
@@ -18,33 +22,91 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Enough to vectorise sums, while NaN and infinity keep their meaning.
 FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+_ROOM = 2**23  # bytes; all kernels together take less
+_LOCK_PATIENCE = 60.0  # seconds
 
 
-@cache
-def _kernel_cache() -> str:
-    # Numba misses an edit to a kernel that is called from another file, so all of them name the folder.
+def source_hash(library: Path) -> str:
+    """Hash all that a kernel can call or take a constant from. Numba itself notices an edit to its own file only."""
     digest = hashlib.sha256(get_host_cpu_name().encode())
-    library = Path(__file__).parents[1]
-    # It misses an edit to a constant that is imported too, such as those of the design and the settings.
     for pattern in ("*.py", "networks/*.py", "methods/**/*.py", "runtime/compiled.py"):
         for path in sorted(library.glob(pattern)):
             digest.update(path.read_bytes())
-    root = os.environ.get("NUMBA_CACHE_DIR") or cache_folder("kernels")
-    return str(Path(root) / digest.hexdigest()[:16])
+    return digest.hexdigest()[:16]
+
+
+def _has_room(folder: Path) -> bool:
+    """Try the folder first, because Numba raises in the middle of a computation if it cannot write there."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder) as probe:
+            if hasattr(os, "posix_fallocate"):
+                os.posix_fallocate(probe.fileno(), 0, _ROOM)
+            else:
+                probe.write(bytes(_ROOM))
+    except OSError:
+        return False
+    return True
+
+
+class _OneWriter(event.Listener):
+    """Holds a lock from the end of a kernel's compilation until Numba has stored it.
+
+    Jobs that store two signatures at the same moment would pick one file name, and mix up their code.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self._lock = FileLock(folder / "lock", timeout=_LOCK_PATIENCE)
+        self._depth = self._locked_at_depth = 0  # of Numba's own lock, inside which it compiles and stores
+
+    def on_start(self, happening: Any) -> None:
+        """Follow Numba into its lock."""
+        if happening.kind == "numba:compiler_lock":
+            self._depth += 1
+
+    def on_end(self, happening: Any) -> None:
+        """Take our lock when a kernel is compiled, and give it back when Numba leaves its own."""
+        if happening.kind == "numba:compiler_lock":
+            self._depth -= 1
+            if self._depth < self._locked_at_depth:
+                self._lock.release(force=True)
+                self._locked_at_depth = 0
+        elif happening.data["dispatcher"].py_func.__module__.startswith("netgsa."):
+            with suppress(OSError):  # a drive without locks is still better than no cache
+                self._lock.acquire()
+                self._locked_at_depth = self._depth
+
+
+@cache
+def _kernel_cache() -> Path | None:
+    """Choose the usual folder; or, if its drive is full, a temporary copy of it; or none."""
+    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or cache_folder("kernels")) / source_hash(Path(__file__).parents[1])
+    if not _has_room(folder):
+        try:
+            spare = Path(tempfile.mkdtemp(prefix="netgsa-"))
+            atexit.register(shutil.rmtree, spare, ignore_errors=True)
+            folder = shutil.copytree(folder, spare / "kernels") if folder.is_dir() else spare
+        except OSError:
+            return None
+        if not _has_room(folder):
+            return None
+    writer = _OneWriter(folder)
+    for kind in ("numba:compile", "numba:compiler_lock"):
+        event.register(kind, writer)
+    return folder
 
 
 def kernel(function: Function, **options: Any) -> Function:
     """Compile on first use, and keep the machine code outside the (maybe read-only) package."""
     config: Any = numba.config
-    previous, config.CACHE_DIR = config.CACHE_DIR, _kernel_cache()
+    folder = _kernel_cache()
+    previous, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
     try:
-        compiled: Any = numba.njit(cache=True, fastmath=FAST_MATH, error_model="numpy", **options)(function)
+        return cast(
+            Function, numba.njit(cache=bool(folder), fastmath=FAST_MATH, error_model="numpy", **options)(function)
+        )
     finally:
         config.CACHE_DIR = previous
-    # Jobs that compile two signatures at the same moment would pick one file name, and mix up their code.
-    with suppress(AttributeError):
-        compiled._cache._cache_file._data_name_pattern = f"{uuid.uuid4().hex}.{{number:d}}.nbc"
-    return cast(Function, compiled)
 
 
 def inner_kernel(function: Function) -> Function:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from netgsa.errors import InputError
 from netgsa.runtime.progress import listening
+from netgsa.runtime.wording import memory_advice
 from netgsa.settings import Settings
 
 if TYPE_CHECKING:
@@ -54,8 +55,9 @@ def _print_cost(started: float) -> None:
 
 
 def _report_failure(error: Exception, log_path: Path) -> None:
-    is_expected = isinstance(error, InputError | OSError)
-    message = ERROR_MARK + (str(error) if is_expected else f"{error!r} (details in {log_path})")
+    is_expected = isinstance(error, InputError | OSError | MemoryError)
+    cause = memory_advice() if isinstance(error, MemoryError) else str(error)
+    message = ERROR_MARK + (cause if is_expected else f"{error!r} (details in {log_path})")
     print(message, file=sys.stderr)
     with suppress(OSError), log_path.open("a", encoding="utf-8") as log:
         print("" if is_expected else traceback.format_exc(), message, sep="\n", file=log)

@@ -40,3 +40,11 @@ def option(name: str, value: object = None) -> str:
         value = [f"{column}={wanted}" for column, wanted in value.items()]
     values = value if isinstance(value, list) else [value]
     return f"--{flag} {shlex.join(map(str, values))}"
+
+
+def memory_advice() -> str:
+    """Say what to do when memory runs out."""
+    return (
+        f"There is not enough memory for this study. Use fewer {option('cores')}, fewer sets or a lower "
+        f"{option('max_genes')}, a {option('subset')} of the samples, or a machine with more memory."
+    )

@@ -5,7 +5,6 @@ The coefficients are fitted to the runs of docs/performance.md.
 
 import json
 import math
-import os
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -18,11 +17,6 @@ if TYPE_CHECKING:
 
 _SLOW_CORE = 5  # how many times longer than estimated a job may take
 _SCREENING_COST = {"gl-cv-at": 15.0, "gl-cv": 15.0, "mb-cv": 6.0, "shrink": 3.0}  # relative to the default
-
-
-def available_cores() -> int:
-    """Count the cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Seconds(NamedTuple):

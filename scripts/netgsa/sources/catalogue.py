@@ -18,6 +18,19 @@ COLLECTIONS = {
 }
 
 
+# Only a file that we have a copy of can be pinned, and only where its makers publish it.
+CHECKSUMS = {
+    f"{MSIGDB}/release/6.2/c2.cp.biocarta.v6.2.symbols.gmt": (
+        "2909f3a06d4c25522d442f49af29fcb30385ed661ac19a6bff774d3462cd1e4d"
+    )
+}
+
+
+def by_entrez_id(file: str) -> str:
+    """Name the twin of a collection's file that lists Entrez ids, which outlive a change of symbol."""
+    return file.replace(".symbols.", ".entrez.")
+
+
 class RemoteFile(NamedTuple):
     """Where a file lies on its server, and which check of `formats` it must pass."""
 
@@ -51,7 +64,10 @@ FILES = {
     "CCLE_Expression_Entrez_2012-09-29.gct": RemoteFile("ccle", "mRNA_expression", "gct"),
     "CCLE_NP24.2009_Drug_data_2015.02.24.csv": RemoteFile("ccle", "pharmacological_profiling", "drugs"),
     "c2.cp.biocarta.v6.2.symbols.gmt": RemoteFile("msigdb", "release/6.2", "gmt"),
-    **{name: RemoteFile("msigdb", f"release/{MSIGDB_RELEASE}", "gmt") for name in COLLECTIONS.values()},
+    **dict.fromkeys(
+        [*COLLECTIONS.values(), *map(by_entrez_id, COLLECTIONS.values())],
+        RemoteFile("msigdb", f"release/{MSIGDB_RELEASE}", "gmt"),
+    ),
 }
 
 PAPER_STUDIES = {

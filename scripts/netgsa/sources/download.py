@@ -1,9 +1,11 @@
 """Fetching a file so that it is either whole and of the right format, or absent."""
 
+import gzip
 import hashlib
 import shutil
 import time
-from collections.abc import Callable
+import zlib
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from email.utils import parsedate_to_datetime
 from pathlib import Path
@@ -13,10 +15,11 @@ from tenacity import RetryCallState, Retrying, retry_if_exception, stop_after_at
 
 from netgsa.errors import InputError
 from netgsa.io.atomic import replacing, sha256
-from netgsa.io.limits import enforce
+from netgsa.io.limits import TooLargeError, enforce
 from netgsa.runtime.caches import cache_folder
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
+from netgsa.sources.catalogue import CHECKSUMS
 
 ATTEMPTS, TIMEOUT = 5, 60.0
 LONGEST_PAUSE, LONGEST_REQUESTED_PAUSE = 30.0, 600.0
@@ -27,6 +30,8 @@ _NETWORK_FAULTS = (
     requests.exceptions.ChunkedEncodingError,
     requests.exceptions.ContentDecodingError,
 )
+
+_FIRST_SAMPLE = b"\n^SAMPLE"
 
 Check = Callable[[Path], None]
 
@@ -64,17 +69,62 @@ def _refuse_failure(response: requests.Response) -> None:
         raise InputError(answer)
 
 
-def _transfer(address: str, target: Path, check: Check, timeout: float) -> None:
+def _before_samples(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    """Unpack a family SOFT file up to its first sample. The platforms' tables come first, and the rest can be huge."""
+    unpacker, held = zlib.decompressobj(zlib.MAX_WBITS | 16), b""
+    for block in blocks:
+        try:
+            held += unpacker.decompress(block)
+        except zlib.error:
+            raise _PassingError("it is no gzipped SOFT file") from None
+        before, found, _ = held.partition(_FIRST_SAMPLE)
+        if found:
+            yield before + b"\n"
+            return
+        yield held[: -len(_FIRST_SAMPLE)]
+        held = held[-len(_FIRST_SAMPLE) :]
+    if not unpacker.eof:
+        raise _PassingError("it is cut off")
+    yield held
+
+
+def _fetch(address: str, target: Path, timeout: float) -> bool:
+    """Write the file. Return whether the protocol or its compression would have shown a cut."""
     with requests.get(address, stream=True, timeout=timeout) as response:
         _refuse_failure(response)
-        with target.open("wb") as file:
-            for block in response.iter_content(2**20):
+        is_family = address.endswith("_family.soft.gz")
+        blocks = response.iter_content(2**16)
+        with gzip.GzipFile(target, "wb", 1, mtime=0) if is_family else target.open("wb") as file:
+            for block in _before_samples(blocks) if is_family else blocks:
                 file.write(block)
                 enforce(file.tell(), "bytes unpacked", target)
+        is_chunked = "chunked" in response.headers.get("Transfer-Encoding", "")
+        return "Content-Length" in response.headers or is_chunked or address.endswith(".gz")
+
+
+def _transfer(address: str, target: Path, check: Check, timeout: float) -> None:
+    is_known_whole = _fetch(address, target, timeout)
     try:
         check(target)
+    except TooLargeError:
+        raise
     except InputError as error:  # cut off, or a busy server's page in place of the file
         raise _PassingError(str(error)) from None
+    first_copy = sha256(target)
+    if address in CHECKSUMS:
+        if first_copy != CHECKSUMS[address]:
+            raise _PassingError("its checksum is not that of the published file")
+    elif not is_known_whole:
+        # Nothing says where this file should end, so a second copy must end in the same place, and after a line.
+        _fetch(address, target, timeout)
+        if sha256(target) != first_copy or not _ends_with_a_line(target):
+            raise _PassingError("the server gives no length, and the file seems to be cut off")
+
+
+def _ends_with_a_line(path: Path) -> bool:
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 1))
+        return file.read() in (b"\n", b"\r")
 
 
 def _may_pass(error: BaseException) -> bool:
@@ -116,15 +166,16 @@ def _is_whole(target: Path, stamp: Path, check: Check) -> bool:
         if stamp.exists():
             return stamp.read_bytes() == sha256(target).encode()
         check(target)
+        return target.suffix == ".gz" or _ends_with_a_line(target)
     except (InputError, OSError):
         return False
-    return True
 
 
 def cached(address: str, shelf: str, check: Check, setting: str, journal: Journal) -> Path:
     """Return the file in the user's cache, and fetch it first if it is not there or is damaged."""
     folder = cache_folder(f"{shelf}/{hashlib.sha256(address.encode()).hexdigest()[:12]}")
-    target, stamp = folder / address.rpartition("/")[2], folder / ".sha256"
+    target = folder / address.rpartition("/")[2]
+    stamp = folder / ".whole.sha256"  # not release 0.2.0's name, which could vouch for a file that was cut off
     if not _is_whole(target, stamp, check):
         if target.exists():
             journal.notes.append(f"The cached copy of {target.name} was damaged, so it is fetched again.")
