@@ -109,3 +109,20 @@ def test_a_full_datasets_annotation_columns(small):
     head = writers.soft_dataset(small).partition("!dataset_table_begin")[0]
     path = small.write("full.soft", f"{head}!dataset_table_begin\n{text}!dataset_table_end\n")
     assert small.read(expression=path).fingerprint() == small.read().fingerprint()
+
+
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        (
+            ["dfs_event (disease free survival; cancer recurrence): no"],
+            ["dfs_event (disease free survival; cancer recurrence)"],
+        ),
+        (["stage (1=early, 2=late): 1; age: 60"], ["stage (1=early, 2=late)", "age"]),
+        (["Clinical info: Age: 60", "Clinical info: Stage: 2"], ["Age", "Stage"]),
+    ],
+)
+def test_characteristics_keep_their_keys(small, lines, expected):
+    path = small.write("m.txt", series_matrix(small.values, [("characteristics_ch1", [line] * 24) for line in lines]))
+    sheet = read_table(Path(path), lambda table, journal: parse_samples(table, journal, expected[0]), Journal())
+    assert list(sheet.columns)[1:] == expected

@@ -6,11 +6,14 @@ import pandas as pd
 import pytest
 
 from netgsa.errors import InputError
+from netgsa.io.atomic import sha256
+from netgsa.io.limits import LIMITS
 from netgsa.paper import labels
 from netgsa.paper.studies import read_frame
+from netgsa.sources.catalogue import CHECKSUMS
 from netgsa.sources.download import AbsentError, obtain
 from netgsa.sources.formats import CHECKS
-from tests.support.writers import geo_matrix
+from tests.support.writers import geo_matrix, soft_family
 
 
 @pytest.fixture
@@ -99,3 +102,39 @@ def test_real_ccle_labels(shared):
     assert areas.groupby(groups).mean().idxmax() == "sensitive"
     with pytest.raises(InputError, match="Topotecan"):
         labels.activity_areas(responses, "Aspirin")
+
+
+def fetch_named(server, small, name, kind):
+    return obtain(f"{server.url}/{name}", small.folder / "got" / name, CHECKS[kind], "The remedy.", 2, 0.5)
+
+
+def test_sets_that_were_cut_off_without_a_length_are_not_kept(server, small, own_cache):
+    (server.root / "s.gmt").write_text(small.gmt())
+    server.faults["s.gmt"] = ["cut without length"] * 4
+    with pytest.raises(InputError, match="cut off"):
+        fetch_named(server, small, "s.gmt", "gmt")
+    assert not any((small.folder / "got").iterdir())
+
+
+def test_a_pinned_file_must_have_its_checksum(server, small, own_cache, shared, monkeypatch):
+    [(address, checksum)] = CHECKSUMS.items()
+    assert sha256(shared / "data/gene_sets" / address.rpartition("/")[2]) == checksum
+    (server.root / "s.gmt").write_text(small.gmt())
+    monkeypatch.setitem(CHECKSUMS, f"{server.url}/s.gmt", checksum)
+    with pytest.raises(InputError, match="checksum"):
+        fetch_named(server, small, "s.gmt", "gmt")
+
+
+def test_a_family_file_is_fetched_only_up_to_its_samples(server, small, own_cache, monkeypatch):
+    text = soft_family(small)
+    monkeypatch.setitem(LIMITS, "bytes unpacked", len(text) // 2)
+    (server.root / "GSE1_family.soft.gz").write_bytes(gzip.compress(text.encode()))
+    fetch_named(server, small, "GSE1_family.soft.gz", "family")
+    assert gzip.decompress((small.folder / "got/GSE1_family.soft.gz").read_bytes()).decode() == text.split("^SAMPLE")[0]
+
+
+def test_a_file_past_the_limit_is_tried_once(fetch, server, monkeypatch):
+    monkeypatch.setitem(LIMITS, "bytes unpacked", 100)
+    with pytest.raises(InputError, match="limit"):
+        fetch()
+    assert len(server.requests) == 1
