@@ -1,4 +1,7 @@
 # Network-based multivariate gene-set testing. With no arguments, this reproduces the paper.
+import signal
+from threading import current_thread, main_thread
+
 from snakemake.utils import min_version
 
 min_version("9.27")
@@ -8,10 +11,13 @@ configfile: Path(workflow.basedir) / "config" / "config.yaml"
 
 
 include: "rules/common.smk"
+include: "rules/chunks.smk"
 
 
-scattergather:
-    chunks=config["chunks"],
+onstart:
+    # When the connection closes, have Snakemake cancel its jobs as on Ctrl-C. Under nohup, it goes on.
+    if current_thread() is main_thread() and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
 
 
 rule all:

@@ -4,19 +4,20 @@ import heapq
 
 from benchmarks.runs import Job
 
-_TESTS = ["backtest", "settle", "background", "means"]
+_TESTS = ["backtest", "explain", "background", "means"]
 # Each stage's prerequisites, in the order in which the stages get cores.
 STAGES = {
     "ingest": [],
     "prepare": ["ingest"],
-    "first_splits": ["prepare"],
     "permute": ["prepare"],
     "background": ["prepare"],
     "means": ["prepare"],
-    "later_splits": ["first_splits"],
+    "first_splits": ["prepare"],
     "retest": ["permute"],
-    "aggregate": ["later_splits"],
+    "later_splits": ["first_splits"],
     "settle": ["retest"],
+    "explain": ["settle"],
+    "aggregate": ["later_splits"],
     "backtest": ["aggregate"],
     "figures": _TESTS,
     "report": _TESTS,

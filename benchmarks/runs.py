@@ -47,7 +47,7 @@ def shares_of_slurms_request(out: Path) -> tuple[float, float]:
     used = [(stage, job) for stage, stage_jobs in jobs(out).items() for job in stage_jobs if stage != "ingest"]
     return (
         max(job.megabytes / workload.megabytes(stage, settings) for stage, job in used),
-        max(job.cpu / 60 / workload.minutes(stage, settings, config["chunks"]) for stage, job in used),
+        max(job.cpu / 60 / workload.minutes(stage, settings, config["chunks"].get(stage, 1)) for stage, job in used),
     )
 
 

@@ -20,7 +20,7 @@ settings:
   exact: false
   thinning: true
 
-chunks: 50
+chunks: null
 
 simulations:
   model_runs: 250

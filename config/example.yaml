@@ -6,5 +6,3 @@ studies:
     gene_sets: [resources/example/gene_sets.gmt]
     column: group
     groups: [treated, control]
-
-chunks: 2

@@ -70,7 +70,11 @@ properties:
       max_genes: {type: integer, minimum: 2}
       exact: {type: boolean}
       thinning: {type: boolean}
-  chunks: {type: integer, minimum: 1}
+  chunks:
+    type: [integer, object, "null"]
+    minimum: 1
+    propertyNames: {enum: [permute, retest, first_splits, later_splits, backtest, links]}
+    additionalProperties: {type: integer, minimum: 1}
   simulations:
     type: object
     additionalProperties: false

@@ -1,13 +1,15 @@
 import shlex
 import sys
 
+import yaml
 from snakemake.exceptions import WorkflowError
 from snakemake.utils import validate
 
 sys.path.insert(0, str(Path(workflow.basedir) / "scripts"))
 
-from netgsa.io.atomic import sha256
-from netgsa.io.folders import expression_files
+from netgsa.io.stamps import stamps
+from netgsa.runtime.configuration import typed
+from netgsa.runtime.cutting import choose_chunks, earlier_cut, for_each_stage
 from netgsa.runtime.installation import library_hash
 from netgsa.settings import Settings
 from netgsa.sources.catalogue import FILES, PAPER_STUDIES, address, by_entrez_id, collection_file
@@ -18,6 +20,7 @@ def has_two_independent_groups(study):
     return "source" in study or (len(study.get("groups") or []) == 2 and not (study.get("pair") or study.get("strata")))
 
 
+config.update(typed(config, yaml.safe_load((Path(workflow.basedir) / "config/schema.yaml").read_text())))
 validate(config, "../config/schema.yaml")
 SETTINGS = Settings(**config["settings"])
 STUDIES = {study["name"]: study for study in config["studies"]}
@@ -47,6 +50,8 @@ DIFFNET = ("splits", "seed", "inference", "exact")
 SIZES = ("min_genes", "max_genes")
 DOWNLOADS = {f"downloads/{name}" for name in FILES}
 WORKLOAD = "work/{study}/workload.json"
+BEFORE_DIFFNET = 1  # the priority of the tests that decide the verdict
+LONGEST_FIRST = 1  # and of the jobs at the end that the others can run beside
 FIGURE = (".pdf", ".png", ".tsv")
 
 
@@ -90,7 +95,8 @@ def stage_memory(stage):
 
 def stage_minutes(stage):
     def runtime(wildcards, input, attempt):
-        return Workload.read(input.workload).minutes(stage, SETTINGS, config["chunks"]) * 3 ** (attempt - 1)
+        chunks = int(wildcards.get("scatteritem", "1").rpartition("-")[2])
+        return Workload.read(input.workload).minutes(stage, SETTINGS, chunks) * 3 ** (attempt - 1)
 
     return runtime
 
@@ -137,32 +143,9 @@ def study_paths(wildcards):
     return [path for path in dict.fromkeys(paths) if path]
 
 
-def study_checksums(wildcards):
+def study_stamps(wildcards):
     """Dates miss a file that was replaced by an older one."""
-    if wildcards.study in PAPER:
-        return []
-    paths = expression_files(path for path in study_paths(wildcards) if path not in DOWNLOADS)
-    return [sha256(path) for path in paths if path.is_file()]
-
-
-def rounds(stage, wildcards):
-    """Count how often the stage runs for this study: 0 if it does not."""
-    return COSTS[stage].rounds(SETTINGS, has_two_independent_groups(STUDIES[wildcards.study]))
-
-
-def chunk_files(folder, ending="h5"):
-    return gather.chunks(f"work/{{{{study}}}}/{folder}/{{scatteritem}}.{ending}")
-
-
-def chunks_of(stage):
-    """The files of a chunked stage, or none where it does not run."""
-    return lambda wildcards: chunk_files(stage) if rounds(stage, wildcards) else []
-
-
-def retests(wildcards):
-    """The files of the rounds before this one, or of all rounds."""
-    done = int(wildcards.round) - 1 if "round" in wildcards.keys() else rounds("retest", wildcards)
-    return [path for number in range(1, done + 1) for path in chunk_files(f"retest/{number}")]
+    return [] if wildcards.study in PAPER else stamps(path for path in study_paths(wildcards) if path not in DOWNLOADS)
 
 
 def stage_results(wildcards):

@@ -7,7 +7,6 @@ rule first_splits:
         first_splits="work/{study}/first_splits/{scatteritem}.h5",
     log:
         "logs/{study}/first_splits/{scatteritem}.log",
-    priority: 1
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -30,7 +29,6 @@ rule later_splits:
         later_splits="work/{study}/later_splits/{scatteritem}.h5",
     log:
         "logs/{study}/later_splits/{scatteritem}.log",
-    priority: 1
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -54,7 +52,6 @@ rule aggregate:
         diffnet="work/{study}/diffnet.h5",
     log:
         "logs/{study}/aggregate.log",
-    priority: 1
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -77,7 +74,6 @@ rule backtest:
         backtests="work/{study}/backtest/{scatteritem}.h5",
     log:
         "logs/{study}/backtest/{scatteritem}.log",
-    priority: 1
     conda:
         "../envs/analysis.yaml"
     resources:

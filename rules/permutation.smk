@@ -7,6 +7,7 @@ rule permute:
         permuted="work/{study}/permute/{scatteritem}.h5",
     log:
         "logs/{study}/permute/{scatteritem}.log",
+    priority: BEFORE_DIFFNET
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -30,6 +31,7 @@ rule retest:
         retested="work/{study}/retest/{round}/{scatteritem}.h5",
     log:
         "logs/{study}/retest/{round}/{scatteritem}.log",
+    priority: BEFORE_DIFFNET
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -53,6 +55,9 @@ rule settle:
         outcomes="work/{study}/permutation.h5",
     log:
         "logs/{study}/settle.log",
+    priority: BEFORE_DIFFNET
+    group:
+        "verdict"
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -74,6 +79,9 @@ rule background:
         background="work/{study}/background.h5",
     log:
         "logs/{study}/background.log",
+    priority: BEFORE_DIFFNET
+    group:
+        "start"
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -96,6 +104,9 @@ rule means:
         means="work/{study}/means.h5",
     log:
         "logs/{study}/means.log",
+    priority: BEFORE_DIFFNET
+    group:
+        "start"
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -119,6 +130,9 @@ rule explain:
         explanations="work/{study}/explanations.h5",
     log:
         "logs/{study}/explain.log",
+    priority: BEFORE_DIFFNET
+    group:
+        "verdict"
     conda:
         "../envs/analysis.yaml"
     resources:

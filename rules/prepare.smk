@@ -1,10 +1,11 @@
-rule ingest:
+checkpoint ingest:
     """Read, match, transform and filter."""
     input:
         study_paths,
     output:
         study="work/{study}/study.h5",
         workload=WORKLOAD,
+        journal="work/{study}/journal.json",
     log:
         "logs/{study}/ingest.log",
     conda:
@@ -14,7 +15,7 @@ rule ingest:
         runtime=minutes(15, 0.05),
     params:
         files=study_files,
-        checksums=study_checksums,
+        stamps=study_stamps,
         settings=settings("seed", "thinning", *SIZES),
         library=LIBRARY,
     script:
@@ -32,6 +33,8 @@ rule prepare:
         classic="work/{study}/classic.h5",
     log:
         "logs/{study}/prepare.log",
+    group:
+        "start"
     conda:
         "../envs/analysis.yaml"
     resources:

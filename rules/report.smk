@@ -7,6 +7,7 @@ rule links:
         digest="work/{study}/links/{scatteritem}.h5",
     log:
         "logs/{study}/links/{scatteritem}.log",
+    priority: LONGEST_FIRST
     conda:
         "../envs/report.yaml"
     resources:
@@ -23,8 +24,8 @@ rule tables:
     """The tables, the workbook and the network file."""
     input:
         unpack(stage_results),
-        edges=chunk_files("links", "tsv"),
-        digests=chunk_files("links"),
+        edges=chunks_of("links", "tsv"),
+        digests=chunks_of("links"),
     output:
         results="results/{study}/results.tsv",
         skipped="results/{study}/skipped.tsv",
@@ -39,6 +40,8 @@ rule tables:
         summary="work/{study}/summary.json",
     log:
         "logs/{study}/tables.log",
+    group:
+        "results"
     conda:
         "../envs/report.yaml"
     resources:
@@ -59,6 +62,8 @@ rule report:
         "results/{study}/report.html",
     log:
         "logs/{study}/report.log",
+    group:
+        "results"
     conda:
         "../envs/report.yaml"
     resources:
@@ -79,6 +84,9 @@ rule figures:
         directory("results/{study}/figures"),
     log:
         "logs/{study}/figures.log",
+    priority: LONGEST_FIRST
+    group:
+        "results"
     conda:
         "../envs/report.yaml"
     resources:

@@ -45,7 +45,7 @@ rule simulate_gene_sets:
 rule model_figures:
     """Power, screening, sparsity and time."""
     input:
-        gather.chunks("work/simulations/models/{scatteritem}.h5"),
+        simulation_chunks("models", "model_runs"),
     output:
         model1=multiext("results/paper/model1", *FIGURE),
         model2=multiext("results/paper/model2", *FIGURE),
@@ -65,7 +65,7 @@ rule model_figures:
 rule gene_set_figures:
     """Tables 2 and 3, and the ROC curves."""
     input:
-        gather.chunks("work/simulations/gene_sets/{scatteritem}.h5"),
+        simulation_chunks("gene_sets", "gene_set_runs"),
     output:
         table2="results/paper/table2.tsv",
         table3="results/paper/table3.tsv",

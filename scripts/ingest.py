@@ -1,17 +1,32 @@
 """Read a study's files."""
 
-import use_this_copy  # noqa: F401
-from netgsa.cleaning.ingest import read_study
-from netgsa.cleaning.request import StudyFiles, parse_subset
-from netgsa.io.atomic import write_text
-from netgsa.io.store import save
-from netgsa.results.inspection import warn_of_columns
-from netgsa.runtime.job import current_job
-from netgsa.runtime.workload import Workload
+import json
+from dataclasses import asdict
 
-with current_job() as job:
+import use_this_copy  # noqa: F401
+from netgsa.io.atomic import write_text
+from netgsa.io.stamps import already_read
+from netgsa.io.store import load, save
+from netgsa.runtime.job import Job, current_job
+from netgsa.runtime.workload import Workload
+from netgsa.study import Study
+
+
+def read_files(job: Job) -> Study:
+    """Read and inspect the study. Only this needs the readers, which are slow to load."""
+    from netgsa.cleaning.ingest import read_study
+    from netgsa.cleaning.request import StudyFiles, parse_subset
+    from netgsa.results.inspection import warn_of_columns
+
     files = StudyFiles(**job.params.files | {"subset": parse_subset(job.params.files.get("subset"))})
     study = read_study(files, job.settings)
     warn_of_columns(study, job.settings.seed)
+    return study
+
+
+with current_job() as job:
+    left_by_the_command = already_read(job.params.stamps)
+    study = load(left_by_the_command, Study) if left_by_the_command.exists() else read_files(job)
     save(job.output.study, study)
     write_text(job.output.workload, Workload.of(study).text())
+    write_text(job.output.journal, json.dumps(asdict(study.journal)))

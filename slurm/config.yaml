@@ -4,6 +4,8 @@ jobs: 50
 local-cores: 2
 retries: 2
 latency-wait: 60
+# A study's tables, report and figures travel as one job.
+group-components: [results=3]
 # squeue works with and without accounting.
 slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 10

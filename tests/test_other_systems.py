@@ -51,7 +51,7 @@ def test_the_users_profile_wins_with_its_jobs(tmp_path, monkeypatch):
     assert find_profile("slurm") == ROOT / "slurm"
     (own := tmp_path / "settings/snakemake/slurm").mkdir(parents=True)
     (own / "config.yaml").write_text("jobs: 7\n")
-    assert find_profile("slurm") == own and jobs_of(own) == 7 and "--jobs" not in launch._command(7, own)
+    assert find_profile("slurm") == own and jobs_of(own) == 7 and "--jobs" not in launch._arguments(7, own)
     assert find_profile("settings/snakemake/slurm/config.yaml") == own / "config.yaml"
 
 

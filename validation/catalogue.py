@@ -366,6 +366,7 @@ SECTIONS: dict[str, list[Experiment]] = {
         ),
         _of("DiffNet's stops, Reactome", short_cuts.early_stops, 150, {}, genes=_REACTOME),
         _of("Back-tests, BioCarta without the normality filter", short_cuts.backtests, 10, {}),
+        _of("Back-tests, 20 BioCarta sets with heavy tails", short_cuts.backtests, 40, {}, heavy_tails=True),
         _of("Permutation test, Reactome", short_cuts.permutation_test, 300, {}, genes=_REACTOME),
     ],
     "diffnet": [_of(f"{x} and {y}", levels.diffnet, TESTS, {}, n_x=x, n_y=y) for x, y in ((90, 90), (15, 15))],

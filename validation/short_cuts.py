@@ -67,12 +67,19 @@ def early_stops(generator: Generator, genes: Genes) -> Figures:
     return figures
 
 
-def backtests(generator: Generator) -> Figures:
-    """Run one back-test of all BioCarta sets by ER status, with its two stops and with every split."""
+def backtests(generator: Generator, heavy_tails: bool = False) -> Figures:
+    """Run one back-test of all BioCarta sets by ER status, with its stops and with every split.
+
+    Heavy tails make DiffNet find many sets in shuffled groups, which is where a stop could hide one.
+    """
     values = np.concatenate([tumours(), tumours("negative")])
     design = Design.of_sizes(len(tumours()), len(tumours("negative")))
+    sets = collection("BioCarta")
+    if heavy_tails:
+        values = standardise(values) / np.sqrt(generator.chisquare(6, (len(values), 1)))
+        sets = [sets[position] for position in generator.choice(len(sets), 20, replace=False)]
     settings = replace(settings_of(generator, 0, 50), backtests=1)
-    data = scale(study_of(values, design, collection("BioCarta")), settings)
+    data = scale(study_of(values, design, sets), settings)
     quick = gather_backtests([backtest(data, data.testable, settings)], data.testable, settings)[0] <= LEVEL
     dealt, settings = shuffled(data, 0, settings)
     every = run_tasks(dealt, split_tasks(dealt, data.testable, range(settings.splits)), settings)

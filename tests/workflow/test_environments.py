@@ -30,8 +30,9 @@ INDIRECT = {"llvmlite": "numba"}
 
 
 def pins_of(environment):
-    pip = yaml.safe_load((ROOT / environment).read_text())["dependencies"][-1]["pip"]
-    return dict(pin.split("==") for pin in pip)
+    declared = yaml.safe_load((ROOT / environment).read_text())
+    assert declared["channels"] == ["conda-forge", "nodefaults"]
+    return dict(pin.replace("-base", "").split("=") for pin in declared["dependencies"] if pin != "python=3.11")
 
 
 def imported(path, seen):
@@ -53,8 +54,8 @@ def imported(path, seen):
 def test_the_pins_satisfy_the_project():
     assert all(PINS[requirement.name.lower()] in requirement.specifier for requirement in PROJECT)
     for environment in ROOT.glob("envs/*.yaml"):
-        assert pins_of(environment).items() <= PINS.items()
-        assert pins_of(environment).keys() <= {requirement.name.lower() for requirement in PROJECT}
+        allowed = {requirement.name.lower(): requirement.specifier for requirement in PROJECT}
+        assert all(version in allowed[name] for name, version in pins_of(environment).items())
 
 
 @pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule.partition(":")[0])

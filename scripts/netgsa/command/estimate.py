@@ -1,9 +1,10 @@
-"""How long a run will take, and into how many chunks to cut it."""
+"""How long a run will take."""
 
 import math
 import timeit
 from dataclasses import replace
 
+from netgsa.runtime.cutting import Chunks
 from netgsa.runtime.wording import counted
 from netgsa.runtime.workload import COSTS, Seconds, Workload
 from netgsa.settings import Settings
@@ -11,20 +12,11 @@ from netgsa.settings import Settings
 # Seconds here are those of a fast core, one that runs the probe of `slowness` in PROBE_SECONDS.
 PROBE_SECONDS = 0.0045
 JOB_START = 0.4
-SHORTEST_CHUNK, LONGEST_CHUNK = 1.0, 120.0  # seconds of work: worth a job's start; bearable to lose in a kill
 LONG_RUN = 120.0
 CLUSTER_JOBS = 50
-MOST_ROUNDS = 10  # of chunks on each core
 SINGLE_JOBS_AT_ONCE = 1.5  # on average, of the stages that are not chunked
 
 Work = dict[str, Seconds]
-
-
-def choose_chunks(work: Work, cores: int) -> int:
-    """Choose one chunk for each core, fewer for a tiny study, and whole rounds of them for a long one."""
-    longest = max((seconds for stage, seconds in work.items() if COSTS[stage].chunked), key=sum)
-    rounds = min(math.ceil(longest.typical / cores / LONGEST_CHUNK), MOST_ROUNDS)
-    return max(1, min(cores * rounds, math.ceil(longest.most / SHORTEST_CHUNK)))
 
 
 def slowness() -> float:
@@ -32,7 +24,7 @@ def slowness() -> float:
     return min(timeit.repeat("sum(n * n % 7 for n in range(100_000))", number=1, repeat=20)) / PROBE_SECONDS
 
 
-def waiting_time(work: Work, cores: int, chunks: int, slowness: float) -> Seconds:
+def waiting_time(work: Work, cores: int, chunks: Chunks, slowness: float) -> Seconds:
     """Estimate the wall time of a run, if no set is significant and if all are."""
 
     def total(bound: int) -> float:
@@ -41,8 +33,8 @@ def waiting_time(work: Work, cores: int, chunks: int, slowness: float) -> Second
             if not COSTS[stage].chunked:
                 single += seconds[bound] + JOB_START
             elif seconds.most:
-                chunked += seconds[bound] + chunks * JOB_START
-        return slowness * (chunked / min(cores, chunks) + single / min(cores, SINGLE_JOBS_AT_ONCE))
+                chunked += (seconds[bound] + chunks[stage] * JOB_START) / min(cores, chunks[stage])
+        return slowness * (chunked + single / min(cores, SINGLE_JOBS_AT_ONCE))
 
     return Seconds(total(0), total(1))
 
@@ -53,11 +45,11 @@ def _duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} minutes" if seconds < 7200 else f"{seconds / 3600:.0f} hours"
 
 
-def describe(workload: Workload, settings: Settings, cores: int, chunks: int, slowness: float) -> str:
+def describe(workload: Workload, settings: Settings, cores: int, chunks: Chunks, slowness: float) -> str:
     """Say how long the run will take, and offer a shorter one where DiffNet makes it long."""
     least, most = waiting_time(workload.seconds(settings), cores, chunks, slowness)
     likely = math.sqrt(least * most)
-    text = f"Estimated time on {counted(min(cores, chunks), 'core')}: about {_duration(likely)}"
+    text = f"Estimated time on {counted(cores, 'core')}: about {_duration(likely)}"
     text += f", and up to {_duration(most)} if most sets are significant." if most > 1.3 * likely else "."
     work_without_diffnet = workload.seconds(replace(settings, splits=0))
     without_diffnet = math.sqrt(math.prod(waiting_time(work_without_diffnet, cores, chunks, slowness)))

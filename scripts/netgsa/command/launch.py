@@ -8,27 +8,24 @@ import subprocess
 import sys
 import threading
 import time
-from collections import deque
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Self
 
 from netgsa.cleaning.request import StudyFiles, as_texts
+from netgsa.command import cluster
+from netgsa.command.failures import failure
 from netgsa.command.profiles import jobs_of
-from netgsa.command.tracker import Tracker
 from netgsa.io.atomic import write_text
 from netgsa.results.folder import OutputFolder
 from netgsa.runtime.caches import cache_folder
+from netgsa.runtime.cutting import Chunks, for_each_stage
 from netgsa.runtime.installation import WORKFLOW_FOLDER
-from netgsa.runtime.job import ERROR_MARK
 from netgsa.settings import Settings
 
 STUDY = "study"
-
-
-class RunError(Exception):
-    """The workflow stopped. The same command takes it up again."""
 
 
 def _snakefile() -> Path:
@@ -42,15 +39,15 @@ def _snakefile() -> Path:
     return folder / "Snakefile"
 
 
-def earlier_chunks(folder: OutputFolder) -> int:
-    """Return the number of chunks of the folder's last run, or 0."""
+def earlier_chunks(folder: OutputFolder) -> Chunks:
+    """Return the numbers of chunks of the folder's last run."""
     try:
-        return int(json.loads((folder.work / "config.json").read_bytes())["chunks"])
+        return for_each_stage(json.loads((folder.work / "config.json").read_bytes())["chunks"])
     except (OSError, ValueError, KeyError):
-        return 0
+        return {}
 
 
-def configure(folder: OutputFolder, files: StudyFiles, settings: Settings, chunks: int) -> None:
+def configure(folder: OutputFolder, files: StudyFiles, settings: Settings, chunks: Chunks) -> None:
     """Write the run's configuration.
 
     Inputs are linked under the work folder, because Snakemake reads braces in a path as wildcards.
@@ -81,13 +78,11 @@ def configure(folder: OutputFolder, files: StudyFiles, settings: Settings, chunk
     write_text(folder.work / "config.json", json.dumps(config, indent=2))
 
 
-def _command(cores: int, profile: Path | None) -> list[str]:
-    command = [sys.executable, "-P", "-m", "netgsa.command.supervised", "--nolock", "--nocolor"]
-    command += ["--snakefile", str(_snakefile()), "--configfile", "config.json"]
+def _arguments(cores: int, profile: Path | None) -> list[str]:
+    arguments = ["--nolock", "--nocolor", "--snakefile", str(_snakefile()), "--configfile", "config.json"]
     if profile is None:
-        return [*command, "--cores", str(cores)]
-    command += ["--profile", str(profile)]
-    return command if cores == jobs_of(profile) else [*command, "--jobs", str(cores)]
+        return [*arguments, "--cores", str(cores)]
+    return arguments if cores == jobs_of(profile) else [*arguments, "--jobs", str(cores)]
 
 
 def _environment() -> dict[str, str]:
@@ -98,56 +93,88 @@ def _environment() -> dict[str, str]:
     return environment | {"PYTHONUTF8": "1"}
 
 
-def _failure(folder: OutputFolder, started: float, output: deque[str]) -> RunError:
-    lines = list(output)
-    for log in (folder.work / "logs").rglob("*.log"):
-        if log.stat().st_mtime >= started:
-            lines += log.read_text(errors="replace").splitlines()
-    causes = sorted({line.partition(ERROR_MARK)[2].strip() for line in lines if ERROR_MARK in line})
-    cause = "\n".join(
-        causes[:3] or [line.rstrip() for line in output if not line.startswith(("  ", "\n", "Traceback"))][-8:]
-    )
-    return RunError(f"The run stopped:\n{cause}\nThe logs are in {folder.work}. The same command takes it up again.")
-
-
-def run_workflow(
-    folder: OutputFolder, cores: int, profile: Path | None, tracker: Tracker, on_progress: Callable[[float], None]
-) -> None:
-    """Run Snakemake in the work folder until it ends, and pass on its progress."""
-    started = time.time()
-    output = deque[str](maxlen=200)
-    process = subprocess.Popen(
-        _command(cores, profile),
-        cwd=folder.work,
-        env=_environment(),
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-        start_new_session=True,
-    )
-    assert process.stdin and process.stdout
+@contextmanager
+def _watching(look: Callable[[], None]) -> Iterator[None]:
     ended = threading.Event()
 
     def watch() -> None:
-        while not ended.wait(1.0):
-            on_progress(tracker.share())
+        while not ended.wait(0.5):
+            look()
 
-    threading.Thread(target=watch, daemon=True).start()
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
     try:
-        with (folder.work / "snakemake.log").open("w", encoding="utf-8", buffering=1) as log:
-            for line in process.stdout:
-                output.append(line)
-                log.write(line)
-                tracker.hear(line)
-        process.wait()
+        yield
     finally:
         ended.set()
-        with suppress(KeyboardInterrupt):
+        watcher.join()
+
+
+def _follow(process: "subprocess.Popen[str]", order: list[str], work: Path, hear: Callable[[str], None]) -> None:
+    """Give Snakemake its order, and log its output until it ends. If this is interrupted, end Snakemake too."""
+    assert process.stdin and process.stdout
+    try:
+        with suppress(BrokenPipeError):  # its output says why it has ended
+            print(json.dumps(order), file=process.stdin, flush=True)
+        with (work / "snakemake.log").open("w", encoding="utf-8", buffering=1) as log:
+            for line in process.stdout:
+                cluster.note_job_name(work, line)
+                log.write(line)
+                hear(line)
+        process.wait()
+    finally:
+        with suppress(KeyboardInterrupt, BrokenPipeError):
             process.stdin.close()
-            process.stdout.read()
+            for line in process.stdout:
+                cluster.note_job_name(work, line)
             process.wait()
-    if process.returncode:
-        raise _failure(folder, started, output)
-    on_progress(1.0)
+
+
+class Workflow:
+    """One run of Snakemake. Its process starts at once, so that it has loaded by the time that it is needed."""
+
+    def __init__(self, cores: int, profile: Path | None) -> None:
+        self._arguments = _arguments(cores, profile)
+        self._process = subprocess.Popen(
+            [
+                sys.executable,
+                "-P",
+                "-m",
+                "netgsa.command.supervised",
+                *(["--profile", str(profile)] if profile else []),
+            ],
+            env=_environment(),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+            start_new_session=True,
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        with self._process:
+            self._process.kill()  # if it was never run
+
+    def run(
+        self,
+        work: Path,
+        target: str = "all",
+        hear: Callable[[str], None] = lambda line: None,
+        look: Callable[[], None] = lambda: None,
+    ) -> None:
+        """Run in the work folder until the end. `hear` gets each line, and `look` is called twice a second."""
+        started = time.time()
+        try:
+            with _watching(look):
+                _follow(self._process, [str(work.absolute()), *self._arguments, "--", target], work, hear)
+        finally:
+            if self._process.returncode == 0:
+                cluster.forget_jobs(work)
+            else:
+                cluster.cancel_jobs(work)
+        if self._process.returncode:
+            raise failure(work, started)

@@ -1,29 +1,25 @@
 """The command: netgsa run, check, replicate and example."""
 
-import json
 import shlex
 from argparse import Namespace
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 
 from netgsa.cleaning.ingest import list_groups, only_renames_symbols, read_study
 from netgsa.cleaning.request import StudyFiles, parse_subset
-from netgsa.command import console, estimate, launch
+from netgsa.command import console
 from netgsa.command.example import write_example
+from netgsa.command.failures import RunError
 from netgsa.command.options import make_parser
-from netgsa.command.profiles import find_profile, jobs_of
-from netgsa.command.tracker import Tracker
+from netgsa.command.profiles import find_profile
 from netgsa.errors import InputError
 from netgsa.io.geo_formats import where_counts_are
-from netgsa.results.folder import ARCHIVE, FIGURES, RESULT_FILES, OutputFolder
 from netgsa.results.inspection import diffnet_range_warning, warn_of_columns
-from netgsa.runtime.cores import available_cores
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import memory_advice
-from netgsa.runtime.workload import Workload
 from netgsa.settings import Settings
 from netgsa.sources.catalogue import collection_file
-from netgsa.study import Study
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
@@ -69,67 +65,44 @@ def _refuse_incomplete(options: Namespace) -> None:
         raise InputError(f"Add {' and '.join(lacking)}. See netgsa {options.command} --help.")
 
 
-def _read(options: Namespace, settings: Settings) -> tuple[StudyFiles, Study] | None:
+def _study_files(options: Namespace, journal: Journal) -> StudyFiles | None:
+    """Fetch what the options name. Return None where listing a series' characteristics was all to do."""
+    if options.geo and not _download(options, journal):
+        return None
+    _refuse_incomplete(options)
+    if any(map(collection_file, options.gene_sets)):
+        from netgsa.sources.named_sets import fetch_collections
+
+        options.gene_sets = fetch_collections(options.gene_sets, options.msigdb_url, bool(options.annotation), journal)
+    options.subset = parse_subset(options.subset)
+    return StudyFiles(**{field.name: getattr(options, field.name) for field in fields(StudyFiles)})
+
+
+def _check(options: Namespace, settings: Settings) -> None:
     journal = Journal()
     try:
-        if options.geo and not _download(options, journal):
-            return None
-        _refuse_incomplete(options)
-        if any(map(collection_file, options.gene_sets)):
-            from netgsa.sources.named_sets import fetch_collections
-
-            options.gene_sets = fetch_collections(
-                options.gene_sets, options.msigdb_url, bool(options.annotation), journal
-            )
-        options.subset = parse_subset(options.subset)
-        files = StudyFiles(**{field.name: getattr(options, field.name) for field in fields(StudyFiles)})
+        if not (files := _study_files(options, journal)):
+            return
         study = read_study(files, settings, journal)
         warn_of_columns(study, settings.seed)
         if warning := diffnet_range_warning(study, settings):
             journal.warnings.append(warning)
-        return files, study
     finally:
         console.show_journal(journal)
+    console.say(f"fingerprint: {study.fingerprint()}")
 
 
-def _plan(options: Namespace, workload: Workload, settings: Settings, folder: OutputFolder) -> tuple[int, int]:
-    """Choose the cores and the chunks, and say how long the run will take."""
-    cores = options.cores or (
-        (jobs_of(options.profile) or estimate.CLUSTER_JOBS) if options.profile else available_cores()
-    )
-    chunks = estimate.choose_chunks(workload.seconds(settings), cores)
-    earlier_chunks = launch.earlier_chunks(folder)
-    if options.chunks:
-        chunks = options.chunks
-    elif earlier_chunks >= min(chunks, cores):  # finished chunks can be reused only under the same cut
-        chunks = earlier_chunks
-    queue = " Time in the queue comes on top." if options.profile else ""
-    console.say(estimate.describe(workload, settings, cores, chunks, estimate.slowness()) + queue)
-    return cores, chunks
-
-
-def _run(options: Namespace, settings: Settings, folder: OutputFolder) -> None:
-    from netgsa.runtime.progress_bar import progress_bar
+def _run(options: Namespace, settings: Settings) -> None:
+    from netgsa.command.run import run_study  # `check` does without the progress bar's library
 
     options.profile = options.profile and find_profile(options.profile)
-    if folder.work.exists():
-        folder.acquire()
-    read = _read(options, settings)
-    assert read is not None
-    files, study = read
-    folder.refuse_to_overwrite(files.paths)
-    folder.acquire()
-    workload = Workload.of(study)
-    cores, chunks = _plan(options, workload, settings, folder)
-    launch.configure(folder, files, settings, chunks)
-    tracker = Tracker(folder.work / "logs" / launch.STUDY, workload.seconds(settings), chunks)
-    with progress_bar() as advance:
-        launch.run_workflow(folder, cores, options.profile, tracker, advance)
-    folder.publish(folder.work / "results" / launch.STUDY)
-    others = [name for name in reversed(RESULT_FILES) if name not in ("report.html", ARCHIVE)]
-    console.say(f"\nOpen {folder.path / 'report.html'}\nBeside it: {', '.join(others)}, {FIGURES}/")
-    summary = json.loads((folder.work / "work" / launch.STUDY / "summary.json").read_bytes())
-    console.show_summary(summary, study.journal.warnings)
+    journal = Journal()
+    try:
+        files = _study_files(options, journal)
+    finally:
+        console.show_journal(journal)
+    assert files is not None
+    run_study(options, files, settings)
 
 
 def _dispatch(options: Namespace) -> None:
@@ -146,13 +119,9 @@ def _dispatch(options: Namespace) -> None:
         options = make_parser().parse_args(arguments)
     settings = Settings(**{field.name: getattr(options, field.name) for field in fields(Settings)})
     if options.command == "run":
-        folder = OutputFolder(Path(options.out))
-        try:
-            _run(options, settings, folder)
-        finally:
-            folder.release()
-    elif read := _read(options, settings):
-        console.say(f"fingerprint: {read[1].fingerprint()}")
+        _run(options, settings)
+    else:
+        _check(options, settings)
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -163,7 +132,7 @@ def main(arguments: list[str] | None = None) -> int:
     except InputError as error:
         console.say(f"netgsa: {error}", error=True)
         return BAD_INPUT
-    except launch.RunError as error:
+    except RunError as error:
         console.say(f"netgsa: {error}", error=True)
         return FAILED
     except OSError as error:
@@ -173,6 +142,7 @@ def main(arguments: list[str] | None = None) -> int:
         console.say(f"netgsa: {memory_advice()}", error=True)
         return FAILED
     except KeyboardInterrupt:
-        console.say("netgsa: interrupted. The same command takes the run up again.", error=True)
+        with suppress(OSError):  # the terminal may be gone
+            console.say("netgsa: interrupted. The same command takes the run up again.", error=True)
         return INTERRUPTED
     return 0

@@ -1,6 +1,10 @@
-"""Snakemake, tied to the command that started it: when standard input closes, all of its jobs end."""
+"""Snakemake, tied to the command that started it: when standard input closes, all of its jobs end.
+
+It loads while the command still reads the study, and then takes its folder and arguments from one line of input.
+"""
 
 import gc
+import json
 import os
 import pkgutil
 import signal
@@ -8,6 +12,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
+from importlib import import_module
 from typing import Any
 
 from filelock import FileLock
@@ -44,6 +49,13 @@ if __name__ == "__main__":
         _hide_executor_plugins()
     from snakemake.cli import main
 
+    import_module("snakemake.api")  # now, while there is time
+
+    if not (order := sys.stdin.buffer.readline()):
+        sys.exit()
+    folder, *arguments = json.loads(order)
+    os.chdir(folder)
+    sys.argv += arguments
     lock = FileLock(WORKFLOW_LOCK)
     lock.acquire()
     signal.signal(signal.SIGINT, signal.default_int_handler)

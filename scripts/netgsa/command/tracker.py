@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from netgsa.command.estimate import JOB_START, Work
+from netgsa.runtime.cutting import Chunks
 from netgsa.runtime.job import DONE_MARK, PROGRESS_MARK
-from netgsa.runtime.workload import COSTS
 
 _PLANNED = re.compile(r"(\w+) +(\d+)\s*")
 
@@ -17,26 +17,40 @@ def _share_done(log: Path) -> float:
         if line.startswith(DONE_MARK):
             return 1.0
         if match := re.fullmatch(PROGRESS_MARK + r"(\d\.\d{4})", line):
-            return float(match[1])
+            return min(float(match[1]), 0.9999)
     return 0.0
 
 
 class Tracker:
     """The share of a workflow that is done, with each job counted by its estimated work."""
 
-    def __init__(self, logs: Path, work: Work, chunks: int) -> None:
+    def __init__(self, logs: Path, work: Work, chunks: Chunks) -> None:
         self._logs = logs
         self._started = time.time()
         self._planned_jobs: dict[str, int] = {}
         self._highest_share = 0.0
-        self._job_seconds = {
-            stage: seconds.typical / (chunks if COSTS[stage].chunked else 1) for stage, seconds in work.items()
-        }
+        self._has_plan = False
+        self._job_seconds = {stage: seconds.typical / chunks.get(stage, 1) for stage, seconds in work.items()}
 
     def hear(self, line: str) -> None:
         """Take a line of Snakemake's output, and note it if it is part of the plan."""
-        if (match := _PLANNED.fullmatch(line)) and match[1] not in ("all", "total"):
+        match = _PLANNED.fullmatch(line)
+        if match and match[1] == "total":
+            self._has_plan = True
+        elif match and match[1] != "all":
             self._planned_jobs[match[1]] = int(match[2])
+
+    def _jobs_done(self, stage: str) -> float:
+        done = 0.0
+        for log in (self._logs / f"{stage}.log", *(self._logs / stage).rglob("*.log")):
+            with suppress(OSError):  # a job that has not started has no log
+                if log.stat().st_mtime >= self._started:
+                    done += _share_done(log)
+        return done
+
+    def has_finished(self, *stages: str) -> bool:
+        """Say whether these stages have ended, or need not run."""
+        return self._has_plan and all(self._jobs_done(stage) >= self._planned_jobs.get(stage, 0) for stage in stages)
 
     def share(self) -> float:
         """Return the share that is done. It never falls."""
@@ -44,10 +58,7 @@ class Tracker:
         for stage, jobs in list(self._planned_jobs.items()):
             seconds = JOB_START + self._job_seconds.get(stage, 0.0)
             total += jobs * seconds
-            for log in (self._logs / f"{stage}.log", *(self._logs / stage).rglob("*.log")):
-                with suppress(OSError):  # a job that has not started has no log
-                    if log.stat().st_mtime >= self._started:
-                        done += seconds * _share_done(log)
+            done += seconds * self._jobs_done(stage)
         if total:
             self._highest_share = max(self._highest_share, min(1.0, done / total))
         return self._highest_share

@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from netgsa.settings import FIRST_LOOK, FIRST_SPLITS, FIRST_STAGE, Settings
+from netgsa.settings import FIRST_BACKTEST_SPLITS, FIRST_LOOK, FIRST_SPLITS, FIRST_STAGE, Settings
 
 if TYPE_CHECKING:
     from netgsa.study import Study
@@ -117,8 +117,8 @@ def _later_splits_seconds(work: Workload, settings: Settings) -> Seconds:
 
 
 def _backtest_seconds(work: Workload, settings: Settings) -> Seconds:
-    first = min(FIRST_SPLITS, settings.splits)
-    splits = settings.splits if settings.exact else 0.6 * first + 0.06 * (settings.splits - first)
+    first = min(FIRST_BACKTEST_SPLITS, settings.splits)
+    splits = settings.splits if settings.exact else 0.6 * first + 0.03 * (settings.splits - first)
     return Seconds(0.0, settings.backtests * splits * _split_seconds(work, settings, only_in_range=True))
 
 

@@ -1,7 +1,8 @@
 """Back-testing: DiffNet again on the significant sets, with the samples dealt at random."""
 
+import math
 from dataclasses import replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -11,7 +12,9 @@ from netgsa.networks.moments import standardise
 from netgsa.runtime.chunks import WHOLE, Chunk
 from netgsa.runtime.progress import tracked
 from netgsa.runtime.streams import stream
-from netgsa.settings import FIRST_SPLITS, Settings
+from netgsa.settings import FIRST_BACKTEST_SPLITS, FIRST_SPLITS, Settings
+
+UNLIKELY = 0.01
 
 
 def shuffled(data: DiffNetInput, repeat: int, settings: Settings) -> tuple[DiffNetInput, Settings]:
@@ -22,19 +25,27 @@ def shuffled(data: DiffNetInput, repeat: int, settings: Settings) -> tuple[DiffN
     return replace(data, x=standardise(x), y=standardise(y)), replace(settings, seed=int(generator.integers(2**63)))
 
 
+def _most_hits(done: int) -> int:
+    """Return the most splits with p ≤ alpha, of so many, that a set with half of all such would hardly ever have."""
+    tails = accumulate(math.comb(done, hits) / 2**done for hits in range(done + 1))
+    return sum(tail <= UNLIKELY for tail in tails) - 1
+
+
 def _is_hopeless(misses: np.ndarray, done: int, settings: Settings) -> np.ndarray:
-    """Find the sets that cannot become significant.
+    """Find the sets that will not become significant.
 
     A miss is a split with p above alpha; once over half of all splits are, so is the median.
     """
-    return (misses == done) | ((2 * misses > settings.splits) & (settings.aggregation == "median"))
+    if settings.aggregation != "median":  # there, a few splits can decide
+        return (misses == done) & (done >= FIRST_SPLITS)
+    return (misses == done) | (done - misses <= _most_hits(done)) | (2 * misses > settings.splits)
 
 
 def _one_repeat(data: DiffNetInput, sets: np.ndarray, repeat: int, settings: Settings) -> list[SplitTests]:
     dealt, settings = shuffled(data, repeat, settings)
     misses = np.zeros(len(data.members), int)
     parts = []
-    looks = [0, *range(min(FIRST_SPLITS, settings.splits), settings.splits + 1)]
+    looks = [0, *range(min(FIRST_BACKTEST_SPLITS, settings.splits), settings.splits + 1)]
     ceiling = 2.0 * settings.alpha  # a larger p cannot bring a median to alpha, even as one of its two middle values
     for start, stop in tracked(list(pairwise(looks))):
         tested = run_tasks(dealt, split_tasks(dealt, sets, range(start, stop)), settings, ceiling)

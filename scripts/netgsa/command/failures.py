@@ -1,0 +1,69 @@
+"""Why a workflow stopped, from Snakemake's output and the jobs' logs."""
+
+import re
+import signal
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from netgsa.runtime.job import ERROR_MARK
+
+_FAILED = re.compile(r"Error in (?:rule|group) (\S+):")
+# A shell reports a signal as 128 more than its number.
+_SIGNAL = re.compile(r"died with <Signals\.\w+: (\d+)>|non-zero exit status (129|1[3-5]\d)\b")
+_SLURM_STATE = re.compile(r"SLURM status is: '(OUT_OF_MEMORY|TIMEOUT|CANCELLED|PREEMPTED|NODE_FAIL)")
+_SLURM_LOG = re.compile(r"\.snakemake/slurm_logs/\S+\.log")
+_MOST_CAUSES, _LAST_LINES = 3, 8
+
+_MEMORY = (
+    "That usually means too little memory. Use fewer --cores or a smaller --max-genes; on a cluster, raise the rule's "
+    "mem_mb under set-resources in the profile."
+)
+_REMEDIES = {
+    "SIGKILL": _MEMORY,
+    "OUT_OF_MEMORY": _MEMORY,
+    "TIMEOUT": "Use more --chunks, or raise the rule's runtime under set-resources in the profile.",
+    "SIGXCPU": "It ran past this machine's limit of CPU time. Use more --chunks, or a cluster.",
+}
+
+
+class RunError(Exception):
+    """The workflow stopped. The same command takes it up again."""
+
+
+def _kills(lines: list[str], work: Path) -> Iterator[tuple[str, str]]:
+    """Yield each rule whose job was killed, with the signal or Slurm's reason."""
+    rule = pending = ""
+    for line in lines:
+        if (match := _SIGNAL.search(line)) and not line.startswith(" "):  # it stands before the rule's name
+            pending = signal.Signals(int(match[1] or int(match[2]) - 128)).name
+        elif match := _FAILED.match(line):
+            rule = match[1]
+            if pending:
+                yield rule, pending
+            pending = ""
+        elif match := _SLURM_STATE.search(line):
+            yield rule, match[1]
+        elif rule and line.lstrip().startswith("log:") and (match := _SLURM_LOG.search(line)):
+            with suppress(OSError):
+                yield from _kills((work / match[0]).read_text(errors="replace").splitlines(), work)
+
+
+def _killed(rule: str, how: str) -> str:
+    by = how if how.startswith("SIG") else f"Slurm ({how})"
+    remedy = _REMEDIES.get(how, "If nobody did that on purpose, ask who looks after this machine.")
+    return f"A job of the rule {rule} was killed by {by}. {remedy}"
+
+
+def failure(work: Path, started: float) -> RunError:
+    """Explain the failure of the run that started at this time."""
+    output = (work / "snakemake.log").read_text(errors="replace").splitlines()
+    lines = list(output)
+    for log in (work / "logs").rglob("*.log"):
+        if log.stat().st_mtime >= started:
+            lines += log.read_text(errors="replace").splitlines()
+    causes = sorted({line.partition(ERROR_MARK)[2].strip() for line in lines if ERROR_MARK in line})
+    causes += [_killed(rule, how) for rule, how in dict(_kills(output, work)).items()]
+    last = [line for line in output if line and not line.startswith(("  ", "Traceback"))][-_LAST_LINES:]
+    cause = "\n".join(causes[:_MOST_CAUSES] or last)
+    return RunError(f"The run stopped:\n{cause}\nThe logs are in {work}. The same command takes it up again.")

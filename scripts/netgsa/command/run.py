@@ -1,0 +1,170 @@
+"""`netgsa run`, once the options are complete: read the study, plan, run the workflow and show its answer."""
+
+import json
+import shutil
+import signal
+import threading
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
+
+from netgsa.cleaning.ingest import read_study
+from netgsa.cleaning.request import StudyFiles
+from netgsa.command import cluster, console, estimate, launch
+from netgsa.command.profiles import jobs_of
+from netgsa.command.tracker import Tracker
+from netgsa.errors import InputError
+from netgsa.io.stamps import already_read, stamps
+from netgsa.io.store import save
+from netgsa.results.folder import ARCHIVE, FIGURES, RESULT_FILES, OutputFolder
+from netgsa.results.inspection import diffnet_range_warning, warn_of_columns
+from netgsa.runtime.cores import available_cores
+from netgsa.runtime.cutting import Chunks, choose_chunks, for_each_stage
+from netgsa.runtime.journal import Journal
+from netgsa.runtime.progress_bar import progress_bar
+from netgsa.runtime.wording import counted
+from netgsa.runtime.workload import Workload
+from netgsa.settings import Settings
+
+_OUR_TESTS, _DIFFNET = ("settle", "background", "means", "explain"), ("first_splits", "later_splits", "backtest")
+_PRODUCTS = f"work/{launch.STUDY}"
+
+
+@contextmanager
+def _ending_cleanly() -> Iterator[None]:
+    """Take a closed connection, or a request to end, as Ctrl-C. Under nohup, the first stays ignored."""
+    endings = [signal.SIGHUP, signal.SIGTERM] if threading.current_thread() is threading.main_thread() else []
+    endings = [ending for ending in endings if signal.getsignal(ending) == signal.SIG_DFL]
+
+    def interrupt(*_: object) -> None:
+        for ending in endings:  # a second signal must not cut the cancelling of jobs short
+            signal.signal(ending, lambda *_: None)
+        raise KeyboardInterrupt
+
+    for ending in endings:
+        signal.signal(ending, interrupt)
+    try:
+        yield
+    finally:
+        for ending in endings:
+            signal.signal(ending, signal.SIG_DFL)
+
+
+def _claim(folder: OutputFolder) -> None:
+    """Lock the folder, and clear away what a killed run left."""
+    folder.acquire()
+    shutil.rmtree(folder.work / already_read([]).parent, ignore_errors=True)
+    if count := cluster.cancel_jobs(folder.work):
+        console.say(f"Cancelled {counted(count, 'Slurm job')} that an earlier run of this folder had left.")
+
+
+def _read_here(files: StudyFiles, settings: Settings, folder: OutputFolder, journal: Journal) -> Workload:
+    """Read the study in this process, and leave it for the workflow's first job."""
+    stamped = stamps(files.paths)
+    study = read_study(files, settings, journal)
+    warn_of_columns(study, settings.seed)
+    folder.refuse_to_overwrite(files.paths)
+    _claim(folder)
+    (folder.work / already_read(stamped)).parent.mkdir()
+    save(folder.work / already_read(stamped), study)
+    if warning := diffnet_range_warning(study, settings):
+        journal.warnings.append(warning)
+    return Workload.of(study)
+
+
+def _read_in_a_job(
+    options: Namespace, files: StudyFiles, settings: Settings, folder: OutputFolder, journal: Journal
+) -> Workload:
+    """Have the cluster read the study, since a login node may have no room for it."""
+    for path in files.paths:
+        if not path.is_file():
+            raise InputError(f"{path}: there is no such file. Check the path.")
+    folder.refuse_to_overwrite(files.paths)
+    _claim(folder)
+    console.say("Reading the study in a job on the cluster. `netgsa check` would read it here.")
+    launch.configure(folder, files, settings, launch.earlier_chunks(folder))
+    with launch.Workflow(options.cores, options.profile) as workflow:
+        workflow.run(folder.work, f"{_PRODUCTS}/workload.json")
+    journal.extend(Journal(**json.loads((folder.work / _PRODUCTS / "journal.json").read_bytes())))
+    return Workload.read(folder.work / _PRODUCTS / "workload.json")
+
+
+def _plan(options: Namespace, workload: Workload, settings: Settings, folder: OutputFolder) -> Chunks:
+    """Choose the chunks of each stage."""
+    chunks = launch.earlier_chunks(folder)
+    for stage, count in choose_chunks(workload.seconds(settings), options.cores, bool(options.profile)).items():
+        if chunks.get(stage, 0) < min(count, options.cores):  # else keep the cut, and with it the finished chunks
+            chunks[stage] = count
+    chunks |= for_each_stage(options.chunks)
+    return chunks
+
+
+def _show_early_verdict(folder: OutputFolder, settings: Settings) -> None:
+    from netgsa.results.loading import load_results  # it loads pandas' and the tests' modules
+    from netgsa.results.verdict import summary
+
+    files = {name: name for name in ("study", "scores", "prepared", "classic", "background", "means", "explanations")}
+    paths = {
+        name: f"{folder.work / _PRODUCTS / file}.h5" for name, file in (files | {"outcomes": "permutation"}).items()
+    }
+    early = summary(load_results(SimpleNamespace(**paths, diffnet=[], backtests=[]), replace(settings, splits=0)))
+    console.say(f"\nThe verdict: {early['verdict']} {early['reason']}")
+    console.say(
+        "DiffNet, the paper's test, is still running, and will not change it. To get the report without DiffNet, "
+        "press Ctrl-C and repeat the command with --splits 0."
+    )
+
+
+def _analyse(workflow: launch.Workflow, settings: Settings, folder: OutputFolder, tracker: Tracker) -> None:
+    awaits_verdict = settings.permutations != 0
+    with progress_bar() as advance:
+
+        def look() -> None:
+            nonlocal awaits_verdict
+            advance(tracker.share())
+            if awaits_verdict and tracker.has_finished(*_OUR_TESTS) and not tracker.has_finished(*_DIFFNET):
+                with suppress(OSError):  # a cluster's files can take a moment to appear here
+                    _show_early_verdict(folder, settings)
+                    awaits_verdict = False
+
+        workflow.run(folder.work, hear=tracker.hear, look=look)
+        advance(1.0)
+
+
+def _run(options: Namespace, files: StudyFiles, settings: Settings, folder: OutputFolder) -> None:
+    journal, slowness = Journal(), estimate.slowness()
+    with launch.Workflow(options.cores, options.profile) as workflow:
+        try:
+            if options.profile:
+                workload = _read_in_a_job(options, files, settings, folder, journal)
+            else:
+                workload = _read_here(files, settings, folder, journal)
+        finally:
+            console.show_journal(journal)
+        chunks = _plan(options, workload, settings, folder)
+        queue = " Time in the queue comes on top." if options.profile else ""
+        console.say(estimate.describe(workload, settings, options.cores, chunks, slowness) + queue)
+        launch.configure(folder, files, settings, chunks)
+        tracker = Tracker(folder.work / "logs" / launch.STUDY, workload.seconds(settings), chunks)
+        _analyse(workflow, settings, folder, tracker)
+    folder.publish(folder.work / "results" / launch.STUDY)
+    others = [name for name in reversed(RESULT_FILES) if name not in ("report.html", ARCHIVE)]
+    console.say(f"\nOpen {folder.path / 'report.html'}\nBeside it: {', '.join(others)}, {FIGURES}/")
+    console.show_summary(json.loads((folder.work / _PRODUCTS / "summary.json").read_bytes()), journal.warnings)
+
+
+def run_study(options: Namespace, files: StudyFiles, settings: Settings) -> None:
+    """Analyse the study into the folder of `--out`."""
+    if not options.cores:
+        options.cores = (jobs_of(options.profile) or estimate.CLUSTER_JOBS) if options.profile else available_cores()
+    folder = OutputFolder(Path(options.out))
+    with _ending_cleanly():
+        try:
+            if folder.work.exists():  # say at once that it is in use, not after the reading
+                folder.acquire()
+            _run(options, files, settings, folder)
+        finally:
+            folder.release()
