@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example test test-slurm lint docs validate benchmark
+.PHONY: example test test-slurm test-conda lint docs validate benchmark
 
 example: .venv/.installed
 	$(BIN)/netgsa run --expression resources/example/expression.tsv --samples resources/example/samples.tsv \
@@ -12,6 +12,9 @@ test: .venv/.installed-dev
 
 test-slurm: .venv/.installed-dev
 	tests/slurm/with-slurm $(BIN)/python -m pytest -m slurm tests/slurm
+
+test-conda: .venv/.installed-dev
+	tests/conda/with-conda $(BIN)/python -m pytest -m conda tests/conda
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -9,21 +9,22 @@ from pathlib import Path
 
 from benchmarks import runs
 from benchmarks.measure import DATA, ROOT, Cost, netgsa, printed_number, timed
-from benchmarks.projection import wall_time
+from benchmarks.projection import projected
 
 STUDY, SCANB = DATA / "benchmark", DATA / "scanb"
 WHOLE_RUNS = {
-    "The benchmark study, defaults": (STUDY, STUDY / "gene_sets.gmt", [], "5"),
-    "Hallmark, defaults": (SCANB, DATA / "gene_sets/h.all.v7.0.symbols.gmt", [], "15"),
-    "Reactome, defaults": (SCANB, DATA / "gene_sets/reactome.gmt.gz", [], "45"),
-    "GO, `--splits 0`": (SCANB, DATA / "gene_sets/go_bp.gmt.gz", ["--splits", 0], "20"),
+    "The benchmark study, defaults": (STUDY, STUDY / "gene_sets.gmt", [], "2.3"),
+    "Hallmark, defaults": (SCANB, DATA / "gene_sets/h.all.v7.0.symbols.gmt", [], "7.5"),
+    "Reactome, defaults": (SCANB, DATA / "gene_sets/reactome.gmt.gz", [], "26"),
+    "GO, `--splits 0`": (SCANB, DATA / "gene_sets/go_bp.gmt.gz", ["--splits", 0], "8"),
 }
 SCALING_OPTIONS = ("--splits", 2, "--backtests", 0, "--permutations", 4999, "--chunks", 2)
 MOST_MEGABYTES, MOST_GROWTH = 1536, 12
+MOST_MEGABYTES_OF_A_RUN, LEAST_GAIN_ON_50_CORES = 1000, 12
 ESTIMATE_FACTOR = 2
 LONGEST_STANDSTILL, SLOWEST_OPENING = 60, 3  # seconds
 LARGEST_REPORT = 15  # MB
-CLUSTER_DELAY = 20.0  # seconds for each job: two starts of Snakemake, and the wait for the next status check
+MEASURED: dict[str, Cost] = {}  # the whole runs that have been timed
 
 
 def row(*cells: object) -> None:
@@ -75,10 +76,10 @@ def collections(scratch: Path) -> None:
     others = []
     for number, (name, (study, sets, options, limit)) in enumerate(WHOLE_RUNS.items()):
         out = scratch / f"run{number}"
-        cost = netgsa("run", study, *options, "--out", out, sets=sets)
+        cost = MEASURED[name] = netgsa("run", study, *options, "--out", out, sets=sets)
         unit = yardstick.unit()
         units = cost.seconds / unit
-        held = verdict(units <= float(limit) and cost.megabytes <= MOST_MEGABYTES)
+        held = verdict(units <= float(limit) and cost.megabytes <= MOST_MEGABYTES_OF_A_RUN)
         row(
             name,
             f"{runs.n_sets(out):,}",
@@ -183,16 +184,14 @@ def cells(scratch: Path) -> None:
 
 
 def projection(scratch: Path) -> None:
-    """Project a run in 50 chunks to more cores."""
-    measured = netgsa("run", STUDY, "--chunks", 50, "--out", scratch / "fifty")
-    jobs = runs.jobs(scratch / "fifty")
-    # All CPU time outside the jobs' logs is taken to be serial: reading, planning and scheduling.
-    serial = measured.cpu_seconds - sum(job.cpu for stage_jobs in jobs.values() for job in stage_jobs)
-    heading("The benchmark study in 50 chunks", "Seconds")
-    row("2 cores, measured", f"{measured.seconds:.0f}")
-    row("2 cores, projected", f"{serial + wall_time(jobs, 2):.0f}")
-    row("50 cores, projected", f"{serial + wall_time(jobs, 50):.0f}")
-    row("50 cluster jobs at a time, projected", f"{serial + wall_time(jobs, 50, CLUSTER_DELAY):.0f}")
+    """Project the whole runs with DiffNet to 50 cores. They are run first, unless `collections` has."""
+    heading("Seconds", "2 cores, measured", "2 cores, projected", "50 cores", "Gain", "50 cluster jobs at a time", "")
+    for number, (name, (study, sets, options, _)) in enumerate(list(WHOLE_RUNS.items())[:-1]):
+        out = scratch / f"run{number}"
+        cost = MEASURED.get(name) or netgsa("run", study, *options, "--out", out, sets=sets)
+        two, fifty, cluster = (projected(out, cost, *place) for place in ((2, False), (50, False), (50, True)))
+        held = verdict(two / fifty >= (LEAST_GAIN_ON_50_CORES if name.startswith("Reactome") else 1))
+        row(name, f"{cost.seconds:.0f}", f"{two:.0f}", f"{fifty:.0f}", f"{two / fifty:.1f}", f"{cluster:.0f}", held)
 
 
 if __name__ == "__main__":

@@ -30,19 +30,20 @@ def jobs(out: Path) -> dict[str, list[Job]]:
     return found
 
 
-def _workload(out: Path) -> Workload:
+def workload_of(out: Path) -> Workload:
+    """Read the sizes of a run's study."""
     return Workload.read(out / ".netgsa/work/study/workload.json")
 
 
 def n_sets(out: Path) -> int:
     """Count the sets that a run tested."""
-    return len(_workload(out).sets)
+    return len(workload_of(out).sets)
 
 
 def shares_of_slurms_request(out: Path) -> tuple[float, float]:
     """Return the most that any job used of the memory and of the time that its first try would ask for."""
     config = json.loads((out / ".netgsa/config.json").read_bytes())
-    workload = _workload(out)
+    workload = workload_of(out)
     settings = Settings(**config["settings"])
     used = [(stage, job) for stage, stage_jobs in jobs(out).items() for job in stage_jobs if stage != "ingest"]
     return (

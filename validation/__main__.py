@@ -1,5 +1,6 @@
 """Prints the tables of docs/validation.md, or the named ones, and fails if a figure is past its limit."""
 
+import re
 import sys
 from collections import defaultdict
 from collections.abc import Iterable
@@ -52,19 +53,24 @@ def _print_cohorts() -> None:
 
 
 def main(sections: list[str]) -> int:
-    """Run the sections and print their tables. Return 1 if a figure is past its limit."""
+    """Run the sections and print their tables. Return 1 if a figure is past its limit.
+
+    A name such as `confounding:pairs` takes only the section's experiments whose titles match.
+    """
     failed = False
     with ProcessPoolExecutor(initializer=threadpool_limits, initargs=(1,)) as pool:
-        for section in sections or SECTIONS:
+        for section, _, words in (name.partition(":") for name in sections or SECTIONS):
             print(f"\n{section}\n\n| Experiment | Figures | Tests | Limits |\n|---|---|---|---|")
             for position, experiment in enumerate(SECTIONS[section]):
+                if not re.search(words, experiment.title):
+                    continue
                 runs = pool.map(
                     partial(_run, section, position), range(experiment.runs), chunksize=1 + experiment.runs // 50
                 )
                 outcomes = pooled(runs)
                 _print_row(experiment, outcomes)
                 failed |= bool(missed(experiment, outcomes))
-            if section == "replication":
+            if section == "replication" and not words:
                 _print_cohorts()
     return int(failed)
 

@@ -1,10 +1,14 @@
 import os
+import signal
+import subprocess
 import sys
+import time
 
+import psutil
 import pytest
 
 from tests.support.installing import install
-from tests.support.running import EXAMPLE, ROOT, example_arguments, run
+from tests.support.running import EXAMPLE, NETGSA, QUICK, ROOT, example_arguments, is_script, netgsa, run
 
 pytestmark = pytest.mark.slurm
 
@@ -35,3 +39,63 @@ def test_snakemake_gives_the_local_results(example_run, tmp_path):
     run(sys.executable, "-m", "snakemake", *workflow, "--profile", "slurm", cwd=tmp_path)
     assert (tmp_path / "results/simulated/results.tsv").read_bytes() == (example_run[0] / "results.tsv").read_bytes()
     assert completed_jobs() - before >= 8
+
+
+def queued():
+    return run("squeue", "--noheader", "--format=%i").stdout.split()
+
+
+def start_on_cluster(folder, *options):
+    """Start a run, and return once it has a job in Slurm."""
+    arguments = ["run", *example_arguments(EXAMPLE), "--out", folder, "--profile", "slurm", *options]
+    process = subprocess.Popen(
+        [*NETGSA, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    )
+    wait_until(queued, process)
+    return process
+
+
+def wait_until(condition, process):
+    deadline = time.monotonic() + 200
+    while not (found := condition()):
+        assert process.poll() is None and time.monotonic() < deadline
+        time.sleep(0.05)
+    return found
+
+
+@pytest.fixture
+def full_queue():
+    """A job of somebody else's, behind which ours wait, and which must survive them."""
+    other = run("sbatch", "--parsable", "--cpus-per-task=2", "--output=/dev/null", "--wrap=sleep 600").stdout.strip()
+    yield other
+    run("scancel", other)
+    while queued():
+        time.sleep(0.2)
+
+
+@pytest.mark.parametrize("ending", [signal.SIGHUP, signal.SIGTERM])
+def test_a_signal_cancels_the_jobs(tmp_path, full_queue, ending):
+    with start_on_cluster(tmp_path) as process:
+        wait_until(lambda: len(queued()) > 1, process)
+        process.send_signal(ending)
+        assert process.wait() == 130 and queued() == [full_queue]
+
+
+def test_the_next_run_cancels_what_a_killed_one_left(tmp_path, full_queue):
+    with start_on_cluster(tmp_path) as process:
+        wait_until(lambda: len(queued()) > 1, process)
+        for victim in [*psutil.Process(process.pid).children(), process]:
+            victim.kill()
+    assert len(queued()) == 2
+    assert "Cancelled 1 Slurm job" in netgsa("run", *example_arguments(EXAMPLE), *QUICK, "--out", tmp_path).stdout
+    assert queued() == [full_queue]
+
+
+def test_a_killed_job_is_named(tmp_path):
+    def reading_job():
+        return [job for job in psutil.process_iter(["cmdline"]) if is_script(job, tmp_path, "ingest.py")]
+
+    (tmp_path / "once.yaml").write_text((ROOT / "slurm/config.yaml").read_text().replace("retries: 2", "retries: 0"))
+    with start_on_cluster(tmp_path, "--profile", tmp_path / "once.yaml") as process:
+        wait_until(reading_job, process)[0].kill()
+        assert "rule ingest was killed by SIGKILL. That usually means too little memory" in process.stderr.read()

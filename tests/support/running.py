@@ -43,3 +43,9 @@ def example_frames():
     values, samples = (read_tsv(EXAMPLE / name, index_col=0) for name in ("expression.tsv", "samples.tsv"))
     sets = {line.split()[0]: line.split()[2:] for line in (EXAMPLE / "gene_sets.gmt").read_text().splitlines()}
     return values.T[samples.group == "treated"], values.T[samples.group == "control"], sets, samples
+
+
+def is_script(process, folder, name):
+    """Whether this is a job's Python, running that script in that folder."""
+    words = process.info["cmdline"] or [""]
+    return len(words) == 2 and words[1].startswith(str(folder)) and words[1].endswith(name)

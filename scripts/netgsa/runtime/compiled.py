@@ -28,7 +28,7 @@ _LOCK_PATIENCE = 60.0  # seconds
 
 def source_hash(library: Path) -> str:
     """Hash all that a kernel can call or take a constant from. Numba itself notices an edit to its own file only."""
-    digest = hashlib.sha256(get_host_cpu_name().encode())
+    digest = hashlib.sha256(f"{get_host_cpu_name()} {numba.__version__}".encode())
     for pattern in ("*.py", "networks/*.py", "methods/**/*.py", "runtime/compiled.py"):
         for path in sorted(library.glob(pattern)):
             digest.update(path.read_bytes())
