@@ -83,6 +83,18 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     assert done.stdout == "42\n"
 
 
+def test_a_forked_process_can_compile(tmp_path):
+    code = (
+        "import os\n"
+        "from netgsa.networks.glasso import workspace\n"
+        "if not os.fork():\n"
+        "    print(len(workspace(3)[0]))\n"
+        "else:\n"
+        "    os.wait()\n"
+    )
+    assert run(sys.executable, "-c", code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}).stdout == "3\n"
+
+
 def test_python_needs_no_module_that_only_unix_has():
     code = (
         "import sys, pandas, filelock, subprocess, numba; sys.modules.update(fcntl=None, resource=None)\n"

@@ -20,7 +20,7 @@ KINDS_OF_GAP = ("random", "floor")
 SMALLEST_P = 1e-300
 FIRST_LOOK, FIRST_STAGE = 199, 999  # labellings: after which a hopeless set stops, and that all others get
 FIRST_SPLITS = 8  # what they show can spare a set the others
-FIRST_BACKTEST_SPLITS = 5  # the splits that every set gets in a back-test
+FIRST_BACKTEST_SPLITS = 5  # without a hit, after which a back-test stops
 FEWEST_CELLS = 10
 
 

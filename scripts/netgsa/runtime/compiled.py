@@ -6,7 +6,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -56,7 +56,8 @@ class _OneWriter(event.Listener):
     """
 
     def __init__(self, folder: Path) -> None:
-        self._lock = FileLock(folder / "lock", timeout=_LOCK_PATIENCE)
+        self._path = folder / "lock"
+        self._held = ExitStack()
         self._depth = self._locked_at_depth = 0  # of Numba's own lock, inside which it compiles and stores
 
     def on_start(self, happening: Any) -> None:
@@ -69,11 +70,12 @@ class _OneWriter(event.Listener):
         if happening.kind == "numba:compiler_lock":
             self._depth -= 1
             if self._depth < self._locked_at_depth:
-                self._lock.release(force=True)
+                self._held.close()
                 self._locked_at_depth = 0
-        elif happening.data["dispatcher"].py_func.__module__.startswith("netgsa."):
+        elif not self._locked_at_depth and happening.data["dispatcher"].py_func.__module__.startswith("netgsa."):
             with suppress(OSError):  # a drive without locks is still better than no cache
-                self._lock.acquire()
+                # A new object each time, since one that was inherited through a fork cannot be used.
+                self._held.enter_context(FileLock(self._path, timeout=_LOCK_PATIENCE))
                 self._locked_at_depth = self._depth
 
 

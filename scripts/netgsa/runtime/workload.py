@@ -118,7 +118,7 @@ def _later_splits_seconds(work: Workload, settings: Settings) -> Seconds:
 
 def _backtest_seconds(work: Workload, settings: Settings) -> Seconds:
     first = min(FIRST_BACKTEST_SPLITS, settings.splits)
-    splits = settings.splits if settings.exact else 0.6 * first + 0.03 * (settings.splits - first)
+    splits = settings.splits if settings.exact else 0.5 * first + 0.02 * (settings.splits - first)
     return Seconds(0.0, settings.backtests * splits * _split_seconds(work, settings, only_in_range=True))
 
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from netgsa.runtime.streams import stream
 from netgsa.settings import FIRST_BACKTEST_SPLITS, FIRST_SPLITS, Settings
 
 UNLIKELY = 0.01
+FAR_MISS, FAR_MISSES_TO_STOP = 0.9, 2  # a p-value; and how many of the first splits must all be above it
 
 
 def shuffled(data: DiffNetInput, repeat: int, settings: Settings) -> tuple[DiffNetInput, Settings]:
@@ -31,28 +32,32 @@ def _most_hits(done: int) -> int:
     return sum(tail <= UNLIKELY for tail in tails) - 1
 
 
-def _is_hopeless(misses: np.ndarray, done: int, settings: Settings) -> np.ndarray:
+def _is_hopeless(misses: np.ndarray, far_misses: np.ndarray, done: int, settings: Settings) -> np.ndarray:
     """Find the sets that will not become significant.
 
     A miss is a split with p above alpha; once over half of all splits are, so is the median.
     """
     if settings.aggregation != "median":  # there, a few splits can decide
         return (misses == done) & (done >= FIRST_SPLITS)
-    return (misses == done) | (done - misses <= _most_hits(done)) | (2 * misses > settings.splits)
+    if done == FAR_MISSES_TO_STOP:
+        return far_misses == done
+    has_no_hit = (misses == done) & (done >= FIRST_BACKTEST_SPLITS)
+    return has_no_hit | (done - misses <= _most_hits(done)) | (2 * misses > settings.splits)
 
 
 def _one_repeat(data: DiffNetInput, sets: np.ndarray, repeat: int, settings: Settings) -> list[SplitTests]:
     dealt, settings = shuffled(data, repeat, settings)
-    misses = np.zeros(len(data.members), int)
+    misses, far_misses = np.zeros((2, len(data.members)), int)
     parts = []
-    looks = [0, *range(min(FIRST_BACKTEST_SPLITS, settings.splits), settings.splits + 1)]
-    ceiling = 2.0 * settings.alpha  # a larger p cannot bring a median to alpha, even as one of its two middle values
-    for start, stop in tracked(list(pairwise(looks))):
-        tested = run_tasks(dealt, split_tasks(dealt, sets, range(start, stop)), settings, ceiling)
+    for split in tracked(range(settings.splits)):
+        # A p above twice alpha cannot bring a median to alpha, even as one of its two middle values.
+        ceiling = max(2.0 * settings.alpha, FAR_MISS if split < FAR_MISSES_TO_STOP else 0.0)
+        tested = run_tasks(dealt, split_tasks(dealt, sets, range(split, split + 1)), settings, ceiling)
         parts.append(tested)
-        np.add.at(misses, tested.tasks[:, 1], tested.p_values > settings.alpha)
+        misses[tested.tasks[:, 1]] += tested.p_values > settings.alpha
+        far_misses[tested.tasks[:, 1]] += tested.p_values > max(FAR_MISS, settings.alpha)
         if not settings.exact:
-            sets = sets[~_is_hopeless(misses[sets], stop, settings)]
+            sets = sets[~_is_hopeless(misses[sets], far_misses[sets], split + 1, settings)]
     return [replace(part, tasks=np.insert(part.tasks, 0, repeat, axis=1)) for part in parts]
 
 

@@ -15,6 +15,7 @@ from netgsa.runtime.compiled import kernel
 
 LARGEST_EXACT = 100  # beyond this many eigenvalues, four moments stand in for them
 LARGEST_SINGLE_CONDITION = 1000.0  # of the correlations; beyond it, single precision is not enough
+_LOW_RANK = 0.8  # of the matrix's size, up to which working with its factors is quicker
 _NEGLIGIBLE_TRACE = 1e-3
 _ONE_EIGENVALUE = 1e-5  # eigenvalues that vary less than this are taken as one
 
@@ -24,6 +25,22 @@ class NullWeights(NamedTuple):
 
     weights: np.ndarray
     counts: np.ndarray  # the degrees of freedom that go with each weight
+
+
+class _Unexplained(NamedTuple):
+    """I - M, as a multiple of the identity, plus F F' times a weight for each factor F."""
+
+    size: int
+    identity: float
+    factors: list[tuple[float, np.ndarray]]
+
+    def lower_triangle(self, dtype: np.dtype) -> np.ndarray:
+        """Multiply it out."""
+        result = np.zeros((self.size, self.size), dtype, order="F")
+        result.flat[:: self.size + 1] = self.identity
+        for weight, factor in self.factors:
+            result += blas.get_blas_funcs("syrk", (factor,))(weight, factor, lower=1)
+        return result
 
 
 @kernel
@@ -81,20 +98,20 @@ def _explained(
 
 def _unexplained(
     covariance: np.ndarray, graph_x: np.ndarray, graph_y: np.ndarray, joint: np.ndarray, share_x: float
-) -> np.ndarray:
-    """Return the lower triangle of I - M, on the joint edges that a group's graph lacks."""
+) -> _Unexplained:
+    """Return I - M, on the joint edges that a group's graph lacks."""
     only_x, neither, only_y = (
         _pairs(joint & part, False) for part in (graph_x > graph_y, ~(graph_x | graph_y), graph_y > graph_x)
     )
     # In this order, the edges that either group lacks form one block.
     edges = np.concatenate([only_x, neither, only_y])
-    result = np.zeros((len(edges), len(edges)), covariance.dtype, order="F")
     if not len(edges):
-        return result
+        return _Unexplained(0, 0.0, [])
     shared = graph_x & graph_y & joint
     common = _pairs(shared, True)
     whitener = _factor(covariance, np.concatenate([common, edges]))
-    solve, square = blas.get_blas_funcs(("trsm", "syrk"), (covariance,))
+    solve = blas.get_blas_funcs("trsm", (covariance,))
+    identity, factors = 0.0, []
     for graph, share, start, lacking in (
         (graph_x, share_x, len(only_x), edges[len(only_x) :]),
         (graph_y, 1.0 - share_x, 0, edges[: len(edges) - len(only_y)]),
@@ -102,16 +119,16 @@ def _unexplained(
         group_edges = _pairs(graph > shared, False)
         # What a model loses has the rank of the edges that it lacks; what it keeps, of its own. Take the smaller.
         if len(group_edges) < len(lacking):
-            result.flat[:: len(edges) + 1] += share
+            identity += share
             if len(group_edges):
-                result -= square(share, _explained(covariance, common, edges, whitener, group_edges), lower=1)
+                factors.append((-share, _explained(covariance, common, edges, whitener, group_edges)))
         elif len(lacking):
-            lost = np.zeros((len(edges) - start, len(lacking)), covariance.dtype, "F")
+            lost = np.zeros((len(edges), len(lacking)), covariance.dtype, "F")
             corner = len(common) + start
-            lost[: len(lacking)] = _residual_factor(covariance, _pairs(graph, True), lacking)
-            whitened = solve(1.0, whitener[corner:, corner:], lost, lower=1, overwrite_b=1)
-            result[start:, start:] += square(share, whitened, lower=1)
-    return result
+            lost[start : start + len(lacking)] = _residual_factor(covariance, _pairs(graph, True), lacking)
+            lost[start:] = solve(1.0, whitener[corner:, corner:], lost[start:], lower=1, overwrite_b=1)
+            factors.append((share, lost))
+    return _Unexplained(len(edges), identity, factors)
 
 
 def _in_working_precision(covariance: np.ndarray) -> np.ndarray:
@@ -128,13 +145,34 @@ def _in_working_precision(covariance: np.ndarray) -> np.ndarray:
     return np.where(np.abs(correlation) < 1e-8, 0.0, correlation).astype(np.float32)
 
 
-def _matching_spectrum(lower: np.ndarray, ones_removed: int) -> tuple[np.ndarray, np.ndarray]:
-    """Find two eigenvalues, with multiplicities, whose first four power sums are those of the matrix."""
-    matrix = lower + lower.T
-    np.fill_diagonal(matrix, lower.diagonal())
-    square = matrix @ matrix.T
-    diagonals = [matrix.diagonal(), square.diagonal(), np.vecdot(square, matrix), np.vecdot(square, square)]
-    total, *higher = np.sum(diagonals, axis=1, dtype=float) - ones_removed
+def _traces_of_powers(matrix: np.ndarray, square: np.ndarray, is_symmetric: bool) -> np.ndarray:
+    across, square_across = (matrix, square) if is_symmetric else (matrix.T.copy(), square.T.copy())
+    diagonals = [matrix.diagonal(), square.diagonal(), np.vecdot(square, across), np.vecdot(square, square_across)]
+    return np.sum(diagonals, axis=1, dtype=float)
+
+
+def _power_sums(unexplained: _Unexplained, dtype: np.dtype) -> np.ndarray:
+    """Return the sums of the eigenvalues' first four powers."""
+    size, identity, factors = unexplained
+    widths = [factor.shape[1] for _, factor in factors]
+    if not factors or sum(widths) > _LOW_RANK * size:
+        lower = unexplained.lower_triangle(dtype)
+        matrix = lower + lower.T
+        np.fill_diagonal(matrix, lower.diagonal())
+        return _traces_of_powers(matrix, matrix @ matrix.T, is_symmetric=True)
+    # F W F' has the eigenvalues of the smaller W F' F, and zeros.
+    joined = np.concatenate([factor.T for _, factor in factors])
+    small = joined @ joined.T
+    small *= np.repeat([weight for weight, _ in factors], widths).astype(dtype)[:, None]
+    small.flat[:: len(small) + 1] += identity
+    return _traces_of_powers(small, small @ small, is_symmetric=False) + (size - len(small)) * identity ** np.arange(
+        1, 5
+    )
+
+
+def _matching_spectrum(power_sums: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Find two eigenvalues, with multiplicities, that have these first four power sums."""
+    total, *higher = power_sums
     if total < _NEGLIGIBLE_TRACE:
         return np.empty(0), np.empty(0)
     # Gauss quadrature for the measure that gives each eigenvalue a mass equal to itself.
@@ -175,10 +213,10 @@ def null_weights(
     working = covariance if exact else _in_working_precision(covariance)
     unexplained = _unexplained(working, graph_x, graph_y, joint, share_x)
     if exact:
-        values = np.linalg.eigvalsh(unexplained)[: len(unexplained) - ones_removed]
+        values = np.linalg.eigvalsh(unexplained.lower_triangle(working.dtype))[: unexplained.size - ones_removed]
         counts = np.ones(len(values))
     else:
-        values, counts = _matching_spectrum(unexplained, ones_removed)
+        values, counts = _matching_spectrum(_power_sums(unexplained, working.dtype) - ones_removed)
     roots = np.sqrt(np.clip(values, 0.0, 1.0))
     return NullWeights(
         np.concatenate([roots, -roots, [-1.0 if extra < 0 else 1.0]]),
