@@ -19,7 +19,7 @@ plugins:
           options: {show_root_heading: true, show_root_full_path: false, show_source: false, heading_level: 3, separate_signature: true}
 nav:
   - index.md
-  - Start: [tutorial.md, notebook.md]
+  - Start: [tutorial.md, replication.md, notebook.md]
   - Use: [designs.md, inputs.md, cleaning.md, results.md, cluster.md, upgrading.md]
   - Look up: [glossary.md, api.md, configuration.md]
   - Evidence: [method.md, validation.md, performance.md, paper.md]

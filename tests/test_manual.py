@@ -7,6 +7,7 @@ import shutil
 
 import pytest
 
+from netgsa.results.replication import REPLICATION_COLUMNS
 from netgsa.results.table import COLUMNS
 from tests.support.installing import install
 from tests.support.running import ROOT, read_tsv, run
@@ -18,17 +19,22 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
 
 
+def follow(page, folder, environment):
+    """Run the page's commands, but not its downloads, and find its quotations and the files that it names."""
+    commands = [block for block in blocks(page, "bash") if "curl" not in block]
+    shown = "".join(run("bash", "-ec", block, cwd=folder, env=environment).stdout for block in commands)
+    shown += "".join(html.unescape(report.read_text()) for report in folder.glob("*/report.html"))
+    shown = re.sub(" +", " ", shown)
+    quoted = [re.sub(" +", " ", line) for block in blocks(page, "text") for line in block.splitlines()]
+    assert quoted and [line for line in quoted if line not in shown] == []
+    named = re.findall(r"`((?:colon|confirmed)/.*?)`", (ROOT / "docs" / page).read_text())
+    assert named and [name for name in named if not (folder / name).exists()] == []
+
+
 def follow_the_tutorial(shared, folder, environment):
-    for name in ("scanb/expression.tsv.gz", "scanb/samples.tsv", "gene_sets/h.all.v7.0.symbols.gmt"):
-        (folder / name.partition("/")[2]).symlink_to(shared / "data" / name)
-    printed = "".join(
-        run("bash", "-ec", block, cwd=folder, env=environment).stdout for block in blocks("tutorial.md", "bash")
-    )
-    shown = printed + html.unescape((folder / "er-status/report.html").read_text())
-    assert [line for block in blocks("tutorial.md", "text") for line in block.splitlines() if line not in shown] == []
-    assert all(
-        (folder / name).exists() for name in re.findall(r"`(er-status/.*?)`", (ROOT / "docs/tutorial.md").read_text())
-    )
+    for path in [*shared.glob("data/cptac_colon/*.cct.gz"), shared / "data/gene_sets/h.all.v7.0.symbols.gmt"]:
+        (folder / path.name).symlink_to(path)
+    follow("tutorial.md", folder, environment)
 
 
 def follow_the_notebook(folder, environment):
@@ -50,7 +56,7 @@ def test_an_installed_copy(shared, tmp_path, needs, origin):
     # Each installation compiles its own kernels, so the two share the work unless all of it is asked for.
     if origin == "wheel" or FULL:
         follow_the_tutorial(shared, tmp_path, environment)
-        run("netgsa", "example", cwd=tmp_path, env=environment)
+        follow("replication.md", tmp_path, environment)
         assert len(read_tsv(tmp_path / "netgsa-example/results.tsv")) == 41
         assert str(ROOT / "Snakefile") not in (tmp_path / "netgsa-example/.netgsa/snakemake.log").read_text()
     if origin == "git" or FULL:
@@ -60,5 +66,12 @@ def test_an_installed_copy(shared, tmp_path, needs, origin):
         assert any(home.rglob(name))
 
 
-def test_the_manual_explains_every_column():
-    assert [name for name in COLUMNS if f"`{name}`" not in (ROOT / "docs/results.md").read_text()] == []
+@pytest.mark.parametrize(("page", "columns"), [("results.md", COLUMNS), ("replication.md", REPLICATION_COLUMNS)])
+def test_the_manual_explains_every_column(page, columns):
+    assert [name for name in columns if f"`{name}`" not in (ROOT / "docs" / page).read_text()] == []
+
+
+def test_the_manual_names_only_paths_that_exist():
+    pages = "".join(path.read_text() for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")])
+    paths = set(re.findall(r"\b(?:tests|validation|benchmarks|rules|envs|config)/[\w/.]*\.(?:py|smk|yaml)", pages))
+    assert paths and [path for path in paths if not (ROOT / path).exists()] == []

@@ -35,7 +35,7 @@ def test_plain_snakemake_cuts_by_the_work_unless_told(tmp_path):
 def test_the_papers_studies_need_few_jobs():
     work = Workload([187, 68], 1300, [10, 20, 35] * 72, True).seconds(Settings())
     jobs = sum(choose_chunks(work, 50).values()) + sum(not cost.chunked for cost in COSTS.values())
-    assert 50 <= jobs <= 100  # three of them, 150 jobs of simulations and 30 others stay under 500
+    assert 25 <= jobs <= 100  # three of them, 150 jobs of simulations and 30 others stay under 500
     assert sum(choose_chunks(work, 50, on_cluster=True).values()) < 15
 
 

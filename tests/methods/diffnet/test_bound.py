@@ -38,10 +38,9 @@ def test_a_back_test_spares_only_p_values_that_cannot_matter():
     quick = backtest(data, data.testable, settings)
     dealt, own = shuffled(data, 0, settings)
     every = run_tasks(dealt, split_tasks(dealt, data.testable, range(4)), own, ceiling=1.0)
-    spared = quick.p_values != every.p_values
-    assert spared.any() and every.p_values[spared].min() > 0.3
-    ours, full = (
-        gather_backtests([replace(quick, p_values=tested.p_values)], data.testable, settings)
-        for tested in (quick, every)
-    )
+    was_run = (every.tasks[:, None] == quick.tasks[:, 1:]).all(axis=2).any(axis=1)
+    spared = quick.p_values != every.p_values[was_run]
+    assert spared.any() and every.p_values[was_run][spared].min() > 0.3 and not was_run.all()
+    every = replace(every, tasks=np.insert(every.tasks, 0, 0, axis=1))
+    ours, full = (gather_backtests([tested], data.testable, settings) for tested in (quick, every))
     assert (full <= 0.15).any() and (np.minimum(ours, 0.15) == np.minimum(full, 0.15)).all()
