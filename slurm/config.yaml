@@ -4,8 +4,8 @@ jobs: 50
 local-cores: 2
 retries: 2
 latency-wait: 60
-# A study's tables, report and figures travel as one job.
-group-components: [results=3]
+# The last three jobs of a study travel in twos; more at once would need a larger node.
+group-components: [results=2]
 # squeue works with and without accounting.
 slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 10

@@ -70,7 +70,7 @@ def test_a_gaf_file_honours_not(small):
         f"UniProtKB\tP{entrez(gene)}\t{gene}\t{qualifier}\t{term}\tPMID:1\tIDA\t\tP\t\t\tprotein\ttaxon:9606\t2020\tGO"
         for gene, qualifier, term in rows
     ]
-    study = small.read(gene_sets=[small.write("goa.gaf", "\n".join(["!gaf-version: 2.2", *lines, ""]))])
+    study = small.read(gene_sets=[small.write("goa.gaf", "\n".join(["A title", "!gaf-version: 2.2", *lines, ""]))])
     assert members(study) == {term: set(genes) for term, genes in terms.items()} and noted(study, "qualifier NOT")
 
 

@@ -93,3 +93,9 @@ def test_unknown_measures_are_listed_until_one_is_chosen(small):
     with pytest.raises(InputError, match=r"area.*height.*--measure"):
         small.read(expression=path)
     assert small.read(expression=path, measure="area").fingerprint() == small.read().fingerprint()
+
+
+def test_a_file_may_have_its_columns_in_another_order(counted):
+    path = write_each(counted, rsem) / "S4.genes.results"
+    pd.read_csv(path, sep="\t").iloc[:, ::-1].rename(columns=str.upper).to_csv(path, sep="\t", index=False)
+    assert counted.read(expression=str(path.parent)).fingerprint() == counted.read().fingerprint()

@@ -90,13 +90,14 @@ def _is_accession(cells: list[str]) -> bool:
 
 def is_gaf(rows: list[Row]) -> bool:
     """Say whether these are the lines of a GO annotation file, which has no header."""
-    return bool(rows) and all(len(row.cells) >= _GAF_COLUMNS and row.cells[4].startswith("GO:") for row in rows[:5])
+    fitting = [len(row.cells) >= _GAF_COLUMNS and row.cells[4].startswith("GO:") for row in rows[:10]]
+    return sum(fitting) > len(fitting) / 2 and not any(_word(cell) == "qualifier" for cell in rows[0].cells)
 
 
 def gaf_as_table(rows: list[Row], journal: Journal) -> list[Row]:
     """Keep a GAF file's ids, symbols, qualifiers and terms, under headings."""
     journal.notes.append("A GAF file lists only each gene's most specific terms: none is passed on to a broader one.")
-    body = [Row(row.line, (row.cells + [""] * 5)[1:5]) for row in rows]
+    body = [Row(row.line, (row.cells + [""] * 5)[1:5]) for row in rows if row.extent > 1]
     return [Row(rows[0].line - 1, ["gene_id", "gene_symbol", "qualifier", "go_id"]), *body]
 
 

@@ -25,6 +25,7 @@ from netgsa.runtime.wording import option
 
 _STRANDS = ["unstranded", "stranded_first", "stranded_second"]  # STAR's three counts, as the GDC heads them
 _ONE_STRAND = 0.8  # of the reads of both strands, above which a library is stranded
+_ID_HEADINGS = {"gene_id", "geneid", "transcript_id", "target_id"}
 _NO_MEASURES = {"length", "effectivelength", "effective_length", "eff_length", "start", "end"}
 
 
@@ -83,12 +84,12 @@ def _read_sample(path: Path, reading: Reading) -> tuple[Labels, dict[str, np.nda
     grid = _sample_grid(open_tables(path, Journal())[0])
     names = grid.header.cells
     is_numbers = [sum(map(is_number, grid.head_column(column))) > len(grid.head) / 2 for column in range(len(names))]
-    measures = [
-        column for column in range(1, len(names)) if is_numbers[column] and names[column].lower() not in _NO_MEASURES
-    ]
+    id_column = next((column for column, name in enumerate(names) if name.lower() in _ID_HEADINGS), 0)
+    others = [column for column in range(len(names)) if column != id_column]
+    measures = [column for column in others if is_numbers[column] and names[column].lower() not in _NO_MEASURES]
     if not measures:
         raise InputError(f"{path}: no column of numbers follows the genes' ids. Keep only the samples' files together.")
-    texts = [column for column in range(len(names)) if column == 0 or not is_numbers[column]]
+    texts = [id_column, *(column for column in others if not is_numbers[column])]
     labels, values = read_columns(grid, measures, texts, reading)
     # featureCounts heads its one measure with the sample's own file name.
     return labels, dict(zip([names[column] for column in measures] if len(measures) > 1 else ["count"], values.T))
@@ -118,7 +119,7 @@ def _one_file_each(name: str, paths: list[Path], sheet: Sheet, reading: Reading,
             asked = reading.measure or (_strand(labels, measures) if measures.keys() >= set(_STRANDS) else None)
             asked = asked or (next(iter(measures)) if len(measures) == 1 else None)
             measure = choose_measure(list(measures), asked, str(paths[position]), Journal() if parts else journal)
-            taken.setdefault(measure, paths[position])
+            taken.setdefault(measure.lower().replace(" ", "_"), paths[position])
             same_labels = parts[-1].labels if parts and parts[-1].labels == labels else labels  # to spare memory
             parts.append(_Part(paths[position], same_labels, measures[measure][:, None].copy()))
         if len(taken) > 1:
