@@ -76,6 +76,6 @@ def main(sections: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    if set(sys.argv[1:]) - SECTIONS.keys():
+    if {name.partition(":")[0] for name in sys.argv[1:]} - SECTIONS.keys():
         sys.exit(f"Name any of: {', '.join(SECTIONS)}.")
     sys.exit(main(sys.argv[1:]))
