@@ -1,7 +1,6 @@
 # The tests.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - filelock=4.7.0

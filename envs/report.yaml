@@ -1,7 +1,6 @@
 # Simulations, tables, figures and the report.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - filelock=4.7.0

@@ -1,7 +1,6 @@
 # Downloading and reading.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - anndata=0.12.19

@@ -12,12 +12,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from netgsa.sources.catalogue import COLLECTIONS, FILES
+from netgsa.sources.catalogue import FILES, MSIGDB_RELEASE
 from tests.support.server import serving
 from validation.nulls import shared_folder
 
 BIOCARTA = "c2.cp.biocarta.v6.2.symbols.gmt"
-PAPER_FILES = {name: remote for name, remote in FILES.items() if name not in COLLECTIONS.values()}
+PAPER_FILES = {name: remote for name, remote in FILES.items() if MSIGDB_RELEASE not in name}
 NOTE = "SYNTHETIC expression values: not the paper's result"
 
 

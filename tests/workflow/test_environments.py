@@ -31,7 +31,7 @@ INDIRECT = {"llvmlite": "numba"}
 
 def pins_of(environment):
     declared = yaml.safe_load((ROOT / environment).read_text())
-    assert declared["channels"] == ["conda-forge", "nodefaults"]
+    assert declared["channels"] == ["conda-forge"]
     return dict(pin.replace("-base", "").split("=") for pin in declared["dependencies"] if pin != "python=3.11")
 
 
