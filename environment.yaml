@@ -8,7 +8,7 @@ dependencies:
   - python=3.11
   - pip
   - anndata=0.12.19
-  - filelock=4.7.0
+  - filelock=4.2.0
   - h5py=3.16.0
   - jinja2=3.1.6
   - matplotlib-base=3.11.2

@@ -3,7 +3,7 @@ channels:
   - conda-forge
 dependencies:
   - python=3.11
-  - filelock=4.7.0
+  - filelock=4.2.0
   - h5py=3.16.0
   - numba=0.68.0
   - numpy=2.4.6

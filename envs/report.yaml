@@ -3,7 +3,7 @@ channels:
   - conda-forge
 dependencies:
   - python=3.11
-  - filelock=4.7.0
+  - filelock=4.2.0
   - h5py=3.16.0
   - jinja2=3.1.6
   - matplotlib-base=3.11.2

@@ -4,7 +4,7 @@ channels:
 dependencies:
   - python=3.11
   - anndata=0.12.19
-  - filelock=4.7.0
+  - filelock=4.2.0
   - h5py=3.16.0
   - numpy=2.4.6
   - openpyxl=3.1.5
