@@ -113,15 +113,19 @@ def test_back_tests_lose_the_difference_and_ignore_the_chunks():
 
 
 @pytest.mark.parametrize("aggregation", ["median", "meinshausen"])
-def test_a_back_test_goes_on_for_as_long_as_a_set_can_become_significant(aggregation):
+def test_a_back_test_goes_on_for_as_long_as_a_set_may_become_significant(aggregation):
     settings = Settings(splits=20, backtests=1, alpha=0.3, aggregation=aggregation, normality_filter=False)
     data = scale(as_study(correlated(0, 80, 120), correlated(1, 80, 120), [6] * 20), settings)
     tested, lengths = backtest(data, data.testable, settings), set()
     for position in data.testable:
-        misses = np.cumsum(tested.p_values[tested.tasks[:, 2] == position] > 0.3)
-        lengths.add(len(misses))
-        lost = np.flatnonzero(misses == 11)[:1] + 1 if aggregation == "median" else []
-        assert len(misses) == (8 if misses[7] == 8 else min([20, *lost]))
+        p_values = tested.p_values[tested.tasks[:, 2] == position]
+        done, misses = np.arange(1, len(p_values) + 1), np.cumsum(p_values > 0.3)
+        stops = (done == 20) | ((misses == done) & (done >= (5 if aggregation == "median" else 8)))
+        if aggregation == "median":
+            stops |= (misses > 10) | (stats.binom.cdf(done - misses, done, 0.5) <= 0.01)
+            stops[1] = p_values[:2].min() > 0.9
+        assert stops[-1] and not stops[:-1].any()
+        lengths.add(len(p_values))
     assert bool(lengths - {8, 20}) == (aggregation == "median")
 
 
