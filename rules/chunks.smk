@@ -1,6 +1,6 @@
 # How often each stage runs, and in how many jobs.
 CHUNKS = for_each_stage(config["chunks"])
-SIMULATION_ROUNDS, MOST_SIMULATION_CHUNKS = 5, 100  # of chunks on each core; and in all
+SIMULATION_ROUNDS, MOST_SIMULATION_CHUNKS = 5, 100  # of chunks on each local core; and in all
 
 
 def places():
@@ -46,7 +46,8 @@ def retests(wildcards):
 def simulation_chunks(name, runs):
     def files(wildcards):
         folder = Path("work/simulations", name)
-        fitting = min(SIMULATION_ROUNDS * places()[0], config["simulations"][runs], MOST_SIMULATION_CHUNKS)
+        cores, on_cluster = places()
+        fitting = min(cores * (1 if on_cluster else SIMULATION_ROUNDS), config["simulations"][runs], MOST_SIMULATION_CHUNKS)
         count = config["chunks"] if isinstance(config["chunks"], int) else earlier_cut(folder) or fitting
         return [f"{folder}/{item}.h5" for item in items(count)]
 

@@ -40,8 +40,6 @@ rule tables:
         summary="work/{study}/summary.json",
     log:
         "logs/{study}/tables.log",
-    group:
-        "results"
     conda:
         "../envs/report.yaml"
     resources:
@@ -62,8 +60,6 @@ rule report:
         "results/{study}/report.html",
     log:
         "logs/{study}/report.log",
-    group:
-        "results"
     conda:
         "../envs/report.yaml"
     resources:
@@ -85,8 +81,6 @@ rule figures:
     log:
         "logs/{study}/figures.log",
     priority: LONGEST_FIRST
-    group:
-        "results"
     conda:
         "../envs/report.yaml"
     resources:

@@ -4,8 +4,6 @@ jobs: 50
 local-cores: 2
 retries: 2
 latency-wait: 60
-# The last three jobs of a study travel in twos; more at once would need a larger node.
-group-components: [results=2]
 # squeue works with and without accounting.
 slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 10

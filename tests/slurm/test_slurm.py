@@ -24,7 +24,7 @@ def completed_jobs():
 
 def test_an_installed_command_gives_the_local_results(example_run, tmp_path):
     before, command = completed_jobs(), install(tmp_path / "environment", "wheel")
-    run(command, "run", *example_arguments(EXAMPLE), "--out", ".", "--profile", "slurm", "--chunks", 3, cwd=tmp_path)
+    run(command, "run", *example_arguments(EXAMPLE), "--out", ".", "--profile", "slurm", "--chunks", 2, cwd=tmp_path)
     assert (tmp_path / "results.tsv").read_bytes() == (example_run[0] / "results.tsv").read_bytes()
     assert completed_jobs() - before >= 12
 
