@@ -52,6 +52,14 @@ def _sharing_pairs(cells: list[str]) -> np.ndarray:
     return np.array([pair for pair in pairwise(rows) if cells[pair[0]] == cells[pair[1]]], int).reshape(-1, 2)
 
 
+def _likeness(profiles: np.ndarray, pairs: np.ndarray, cells: list[str]) -> float:
+    """Measure how much more these pairs correlate than any two samples that have a value, as those of one site may."""
+    recorded = profiles[np.array(cells) != ""]
+    usual = (np.square(recorded.sum(axis=0)).sum() - len(recorded)) / (len(recorded) * (len(recorded) - 1))
+    is_comparable = len(recorded) > _MOST_SAMPLES_OF_A_PERSON * _FEWEST_RECURRING  # else they may all be one person's
+    return float(np.vecdot(profiles[pairs[:, 0]], profiles[pairs[:, 1]]).mean() - usual * is_comparable)
+
+
 def warn_of_persons(values: np.ndarray, samples: Samples, journal: Journal) -> None:
     """Warn of a column that looks like pairs, or whose samples of one value are much alike in genes × samples."""
     design = samples.design
@@ -63,7 +71,7 @@ def warn_of_persons(values: np.ndarray, samples: Samples, journal: Journal) -> N
             continue
         pairs = _sharing_pairs(cells)
         across = design.labels[pairs[:, 0]] != design.labels[pairs[:, 1]]
-        likeness = np.vecdot(profiles[pairs[:, 0]], profiles[pairs[:, 1]]).mean() if len(pairs) else 0.0
+        likeness = _likeness(profiles, pairs, cells) if len(pairs) else 0.0
         is_alike = likeness > max(_ALIKE, _CLEARLY * spread / np.sqrt(max(1, len(pairs))))
         if not design.pair and across.any() and (looks_paired(cells, design.labels) or (is_alike and across.all())):
             remedy = "Keep one sample of each person" if len(design.dose) else f"If so, add {option('pair', name)}"
