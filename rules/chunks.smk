@@ -47,7 +47,9 @@ def simulation_chunks(name, runs):
     def files(wildcards):
         folder = Path("work/simulations", name)
         cores, on_cluster = places()
-        fitting = min(cores * (1 if on_cluster else SIMULATION_ROUNDS), config["simulations"][runs], MOST_SIMULATION_CHUNKS)
+        fitting = min(
+            cores * (1 if on_cluster else SIMULATION_ROUNDS), config["simulations"][runs], MOST_SIMULATION_CHUNKS
+        )
         count = config["chunks"] if isinstance(config["chunks"], int) else earlier_cut(folder) or fitting
         return [f"{folder}/{item}.h5" for item in items(count)]
 
