@@ -84,11 +84,18 @@ def ingest_memory(wildcards, input, attempt):
     return (memory(3000) if in_blocks else memory(1500, 20))(wildcards, input, attempt)
 
 
+def workload_of(input):
+    """In a dry run, a rule that waits for the study's sizes has no inputs yet, and counts as tiny."""
+    if hasattr(input, "workload"):
+        return Workload.read(input.workload)
+    return Workload([1, 1], 1, [1], False)
+
+
 def stage_memory(stage):
     """From the study's sizes, which are known once it has been read."""
 
     def megabytes(wildcards, input, attempt):
-        return round(Workload.read(input.workload).megabytes(stage, SETTINGS)) * 2 ** (attempt - 1)
+        return round(workload_of(input).megabytes(stage, SETTINGS)) * 2 ** (attempt - 1)
 
     return megabytes
 
@@ -96,7 +103,7 @@ def stage_memory(stage):
 def stage_minutes(stage):
     def runtime(wildcards, input, attempt):
         chunks = int(wildcards.get("scatteritem", "1").rpartition("-")[2])
-        return Workload.read(input.workload).minutes(stage, SETTINGS, chunks) * 3 ** (attempt - 1)
+        return workload_of(input).minutes(stage, SETTINGS, chunks) * 3 ** (attempt - 1)
 
     return runtime
 
