@@ -92,7 +92,9 @@ def test_changes_rerun_what_depends_on_them(tmp_path):
     def planned(**changes):
         config = {"studies": [study], "chunks": 1, "settings": settings | changes}
         lines = snakemake(tmp_path, config, "--dry-run").stdout.splitlines()
-        return {line.split()[1].rstrip(":") for line in lines if line.startswith(("rule ", "checkpoint "))} - {"all"}
+        return {line.split()[1].rstrip(":") for line in lines if line.strip().startswith(("rule ", "checkpoint "))} - {
+            "all"
+        }
 
     snakemake(tmp_path, {"studies": [study], "chunks": 1, "settings": settings})
     presenting = {"links", "tables", "report", "figures"}
