@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 from tests.support.awkward import (
-    CASES,
     COUNTS,
     ENSEMBL,
     ENTREZ,
@@ -26,6 +25,7 @@ from tests.support.awkward import (
     study,
     warns,
 )
+from tests.support.awkward_cases import CASES
 
 BY_ID = {name: [ENTREZ[gene] for gene in genes] for name, genes in SETS.items()}
 PACKED = pd.DataFrame({"name": list(SETS), "id": [f"GO:{at:07}" for at in range(12)], "genes": list(SETS.values())})
