@@ -170,3 +170,8 @@ def test_a_cut_or_changed_file_gives_a_study_or_a_message(name):
             path.write_bytes(whole[:at] + mark + whole[at + 2 :] * (generator.random() < 0.7))
             assert check(options)[0] in (0, 2)
         path.write_bytes(whole)
+
+
+def test_sets_whose_names_differ_only_in_case_get_a_warning():
+    mixed = PAIRS.assign(set=PAIRS.set.mask(PAIRS.index < 6, "Set_A"))
+    holds(study(sets=put("sets.tsv", mixed, index=False)), warns("'SET_A', 'Set_A'.*only in case"))

@@ -154,6 +154,18 @@ def _one_kind_of_id(gene_lists: set[tuple[str, ...]], is_gene: IsGene) -> set[tu
     return {max(by_kind[False], by_kind[True], key=lambda genes: sum(map(is_gene, genes)))}
 
 
+def _warn_of_spellings(names: Iterable[str], journal: Journal) -> None:
+    """In a table that was edited by hand, Blue and blue may be meant as one set."""
+    spellings: dict[str, list[str]] = {}
+    for name in sorted(names):
+        spellings.setdefault(name.lower(), []).append(name)
+    if alike := [name for variants in spellings.values() if len(variants) > 1 for name in variants]:
+        journal.warnings.append(
+            f"The gene sets {examples(alike)} have names that differ only in case, and are tested apart. "
+            "Where they are one set, spell its name in one way."
+        )
+
+
 def gene_sets(files: list[SetFile], is_gene: IsGene, journal: Journal) -> dict[str, list[str]]:
     """Read the sets of all files. Different sets of one name are numbered, in an order that their genes decide."""
     versions: dict[str, set[tuple[str, ...]]] = {}
@@ -173,6 +185,7 @@ def gene_sets(files: list[SetFile], is_gene: IsGene, journal: Journal) -> dict[s
         journal.warnings.append(
             f"Different gene sets share the name {examples(shared)}. All are tested, and numbered as '{shared[0]} (2)'."
         )
+    _warn_of_spellings(versions, journal)
     return sets
 
 
