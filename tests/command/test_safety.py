@@ -120,3 +120,10 @@ def test_the_example_spares_a_file_of_its_names(command, tmp_path):
     (tmp_path / "samples.tsv").write_text("mine")
     assert "is not the example's" in command("example", tmp_path, status=2)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_bad_input_that_a_job_meets_exits_as_bad_input(tmp_path):
+    (profile := tmp_path / "profile.yaml").write_text("cores: 1\n")
+    arguments = [*example_arguments(EXAMPLE), "--pair", "nobody", "--profile", profile, "--out", tmp_path / "out"]
+    said = netgsa("run", *arguments, status=2).stderr
+    assert "samples.tsv" in said and "'nobody'" in said and "Traceback" not in said

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from netgsa.runtime.job import ERROR_MARK
+from netgsa.errors import InputError
+from netgsa.runtime.job import BAD_INPUT_MARK, ERROR_MARK
 
 _FAILED = re.compile(r"Error in (?:rule|group) (\S+):")
 # A shell reports a signal as 128 more than its number.
@@ -55,13 +56,16 @@ def _killed(rule: str, how: str) -> str:
     return f"A job of the rule {rule} was killed by {by}. {remedy}"
 
 
-def failure(work: Path, started: float) -> RunError:
-    """Explain the failure of the run that started at this time."""
+def failure(work: Path, started: float) -> RunError | InputError:
+    """Explain the failure of the run that started at this time. On a cluster, it is a job that meets bad input."""
     output = (work / "snakemake.log").read_text(errors="replace").splitlines()
     lines = list(output)
     for log in (work / "logs").rglob("*.log"):
         if log.stat().st_mtime >= started:
-            lines += log.read_text(errors="replace").splitlines()
+            logged = log.read_text(errors="replace")
+            if BAD_INPUT_MARK in logged:
+                return InputError(logged.partition(BAD_INPUT_MARK)[2].strip())
+            lines += logged.splitlines()
     causes = sorted({line.partition(ERROR_MARK)[2].strip() for line in lines if ERROR_MARK in line})
     causes += [_killed(rule, how) for rule, how in dict(_kills(output, work)).items()]
     last = [line for line in output if line and not line.startswith(("  ", "Traceback"))][-_LAST_LINES:]

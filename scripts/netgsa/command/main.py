@@ -18,6 +18,7 @@ from netgsa.io.geo_formats import where_counts_are
 from netgsa.results.inspection import diffnet_range_warning, warn_of_columns
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import memory_advice
+from netgsa.runtime.workload import Workload
 from netgsa.settings import Settings
 from netgsa.sources.catalogue import collection_file
 
@@ -85,7 +86,7 @@ def _check(options: Namespace, settings: Settings) -> None:
             return
         study = read_study(files, settings, journal)
         warn_of_columns(study, settings.seed)
-        if warning := diffnet_range_warning(study, settings):
+        if warning := diffnet_range_warning(Workload.of(study), settings):
             journal.warnings.append(warning)
     finally:
         console.show_journal(journal)

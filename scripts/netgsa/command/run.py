@@ -70,8 +70,6 @@ def _read_here(files: StudyFiles, settings: Settings, folder: OutputFolder, jour
     _claim(folder)
     (folder.work / already_read(stamped)).parent.mkdir()
     save(folder.work / already_read(stamped), study)
-    if warning := diffnet_range_warning(study, settings):
-        journal.warnings.append(warning)
     return Workload.of(study)
 
 
@@ -106,11 +104,20 @@ def _show_early_verdict(folder: OutputFolder, settings: Settings) -> None:
     from netgsa.results.loading import load_results  # it loads pandas' and the tests' modules
     from netgsa.results.verdict import summary
 
-    files = {name: name for name in ("study", "scores", "prepared", "classic", "background", "means", "explanations")}
-    paths = {
-        name: f"{folder.work / _PRODUCTS / file}.h5" for name, file in (files | {"outcomes": "permutation"}).items()
-    }
-    early = summary(load_results(SimpleNamespace(**paths, diffnet=[], backtests=[]), replace(settings, splits=0)))
+    products = folder.work / _PRODUCTS
+    paths = SimpleNamespace(
+        study=f"{products}/study.h5",
+        scores=f"{products}/scores.h5",
+        prepared=f"{products}/prepared.h5",
+        classic=f"{products}/classic.h5",
+        outcomes=f"{products}/permutation.h5",
+        background=f"{products}/background.h5",
+        means=f"{products}/means.h5",
+        explanations=f"{products}/explanations.h5",
+        diffnet=[],
+        backtests=[],
+    )
+    early = summary(load_results(paths, replace(settings, splits=0)))
     console.say(f"\nThe verdict: {early['verdict']} {early['reason']}")
     console.say(
         "DiffNet, the paper's test, is still running, and will not change it. To get the report without DiffNet, "
@@ -142,6 +149,8 @@ def _run(options: Namespace, files: StudyFiles, settings: Settings, folder: Outp
                 workload = _read_in_a_job(options, files, settings, folder, journal)
             else:
                 workload = _read_here(files, settings, folder, journal)
+            if warning := diffnet_range_warning(workload, settings):
+                journal.warnings.append(warning)
         finally:
             console.show_journal(journal)
         chunks = _plan(options, workload, settings, folder)

@@ -6,6 +6,7 @@ from netgsa.design import SMALLEST_GROUP
 from netgsa.methods.explanations.columns import WORTH_A_WARNING, find_suspects
 from netgsa.methods.explanations.records import NUMBERED_CATEGORIES, RANKS
 from netgsa.runtime.wording import counted, option
+from netgsa.runtime.workload import Workload
 from netgsa.settings import Settings
 from netgsa.study import Study
 
@@ -46,7 +47,6 @@ def column_remedy(study: Study, heading: str, kind: str) -> str:
 
 def warn_of_columns(study: Study, seed: int) -> None:
     """Warn, in the study's journal, of each column that accounts for much of the difference between the groups."""
-
     for (heading, kind, _), _, share in find_suspects(study, seed, WORTH_A_WARNING):
         taken_as = ", taken as categories," if kind == NUMBERED_CATEGORIES else ""
         study.journal.warnings.append(
@@ -56,15 +56,15 @@ def warn_of_columns(study: Study, seed: int) -> None:
         )
 
 
-def diffnet_range_warning(study: Study, settings: Settings) -> str:
+def diffnet_range_warning(workload: Workload, settings: Settings) -> str:
     """Say if most sets are too large for DiffNet on these samples, or return an empty string."""
-    half = study.design.sizes.min() // 2
-    too_large = sum(len(members) > half for members in study.members)
-    if not (settings.splits and study.design.is_two_independent_groups) or too_large <= len(study.members) / 2:
+    half = min(workload.groups) // 2
+    too_large = sum(size > half for size in workload.sets)
+    if not (settings.splits and workload.runs_diffnet) or too_large <= len(workload.sets) / 2:
         return ""
     remedy = f" {option('splits', 0)} skips it, and gives the same verdict." if settings.permutations != 0 else ""
     return (
-        f"{too_large:,} of the {len(study.members):,} sets have more genes than DiffNet, the second test, has samples "
+        f"{too_large:,} of the {len(workload.sets):,} sets have more genes than DiffNet, the second test, has samples "
         f"to learn from in the smaller group ({half}). Many of them will be out of its range, where it can find "
         f"nothing.{remedy}"
     )

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 # Lines of a log that the command looks for.
 ERROR_MARK, PROGRESS_MARK, DONE_MARK = "netgsa error: ", "Progress: ", "Done: "
+BAD_INPUT_MARK = "netgsa cannot use the input: "
 _PROGRESS_SECONDS = 2.0
 
 
@@ -57,7 +58,8 @@ def _print_cost(started: float) -> None:
 def _report_failure(error: Exception, log_path: Path) -> None:
     is_expected = isinstance(error, InputError | OSError | MemoryError)
     cause = memory_advice() if isinstance(error, MemoryError) else str(error)
-    message = ERROR_MARK + (cause if is_expected else f"{error!r} (details in {log_path})")
+    mark = BAD_INPUT_MARK if isinstance(error, InputError) else ERROR_MARK
+    message = mark + (cause if is_expected else f"{error!r} (details in {log_path})")
     print(message, file=sys.stderr)
     with suppress(OSError), log_path.open("a", encoding="utf-8") as log:
         print("" if is_expected else traceback.format_exc(), message, sep="\n", file=log)
