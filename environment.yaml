@@ -22,3 +22,4 @@ dependencies:
   - scipy=1.17.1
   - tenacity=9.2.1
   - threadpoolctl=3.7.0
+  - xlsxwriter=3.2.9

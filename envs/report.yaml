@@ -9,9 +9,9 @@ dependencies:
   - matplotlib-base=3.11.2
   - numba=0.68.0
   - numpy=2.4.6
-  - openpyxl=3.1.5
   - pandas=2.3.3
   - plotly=7.1.0
   - scikit-learn=1.9.1
   - scipy=1.17.1
   - threadpoolctl=3.7.0
+  - xlsxwriter=3.2.9

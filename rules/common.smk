@@ -176,6 +176,12 @@ def stage_results(wildcards):
     }
 
 
+def verdict_results(wildcards):
+    """Those of them that decide the verdict. Links and figures show no others, so they need not wait for DiffNet."""
+    results = stage_results(wildcards)
+    return results | {"diffnet": [], "backtests": []} if results["outcomes"] else results
+
+
 def study_targets():
     return expand("results/{study}/{file}", study=STUDIES, file=["results.tsv", "report.html", "figures"])
 

@@ -1,7 +1,7 @@
 rule links:
     """One part of edges.tsv."""
     input:
-        unpack(stage_results),
+        unpack(verdict_results),
     output:
         edges=temp("work/{study}/links/{scatteritem}.tsv"),
         digest="work/{study}/links/{scatteritem}.h5",
@@ -75,7 +75,7 @@ rule report:
 rule figures:
     """The figures for a paper."""
     input:
-        unpack(stage_results),
+        unpack(verdict_results),
     output:
         directory("results/{study}/figures"),
     log:

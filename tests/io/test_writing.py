@@ -8,8 +8,9 @@ import pytest
 
 from netgsa.errors import InputError
 from netgsa.io.atomic import replacing
-from netgsa.io.export import tsv_cell, write_graphml, write_tsv, write_workbook
+from netgsa.io.export import tsv_cell, write_tsv
 from netgsa.io.store import load, save
+from netgsa.io.xml_export import write_graphml, write_workbook
 from netgsa.study import Study
 from tests.support.running import ROOT, read_tsv
 

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from netgsa.io.atomic import replacing
-from netgsa.io.export import write_graphml, write_tsv, write_workbook
+from netgsa.io.export import write_tsv
+from netgsa.io.xml_export import write_graphml, write_workbook
 from netgsa.results.archive import write_archive
 from netgsa.results.edges import EdgeDigest, edge_frame, gene_frame
 from netgsa.results.folder import ARCHIVE

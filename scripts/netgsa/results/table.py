@@ -87,9 +87,14 @@ class PaperResults:
     backtest_q: np.ndarray  # repeats × the sets that DiffNet found significant
 
 
-def _in_order(table: pd.DataFrame) -> pd.DataFrame:
-    keys = [table.background_p.where(table.call == STANDS_OUT), table.permutation_p, table.background_p, -table.effect]
-    return table.iloc[np.lexsort([*keys, table.diffnet_q, table.diffnet_p, table.classic_p][::-1])]
+def _in_order(table: pd.DataFrame, has_permutations: bool) -> pd.DataFrame:
+    """Sort the sets. With permutations, DiffNet has no say: the order is needed before it has run."""
+    if has_permutations:
+        standing_out = table.background_p.where(table.call == STANDS_OUT)
+        keys = [standing_out, table.permutation_p, table.background_p, -table.effect, table.classic_p]
+    else:
+        keys = [table.diffnet_q, table.diffnet_p, table.classic_p]
+    return table.iloc[np.lexsort(keys[::-1])]
 
 
 @dataclass
@@ -130,7 +135,7 @@ class ResultTables:
         table = pd.DataFrame(columns).reindex(columns=COLUMNS)
         differs = table.permutation_q <= alpha
         table["call"] = pd.Series(np.where(table.background_q <= alpha, STANDS_OUT, DIFFERS)).where(differs)
-        table = _in_order(table)
+        table = _in_order(table, permutation is not None)
         if permutation:
             called = table.index[table.call.notna()]
             found = leaders(
