@@ -35,6 +35,9 @@ def rank_again(
     """
     for gene in range(len(orders)):
         scores, order = out[gene], orders[gene]
+        # Written in sequence, the gene's row comes into the cache far faster than by the scattered stores below.
+        for sample in range(len(order)):
+            store(scores, sample, filled(0.0))
         for slot in range(len(counters)):
             counters[slot] = starts[slot // LANES]
         for sample in order:

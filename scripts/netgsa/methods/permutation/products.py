@@ -4,11 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from netgsa.methods.permutation.lanes import filled, fused, load, store
+from netgsa.methods.permutation.lanes import LANES, filled, fused, load, store
 from netgsa.runtime.compiled import inner_kernel
 
 TILE = 4
 _SAMPLES_AT_ONCE = 96  # four genes' scores then fit in the first-level cache
+# A tile's 16 sums stay in registers only where there are 32 of them, as with AVX-512. Others take half at a time.
+_WHOLE_TILES = LANES == 16
 
 
 @inner_kernel
@@ -24,6 +26,17 @@ def _add_scaled(sums: Any, factor: Any, values: Any) -> Any:
 @inner_kernel
 def _load_four(array: np.ndarray, row: int, step: int) -> Any:
     return load(array, row), load(array, row + step), load(array, row + 2 * step), load(array, row + 3 * step)
+
+
+@inner_kernel
+def _load_genes(scores: np.ndarray, starts: Any, sample: int) -> Any:
+    first, second, third, fourth = starts
+    return (
+        load(scores, first + sample),
+        load(scores, second + sample),
+        load(scores, third + sample),
+        load(scores, fourth + sample),
+    )
 
 
 @inner_kernel
@@ -44,18 +57,28 @@ def gram(scores: np.ndarray, starts: np.ndarray, first: int, last: int, out: np.
         for j in range(0, width, TILE):
             j0, j1, j2, j3 = starts[j], starts[j + 1], starts[j + 2], starts[j + 3]
             for k in range(0, j + 1, TILE):
-                k0, k1, k2, k3 = starts[k], starts[k + 1], starts[k + 2], starts[k + 3]
+                across = starts[k], starts[k + 1], starts[k + 2], starts[k + 3]
                 corner = j * width + k  # of the tile whose four rows are summed in a, b, c and d
                 a = b = c = d = (zero, zero, zero, zero)
                 if begin > first:
                     a, b = _load_four(out, corner, 1), _load_four(out, corner + width, 1)
                     c, d = _load_four(out, corner + 2 * width, 1), _load_four(out, corner + 3 * width, 1)
-                for i in range(begin, end):
-                    four = load(scores, k0 + i), load(scores, k1 + i), load(scores, k2 + i), load(scores, k3 + i)
-                    a = _add_scaled(a, load(scores, j0 + i), four)
-                    b = _add_scaled(b, load(scores, j1 + i), four)
-                    c = _add_scaled(c, load(scores, j2 + i), four)
-                    d = _add_scaled(d, load(scores, j3 + i), four)
+                if _WHOLE_TILES:
+                    for i in range(begin, end):
+                        four = _load_genes(scores, across, i)
+                        a = _add_scaled(a, load(scores, j0 + i), four)
+                        b = _add_scaled(b, load(scores, j1 + i), four)
+                        c = _add_scaled(c, load(scores, j2 + i), four)
+                        d = _add_scaled(d, load(scores, j3 + i), four)
+                else:
+                    for i in range(begin, end):
+                        four = _load_genes(scores, across, i)
+                        a = _add_scaled(a, load(scores, j0 + i), four)
+                        b = _add_scaled(b, load(scores, j1 + i), four)
+                    for i in range(begin, end):
+                        four = _load_genes(scores, across, i)
+                        c = _add_scaled(c, load(scores, j2 + i), four)
+                        d = _add_scaled(d, load(scores, j3 + i), four)
                 _store_four(out, corner, 1, a)
                 _store_four(out, corner + width, 1, b)
                 _store_four(out, corner + 2 * width, 1, c)

@@ -16,7 +16,7 @@ from netgsa.runtime.progress import part_of_progress, tracked
 from netgsa.settings import FIRST_LOOK, Settings
 
 # A batch is cut to these, so that memory grows with neither the sets nor the permutations.
-MOST_SCORES, MOST_STATISTICS = 2**21, 2**21  # genes × samples; sets × labellings
+MOST_SCORES, MOST_STATISTICS = 2**22, 2**21  # genes × samples; sets × labellings
 _ROUNDING = 1e-4
 
 
