@@ -1,6 +1,7 @@
 """Preparation, the test of means, multiple testing and back-testing."""
 
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import linalg, stats
 
 from netgsa.methods.adjustment import aggregate_splits, benjamini_hochberg, meinshausen
-from netgsa.methods.diffnet import records
+from netgsa.methods.diffnet import multisplit, records
 from netgsa.methods.diffnet.aggregation import gather_backtests, gather_splits
 from netgsa.methods.diffnet.backtest import backtest
 from netgsa.methods.diffnet.classic import adjusted_t, set_p_value, welch_t
@@ -151,3 +152,15 @@ def test_the_range_ignores_failed_splits():
         assert gather_splits(
             [records.SplitTests(tasks, p_values, np.array(aic, float))], 1, Settings(splits=3)
         ).in_range == [verdict]
+
+
+@pytest.mark.parametrize("total", [1, 3])
+def test_sets_with_the_same_genes_are_fitted_once(monkeypatch, total):
+    settings = Settings(splits=2, normality_filter=False)
+    apart = scale(as_study(correlated(0, 40, 12), correlated(1, 40, 12), [5, 7]), settings)
+    twins = replace(apart, members=[apart.members[position] for position in (1, 0, 1)], testable=np.arange(3))
+    expected = gather_splits([first_splits(apart, settings)], 2, settings).single_p[:, [1, 0, 1]]
+    monkeypatch.setattr(multisplit, "screen", screen := Mock(wraps=multisplit.screen))
+    chunks = [first_splits(twins, settings, Chunk(number + 1, total)) for number in range(total)]
+    assert_allclose(gather_splits(chunks, 3, settings).single_p, expected, rtol=0)
+    assert screen.call_count == 4

@@ -13,10 +13,19 @@ from netgsa.runtime.streams import stream
 from netgsa.settings import FIRST_SPLITS, Settings
 
 
+def _first_twins(data: DiffNetInput, sets: np.ndarray) -> np.ndarray:
+    """Return, for each of these sets, the first of them that has the same genes."""
+    first_with: dict[bytes, int] = {}
+    return np.array([first_with.setdefault(data.members[position].tobytes(), position) for position in sets], int)
+
+
 def split_tasks(data: DiffNetInput, sets: np.ndarray, splits: range, chunk: Chunk = WHOLE) -> np.ndarray:
-    """List the chunk's rows of (split, set), split by split."""
-    chosen = chunk.share(np.tile([len(data.members[position]) for position in sets], len(splits)))
-    return np.column_stack([splits.start + chosen // max(1, len(sets)), sets[chosen % max(1, len(sets))]])
+    """List the chunk's rows of (split, set), split by split. Sets with the same genes go to one chunk."""
+    distinct, twin_of = np.unique(_first_twins(data, sets), return_inverse=True)
+    is_dealt = np.zeros((len(splits), len(distinct)), bool)
+    is_dealt.flat[chunk.share(np.tile([len(data.members[position]) for position in distinct], len(splits)))] = True
+    split_numbers, set_numbers = np.nonzero(is_dealt[:, twin_of])
+    return np.column_stack([splits.start + split_numbers, sets[set_numbers]])
 
 
 def _results(
@@ -39,8 +48,10 @@ def _results(
 
 def run_tasks(data: DiffNetInput, tasks: np.ndarray, settings: Settings, ceiling: float = AS_GOOD_AS_ONE) -> SplitTests:
     """Screen and test each (split, set). A p-value above `ceiling` may be given as 1."""
-    numbers = [(result.p_value, result.delta_aic) for result in _results(data, tasks, settings, ceiling)]
-    return SplitTests(tasks, *np.reshape(numbers, (len(tasks), 2)).T)
+    of_first_twins = np.column_stack([tasks[:, 0], _first_twins(data, tasks[:, 1])])
+    distinct, twin_of = np.unique(of_first_twins, axis=0, return_inverse=True)
+    numbers = [(result.p_value, result.delta_aic) for result in _results(data, distinct, settings, ceiling)]
+    return SplitTests(tasks, *np.reshape(numbers, (len(distinct), 2))[twin_of].T)
 
 
 def first_splits(data: DiffNetInput, settings: Settings, chunk: Chunk = WHOLE) -> SplitTests:
