@@ -53,7 +53,7 @@ def test_an_installed_copy(shared, tmp_path, needs, origin):
         return {path for path in home.rglob("*") if path.is_file() and path.suffix != ".pyc"}
 
     before, environment = installed_files(), {"PATH": f"{home / 'bin'}:{os.defpath}", "HOME": os.environ["HOME"]}
-    # Each installation compiles its own kernels, so the two share the work unless all of it is asked for.
+    # The two installations share the work unless all of it is asked for.
     if origin == "wheel" or FULL:
         follow_the_tutorial(shared, tmp_path, environment)
         follow("replication.md", tmp_path, environment)

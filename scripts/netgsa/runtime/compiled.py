@@ -15,6 +15,7 @@ import numba
 from filelock import FileLock
 from llvmlite.binding import get_host_cpu_name
 from numba.core import event
+from numba.core.caching import UserProvidedCacheLocator
 
 from netgsa.runtime.caches import cache_folder
 
@@ -98,17 +99,32 @@ def _kernel_cache() -> Path | None:
     return folder
 
 
+class SharedLocator(UserProvidedCacheLocator):
+    """Lets every copy of the library use one compilation. An installation has two: its own, and the workflow's."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        """Name the subfolder by the kernel's package, and not by where that is installed."""
+        return Path(py_file).parent.name
+
+    def get_source_stamp(self) -> str:
+        """Ignore the file's date, since the cache folder is already named by `source_hash`."""
+        return ""
+
+
 def kernel(function: Function, **options: Any) -> Function:
     """Compile on first use, and keep the machine code outside the (maybe read-only) package."""
     config: Any = numba.config
     folder = _kernel_cache()
-    previous, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
+    previous = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
+    config.CACHE_DIR = str(folder or "")
+    config.CACHE_LOCATOR_CLASSES = f"{__name__}.{SharedLocator.__name__}"
     try:
         return cast(
             Function, numba.njit(cache=bool(folder), fastmath=FAST_MATH, error_model="numpy", **options)(function)
         )
     finally:
-        config.CACHE_DIR = previous
+        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = previous
 
 
 def inner_kernel(function: Function) -> Function:
