@@ -50,8 +50,8 @@ DIFFNET = ("splits", "seed", "inference", "exact")
 SIZES = ("min_genes", "max_genes")
 DOWNLOADS = {f"downloads/{name}" for name in FILES}
 WORKLOAD = "work/{study}/workload.json"
-BEFORE_DIFFNET = 1  # the priority of the tests that decide the verdict
-LONGEST_FIRST = 1  # and of the jobs at the end that the others can run beside
+# Priorities. The tests that decide the verdict come before DiffNet, and short jobs fill the gaps that long chains leave.
+PERMUTATION_CHAIN, OTHER_TESTS, BEFORE_TABLES, LONGEST_FIRST = 4, 3, 2, 1
 FIGURE = (".pdf", ".png", ".tsv")
 
 

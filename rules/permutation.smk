@@ -7,7 +7,7 @@ rule permute:
         permuted="work/{study}/permute/{scatteritem}.h5",
     log:
         "logs/{study}/permute/{scatteritem}.log",
-    priority: BEFORE_DIFFNET
+    priority: PERMUTATION_CHAIN
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -31,7 +31,7 @@ rule retest:
         retested="work/{study}/retest/{round}/{scatteritem}.h5",
     log:
         "logs/{study}/retest/{round}/{scatteritem}.log",
-    priority: BEFORE_DIFFNET
+    priority: PERMUTATION_CHAIN
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -55,7 +55,7 @@ rule settle:
         outcomes="work/{study}/permutation.h5",
     log:
         "logs/{study}/settle.log",
-    priority: BEFORE_DIFFNET
+    priority: PERMUTATION_CHAIN
     group:
         "verdict"
     conda:
@@ -79,7 +79,7 @@ rule background:
         background="work/{study}/background.h5",
     log:
         "logs/{study}/background.log",
-    priority: BEFORE_DIFFNET
+    priority: OTHER_TESTS
     group:
         "start"
     conda:
@@ -104,7 +104,7 @@ rule means:
         means="work/{study}/means.h5",
     log:
         "logs/{study}/means.log",
-    priority: BEFORE_DIFFNET
+    priority: OTHER_TESTS
     group:
         "start"
     conda:
@@ -130,7 +130,7 @@ rule explain:
         explanations="work/{study}/explanations.h5",
     log:
         "logs/{study}/explain.log",
-    priority: BEFORE_DIFFNET
+    priority: PERMUTATION_CHAIN
     group:
         "verdict"
     conda:

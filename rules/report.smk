@@ -7,7 +7,7 @@ rule links:
         digest="work/{study}/links/{scatteritem}.h5",
     log:
         "logs/{study}/links/{scatteritem}.log",
-    priority: LONGEST_FIRST
+    priority: BEFORE_TABLES
     conda:
         "../envs/report.yaml"
     resources:
@@ -40,6 +40,7 @@ rule tables:
         summary="work/{study}/summary.json",
     log:
         "logs/{study}/tables.log",
+    priority: LONGEST_FIRST
     conda:
         "../envs/report.yaml"
     resources:

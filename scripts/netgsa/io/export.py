@@ -9,15 +9,20 @@ import pandas as pd
 from netgsa.io.atomic import replacing
 
 
+def _guarded(text: str) -> str:
+    """Guard a text that starts like a formula, which a spreadsheet would run."""
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+
+
 def _escaped(frame: pd.DataFrame) -> pd.DataFrame:
-    """Guard the cells that start like a formula, which a spreadsheet would run."""
     texts = [name for name, column in frame.items() if not pd.api.types.is_numeric_dtype(column)]
-    return frame.assign(**{name: frame[name].replace(r"^([=+\-@])", r"'\1", regex=True) for name in texts})
+    guarded = {name: [_guarded(cell) if isinstance(cell, str) else cell for cell in frame[name]] for name in texts}
+    return frame.assign(**{name: pd.Series(cells, frame.index, object) for name, cells in guarded.items()})
 
 
 def tsv_cell(text: str) -> str:
     """Escape and quote one text as `write_tsv` does."""
-    text = f"'{text}" if text.startswith(tuple("=+-@")) else text
+    text = _guarded(text)
     return '"' + text.replace('"', '""') + '"' if re.search('["\t\n\r]', text) else text
 
 

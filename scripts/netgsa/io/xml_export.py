@@ -14,8 +14,9 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NAME_WIDTH = 42  # of a sheet's first column, in characters
 
 
-def _xml_text(text: str) -> str:
-    return escape(_NOT_XML.sub("\ufffd", text))
+def _legal(text: str) -> str:
+    """Replace the characters that XML cannot hold."""
+    return text if text.isprintable() else _NOT_XML.sub("\ufffd", text)
 
 
 def write_workbook(path: str | Path, sheets: dict[str, pd.DataFrame]) -> None:
@@ -27,23 +28,23 @@ def write_workbook(path: str | Path, sheets: dict[str, pd.DataFrame]) -> None:
             sheet = workbook.add_worksheet(title)
             sheet.freeze_panes(1, 1)
             sheet.set_column(0, 0, _NAME_WIDTH)
-            for column, (heading, cells) in enumerate(frame.reset_index(drop=True).items()):
-                for row, value in [(-1, heading), *cells.dropna().items()]:
-                    if isinstance(value, str):
-                        sheet.write_string(row + 1, column, _NOT_XML.sub("\ufffd", value), as_text)
-                    else:
-                        sheet.write_number(row + 1, column, value)
+            for column, (heading, cells) in enumerate(frame.items()):
+                for row, (cell, is_gap) in enumerate([(heading, False), *zip(cells.tolist(), cells.isna().tolist())]):
+                    if isinstance(cell, str):
+                        sheet.write_string(row, column, _legal(cell), as_text)
+                    elif not is_gap:
+                        sheet.write_number(row, column, cell)
     with replacing(path) as temporary:
         temporary.write_bytes(content.getbuffer())
 
 
 def _data_element(key: str, value: object) -> str:
-    text = _xml_text(value) if isinstance(value, str) else value
+    text = escape(_legal(value)) if isinstance(value, str) else value
     return f'<data key="{key}">{text}</data>'
 
 
 def _key_element(key: str, owner: str, name: str, kind: str) -> str:
-    return f'<key id="{key}" for="{owner}" attr.name="{_xml_text(name)}" attr.type="{kind}"/>'
+    return f'<key id="{key}" for="{owner}" attr.name="{escape(_legal(name))}" attr.type="{kind}"/>'
 
 
 def write_graphml(path: str | Path, edges: pd.DataFrame, note: str = "") -> None:

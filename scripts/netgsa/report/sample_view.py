@@ -1,5 +1,6 @@
 """The samples as the page shows them: their places, their names, and what they can be coloured by."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ _FEW_NUMBERS = 7  # a column with no more values than this gets a colour for eac
 
 def rounded(values: np.ndarray, digits: int = 4) -> list[float | None]:
     """Round to significant digits for the page, with None for what is missing."""
-    return [float(f"{value:.{digits}g}") if np.isfinite(value) else None for value in values]
+    return [float(f"{value:.{digits}g}") if math.isfinite(value) else None for value in values.tolist()]
 
 
 def shown_samples(study: Study) -> np.ndarray:
