@@ -73,12 +73,14 @@ def test_every_setting_reaches_its_rule(tmp_path):
     pd.testing.assert_frame_equal(table, read_tsv(tmp_path / "results.tsv"), check_dtype=False, rtol=1e-10, atol=0)
 
 
-def test_a_skipped_test_leaves_its_cells_empty(tmp_path):
-    skipped, empty = ["--permutations", 0], "permutation|change|effect|background|call|means|coexpression|theme"
-
-    netgsa("run", *example_arguments(EXAMPLE), *QUICK, *skipped, "--out", tmp_path)
+def test_a_skipped_test_leaves_its_cells_empty_and_a_local_run_needs_no_which(tmp_path):
+    (tmp_path / "bin").mkdir()
+    for program in ("bash", "sh"):
+        (tmp_path / "bin" / program).symlink_to(shutil.which(program))
+    options = [*QUICK, "--permutations", 0, "--out", tmp_path]
+    netgsa("run", *example_arguments(EXAMPLE), *options, env=os.environ | {"PATH": str(tmp_path / "bin")})
     table = read_tsv(tmp_path / "results.tsv")
-    empty += "|explained|factor|dimmed"
+    empty = "permutation|change|effect|background|call|means|coexpression|theme|explained|factor|dimmed"
     assert list(table.dropna(axis=1, how="all")) == list(table.drop(columns=table.filter(regex=empty).columns))
     assert table.gene_set.head(4).str.contains("REWIRED").all()
 
@@ -105,16 +107,6 @@ def test_changes_rerun_what_depends_on_them(tmp_path):
     expression.write_text(expression.read_text().replace("\t7.", "\t8.", 1))
     run("touch", "-t", "200001010000", expression)
     assert {"ingest", "first_splits", "permute", "report"} <= planned()
-
-
-def test_a_local_run_needs_no_which(tmp_path):
-    (tmp_path / "bin").mkdir()
-    for program in ("bash", "sh"):
-        (tmp_path / "bin" / program).symlink_to(shutil.which(program))
-    options = [*QUICK, "--splits", 0, "--out", tmp_path / "out"]
-    netgsa("run", *example_arguments(EXAMPLE), *options, env=os.environ | {"PATH": str(tmp_path / "bin")})
-    table = read_tsv(tmp_path / "out/results.tsv")
-    assert table.filter(regex="diffnet|delta|combined").isna().all(axis=None) and table.call.count() >= 4
 
 
 @pytest.mark.parametrize(

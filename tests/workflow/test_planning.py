@@ -12,7 +12,7 @@ from netgsa.runtime.configuration import typed
 from netgsa.runtime.cutting import choose_chunks, earlier_cut
 from netgsa.runtime.workload import COSTS, Workload
 from netgsa.settings import Settings
-from tests.support.running import EXAMPLE, NETGSA, ROOT, example_arguments, is_script, netgsa, snakemake
+from tests.support.running import EXAMPLE, NETGSA, ROOT, example_arguments, is_script, netgsa, read_tsv, snakemake
 
 STUDIES = yaml.safe_load((ROOT / "config/example.yaml").read_text())
 
@@ -65,3 +65,5 @@ def test_the_verdict_comes_first_and_survives_a_killed_job(example_run, tmp_path
     netgsa(*arguments, "--splits", 0)
     rules = re.findall(r"localrule (\w+):", (tmp_path / ".netgsa/snakemake.log").read_text())
     assert set(rules) == {"links", "tables", "report", "figures", "all"}
+    table = read_tsv(tmp_path / "results.tsv")
+    assert table.filter(regex="diffnet|delta|combined").isna().all(axis=None) and table.call.count() >= 4
