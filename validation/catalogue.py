@@ -49,6 +49,7 @@ _OTHER_DESIGNS = {
     "numeric trend, 120": numeric_trend(120),
     "30 pairs": pairs(30, 0.8),
 }
+_CLOSE_PAIRS = {"10 pairs": pairs(10, 0.8), "22 pairs that share 95%": pairs(22, 0.95)}
 _HALLMARK, _REACTOME = partial(real_set, name="Hallmark"), partial(real_set, name="Reactome", fewest=20, most=60)
 _REACH_DESIGNS = {
     **{
@@ -127,6 +128,26 @@ SECTIONS: dict[str, list[Experiment]] = {
                 correlation=r,
             )
             for x, y, r in ((12, 150, 0.85), (25, 250, 0.9))
+        ),
+        *(
+            _of(f"{design}, {kind}", levels.real_null, TESTS, _FAMILIES | _NOMINAL, genes=genes, samples=samples)
+            for design, samples in _CLOSE_PAIRS.items()
+            for kind, genes in _SETS.items()
+        ),
+        *(
+            _of(
+                f"{design}, 100 unrelated genes",
+                levels.unrelated_genes,
+                TESTS,
+                _FAMILIES | _AT_MOST_NOMINAL,
+                samples=samples,
+                count=100,
+            )
+            for design, samples in {
+                "10 and 100": groups(10, 100),
+                "15 loose pairs": pairs(15, 0.3),
+                **_CLOSE_PAIRS,
+            }.items()
         ),
     ],
     "covariates": [
@@ -227,10 +248,6 @@ SECTIONS: dict[str, list[Experiment]] = {
     "limits": [
         *(
             _of(f"Outliers in a small group only, {kind}", levels.outliers_in_a_small_group, TESTS, {}, genes=genes)
-            for kind, genes in _SETS.items()
-        ),
-        *(
-            _of(f"22 pairs that share 95%, {kind}", levels.real_null, TESTS, {}, genes=genes, samples=pairs(22, 0.95))
             for kind, genes in _SETS.items()
         ),
         *(

@@ -52,6 +52,11 @@ def equal_correlations(generator: Generator, n_x: int, n_y: int, correlation: fl
     return _shifted_and_scaled(generator, values, Design.of_sizes(n_x, n_y))
 
 
+def unrelated_genes(generator: Generator, samples: Samples, count: int) -> Figures:
+    """Test many independent normal genes. Their statistics vary so little that any bias of the labellings shows."""
+    return _shifted_and_scaled(generator, *samples(generator, generator.standard_normal((300, count))))
+
+
 def adjusted(design: Design, covariates: np.ndarray) -> Design:
     """Add covariates to a design."""
     return replace(design, covariates=["covariates"], adjustment=np.column_stack([design.adjustment, covariates]))

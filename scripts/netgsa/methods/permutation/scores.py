@@ -4,6 +4,7 @@ import numpy as np
 from scipy import special
 
 from netgsa.design import Design
+from netgsa.methods.permutation.interleaving import interleaved
 from netgsa.methods.permutation.records import Scores
 from netgsa.networks.moments import standardise
 from netgsa.runtime.streams import stream
@@ -126,4 +127,7 @@ def base_scores(study: Study, seed: int) -> Scores:
     rows = study.design.order_by_content(base[:, : study.n_set_genes].round(TIE_DIGITS), whole_persons=True)
     base = np.ascontiguousarray(base[rows].T)
     orders = sample_orders(base, study.genes, seed)
-    return Scores(base, orders, study.design.reordered(rows), rows, study.members, gene_pool(study, seed))
+    design = study.design.reordered(rows)
+    if design.pair:
+        orders = interleaved(orders, design, study.genes, seed)
+    return Scores(base, orders, design, rows, study.members, gene_pool(study, seed))

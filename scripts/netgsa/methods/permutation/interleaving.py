@@ -1,0 +1,94 @@
+"""Where the groups of a paired design fall between each other, in each gene's order.
+
+Ranks within the groups do not say that, and the base scores would alternate the groups perfectly. A person's samples
+would then be closer than they are, swapping them would change too little, and the p-values would be too small: with
+100 unrelated genes in 15 close pairs, four in five true nulls were rejected. So we draw normal values that have the
+observed ranks within each group, and agree within persons as closely as those ranks suggest. This is the Gibbs sampler
+of the rank likelihood (Hoff 2007). It moves no sample within its group, and so no observed statistic.
+"""
+
+import numpy as np
+from scipy import special
+
+from netgsa.design import Design
+from netgsa.runtime.streams import stream
+
+SWEEPS = 10
+CLOSEST_AGREEMENT = 0.995  # a person's samples keep some noise of their own, even where their ranks are the same
+_GENES_AT_ONCE = 256
+_TAIL = 1e-15
+
+# Each random draw is a quantile at a uniform number, `chance`, so that a gene's draws can come from its own stream.
+
+
+def _agreement(values: np.ndarray) -> np.ndarray:
+    """Return, as a column, each gene's correlation within persons. The values must have a mean square of 1."""
+    within_persons = values.var(axis=1, ddof=1).mean(axis=1, keepdims=True)
+    return np.clip(1.0 - within_persons, 0.0, CLOSEST_AGREEMENT)
+
+
+def _redrawn_in_order(ascending: np.ndarray, means: np.ndarray, spread: np.ndarray, chance: np.ndarray) -> np.ndarray:
+    """Draw each value of genes × ranks again, from its normal distribution cut off at its two neighbours."""
+    values = np.pad(ascending, ((0, 0), (1, 1)), constant_values=((0, 0), (-np.inf, np.inf)))
+    for first in (0, 1):  # every second value at once, since their neighbours then stand still
+        below, above = values[:, first:-2:2], values[:, first + 2 :: 2]
+        mean = means[:, first::2]
+        low, high = special.ndtr((below - mean) / spread), special.ndtr((above - mean) / spread)
+        quantile = np.clip(low + chance[:, first::2] * (high - low), _TAIL, 1.0 - _TAIL)
+        values[:, first + 1 : -1 : 2] = np.clip(mean + spread * special.ndtri(quantile), below, above)
+    return values[:, 1:-1]
+
+
+def _moved_as_a_whole(values: np.ndarray, means: np.ndarray, spread: np.ndarray, chance: np.ndarray) -> np.ndarray:
+    """Draw each row's centre and width again, which its ranks leave open, and which single values move too slowly."""
+    n_persons = values.shape[1]
+    shift, stretch = np.hsplit(special.ndtri(np.maximum(chance, _TAIL)), 2)
+    centre = means.mean(axis=1, keepdims=True) + shift * spread / np.sqrt(n_persons)
+    # The width w has the density w^(n - 2) exp(-|w shape - means|² / 2 spread²), which is close to a normal one.
+    shape = values - values.mean(axis=1, keepdims=True)
+    squares = np.square(shape).sum(axis=1, keepdims=True)
+    products = (shape * means).sum(axis=1, keepdims=True)
+    mode = (products + np.sqrt(products**2 + 4 * squares * (n_persons - 2) * spread**2)) / (2 * squares)
+    curvature = squares / spread**2 + (n_persons - 2) / mode**2
+    return centre + np.abs(mode + stretch / np.sqrt(curvature)) * shape
+
+
+def _sweep(values: np.ndarray, by_rank: np.ndarray, chance: np.ndarray) -> None:
+    """Draw each group of genes × groups × persons again in place, given the same persons in the other groups."""
+    n_others = values.shape[1] - 1
+    values /= np.sqrt(np.square(values).mean(axis=(1, 2), keepdims=True))
+    agreement = _agreement(values)
+    slope = agreement / (1.0 + (n_others - 1) * agreement)
+    spread = np.sqrt(1.0 - n_others * slope * agreement)
+    for group in range(values.shape[1]):
+        order = by_rank[:, group]
+        means = np.take_along_axis(slope * (values.sum(axis=1) - values[:, group]), order, axis=1)
+        ascending = np.take_along_axis(values[:, group], order, axis=1)
+        ascending = _redrawn_in_order(ascending, means, spread, chance[:, group, :-2])
+        ascending = _moved_as_a_whole(ascending, means, spread, chance[:, group, -2:])
+        np.put_along_axis(values[:, group], order, ascending, axis=1)
+
+
+def _drawn_values(places: np.ndarray, generators: list[np.random.Generator]) -> np.ndarray:
+    """Draw genes × groups × persons that are in the order of `places` within each group."""
+    _, n_groups, n_persons = places.shape
+    by_rank = np.argsort(places, axis=2)
+    values = special.ndtri((np.argsort(by_rank, axis=2) + 0.625) / (n_persons + 0.25))
+    for _ in range(SWEEPS):
+        _sweep(values, by_rank, np.array([generator.random((n_groups, n_persons + 2)) for generator in generators]))
+    return values
+
+
+def interleaved(orders: np.ndarray, design: Design, genes: list[str], seed: int) -> np.ndarray:
+    """Return genes × samples: the same order within each cell, with a stratum's cells merged as chance would."""
+    merged = np.empty_like(orders)
+    for start in range(0, len(genes), _GENES_AT_ONCE):
+        block = slice(start, start + _GENES_AT_ONCE)
+        generators = [stream(seed, "interleaving", gene.upper()) for gene in genes[block]]
+        places = np.argsort(orders[block], axis=1)
+        values = np.empty(places.shape)
+        for cells in design.cells_by_stratum:
+            samples = np.array([np.flatnonzero(design.cells == cell) for cell in cells])
+            values[:, samples] = _drawn_values(places[:, samples], generators)
+        merged[block] = np.lexsort((places, values))
+    return merged
