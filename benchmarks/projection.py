@@ -13,7 +13,7 @@ CLUSTER_DELAY = 20.0  # seconds for each job: two starts of Snakemake, and the w
 KERNEL_LOADING = 0.7  # seconds, which a job's log counts as work
 LAUNCH = 0.05  # seconds that Snakemake spends on each job, one after another
 
-_TESTS = ["backtest", "explain", "background", "means"]
+_VERDICT = ["explain", "background", "means"]
 # Each stage's prerequisites, in the order in which the stages get cores.
 STAGES = {
     "ingest": [],
@@ -26,12 +26,12 @@ STAGES = {
     "later_splits": ["first_splits"],
     "settle": ["retest"],
     "explain": ["settle"],
+    "links": _VERDICT,
+    "figures": _VERDICT,
     "aggregate": ["later_splits"],
     "backtest": ["aggregate"],
-    "figures": _TESTS,
-    "report": _TESTS,
-    "links": _TESTS,
-    "tables": ["links"],
+    "tables": ["links", "backtest"],
+    "report": [*_VERDICT, "backtest"],
 }
 
 
