@@ -49,7 +49,11 @@ _OTHER_DESIGNS = {
     "numeric trend, 120": numeric_trend(120),
     "30 pairs": pairs(30, 0.8),
 }
-_CLOSE_PAIRS = {"10 pairs": pairs(10, 0.8), "22 pairs that share 95%": pairs(22, 0.95)}
+_HARD_PAIRS = {
+    "10 pairs": pairs(10, 0.8),
+    "10 pairs that share 30%": pairs(10, 0.3),
+    "22 pairs that share 95%": pairs(22, 0.95),
+}
 _HALLMARK, _REACTOME = partial(real_set, name="Hallmark"), partial(real_set, name="Reactome", fewest=20, most=60)
 _REACH_DESIGNS = {
     **{
@@ -131,7 +135,7 @@ SECTIONS: dict[str, list[Experiment]] = {
         ),
         *(
             _of(f"{design}, {kind}", levels.real_null, TESTS, _FAMILIES | _NOMINAL, genes=genes, samples=samples)
-            for design, samples in _CLOSE_PAIRS.items()
+            for design, samples in _HARD_PAIRS.items()
             for kind, genes in _SETS.items()
         ),
         *(
@@ -143,11 +147,7 @@ SECTIONS: dict[str, list[Experiment]] = {
                 samples=samples,
                 count=100,
             )
-            for design, samples in {
-                "10 and 100": groups(10, 100),
-                "15 loose pairs": pairs(15, 0.3),
-                **_CLOSE_PAIRS,
-            }.items()
+            for design, samples in {"10 and 100": groups(10, 100), **_HARD_PAIRS}.items()
         ),
     ],
     "covariates": [
@@ -260,6 +260,11 @@ SECTIONS: dict[str, list[Experiment]] = {
                 samples=groups(20, 100),
                 spreads=3,
             )
+            for kind, genes in _SETS.items()
+        ),
+        *(
+            _of(f"{n} and {n}, {kind}", levels.real_null, TESTS, {}, genes=genes, samples=groups(n, n))
+            for n in (10, 12)
             for kind, genes in _SETS.items()
         ),
         _of("The lowest 7% missing in one group, tight", artefacts.gaps, 400, {}, lowest=True),

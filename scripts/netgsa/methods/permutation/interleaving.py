@@ -16,9 +16,8 @@ from netgsa.runtime.streams import stream
 SWEEPS = 10
 CLOSEST_AGREEMENT = 0.995  # a person's samples keep some noise of their own, even where their ranks are the same
 _GENES_AT_ONCE = 256
+_MOST_IN_SIGNATURE = 100  # persons: enough to tell which genes are closely correlated
 _TAIL = 1e-15
-
-# Each random draw is a quantile at a uniform number, `chance`, so that a gene's draws can come from its own stream.
 
 
 def _agreement(values: np.ndarray) -> np.ndarray:
@@ -27,22 +26,22 @@ def _agreement(values: np.ndarray) -> np.ndarray:
     return np.clip(1.0 - within_persons, 0.0, CLOSEST_AGREEMENT)
 
 
-def _redrawn_in_order(ascending: np.ndarray, means: np.ndarray, spread: np.ndarray, chance: np.ndarray) -> np.ndarray:
+def _redrawn_in_order(ascending: np.ndarray, means: np.ndarray, spread: np.ndarray, noise: np.ndarray) -> np.ndarray:
     """Draw each value of genes × ranks again, from its normal distribution cut off at its two neighbours."""
     values = np.pad(ascending, ((0, 0), (1, 1)), constant_values=((0, 0), (-np.inf, np.inf)))
     for first in (0, 1):  # every second value at once, since their neighbours then stand still
         below, above = values[:, first:-2:2], values[:, first + 2 :: 2]
         mean = means[:, first::2]
         low, high = special.ndtr((below - mean) / spread), special.ndtr((above - mean) / spread)
-        quantile = np.clip(low + chance[:, first::2] * (high - low), _TAIL, 1.0 - _TAIL)
+        quantile = np.clip(low + special.ndtr(noise[:, first::2]) * (high - low), _TAIL, 1.0 - _TAIL)
         values[:, first + 1 : -1 : 2] = np.clip(mean + spread * special.ndtri(quantile), below, above)
     return values[:, 1:-1]
 
 
-def _moved_as_a_whole(values: np.ndarray, means: np.ndarray, spread: np.ndarray, chance: np.ndarray) -> np.ndarray:
+def _moved_as_a_whole(values: np.ndarray, means: np.ndarray, spread: np.ndarray, noise: np.ndarray) -> np.ndarray:
     """Draw each row's centre and width again, which its ranks leave open, and which single values move too slowly."""
     n_persons = values.shape[1]
-    shift, stretch = np.hsplit(special.ndtri(np.maximum(chance, _TAIL)), 2)
+    shift, stretch = np.hsplit(noise, 2)
     centre = means.mean(axis=1, keepdims=True) + shift * spread / np.sqrt(n_persons)
     # The width w has the density w^(n - 2) exp(-|w shape - means|² / 2 spread²), which is close to a normal one.
     shape = values - values.mean(axis=1, keepdims=True)
@@ -53,7 +52,7 @@ def _moved_as_a_whole(values: np.ndarray, means: np.ndarray, spread: np.ndarray,
     return centre + np.abs(mode + stretch / np.sqrt(curvature)) * shape
 
 
-def _sweep(values: np.ndarray, by_rank: np.ndarray, chance: np.ndarray) -> None:
+def _sweep(values: np.ndarray, by_rank: np.ndarray, noise: np.ndarray) -> None:
     """Draw each group of genes × groups × persons again in place, given the same persons in the other groups."""
     n_others = values.shape[1] - 1
     values /= np.sqrt(np.square(values).mean(axis=(1, 2), keepdims=True))
@@ -64,31 +63,46 @@ def _sweep(values: np.ndarray, by_rank: np.ndarray, chance: np.ndarray) -> None:
         order = by_rank[:, group]
         means = np.take_along_axis(slope * (values.sum(axis=1) - values[:, group]), order, axis=1)
         ascending = np.take_along_axis(values[:, group], order, axis=1)
-        ascending = _redrawn_in_order(ascending, means, spread, chance[:, group, :-2])
-        ascending = _moved_as_a_whole(ascending, means, spread, chance[:, group, -2:])
+        ascending = _redrawn_in_order(ascending, means, spread, np.take_along_axis(noise[:, group], order, axis=1))
+        ascending = _moved_as_a_whole(ascending, means, spread, noise[:, group, -2:])
         np.put_along_axis(values[:, group], order, ascending, axis=1)
 
 
-def _drawn_values(places: np.ndarray, generators: list[np.random.Generator]) -> np.ndarray:
-    """Draw genes × groups × persons that are in the order of `places` within each group."""
+def _correlated_noise(signatures: np.ndarray, shape: tuple[int, int], generator: np.random.Generator) -> np.ndarray:
+    """Draw standard normal numbers of this shape for each gene, correlated between genes as their signatures are."""
+    flat = signatures.reshape(len(signatures), -1)
+    centred = flat - flat.mean(axis=1, keepdims=True)
+    directions = centred / np.linalg.norm(centred, axis=1, keepdims=True)
+    return np.tensordot(directions, generator.standard_normal((flat.shape[1], *shape)), 1)
+
+
+def _drawn_values(places: np.ndarray, generator: np.random.Generator) -> np.ndarray:
+    """Draw genes × groups × persons that are in the order of `places` within each group.
+
+    Correlated genes get correlated noise. With independent noise, they would be looser under the random labellings
+    than under the observed one: in 10 pairs, 12% of tight null sets were then rejected.
+    """
     _, n_groups, n_persons = places.shape
     by_rank = np.argsort(places, axis=2)
     values = special.ndtri((np.argsort(by_rank, axis=2) + 0.625) / (n_persons + 0.25))
+    signatures = values[:, :, :: n_persons // _MOST_IN_SIGNATURE + 1].copy()
     for _ in range(SWEEPS):
-        _sweep(values, by_rank, np.array([generator.random((n_groups, n_persons + 2)) for generator in generators]))
+        for_values_and_centre = _correlated_noise(signatures, (n_groups, n_persons + 1), generator)
+        for_width = _correlated_noise(signatures**2, (n_groups, 1), generator)  # the same for a gene's opposite
+        _sweep(values, by_rank, np.concatenate([for_values_and_centre, for_width], axis=2))
     return values
 
 
-def interleaved(orders: np.ndarray, design: Design, genes: list[str], seed: int) -> np.ndarray:
+def interleaved(orders: np.ndarray, design: Design, seed: int) -> np.ndarray:
     """Return genes × samples: the same order within each cell, with a stratum's cells merged as chance would."""
     merged = np.empty_like(orders)
-    for start in range(0, len(genes), _GENES_AT_ONCE):
+    for start in range(0, len(orders), _GENES_AT_ONCE):
         block = slice(start, start + _GENES_AT_ONCE)
-        generators = [stream(seed, "interleaving", gene.upper()) for gene in genes[block]]
+        generator = stream(seed, "interleaving")  # all blocks draw the same numbers
         places = np.argsort(orders[block], axis=1)
         values = np.empty(places.shape)
         for cells in design.cells_by_stratum:
             samples = np.array([np.flatnonzero(design.cells == cell) for cell in cells])
-            values[:, samples] = _drawn_values(places[:, samples], generators)
+            values[:, samples] = _drawn_values(places[:, samples], generator)
         merged[block] = np.lexsort((places, values))
     return merged

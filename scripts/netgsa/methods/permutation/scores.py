@@ -129,5 +129,5 @@ def base_scores(study: Study, seed: int) -> Scores:
     orders = sample_orders(base, study.genes, seed)
     design = study.design.reordered(rows)
     if design.pair:
-        orders = interleaved(orders, design, study.genes, seed)
+        orders = interleaved(orders, design, seed)
     return Scores(base, orders, design, rows, study.members, gene_pool(study, seed))
