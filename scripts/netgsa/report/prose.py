@@ -11,7 +11,6 @@ from netgsa.results.verdict import shared_caveats, verdict
 from netgsa.runtime.installation import VERSION
 from netgsa.runtime.journal import IN_NO_SET
 from netgsa.runtime.wording import counted, listed
-from netgsa.settings import TRANSFORM_WORDS
 from netgsa.study import Study
 
 PAPER = (
@@ -76,9 +75,18 @@ def _losses(study: Study, kind: str) -> str:
     return listed(causes, len(causes)) if causes else ""
 
 
+_TRANSFORM_SENTENCES = {
+    "none": "Expression values were used without transformation.",
+    "log2": "Expression values were log2-transformed, after adding 1 if any were zero.",
+    "asinh": "Expression values were asinh-transformed.",
+    "counts": "Counts were scaled for depth by the median of ratios, filtered for low counts, and log2-transformed.",
+    "intensities": "Intensities were log2-transformed, with zeros taken as missing values.",
+}
+
+
 def _cleaning_sentences(study: Study) -> list[str]:
     design = study.design
-    sentences = [f"Transformation of expression values: {study.transform} ({TRANSFORM_WORDS[study.transform]})."]
+    sentences = [_TRANSFORM_SENTENCES[study.transform]]
     if samples := _losses(study, "sample"):
         sentences.append(f"Samples left out: {samples}.")
     if genes := _losses(study, "gene"):
