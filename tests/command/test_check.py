@@ -45,7 +45,8 @@ def test_the_example_reads_the_same_with_genes_in_columns(command, tmp_path, n_g
 def test_real_studies_run_as_they_are(command, shared, monkeypatch, tmp_path, name):
     monkeypatch.chdir(shared / "data" / name)
     arguments, transform, groups = REAL[name]
-    printed = command("run", *arguments.split(), *BIOCARTA, *QUICK, "--splits", 1, "--out", tmp_path)
+    splits = 1 if name == "p53" else 0  # DiffNet on one of them is enough
+    printed = command("run", *arguments.split(), *BIOCARTA, *QUICK, "--splits", splits, "--out", tmp_path)
     assert groups in printed and all(
         f"Transform: {transform}" in text for text in (printed, (tmp_path / "report.html").read_text())
     )

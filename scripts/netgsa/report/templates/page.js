@@ -1,7 +1,7 @@
 const ROWS_AT_ONCE = 250;
 const byId = (id) => document.getElementById(id);
 const headings = [...document.querySelectorAll("#sets th")];
-const genePositions = new Map(data.genes.map((gene, at) => [gene.toLowerCase(), at]));
+const genePositions = new Map(data.genes.map((gene, position) => [gene.toLowerCase(), position]));
 const droppedGenes = new Map(Object.entries(data.dropped).flatMap(([reason, genes]) => genes.map((gene) => [gene.toLowerCase(), [gene, reason]])));
 let ordered = sets;
 let mostRows = ROWS_AT_ONCE;
@@ -32,7 +32,7 @@ function cellContent(set, key) {
 
 function describeGene(gene, holders) {
   const changed = holders.filter((set) => set.changed.includes(gene));
-  const names = changed.slice(0, 30).flatMap((set, at) => [at ? ", " : "", setName(set)]);
+  const names = changed.slice(0, 30).flatMap((set, rank) => [rank ? ", " : "", setName(set)]);
   const count = `${data.genes[gene]} is in ${holders.length} set${holders.length === 1 ? "" : "s"}.`;
   const verdict = changed.length ? `Its correlations changed significantly in ${changed.length}: ` : "In none are its correlations shown to change";
   byId("gene").replaceChildren(`${count} ${verdict}`, ...names, changed.length > 30 ? ", …" : ".");

@@ -2,11 +2,11 @@ function drawNetwork(element, name, links) {
   const genes = [...new Set(links.flatMap((link) => link.slice(0, 2)))];
   const angle = (gene) => (2 * Math.PI * genes.indexOf(gene)) / genes.length;
   const place = (names) => ({ x: names.map((gene) => Math.cos(angle(gene))), y: names.map((gene) => Math.sin(angle(gene))) });
-  const lines = links.map(([first, second, words], at) => {
+  const lines = links.map(([first, second, words], position) => {
     const group = data.groups.findIndex((groupName) => words === `stronger in ${groupName}`);
     return {
       ...place([first, second]), mode: "lines", name: text(words), legendgroup: words, hoverinfo: "skip",
-      showlegend: links.findIndex((link) => link[2] === words) === at,
+      showlegend: links.findIndex((link) => link[2] === words) === position,
       line: { color: group < 0 ? "#1d2430" : groupStyle(group).color, width: 2, dash: group > 0 ? "dash" : words === "reversed" ? "dot" : "solid" },
     };
   });
@@ -21,8 +21,8 @@ function drawNetwork(element, name, links) {
 
 function drawHeatmap(element, name, title, genes, lower, limit, colours) {
   const z = genes.map(() => genes.map(() => null));
-  let at = 0;
-  genes.forEach((_, j) => { for (let k = 0; k < j; k++) z[j][k] = z[k][j] = lower[at++] / 100; });
+  let pair = 0;
+  genes.forEach((_, j) => { for (let k = 0; k < j; k++) z[j][k] = z[k][j] = lower[pair++] / 100; });
   const colorbar = { orientation: "h", thickness: 8, len: 0.7, y: 0, yanchor: "bottom", yref: "container", tickfont: { size: 10 } };
   const colorscale = [[0, colours[0]], [0.5, "#ffffff"], [1, colours[1]]];
   const trace = { type: "heatmap", z, x: genes, y: genes, zmin: -limit / 100, zmax: limit / 100, colorscale, colorbar, hoverinfo: "x+y+z", hoverongaps: false };
@@ -37,8 +37,8 @@ function drawHeatmaps(holder, name, plots, kind, onlyCompared = false) {
   const maps = plots[kind].map((packed) => Array.from(Int8Array.from(atob(packed), (byte) => byte.charCodeAt(0))));
   const limitOf = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 30);
   const [one, other] = plots.compared;
-  const difference = maps[plots.groups.indexOf(one)].map((value, at) => value - maps[plots.groups.indexOf(other)][at]);
-  const pictures = maps.map((map, at) => [data.groups[plots.groups[at]], map, limitOf(maps.flat()), ["#2166ac", "#b2182b"]]);
+  const difference = maps[plots.groups.indexOf(one)].map((value, pair) => value - maps[plots.groups.indexOf(other)][pair]);
+  const pictures = maps.map((map, group) => [data.groups[plots.groups[group]], map, limitOf(maps.flat()), ["#2166ac", "#b2182b"]]);
   pictures.push([`${data.groups[one]} minus ${data.groups[other]}`, difference, limitOf(difference), ["#542788", "#b35806"]]);
   const shown = onlyCompared ? plots.compared.map((group) => pictures[plots.groups.indexOf(group)]) : pictures;
   while (holder.children.length < shown.length) holder.append(document.createElement("div"));
