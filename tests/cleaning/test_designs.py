@@ -49,6 +49,15 @@ def test_a_person_who_loses_a_sample_goes_whole(study):
     assert list(first) == list(second) and len(first) == 29 and "P3" in reasons(read)[gone[1]]
 
 
+@pytest.mark.parametrize(
+    ("persons", "pair", "is_liberal"), [(12, None, True), (13, None, False), (12, "person", False)]
+)
+def test_tiny_independent_groups_are_told_that_p_values_can_be_too_small(study, persons, pair, is_liberal):
+    read = study.read(pair=pair, subset={"person": [f"P{number}" for number in range(persons)]})
+    assert warned(read, "only large changes")
+    assert warned(read, "too small a permutation p-value") == is_liberal
+
+
 def test_a_subset(study):
     read = study.read(subset={"grade": ["low", "mid"]})
     assert len(read.samples) == 40 and reasons(read)["S2"] == "outside the subset: grade is high"
