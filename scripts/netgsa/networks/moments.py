@@ -1,4 +1,4 @@
-"""Moments of a samples × genes matrix."""
+"""Moments and scalings of a samples × genes matrix."""
 
 import numpy as np
 
@@ -30,3 +30,8 @@ def standardise(rows: np.ndarray) -> np.ndarray:
     rows = np.ascontiguousarray(rows)  # the order of summation must not depend on the layout
     spread = rows.std(axis=0, ddof=1)
     return (rows - rows.mean(axis=0)) / np.where(spread > 0.0, spread, 1.0)
+
+
+def rank_probabilities(ranks: np.ndarray, n: int | np.ndarray) -> np.ndarray:
+    """Return the probabilities whose normal quantiles are the normal scores of these ranks, from 1 to n (Blom 1958)."""
+    return (ranks - 0.375) / (n + 0.25)

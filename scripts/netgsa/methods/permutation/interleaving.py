@@ -11,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from netgsa.design import Design
+from netgsa.networks.moments import rank_probabilities
 from netgsa.runtime.streams import stream
 
 SWEEPS = 10
@@ -53,7 +54,10 @@ def _moved_as_a_whole(values: np.ndarray, means: np.ndarray, spread: np.ndarray,
 
 
 def _sweep(values: np.ndarray, by_rank: np.ndarray, noise: np.ndarray) -> None:
-    """Draw each group of genes × groups × persons again in place, given the same persons in the other groups."""
+    """Draw each group of genes × groups × persons again in place, given the same persons in the other groups.
+
+    For each gene and group, `noise` has a standard normal number for each person, then for the centre and the width.
+    """
     n_others = values.shape[1] - 1
     values /= np.sqrt(np.square(values).mean(axis=(1, 2), keepdims=True))
     agreement = _agreement(values)
@@ -68,12 +72,11 @@ def _sweep(values: np.ndarray, by_rank: np.ndarray, noise: np.ndarray) -> None:
         np.put_along_axis(values[:, group], order, ascending, axis=1)
 
 
-def _correlated_noise(signatures: np.ndarray, shape: tuple[int, int], generator: np.random.Generator) -> np.ndarray:
-    """Draw standard normal numbers of this shape for each gene, correlated between genes as their signatures are."""
+def _directions(signatures: np.ndarray) -> np.ndarray:
+    """Make each gene's values a row of length 1. Such rows turn common noise into noise that correlates like them."""
     flat = signatures.reshape(len(signatures), -1)
     centred = flat - flat.mean(axis=1, keepdims=True)
-    directions = centred / np.linalg.norm(centred, axis=1, keepdims=True)
-    return np.tensordot(directions, generator.standard_normal((flat.shape[1], *shape)), 1)
+    return centred / np.linalg.norm(centred, axis=1, keepdims=True)
 
 
 def _drawn_values(places: np.ndarray, generator: np.random.Generator) -> np.ndarray:
@@ -84,12 +87,15 @@ def _drawn_values(places: np.ndarray, generator: np.random.Generator) -> np.ndar
     """
     _, n_groups, n_persons = places.shape
     by_rank = np.argsort(places, axis=2)
-    values = special.ndtri((np.argsort(by_rank, axis=2) + 0.625) / (n_persons + 0.25))
-    signatures = values[:, :, :: n_persons // _MOST_IN_SIGNATURE + 1].copy()
+    values = special.ndtri(rank_probabilities(np.argsort(by_rank, axis=2) + 1, n_persons))
+    signatures = values[:, :, :: n_persons // _MOST_IN_SIGNATURE + 1]
+    signed = _directions(signatures)
+    unsigned = _directions(signatures**2)  # a gene and its opposite have the same width
     for _ in range(SWEEPS):
-        for_values_and_centre = _correlated_noise(signatures, (n_groups, n_persons + 1), generator)
-        for_width = _correlated_noise(signatures**2, (n_groups, 1), generator)  # the same for a gene's opposite
-        _sweep(values, by_rank, np.concatenate([for_values_and_centre, for_width], axis=2))
+        common = generator.standard_normal((signed.shape[1], n_groups, n_persons + 1))
+        common_to_widths = generator.standard_normal((signed.shape[1], n_groups, 1))
+        noise = np.concatenate([np.tensordot(signed, common, 1), np.tensordot(unsigned, common_to_widths, 1)], axis=2)
+        _sweep(values, by_rank, noise)
     return values
 
 

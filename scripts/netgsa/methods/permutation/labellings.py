@@ -6,6 +6,7 @@ from statistics import NormalDist
 import numpy as np
 
 from netgsa.design import Design
+from netgsa.networks.moments import rank_probabilities
 from netgsa.runtime.streams import stream
 
 BLOCK = 208  # the labellings that one stream gives: whole rows of lanes, and enough for the first look
@@ -20,8 +21,8 @@ def random_labellings(design: Design, seed: int, stage: int, start: int, stop: i
 
 def score_table(design: Design) -> np.ndarray:
     """Return each cell's normal scores in ascending order, scaled to length 1, one cell after another."""
-    quantile = NormalDist().inv_cdf
-    tables = [np.array([quantile((rank + 0.625) / (n + 0.25)) for rank in range(n)]) for n in design.cell_sizes]
+    quantile = np.vectorize(NormalDist().inv_cdf)
+    tables = [quantile(rank_probabilities(np.arange(1, n + 1), n)) for n in design.cell_sizes]
     return np.concatenate([table / np.linalg.norm(table) for table in tables])
 
 

@@ -6,7 +6,7 @@ from scipy import special
 from netgsa.design import Design
 from netgsa.methods.permutation.interleaving import interleaved
 from netgsa.methods.permutation.records import Scores
-from netgsa.networks.moments import standardise
+from netgsa.networks.moments import rank_probabilities, standardise
 from netgsa.runtime.streams import stream
 from netgsa.study import FEWEST_IN_POOL, MOST_IN_POOL, Study
 
@@ -33,7 +33,7 @@ def _mean_ranks(values: np.ndarray) -> np.ndarray:
 
 def normal_scores(values: np.ndarray) -> np.ndarray:
     """Replace each column by the normal quantiles of its ranks, scaled to variance 1. Ties take their mean rank."""
-    return standardise(special.ndtri((_mean_ranks(values) - 0.375) / (len(values) + 0.25)))
+    return standardise(special.ndtri(rank_probabilities(_mean_ranks(values), len(values))))
 
 
 def residuals(values: np.ndarray, covariates: np.ndarray) -> np.ndarray:
@@ -79,7 +79,7 @@ def _without_ties(values: np.ndarray, design: Design, rows: np.ndarray, gene: st
     chance[rows] = stream(seed, "floor ties", gene.upper()).random(len(rows))
     places = np.argsort(np.lexsort((chance, values, design.cells)))
     ranks = places - (np.cumsum(design.cell_sizes) - design.cell_sizes)[design.cells] + 1
-    return special.ndtri((ranks - 0.375) / (design.cell_sizes[design.cells] + 0.25))
+    return special.ndtri(rank_probabilities(ranks, design.cell_sizes[design.cells]))
 
 
 def _needs_ties_broken(study: Study, genes: np.ndarray, values: np.ndarray) -> np.ndarray:
