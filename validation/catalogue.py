@@ -117,7 +117,7 @@ SECTIONS: dict[str, list[Experiment]] = {
                 genes=genes,
                 samples=samples,
             )
-            for designs, most in ((_TWO_GROUPS, 0.07), (_OTHER_DESIGNS, 0.075))
+            for designs, most in ((_TWO_GROUPS, 0.07), (_OTHER_DESIGNS, 0.075), (_HARD_PAIRS, 0.07))
             for design, samples in designs.items()
             for kind, genes in _SETS.items()
         ),
@@ -132,11 +132,6 @@ SECTIONS: dict[str, list[Experiment]] = {
                 correlation=r,
             )
             for x, y, r in ((12, 150, 0.85), (25, 250, 0.9))
-        ),
-        *(
-            _of(f"{design}, {kind}", levels.real_null, TESTS, _FAMILIES | _NOMINAL, genes=genes, samples=samples)
-            for design, samples in _HARD_PAIRS.items()
-            for kind, genes in _SETS.items()
         ),
         *(
             _of(

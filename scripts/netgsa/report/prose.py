@@ -18,6 +18,13 @@ PAPER = (
     "doi:10.1093/biostatistics/kxu027"
 )
 _MSIGDB_FILE = re.compile(r"[\w.]+?\.v(\d+(?:\.\d+)+(?:\.Hs|\.Mm)?)\.(?:symbols|entrez)\.gmt")
+_TRANSFORM_SENTENCES = {
+    "none": "Expression values were used without transformation.",
+    "log2": "Expression values were log2-transformed, after adding 1 if any were zero.",
+    "asinh": "Expression values were asinh-transformed.",
+    "counts": "Counts were scaled for depth by the median of ratios, filtered for low counts, and log2-transformed.",
+    "intensities": "Intensities were log2-transformed, with zeros taken as missing values.",
+}
 # What was never meant to be in the comparison, or is no loss of a gene, needs no sentence.
 _NOT_A_LOSS = (
     IN_NO_SET,
@@ -73,15 +80,6 @@ def _losses(study: Study, kind: str) -> str:
         if skipped_kind == kind and not cause.startswith(_NOT_A_LOSS) and not names[0].endswith(" cells")
     ]
     return listed(causes, len(causes)) if causes else ""
-
-
-_TRANSFORM_SENTENCES = {
-    "none": "Expression values were used without transformation.",
-    "log2": "Expression values were log2-transformed, after adding 1 if any were zero.",
-    "asinh": "Expression values were asinh-transformed.",
-    "counts": "Counts were scaled for depth by the median of ratios, filtered for low counts, and log2-transformed.",
-    "intensities": "Intensities were log2-transformed, with zeros taken as missing values.",
-}
 
 
 def _cleaning_sentences(study: Study) -> list[str]:
