@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 import use_this_copy  # noqa: F401
-from netgsa.io.export import write_tsv
+from netgsa.io.output.tsv import write_tsv
 from netgsa.runtime.job import current_job
 
 with current_job() as job:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import use_this_copy  # noqa: F401
-from netgsa.io.export import write_tsv
+from netgsa.io.output.tsv import write_tsv
 from netgsa.paper import studies
 from netgsa.runtime.job import current_job
 

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import use_this_copy  # noqa: F401
-from netgsa.io.atomic import write_text
+from netgsa.io.output.atomic import write_text
 from netgsa.runtime.job import current_job
 from netgsa.sources.catalogue import FILES
 from netgsa.sources.download import obtain

@@ -1,8 +1,8 @@
 """Tabulate and draw the gene-set simulation."""
 
 import use_this_copy  # noqa: F401
-from netgsa.io.export import write_tsv
-from netgsa.io.store import load
+from netgsa.io.output.hdf5 import load
+from netgsa.io.output.tsv import write_tsv
 from netgsa.paper.design import SetRuns
 from netgsa.paper.simulation_figures import outlier_figure, roc_figure
 from netgsa.paper.summary import normal_data, outlier_comparison, rate_table, roc_table

@@ -4,9 +4,9 @@ import json
 from dataclasses import asdict
 
 import use_this_copy  # noqa: F401
-from netgsa.io.atomic import write_text
+from netgsa.io.output.atomic import write_text
+from netgsa.io.output.hdf5 import load, save
 from netgsa.io.stamps import already_read
-from netgsa.io.store import load, save
 from netgsa.runtime.job import Job, current_job
 from netgsa.runtime.workload import Workload
 from netgsa.study import Study

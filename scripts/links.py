@@ -1,7 +1,7 @@
 """Write one chunk's part of edges.tsv."""
 
 import use_this_copy  # noqa: F401
-from netgsa.io.store import save
+from netgsa.io.output.hdf5 import save
 from netgsa.results.edges import write_edges
 from netgsa.results.loading import load_results
 from netgsa.runtime.job import current_job

@@ -1,7 +1,7 @@
 """Draw Models 1 and 2."""
 
 import use_this_copy  # noqa: F401
-from netgsa.io.store import load
+from netgsa.io.output.hdf5 import load
 from netgsa.paper.design import ModelRuns
 from netgsa.paper.simulation_figures import model_figure
 from netgsa.paper.summary import model_table

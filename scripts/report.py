@@ -1,7 +1,7 @@
 """Write a study's report."""
 
 import use_this_copy  # noqa: F401
-from netgsa.io.atomic import write_text
+from netgsa.io.output.atomic import write_text
 from netgsa.report.page import render_page
 from netgsa.results.loading import load_results
 from netgsa.runtime.job import current_job

@@ -1,7 +1,7 @@
 """Run one chunk of the gene-set simulation."""
 
 import use_this_copy  # noqa: F401
-from netgsa.io.store import save
+from netgsa.io.output.hdf5 import save
 from netgsa.paper.gene_sets import simulate_gene_sets
 from netgsa.runtime.job import current_job
 

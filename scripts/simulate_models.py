@@ -1,7 +1,7 @@
 """Run one chunk of Models 1 and 2."""
 
 import use_this_copy  # noqa: F401
-from netgsa.io.store import save
+from netgsa.io.output.hdf5 import save
 from netgsa.paper.single_set import simulate_models
 from netgsa.runtime.job import current_job
 

@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 
 import use_this_copy  # noqa: F401
-from netgsa.io.atomic import write_text
-from netgsa.io.store import load
+from netgsa.io.output.atomic import write_text
+from netgsa.io.output.hdf5 import load
 from netgsa.results.edges import EdgeDigest
 from netgsa.results.files import write_tables
 from netgsa.results.loading import load_results

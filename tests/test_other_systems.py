@@ -118,7 +118,7 @@ def test_lack_of_memory_ends_with_a_remedy(small, command, monkeypatch):
 
 def test_a_huge_table_is_refused_from_its_first_rows(small, monkeypatch):
     monkeypatch.setitem(limits.LIMITS, "values", 100_000)
-    monkeypatch.setattr("netgsa.io.expression.read_columns", None)
+    monkeypatch.setattr("netgsa.io.expression.values.read_columns", None)
     rows = "".join(f"G{number}" + "\t1.5" * 24 + "\n" for number in range(50_000))
     with pytest.raises(InputError, match="100,000 values"):
         small.read(expression=small.write("huge.tsv", "\t".join(["gene", *small.values]) + "\n" + rows))

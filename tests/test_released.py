@@ -10,8 +10,8 @@ import yaml
 
 from netgsa.cleaning.ingest import read_study
 from netgsa.cleaning.request import StudyFiles
-from netgsa.io.atomic import sha256
-from netgsa.io.store import load
+from netgsa.io.output.atomic import sha256
+from netgsa.io.output.hdf5 import load
 from netgsa.methods import retired
 from netgsa.methods.diffnet import records
 from netgsa.paper.design import ModelRuns, SetRuns

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from netgsa.cleaning.study_design import cut_into_bins
+from netgsa.cleaning.samples.study_design import cut_into_bins
 from netgsa.design import Design
-from netgsa.io.gene_sets import read_gene_sets
+from netgsa.io.gene_sets.reading import read_gene_sets
 from netgsa.methods.permutation.records import Outcomes
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.methods.permutation.stages import permute, settle

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from netgsa.cleaning.study_design import cut_into_bins
+from netgsa.cleaning.samples.study_design import cut_into_bins
 from netgsa.errors import InputError
 from netgsa.settings import Settings
 from tests.support.data import Small, reasons, warned

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from netgsa.cleaning.counts import size_factors
-from netgsa.cleaning.gaps import filled
+from netgsa.cleaning.values.counts import size_factors
+from netgsa.cleaning.values.gaps import filled
 from netgsa.design import Design
 from netgsa.settings import Settings
 from tests.support.data import noted, reasons, warned

@@ -9,8 +9,8 @@ import pytest
 from netgsa.cleaning.ingest import read_study
 from netgsa.cleaning.request import StudyFiles
 from netgsa.errors import InputError
-from netgsa.io.samples import parse_samples
-from netgsa.io.tables import read_table
+from netgsa.io.samples.sheet import parse_samples
+from netgsa.io.text.rows import read_table
 from netgsa.runtime.journal import Journal
 from netgsa.settings import Settings
 from tests.support import writers

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from netgsa import analyse
-from netgsa.io.expression import Reading
-from netgsa.io.table_source import table_source
-from netgsa.io.tables import read_table
+from netgsa.io.expression.from_table import table_source
+from netgsa.io.expression.values import Reading
+from netgsa.io.text.rows import read_table
 from netgsa.runtime.journal import Journal
 from tests.support import writers
 

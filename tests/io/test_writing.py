@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 from netgsa.errors import InputError
-from netgsa.io.atomic import replacing
-from netgsa.io.export import tsv_cell, write_tsv
-from netgsa.io.store import load, save
-from netgsa.io.xml_export import write_graphml, write_workbook
+from netgsa.io.output.atomic import replacing
+from netgsa.io.output.hdf5 import load, save
+from netgsa.io.output.tsv import tsv_cell, write_tsv
+from netgsa.io.output.xlsx_and_graphml import write_graphml, write_workbook
 from netgsa.study import Study
 from tests.support.running import ROOT, read_tsv
 

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from netgsa.errors import InputError
-from netgsa.io.atomic import sha256
 from netgsa.io.limits import LIMITS
+from netgsa.io.output.atomic import sha256
 from netgsa.paper import labels
 from netgsa.paper.studies import read_frame
 from netgsa.sources.catalogue import CHECKSUMS

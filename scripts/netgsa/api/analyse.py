@@ -25,12 +25,12 @@ from netgsa.api.running import with_advice_on_memory
 from netgsa.cleaning.ingest import read_annotations
 from netgsa.cleaning.pipeline import clean
 from netgsa.cleaning.request import Request, as_texts, parse_subset
-from netgsa.io.anndata_input import matrix_source
-from netgsa.io.atomic import sha256
-from netgsa.io.gene_sets import GeneSets
-from netgsa.io.geoparse_input import geoparse_source, is_geoparse
-from netgsa.io.samples import named_by
-from netgsa.io.source import ExpressionSource
+from netgsa.io.expression.anndata_input import matrix_source
+from netgsa.io.expression.source import ExpressionSource
+from netgsa.io.gene_sets.reading import GeneSets
+from netgsa.io.geo.geoparse_input import geoparse_source, is_geoparse
+from netgsa.io.output.atomic import sha256
+from netgsa.io.samples.sheet import named_by
 from netgsa.results.inspection import diffnet_range_warning, warn_of_columns
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import for_python_callers

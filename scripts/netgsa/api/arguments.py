@@ -11,12 +11,12 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 import pandas as pd
 
-from netgsa.cleaning.gene_names import key, overlap
+from netgsa.cleaning.genes.names import key, overlap
 from netgsa.errors import InputError, WrongTypeError, examples
-from netgsa.io.anndata_input import of_anndata, of_frame, sheet_of_frame
-from netgsa.io.gene_sets import GeneSets, read_gene_sets
-from netgsa.io.layers import LayeredMatrix, text_of
-from netgsa.io.samples import Sheet
+from netgsa.io.expression.anndata_input import of_anndata, of_frame, sheet_of_frame
+from netgsa.io.expression.layers import LayeredMatrix, text_of
+from netgsa.io.gene_sets.reading import GeneSets, read_gene_sets
+from netgsa.io.samples.sheet import Sheet
 from netgsa.runtime.journal import Journal
 from netgsa.sources.catalogue import MSIGDB, collection_file
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from netgsa.cleaning.gene_names import match_genes
+from netgsa.cleaning.genes.names import match_genes
 from netgsa.design import Design
 from netgsa.errors import InputError, examples
 from netgsa.methods.replication.alignment import Alignment

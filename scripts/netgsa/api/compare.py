@@ -19,8 +19,8 @@ from netgsa.api.arguments import (
     wrong_type,
 )
 from netgsa.errors import InputError, WrongTypeError, examples
-from netgsa.io.anndata_input import of_frame
-from netgsa.io.layers import as_decimals
+from netgsa.io.expression.anndata_input import of_frame
+from netgsa.io.expression.layers import as_decimals
 from netgsa.results.table import ResultTables
 from netgsa.runtime.journal import Journal
 from netgsa.settings import Settings

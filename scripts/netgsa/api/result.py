@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from netgsa.cleaning.gene_names import match_genes
+from netgsa.cleaning.genes.names import match_genes
 from netgsa.errors import InputError, examples
-from netgsa.io.atomic import write_text
+from netgsa.io.output.atomic import write_text
 from netgsa.results.edges import edges_and_genes, write_edges
 from netgsa.results.files import write_tables
 from netgsa.results.findings import findings

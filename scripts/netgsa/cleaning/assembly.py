@@ -4,12 +4,12 @@ import hashlib
 
 import numpy as np
 
-from netgsa.cleaning.arranged import Samples
-from netgsa.cleaning.gaps import filled
-from netgsa.cleaning.gene_filters import filter_genes, usable_for_means
-from netgsa.cleaning.gene_rows import GeneMatrix
-from netgsa.cleaning.noise import shares_to_keep
-from netgsa.cleaning.set_members import MatchedSets, sets_to_test
+from netgsa.cleaning.genes.filters import filter_genes, usable_for_means
+from netgsa.cleaning.genes.matrix import GeneMatrix
+from netgsa.cleaning.genes.set_members import MatchedSets, sets_to_test
+from netgsa.cleaning.samples.arranged import Samples
+from netgsa.cleaning.values.gaps import filled
+from netgsa.cleaning.values.noise import shares_to_keep
 from netgsa.errors import InputError
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option

@@ -6,24 +6,24 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from netgsa.cleaning.comparison import resolve_comparison
-from netgsa.cleaning.gene_names import kind_of
+from netgsa.cleaning.genes.names import kind_of
+from netgsa.cleaning.genes.probe_mapping import Annotation
 from netgsa.cleaning.pipeline import clean
-from netgsa.cleaning.probe_mapping import Annotation
 from netgsa.cleaning.request import Request, StudyFiles, as_texts
+from netgsa.cleaning.samples.comparison import resolve_comparison
 from netgsa.errors import InputError
-from netgsa.io.annotation import parse_annotation
-from netgsa.io.atomic import sha256
-from netgsa.io.expression import Reading
-from netgsa.io.folders import expression_files
-from netgsa.io.gene_sets import read_gene_sets
-from netgsa.io.numbers import POINT
-from netgsa.io.samples import Sheet, named_by, parse_samples
-from netgsa.io.several_files import several_files_source
-from netgsa.io.source import ExpressionSource
-from netgsa.io.table_source import table_source
-from netgsa.io.tables import read_table
-from netgsa.io.text import is_hdf5
+from netgsa.io.expression.annotation import parse_annotation
+from netgsa.io.expression.folders import expression_files
+from netgsa.io.expression.from_table import table_source
+from netgsa.io.expression.several_files import several_files_source
+from netgsa.io.expression.source import ExpressionSource
+from netgsa.io.expression.values import Reading
+from netgsa.io.gene_sets.reading import read_gene_sets
+from netgsa.io.output.atomic import sha256
+from netgsa.io.samples.sheet import Sheet, named_by, parse_samples
+from netgsa.io.text.decoding import is_hdf5
+from netgsa.io.text.numbers import POINT
+from netgsa.io.text.rows import read_table
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
 from netgsa.settings import Settings
@@ -57,7 +57,7 @@ def _opened_expression(files: StudyFiles, sheet: Sheet | None, journal: Journal)
     is_one_file = len(given) == 1 and not path.is_dir()
     if is_one_file and is_hdf5(path):
         # pandas is slow to load, and `netgsa check` on a table does without it.
-        from netgsa.io.anndata_input import matrix_source, opened_h5ad
+        from netgsa.io.expression.anndata_input import matrix_source, opened_h5ad
 
         with opened_h5ad(path) as data:
             yield matrix_source(data, sheet, files.layer, journal)

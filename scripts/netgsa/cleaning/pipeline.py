@@ -1,25 +1,25 @@
 """The steps from opened inputs to a Study, in their order. Files, DataFrames and AnnData all come through here."""
 
 from netgsa.cleaning.assembly import assemble, keep_unthinned
-from netgsa.cleaning.comparison import resolve_comparison
-from netgsa.cleaning.gaps import fill_gaps, samples_with_values
-from netgsa.cleaning.gene_filters import filter_genes
-from netgsa.cleaning.gene_rows import one_row_each
-from netgsa.cleaning.markers import add_marker_covariates, find_markers
-from netgsa.cleaning.noise import level_floors, thin_each_gene
-from netgsa.cleaning.persons import warn_of_persons
-from netgsa.cleaning.placeholders import blank_codes, gaps_onto_floor, warn_of_codes
-from netgsa.cleaning.probe_mapping import Annotation, name_rows
-from netgsa.cleaning.pseudobulk import add_up_cells
+from netgsa.cleaning.genes.filters import filter_genes
+from netgsa.cleaning.genes.matrix import one_row_each
+from netgsa.cleaning.genes.probe_mapping import Annotation, name_rows
+from netgsa.cleaning.genes.set_members import match_sets, sets_to_test
+from netgsa.cleaning.genes.worth_reading import read_rows, without_summary_rows
 from netgsa.cleaning.request import Request
-from netgsa.cleaning.rows import read_rows, without_summary_rows
-from netgsa.cleaning.sample_checks import check_samples, warn_of_cells
-from netgsa.cleaning.scale import choose_transform, on_log_scale
-from netgsa.cleaning.selection import select_samples
-from netgsa.cleaning.set_members import match_sets, sets_to_test
-from netgsa.cleaning.study_design import make_design
-from netgsa.io.gene_sets import GeneSets
-from netgsa.io.source import ExpressionSource
+from netgsa.cleaning.samples.checks import check_samples, warn_of_cells
+from netgsa.cleaning.samples.comparison import resolve_comparison
+from netgsa.cleaning.samples.markers import add_marker_covariates, find_markers
+from netgsa.cleaning.samples.persons import warn_of_persons
+from netgsa.cleaning.samples.pseudobulk import add_up_cells
+from netgsa.cleaning.samples.selection import select_samples
+from netgsa.cleaning.samples.study_design import make_design
+from netgsa.cleaning.values.gaps import fill_gaps, samples_with_values
+from netgsa.cleaning.values.noise import level_floors, thin_each_gene
+from netgsa.cleaning.values.placeholders import blank_codes, gaps_onto_floor, warn_of_codes
+from netgsa.cleaning.values.scale import choose_transform, on_log_scale
+from netgsa.io.expression.source import ExpressionSource
+from netgsa.io.gene_sets.reading import GeneSets
 from netgsa.runtime.journal import Journal
 from netgsa.settings import Settings
 from netgsa.study import Study

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from netgsa.errors import InputError
-from netgsa.io.folders import expression_files
+from netgsa.io.expression.folders import expression_files
 from netgsa.runtime.wording import option
 from netgsa.settings import FEWEST_CELLS, KINDS_OF_GAP, TRANSFORMS
 

@@ -6,7 +6,7 @@ from collections import Counter
 from typing import Any
 
 from netgsa.errors import examples
-from netgsa.io.samples import Sheet
+from netgsa.io.samples.sheet import Sheet
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import counted
 

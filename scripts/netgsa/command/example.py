@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from netgsa.errors import InputError
-from netgsa.io.atomic import replacing
+from netgsa.io.output.atomic import replacing
 from netgsa.runtime.installation import EXAMPLE_FOLDER
 
 _FILES = {"--expression": "expression.tsv", "--samples": "samples.tsv", "--gene-sets": "gene_sets.gmt"}

@@ -18,7 +18,7 @@ from netgsa.cleaning.request import StudyFiles, as_texts
 from netgsa.command import cluster
 from netgsa.command.failures import failure
 from netgsa.command.profiles import jobs_of
-from netgsa.io.atomic import write_text
+from netgsa.io.output.atomic import write_text
 from netgsa.results.folder import OutputFolder
 from netgsa.runtime.caches import cache_folder
 from netgsa.runtime.cutting import Chunks, for_each_stage

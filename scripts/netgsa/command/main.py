@@ -14,7 +14,7 @@ from netgsa.command.failures import RunError
 from netgsa.command.options import make_parser
 from netgsa.command.profiles import find_profile
 from netgsa.errors import InputError
-from netgsa.io.geo_formats import where_counts_are
+from netgsa.io.geo.formats import where_counts_are
 from netgsa.results.inspection import diffnet_range_warning, warn_of_columns
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import memory_advice

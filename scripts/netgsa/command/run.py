@@ -17,8 +17,8 @@ from netgsa.command import cluster, console, estimate, launch
 from netgsa.command.profiles import jobs_of
 from netgsa.command.tracker import Tracker
 from netgsa.errors import InputError
+from netgsa.io.output.hdf5 import save
 from netgsa.io.stamps import already_read, stamps
-from netgsa.io.store import save
 from netgsa.results.folder import ARCHIVE, FIGURES, RESULT_FILES, OutputFolder
 from netgsa.results.inspection import diffnet_range_warning, warn_of_columns
 from netgsa.runtime.cores import available_cores

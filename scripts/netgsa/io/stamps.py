@@ -7,8 +7,8 @@ import hashlib
 from collections.abc import Iterable
 from pathlib import Path
 
-from netgsa.io.atomic import sha256
-from netgsa.io.folders import expression_files
+from netgsa.io.expression.folders import expression_files
+from netgsa.io.output.atomic import sha256
 
 _LARGEST_TO_READ = 2**20  # bytes
 

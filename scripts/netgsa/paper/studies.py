@@ -5,12 +5,12 @@ from pathlib import Path
 import pandas as pd
 
 from netgsa.errors import InputError, examples
-from netgsa.io.annotation import parse_annotation
-from netgsa.io.expression import read_whole
-from netgsa.io.gct import gct_grid
-from netgsa.io.geo_formats import geo_characteristics, geo_grid
-from netgsa.io.grids import grid_under
-from netgsa.io.samples import sheet_of
+from netgsa.io.expression.annotation import parse_annotation
+from netgsa.io.expression.gct import gct_grid
+from netgsa.io.expression.values import read_whole
+from netgsa.io.geo.formats import geo_characteristics, geo_grid
+from netgsa.io.samples.sheet import sheet_of
+from netgsa.io.text.headed_rows import grid_under
 from netgsa.paper import labels
 from netgsa.runtime.journal import Journal
 from netgsa.sources.formats import table_of

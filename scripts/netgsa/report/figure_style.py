@@ -13,8 +13,8 @@ import matplotlib as mpl
 import pandas as pd
 from matplotlib.figure import Figure
 
-from netgsa.io.atomic import replacing
-from netgsa.io.export import write_tsv
+from netgsa.io.output.atomic import replacing
+from netgsa.io.output.tsv import write_tsv
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. Markers or dashes repeat what they say.
 BLACK, ORANGE, SKY, GREEN, BLUE, RED, PINK, GREY = (

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from netgsa.io.atomic import write_text
-from netgsa.io.export import write_tsv
+from netgsa.io.output.atomic import write_text
+from netgsa.io.output.tsv import write_tsv
 from netgsa.methods.replication.alignment import pair_fishers
 from netgsa.report.figure_style import (
     BLUE,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from netgsa.io.store import load, save
+from netgsa.io.output.hdf5 import load, save
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.results.table import PaperResults, PermutationResults, ResultTables
 from netgsa.settings import Settings

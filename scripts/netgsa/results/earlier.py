@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from netgsa.errors import InputError
-from netgsa.io.store import load
+from netgsa.io.output.hdf5 import load
 from netgsa.methods.diffnet.records import Classic, DiffNetInput
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.results.folder import WORK_FOLDER

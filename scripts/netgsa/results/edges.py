@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from netgsa.design import Design
-from netgsa.io.atomic import replacing
-from netgsa.io.export import tsv_cell
+from netgsa.io.output.atomic import replacing
+from netgsa.io.output.tsv import tsv_cell
 from netgsa.methods.permutation.links import WORDS, describe_changes
 from netgsa.results.findings import LINK_LEVEL, Finding, findings
 from netgsa.results.table import ResultTables

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from netgsa.io.atomic import replacing
-from netgsa.io.export import write_tsv
-from netgsa.io.xml_export import write_graphml, write_workbook
+from netgsa.io.output.atomic import replacing
+from netgsa.io.output.tsv import write_tsv
+from netgsa.io.output.xlsx_and_graphml import write_graphml, write_workbook
 from netgsa.results.archive import write_archive
 from netgsa.results.edges import EdgeDigest, edge_frame, gene_frame
 from netgsa.results.folder import ARCHIVE

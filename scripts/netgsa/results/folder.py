@@ -11,7 +11,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from netgsa.errors import InputError
-from netgsa.io.atomic import sha256, write_text
+from netgsa.io.output.atomic import sha256, write_text
 
 WORK_FOLDER = ".netgsa"
 ARCHIVE = "analysis.h5"

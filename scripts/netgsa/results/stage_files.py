@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from netgsa.io.store import load, save
+from netgsa.io.output.hdf5 import load, save
 from netgsa.results.stages import RECORD_TYPES, STAGES
 from netgsa.runtime.job import Job
 

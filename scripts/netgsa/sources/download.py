@@ -14,8 +14,8 @@ import requests
 from tenacity import RetryCallState, Retrying, retry_if_exception, stop_after_attempt
 
 from netgsa.errors import InputError
-from netgsa.io.atomic import replacing, sha256
 from netgsa.io.limits import TooLargeError, enforce
+from netgsa.io.output.atomic import replacing, sha256
 from netgsa.runtime.caches import cache_folder
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option

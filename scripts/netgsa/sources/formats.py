@@ -6,10 +6,10 @@ from functools import partial
 from pathlib import Path
 
 from netgsa.errors import InputError, examples
-from netgsa.io.gct import gct_grid, is_gct
-from netgsa.io.geo_formats import is_soft
-from netgsa.io.grids import grid_under
-from netgsa.io.tables import Table, open_tables
+from netgsa.io.expression.gct import gct_grid, is_gct
+from netgsa.io.geo.formats import is_soft
+from netgsa.io.text.headed_rows import grid_under
+from netgsa.io.text.rows import Table, open_tables
 from netgsa.runtime.journal import Journal
 
 CLINICAL_COLUMNS = ("samplename", "series", "treatment", "e.dmfs")

@@ -7,8 +7,8 @@ from pathlib import Path
 import requests
 
 from netgsa.errors import InputError, examples
-from netgsa.io.geo_formats import geo_characteristics, has_values
-from netgsa.io.samples import Sheet, sheet_of
+from netgsa.io.geo.formats import geo_characteristics, has_values
+from netgsa.io.samples.sheet import Sheet, sheet_of
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
 from netgsa.sources.catalogue import geo_folder

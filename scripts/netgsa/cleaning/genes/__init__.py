@@ -1,0 +1,1 @@
+"""The genes: their names, probes and filters, and the sets' members."""

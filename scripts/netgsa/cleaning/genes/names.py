@@ -1,0 +1,147 @@
+"""What the genes are called: ids, probes, letter case and spreadsheet damage."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+
+from netgsa.errors import examples
+from netgsa.io.text.spelling import loose_twins
+from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import counted
+
+_ENSEMBL_VERSION = re.compile(r"^(ENS[A-Z]*\d+)\.\d+$", re.IGNORECASE)
+_MONTH = "(jan|feb|m[aä]r|mrz|apr|oct|okt|nov|de[cz]|sept?)"
+_DATE = re.compile(
+    rf"\d\d?[-. ]+{_MONTH}(-\d+)?|{_MONTH}[- ]\d\d|\d+(?P<mark>[-/.])\d\d?(?P=mark)\d+( 00:00:00)?",
+    re.IGNORECASE,
+)
+_NO_GENE = {"", "---", "NA", "N/A", "#N/A", "NULL", "null", "nan", "-", "?"}
+_SEVERAL = re.compile(r"//+|[;,]")
+_ENSEMBL = r"(ENS[A-Z]*\d+(?:\.\d+)?)"
+_COMPOSITES = [
+    re.compile(form)
+    for form in (
+        r".*\|.*",
+        r"(.*?)\s*[(\[]([^()]*)[)\]]",
+        _ENSEMBL + r"[_:,;/ -]+(\D.*)",
+        r"(.+?)[_:,;/ -]+" + _ENSEMBL,
+        r"(.+?)\.\.(\d+)\.",  # TP53 (7157), after R
+        r"(\d+)[_:]([A-Z][\w.-]*)",
+        r"([A-Z][A-Za-z0-9.-]*)[:_](\d+)",
+    )
+]
+_PUNCTUATED = re.compile(r"[\W_]|^[Xx]?\d+\D")
+_MOST_PARTS = 8
+_KINDS = {
+    "Ensembl ids": r"ENS[A-Z]*\d+(\.\d+)?",
+    "Entrez ids or other numbers": r"\d+",
+    "array probes": r".*_(at|st)|ILMN_\d+|A_\d+_P\d+",
+    "RefSeq accessions": r"[NX][MR]_\d+(\.\d+)?",
+    "mouse or rat symbols": r"[A-Z][a-z][a-z0-9.-]*",
+    "gene symbols": r"[A-Za-z][A-Za-z0-9.@-]*",
+}
+
+
+def plain(name: str) -> str:
+    """Drop the version of an Ensembl id."""
+    return _ENSEMBL_VERSION.sub(r"\1", name) if "." in name else name
+
+
+def key(name: str) -> str:
+    """Spell a name so that its case and version do not matter."""
+    return plain(name).upper()
+
+
+def kind_of(names: Iterable[str]) -> str:
+    """Name the kind of id that most of these are."""
+    names = sorted(set(filter(None, names)))
+    sample = names[:: len(names) // 200 + 1]
+    kinds = Counter(next((kind for kind, form in _KINDS.items() if re.fullmatch(form, name)), "") for name in sample)
+    return max(kinds, key=kinds.__getitem__, default="") or "ids of an unknown kind"
+
+
+def describe(names: Iterable[str]) -> str:
+    """Give a few of the names, and the kind of id that they seem to be."""
+    names = sorted(set(filter(None, names)))
+    return f"{kind_of(names)}, such as {examples(names[:: len(names) // 3 + 1])}"
+
+
+def overlap(cells: Iterable[str], keys: set[str]) -> int:
+    """Count the keys that are among these cells."""
+    return len(keys.intersection(key(cell.strip()) for cell in set(cells)))
+
+
+def genes_in(cell: str) -> list[str]:
+    """List the genes that a cell names."""
+    return sorted({plain(gene.strip()) for gene in _SEVERAL.split(cell)} - _NO_GENE)
+
+
+def _parts(cell: str, form: re.Pattern[str]) -> list[str] | None:
+    match = form.fullmatch(cell)
+    if not match:
+        return None
+    return cell.split("|") if "|" in cell else list(match.groups())
+
+
+def composite_parts(cells: list[str]) -> list[list[str]]:
+    """Make a column for each part, where most names join several, as TP53|7157 does. Other names stand as they are."""
+    sample = cells[:: len(cells) // 200 + 1]
+    for form in _COMPOSITES:
+        if sum(bool(form.fullmatch(cell)) for cell in sample) > len(sample) / 2:
+            split_cells = [_parts(cell, form) for cell in cells]
+            width = min(_MOST_PARTS, max(len(parts) for parts in split_cells if parts))
+            padded = [parts + [""] * width if parts else [cell] * width for cell, parts in zip(cells, split_cells)]
+            return [[parts[place].strip() for parts in padded] for place in range(width)]
+    return []
+
+
+def single_genes(ids: list[str], genes: list[str], wanted: set[str], journal: Journal) -> list[str]:
+    """Return each row's one gene. Rows with none or several get an empty name, and are listed."""
+    names = []
+    for row, (probe, joined) in enumerate(zip(ids, genes), 1):
+        # A set that spells a name with its ; or , shows that it is one name.
+        found = [joined.strip()] if _SEVERAL.search(joined) and key(joined.strip()) in wanted else genes_in(joined)
+        if len(found) != 1:
+            reason = f"maps to several genes: {', '.join(found)}" if found else "maps to no gene"
+            journal.skip("gene", probe or f"row {row}", reason)
+        names.append(found[0] if len(found) == 1 else "")
+    return names
+
+
+def warn_of_dates(names: Iterable[str], place: str, journal: Journal) -> None:
+    """Warn of symbols that a spreadsheet has turned into dates."""
+    if dates := sorted(filter(_DATE.fullmatch, set(names))):
+        journal.warnings.append(
+            f"{len(dates)} gene names in {place} look like dates ({examples(dates)}): a spreadsheet has probably "
+            "converted symbols such as SEPT2 or MARCH1. Restore them from the original file."
+        )
+
+
+def match_genes(wanted: set[str], measured: Iterable[str], journal: Journal) -> dict[str, str]:
+    """Find each set gene's name in the expression file: the same, or the only one that differs in case or dots."""
+    spellings = defaultdict(set)
+    for name in measured:
+        spellings[name.upper()].add(name)
+    matches, respelt, ambiguous = {}, [], {}
+    for gene in sorted(wanted):
+        alike = spellings.get(key(gene), set())
+        if plain(gene) in alike:
+            matches[gene] = plain(gene)
+        elif len(alike) == 1:
+            [matches[gene]] = alike
+            respelt.append(gene)
+        elif alike:
+            ambiguous[gene] = f"matches several genes but for case: {', '.join(sorted(alike))}"
+    free = set[str]().union(*spellings.values()) - set(matches.values())
+    unmatched = wanted - matches.keys() - ambiguous.keys()
+    loose = loose_twins(filter(_PUNCTUATED.search, unmatched), filter(_PUNCTUATED.search, free))
+    for gene in wanted - matches.keys() - loose.keys():
+        journal.skip("gene", gene, ambiguous.get(gene, "in a set, but not measured"))
+    matches |= loose
+    for genes, difference in ((respelt, "letter case"), (sorted(loose), "dots, dashes and underscores")):
+        if genes:
+            example = f"{genes[0]!r} to {matches[genes[0]]!r}"
+            journal.notes.append(
+                f"Matched {counted(len(genes), 'gene')} regardless of {difference}, such as {example}."
+            )
+    return matches

@@ -1,0 +1,52 @@
+"""Which rows of the expression data are worth reading."""
+
+import hashlib
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from netgsa.cleaning.genes.probe_mapping import NamedRows
+from netgsa.io.expression.source import Measurements
+from netgsa.runtime.journal import IN_NO_SET, Journal
+
+_SUMMARY_ROW = re.compile(r"__\w+|N_(unmapped|multimapping|noFeature|ambiguous)|[Tt]otal|TOTAL")  # HTSeq, STAR
+MOST_VALUES_READ_WHOLE = 2**26
+OTHER_GENES_OF_A_LARGE_MATRIX = 2000  # enough for size factors, the checks of the samples, and random sets
+
+
+class Rows(NamedTuple):
+    """The rows that were read, each with its gene."""
+
+    ids: list[str]
+    genes: list[str]
+    values: np.ndarray  # rows × the selected samples
+
+
+def without_summary_rows(measured: Measurements, journal: Journal) -> Measurements:
+    """Drop the totals that counting programs put among the genes."""
+    ids = next(iter(measured.labels.values()))
+    is_summary = np.array([bool(_SUMMARY_ROW.fullmatch(name)) for name in ids])
+    if is_summary.all() or not is_summary.any():
+        return measured
+    for name in np.compress(is_summary, ids).tolist():
+        journal.skip("gene", name, "a summary row, not a gene")
+    kept = np.flatnonzero(~is_summary)
+    labels = {heading: [cells[row] for row in kept] for heading, cells in measured.labels.items()}
+    return replace(measured, labels=labels, values=lambda rows: measured.values(kept[rows]))
+
+
+def read_rows(measured: Measurements, named: NamedRows, needed: set[str], n_samples: int, journal: Journal) -> Rows:
+    """Read all rows; or, of a large matrix, those of the needed genes and of some others."""
+    rows = np.arange(len(named.genes))
+    if len(rows) * n_samples > MOST_VALUES_READ_WHOLE:
+        others = sorted(
+            set(named.genes) - needed - {""}, key=lambda gene: hashlib.sha256(gene.upper().encode()).digest()
+        )
+        for gene in others[OTHER_GENES_OF_A_LARGE_MATRIX:]:
+            journal.skip("gene", gene, IN_NO_SET)
+        kept = needed.union(others[:OTHER_GENES_OF_A_LARGE_MATRIX])
+        rows = np.flatnonzero([gene in kept for gene in named.genes])
+        journal.notes.append(f"To save memory, only the sets' genes and {len(kept) - len(needed):,} others are read.")
+    return Rows([named.ids[row] for row in rows], [named.genes[row] for row in rows], measured.values(rows))

@@ -1,0 +1,1 @@
+"""Which samples take part, their design, and their checks."""

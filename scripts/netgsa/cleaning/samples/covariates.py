@@ -1,0 +1,175 @@
+"""Covariates as a design matrix, and what they cannot do."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from netgsa.cleaning.samples.persons import looks_paired
+from netgsa.cleaning.samples.selection import Selection
+from netgsa.errors import InputError, examples
+from netgsa.io.samples.matching import plain_spelling
+from netgsa.io.samples.sheet import Sheet
+from netgsa.io.text.numbers import detect_notation, is_number
+from netgsa.io.text.rows import Row
+from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import listed, option
+
+_MOST_NUMBERED_CATEGORIES = 12
+_MOSTLY_NUMBERS = 0.8  # of a covariate's cells: a word among them is then more likely a slip than a category
+_USUAL_CODES, _NINES = (-1, -9, -99, -999, -9999), re.compile(r"[789]+\d")
+_MOST_CODES = 2  # at each end
+_FAR_FOR_A_CODE, _FAR_FOR_ANY = 0.5, 5.0  # from the other values, in units of their range
+_LEFT_OF_A_GROUP = 0.1  # with less of its variance left by the covariates, a group coincides with them
+
+
+def numbers_of(cells: list[str], sheet: Sheet) -> np.ndarray:
+    """Read a column of the sample table as numbers, with NaN for text."""
+    rows = (Row(sheet.lines[0], [cell]) for cell in cells)
+    notation = detect_notation(sheet.table, rows, sheet.decimal)
+    values = np.array([notation.number(cell) for cell in cells], dtype=float)
+    if sheet.decimal == "auto" or np.isfinite(values).all():
+        return values
+    # The decimal mark is named for the numbers that could be read either way; the tables need not agree on others.
+    return numbers_of(cells, replace(sheet, decimal="auto"))
+
+
+def in_plain_notation(cells: list[str], sheet: Sheet) -> list[str]:
+    """Write a column of numbers with a decimal point, and without separators."""
+    levels = sorted(set(cells) - {""})
+    if not levels or not all(map(is_number, levels)):
+        return cells
+    try:
+        values = numbers_of(levels, sheet)
+    except InputError:  # an unclear notation matters only in a column that the design uses
+        return cells
+    written = {cell: f"{value:.15g}" for cell, value in zip(levels, values) if np.isfinite(value)}
+    return [written.get(cell, "") for cell in cells]
+
+
+def warn_of_spellings(name: str, cells: list[str], samples: list[str], journal: Journal) -> None:
+    """Warn of a category that is spelt in two ways."""
+    commonest: dict[str, str] = {}
+    for level, _ in Counter(cells).most_common():
+        if not is_number(level) and (usual := commonest.setdefault(plain_spelling(level), level)) != level:
+            journal.warnings.append(
+                f"The covariate {name!r} is {level!r} for the sample {samples[cells.index(level)]!r}, and {usual!r} "
+                "for others. They count as two categories: spell them alike if they are one."
+            )
+
+
+def _far_codes(values: np.ndarray) -> np.ndarray:
+    """Find the whole numbers at either end that lie far from all others, as -9 and 999 do among ages."""
+    distinct = np.unique(values)
+    is_negative_code = len(distinct) > 3 and distinct[0] in _USUAL_CODES and distinct[1] > 0
+    lone_negative = distinct[:1] if is_negative_code else distinct[:0]
+    for low, high in product(range(_MOST_CODES, -1, -1), repeat=2):  # how many values to take off each end
+        kept = distinct[low : len(distinct) - high]
+        codes = np.setdiff1d(distinct, kept)
+        if len(kept) < 2 or not len(codes) or (codes % 1).any() or np.isin(values, codes).mean() > 0.5:
+            continue
+        distances = np.maximum(kept[0] - codes, codes - kept[-1]) / np.ptp(kept)
+        looks_like_code = (codes <= 0) | np.array([bool(_NINES.fullmatch(f"{code:.0f}")) for code in codes])
+        if (distances > np.where(looks_like_code, _FAR_FOR_A_CODE, _FAR_FOR_ANY)).all():
+            return np.union1d(codes, lone_negative)
+    return lone_negative
+
+
+def warn_of_far_codes(name: str, values: np.ndarray, samples: list[str], journal: Journal) -> None:
+    """Warn of numbers in a column of the design that may stand for 'unknown'."""
+    is_code = np.isin(values, _far_codes(values))
+    if is_code.any():
+        codes = listed([f"{code:.15g}" for code in np.unique(values[is_code])])
+        journal.warnings.append(
+            f"The column {name!r} runs from {values[~is_code].min():g} to {values[~is_code].max():g}, but is {codes} "
+            f"for {examples(np.compress(is_code, samples))}. If that stands for an unknown value, write NA: as it is, "
+            "it counts as a number, and bends the fit for all other samples."
+        )
+
+
+def is_fitted_as_line(name: str, cells: list[str], selection: Selection) -> bool:
+    """Say whether a covariate is numbers, and not categories."""
+    return name not in selection.comparison.categorical and all(map(is_number, set(cells)))
+
+
+def _as_line(name: str, cells: list[str], samples: list[str], sheet: Sheet, journal: Journal) -> np.ndarray:
+    values = numbers_of(cells, sheet)
+    if not np.isfinite(values).all():
+        raise _not_a_number(name, cells[int(np.isfinite(values).argmin())], cells, samples, sheet)
+    journal.notes.append(f"Covariate {name!r}: numeric, from {values.min():g} to {values.max():g}.")
+    warn_of_far_codes(name, values, samples, journal)
+    levels = sorted(set(cells))
+    if 2 < len(levels) <= _MOST_NUMBERED_CATEGORIES and (values == np.rint(values)).all():
+        journal.warnings.append(
+            f"The covariate {name!r} has the values {examples(levels)} and is fitted as a straight line. "
+            f"If these are categories such as batches, use {option('categorical', [name])}."
+        )
+    return ((values - values.mean()) / (np.ptp(values) or 1.0))[:, None]
+
+
+def _not_a_number(name: str, cell: str, cells: list[str], samples: list[str], sheet: Sheet) -> InputError:
+    return InputError(
+        f"{sheet.table.name}: the covariate {name!r} holds numbers, but {cell!r} for the sample "
+        f"{samples[cells.index(cell)]!r}. Correct it, or write NA if it is missing. If the numbers are categories "
+        f"too, use {option('categorical', [name])}."
+    )
+
+
+def _coded(name: str, cells: list[str], samples: list[str], selection: Selection, journal: Journal) -> np.ndarray:
+    if is_fitted_as_line(name, cells, selection):
+        return _as_line(name, cells, samples, selection.sheet, journal)
+    levels = sorted(set(cells))
+    words = [level for level in levels if not is_number(level)]
+    if name not in selection.comparison.categorical:
+        rarest = min(words, key=cells.count)
+        if len(levels) - len(words) > max(5, len(words)):
+            raise _not_a_number(name, rarest, cells, samples, selection.sheet)
+        if np.mean(list(map(is_number, cells))) >= _MOSTLY_NUMBERS:
+            journal.warnings.append(
+                f"The covariate {name!r} holds numbers, but {rarest!r} for the sample "
+                f"{samples[cells.index(rarest)]!r}, so all its values count as categories. "
+                "If that is a slip, correct it or write NA."
+            )
+    journal.notes.append(f"Covariate {name!r}: {len(levels)} categories ({examples(levels)}).")
+    return (np.array(cells)[:, None] == np.array(levels)[1:]).astype(float)
+
+
+def _determines_group(design: np.ndarray, labels: np.ndarray) -> bool:
+    members = (labels[:, None] == np.unique(labels)).astype(float)
+    left = members - design @ np.linalg.lstsq(design, members)[0]
+    return bool((left.var(axis=0) < _LEFT_OF_A_GROUP * members.var(axis=0)).any())
+
+
+def design_matrix(selection: Selection, rows: np.ndarray, labels: np.ndarray, journal: Journal) -> np.ndarray:
+    """Code the covariates of these rows: an intercept, then each covariate's columns, in order of name."""
+    intercept = np.ones((len(rows), 1))
+    samples = [selection.names[row] for row in rows]
+    columns = {}
+    for name in selection.comparison.covariates:
+        cells = [selection.traits[name][row] for row in rows]
+        # In a paired design, a person's age or sex is rightly the same in all groups.
+        if name == selection.comparison.pair or (not selection.comparison.pair and looks_paired(cells, labels)):
+            raise InputError(
+                f"{selection.sheet.table.name}: the covariate {name!r} looks like a person's id, and removing each "
+                f"person's mean within a group would leave no data. Leave it out of {option('covariates')}, "
+                f"and use {option('pair', name)}."
+            )
+        columns[name] = _coded(name, cells, samples, selection, journal)
+    design = np.hstack([intercept, *columns.values()])
+    if columns and _determines_group(design, labels):
+        alone = [name for name, coded in columns.items() if _determines_group(np.hstack([intercept, coded]), labels)]
+        names = examples(alone or columns)
+        journal.warnings.append(
+            f"The groups coincide, wholly or nearly, with the covariate {names}. A difference between the groups "
+            f"cannot be separated from an effect of {names}: the network tests remove only its variation within each "
+            "group, and the test of means has little or nothing left to test."
+        )
+    return design
+
+
+def explained_fully(values: np.ndarray, design: np.ndarray) -> np.ndarray:
+    """Find the rows of genes × samples that are a function of the covariates."""
+    residuals = values.T - design @ np.linalg.lstsq(design, values.T)[0]
+    return residuals.var(axis=0) <= 1e-12 * values.var(axis=1)

@@ -1,0 +1,169 @@
+"""Which samples of the expression data take part, by what the sample table says of them."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from netgsa.cleaning.samples.comparison import Comparison
+from netgsa.errors import InputError, examples
+from netgsa.io.expression.source import ExpressionSource
+from netgsa.io.samples.matching import certain_pairing
+from netgsa.io.samples.sheet import Sheet
+from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import option
+
+_TCGA_SAMPLE_TYPE = re.compile(r"TCGA.\w\w.\w{4}.(\d\d)")
+
+
+@dataclass
+class Selection:
+    """The samples that the comparison asks for, in order of name."""
+
+    source: str  # the name of the expression data
+    comparison: Comparison
+    sheet: Sheet
+    names: list[str]
+    positions: list[int]  # among the samples of the expression data
+    traits: dict[str, list[str]]  # with gaps as empty strings
+
+
+def _refuse_disagreeing_rows(sheet: Sheet, name: str, first: int, second: int, comparison: Comparison) -> None:
+    for heading in comparison.design_headings:
+        cells = sheet.columns[heading]
+        if heading not in comparison.subset and cells[first] != cells[second]:
+            raise sheet.table.error(
+                sheet.lines[second],
+                f"the sample {name!r} is also on {'line' if sheet.table.delimiter else 'row'} {sheet.lines[first]}, "
+                f"with another {heading!r}: {cells[first]!r} and {cells[second]!r}. Keep one row for each sample.",
+            )
+
+
+def _rows_by_name(sheet: Sheet, ids: list[str], comparison: Comparison, journal: Journal) -> dict[str, int]:
+    """Find each sample's row. Rows outside the subset give way to those inside, as a table of several assays needs."""
+    subset = comparison.subset.items()
+    inside = [all(sheet.columns[heading][row] in values for heading, values in subset) for row in range(len(ids))]
+    rows: dict[str, int] = {}
+    repeats = 0
+    for row in sorted(range(len(ids)), key=lambda row: not inside[row]):
+        if not ids[row]:
+            journal.skip("sample", f"line {sheet.lines[row]}", "no name in the sample table")
+        elif ids[row] not in rows:
+            rows[ids[row]] = row
+        elif inside[row]:
+            _refuse_disagreeing_rows(sheet, ids[row], rows[ids[row]], row, comparison)
+            repeats += 1
+    if repeats:
+        journal.notes.append(f"{repeats} rows of the sample table repeat a sample and agree with it: each counts once.")
+    return rows
+
+
+def _note_matches(pairs: dict[str, str], journal: Journal) -> None:
+    if respelt := sorted(name for name, twin in pairs.items() if name != twin):
+        example = f"{respelt[0]!r} to {pairs[respelt[0]]!r}"
+        journal.notes.append(f"Matched {len(respelt)} sample names that are spelt differently, such as {example}.")
+    barcodes = {name: _TCGA_SAMPLE_TYPE.match(name) for name in respelt if not _TCGA_SAMPLE_TYPE.match(pairs[name])}
+    is_normal = {name: barcode[1].startswith("1") for name, barcode in barcodes.items() if barcode}
+    if any(is_normal.values()) and not all(is_normal.values()):
+        normal = examples(name for name in is_normal if is_normal[name])
+        journal.warnings.append(
+            f"The sample table names patients, and {normal} are normal tissue by their barcodes, among "
+            f"tumours. Leave them out with {option('exclude')}, or name each sample in the sample table."
+        )
+
+
+def _list_left_out(left_out: list[tuple[str, str]], journal: Journal) -> None:
+    for name, reason in left_out:
+        journal.skip("sample", name, reason)
+    unlisted = [name for name, reason in left_out if reason == "not in the sample table"]
+    unmeasured = [name for name, reason in left_out if reason == "not in the expression file"]
+    if unlisted and unmeasured:
+        journal.warnings.append(
+            f"Each file has samples that the other lacks: {examples(unlisted)} in the expression file, and "
+            f"{examples(unmeasured)} in the sample table. Check for misspelt names."
+        )
+    if lacking := [name for name, reason in left_out if reason.startswith("missing covariate")]:
+        journal.warnings.append(f"Left out for a missing covariate: {examples(lacking)}.")
+
+
+def match_rows(source: str, names: list[str], sheet: Sheet, journal: Journal) -> tuple[list[str], dict[str, str]]:
+    """Return the sample table's name for each of its rows, and for each of `names` that it lists."""
+    if sheet.by_position and len(names) != len(sheet.lines):
+        raise InputError(
+            f"{sheet.table.name} labels {len(sheet.lines)} samples, but {source} has {len(names)} "
+            f"({examples(names)}). A CLS file needs one label for each; or use a table with sample names."
+        )
+    if sheet.by_position:
+        return names, {name: name for name in names}
+    heading, pairs = certain_pairing(names, sheet, journal)
+    if not pairs:
+        raise InputError(
+            f"{source}: no sample name matches {sheet.table.name}. One has {examples(names)}, and the other "
+            f"{examples(sheet.columns[heading])}. Use the same names in both."
+        )
+    return sheet.columns[heading], pairs
+
+
+def _reasons_lacking(sheet: Sheet, comparison: Comparison) -> list[str]:
+    """Say for each row which covariate, person or stratum it lacks, or give an empty string."""
+    reasons = []
+    for row in range(len(sheet.lines)):
+        if lacking := [heading for heading in comparison.covariates if sheet.is_gap(heading, row)]:
+            reasons.append(f"missing covariate: {', '.join(lacking)}")
+        elif comparison.pair and sheet.is_gap(comparison.pair, row):
+            reasons.append(f"no person: {comparison.pair} is empty")
+        elif comparison.strata and sheet.is_gap(comparison.strata, row):
+            reasons.append(f"no stratum: {comparison.strata} is empty")
+        else:
+            reasons.append("")
+    return reasons
+
+
+def _matched_twice(source: str, first: str, second: str, listed_name: str) -> InputError:
+    if first == second:
+        return InputError(f"{source}: the sample {first!r} appears twice. Remove or rename one of the two.")
+    return InputError(
+        f"{source}: {first!r} and {second!r} both match {listed_name!r} in the sample table. Give each its own "
+        f"row there under its full name, or leave one out with {option('exclude')}."
+    )
+
+
+def select_samples(source: ExpressionSource, comparison: Comparison, journal: Journal) -> Selection:
+    """Choose the samples that are in both tables, belong to the comparison, and have all that it needs."""
+    names, sheet = source.samples, source.sheet
+    ids, listed_as = match_rows(source.name, names, sheet, journal)
+    excluded = set(comparison.exclude)
+    if unknown := sorted(excluded - {*names, *ids}):
+        raise InputError(
+            f"{option('exclude')} names {examples(unknown)}, but the samples are {examples(names)}. Check the spelling."
+        )
+    rows = _rows_by_name(sheet, ids, comparison, journal)
+    lacking = _reasons_lacking(sheet, comparison)
+    positions: dict[str, int] = {}  # by the sample table's name
+    left_out = [(name, "not in the expression file") for name in rows.keys() - listed_as.values()]
+    for position, name in enumerate(names):
+        listed_name = listed_as.get(name, "")
+        if name in excluded or listed_name in excluded:
+            left_out.append((name, "excluded on request"))
+        elif listed_name not in rows:
+            left_out.append((name, "not in the sample table"))
+        elif reason := comparison.reason_outside(sheet, rows[listed_name]) or lacking[rows[listed_name]]:
+            left_out.append((name, reason))
+        elif listed_name in positions:
+            raise _matched_twice(source.name, names[positions[listed_name]], name, listed_name)
+        else:
+            positions[listed_name] = position
+    _note_matches({names[position]: name for name, position in positions.items()}, journal)
+    _list_left_out(sorted(left_out), journal)
+    if not positions:
+        reason = Counter(reason.partition(":")[0] for _, reason in left_out).most_common(1)[0][0]
+        raise InputError(
+            f"{source.name}: no sample is left to compare. The commonest reason: {reason}. Check the options."
+        )
+    chosen = sorted(positions)
+    traits = {
+        heading: ["" if sheet.is_gap(heading, rows[name]) else cells[rows[name]] for name in chosen]
+        for heading, cells in sheet.columns.items()
+    }
+    if comparison.groups:  # a group that was asked for is no gap, however it is spelt
+        traits[comparison.column] = [sheet.columns[comparison.column][rows[name]] for name in chosen]
+    return Selection(source.name, comparison, sheet, chosen, [positions[name] for name in chosen], traits)

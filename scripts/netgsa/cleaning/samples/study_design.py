@@ -1,0 +1,238 @@
+"""From the selected samples to a design: groups or bins, whole pairs, and covariates."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from netgsa.cleaning.samples.arranged import Samples
+from netgsa.cleaning.samples.covariates import (
+    design_matrix,
+    in_plain_notation,
+    is_fitted_as_line,
+    numbers_of,
+    warn_of_far_codes,
+    warn_of_spellings,
+)
+from netgsa.cleaning.samples.selection import Selection
+from netgsa.cleaning.samples.strata import (
+    advise_strata,
+    refuse_persons_in_two_strata,
+    refuse_unconnected_groups,
+    samples_in_unusable_cells,
+)
+from netgsa.design import SMALLEST_GROUP, Design
+from netgsa.errors import InputError
+from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import listed, option
+from netgsa.settings import Settings
+
+SMALL_GROUP = 30
+TINY_GROUP = 12  # with no larger one, 7% to 10% of tight null sets were rejected
+SMALLEST_BIN, MOST_BINS = 15, 4
+
+
+def cut_into_bins(values: np.ndarray) -> np.ndarray:
+    """Give each value its bin, with bins as equal as ties allow."""
+    ordered = np.sort(values)
+    n_bins = min(MOST_BINS, len(values) // SMALLEST_BIN)
+    steps = np.flatnonzero(np.diff(ordered)) + 1
+    ideal_cuts = [len(values) * number / n_bins for number in range(1, n_bins)] if len(steps) else []
+    bounds = [0, *sorted({int(steps[np.abs(steps - cut).argmin()]) for cut in ideal_cuts}), len(values)]
+    while len(bounds) > 2 and np.diff(bounds).min() < SMALLEST_BIN:
+        sizes = np.diff(bounds)
+        small = int(sizes.argmin())
+        joins_next = small == 0 or (small + 1 < len(sizes) and sizes[small + 1] < sizes[small - 1])
+        del bounds[small + 1 if joins_next else small]
+    return np.searchsorted(ordered[bounds[1:-1]], values, side="right")
+
+
+def _bin_names(ranges: list[tuple[float, float]]) -> list[str]:
+    """Name each bin by its range, with as few digits as tell all ends apart."""
+    ends = set(np.ravel(ranges))
+    digits = next(count for count in range(4, 18) if len({f"{end:.{count}g}" for end in ends}) == len(ends))
+
+    def written(end: float) -> str:
+        return f"{float(f'{end:.{digits}g}'):.15g}"
+
+    return [written(low) if low == high else f"{written(low)} to {written(high)}" for low, high in ranges]
+
+
+def _binned(
+    selection: Selection, rows: np.ndarray, journal: Journal
+) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray]:
+    """Return the bins' names, each sample's bin, the bins' mean ranks, and each sample's value."""
+    column, source = selection.comparison.column, selection.sheet.table.name
+    cells = [selection.traits[column][row] for row in rows]
+    dose = numbers_of(cells, selection.sheet)
+    if not np.isfinite(dose).all():
+        bad = int(np.isfinite(dose).argmin())
+        raise InputError(
+            f"{source}: {option('trend', True)} reads {column!r} as numbers, but the sample "
+            f"{selection.names[rows[bad]]!r} has {cells[bad]!r}. Correct it, write NA if it is missing, or name the "
+            f"groups in their order with {option('groups')}."
+        )
+    warn_of_far_codes(column, dose, [selection.names[row] for row in rows], journal)
+    labels = cut_into_bins(dose)
+    sizes = np.bincount(labels)
+    if len(sizes) < 2:
+        raise InputError(
+            f"{source}: the {len(dose)} values of {column!r} cannot be cut into two bins of {SMALLEST_BIN} samples or "
+            f"more. Add samples, or compare named groups with {option('groups')}."
+        )
+    ranges = [(dose[labels == label].min(), dose[labels == label].max()) for label in range(len(sizes))]
+    return _bin_names(ranges), labels, np.cumsum(sizes) - (sizes - 1) / 2, dose
+
+
+def _whole_persons(selection: Selection, rows: np.ndarray, journal: Journal) -> np.ndarray:
+    """Keep the rows of those who have a sample in every group, in order of person."""
+    comparison = selection.comparison
+    persons, labels = selection.traits[comparison.pair], selection.traits[comparison.column]
+    first_rows: dict[tuple[str, str], int] = {}
+    for row in rows:
+        first = first_rows.setdefault((persons[row], labels[row]), row)
+        if first != row:
+            raise InputError(
+                f"{selection.sheet.table.name}: {comparison.pair} {persons[row]!r} has two samples in the group "
+                f"{labels[row]!r}: {selection.names[first]!r} and {selection.names[row]!r}. With {option('pair')}, "
+                f"each person has one in each group. Leave one out with {option('exclude')}, or average the two."
+            )
+    counts = Counter(persons[row] for row in rows)
+    kept = []
+    for row in rows:
+        if counts[persons[row]] == len(comparison.groups):
+            kept.append(row)
+        else:
+            journal.skip("sample", selection.names[row], f"its person lacks a sample in some group: {persons[row]}")
+    return np.array(sorted(kept, key=persons.__getitem__), int)
+
+
+def check_sizes(design: Design, source: str, journal: Journal) -> None:
+    """Refuse a group that is too small for a network, and warn of one that leaves little power."""
+    small = []
+    for number, (group, n) in enumerate(zip(design.groups, design.sizes)):
+        usable = design.usable_sizes[design.cell_groups == number]
+        count = f"{n} {'persons with all their samples' if design.pair else 'samples'}"
+        count += f", worth {usable.sum()} after removing the covariates" if usable.sum() < n else ""
+        if not n or usable.min() < SMALLEST_GROUP:
+            where = "each group of a stratum" if design.strata else "each group"
+            raise InputError(
+                f"{source}: the group {group!r} has {count}. A network needs at least {SMALLEST_GROUP} in {where}. "
+                f"Add samples or merge groups{', or use fewer covariates' if design.covariates else ''}."
+            )
+        if usable.sum() < SMALL_GROUP:
+            small.append(f"There are only {count}" if design.pair else f"The group {group!r} has only {count}")
+    if small:
+        diffnet = ", and DiffNet's p-values are unreliable" if design.is_two_independent_groups else ""
+        warning = f"{'. '.join(dict.fromkeys(small))}. Below {SMALL_GROUP}, only large changes can be found{diffnet}."
+        if design.cell_sizes.max() <= TINY_GROUP and not design.pair:
+            warning += " In groups this small, tightly correlated genes can also get too small a permutation p-value."
+        journal.warnings.append(warning)
+
+
+def _describe(design: Design, journal: Journal) -> None:
+    sizes = [f"{n} at {name}" if len(design.dose) else f"{n} {name}" for n, name in zip(design.sizes, design.groups)]
+    sizes[0] += " (x)"
+    sizes[-1] += " (y)"
+    journal.notes.append(f"Groups: {listed(sizes, len(sizes))}.")
+    kind = "a trend" if design.is_trend else f"{len(design.groups)} groups"
+    journal.notes.append(f"Design: {kind}, {'paired by ' + design.pair if design.pair else 'independent samples'}.")
+    if design.covariates or len(design.dose):
+        journal.notes.append("Covariates are fitted robustly within each group, so one wild sample spoils no other.")
+    if design.strata:
+        cells = [f"{n} {name}" for n, name in zip(design.cell_sizes, design.cell_names)]
+        journal.notes.append(f"Strata: the groups are compared within each {design.strata}: {listed(cells, 20)}.")
+    if not design.is_two_independent_groups:
+        journal.notes.append(
+            "DiffNet and Classic compare only two independent groups without strata, so their columns stay empty."
+        )
+
+
+def _design_of(selection: Selection, rows: np.ndarray, journal: Journal) -> tuple[np.ndarray, Design]:
+    """Put the rows in order of group and stratum, and make their design."""
+    comparison = selection.comparison
+    if comparison.groups:
+        groups, dose = comparison.groups, np.empty(0)
+        labels = np.array([groups.index(selection.traits[comparison.column][row]) for row in rows], int)
+        steps = np.arange(len(groups) if comparison.trend else 0, dtype=float)
+    else:
+        groups, labels, steps, dose = _binned(selection, rows, journal)
+    strata = [selection.traits[comparison.strata][row] if comparison.strata else "" for row in rows]
+    stratum_names, stratum_labels = np.unique(np.array(strata, str), return_inverse=True)
+    order = np.lexsort((stratum_labels, labels))
+    rows, labels = rows[order], labels[order]
+    design = Design(
+        groups,
+        labels,
+        np.ones((len(rows), 1)),
+        comparison.covariates,
+        comparison.column,
+        comparison.pair,
+        steps,
+        dose[order] if len(dose) else dose,
+        comparison.subset_words,
+    )
+    if comparison.strata and len(rows):
+        design = replace(
+            design, strata=comparison.strata, stratum_names=stratum_names.tolist(), stratum_labels=stratum_labels[order]
+        )
+    _describe(design, journal)
+    if len(rows):
+        design = replace(design, adjustment=design_matrix(selection, rows, labels, journal))
+    return rows, design
+
+
+def _unusable_samples(design: Design, names: list[str], journal: Journal) -> np.ndarray:
+    """Find and list the samples that the design cannot use: in an unusable cell, or else alone in their batch."""
+    if design.strata and (unusable := samples_in_unusable_cells(design, names, journal)).any():
+        return unusable
+    if design.usable_sizes.min() < SMALLEST_GROUP:  # that is refused next, and not made worse first
+        return np.zeros(len(names), bool)
+    leverages = [np.vecdot(columns, np.linalg.pinv(columns, rtol=1e-10).T) for columns in design.cell_covariates]
+    alone = np.concatenate(leverages) > 1.0 - 1e-8
+    for name in np.compress(alone, names).tolist():
+        journal.skip("sample", name, "its covariates explain it fully, as when it is alone in its batch")
+    return alone
+
+
+def _settled_design(selection: Selection, rows: np.ndarray, journal: Journal) -> tuple[np.ndarray, Design]:
+    """Leaving out one sample can cost another, so make the design again until none goes."""
+    while True:
+        if selection.comparison.pair:
+            rows = _whole_persons(selection, rows, journal)
+        attempt = Journal()  # only the last attempt's notes are true
+        try:
+            rows, design = _design_of(selection, rows, attempt)
+            unusable = _unusable_samples(design, [selection.names[row] for row in rows], journal)
+        except InputError:
+            journal.extend(attempt)
+            raise
+        if not unusable.any():
+            journal.extend(attempt)
+            return rows, design
+        rows = np.sort(rows[~unusable])
+
+
+def make_design(selection: Selection, rows: np.ndarray, settings: Settings, journal: Journal) -> Samples:
+    """Arrange these rows of the selection into a design that can be tested."""
+    comparison = selection.comparison
+    for name in filter(None, [*comparison.covariates, comparison.strata]):  # a misspelt category can cost its sample
+        warn_of_spellings(name, selection.traits[name], selection.names, journal)
+    if comparison.pair and comparison.strata:
+        refuse_persons_in_two_strata(selection, rows)
+    rows, design = _settled_design(selection, rows, journal)
+    check_sizes(design, selection.source, journal)
+    if design.strata:
+        refuse_unconnected_groups(design)
+    if settings.permutations == 0 and not design.is_two_independent_groups:
+        raise InputError(
+            f"{option('permutations', 0)} leaves no test for this design: DiffNet compares only two independent "
+            f"groups. Leave out {option('permutations')}."
+        )
+    traits = {heading: [cells[row] for row in rows] for heading, cells in selection.traits.items()}
+    numeric = [name for name in comparison.covariates if is_fitted_as_line(name, traits[name], selection)]
+    for name in comparison.covariates:
+        if name not in numeric and comparison.groups and not comparison.strata:
+            advise_strata(name, traits[name], design, journal)
+    plain_traits = {heading: in_plain_notation(cells, selection.sheet) for heading, cells in traits.items()}
+    return Samples(selection.source, [selection.names[row] for row in rows], rows, plain_traits, design, numeric)

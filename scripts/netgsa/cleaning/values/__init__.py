@@ -1,0 +1,1 @@
+"""The values: their scale, counts, gaps and floors."""

@@ -1,0 +1,120 @@
+"""Read counts, as genes × samples: their depth, thinning, and their logarithms."""
+
+import hashlib
+from dataclasses import replace
+
+import numpy as np
+
+from netgsa.cleaning.genes.matrix import GeneMatrix
+from netgsa.cleaning.samples.arranged import Samples
+from netgsa.cleaning.samples.checks import flag_failed_libraries
+from netgsa.design import Design
+from netgsa.errors import InputError
+from netgsa.runtime.journal import Journal
+from netgsa.runtime.streams import stream
+from netgsa.runtime.wording import option
+from netgsa.settings import Settings
+
+FEWEST_READS = 10
+FEWEST_FULL_GENES = 100
+UNEVEN_DEPTH = 2.0
+
+
+def size_factors(counts: np.ndarray) -> np.ndarray:
+    """Estimate each sample's depth by the median of ratios, with a median of 1. A sample without reads gets 0."""
+    positive = counts > 0
+    never_zero = positive.all(axis=1)
+    # A gene that few samples show says more of those samples than of their depth.
+    common = positive.sum(axis=1) >= min(counts.shape[1] / 2, positive.sum(axis=1).max())
+    enough_never_zero = never_zero.sum() >= min(FEWEST_FULL_GENES, max(1, common.sum() / 2))
+    rows = never_zero if enough_never_zero else common & positive.any(axis=1)
+    logs = np.log(counts[rows], where=positive[rows], out=np.full((rows.sum(), counts.shape[1]), np.nan))
+    logs -= np.nanmean(logs, axis=1, keepdims=True)
+    log_ratios = (sample[~np.isnan(sample)] for sample in logs.T)
+    factors = np.array([np.exp(np.median(ratios)) if len(ratios) else 0.0 for ratios in log_ratios])
+    return factors / (np.median(factors[factors > 0]) if factors.any() else 1.0)
+
+
+def _depths(counts: np.ndarray, samples: Samples) -> np.ndarray:
+    factors = size_factors(counts)
+    if not factors.all():
+        raise InputError(
+            f"{samples.source}: the sample {samples.names[int(factors.argmin())]!r} has no reads to speak of. "
+            f"Leave it out with {option('exclude')}."
+        )
+    return factors
+
+
+def lowest_compared(by_cell: np.ndarray, design: Design) -> np.ndarray:
+    """Replace each cell's row by the lowest among the cells of its stratum."""
+    return np.array([by_cell[design.cell_strata == stratum].min(axis=0) for stratum in design.cell_strata])
+
+
+def keep_reads(counts: np.ndarray, shares: np.ndarray, seed: int, purpose: str) -> np.ndarray:
+    """Keep each read with the probability in `shares`, which has one for each sample or for each count."""
+    kept = np.rint(counts)
+    for sample, probabilities in zip(kept.T, np.broadcast_to(shares, counts.shape).T):
+        present = ~np.isnan(sample)
+        reads = np.minimum(sample[present], 2**62).astype(np.int64)
+        # Keyed by the counts themselves, so that a sample's name cannot matter.
+        generator = stream(seed, purpose, hashlib.sha256(reads.tobytes()).hexdigest())
+        sample[present] = generator.binomial(reads, probabilities[present])
+    return kept
+
+
+def _thinned_to_equal_depth(counts: np.ndarray, factors: np.ndarray, design: Design, seed: int) -> np.ndarray:
+    """Drop reads at random until the groups of each stratum have the same spread of depths."""
+    depths = design.split_cells(factors)
+    targets = []
+    for cell, stratum in zip(depths, design.cell_strata):
+        quantiles = (np.sum(cell[:, None] > cell, axis=1) + 0.5) / len(cell)
+        compared = [depths[other] for other in np.flatnonzero(design.cell_strata == stratum)]
+        targets.append(np.min([np.quantile(other, quantiles, method="hazen") for other in compared], axis=0))
+    return keep_reads(counts, np.minimum(1.0, np.concatenate(targets) / factors), seed, "thinning")
+
+
+def _reads_lost(before: np.ndarray, after: np.ndarray, design: Design) -> str:
+    totals = design.split(np.nansum(np.rint(before), axis=0)), design.split(np.nansum(after, axis=0))
+    return ", ".join(
+        f"{1 - kept.sum() / had.sum():.0%} of the reads of {group!r}"
+        for group, had, kept in zip(design.groups, *totals)
+    )
+
+
+def log_counts(counts: np.ndarray, factors: np.ndarray, design: Design) -> tuple[np.ndarray, np.ndarray]:
+    """Return log2 counts per million, and which genes have too few reads."""
+    reads = counts / factors
+    too_low = (reads >= FEWEST_READS).sum(axis=1) < design.cell_sizes.min() * np.mean(~np.isnan(reads), axis=1)
+    return np.log2((reads + 1.0) * (1e6 / np.median(np.nansum(reads, axis=0)))), too_low
+
+
+def scaled_for_depth(genes: GeneMatrix, samples: Samples, settings: Settings, journal: Journal) -> GeneMatrix:
+    """Turn counts into log values at one depth. Thin them first where one group was sequenced far more deeply."""
+    design, counts = samples.design, genes.values
+    factors = _depths(counts, samples)
+    flag_failed_libraries(factors, np.nansum(counts, axis=0), samples, journal)
+    journal.notes.append(f"Size factors: from {factors.min():.2g} to {factors.max():.2g}, with a median of 1.")
+    medians = np.array([np.median(cell) for cell in design.split_cells(factors)])
+    ratios = medians / lowest_compared(medians, design)
+    ratio = ratios.max()
+    compared = np.flatnonzero(design.cell_strata == design.cell_strata[ratios.argmax()])
+    deepest, shallowest = design.cell_names[ratios.argmax()], design.cell_names[compared[medians[compared].argmin()]]
+    finding = f"The group {deepest!r} was sequenced {ratio:.1f} times as deeply as {shallowest!r}"
+    thin = bool(ratio > UNEVEN_DEPTH and settings.thinning)
+    if thin:
+        counts = _thinned_to_equal_depth(counts, factors, design, settings.seed)
+        factors = _depths(counts, samples)
+        journal.warnings.append(
+            f"{finding}, which alone would change correlations. The counts were thinned to equal depth, at the cost "
+            f"of {_reads_lost(genes.values, counts, design)}, and so of some power. "
+            f"{option('thinning', False)} keeps all reads."
+        )
+    elif ratio > UNEVEN_DEPTH:
+        journal.warnings.append(
+            f"{finding}. Shallow libraries have weaker correlations, so without thinning sets may differ "
+            "for that reason alone."
+        )
+    values, too_few_reads = log_counts(counts, factors, design)
+    return replace(
+        genes, values=values, unlogged=counts, too_few_reads=too_few_reads, thinned=thin, size_factors=factors
+    )

@@ -1,0 +1,1 @@
+"""Expression data in all its forms."""

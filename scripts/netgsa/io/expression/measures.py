@@ -1,0 +1,81 @@
+"""Tables that give several measures of each sample, such as 's01 Intensity' and 's01 MaxLFQ Intensity'."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+from netgsa.errors import InputError, examples
+from netgsa.io.samples.matching import as_r_writes, embeddings, id_headings, pair_names
+from netgsa.io.samples.sheet import Sheet
+from netgsa.io.text.headed_rows import Grid
+from netgsa.io.text.rows import Row
+from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import option
+
+# The measure to take where a table has several, the best first: normalised intensities, then raw counts.
+_USUAL = (r"maxlfq(intensity)?", r"lfq(intensity)?", r"npx", r"(raw|read|expected|est)?counts?|numreads")
+
+
+def _word(measure: str) -> str:
+    return re.sub(r"[\W_]", "", measure.lower())
+
+
+def choose_measure(measures: list[str], asked: str | None, source: str, journal: Journal) -> str:
+    """Take the measure that was asked for, or else the usual one, and say so."""
+    forms = [re.escape(_word(asked))] if asked else _USUAL
+    for form in forms:
+        fitting = [measure for measure in measures if re.fullmatch(form, _word(measure))]
+        if len(fitting) == 1:
+            if others := [measure for measure in measures if measure != fitting[0]]:
+                journal.notes.append(
+                    f"Took the measure {fitting[0]!r} of each sample, and not {examples(others, 8)}. "
+                    f"{option('measure')} chooses another."
+                )
+            return fitting[0]
+    problem = f"there is no measure {asked!r}, only" if asked else "each sample has the measures"
+    raise InputError(
+        f"{source}: {problem} {examples(measures, 12)}. Choose one, as in {option('measure', measures[0])}; "
+        "or, if these are lanes or replicates, add them up first."
+    )
+
+
+def _columns_by_measure(names: list[str], listed: list[str]) -> dict[str, dict[int, str]]:
+    """Map what stands around the sample names to its columns and their samples, where most samples have it."""
+    by_spelling = defaultdict(list)
+    for name in set(listed):
+        by_spelling[as_r_writes(name)].append(name)
+    column_of = {name: column for column, name in enumerate(names)}
+    measures: dict[str, dict[int, str]] = defaultdict(dict)
+    for name, sample, before, after in embeddings(names, by_spelling):
+        start = name[: len(before)] if before else ""
+        measure = f"{start} {name[len(name) - len(after) :]}".strip(" ._-:")
+        measures[measure][column_of[name]] = sample
+    most = max(map(len, measures.values()), default=0)
+    common = {measure: columns for measure, columns in measures.items() if len(columns) > max(2, most / 2)}
+    # Measures are of the same samples. Parts of names that merely differ between samples are none.
+    shared = set.intersection(*(set(columns.values()) for columns in common.values())) if common else set()
+    return common if len(shared) > most / 2 else {}
+
+
+def with_one_measure(grid: Grid, sheet: Sheet, asked: str | None, journal: Journal) -> Grid:
+    """Keep one measure's columns, under their samples' names. A table whose names match as they are stays."""
+    names = grid.header.cells
+    listings = [] if sheet.by_position else [sheet.columns[heading] for heading in id_headings(sheet)]
+    if not asked and any(len(pair_names(names, listed, in_part=False)) > 2 for listed in listings):
+        return grid
+    candidates = (_columns_by_measure(names, listed) for listed in listings if len(names) > len(set(listed)) / 2)
+    measures = max(candidates, key=lambda found: max(map(len, found.values()), default=0), default={})
+    if len(measures) < 2:
+        if asked and _word(asked) not in map(_word, measures):
+            raise InputError(f"{grid.table.name}: no sample has a measure {asked!r}. Leave out {option('measure')}.")
+        return grid
+    chosen = choose_measure(sorted(measures), asked, grid.table.name, journal)
+    dropped = {column for columns in measures.values() for column in columns} - measures[chosen].keys()
+    kept = [column for column in range(len(names)) if column not in dropped]
+
+    def rows() -> Iterator[Row]:
+        return (Row(row.line, [row.cells[column] for column in kept]) for row in grid.rows())
+
+    header = Row(grid.header.line, [measures[chosen].get(column, names[column]) for column in kept])
+    return replace(grid, header=header, rows=rows)

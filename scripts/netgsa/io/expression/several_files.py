@@ -1,0 +1,172 @@
+"""Expression data in several files: one for each sample, or several tables with different samples."""
+
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from netgsa.errors import InputError
+from netgsa.io.expression.folders import sample_name
+from netgsa.io.expression.from_table import table_source
+from netgsa.io.expression.measures import choose_measure
+from netgsa.io.expression.source import ExpressionSource, Measurements
+from netgsa.io.expression.values import Reading, read_columns
+from netgsa.io.limits import enforce
+from netgsa.io.samples.matching import best_pairing
+from netgsa.io.samples.sheet import Sheet
+from netgsa.io.text.headed_rows import Grid, Labels, grid_under
+from netgsa.io.text.numbers import is_number
+from netgsa.io.text.rows import Row, Table, open_tables, read_table
+from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import option
+
+_STRANDS = ["unstranded", "stranded_first", "stranded_second"]  # STAR's three counts, as the GDC heads them
+_ONE_STRAND = 0.8  # of the reads of both strands, above which a library is stranded
+_ID_HEADINGS = {"gene_id", "geneid", "transcript_id", "target_id"}
+_NO_MEASURES = {"length", "effectivelength", "effective_length", "eff_length", "start", "end"}
+
+
+class _Part(NamedTuple):
+    path: Path
+    labels: Labels
+    values: np.ndarray  # rows × the file's samples
+
+
+def _joined(parts: list[_Part], source: str, journal: Journal) -> Measurements:
+    """Put the parts side by side, with their rows matched by id. The nth row of an id goes with the nth."""
+    is_laid_out_alike = len({len(part.labels) for part in parts}) == 1
+    labels: Labels = {heading: [] for heading in list(parts[0].labels)[: None if is_laid_out_alike else 1]}
+    row_of: dict[tuple[str, int], int] = {}
+    places = []
+    for part in parts:
+        seen = Counter[str]()
+        rows: list[int] = []
+        places.append(rows)
+        for cells in zip(*part.labels.values()):
+            seen[cells[0]] += 1
+            if (cells[0], seen[cells[0]]) not in row_of:
+                row_of[cells[0], seen[cells[0]]] = len(row_of)
+                for column, cell in zip(labels.values(), cells):
+                    column.append(cell)
+            rows.append(row_of[cells[0], seen[cells[0]]])
+    widths = np.cumsum([0, *(part.values.shape[1] for part in parts)])
+    enforce(len(row_of) * widths[-1], "values", source)
+    values = np.full((len(row_of), widths[-1]), np.nan)
+    for part, rows, start, stop in zip(parts, places, widths, widths[1:]):
+        values[rows, start:stop] = part.values
+    shortest = min(parts, key=lambda part: len(part.values))
+    if len(shortest.values) < len(row_of):
+        journal.warnings.append(
+            f"The files do not all have the same genes: {shortest.path} has {len(shortest.values):,} of "
+            f"{len(row_of):,}. What a file lacks counts as missing. Check that they are whole, and made alike."
+        )
+    journal.notes.append(
+        f"Expression: {len(row_of)} genes or probes, {widths[-1]} samples, joined from {len(parts)} files."
+    )
+    return Measurements.in_memory(labels, values)
+
+
+def _sample_grid(table: Table) -> Grid:
+    """Find one sample's rows. HTSeq and STAR write no header."""
+    first = next((row for row in table.head if not row.is_comment), table.head[0])
+    if not is_number(first.cells[first.extent - 1]):
+        return grid_under(table, first, pad=True)
+    names = ["id", *_STRANDS] if first.extent == 4 and all(map(is_number, first.cells[1:4])) else None
+    names = names or ["id", *(f"column {number}" for number in range(2, first.extent)), "count"]
+    return grid_under(table, Row(first.line - 1, names))
+
+
+def _read_sample(path: Path, reading: Reading) -> tuple[Labels, dict[str, np.ndarray]]:
+    """Read one sample's labels, and each of its measures by name."""
+    grid = _sample_grid(open_tables(path, Journal())[0])
+    names = grid.header.cells
+    is_numbers = [sum(map(is_number, grid.head_column(column))) > len(grid.head) / 2 for column in range(len(names))]
+    id_column = next((column for column, name in enumerate(names) if name.lower() in _ID_HEADINGS), 0)
+    others = [column for column in range(len(names)) if column != id_column]
+    measures = [column for column in others if is_numbers[column] and names[column].lower() not in _NO_MEASURES]
+    if not measures:
+        raise InputError(f"{path}: no column of numbers follows the genes' ids. Keep only the samples' files together.")
+    texts = [id_column, *(column for column in others if not is_numbers[column])]
+    labels, values = read_columns(grid, measures, texts, reading)
+    # featureCounts heads its one measure with the sample's own file name.
+    return labels, dict(zip([names[column] for column in measures] if len(measures) > 1 else ["count"], values.T))
+
+
+def _strand(labels: Labels, measures: dict[str, np.ndarray]) -> str:
+    """Tell a library's kind from where STAR counted its reads."""
+    is_gene = [not name.startswith("N_") for name in next(iter(labels.values()))]
+    forward, reverse = (np.nansum(measures[name][is_gene]) for name in _STRANDS[1:])
+    if max(forward, reverse) <= _ONE_STRAND * (forward + reverse):
+        return _STRANDS[0]
+    return _STRANDS[1] if forward > reverse else _STRANDS[2]
+
+
+def _one_file_each(name: str, paths: list[Path], sheet: Sheet, reading: Reading, journal: Journal) -> ExpressionSource:
+    samples = [sample_name(path) for path in paths]
+    if len(set(samples)) < len(samples):  # as in s01/counts.txt and s02/counts.txt
+        samples = [f"{path.absolute().parent.name}/{sample}" for path, sample in zip(paths, samples)]
+        folders = [sample.partition("/")[0] for sample in samples]
+        samples = folders if len(set(folders)) == len(folders) else samples
+
+    def read(positions: list[int]) -> Measurements:
+        parts: list[_Part] = []
+        taken: dict[str, Path] = {}
+        for position in positions:
+            labels, measures = _read_sample(paths[position], reading)
+            asked = reading.measure or (_strand(labels, measures) if measures.keys() >= set(_STRANDS) else None)
+            asked = asked or (next(iter(measures)) if len(measures) == 1 else None)
+            measure = choose_measure(list(measures), asked, str(paths[position]), Journal() if parts else journal)
+            taken.setdefault(measure.lower().replace(" ", "_"), paths[position])
+            same_labels = parts[-1].labels if parts and parts[-1].labels == labels else labels  # to spare memory
+            parts.append(_Part(paths[position], same_labels, measures[measure][:, None].copy()))
+        if len(taken) > 1:
+            kinds = "; ".join(f"{measure!r} in {path}" for measure, path in taken.items())
+            raise InputError(
+                f"The files are of different kinds: {kinds}. Libraries that were made or counted differently are a "
+                f"batch. If one measure suits all, name it with {option('measure')}."
+            )
+        return _joined(parts, name, journal)
+
+    return ExpressionSource(name, samples, sheet, read)
+
+
+def _several_tables(name: str, paths: list[Path], sheet: Sheet, reading: Reading, journal: Journal) -> ExpressionSource:
+    heard = Journal()
+    parse = partial(table_source, sheet=sheet, reading=reading, traits_in_use=None)
+    sources = [read_table(path, parse, heard) for path in paths]
+    homes = [(number, position) for number, source in enumerate(sources) for position in range(len(source.samples))]
+
+    def read(positions: list[int]) -> Measurements:
+        parts = []
+        platform_tables: dict[str, list[list[str]]] = {}
+        for number, (path, source) in enumerate(zip(paths, sources)):
+            if wanted := [homes[position][1] for position in sorted(positions) if homes[position][0] == number]:
+                measured = source.read(wanted)
+                parts.append(_Part(path, measured.labels, measured.all_values()))
+                platform_tables |= measured.platform_tables
+        journal.notes += dict.fromkeys(note for note in heard.notes if not note.startswith("Expression:"))
+        joined = _joined(parts, name, journal)
+        values = joined.all_values()[:, np.argsort(np.argsort(positions))]
+        return replace(Measurements.in_memory(joined.labels, values), platform_tables=platform_tables)
+
+    return ExpressionSource(name, [sample for source in sources for sample in source.samples], sheet, read)
+
+
+def several_files_source(
+    name: str, paths: list[Path], sheet: Sheet | None, reading: Reading, journal: Journal
+) -> ExpressionSource:
+    """Join the files. They are of one sample each, unless their contents name the samples."""
+    if sheet is None or sheet.by_position:
+        raise InputError(
+            f"{name}: to join several files, netgsa needs a table of sample names. Add {option('samples')}."
+        )
+    named_by_file = len(best_pairing([sample_name(path) for path in paths], sheet)[1])
+    if named_by_file <= 2:
+        head = open_tables(paths[0], Journal())[0].head
+        across_and_down = [*(row.cells for row in head[:3]), [row.first for row in head]]
+        if any(len(best_pairing(cells, sheet)[1]) > 1 for cells in across_and_down):
+            return _several_tables(name, paths, sheet, reading, journal)
+    return _one_file_each(name, paths, sheet, reading, journal)

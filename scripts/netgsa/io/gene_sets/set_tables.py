@@ -1,0 +1,148 @@
+"""Gene sets in a table with named columns, as msigdbr, BioMart, clusterProfiler and Enrichr write them."""
+
+import re
+from collections.abc import Callable
+from itertools import chain
+from typing import NamedTuple
+
+from netgsa.errors import InputError
+from netgsa.io.text.numbers import is_missing
+from netgsa.io.text.rows import Row
+from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import counted
+
+IsGene = Callable[[str], bool]
+
+_MOSTLY_DISTINCT = 0.75
+_SEPARATORS = re.compile(r"[/;,|\s]+")
+_WEIGHTED = re.compile(r"(.+?)\s*([,:])\s*[-+]?\d+(\.\d*)?(e[-+]?\d+)?", re.IGNORECASE)
+_ACCESSION = re.compile(r"GO:\d+|[a-z]{3,4}:?\d{5}|R-[A-Z]{3}-\d+|WP\d+|M\d+|\d+")
+_SET_HEADINGS = (  # the surest first
+    r"gsname|(go)?termname|name1006|(pathway|geneset|set|reactome)name",
+    r"term|source|pathways?|genesets?|set|ont|signature|goterm|module(colou?rs?|labels?|names?)?|(merged|dynamic)?colou?rs?",
+    r"id|description|gsid|goid|(go)?term(accession|id)|(pathway|reactome|set)id",
+)
+_GENE_HEADING = re.compile(r"(ncbi|entrez|ensembl|hgnc|external)?(gene|symbol)\w*|target|members|coreenrichment")
+
+
+_EVIDENCE_CODE = re.compile(r"EXP|I(DA|PI|MP|GI|EP|BA|BD|KR|RD|SS|SO|SA|SM|GC|EA|C)|H(TP|DA|MP|GI|EP)|RCA|[TN]AS|ND")
+_NEGATED = re.compile(r"NOT([| ].*)?")
+_GAF_COLUMNS = 13  # at the least
+
+
+class Listed(NamedTuple):
+    """A set as a file lists it."""
+
+    line: int
+    name: str
+    genes: list[str]
+
+
+def _word(heading: str) -> str:
+    return re.sub(r"[\W_]", "", heading.lower())
+
+
+def without_weight(cell: str, is_gene: IsGene) -> str:
+    """Remove the weight from a cell such as Enrichr's TP53,1.0."""
+    match = _WEIGHTED.fullmatch(cell) if "," in cell or ":" in cell else None
+    return match[1] if match and not is_gene(cell) and (match[2] == "," or is_gene(match[1])) else cell
+
+
+def possible_genes(cell: str) -> list[str]:
+    """List all that could be a gene's name in this cell."""
+    return [cell] if cell.isalnum() else [cell, cell.partition(":")[0], *_SEPARATORS.split(cell)]
+
+
+def _unpacked(cells: list[str], is_gene: IsGene) -> list[list[str]]:
+    """List each cell's genes. Cells are split where that is how the column lists them."""
+    sample = [_SEPARATORS.split(cell) for cell in cells[1:200] if cell and not is_gene(cell)]
+    several = sum(sum(map(is_gene, parts)) > 1 for parts in sample)
+    is_ratio = all(len(parts) == 2 and "".join(parts).isdigit() for parts in sample)  # such as 12/200
+    if several > len(cells[1:200]) / 3 and not is_ratio:
+        return [_SEPARATORS.split(cell.strip("[]")) for cell in cells]
+    return [[without_weight(cell, is_gene)] for cell in cells]
+
+
+def _set_columns(columns: list[list[str]]) -> list[list[str]]:
+    return [cells for form in _SET_HEADINGS for cells in columns if re.fullmatch(form, _word(cells[0]))]
+
+
+def has_set_headings(columns: list[list[str]]) -> bool:
+    """Say whether one column is headed as sets are, and another as genes are."""
+    named = _set_columns(columns)
+    return bool(named) and any(_GENE_HEADING.fullmatch(_word(cells[0])) for cells in columns if cells is not named[0])
+
+
+def packs_genes(columns: list[list[str]], is_gene: IsGene) -> bool:
+    """Say whether the last column holds all of a set's genes in one cell."""
+    return len(columns) > 1 and any(len(genes) > 1 for genes in _unpacked(["", *columns[-1][:50]], is_gene))
+
+
+def repeats(cells: list[str]) -> bool:
+    """Say whether a column repeats its values, as the names of sets do in a table of pairs."""
+    filled = [cell for cell in cells[2:] if cell]
+    return len(set(filled)) < _MOSTLY_DISTINCT * len(filled)
+
+
+def _is_accession(cells: list[str]) -> bool:
+    return all(_ACCESSION.fullmatch(cell) for cell in cells[1:50] if cell)
+
+
+def is_gaf(rows: list[Row]) -> bool:
+    """Say whether these are the lines of a GO annotation file, which has no header."""
+    fitting = [len(row.cells) >= _GAF_COLUMNS and row.cells[4].startswith("GO:") for row in rows[:10]]
+    return sum(fitting) > len(fitting) / 2 and not any(_word(cell) == "qualifier" for cell in rows[0].cells)
+
+
+def gaf_as_table(rows: list[Row], journal: Journal) -> list[Row]:
+    """Keep a GAF file's ids, symbols, qualifiers and terms, under headings."""
+    journal.notes.append("A GAF file lists only each gene's most specific terms: none is passed on to a broader one.")
+    body = [Row(row.line, (row.cells + [""] * 5)[1:5]) for row in rows if row.extent > 1]
+    return [Row(rows[0].line - 1, ["gene_id", "gene_symbol", "qualifier", "go_id"]), *body]
+
+
+def _holds_evidence_codes(cells: list[str]) -> bool:
+    return all(_EVIDENCE_CODE.fullmatch(cell) for cell in cells[1:200])
+
+
+def _negated_rows(columns: list[list[str]]) -> set[int]:
+    """Find the rows that say that a gene does NOT belong to a term."""
+    qualifiers = [cells for cells in columns if _word(cells[0]) in ("qualifier", "qualifiers", "relation", "negation")]
+    return {row for cells in qualifiers for row, cell in enumerate(cells) if _NEGATED.fullmatch(cell)}
+
+
+def sets_of_table(lines: list[int], columns: list[list[str]], is_gene: IsGene, journal: Journal) -> list[Listed]:
+    """Read the sets.
+
+    Genes are in the column with the most measured ones; names under a known heading, or where they repeat.
+    """
+    named = _set_columns(columns)
+    headed = [cells for cells in columns if _GENE_HEADING.fullmatch(_word(cells[0])) and cells not in named]
+    readings = [(cells, _unpacked(cells, is_gene)) for cells in headed or columns[::-1]]
+    source, genes = max(readings, key=lambda reading: sum(map(is_gene, set(chain(*reading[1])))))
+    others = [cells for cells in columns if cells is not source and not _holds_evidence_codes(cells)]
+    if not others:
+        raise InputError("The table of gene sets has genes and evidence codes, but no terms. Add their column.")
+    named = [cells for cells in named if any(cells is other for other in others)]
+    candidates = named or [cells for cells in others if repeats(cells) and len(set(cells[1:])) > 1] or others
+    names = next((cells for cells in candidates if not _is_accession(cells)), candidates[0])
+    ids = next((cells for cells in named if _is_accession(cells)), names)
+    has_header = names.count(names[0]) == 1 and not any(map(is_gene, genes[0]))
+    if len(columns) > 2:
+        journal.notes.append(f"Took the sets from the column {names[0]!r}, and their genes from {source[0]!r}.")
+    sets: dict[tuple[str, str], Listed] = {}
+    negated = _negated_rows(columns)
+    if negated:
+        journal.notes.append(f"Left out {counted(len(negated), 'row')} of the gene sets with the qualifier NOT.")
+    is_wgcna = bool(re.search("colou?r|modulelabel", _word(names[0])))
+    for row in range(1 if has_header else 0, len(lines)):
+        line, name, accession, listed_genes = lines[row], names[row], ids[row], genes[row]
+        if row in negated:
+            continue
+        if is_wgcna and name.lower() in ("grey", "gray", "0"):
+            journal.skip("gene", source[row], "in WGCNA's grey module, which holds the genes of no module")
+        elif named and is_missing(name) and is_missing(accession):  # BioMart lists the genes of no set too
+            journal.skip("set", f"line {line}", "a row of the gene-set table that names no set")
+        else:
+            sets.setdefault((name, accession), Listed(line, name or accession, [])).genes.extend(listed_genes)
+    return list(sets.values())

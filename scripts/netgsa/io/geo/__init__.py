@@ -1,0 +1,1 @@
+"""GEO's files, and GEOparse's objects."""

@@ -1,0 +1,1 @@
+"""What netgsa writes. Each file appears whole or not at all."""

@@ -1,0 +1,90 @@
+"""Dataclasses to and from the HDF5 files between the workflow's rules."""
+
+import io
+import json
+from dataclasses import is_dataclass
+from pathlib import Path
+from types import UnionType
+from typing import Any, TypeVar, get_args, get_type_hints
+
+import h5py
+import numpy as np
+
+from netgsa.errors import InputError
+from netgsa.io.output.atomic import replacing
+
+# Format 3 only added fields, which have defaults. A record that format 2 changed has a method `from_format_1`.
+FORMAT_VERSION = 3
+
+# The classes that were renamed, by the name that earlier files give them.
+_NAMES_TODAY = {
+    "Digest": "EdgeDigest",
+    "Scaled": "DiffNetInput",
+    "Standing": "BackgroundComparison",
+    "Tested": "SplitTests",
+}
+
+Record = TypeVar("Record")
+
+
+def _record_type(kind: Any) -> Any:
+    """Return the dataclass of a field that holds one, or that holds one or None."""
+    options = get_args(kind) if isinstance(kind, UnionType) else [kind]
+    return next(filter(is_dataclass, options), None)
+
+
+def _write(group: h5py.Group, record: Any) -> None:
+    for name, kind in get_type_hints(type(record)).items():
+        value = getattr(record, name)
+        if _record_type(kind):
+            if value is not None:
+                _write(group.create_group(name), value)
+        elif kind == list[np.ndarray]:
+            group[f"{name}/lengths"] = np.array([len(part) for part in value], dtype=int)
+            group[f"{name}/values"] = np.concatenate([part for part in value if len(part)] or [np.empty(0)])
+        else:
+            group[name] = value if kind is np.ndarray else json.dumps(value, default=np.generic.item)
+
+
+def _read(item: h5py.Group | h5py.Dataset) -> Any:
+    if isinstance(item, h5py.Dataset):
+        return item[()] if item.shape else json.loads(item[()])
+    if set(item) == {"lengths", "values"}:
+        return np.split(item["values"][()], np.cumsum(item["lengths"][()]))[:-1]
+    return {name: _read(part) for name, part in item.items()}
+
+
+def _build(record_type: Any, fields: dict[str, Any]) -> Any:
+    built = dict(fields)
+    for name, kind in get_type_hints(record_type).items():
+        if _record_type(kind) and name in fields:
+            built[name] = _build(_record_type(kind), fields[name])
+        elif _record_type(kind) and isinstance(kind, UnionType):
+            built[name] = None
+    return record_type(**built)
+
+
+def save(path: str | Path, record: Any) -> None:
+    """Write a dataclass to an HDF5 file, stamped with the format's version."""
+    # Built in memory: HDF5 reports a full disk badly, and its file locks fail on network drives.
+    image = io.BytesIO()
+    with h5py.File(image, "w") as file:
+        file.attrs.update(format_version=FORMAT_VERSION, record=type(record).__name__)
+        _write(file, record)
+    with replacing(path) as temporary:
+        temporary.write_bytes(image.getbuffer())
+
+
+def load(path: str | Path, record_type: type[Record]) -> Record:
+    """Read a dataclass from an HDF5 file of this format or an earlier one."""
+    with h5py.File(path, "r", locking=False) as file:
+        version, record = file.attrs.get("format_version"), file.attrs.get("record")
+        if version not in range(1, FORMAT_VERSION + 1) or _NAMES_TODAY.get(record, record) != record_type.__name__:
+            raise InputError(
+                f"{path}: holds {record} in format {version}, but {record_type.__name__} in format "
+                f"{FORMAT_VERSION} or earlier is needed. Upgrade netgsa, or delete the file so that it is made again."
+            )
+        fields = _read(file)
+    if version == 1 and (migrate := getattr(record_type, "from_format_1", None)):
+        fields = migrate(fields)
+    return _build(record_type, fields)

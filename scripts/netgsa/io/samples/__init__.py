@@ -1,0 +1,1 @@
+"""Sample tables, and how their names match the data."""
