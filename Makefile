@@ -26,7 +26,11 @@ lint: .venv/.installed-dev
 docs: .venv/.installed-dev
 	$(BIN)/mkdocs build --strict
 
-validate: .venv/.installed
+docs/rules.svg: .venv/.installed Snakefile $(wildcard rules/*.smk) scripts/netgsa/stages/table.py
+	$(BIN)/snakemake --snakefile Snakefile --directory "$$(mktemp -d)" --rulegraph | dot -Tsvg -Gsize=11,14 -o $@
+
+validate: .venv/.installed-dev
+	$(BIN)/python -m pytest -n 2 -m simulation
 	$(BIN)/python -m validation
 
 benchmark: .venv/.installed-dev

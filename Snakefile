@@ -1,23 +1,28 @@
-# Network-based multivariate gene-set testing. With no arguments, this reproduces the paper.
-import signal
-from threading import current_thread, main_thread
-
+# Network-based multivariate gene-set testing. With no arguments, this reproduces the paper:
+#
+#   download → ingest_geo, ingest_ccle → normalise → filter_normality
+#            → infer_networks → test_gene_sets → aggregate → backtest → figures and claims
 from snakemake.utils import min_version
 
 min_version("9.27")
+HERE = Path(str(workflow.current_basedir))  # workflow.basedir is the outer workflow's, where this one is a module
 
 
-configfile: Path(workflow.basedir) / "config" / "config.yaml"
+configfile: HERE / "config" / "config.yaml"
+
+
+report: "captions/workflow.rst"
 
 
 include: "rules/common.smk"
-include: "rules/chunks.smk"
 
 
 onstart:
-    # When the connection closes, have Snakemake cancel its jobs as on Ctrl-C. Under nohup, it goes on.
-    if current_thread() is main_thread() and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
-        signal.signal(signal.SIGHUP, signal.default_int_handler)
+    begin_run()
+
+
+onerror:
+    repeat_causes(Path("logs"), since=STARTED)
 
 
 rule all:
@@ -27,11 +32,14 @@ rule all:
         paper_targets(),
 
 
+# The paper's method
 include: "rules/sources.smk"
-include: "rules/prepare.smk"
+include: "rules/normalise.smk"
 include: "rules/diffnet.smk"
+# The paper's simulations, figures and claims
+include: "rules/simulations.smk"
+include: "rules/paper.smk"
+# Our own tests, and what every study gets
 include: "rules/permutation.smk"
 include: "rules/report.smk"
 include: "rules/replication.smk"
-include: "rules/simulations.smk"
-include: "rules/paper.smk"

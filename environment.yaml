@@ -9,6 +9,7 @@ dependencies:
   - pip
   - anndata=0.12.19
   - filelock=4.2.0
+  - geoparse=2.0.4
   - h5py=3.16.0
   - jinja2=3.1.6
   - matplotlib-base=3.11.2
@@ -20,6 +21,7 @@ dependencies:
   - requests=2.34.2
   - scikit-learn=1.9.1
   - scipy=1.17.1
+  - six=1.17.0
   - tenacity=9.2.1
   - threadpoolctl=3.7.0
   - xlsxwriter=3.2.9

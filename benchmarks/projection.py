@@ -1,38 +1,17 @@
 """The wall time of a finished run on more cores, from its jobs' logs and the job graph."""
 
 import heapq
+import math
 from pathlib import Path
 
 from benchmarks import runs
 from benchmarks.measure import Cost
 from benchmarks.runs import Job
-from netgsa.runtime.cutting import choose_chunks
-from netgsa.settings import Settings
+from netgsa.stages.plan import Plan, Step
 
 CLUSTER_DELAY = 20.0  # seconds for each job: two starts of Snakemake, and the wait for the next status check
 KERNEL_LOADING = 0.7  # seconds, which a job's log counts as work
 LAUNCH = 0.05  # seconds that Snakemake spends on each job, one after another
-
-_VERDICT = ["explain", "background", "means"]
-# Each stage's prerequisites, in the order in which the stages get cores.
-STAGES = {
-    "ingest": [],
-    "prepare": ["ingest"],
-    "permute": ["prepare"],
-    "background": ["prepare"],
-    "means": ["prepare"],
-    "first_splits": ["prepare"],
-    "retest": ["permute"],
-    "later_splits": ["first_splits"],
-    "settle": ["retest"],
-    "explain": ["settle"],
-    "links": _VERDICT,
-    "figures": _VERDICT,
-    "aggregate": ["later_splits"],
-    "backtest": ["aggregate"],
-    "tables": ["links", "backtest"],
-    "report": [*_VERDICT, "backtest"],
-}
 
 
 def _cut_again(jobs: list[Job], count: int) -> list[float]:
@@ -42,23 +21,33 @@ def _cut_again(jobs: list[Job], count: int) -> list[float]:
     return [start + work / count] * count
 
 
-def wall_time(seconds: dict[str, list[float]], cores: int, delay: float = 0.0) -> float:
-    """Replay the jobs: each takes the first free core once its stage is ready, and `delay` seconds more."""
-    free, finished = [0.0] * cores, dict[str, float]()
-    for stage, needs in STAGES.items():
-        ready = finished[stage] = max((finished[need] for need in needs), default=0.0)
-        for number, length in enumerate(seconds[stage]):
+def wall_time(plan: Plan, seconds: dict[Step, list[float]], cores: int, delay: float = 0.0) -> float:
+    """Replay the jobs: each takes the first free core once its step is ready, and `delay` seconds more."""
+    free = [0.0] * cores
+    finished: dict[Step, float] = {}
+    waiting = list(plan.steps)
+
+    def ready_at(step: Step) -> float:
+        sources = [source for made_by in plan.sources(step).values() for source in made_by]
+        return max((finished.get(source, math.inf) for source in sources), default=0.0)
+
+    while waiting:
+        step = min(waiting, key=ready_at)
+        waiting.remove(step)
+        ready = finished[step] = ready_at(step)
+        for number, length in enumerate(seconds[step]):
             end = max(ready + LAUNCH * number, free[0]) + length + delay
             heapq.heapreplace(free, end)
-            finished[stage] = max(finished[stage], end)
+            finished[step] = max(finished[step], end)
     return max(finished.values())
 
 
 def projected(out: Path, measured: Cost, cores: int, on_cluster: bool) -> float:
-    """Project a run with default settings to the chunks that so many cores would get."""
+    """Project a run to the chunks that so many cores would get."""
+    plan = runs.plan_of(out)
     jobs = runs.jobs(out)
     # All CPU time outside the jobs' logs is taken to be serial: reading, planning and scheduling.
-    serial = measured.cpu_seconds - sum(job.cpu for stage_jobs in jobs.values() for job in stage_jobs)
-    chunks = choose_chunks(runs.workload_of(out).seconds(Settings()), cores, on_cluster)
-    seconds = {stage: _cut_again(stage_jobs, chunks.get(stage, 1)) for stage, stage_jobs in jobs.items()}
-    return serial + wall_time(seconds, cores, CLUSTER_DELAY if on_cluster else 0.0)
+    serial = measured.cpu_seconds - sum(job.cpu for step_jobs in jobs.values() for job in step_jobs)
+    chunks = plan.chunks(cores, on_cluster)
+    seconds = {step: _cut_again(step_jobs, chunks.get(step.cut, 1)) for step, step_jobs in jobs.items()}
+    return serial + wall_time(plan, seconds, cores, CLUSTER_DELAY if on_cluster else 0.0)

@@ -7,10 +7,11 @@ import statistics
 import time
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from netgsa.runtime.workload import Workload
 from netgsa.settings import Settings
+from netgsa.stages.plan import Plan, Step
 
 
 class Job(NamedTuple):
@@ -21,34 +22,41 @@ class Job(NamedTuple):
     megabytes: float
 
 
-def jobs(out: Path) -> dict[str, list[Job]]:
-    """Read each stage's jobs from a run's logs."""
-    logs, found = out / ".netgsa/logs/study", dict[str, list[Job]]()
-    for path in logs.rglob("*.log"):
-        for numbers in re.findall(r"([\d.]+) s of work, ([\d.]+) s of CPU.*?(\d+) MB", path.read_text()):
-            found.setdefault(path.relative_to(logs).parts[0].removesuffix(".log"), []).append(Job(*map(float, numbers)))
+def _configuration(out: Path) -> dict[str, Any]:
+    return json.loads((out / ".netgsa/config.json").read_bytes())
+
+
+def plan_of(out: Path) -> Plan:
+    """Read a run's sizes and settings."""
+    return Plan(Workload.read(out / ".netgsa/work/study/workload.json"), Settings(**_configuration(out)["settings"]))
+
+
+def jobs(out: Path) -> dict[Step, list[Job]]:
+    """Read each step's jobs from a run's logs."""
+    logs = out / ".netgsa/logs/study"
+    found = {}
+    for step in plan_of(out).steps:
+        text = "".join(
+            path.read_text() for path in [*logs.glob(f"{step.folder}.log"), *logs.glob(f"{step.folder}/*.log")]
+        )
+        costs = re.findall(r"([\d.]+) s of work, ([\d.]+) s of CPU.*?(\d+) MB", text)
+        found[step] = [Job(*map(float, numbers)) for numbers in costs]
     return found
-
-
-def workload_of(out: Path) -> Workload:
-    """Read the sizes of a run's study."""
-    return Workload.read(out / ".netgsa/work/study/workload.json")
 
 
 def n_sets(out: Path) -> int:
     """Count the sets that a run tested."""
-    return len(workload_of(out).sets)
+    return len(plan_of(out).workload.sets)
 
 
 def shares_of_slurms_request(out: Path) -> tuple[float, float]:
     """Return the most that any job used of the memory and of the time that its first try would ask for."""
-    config = json.loads((out / ".netgsa/config.json").read_bytes())
-    workload = workload_of(out)
-    settings = Settings(**config["settings"])
-    used = [(stage, job) for stage, stage_jobs in jobs(out).items() for job in stage_jobs if stage != "ingest"]
+    plan = plan_of(out)
+    chunks = _configuration(out)["chunks"]
+    used = [(step, job) for step, step_jobs in jobs(out).items() for job in step_jobs if step.stage != "normalise"]
     return (
-        max(job.megabytes / workload.megabytes(stage, settings) for stage, job in used),
-        max(job.cpu / 60 / workload.minutes(stage, settings, config["chunks"].get(stage, 1)) for stage, job in used),
+        max(job.megabytes / plan.megabytes(step.stage) for step, job in used),
+        max(job.cpu / 60 / plan.minutes(step, chunks.get(step.cut, 1)) for step, job in used),
     )
 
 

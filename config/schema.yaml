@@ -73,7 +73,7 @@ properties:
   chunks:
     type: [integer, object, "null"]
     minimum: 1
-    propertyNames: {enum: [permute, retest, first_splits, later_splits, backtest, links]}
+    propertyNames: {enum: [permute, retest, infer_networks, test_gene_sets, first_splits, later_splits, backtest, links]}
     additionalProperties: {type: integer, minimum: 1}
   simulations:
     type: object

@@ -1,53 +1,67 @@
-rule first_splits:
-    """Screen and test every set in the first eight splits."""
+rule filter_normality:
+    """The paper's pre-processing: scale each group, and drop the genes that fail Shapiro-Wilk. Also runs Classic."""
     input:
-        workload=WORKLOAD,
-        prepared="work/{study}/prepared.h5",
+        needs("filter_normality"),
     output:
-        first_splits="work/{study}/first_splits/{scatteritem}.h5",
+        prepared="work/{study}/prepared.h5",
+        classic="work/{study}/classic.h5",
     log:
-        "logs/{study}/first_splits/{scatteritem}.log",
+        "logs/{study}/filter_normality.log",
     conda:
         "../envs/analysis.yaml"
     resources:
-        mem_mb=stage_memory("first_splits"),
-        runtime=stage_minutes("first_splits"),
+        **cost_of("filter_normality"),
     params:
-        settings=settings(*DIFFNET),
-        library=LIBRARY,
+        **declared("filter_normality"),
     script:
-        "../scripts/stage.py"
+        "../scripts/filter_normality.py"
 
 
-rule later_splits:
-    """The other splits, for the sets within DiffNet's range."""
+# These two run in two rounds: eight splits of every set, then the others for the sets within DiffNet's range.
+rule infer_networks:
+    """The paper's network screening: from each split's first halves, a graph for each group and one for both."""
     input:
-        workload=WORKLOAD,
-        prepared="work/{study}/prepared.h5",
-        first_splits=chunks_of("first_splits"),
+        needs("infer_networks"),
     output:
-        later_splits="work/{study}/later_splits/{scatteritem}.h5",
+        graphs="work/{study}/infer_networks/{round}/{chunk}.h5",
     log:
-        "logs/{study}/later_splits/{scatteritem}.log",
+        "logs/{study}/infer_networks/{round}/{chunk}.log",
+    benchmark:
+        "logs/{study}/infer_networks/{round}/{chunk}.benchmark.tsv"
     conda:
         "../envs/analysis.yaml"
     resources:
-        mem_mb=stage_memory("later_splits"),
-        runtime=stage_minutes("later_splits"),
+        **cost_of("infer_networks"),
     params:
-        settings=settings(*DIFFNET),
-        library=LIBRARY,
+        **declared("infer_networks"),
     script:
-        "../scripts/stage.py"
+        "../scripts/infer_networks.py"
+
+
+rule test_gene_sets:
+    """The paper's p-value evaluation: DiffNet on each split's second halves, with the graphs from its first."""
+    input:
+        needs("test_gene_sets"),
+    output:
+        tested="work/{study}/test_gene_sets/{round}/{chunk}.h5",
+    log:
+        "logs/{study}/test_gene_sets/{round}/{chunk}.log",
+    benchmark:
+        "logs/{study}/test_gene_sets/{round}/{chunk}.benchmark.tsv"
+    conda:
+        "../envs/analysis.yaml"
+    resources:
+        **cost_of("test_gene_sets"),
+    params:
+        **declared("test_gene_sets"),
+    script:
+        "../scripts/test_gene_sets.py"
 
 
 rule aggregate:
-    """Adjust within each split, and combine the splits."""
+    """The paper's multi-splitting: adjust within each split, and take each set's median over the splits."""
     input:
-        workload=WORKLOAD,
-        prepared="work/{study}/prepared.h5",
-        first_splits=chunks_of("first_splits"),
-        later_splits=chunks_of("later_splits"),
+        needs("aggregate"),
     output:
         diffnet="work/{study}/diffnet.h5",
     log:
@@ -55,32 +69,28 @@ rule aggregate:
     conda:
         "../envs/analysis.yaml"
     resources:
-        mem_mb=stage_memory("aggregate"),
-        runtime=stage_minutes("aggregate"),
+        **cost_of("aggregate"),
     params:
-        settings=settings("splits", "aggregation"),
-        library=LIBRARY,
+        **declared("aggregate"),
     script:
-        "../scripts/stage.py"
+        "../scripts/aggregate.py"
 
 
 rule backtest:
-    """DiffNet again on the significant sets, with shuffled groups."""
+    """The paper's back-testing: all of DiffNet again on the significant sets, with the samples dealt at random."""
     input:
-        workload=WORKLOAD,
-        prepared="work/{study}/prepared.h5",
-        diffnet="work/{study}/diffnet.h5",
+        needs("backtest"),
     output:
-        backtests="work/{study}/backtest/{scatteritem}.h5",
+        backtests="work/{study}/backtest/{chunk}.h5",
     log:
-        "logs/{study}/backtest/{scatteritem}.log",
+        "logs/{study}/backtest/{chunk}.log",
+    benchmark:
+        "logs/{study}/backtest/{chunk}.benchmark.tsv"
     conda:
         "../envs/analysis.yaml"
     resources:
-        mem_mb=stage_memory("backtest"),
-        runtime=stage_minutes("backtest"),
+        **cost_of("backtest"),
     params:
-        settings=settings("aggregation", "alpha", "backtests", *DIFFNET),
-        library=LIBRARY,
+        **declared("backtest"),
     script:
-        "../scripts/stage.py"
+        "../scripts/backtest.py"

@@ -1,21 +1,20 @@
 rule study_figures:
-    """Network against classic p-values, and the top set's networks."""
+    """The paper's Figures 5 to 10: network against classic p-values, and the top set's networks."""
     input:
-        unpack(stage_results),
+        needs("report"),
     output:
-        scatter=multiext("results/{study}/scatter", *FIGURE),
-        top_set=multiext("results/{study}/top_set", *FIGURE),
+        scatter=figure("results/{study}/scatter", "scatter", "{study}"),
+        top_set=figure("results/{study}/top_set", "top_set", "{study}"),
     log:
         "logs/{study}/study_figures.log",
     conda:
         "../envs/report.yaml"
     resources:
-        mem_mb=memory(1000, 10),
-        runtime=minutes(10),
+        **asking(1500, 10),
     params:
         note=config["paper"]["note"],
         settings=config["settings"],
-        library=LIBRARY,
+        code=code_hash("study_figures"),
     script:
         "../scripts/study_figures.py"
 
@@ -23,20 +22,19 @@ rule study_figures:
 rule backtest_table:
     """How often the back-tests found something."""
     input:
-        expand("work/{study}/summary.json", study=PAPER),
+        expand("work/{study}/summary.json", study=RUN.paper),
     output:
-        "results/paper/backtests.tsv",
+        shown("results/paper/backtests.tsv", "backtests", "The paper"),
     log:
         "logs/paper/backtest_table.log",
     localrule: True
     conda:
         "../envs/report.yaml"
     resources:
-        mem_mb=memory(400),
-        runtime=minutes(5),
+        **asking(400, 5),
     params:
-        studies=list(PAPER),
-        library=LIBRARY,
+        studies=list(RUN.paper),
+        code=code_hash("backtest_table"),
     script:
         "../scripts/backtest_table.py"
 
@@ -44,18 +42,17 @@ rule backtest_table:
 rule source_table:
     """Each file's address, size and checksum."""
     input:
-        [f"downloads/records/{Path(path).name}.json" for path in paper_downloads()],
+        expand("downloads/records/{file}.json", file=RUN.paper_downloads()),
     output:
-        "results/paper/sources.tsv",
+        shown("results/paper/sources.tsv", "sources", "The paper"),
     log:
         "logs/paper/source_table.log",
     localrule: True
     conda:
         "../envs/report.yaml"
     resources:
-        mem_mb=memory(400),
-        runtime=minutes(5),
+        **asking(400, 5),
     params:
-        library=LIBRARY,
+        code=code_hash("source_table"),
     script:
         "../scripts/source_table.py"

@@ -1,56 +1,70 @@
+rule score:
+    """Each gene's normal scores within the groups, which all our tests take."""
+    input:
+        needs("score"),
+    output:
+        scores="work/{study}/scores.h5",
+    log:
+        "logs/{study}/score.log",
+    priority: PERMUTATION_CHAIN
+    group:
+        "start"
+    conda:
+        "../envs/analysis.yaml"
+    resources:
+        **cost_of("score"),
+    params:
+        **declared("score"),
+    script:
+        "../scripts/score.py"
+
+
 rule permute:
     """The first stage of the permutation test, for real and random sets."""
     input:
-        workload=WORKLOAD,
-        scores="work/{study}/scores.h5",
+        needs("permute"),
     output:
-        permuted="work/{study}/permute/{scatteritem}.h5",
+        permuted="work/{study}/permute/{chunk}.h5",
     log:
-        "logs/{study}/permute/{scatteritem}.log",
+        "logs/{study}/permute/{chunk}.log",
+    benchmark:
+        "logs/{study}/permute/{chunk}.benchmark.tsv"
     priority: PERMUTATION_CHAIN
     conda:
         "../envs/analysis.yaml"
     resources:
-        mem_mb=stage_memory("permute"),
-        runtime=stage_minutes("permute"),
+        **cost_of("permute"),
     params:
-        settings=settings("permutations", "seed", "exact"),
-        library=LIBRARY,
+        **declared("permute"),
     script:
-        "../scripts/stage.py"
+        "../scripts/permute.py"
 
 
 rule retest:
     """A further stage, for the sets whose p is not yet resolved."""
     input:
-        workload=WORKLOAD,
-        scores="work/{study}/scores.h5",
-        permuted=chunks_of("permute"),
-        retested=retests,
+        needs("retest"),
     output:
-        retested="work/{study}/retest/{round}/{scatteritem}.h5",
+        retested="work/{study}/retest/{round}/{chunk}.h5",
     log:
-        "logs/{study}/retest/{round}/{scatteritem}.log",
+        "logs/{study}/retest/{round}/{chunk}.log",
+    benchmark:
+        "logs/{study}/retest/{round}/{chunk}.benchmark.tsv"
     priority: PERMUTATION_CHAIN
     conda:
         "../envs/analysis.yaml"
     resources:
-        mem_mb=stage_memory("retest"),
-        runtime=stage_minutes("retest"),
+        **cost_of("retest"),
     params:
-        settings=settings("permutations", "seed", "exact"),
-        library=LIBRARY,
+        **declared("retest"),
     script:
-        "../scripts/stage.py"
+        "../scripts/retest.py"
 
 
 rule settle:
     """Gather the stages, and run those that few sets still need."""
     input:
-        workload=WORKLOAD,
-        scores="work/{study}/scores.h5",
-        permuted=chunks_of("permute"),
-        retested=retests,
+        needs("settle"),
     output:
         outcomes="work/{study}/permutation.h5",
     log:
@@ -61,20 +75,17 @@ rule settle:
     conda:
         "../envs/analysis.yaml"
     resources:
-        mem_mb=stage_memory("settle"),
-        runtime=stage_minutes("settle"),
+        **cost_of("settle"),
     params:
-        settings=settings("permutations", "seed", "exact"),
-        library=LIBRARY,
+        **declared("settle"),
     script:
-        "../scripts/stage.py"
+        "../scripts/settle.py"
 
 
 rule background:
     """Whether each set changed more than other genes did."""
     input:
-        workload=WORKLOAD,
-        scores="work/{study}/scores.h5",
+        needs("background"),
     output:
         background="work/{study}/background.h5",
     log:
@@ -85,21 +96,17 @@ rule background:
     conda:
         "../envs/analysis.yaml"
     resources:
-        mem_mb=stage_memory("background"),
-        runtime=stage_minutes("background"),
+        **cost_of("background"),
     params:
-        settings=settings("seed"),
-        library=LIBRARY,
+        **declared("background"),
     script:
-        "../scripts/stage.py"
+        "../scripts/background.py"
 
 
 rule means:
     """Whether each set's means differ."""
     input:
-        workload=WORKLOAD,
-        study="work/{study}/study.h5",
-        scores="work/{study}/scores.h5",
+        needs("means"),
     output:
         means="work/{study}/means.h5",
     log:
@@ -110,22 +117,17 @@ rule means:
     conda:
         "../envs/analysis.yaml"
     resources:
-        mem_mb=stage_memory("means"),
-        runtime=stage_minutes("means"),
+        **cost_of("means"),
     params:
-        settings=settings("permutations", "seed"),
-        library=LIBRARY,
+        **declared("means"),
     script:
-        "../scripts/stage.py"
+        "../scripts/means.py"
 
 
 rule explain:
     """What else could explain each significant set."""
     input:
-        workload=WORKLOAD,
-        study="work/{study}/study.h5",
-        scores="work/{study}/scores.h5",
-        outcomes="work/{study}/permutation.h5",
+        needs("explain"),
     output:
         explanations="work/{study}/explanations.h5",
     log:
@@ -136,10 +138,8 @@ rule explain:
     conda:
         "../envs/analysis.yaml"
     resources:
-        mem_mb=stage_memory("explain"),
-        runtime=stage_minutes("explain"),
+        **cost_of("explain"),
     params:
-        settings=settings("alpha", "seed"),
-        library=LIBRARY,
+        **declared("explain"),
     script:
-        "../scripts/stage.py"
+        "../scripts/explain.py"

@@ -7,22 +7,23 @@ rule replications:
 rule replicate:
     """One study's significant sets in other studies."""
     input:
-        lambda wildcards: expand("results/{study}/analysis.h5", study=replicated_studies(wildcards)),
+        lambda wildcards: expand("results/{study}/analysis.h5", study=RUN.compared(wildcards.replication)),
     output:
-        table="results/{replication}/replication.tsv",
+        table=shown("results/{replication}/replication.tsv", "replication", "{replication}"),
         report="results/{replication}/report.html",
         figures=directory("results/{replication}/figures"),
     log:
         "logs/{replication}/replicate.log",
+    benchmark:
+        "logs/{replication}/replicate.benchmark.tsv"
     conda:
         "../envs/report.yaml"
     resources:
-        mem_mb=memory(1200, 6),
-        runtime=minutes(15, 0.2),
+        **asking(lambda wildcards, input: 1500 + 6 * input.size_mb, lambda wildcards, input: 15 + input.size_mb / 5),
     params:
-        studies=replicated_studies,
-        renamed=renamed_groups,
+        studies=lambda wildcards: RUN.compared(wildcards.replication),
+        renamed=lambda wildcards: RUN.renamed_groups(wildcards.replication),
         settings=settings("alpha", "permutations", "seed"),
-        library=LIBRARY,
+        code=code_hash("replicate"),
     script:
         "../scripts/replicate.py"

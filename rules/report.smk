@@ -1,21 +1,19 @@
 rule links:
     """One part of edges.tsv."""
     input:
-        unpack(verdict_results),
+        needs("links"),
     output:
-        edges=temp("work/{study}/links/{scatteritem}.tsv"),
-        digest="work/{study}/links/{scatteritem}.h5",
+        edges=temp("work/{study}/links/{chunk}.tsv"),
+        digest="work/{study}/links/{chunk}.h5",
     log:
-        "logs/{study}/links/{scatteritem}.log",
+        "logs/{study}/links/{chunk}.log",
     priority: BEFORE_TABLES
     conda:
         "../envs/report.yaml"
     resources:
-        mem_mb=stage_memory("links"),
-        runtime=stage_minutes("links"),
+        **cost_of("links"),
     params:
-        settings=config["settings"],
-        library=LIBRARY,
+        **declared("links"),
     script:
         "../scripts/links.py"
 
@@ -23,11 +21,9 @@ rule links:
 rule tables:
     """The tables, the workbook and the network file."""
     input:
-        unpack(stage_results),
-        edges=chunks_of("links", "tsv"),
-        digests=chunks_of("links"),
+        needs("tables"),
     output:
-        results="results/{study}/results.tsv",
+        results=shown("results/{study}/results.tsv", "results", "{study}"),
         skipped="results/{study}/skipped.tsv",
         backtests="results/{study}/backtests.tsv",
         edges="results/{study}/edges.tsv",
@@ -44,11 +40,9 @@ rule tables:
     conda:
         "../envs/report.yaml"
     resources:
-        mem_mb=stage_memory("tables"),
-        runtime=stage_minutes("tables"),
+        **cost_of("tables"),
     params:
-        settings=config["settings"],
-        library=LIBRARY,
+        **declared("tables"),
     script:
         "../scripts/tables.py"
 
@@ -56,19 +50,17 @@ rule tables:
 rule report:
     """One page that works offline."""
     input:
-        unpack(stage_results),
+        needs("report"),
     output:
-        "results/{study}/report.html",
+        shown("results/{study}/report.html", "report", "{study}"),
     log:
         "logs/{study}/report.log",
     conda:
         "../envs/report.yaml"
     resources:
-        mem_mb=stage_memory("report"),
-        runtime=stage_minutes("report"),
+        **cost_of("report"),
     params:
-        settings=config["settings"],
-        library=LIBRARY,
+        **declared("report"),
     script:
         "../scripts/report.py"
 
@@ -76,19 +68,17 @@ rule report:
 rule figures:
     """The figures for a paper."""
     input:
-        unpack(verdict_results),
+        needs("figures"),
     output:
-        directory("results/{study}/figures"),
+        shown(directory("results/{study}/figures"), "figures", "{study}", patterns=["{name}.png"]),
     log:
         "logs/{study}/figures.log",
     priority: LONGEST_FIRST
     conda:
         "../envs/report.yaml"
     resources:
-        mem_mb=stage_memory("figures"),
-        runtime=stage_minutes("figures"),
+        **cost_of("figures"),
     params:
-        settings=config["settings"],
-        library=LIBRARY,
+        **declared("figures"),
     script:
         "../scripts/figures.py"

@@ -5,80 +5,80 @@ rule simulations:
 
 
 rule simulate_models:
-    """Models 1 and 2."""
+    """The paper's Models 1 and 2: one set and one split, under each way to infer the graphs."""
     output:
-        "work/simulations/models/{scatteritem}.h5",
+        "work/simulations/models/{chunk}.h5",
     log:
-        "logs/simulations/models/{scatteritem}.log",
+        "logs/simulations/models/{chunk}.log",
+    benchmark:
+        "logs/simulations/models/{chunk}.benchmark.tsv"
     conda:
         "../envs/report.yaml"
     resources:
-        mem_mb=memory(800),
-        runtime=minutes(20),
+        **asking(1200, 20),
     params:
         runs=config["simulations"]["model_runs"],
         settings=settings("seed"),
-        library=LIBRARY,
+        code=code_hash("simulate_models"),
     script:
         "../scripts/simulate_models.py"
 
 
 rule simulate_gene_sets:
-    """The gene-set simulation, with and without outliers."""
+    """The paper's gene-set simulation, with and without outliers."""
     output:
-        "work/simulations/gene_sets/{scatteritem}.h5",
+        "work/simulations/gene_sets/{chunk}.h5",
     log:
-        "logs/simulations/gene_sets/{scatteritem}.log",
+        "logs/simulations/gene_sets/{chunk}.log",
+    benchmark:
+        "logs/simulations/gene_sets/{chunk}.benchmark.tsv"
     conda:
         "../envs/report.yaml"
     resources:
-        mem_mb=memory(800),
-        runtime=minutes(30),
+        **asking(1200, 30),
     params:
         runs=config["simulations"]["gene_set_runs"],
         settings=settings("seed", "splits"),
-        library=LIBRARY,
+        code=code_hash("simulate_gene_sets"),
     script:
         "../scripts/simulate_gene_sets.py"
 
 
 rule model_figures:
-    """Power, screening, sparsity and time."""
+    """The paper's Figures 1 and 2: power, screening, sparsity and time."""
     input:
         simulation_chunks("models", "model_runs"),
     output:
-        model1=multiext("results/paper/model1", *FIGURE),
-        model2=multiext("results/paper/model2", *FIGURE),
+        model1=figure("results/paper/model1", "models"),
+        model2=figure("results/paper/model2", "models"),
     log:
         "logs/simulations/model_figures.log",
     conda:
         "../envs/report.yaml"
     resources:
-        mem_mb=memory(800),
-        runtime=minutes(5),
+        **asking(1000, 5),
     params:
-        library=LIBRARY,
+        code=code_hash("model_figures"),
     script:
         "../scripts/model_figures.py"
 
 
 rule gene_set_figures:
-    """Tables 2 and 3, and the ROC curves."""
+    """The paper's Tables 2 and 3, and its Figures 3 and 4: the ROC curves."""
     input:
         simulation_chunks("gene_sets", "gene_set_runs"),
     output:
-        table2="results/paper/table2.tsv",
-        table3="results/paper/table3.tsv",
-        roc=multiext("results/paper/roc", *FIGURE),
-        outliers=multiext("results/paper/roc_outliers", *FIGURE),
+        table2=shown("results/paper/table2.tsv", "rates", "The paper"),
+        table3=shown("results/paper/table3.tsv", "rates", "The paper"),
+        roc=figure("results/paper/roc", "roc"),
+        outliers=figure("results/paper/roc_outliers", "roc"),
     log:
         "logs/simulations/gene_set_figures.log",
     conda:
         "../envs/report.yaml"
     resources:
-        mem_mb=memory(800),
-        runtime=minutes(5),
+        **asking(1000, 5),
     params:
-        library=LIBRARY,
+        code=code_hash("gene_set_figures"),
     script:
         "../scripts/gene_set_figures.py"

@@ -1,5 +1,5 @@
 rule download:
-    """On the submitting host, because cluster nodes often have no internet."""
+    """The paper's data: fetch one file. On the submitting host, because cluster nodes often have no internet."""
     input:
         lambda wildcards: config["sources"]["local"].get(wildcards.file, []),
     output:
@@ -13,30 +13,49 @@ rule download:
     conda:
         "../envs/sources.yaml"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(60),
+        **asking(500, 60),
     params:
         address=lambda wildcards: address(wildcards.file, config["sources"]),
     script:
         "../scripts/download.py"
 
 
-rule convert:
-    """One of the paper's studies, as the two tables that a user would bring."""
+rule ingest_geo:
+    """The paper's lung and breast studies: arrays, platforms and groups from GEO, as two tables."""
     input:
         unpack(lambda wildcards: downloads(wildcards.source)),
     output:
         expression="work/sources/{source}/expression.tsv",
         samples="work/sources/{source}/samples.tsv",
     log:
-        "logs/convert/{source}.log",
+        "logs/ingest_geo/{source}.log",
+    wildcard_constraints:
+        source="lung|breast",
     conda:
         "../envs/sources.yaml"
     resources:
-        mem_mb=memory(2000),
-        runtime=minutes(10),
+        **asking(2500, 10),
     params:
-        drug=lambda wildcards: config["paper"]["drug"] if wildcards.source == "ccle" else None,
-        library=LIBRARY,
+        code=code_hash("ingest_geo"),
     script:
-        "../scripts/convert.py"
+        "../scripts/ingest_geo.py"
+
+
+rule ingest_ccle:
+    """The paper's CCLE study: the lines in the top and the bottom third of the drug's activity, as two tables."""
+    input:
+        **downloads("ccle"),
+    output:
+        expression="work/sources/ccle/expression.tsv",
+        samples="work/sources/ccle/samples.tsv",
+    log:
+        "logs/ingest_ccle.log",
+    conda:
+        "../envs/sources.yaml"
+    resources:
+        **asking(2500, 10),
+    params:
+        drug=config["paper"]["drug"],
+        code=code_hash("ingest_ccle"),
+    script:
+        "../scripts/ingest_ccle.py"

@@ -1,4 +1,4 @@
-"""Fetch one file, or take its local copy, and record where it came from."""
+"""The paper's data: fetch one file, or take its local copy, and record where it came from."""
 
 import json
 from pathlib import Path

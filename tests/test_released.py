@@ -1,18 +1,20 @@
-"""What release 0.1.0 stored still opens, and its commands still run."""
+"""What earlier releases stored still opens, and their commands still run."""
 
 import json
 import shutil
+from dataclasses import make_dataclass
 
 import h5py
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
 
+import netgsa as library
 from netgsa.cleaning.ingest import read_study
 from netgsa.cleaning.request import StudyFiles
 from netgsa.io.output.atomic import sha256
 from netgsa.io.output.hdf5 import load
-from netgsa.methods import retired
 from netgsa.methods.diffnet import records
 from netgsa.paper.design import ModelRuns, SetRuns
 from netgsa.settings import Settings
@@ -20,11 +22,15 @@ from netgsa.study import Study
 from tests.support.running import ROOT, example_arguments, netgsa, read_tsv, snakemake
 
 OLD = ROOT / "tests/fixtures/format-1"
+OPTIONS = ["--covariates", "age", "--splits", 4, "--permutations", 99, "--backtests", 1, "--chunks", 1]
+# The first four are work files that no rule reads any more. The reader must still get every field out of them.
 RECORDS = {
-    "prepared.h5": retired.Prepared,
-    "screen/1-of-1.h5": retired.Screened,
-    "permute/1-of-1.h5": retired.Permuted,
-    "background.h5": retired.Background,
+    "prepared.h5": make_dataclass(
+        "Prepared", ["x", "y", "scores", "members", "normal_members", "testable", "genes_not_normal", "journal"]
+    ),
+    "screen/1-of-1.h5": make_dataclass("Screened", ["tasks", "graphs"]),
+    "permute/1-of-1.h5": make_dataclass("Permuted", ["sets", "p", "permutations", "change", "effect", "pair_p"]),
+    "background.h5": make_dataclass("Background", ["sizes", "effects"]),
     "evaluate/1-of-1.h5": records.SplitTests,
     "backtest/1-of-1.h5": records.SplitTests,
     "diffnet.h5": records.MultiSplit,
@@ -65,8 +71,7 @@ def test_the_same_command_finishes_in_an_old_folder(tmp_path):
         shutil.copy(OLD / "results.tsv", folder)
     shutil.copy(OLD / "config.json", work)
     (work / "published.json").write_text(json.dumps({"results.tsv": [sha256(OLD / "results.tsv")]}))
-    options = ["--covariates", "age", "--splits", 4, "--permutations", 99, "--backtests", 1, "--chunks", 1]
-    netgsa("run", *example_arguments(OLD), *options, "--out", tmp_path)
+    netgsa("run", *example_arguments(OLD), *OPTIONS, "--out", tmp_path)
 
     old, new = (read_tsv(folder / "results.tsv", index_col=0).sort_index() for folder in (OLD, tmp_path))
     assert list(new)[: old.shape[1]] == list(old) and new.means_p.notna().all()
@@ -85,3 +90,14 @@ def test_the_same_command_finishes_in_an_old_folder(tmp_path):
         )
         for part in ("stdout", "stderr")
     )
+
+
+def test_a_folder_of_format_3_loads_and_runs_again_in_place(tmp_path):
+    folder = shutil.copytree(ROOT / "tests/fixtures/format-3", tmp_path / "out")
+    old, loaded = read_tsv(folder / "results.tsv"), library.load(folder)
+    pd.testing.assert_frame_equal(loaded.table[old.columns], old, check_dtype=False, rtol=1e-10, atol=0)
+    assert len(loaded.edges) and loaded.plot_set(old.gene_set[0]).axes
+    netgsa("run", *example_arguments(OLD), *OPTIONS, "--out", folder)
+    old, new = old.set_index("gene_set").sort_index(), read_tsv(folder / "results.tsv", index_col=0).sort_index()
+    assert list(new)[: old.shape[1]] == list(old)
+    np.testing.assert_allclose(new[["diffnet_p", "effect", "means_p"]], old[["diffnet_p", "effect", "means_p"]], 1e-6)

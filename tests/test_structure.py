@@ -14,7 +14,8 @@ BELOW = {
     "cleaning": {"io"},
     "sources": {"io"},
     "methods": {"networks"},
-    "results": {"methods", "io"},
+    "stages": {"methods", "io", "sources"},
+    "results": {"stages", "methods", "io"},
     "report": {"results", "methods", "io"},
 }
 TOP = ("api", "command", "paper")

@@ -1,17 +1,14 @@
 """Small, seeded versions of `make validate`. A bound here is about three standard errors from the nominal value."""
 
-from functools import partial
-
-import numpy as np
 import pytest
 
 from netgsa.design import Design
 from netgsa.runtime.streams import stream
 from validation import artefacts, confounding, explanations, levels, power, replication, short_cuts, standing
-from validation.__main__ import missed, pooled
-from validation.catalogue import SECTIONS, Experiment
+from validation.__main__ import pooled
 from validation.nulls import collection, gene_names, groups, numeric_trend, pairs, real_set, tight_module
 
+pytestmark = pytest.mark.simulation
 OTHER_DESIGNS = {"three groups": groups(12, 28, 100), "numeric trend": numeric_trend(120), "pairs": pairs(30, 0.8)}
 
 
@@ -78,14 +75,6 @@ def test_background(shared):
 def test_the_bic_path_is_not_left_while_it_rises(shared):
     e2f = next(own for own in collection("Hallmark") if {"E2F8", "MCM2", "RPA1", "POLD1"} <= set(gene_names()[own]))
     assert means(short_cuts.bic_path, 2, lambda generator: e2f, 50)["same penalty"] == 1
-
-
-def test_a_figure_past_its_limit_is_missed():
-    experiment = Experiment("", partial(dict), 1, {"sets": (0.02, 0.07)})
-    assert [missed(experiment, {"sets": np.arange(2000) < count}) for count in (140, 141)] == [[], ["sets"]]
-    assert len({(name, own.title) for name, section in SECTIONS.items() for own in section}) == sum(
-        map(len, SECTIONS.values())
-    )
 
 
 def test_a_wild_sample_with_a_covariate(shared):

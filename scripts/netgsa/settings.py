@@ -1,7 +1,10 @@
 """The settings of an analysis, with their defaults."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from copy import copy
+from dataclasses import dataclass, fields
 from numbers import Integral, Real
+from typing import Any
 
 from netgsa.errors import InputError
 
@@ -54,3 +57,28 @@ class Settings:
         for name, choices in (("inference", INFERENCE_METHODS), ("aggregation", AGGREGATIONS)):
             if getattr(self, name) not in choices:
                 raise InputError(f"{name} is {getattr(self, name)!r}. Choose one of {', '.join(choices)}.")
+
+    def only(self, names: Iterable[str]) -> "Settings":
+        """Keep these settings. Reading any other is then an error."""
+        return DeclaredSettings(**{name: getattr(self, name) for name in names})
+
+    def with_seed(self, seed: int) -> "Settings":
+        """Return the same settings with another seed."""
+        changed = copy(self)
+        vars(changed)["seed"] = seed
+        return changed
+
+
+SETTING_NAMES = tuple(field.name for field in fields(Settings))
+
+
+class DeclaredSettings(Settings):
+    """The settings that a stage declares. A default in place of another would give a wrong result in silence."""
+
+    def __init__(self, **declared: Any) -> None:
+        vars(self).update(declared)
+
+    def __getattribute__(self, name: str) -> Any:
+        if name in SETTING_NAMES and name not in vars(self):
+            raise LookupError(f"The setting {name!r} is read, but not declared. Add it in netgsa/stages/table.py.")
+        return super().__getattribute__(name)

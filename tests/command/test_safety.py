@@ -41,7 +41,7 @@ def test_interruptions_cores_and_chunks_change_no_result(example_run, tmp_path):
             process.send_signal(stop)
             assert b"Traceback" not in process.stderr.read() and process.wait() == status
         assert [path.name for path in tmp_path.iterdir()] == [".netgsa"]
-    screened = (work / "first_splits/1-of-3.h5").stat().st_mtime_ns
+    screened = (work / "infer_networks/1/1-of-3.h5").stat().st_mtime_ns
 
     def little_room():
         resource.setrlimit(resource.RLIMIT_FSIZE, (2**20, 2**20))
@@ -51,7 +51,7 @@ def test_interruptions_cores_and_chunks_change_no_result(example_run, tmp_path):
     netgsa(*arguments)
     for name in ("results.tsv", "edges.tsv", "backtests.tsv", "skipped.tsv", "report.html"):
         assert (tmp_path / name).read_bytes() == (example_run[0] / name).read_bytes()
-    assert (work / "first_splits/1-of-3.h5").stat().st_mtime_ns == screened
+    assert (work / "infer_networks/1/1-of-3.h5").stat().st_mtime_ns == screened
 
 
 def test_awkward_paths_and_a_second_run(tmp_path):

@@ -11,16 +11,20 @@ from scipy import linalg, stats
 from netgsa.methods.adjustment import aggregate_splits, benjamini_hochberg, meinshausen
 from netgsa.methods.diffnet import multisplit, records
 from netgsa.methods.diffnet.aggregation import gather_backtests, gather_splits
-from netgsa.methods.diffnet.backtest import backtest
+from netgsa.methods.diffnet.backtest import backtest, shuffled
 from netgsa.methods.diffnet.classic import adjusted_t, set_p_value, welch_t
-from netgsa.methods.diffnet.multisplit import first_splits, later_splits
-from netgsa.methods.diffnet.preparation import remove_covariates, scale
+from netgsa.methods.diffnet.multisplit import compare_networks, infer_networks
+from netgsa.methods.diffnet.preparation import looks_normal, remove_covariates, scale
 from netgsa.methods.permutation.scores import normal_scores
 from netgsa.paper.models import as_study
 from netgsa.results.analysis import run_stages
-from netgsa.runtime.chunks import Chunk
+from netgsa.runtime.chunks import WHOLE, Chunk
 from netgsa.settings import Settings
 from tests.support.data import correlated
+
+
+def one_round(data, earlier, settings, chunk=WHOLE):
+    return compare_networks(data, infer_networks(data, earlier, settings, chunk), settings)
 
 
 def test_benjamini_hochberg_leaves_out_missing_values():
@@ -136,11 +140,11 @@ def test_a_set_out_of_range_stops_early_and_counts_as_one_afterwards():
     x, y = np.hstack([correlated(0, 80, 6), same]), np.hstack([correlated(1, 80, 6), same])
     settings = Settings(splits=12, normality_filter=False)
     data = scale(as_study(x, y, [6, 6]), settings)
-    first = first_splits(data, settings)
+    first = one_round(data, [], settings)
     first.p_values[first.tasks[:, 1] == 1] = np.linspace(0.99, 1, 8)
-    later = later_splits(data, [first], settings)
+    later = one_round(data, [first], settings)
     assert later.tasks.tolist() == [[split, 0] for split in range(8, 12)]
-    assert len(later_splits(data, [first], replace(settings, exact=True)).tasks) == 8
+    assert len(one_round(data, [first], replace(settings, exact=True)).tasks) == 8
     found = gather_splits([first, later], 2, settings)
     assert found.in_range == ["yes", "no"] and found.p[1] == pytest.approx(0.995)
     assert found.q[0] == pytest.approx(2 * found.p[0]), "the stopped set still counts in the adjustment"
@@ -159,8 +163,41 @@ def test_sets_with_the_same_genes_are_fitted_once(monkeypatch, total):
     settings = Settings(splits=2, normality_filter=False)
     apart = scale(as_study(correlated(0, 40, 12), correlated(1, 40, 12), [5, 7]), settings)
     twins = replace(apart, members=[apart.members[position] for position in (1, 0, 1)], testable=np.arange(3))
-    expected = gather_splits([first_splits(apart, settings)], 2, settings).single_p[:, [1, 0, 1]]
+    expected = gather_splits([one_round(apart, [], settings)], 2, settings).single_p[:, [1, 0, 1]]
     monkeypatch.setattr(multisplit, "screen", screen := Mock(wraps=multisplit.screen))
-    chunks = [first_splits(twins, settings, Chunk(number + 1, total)) for number in range(total)]
+    chunks = [one_round(twins, [], settings, Chunk(number + 1, total)) for number in range(total)]
     assert_allclose(gather_splits(chunks, 3, settings).single_p, expected, rtol=0)
     assert screen.call_count == 4
+
+
+def test_each_split_is_new_and_screens_on_other_samples_than_it_tests(monkeypatch):
+    settings = Settings(splits=4, normality_filter=False)
+    data = scale(as_study(correlated(0, 41, 5), correlated(1, 30, 5), [5]), settings)
+    monkeypatch.setattr(multisplit, "screen", screen := Mock(wraps=multisplit.screen))
+    monkeypatch.setattr(multisplit, "evaluate", evaluate := Mock(wraps=multisplit.evaluate))
+    one_round(data, [], settings)
+    for group, (rows, half) in enumerate([(data.x, 20), (data.y, 15)]):
+        screened = [frozenset(call.args[group][:, 0]) for call in screen.call_args_list]
+        tested = [frozenset(call.args[group][:, 0]) for call in evaluate.call_args_list]
+        assert len(set(screened)) == 4 and {len(first) for first in screened} == {half}
+        assert tested == [frozenset(rows[:, 0]) - first for first in screened]
+
+
+def test_the_normality_filter_allows_for_the_number_of_genes():
+    normal = stats.norm.ppf(np.linspace(0.01, 0.99, 60))[:, None]
+    skewed = np.exp(0.4 * normal)
+    p_value = stats.shapiro(skewed[:, 0]).pvalue
+    just_too_few = int(0.01 / p_value)
+    assert 1 <= just_too_few < 1000
+    assert [looks_normal(normal, skewed, genes)[0] for genes in (just_too_few, just_too_few + 1)] == [False, True]
+    data = scale(as_study(np.tile(normal, 1000), np.tile(skewed, 1000), [1000]), Settings())
+    assert data.genes_not_normal == 0
+
+
+def test_a_back_test_scales_its_new_groups_and_splits_them_anew():
+    data = scale(as_study(correlated(0, 20, 5), correlated(1, 30, 5), [5]), Settings())
+    (dealt, settings), (_, again) = (shuffled(data, repeat, Settings()) for repeat in range(2))
+    for rows, size in ((dealt.x, 20), (dealt.y, 30)):
+        assert len(rows) == size
+        assert_allclose([rows.mean(axis=0) + 1, rows.std(axis=0, ddof=1)], 1)
+    assert len({0, settings.seed, again.seed}) == 3 and not np.allclose(dealt.x, data.x)

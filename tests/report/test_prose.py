@@ -12,6 +12,7 @@ from netgsa.results.inspection import diffnet_range_warning
 from netgsa.results.names import group_names, q_statement
 from netgsa.runtime.workload import Workload
 from netgsa.settings import Settings
+from netgsa.stages.plan import Plan
 from tests.support.designs import changed_study
 
 
@@ -40,9 +41,9 @@ def test_names_for_a_reader():
 def test_diffnet_is_spoken_of_only_where_it_runs():
     study = changed_study(Design.of_sizes(20, 60), 12)
     study.values **= 5
-    assert "out of its range" in diffnet_range_warning(Workload.of(study), Settings())
-    assert not diffnet_range_warning(Workload.of(study), Settings(splits=0))
-    assert not diffnet_range_warning(Workload.of(changed_study(Design.of_sizes(30, 60), 12)), Settings())
+    assert "out of its range" in diffnet_range_warning(Plan(Workload.of(study), Settings()))
+    assert not diffnet_range_warning(Plan(Workload.of(study), Settings(splits=0)))
+    assert not diffnet_range_warning(Plan(Workload.of(changed_study(Design.of_sizes(30, 60), 12)), Settings()))
     for splits in (0, 1):
         warnings = list(run_stages(study, Settings(splits=splits, permutations=19)).diffnet_warnings())
         assert any("normality filter" in warning for warning in warnings) == bool(splits)

@@ -93,9 +93,9 @@ def test_the_next_run_cancels_what_a_killed_one_left(tmp_path, full_queue):
 
 def test_a_killed_job_is_named(tmp_path):
     def reading_job():
-        return [job for job in psutil.process_iter(["cmdline"]) if is_script(job, tmp_path, "ingest.py")]
+        return [job for job in psutil.process_iter(["cmdline"]) if is_script(job, tmp_path, "normalise.py")]
 
     (tmp_path / "once.yaml").write_text((ROOT / "slurm/config.yaml").read_text().replace("retries: 2", "retries: 0"))
     with start_on_cluster(tmp_path, "--profile", tmp_path / "once.yaml") as process:
         wait_until(reading_job, process)[0].kill()
-        assert "rule ingest was killed by SIGKILL. That usually means too little memory" in process.stderr.read()
+        assert "rule normalise was killed by SIGKILL. That usually means too little memory" in process.stderr.read()

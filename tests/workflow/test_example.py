@@ -102,11 +102,11 @@ def test_changes_rerun_what_depends_on_them(tmp_path):
     presenting = {"links", "tables", "report", "figures"}
     assert planned() == set()
     assert planned(permutations=199) == {"permute", "settle", "means", "explain", *presenting}
-    assert planned(splits=3) == {"first_splits", "aggregate", "backtest", *presenting}
+    assert planned(splits=3) == {"infer_networks", "test_gene_sets", "aggregate", "backtest", *presenting}
     expression = tmp_path / "in/expression.tsv"
     expression.write_text(expression.read_text().replace("\t7.", "\t8.", 1))
     run("touch", "-t", "200001010000", expression)
-    assert {"ingest", "first_splits", "permute", "report"} <= planned()
+    assert {"normalise", "permute", "report"} <= planned()
 
 
 @pytest.mark.parametrize(

@@ -36,6 +36,7 @@ from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import for_python_callers
 from netgsa.runtime.workload import Workload
 from netgsa.settings import FEWEST_CELLS, Settings
+from netgsa.stages.plan import Plan
 from netgsa.study import Study
 
 
@@ -209,7 +210,7 @@ def analyse(
     study = make_study(expression, gene_sets, samples, request, settings, annotation)
     warn_of_columns(study, settings.seed)
     # Before the wait, since they may call for another run.
-    for warning in filter(None, [*study.journal.warnings, diffnet_range_warning(Workload.of(study), settings)]):
+    for warning in filter(None, [*study.journal.warnings, diffnet_range_warning(Plan(Workload.of(study), settings))]):
         running.warn(warning)
     results = running.run(study, settings, cores, progress)
     running.tell_journal(results)

@@ -16,8 +16,10 @@ from netgsa.runtime.cores import available_cores
 from netgsa.runtime.progress import listening
 from netgsa.runtime.progress_bar import progress_bar
 from netgsa.runtime.wording import memory_advice
-from netgsa.runtime.workload import COSTS, Workload
+from netgsa.runtime.workload import Workload
 from netgsa.settings import Settings
+from netgsa.stages.plan import Plan, Step
+from netgsa.stages.table import STAGES
 from netgsa.study import Study
 
 logger = logging.getLogger("netgsa")
@@ -48,20 +50,20 @@ def in_workers(work: Callable[[Chunk], Any], chunks: int, cores: int, tell: Call
 
 def run(study: Study, settings: Settings, cores: int, progress: bool) -> ResultTables:
     """Run all stages, with the chunked ones in worker processes where that is worth their start."""
-    estimates = Workload.of(study).seconds(settings)
-    seconds = {stage: estimate.typical for stage, estimate in estimates.items() if COSTS[stage].chunked}
-    del seconds["links"]  # a Result makes those when it is asked for them
+    plan = Plan(Workload.of(study), settings)
+    # A Result makes its links when it is asked for them.
+    seconds = {step: plan.seconds(step) for step in plan.steps if STAGES[step.stage].chunked and step.stage != "links"}
     total = sum(seconds.values())
     shares_done = dict.fromkeys(seconds, 0.0)
     with progress_bar() if progress else nullcontext(lambda share: None) as show:
 
-        def schedule(stage: str, work: Callable[[Chunk], Any]) -> list[Any]:
+        def schedule(steps: list[Step], work: Callable[[Chunk], Any]) -> list[Any]:
             def tell(share: float) -> None:
-                shares_done[stage] = max(shares_done[stage], share)
+                shares_done.update({step: max(shares_done[step], share) for step in steps})
                 show(sum(seconds[name] * shares_done[name] for name in seconds) / max(total, 1e-9))
 
-            if cores > 1 and total > _WORTH_WORKERS and seconds[stage]:
-                chunks_per_core = int(1 + seconds[stage] / cores / _LONGEST_CHUNK)
+            if cores > 1 and total > _WORTH_WORKERS:
+                chunks_per_core = int(1 + sum(seconds[step] for step in steps) / cores / _LONGEST_CHUNK)
                 return in_workers(work, cores * chunks_per_core, cores, tell)
             with listening(tell):
                 whole = work(WHOLE)

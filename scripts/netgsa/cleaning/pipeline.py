@@ -53,7 +53,7 @@ def clean(
 
     # The design
     complete = samples_with_values(rows, sets.genes, selection, journal)
-    samples = make_design(selection, complete, settings, journal)
+    samples = make_design(selection, complete, journal)
 
     # One row of log values for each gene
     genes = one_row_each(rows, samples, transform, journal)

@@ -7,14 +7,15 @@ from contextlib import suppress
 from pathlib import Path
 
 from netgsa.errors import InputError
-from netgsa.runtime.job import BAD_INPUT_MARK, ERROR_MARK
+from netgsa.runtime.job import BAD_INPUT_MARK, ERROR_MARK, logged_causes
 
 _FAILED = re.compile(r"Error in (?:rule|group) (\S+):")
 # A shell reports a signal as 128 more than its number.
 _SIGNAL = re.compile(r"died with <Signals\.\w+: (\d+)>|non-zero exit status (129|1[3-5]\d)\b")
 _SLURM_STATE = re.compile(r"SLURM status is: '(OUT_OF_MEMORY|TIMEOUT|CANCELLED|PREEMPTED|NODE_FAIL)")
 _SLURM_LOG = re.compile(r"\.snakemake/slurm_logs/\S+\.log")
-_MOST_CAUSES, _LAST_LINES = 3, 8
+_STACK_FRAME = re.compile(r'Traceback|\s+File "|\s{4}')  # an exception of Snakemake's own is indented by two
+_MOST_CAUSES, _LAST_LINES = 3, 12
 
 _MEMORY = (
     "That usually means too little memory. Use fewer --cores or a smaller --max-genes; on a cluster, raise the rule's "
@@ -59,15 +60,13 @@ def _killed(rule: str, how: str) -> str:
 def failure(work: Path, started: float) -> RunError | InputError:
     """Explain the failure of the run that started at this time. On a cluster, it is a job that meets bad input."""
     output = (work / "snakemake.log").read_text(errors="replace").splitlines()
-    lines = list(output)
-    for log in (work / "logs").rglob("*.log"):
-        if log.stat().st_mtime >= started:
-            logged = log.read_text(errors="replace")
-            if BAD_INPUT_MARK in logged:
-                return InputError(logged.partition(BAD_INPUT_MARK)[2].strip())
-            lines += logged.splitlines()
+    logged = list(logged_causes(work / "logs", started))
+    for cause in logged:
+        if cause.startswith(BAD_INPUT_MARK):
+            return InputError(cause.removeprefix(BAD_INPUT_MARK))
+    lines = output + logged
     causes = sorted({line.partition(ERROR_MARK)[2].strip() for line in lines if ERROR_MARK in line})
     causes += [_killed(rule, how) for rule, how in dict(_kills(output, work)).items()]
-    last = [line for line in output if line and not line.startswith(("  ", "Traceback"))][-_LAST_LINES:]
+    last = [line for line in output if line.strip() and not _STACK_FRAME.match(line)][-_LAST_LINES:]
     cause = "\n".join(causes[:_MOST_CAUSES] or last)
     return RunError(f"The run stopped:\n{cause}\nThe logs are in {work}. The same command takes it up again.")

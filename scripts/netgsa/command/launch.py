@@ -21,9 +21,9 @@ from netgsa.command.profiles import jobs_of
 from netgsa.io.output.atomic import write_text
 from netgsa.results.folder import OutputFolder
 from netgsa.runtime.caches import cache_folder
-from netgsa.runtime.cutting import Chunks, for_each_stage
 from netgsa.runtime.installation import WORKFLOW_FOLDER
 from netgsa.settings import Settings
+from netgsa.stages.plan import Chunks, for_each_cut
 
 STUDY = "study"
 
@@ -42,7 +42,7 @@ def _snakefile() -> Path:
 def earlier_chunks(folder: OutputFolder) -> Chunks:
     """Return the numbers of chunks of the folder's last run."""
     try:
-        return for_each_stage(json.loads((folder.work / "config.json").read_bytes())["chunks"])
+        return for_each_cut(json.loads((folder.work / "config.json").read_bytes())["chunks"])
     except (OSError, ValueError, KeyError):
         return {}
 

@@ -21,6 +21,7 @@ from netgsa.runtime.wording import memory_advice
 from netgsa.runtime.workload import Workload
 from netgsa.settings import Settings
 from netgsa.sources.catalogue import collection_file
+from netgsa.stages.plan import Plan
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
@@ -86,7 +87,7 @@ def _check(options: Namespace, settings: Settings) -> None:
             return
         study = read_study(files, settings, journal)
         warn_of_columns(study, settings.seed)
-        if warning := diffnet_range_warning(Workload.of(study), settings):
+        if warning := diffnet_range_warning(Plan(Workload.of(study), settings)):
             journal.warnings.append(warning)
     finally:
         console.show_journal(journal)

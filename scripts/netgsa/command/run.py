@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from types import SimpleNamespace
 
 from netgsa.cleaning.ingest import read_study
 from netgsa.cleaning.request import StudyFiles
@@ -22,14 +21,14 @@ from netgsa.io.stamps import already_read, stamps
 from netgsa.results.folder import ARCHIVE, FIGURES, RESULT_FILES, OutputFolder
 from netgsa.results.inspection import diffnet_range_warning, warn_of_columns
 from netgsa.runtime.cores import available_cores
-from netgsa.runtime.cutting import Chunks, choose_chunks, for_each_stage
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.progress_bar import progress_bar
 from netgsa.runtime.wording import counted
 from netgsa.runtime.workload import Workload
 from netgsa.settings import Settings
+from netgsa.stages.plan import Chunks, Plan, Step, for_each_cut
+from netgsa.stages.table import DIFFNET_PRODUCTS, MAKERS, STAGES
 
-_OUR_TESTS, _DIFFNET = ("settle", "background", "means", "explain"), ("first_splits", "later_splits", "backtest")
 _PRODUCTS = f"work/{launch.STUDY}"
 
 
@@ -61,21 +60,22 @@ def _claim(folder: OutputFolder) -> None:
         console.say(f"Cancelled {counted(count, 'Slurm job')} that an earlier run of this folder had left.")
 
 
-def _read_here(files: StudyFiles, settings: Settings, folder: OutputFolder, journal: Journal) -> Workload:
+def _read_here(files: StudyFiles, settings: Settings, folder: OutputFolder, journal: Journal) -> Plan:
     """Read the study in this process, and leave it for the workflow's first job."""
     stamped = stamps(files.paths)
     study = read_study(files, settings, journal)
+    plan = Plan(Workload.of(study), settings)
     warn_of_columns(study, settings.seed)
     folder.refuse_to_overwrite(files.paths)
     _claim(folder)
     (folder.work / already_read(stamped)).parent.mkdir()
     save(folder.work / already_read(stamped), study)
-    return Workload.of(study)
+    return plan
 
 
 def _read_in_a_job(
     options: Namespace, files: StudyFiles, settings: Settings, folder: OutputFolder, journal: Journal
-) -> Workload:
+) -> Plan:
     """Have the cluster read the study, since a login node may have no room for it."""
     for path in files.paths:
         if not path.is_file():
@@ -87,37 +87,25 @@ def _read_in_a_job(
     with launch.Workflow(options.cores, options.profile) as workflow:
         workflow.run(folder.work, f"{_PRODUCTS}/workload.json")
     journal.extend(Journal(**json.loads((folder.work / _PRODUCTS / "journal.json").read_bytes())))
-    return Workload.read(folder.work / _PRODUCTS / "workload.json")
+    return Plan(Workload.read(folder.work / _PRODUCTS / "workload.json"), settings)
 
 
-def _plan(options: Namespace, workload: Workload, settings: Settings, folder: OutputFolder) -> Chunks:
+def _cut(options: Namespace, plan: Plan, folder: OutputFolder) -> Chunks:
     """Choose the chunks of each stage."""
     chunks = launch.earlier_chunks(folder)
-    for stage, count in choose_chunks(workload.seconds(settings), options.cores, bool(options.profile)).items():
+    for stage, count in plan.chunks(options.cores, bool(options.profile)).items():
         if chunks.get(stage, 0) < min(count, options.cores):  # else keep the cut, and with it the finished chunks
             chunks[stage] = count
-    chunks |= for_each_stage(options.chunks)
+    chunks |= for_each_cut(options.chunks)
     return chunks
 
 
-def _show_early_verdict(folder: OutputFolder, settings: Settings) -> None:
+def _show_early_verdict(folder: OutputFolder, plan: Plan) -> None:
     from netgsa.results.loading import load_results  # it loads pandas' and the tests' modules
     from netgsa.results.verdict import summary
 
-    products = folder.work / _PRODUCTS
-    paths = SimpleNamespace(
-        study=f"{products}/study.h5",
-        scores=f"{products}/scores.h5",
-        prepared=f"{products}/prepared.h5",
-        classic=f"{products}/classic.h5",
-        outcomes=f"{products}/permutation.h5",
-        background=f"{products}/background.h5",
-        means=f"{products}/means.h5",
-        explanations=f"{products}/explanations.h5",
-        diffnet=[],
-        backtests=[],
-    )
-    early = summary(load_results(paths, replace(settings, splits=0)))
+    files = plan.input_files(Step("figures"), "", lambda step: 0)
+    early = summary(load_results(files, replace(plan.settings, splits=0), folder.work / _PRODUCTS))
     console.say(f"\nThe verdict: {early['verdict']} {early['reason']}")
     console.say(
         "DiffNet, the paper's test, is still running, and will not change it. To get the report without DiffNet, "
@@ -125,16 +113,18 @@ def _show_early_verdict(folder: OutputFolder, settings: Settings) -> None:
     )
 
 
-def _analyse(workflow: launch.Workflow, settings: Settings, folder: OutputFolder, tracker: Tracker) -> None:
-    awaits_verdict = settings.permutations != 0
+def _analyse(workflow: launch.Workflow, plan: Plan, folder: OutputFolder, tracker: Tracker) -> None:
+    awaits_verdict = plan.settings.permutations != 0
+    deciding = [MAKERS[product] for product in STAGES["figures"].needs]
+    diffnet = [MAKERS[product] for product in DIFFNET_PRODUCTS]
     with progress_bar() as advance:
 
         def look() -> None:
             nonlocal awaits_verdict
             advance(tracker.share())
-            if awaits_verdict and tracker.has_finished(*_OUR_TESTS) and not tracker.has_finished(*_DIFFNET):
+            if awaits_verdict and tracker.has_finished(*deciding) and not tracker.has_finished(*diffnet):
                 with suppress(OSError):  # a cluster's files can take a moment to appear here
-                    _show_early_verdict(folder, settings)
+                    _show_early_verdict(folder, plan)
                     awaits_verdict = False
 
         workflow.run(folder.work, hear=tracker.hear, look=look)
@@ -146,19 +136,19 @@ def _run(options: Namespace, files: StudyFiles, settings: Settings, folder: Outp
     with launch.Workflow(options.cores, options.profile) as workflow:
         try:
             if options.profile:
-                workload = _read_in_a_job(options, files, settings, folder, journal)
+                plan = _read_in_a_job(options, files, settings, folder, journal)
             else:
-                workload = _read_here(files, settings, folder, journal)
-            if warning := diffnet_range_warning(workload, settings):
+                plan = _read_here(files, settings, folder, journal)
+            if warning := diffnet_range_warning(plan):
                 journal.warnings.append(warning)
         finally:
             console.show_journal(journal)
-        chunks = _plan(options, workload, settings, folder)
+        chunks = _cut(options, plan, folder)
         queue = " Time in the queue comes on top." if options.profile else ""
-        console.say(estimate.describe(workload, settings, options.cores, chunks, slowness) + queue)
+        console.say(estimate.describe(plan, options.cores, chunks, slowness) + queue)
         launch.configure(folder, files, settings, chunks)
-        tracker = Tracker(folder.work / "logs" / launch.STUDY, workload.seconds(settings), chunks)
-        _analyse(workflow, settings, folder, tracker)
+        tracker = Tracker(folder.work / "logs" / launch.STUDY, plan, chunks)
+        _analyse(workflow, plan, folder, tracker)
     folder.publish(folder.work / "results" / launch.STUDY)
     others = [name for name in reversed(RESULT_FILES) if name not in ("report.html", ARCHIVE)]
     console.say(f"\nOpen {folder.path / 'report.html'}\nBeside it: {', '.join(others)}, {FIGURES}/")

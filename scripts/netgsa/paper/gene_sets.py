@@ -3,12 +3,16 @@
 import numpy as np
 
 from netgsa.methods.adjustment import benjamini_hochberg
+from netgsa.methods.diffnet.aggregation import aggregate
 from netgsa.methods.diffnet.classic import gene_t, shift_p_value
 from netgsa.methods.diffnet.lrt import likelihood_ratio_test
-from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
+from netgsa.methods.diffnet.multisplit import compare_networks, infer_networks, run_tasks, split_tasks
+from netgsa.methods.diffnet.preparation import filter_normality
+from netgsa.methods.diffnet.records import DiffNetInput, MultiSplit, SplitTests
+from netgsa.methods.permutation.scores import base_scores
+from netgsa.methods.permutation.stages import permute, settle
 from netgsa.paper.design import CHANGED_SETS, SET_METHODS, SET_SCENARIOS, SETS, SetRuns
 from netgsa.paper.models import Precisions, as_study, draw, random_precisions
-from netgsa.results.analysis import run_stages
 from netgsa.runtime.chunks import Chunk
 from netgsa.runtime.streams import stream
 from netgsa.settings import Settings
@@ -33,26 +37,35 @@ def simulated_study(
     return as_study(np.hstack(xs), np.hstack(ys), sizes), truths
 
 
+def _many_splits(data: DiffNetInput, settings: Settings) -> MultiSplit:
+    """Run DiffNet's two rounds of splits, as the rules do for a real study."""
+    tested: list[SplitTests] = []
+    for _ in range(2):
+        tested.append(compare_networks(data, infer_networks(data, tested, settings), settings))
+    return aggregate(data, tested, settings)
+
+
 def _run(concordance: float, t_freedom: int, splits: int, generator: np.random.Generator) -> np.ndarray:
     """Return the q-values, the unadjusted p-values and ΔAIC, each as SET_METHODS × sets."""
     study, _ = simulated_study(generator, concordance, t_freedom)
     # The paper filters for normality only on real data.
     settings = Settings(splits=splits, backtests=0, normality_filter=False, seed=int(generator.integers(2**63)))
-    results = run_stages(study, settings)
-    table = results.table.sort_index()
-    data = results.paper.data
+    data, classic = filter_normality(study, settings)
+    diffnet = _many_splits(data, settings)
+    scores = base_scores(study, settings.seed)
+    ours = settle(scores, permute(scores, settings), settings).p[:SETS]
     t_values = gene_t(study)
     lrt = np.array([likelihood_ratio_test(data.x[:, genes], data.y[:, genes]) for genes in study.members])
     shift = np.array([shift_p_value(t_values[genes]) for genes in study.members])
     single = run_tasks(data, split_tasks(data, np.arange(SETS), range(1)), settings)
     no_aic = np.full(SETS, np.nan)
     evidence = [
-        (table.classic_q, table.classic_p, no_aic),
-        (table.combined_q, np.minimum(table.classic_p, table.diffnet_p), table.delta_aic),
+        (classic.q, classic.p, no_aic),
+        (np.minimum(classic.q, diffnet.q), np.minimum(classic.p, diffnet.p), diffnet.delta_aic),
         (benjamini_hochberg(single.p_values), single.p_values, single.delta_aic),
-        (table.diffnet_q, table.diffnet_p, table.delta_aic),
+        (diffnet.q, diffnet.p, diffnet.delta_aic),
         (benjamini_hochberg(lrt), lrt, no_aic),
-        (table.permutation_q, table.permutation_p, no_aic),
+        (benjamini_hochberg(ours), ours, no_aic),
         (benjamini_hochberg(shift), shift, no_aic),
     ]
     return np.swapaxes(evidence, 0, 1)

@@ -3,10 +3,8 @@
 import json
 import re
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
-import jinja2
 import pandas as pd
 
 from netgsa.report.panels import panels
@@ -15,9 +13,10 @@ from netgsa.report.sample_view import MOST_POINTS, rounded, sample_data
 from netgsa.report.sentences import MEANS_NOT_SHOWN, MEANS_NOT_TESTED, means_words
 from netgsa.report.set_view import MOST_GENES, SetView
 from netgsa.report.study_view import leading, mean_changes, random_band
+from netgsa.report.templating import templates
 from netgsa.results.caveats import WORTH_SAYING, as_findings, caveats
 from netgsa.results.findings import LINK_LEVEL, exact_p, findings
-from netgsa.results.names import QUANTITIES, SMALLEST_SHOWN, comparison_words, group_names, q_statement, q_text
+from netgsa.results.names import QUANTITIES, SMALLEST_SHOWN, comparison_words, group_names
 from netgsa.results.table import ResultTables
 from netgsa.results.verdict import shared_caveats, verdict
 from netgsa.runtime.journal import IN_NO_SET
@@ -99,21 +98,6 @@ def _labels(results: ResultTables, positions: pd.Index) -> dict[int, list[str]]:
     shares = results.table.loc[positions, ["explained_share", "factor_share", "dimmed_share"]]
     with_caveat = positions[(shares >= WORTH_SAYING).any(axis=1)]
     return {position: [caveat.label for caveat in caveats(results, position)] for position in with_caveat}
-
-
-def templates() -> jinja2.Environment:
-    """Load the pages' templates, which escape all that they are given."""
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["q"] = q_text
-    environment.globals["q_statement"] = q_statement
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    return environment
 
 
 def render_page(results: ResultTables) -> str:

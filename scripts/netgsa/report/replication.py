@@ -23,7 +23,7 @@ from netgsa.report.figure_style import (
     styled,
     wrapped,
 )
-from netgsa.report.page import templates
+from netgsa.report.templating import templates
 from netgsa.results.caveats import caveats
 from netgsa.results.names import comparison_words, group_names
 from netgsa.results.replication import AGAIN, ERRORS_IN_INTERVAL, REPLICATES, WORTH_RETAINING, Cohort, ReplicationTables

@@ -3,7 +3,6 @@
 import json
 import re
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,22 +12,25 @@ from netgsa.io.output.hdf5 import load
 from netgsa.methods.diffnet.records import Classic, DiffNetInput
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.results.folder import WORK_FOLDER
-from netgsa.results.stages import RECORD_TYPES, STAGES
+from netgsa.results.loading import load_results
 from netgsa.results.table import COLUMNS, ResultTables
-from netgsa.runtime.workload import COSTS
+from netgsa.runtime.workload import Workload
 from netgsa.settings import Settings
+from netgsa.stages.plan import Plan, Step
 from netgsa.study import Study
 
 _NAME_COLUMNS = ("gene_set", "gene", "gene_1", "gene_2", "theme", "name", "sample", "group")
-_FORMAT_2_FILES = {
-    "scores": "scores",
-    "prepared": "prepared",
-    "classic": "classic",
-    "outcomes": "permutation",
-    "background": "background",
-    "means": "means",
-    "diffnet": "diffnet",
-}
+_FORMAT_2_PRODUCTS = (
+    "study",
+    "scores",
+    "prepared",
+    "classic",
+    "outcomes",
+    "background",
+    "means",
+    "diffnet",
+    "backtests",
+)
 
 
 def read_result_table(path: Path) -> pd.DataFrame:
@@ -46,20 +48,8 @@ def read_result_table(path: Path) -> pd.DataFrame:
 
 def _from_stage_files(study: Study, settings: Settings, work: Path, chunks: int) -> ResultTables:
     """Join the files of release 0.2.0. A stage that did not run may have left those of an earlier run."""
-    two_groups = study.design.is_two_independent_groups
-    ran = {
-        product
-        for name, stage in STAGES.items()
-        if COSTS[name].rounds(settings, two_groups)
-        for product in stage.products
-    }
-    products: dict[str, Any] = {"study": study, "backtests": []}
-    for product, stem in _FORMAT_2_FILES.items():
-        products[product] = load(work / f"{stem}.h5", RECORD_TYPES[product]) if product in ran else None
-    if "backtests" in ran:
-        paths = [work / f"backtest/{number}-of-{chunks}.h5" for number in range(1, chunks + 1)]
-        products["backtests"] = [load(path, RECORD_TYPES["backtests"]) for path in paths]
-    return ResultTables.of_products(products, settings)
+    files = Plan(Workload.of(study), settings).input_files(Step("report"), "", lambda step: chunks)
+    return load_results({product: files[product] for product in _FORMAT_2_PRODUCTS}, settings, work)
 
 
 def _from_study_alone(study: Study, settings: Settings, table: pd.DataFrame) -> ResultTables:

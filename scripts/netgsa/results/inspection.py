@@ -6,8 +6,7 @@ from netgsa.design import SMALLEST_GROUP
 from netgsa.methods.explanations.columns import WORTH_A_WARNING, find_suspects
 from netgsa.methods.explanations.records import NUMBERED_CATEGORIES, RANKS
 from netgsa.runtime.wording import counted, option
-from netgsa.runtime.workload import Workload
-from netgsa.settings import Settings
+from netgsa.stages.plan import Plan
 from netgsa.study import Study
 
 _SAMPLES_OF_A_PERSON = 6  # categories that are smaller on average may be persons
@@ -56,8 +55,9 @@ def warn_of_columns(study: Study, seed: int) -> None:
         )
 
 
-def diffnet_range_warning(workload: Workload, settings: Settings) -> str:
+def diffnet_range_warning(plan: Plan) -> str:
     """Say if most sets are too large for DiffNet on these samples, or return an empty string."""
+    workload, settings = plan.workload, plan.settings
     half = min(workload.groups) // 2
     too_large = sum(size > half for size in workload.sets)
     if not (settings.splits and workload.runs_diffnet) or too_large <= len(workload.sets) / 2:

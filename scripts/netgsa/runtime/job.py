@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from netgsa.errors import InputError
 from netgsa.runtime.progress import listening
 from netgsa.runtime.wording import memory_advice
-from netgsa.settings import Settings
+from netgsa.settings import DeclaredSettings, Settings
 
 if TYPE_CHECKING:
     from netgsa.runtime.chunks import Chunk
@@ -35,8 +35,8 @@ class Job:
 
     @property
     def settings(self) -> Settings:
-        """Return the settings that the rule lists in its params. All others keep their defaults."""
-        return Settings(**self.params.settings)
+        """Return the settings that the rule lists in its params. Reading any other is an error."""
+        return DeclaredSettings(**self.params.settings)
 
     @property
     def chunk(self) -> "Chunk":
@@ -44,7 +44,7 @@ class Job:
         # The Snakefile imports this module, and may run where NumPy is not installed.
         from netgsa.runtime.chunks import Chunk
 
-        return Chunk.parse(self.wildcards.scatteritem)
+        return Chunk.parse(self.wildcards.chunk)
 
 
 def _print_cost(started: float) -> None:
@@ -63,6 +63,20 @@ def _report_failure(error: Exception, log_path: Path) -> None:
     print(message, file=sys.stderr)
     with suppress(OSError), log_path.open("a", encoding="utf-8") as log:
         print("" if is_expected else traceback.format_exc(), message, sep="\n", file=log)
+
+
+def logged_causes(logs: Path, since: float) -> Iterator[str]:
+    """Yield what the jobs that failed after this time logged as their cause, with its mark."""
+    for log in sorted(logs.rglob("*.log")):
+        if log.stat().st_mtime >= since:
+            text = log.read_text(errors="replace")
+            yield from (mark + text.partition(mark)[2].strip() for mark in (BAD_INPUT_MARK, ERROR_MARK) if mark in text)
+
+
+def repeat_causes(logs: Path, since: float) -> None:
+    """Say at the end why jobs failed. A cluster's jobs have no terminal, and other jobs' lines bury a local one's."""
+    for cause in dict.fromkeys(logged_causes(logs, since)):
+        print(cause, file=sys.stderr)
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 GEO = "https://ftp.ncbi.nlm.nih.gov/geo"
 MSIGDB = "https://data.broadinstitute.org/gsea-msigdb/msigdb"
+BIOCARTA = "c2.cp.biocarta.v6.2.symbols.gmt"  # the paper's sets
 MSIGDB_RELEASE = "2023.2.Hs"
 COLLECTIONS = {
     name: f"{code}.v{MSIGDB_RELEASE}.symbols.gmt"
@@ -19,11 +20,7 @@ COLLECTIONS = {
 
 
 # Only a file that we have a copy of can be pinned, and only where its makers publish it.
-CHECKSUMS = {
-    f"{MSIGDB}/release/6.2/c2.cp.biocarta.v6.2.symbols.gmt": (
-        "2909f3a06d4c25522d442f49af29fcb30385ed661ac19a6bff774d3462cd1e4d"
-    )
-}
+CHECKSUMS = {f"{MSIGDB}/release/6.2/{BIOCARTA}": ("2909f3a06d4c25522d442f49af29fcb30385ed661ac19a6bff774d3462cd1e4d")}
 
 
 def by_entrez_id(file: str) -> str:
@@ -63,7 +60,7 @@ FILES = {
     **{f"{gpl}.annot.gz": RemoteFile("geo", f"{geo_folder(gpl)}/annot", "annotation") for gpl in ("GPL96", "GPL97")},
     "CCLE_Expression_Entrez_2012-09-29.gct": RemoteFile("ccle", "mRNA_expression", "gct"),
     "CCLE_NP24.2009_Drug_data_2015.02.24.csv": RemoteFile("ccle", "pharmacological_profiling", "drugs"),
-    "c2.cp.biocarta.v6.2.symbols.gmt": RemoteFile("msigdb", "release/6.2", "gmt"),
+    BIOCARTA: RemoteFile("msigdb", "release/6.2", "gmt"),
     **dict.fromkeys(
         [*COLLECTIONS.values(), *map(by_entrez_id, COLLECTIONS.values())],
         RemoteFile("msigdb", f"release/{MSIGDB_RELEASE}", "gmt"),

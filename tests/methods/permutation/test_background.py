@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 from netgsa.methods.permutation import background
 from netgsa.methods.permutation.columns import effect
@@ -46,3 +47,20 @@ def test_the_background_needs_500_genes(genes, expected):
     x[:, :20] += generator.standard_normal((40, 1))
     found = background.against_background(base_scores(as_study(x, y, [20] * 24 + [genes - 480]), 0), 0)
     assert found.percentile[0] == pytest.approx(expected, nan_ok=True) and (found.p[0] < 1e-3) == (genes == 500)
+
+
+def test_a_set_that_is_noisier_than_random_ones_needs_a_larger_lead():
+    gaps = np.random.default_rng(0).normal(-1, 0.2, 1000)
+    smoothing = (0.15 * gaps.std(ddof=1)) ** 2
+    for extra_noise, variance in ((0.5, 0.5 + smoothing), (-0.5, smoothing)):
+        expected = stats.norm.cdf(gaps / np.sqrt(variance)).mean()
+        assert background.smoothed_p_value(gaps, extra_noise) == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+def test_a_tight_set_is_given_its_extra_noise(monkeypatch):
+    generator = np.random.default_rng(0)
+    values = generator.standard_normal((60, 500))
+    values[:, :20] += 2 * generator.standard_normal((60, 1))
+    monkeypatch.setattr(background, "smoothed_p_value", lambda gaps, extra_noise: extra_noise)
+    extra = background.against_background(base_scores(as_study(values[:30], values[30:], [20] * 25), 0), 0).p
+    assert extra[0] > 5 * np.abs(extra[1:]).max()

@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from netgsa.design import Design
+from netgsa.methods.permutation import means
 from netgsa.methods.permutation.means import compare_means
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.settings import Settings
@@ -48,3 +49,14 @@ def test_a_covariate_that_is_the_group_leaves_no_result():
     design = Design.of_sizes(20, 20)
     p_value, direction = means_of(correlated(0, 40, 5), adjusted(design, design.labels))
     assert np.isnan(p_value) and not direction
+
+
+def test_random_signs_make_up_for_each_samples_leverage():
+    """With many covariates, residuals are too small, and plain signs would make every p-value too small."""
+    generator = np.random.default_rng(0)
+    design = adjusted(Design.of_sizes(15, 15), generator.standard_normal((30, 12)))
+    model = means._null_model(generator.standard_normal((30, 2000)), design)
+    hat = design.adjustment @ np.linalg.pinv(design.adjustment)
+    np.testing.assert_allclose(model.inflation, (1 - hat.diagonal()) ** -0.5)
+    statistics = means._statistics(model, design, [np.arange(2000)], 199, 0)[0][0, 1]
+    assert statistics[1:].mean() == pytest.approx(statistics[0], rel=0.12)

@@ -25,7 +25,6 @@ from netgsa.design import SMALLEST_GROUP, Design
 from netgsa.errors import InputError
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import listed, option
-from netgsa.settings import Settings
 
 SMALL_GROUP = 30
 TINY_GROUP = 12  # with no larger one, 7% to 10% of tight null sets were rejected
@@ -213,7 +212,7 @@ def _settled_design(selection: Selection, rows: np.ndarray, journal: Journal) ->
         rows = np.sort(rows[~unusable])
 
 
-def make_design(selection: Selection, rows: np.ndarray, settings: Settings, journal: Journal) -> Samples:
+def make_design(selection: Selection, rows: np.ndarray, journal: Journal) -> Samples:
     """Arrange these rows of the selection into a design that can be tested."""
     comparison = selection.comparison
     for name in filter(None, [*comparison.covariates, comparison.strata]):  # a misspelt category can cost its sample
@@ -224,11 +223,6 @@ def make_design(selection: Selection, rows: np.ndarray, settings: Settings, jour
     check_sizes(design, selection.source, journal)
     if design.strata:
         refuse_unconnected_groups(design)
-    if settings.permutations == 0 and not design.is_two_independent_groups:
-        raise InputError(
-            f"{option('permutations', 0)} leaves no test for this design: DiffNet compares only two independent "
-            f"groups. Leave out {option('permutations')}."
-        )
     traits = {heading: [cells[row] for row in rows] for heading, cells in selection.traits.items()}
     numeric = [name for name in comparison.covariates if is_fitted_as_line(name, traits[name], selection)]
     for name in comparison.covariates:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from netgsa.methods.adjustment import aggregate_splits
-from netgsa.methods.diffnet.records import MultiSplit, SplitTests
+from netgsa.methods.diffnet.records import DiffNetInput, MultiSplit, SplitTests
 from netgsa.settings import Settings
 
 
@@ -24,6 +24,11 @@ def gather_splits(chunks: Iterable[SplitTests], n_sets: int, settings: Settings)
         median_aic[ever_fitted] = np.nanmedian(delta_aic[:, ever_fitted], axis=0)
     q = aggregate_splits(np.where(tested & ~run, 1.0, single_p), settings.aggregation)
     return MultiSplit(single_p, p, q, median_aic, failed)
+
+
+def aggregate(prepared: DiffNetInput, tested: list[SplitTests], settings: Settings) -> MultiSplit:
+    """Adjust the p-values within each split, and combine the splits of both rounds."""
+    return gather_splits(tested, len(prepared.members), settings)
 
 
 def gather_backtests(chunks: Iterable[SplitTests], sets: np.ndarray, settings: Settings) -> np.ndarray:

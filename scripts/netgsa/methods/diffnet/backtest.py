@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
-from netgsa.methods.diffnet.records import DiffNetInput, SplitTests
+from netgsa.methods.diffnet.records import DiffNetInput, MultiSplit, SplitTests
 from netgsa.networks.moments import standardise
 from netgsa.runtime.chunks import WHOLE, Chunk
 from netgsa.runtime.progress import tracked
@@ -23,7 +23,7 @@ def shuffled(data: DiffNetInput, repeat: int, settings: Settings) -> tuple[DiffN
     generator = stream(settings.seed, "backtest", repeat)
     # The groups were scaled apart, so a difference in means cannot become a shared correlation.
     x, y = np.split(generator.permutation(np.concatenate([data.x, data.y])), [len(data.x)])
-    return replace(data, x=standardise(x), y=standardise(y)), replace(settings, seed=int(generator.integers(2**63)))
+    return replace(data, x=standardise(x), y=standardise(y)), settings.with_seed(int(generator.integers(2**63)))
 
 
 def _most_hits(done: int) -> int:
@@ -68,3 +68,8 @@ def backtest(data: DiffNetInput, sets: np.ndarray, settings: Settings, chunk: Ch
     for repeat in tracked(np.unique(repeats).tolist()):
         parts += _one_repeat(data, positions[repeats == repeat], repeat, settings)
     return SplitTests(*(np.concatenate([getattr(part, name) for part in parts]) for name in vars(parts[0])))
+
+
+def backtest_significant(prepared: DiffNetInput, diffnet: MultiSplit, settings: Settings, chunk: Chunk) -> SplitTests:
+    """Run the chunk's share of the back-tests of the sets that DiffNet found significant."""
+    return backtest(prepared, diffnet.significant(settings.alpha), settings, chunk)

@@ -1,14 +1,14 @@
 """DiffNet over many sets and many splits."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
-from netgsa.methods.diffnet.records import OUT_OF_RANGE, DiffNetInput, SplitTests
-from netgsa.methods.diffnet.split import AS_GOOD_AS_ONE, DiffNetResult, evaluate, screen
+from netgsa.methods.diffnet.records import OUT_OF_RANGE, DiffNetInput, SplitGraphs, SplitTests
+from netgsa.methods.diffnet.split import AS_GOOD_AS_ONE, DiffNetResult, Graphs, evaluate, screen
 from netgsa.networks.moments import partial_correlations
 from netgsa.runtime.chunks import WHOLE, Chunk
-from netgsa.runtime.progress import tracked
+from netgsa.runtime.progress import part_of_progress, tracked
 from netgsa.runtime.streams import stream
 from netgsa.settings import FIRST_SPLITS, Settings
 
@@ -28,54 +28,95 @@ def split_tasks(data: DiffNetInput, sets: np.ndarray, splits: range, chunk: Chun
     return np.column_stack([splits.start + split_numbers, sets[set_numbers]])
 
 
-def _results(
-    data: DiffNetInput, tasks: np.ndarray, settings: Settings, ceiling: float = AS_GOOD_AS_ONE
-) -> Iterator[DiffNetResult]:
+def _halves(data: DiffNetInput, tasks: np.ndarray, seed: int) -> Iterator[list[np.ndarray]]:
+    """Yield each task's genes in the first and the second half of x, and then of y. All sets share one split."""
     current = -1
     for split, position in tracked(tasks.tolist()):
         if split != current:
             current = split
-            generator = stream(settings.seed, "split", split)
+            generator = stream(seed, "split", split)
             halves = [
                 np.ascontiguousarray(rows[half].T)  # a set's genes are then whole rows
                 for rows in (data.x, data.y)
                 for half in np.split(generator.permutation(len(rows)), [round(len(rows) / 2)])
             ]
-        x_in, x_out, y_in, y_out = (half[data.members[position]].T for half in halves)
-        graphs = screen(x_in, y_in, settings.inference, settings.exact)
-        yield evaluate(x_out, y_out, graphs, settings.exact, ceiling)
+        yield [half[data.members[position]].T for half in halves]
+
+
+def _distinct(data: DiffNetInput, tasks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the rows of the tasks that differ in split or in genes, and which of these stands for each task."""
+    of_first_twins = np.column_stack([tasks[:, 0], _first_twins(data, tasks[:, 1])])
+    return np.unique(of_first_twins, axis=0, return_index=True, return_inverse=True)[1:]
+
+
+def _packed(graphs: Graphs | None) -> np.ndarray:
+    return np.packbits(graphs) if graphs else np.empty(0, np.uint8)
+
+
+def _unpacked(bits: np.ndarray, size: int) -> Graphs | None:
+    return Graphs(*np.unpackbits(bits, count=3 * size**2).view(bool).reshape(3, size, size)) if len(bits) else None
+
+
+def _screened(data: DiffNetInput, tasks: np.ndarray, settings: Settings) -> SplitGraphs:
+    rows, twin_of = _distinct(data, tasks)
+    graphs = [
+        _packed(screen(x_in, y_in, settings.inference, settings.exact))
+        for x_in, _, y_in, _ in _halves(data, tasks[rows], settings.seed)
+    ]
+    return SplitGraphs(tasks, [graphs[twin] for twin in twin_of])
+
+
+def _results(
+    data: DiffNetInput, screened: SplitGraphs, rows: np.ndarray, settings: Settings, ceiling: float
+) -> Iterator[DiffNetResult]:
+    for (_, x_out, _, y_out), row in zip(_halves(data, screened.tasks[rows], settings.seed), rows):
+        yield evaluate(x_out, y_out, _unpacked(screened.graphs[row], x_out.shape[1]), settings.exact, ceiling)
+
+
+def _tested(data: DiffNetInput, screened: SplitGraphs, settings: Settings, ceiling: float) -> SplitTests:
+    rows, twin_of = _distinct(data, screened.tasks)
+    numbers = [(result.p_value, result.delta_aic) for result in _results(data, screened, rows, settings, ceiling)]
+    return SplitTests(screened.tasks, *np.reshape(numbers, (len(rows), 2))[twin_of].T)
+
+
+def infer_networks(
+    prepared: DiffNetInput, tested: list[SplitTests], settings: Settings, chunk: Chunk = WHOLE
+) -> SplitGraphs:
+    """Infer the graphs of the chunk's share of the next round, from the first halves.
+
+    With nothing `tested` yet, that is the first splits of every set. After those, it is the other splits of the sets
+    that one of the first found within DiffNet's range.
+    """
+    sets, splits = prepared.testable, range(min(FIRST_SPLITS, settings.splits))
+    if tested:
+        splits = range(FIRST_SPLITS, settings.splits)
+    if tested and not settings.exact:
+        sets = np.unique(np.concatenate([tests.tasks[tests.p_values <= OUT_OF_RANGE, 1] for tests in tested]))
+    return _screened(prepared, split_tasks(prepared, sets, splits, chunk), settings)
+
+
+def compare_networks(prepared: DiffNetInput, graphs: SplitGraphs, settings: Settings) -> SplitTests:
+    """Test on the second halves whether the groups' own graphs fit better than the joint one."""
+    return _tested(prepared, graphs, settings, AS_GOOD_AS_ONE)
 
 
 def run_tasks(data: DiffNetInput, tasks: np.ndarray, settings: Settings, ceiling: float = AS_GOOD_AS_ONE) -> SplitTests:
-    """Screen and test each (split, set). A p-value above `ceiling` may be given as 1."""
-    of_first_twins = np.column_stack([tasks[:, 0], _first_twins(data, tasks[:, 1])])
-    distinct, twin_of = np.unique(of_first_twins, axis=0, return_inverse=True)
-    numbers = [(result.p_value, result.delta_aic) for result in _results(data, distinct, settings, ceiling)]
-    return SplitTests(tasks, *np.reshape(numbers, (len(distinct), 2))[twin_of].T)
-
-
-def first_splits(data: DiffNetInput, settings: Settings, chunk: Chunk = WHOLE) -> SplitTests:
-    """Run the chunk's share of the splits that every set gets."""
-    splits = range(min(FIRST_SPLITS, settings.splits))
-    return run_tasks(data, split_tasks(data, data.testable, splits, chunk), settings)
-
-
-def later_splits(
-    data: DiffNetInput, first: Iterable[SplitTests], settings: Settings, chunk: Chunk = WHOLE
-) -> SplitTests:
-    """Run the chunk's share of the other splits, for the sets that one of the first found within range."""
-    hopeful = np.unique(np.concatenate([tests.tasks[tests.p_values <= OUT_OF_RANGE, 1] for tests in first]))
-    sets = data.testable if settings.exact else hopeful
-    return run_tasks(data, split_tasks(data, sets, range(FIRST_SPLITS, settings.splits), chunk), settings)
+    """Screen and test each (split, set) at once. A p-value above `ceiling` may be given as 1."""
+    with part_of_progress(0.0, 0.5):
+        screened = _screened(data, tasks, settings)
+    with part_of_progress(0.5, 1.0):
+        return _tested(data, screened, settings, ceiling)
 
 
 def median_networks(data: DiffNetInput, position: int, settings: Settings) -> np.ndarray:
     """Return, for x and y, the median over the splits of the absolute partial correlations; NaN if all failed."""
     size = len(data.members[position])
-    tasks = split_tasks(data, np.array([position]), range(settings.splits))
+    screened = _screened(data, split_tasks(data, np.array([position]), range(settings.splits)), settings)
     networks = [
         [np.abs(partial_correlations(precision)) for precision in result.precisions]
-        for result in _results(data, tasks, settings, ceiling=0.0)  # no p-value is needed
+        for result in _results(
+            data, screened, np.arange(settings.splits), settings, ceiling=0.0
+        )  # no p-value is needed
         if result.precisions
     ]
     return np.median(networks, axis=0) if networks else np.full((2, size, size), np.nan)

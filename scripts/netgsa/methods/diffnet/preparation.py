@@ -5,7 +5,8 @@ import warnings
 import numpy as np
 from scipy import linalg, stats
 
-from netgsa.methods.diffnet.records import DiffNetInput
+from netgsa.methods.diffnet.classic import classic
+from netgsa.methods.diffnet.records import Classic, DiffNetInput
 from netgsa.networks.moments import standardise
 from netgsa.runtime.journal import Journal
 from netgsa.settings import Settings
@@ -51,3 +52,9 @@ def scale(study: Study, settings: Settings) -> DiffNetInput:
         reason = f"fewer than {settings.min_genes} normal genes: left out of DiffNet and Classic only"
         journal.skip("set", study.set_names[position], reason)
     return DiffNetInput(x, y, members, np.flatnonzero(enough), int(np.count_nonzero(~normal)), journal)
+
+
+def filter_normality(study: Study, settings: Settings) -> tuple[DiffNetInput, Classic]:
+    """Make the values that DiffNet takes, and run the paper's test of means on the same genes."""
+    prepared = scale(study, settings)
+    return prepared, classic(study, prepared)

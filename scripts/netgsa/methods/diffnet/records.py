@@ -22,6 +22,14 @@ class DiffNetInput:
 
 
 @dataclass
+class SplitGraphs:
+    """The graphs that were inferred from the first halves of some splits, for some sets."""
+
+    tasks: np.ndarray  # rows of (split, set)
+    graphs: list[np.ndarray]  # those of x, of y and of both as packed bits; empty where the screening failed
+
+
+@dataclass
 class SplitTests:
     """DiffNet's results for some splits of some sets."""
 

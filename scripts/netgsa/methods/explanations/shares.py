@@ -45,16 +45,16 @@ def _largest_share(
     return int(np.argmin(after)), round(float(np.clip(1.0 - min(after) / before, 0.0, 1.0)), _DIGITS)
 
 
-def explain_sets(study: Study, data: Scores, outcomes: Outcomes, settings: Settings) -> Explanations:
+def explain_sets(study: Study, scores: Scores, outcomes: Outcomes, settings: Settings) -> Explanations:
     """Find the study's suspects and factors, and their shares in each significant set."""
-    design, n_sets = data.design, len(study.members)
+    design, n_sets = scores.design, len(study.members)
     found = Explanations.none(n_sets)
     suspects = [suspect.coding for suspect in find_suspects(study, settings.seed)]
     found.suspects = [[coding.heading, coding.kind] for coding in suspects]
-    found.factors = factors = find_factors(study, data, settings.seed)
-    by_suspect = [[Removal.of(cell_bases(coding.columns[data.rows], design), design)] for coding in suspects]
+    found.factors = factors = find_factors(study, scores, settings.seed)
+    by_suspect = [[Removal.of(cell_bases(coding.columns[scores.rows], design), design)] for coding in suspects]
     by_factor = [
-        _factor_removals(scores[data.rows], group, design) for scores, group in zip(factors.scores, factors.strongest)
+        _factor_removals(factor[scores.rows], group, design) for factor, group in zip(factors.scores, factors.strongest)
     ]
     nothing = Removal.nothing(design)
     means = design.pooling @ [cell.mean(axis=0) for cell in design.split_cells(study.set_values)]
@@ -62,7 +62,7 @@ def explain_sets(study: Study, data: Scores, outcomes: Outcomes, settings: Setti
     significant = np.flatnonzero(benjamini_hochberg(outcomes.p[:n_sets]) <= settings.alpha)
     for position in tracked(significant.tolist()):
         members = study.members[position]
-        correlations = Correlations(data.base[members], design)
+        correlations = Correlations(scores.base[members], design)
         square_z = correlations.square_z(nothing)
         if not study.unthinned.members:  # thinned counts have one level in all groups
             by_group = design.pooled_correlations(correlations.by_cell(nothing))

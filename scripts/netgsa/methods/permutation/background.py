@@ -10,6 +10,7 @@ from netgsa.design import LARGEST_CORRELATION, Design
 from netgsa.methods.permutation.records import BackgroundComparison, Scores
 from netgsa.runtime.progress import tracked
 from netgsa.runtime.streams import stream
+from netgsa.settings import Settings
 
 RANDOM_ORDERS, SETS_FOR_TESTING = 1000, 50
 SIZES_FOR_NOISE, SETS_FOR_NOISE = 8, 100
@@ -140,3 +141,8 @@ def against_background(data: Scores, seed: int) -> BackgroundComparison:
         percentiles[position] = 100.0 * np.count_nonzero(gaps < 0) / len(gaps)
     band = np.column_stack([np.arange(2, orders.shape[1] + 1), *np.percentile(random_thetas, [5, 50, 95], axis=0)])
     return BackgroundComparison(thetas, coexpression, p_values, percentiles, band[sizes.min() - 2 :])
+
+
+def compare_with_background(scores: Scores, settings: Settings) -> BackgroundComparison:
+    """Test whether each set changed more than random sets did."""
+    return against_background(scores, settings.seed)

@@ -85,13 +85,13 @@ def _direction(statistics: np.ndarray, shift: float, design: Design) -> str:
     return "up" if shift > 0 else "down"
 
 
-def compare_means(study: Study, data: Scores, settings: Settings) -> Means:
+def compare_means(study: Study, scores: Scores, settings: Settings) -> Means:
     """Test each set's means by flipping signs, in the stages of the permutation test."""
-    design = data.design
-    means = Means(np.full(len(data.members), np.nan), [""] * len(data.members))
-    model = _null_model(study.mean_values[data.rows], design)
+    design = scores.design
+    means = Means(np.full(len(scores.members), np.nan), [""] * len(scores.members))
+    model = _null_model(study.mean_values[scores.rows], design)
     count = combining.first_stage(settings.permutations)
-    sets = np.arange(len(data.members))
+    sets = np.arange(len(scores.members))
     while count and model.directions.size:
         for batch in tracked(np.array_split(sets, min(len(sets), 1 + len(sets) * count // _MOST_STATISTICS))):
             found = _statistics(

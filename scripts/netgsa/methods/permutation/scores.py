@@ -8,6 +8,7 @@ from netgsa.methods.permutation.interleaving import interleaved
 from netgsa.methods.permutation.records import Scores
 from netgsa.networks.moments import rank_probabilities, standardise
 from netgsa.runtime.streams import stream
+from netgsa.settings import Settings
 from netgsa.study import FEWEST_IN_POOL, MOST_IN_POOL, Study
 
 TIE_DIGITS = 9  # values that differ only by rounding are ties
@@ -131,3 +132,8 @@ def base_scores(study: Study, seed: int) -> Scores:
     if design.pair:
         orders = interleaved(orders, design, seed)
     return Scores(base, orders, design, rows, study.members, gene_pool(study, seed))
+
+
+def score(study: Study, settings: Settings) -> Scores:
+    """Make the scores that all our tests take."""
+    return base_scores(study, settings.seed)

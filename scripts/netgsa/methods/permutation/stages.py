@@ -99,20 +99,20 @@ def _run_stage(
                 batch = batch_of(positions)
 
 
-def permute(data: Scores, settings: Settings, chunk: Chunk = WHOLE) -> Outcomes:
+def permute(scores: Scores, settings: Settings, chunk: Chunk = WHOLE) -> Outcomes:
     """Run the first stage for the chunk's share of the study's sets, and of the random sets that follow them."""
     count = combining.first_stage(settings.permutations)
-    candidates = data.members + random_sets(data, settings.seed) if count else []
+    candidates = scores.members + random_sets(scores, settings.seed) if count else []
     sets = chunk.share([len(genes) for genes in candidates])
     members = [candidates[position] for position in sets]
     with part_of_progress(0.0, 0.5):
-        precisions = [packed(pooled_precision(data, genes, settings.exact)) for genes in tracked(members)]
+        precisions = [packed(pooled_precision(scores, genes, settings.exact)) for genes in tracked(members)]
     outcomes = _blank(sets, precisions)
     looks = sorted({min(count, FIRST_LOOK), count})
     # A random set always stops at the first look.
-    stops = np.where(sets < len(data.members), 1.0 if settings.exact else combining.HOPELESS, 0.0)
+    stops = np.where(sets < len(scores.members), 1.0 if settings.exact else combining.HOPELESS, 0.0)
     with part_of_progress(0.5, 1.0):
-        _run_stage(data, members, outcomes, looks, stops, settings.seed)
+        _run_stage(scores, members, outcomes, looks, stops, settings.seed)
     return outcomes
 
 
@@ -136,3 +136,15 @@ def settle(data: Scores, so_far: Outcomes, settings: Settings) -> Outcomes:
         if not len(retested.sets):
             return so_far
         so_far = latest([so_far, retested])
+
+
+def retest_round(
+    scores: Scores, permuted: list[Outcomes], retested: list[Outcomes], settings: Settings, chunk: Chunk
+) -> Outcomes:
+    """Give more labellings to the sets whose p-value the chunks of the earlier rounds did not resolve."""
+    return retest(scores, latest(permuted + retested), settings, chunk)
+
+
+def settle_rounds(scores: Scores, permuted: list[Outcomes], retested: list[Outcomes], settings: Settings) -> Outcomes:
+    """Gather the chunks of all rounds, and run the stages that a few sets still need."""
+    return settle(scores, latest(permuted + retested), settings)

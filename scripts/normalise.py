@@ -1,4 +1,4 @@
-"""Read a study's files."""
+"""The paper's normalisation: one matrix of log values, with a row for each sample and a column for each gene."""
 
 import json
 from dataclasses import asdict
@@ -18,8 +18,9 @@ def read_files(job: Job) -> Study:
     from netgsa.cleaning.request import StudyFiles, parse_subset
     from netgsa.results.inspection import warn_of_columns
 
-    files = StudyFiles(**job.params.files | {"subset": parse_subset(job.params.files.get("subset"))})
-    study = read_study(files, job.settings)
+    paths = {name: list(job.input[name]) for name in ("expression", "gene_sets", "annotation")}
+    given = job.params.files | paths | {"samples": next(iter(job.input.samples), None)}
+    study = read_study(StudyFiles(**given | {"subset": parse_subset(given.get("subset"))}), job.settings)
     warn_of_columns(study, job.settings.seed)
     return study
 

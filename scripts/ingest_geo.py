@@ -1,0 +1,16 @@
+"""The paper's lung or breast study: GEO's series and platforms as an expression table and a sample table."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import use_this_copy  # noqa: F401
+from netgsa.io.output.tsv import write_tsv
+from netgsa.paper.geo_studies import breast, lung
+from netgsa.paper.studies import Tables
+from netgsa.runtime.job import current_job
+
+with current_job() as job:
+    ingest: Callable[..., Tables] = lung if job.wildcards.source == "lung" else breast
+    expression, samples = ingest(**{role: Path(path) for role, path in job.input.items()})
+    write_tsv(job.output.expression, [expression])
+    write_tsv(job.output.samples, [samples])

@@ -1,0 +1,22 @@
+"""The templates of all pages."""
+
+from pathlib import Path
+
+import jinja2
+
+from netgsa.results.names import q_statement, q_text
+
+
+def templates() -> jinja2.Environment:
+    """Load the pages' templates, which escape all that they are given."""
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["q"] = q_text
+    environment.globals["q_statement"] = q_statement
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return environment

@@ -1,0 +1,1 @@
+"""The table of stages, the plan that follows from it, and what runs one."""

@@ -1,0 +1,97 @@
+"""Roughly what each stage costs: enough to cut it into chunks, to ask Slurm for resources, and to estimate a run.
+
+Seconds are those of one fast core for all chunks of one round, where about half of the sets are significant.
+"""
+
+from collections.abc import Callable
+
+from netgsa.runtime.workload import Workload
+from netgsa.settings import FIRST_SPLITS, FIRST_STAGE, Settings
+
+Seconds = Callable[[Workload, Settings, int], float]  # the number is the round
+
+# In a Slurm job, two Snakemake processes run beside the script, which may have to compile its kernels.
+_BASE_MEGABYTES = 1000
+_SCREENING_COST = {"gl-cv-at": 15.0, "gl-cv": 15.0, "mb-cv": 6.0, "shrink": 3.0}  # relative to the default
+_BACKTEST_SPLITS = 2  # that the early stop leaves of one back-test, on average
+
+
+def about(seconds: float) -> Seconds:
+    """Give a stage the same time in every study."""
+    return lambda work, settings, number: seconds
+
+
+def one_pass(work: Workload, settings: Settings, number: int) -> float:
+    """Time a stage that goes over the matrix, and over every pair of each set, a few times."""
+    return 0.5 + 3e-7 * work.samples * work.genes + 5e-7 * work.pairs
+
+
+def links(work: Workload, settings: Settings, number: int) -> float:
+    """Time the writing of the significant sets' pairs."""
+    return 2.5e-6 * work.pairs
+
+
+def _paths(work: Workload) -> float:
+    """Time one path of the graphical lasso for every set."""
+    return sum(1e-4 + 8e-7 * size**2 + 2e-8 * size**3 for size in work.sets)
+
+
+def _labelling(work: Workload) -> float:
+    """Time the statistics of all sets under one labelling."""
+    return 2 * work.pairs * (1.2e-11 * work.samples + 1.5e-9 * len(work.groups)) + 1.5e-9 * work.samples * work.genes
+
+
+def permute(work: Workload, settings: Settings, number: int) -> float:
+    """Time the pooled fits and the first labellings."""
+    return _paths(work) * (20 if settings.exact else 1) + min(settings.permutations or 800, 800) * _labelling(work)
+
+
+def retest(work: Workload, settings: Settings, number: int) -> float:
+    """Time further labellings. Without a fixed cap, the more there are, the fewer sets get them."""
+    if settings.permutations is None:
+        return (5000 * min(1.0, 20 / len(work.sets)) + 600) * _labelling(work)
+    return min(settings.permutations, FIRST_STAGE * 10**number) / 2 * _labelling(work)
+
+
+def _splits(settings: Settings, number: int) -> float:
+    """Count a round's splits. Some sets stop after the first round."""
+    return min(FIRST_SPLITS, settings.splits) if number == 1 else 0.75 * (settings.splits - FIRST_SPLITS)
+
+
+def _screening(work: Workload, settings: Settings) -> float:
+    return 0.75 * _paths(work) * _SCREENING_COST.get(settings.inference, 1.0) * (72 if settings.exact else 1)
+
+
+def _testing(work: Workload) -> float:
+    return sum(2e-4 + 6e-12 * (min(size**2 / 6, size * work.samples / 60) + size) ** 3 for size in work.sets)
+
+
+def infer_networks(work: Workload, settings: Settings, number: int) -> float:
+    """Time the screening of a round's splits."""
+    return _splits(settings, number) * _screening(work, settings)
+
+
+def test_gene_sets(work: Workload, settings: Settings, number: int) -> float:
+    """Time the tests of a round's splits."""
+    return _splits(settings, number) * _testing(work)
+
+
+def backtest(work: Workload, settings: Settings, number: int) -> float:
+    """Time the back-tests."""
+    splits = settings.splits / 2 if settings.exact else _BACKTEST_SPLITS
+    return settings.backtests * splits * (_screening(work, settings) + _testing(work))
+
+
+def usual_megabytes(work: Workload, settings: Settings) -> float:
+    """Allow for several copies of the matrix, for every set's pairs, and for the lanes of the largest set."""
+    lanes = 1e-4 * (len(work.groups) + 1) * max(work.sets) ** 2
+    return _BASE_MEGABYTES + 10 * work.matrix_megabytes + 6e-5 * work.pairs + lanes
+
+
+def diffnet_megabytes(work: Workload, settings: Settings) -> float:
+    """Allow also for the null distribution, which takes a few square matrices with a row for each edge."""
+    largest = max(work.sets)
+    edges = largest**2 / 2
+    if settings.inference.endswith("-at"):
+        edges = min(edges, largest * work.samples / 20)
+    return usual_megabytes(work, settings) + 8e-6 * 6 * (edges + largest) ** 2

@@ -1,0 +1,179 @@
+"""Every stage from a study to its files, written once.
+
+The rules, the Python call, the progress bar and the benchmark all read this table. The Snakefile imports it, so it uses
+the standard library alone, and names each stage's function without importing it.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from netgsa.runtime.workload import Workload
+from netgsa.settings import FIRST_SPLITS, FIRST_STAGE, SETTING_NAMES, Settings
+from netgsa.stages import cost
+
+
+def _always(work: Workload, settings: Settings) -> int:
+    return 1
+
+
+def _with_permutations(work: Workload, settings: Settings) -> int:
+    return int(settings.permutations != 0)
+
+
+def _retest_rounds(work: Workload, settings: Settings) -> int:
+    """Without a fixed cap, the rounds after the first have so few sets that `settle` runs them."""
+    if settings.permutations is None:
+        return 1
+    rounds, count = 0, FIRST_STAGE
+    while count < settings.permutations:
+        rounds += 1
+        count = 10 * count + 9
+    return rounds
+
+
+def _with_diffnet(work: Workload, settings: Settings) -> int:
+    return int(work.runs_diffnet and settings.splits > 0)
+
+
+def _split_rounds(work: Workload, settings: Settings) -> int:
+    """The first splits show which sets are out of DiffNet's range. The second round leaves those out."""
+    return _with_diffnet(work, settings) * (2 if settings.splits > FIRST_SPLITS else 1)
+
+
+def _with_backtests(work: Workload, settings: Settings) -> int:
+    return _with_diffnet(work, settings) * int(settings.backtests > 0)
+
+
+class Stage(NamedTuple):
+    """One step of the analysis. Its rule and its script have the same name."""
+
+    needs: tuple[str, ...]  # products of earlier stages and rounds; a chunked one arrives as the list of its chunks
+    makes: tuple[str, ...]
+    settings: tuple[str, ...]  # reading any other is an error
+    function: str = ""  # as module:name; empty for a stage that reads or writes the user's files
+    rounds: Callable[[Workload, Settings], int] = _always  # 0 where the design or the settings give it no work
+    seconds: cost.Seconds = cost.one_pass
+    megabytes: Callable[[Workload, Settings], float] = cost.usual_megabytes
+    chunked: bool = False
+    repeats: bool = False  # whether it can have several rounds
+    follows: str = ""  # a stage that it goes with, chunk for chunk and round for round
+
+
+_SCREENING = ("splits", "seed", "inference", "exact")
+_PERMUTING = ("permutations", "seed", "exact")
+_VERDICT = ("study", "scores", "prepared", "classic", "outcomes", "background", "means", "explanations")
+DIFFNET_PRODUCTS = ("diffnet", "backtests")
+
+STAGES = {
+    "normalise": Stage((), ("study",), ("seed", "thinning", "min_genes", "max_genes")),
+    # The paper's method
+    "filter_normality": Stage(
+        needs=("study",),
+        makes=("prepared", "classic"),
+        settings=("normality_filter", "min_genes"),
+        function="netgsa.methods.diffnet.preparation:filter_normality",
+    ),
+    "infer_networks": Stage(
+        needs=("prepared", "tested"),
+        makes=("graphs",),
+        settings=_SCREENING,
+        function="netgsa.methods.diffnet.multisplit:infer_networks",
+        rounds=_split_rounds,
+        seconds=cost.infer_networks,
+        chunked=True,
+        repeats=True,
+    ),
+    "test_gene_sets": Stage(
+        needs=("prepared", "graphs"),
+        makes=("tested",),
+        settings=("seed", "exact"),
+        function="netgsa.methods.diffnet.multisplit:compare_networks",
+        rounds=_split_rounds,
+        seconds=cost.test_gene_sets,
+        megabytes=cost.diffnet_megabytes,
+        chunked=True,
+        repeats=True,
+        follows="infer_networks",
+    ),
+    "aggregate": Stage(
+        needs=("prepared", "tested"),
+        makes=("diffnet",),
+        settings=("splits", "aggregation"),
+        function="netgsa.methods.diffnet.aggregation:aggregate",
+        rounds=_with_diffnet,
+        seconds=cost.about(0.1),
+    ),
+    "backtest": Stage(
+        needs=("prepared", "diffnet"),
+        makes=("backtests",),
+        settings=("aggregation", "alpha", "backtests", *_SCREENING),
+        function="netgsa.methods.diffnet.backtest:backtest_significant",
+        rounds=_with_backtests,
+        seconds=cost.backtest,
+        megabytes=cost.diffnet_megabytes,
+        chunked=True,
+    ),
+    # Our tests
+    "score": Stage(("study",), ("scores",), ("seed",), "netgsa.methods.permutation.scores:score"),
+    "permute": Stage(
+        needs=("scores",),
+        makes=("permuted",),
+        settings=_PERMUTING,
+        function="netgsa.methods.permutation.stages:permute",
+        rounds=_with_permutations,
+        seconds=cost.permute,
+        chunked=True,
+    ),
+    "retest": Stage(
+        needs=("scores", "permuted", "retested"),
+        makes=("retested",),
+        settings=_PERMUTING,
+        function="netgsa.methods.permutation.stages:retest_round",
+        rounds=_retest_rounds,
+        seconds=cost.retest,
+        chunked=True,
+        repeats=True,
+    ),
+    "settle": Stage(
+        needs=("scores", "permuted", "retested"),
+        makes=("outcomes",),
+        settings=_PERMUTING,
+        function="netgsa.methods.permutation.stages:settle_rounds",
+        rounds=_with_permutations,
+    ),
+    "background": Stage(
+        needs=("scores",),
+        makes=("background",),
+        settings=("seed",),
+        function="netgsa.methods.permutation.background:compare_with_background",
+        rounds=_with_permutations,
+    ),
+    "means": Stage(
+        needs=("study", "scores"),
+        makes=("means",),
+        settings=("permutations", "seed"),
+        function="netgsa.methods.permutation.means:compare_means",
+        rounds=_with_permutations,
+    ),
+    "explain": Stage(
+        needs=("study", "scores", "outcomes"),
+        makes=("explanations",),
+        settings=("alpha", "seed"),
+        function="netgsa.methods.explanations.shares:explain_sets",
+        rounds=_with_permutations,
+    ),
+    # The files. Links and figures show only what decides the verdict, so they need not wait for DiffNet.
+    "links": Stage(_VERDICT, ("edges", "digests"), SETTING_NAMES, seconds=cost.links, chunked=True),
+    "figures": Stage(_VERDICT, (), SETTING_NAMES, seconds=cost.about(3.0)),
+    "tables": Stage((*_VERDICT, *DIFFNET_PRODUCTS, "edges", "digests"), (), SETTING_NAMES),
+    "report": Stage((*_VERDICT, *DIFFNET_PRODUCTS), (), SETTING_NAMES, seconds=cost.about(2.0)),
+}
+MAKERS = {product: name for name, stage in STAGES.items() for product in stage.makes}
+
+
+def needs_of(name: str, settings: Settings) -> tuple[str, ...]:
+    """List what a stage needs. Without permutations, it is DiffNet that decides the verdict."""
+    needs = STAGES[name].needs
+    if needs == _VERDICT and settings.permutations == 0:
+        return (*needs, *DIFFNET_PRODUCTS)
+    return needs

@@ -1,0 +1,7 @@
+"""Turn each gene into normal scores within the groups."""
+
+import use_this_copy  # noqa: F401
+from netgsa.methods.permutation.scores import score
+from netgsa.stages.as_job import run_as_job
+
+run_as_job(score)
