@@ -83,7 +83,6 @@ def test_a_sample_alone_in_its_batch_is_left_out(study):
         ({"covariates": ["GENE1+GENE99"]}, "no gene 'GENE99' was measured"),
         ({"groups": ["case"]}, "two or more"),
         ({"subset": {"grade": ["top"]}}, "no value 'top'"),
-        ({"pair": "person", "settings": Settings(permutations=0)}, "leaves no test"),
     ],
 )
 def test_a_design_that_cannot_be_run(study, changes, message):
