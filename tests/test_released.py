@@ -23,14 +23,20 @@ from tests.support.running import ROOT, example_arguments, netgsa, read_tsv, sna
 
 OLD = ROOT / "tests/fixtures/format-1"
 OPTIONS = ["--covariates", "age", "--splits", 4, "--permutations", 99, "--backtests", 1, "--chunks", 1]
+
+
+def holding(name, fields):
+    return make_dataclass(name, [(field, object) for field in fields])
+
+
 # The first four are work files that no rule reads any more. The reader must still get every field out of them.
 RECORDS = {
-    "prepared.h5": make_dataclass(
+    "prepared.h5": holding(
         "Prepared", ["x", "y", "scores", "members", "normal_members", "testable", "genes_not_normal", "journal"]
     ),
-    "screen/1-of-1.h5": make_dataclass("Screened", ["tasks", "graphs"]),
-    "permute/1-of-1.h5": make_dataclass("Permuted", ["sets", "p", "permutations", "change", "effect", "pair_p"]),
-    "background.h5": make_dataclass("Background", ["sizes", "effects"]),
+    "screen/1-of-1.h5": holding("Screened", ["tasks", "graphs"]),
+    "permute/1-of-1.h5": holding("Permuted", ["sets", "p", "permutations", "change", "effect", "pair_p"]),
+    "background.h5": holding("Background", ["sizes", "effects"]),
     "evaluate/1-of-1.h5": records.SplitTests,
     "backtest/1-of-1.h5": records.SplitTests,
     "diffnet.h5": records.MultiSplit,

@@ -5,6 +5,8 @@ import re
 from functools import cache
 from pathlib import Path
 
+from netgsa.runtime.installation import WORKFLOW_FOLDER
+
 _LIBRARY = Path(__file__).resolve().parents[1]
 # Patterns in place of a parser, which would add half a second to every start of Snakemake.
 _IMPORT = re.compile(r"^\s*from netgsa([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -40,6 +42,6 @@ def files_behind(script: Path) -> set[Path]:
 def code_hash(rule: str) -> str:
     """Hash the library's code behind the script of this rule."""
     digest = hashlib.sha256()
-    for path in sorted(files_behind(_LIBRARY.parent / f"{rule}.py")):
+    for path in sorted(files_behind(WORKFLOW_FOLDER / "scripts" / f"{rule}.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
