@@ -7,10 +7,8 @@ import pytest
 
 from netgsa.errors import InputError
 from netgsa.io.limits import LIMITS
-from netgsa.io.output.atomic import sha256
 from netgsa.paper import labels
 from netgsa.paper.studies import read_frame
-from netgsa.sources.catalogue import CHECKSUMS
 from netgsa.sources.download import AbsentError, obtain
 from netgsa.sources.formats import CHECKS
 from tests.support.writers import geo_matrix, soft_family
@@ -39,8 +37,9 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("fault", FAULTS)
-def test_a_passing_fault_is_retried(fetch, server, small, fault):
+def test_a_passing_fault_is_retried(fetch, server, small, fault, capsys):
     record = fetch(fault)
+    assert f"Try 1 of {server.url}/m.gz failed" in capsys.readouterr().err
     assert (small.folder / "got/m.gz").read_bytes() == (server.root / "m.gz").read_bytes()
     assert len(server.requests) == 2 and record["bytes"] == (server.root / "m.gz").stat().st_size
 
@@ -114,15 +113,6 @@ def test_sets_that_were_cut_off_without_a_length_are_not_kept(server, small, own
     with pytest.raises(InputError, match="cut off"):
         fetch_named(server, small, "s.gmt", "gmt")
     assert not any((small.folder / "got").iterdir())
-
-
-def test_a_pinned_file_must_have_its_checksum(server, small, own_cache, shared, monkeypatch):
-    [(address, checksum)] = CHECKSUMS.items()
-    assert sha256(shared / "data/gene_sets" / address.rpartition("/")[2]) == checksum
-    (server.root / "s.gmt").write_text(small.gmt())
-    monkeypatch.setitem(CHECKSUMS, f"{server.url}/s.gmt", checksum)
-    with pytest.raises(InputError, match="checksum"):
-        fetch_named(server, small, "s.gmt", "gmt")
 
 
 def test_a_family_file_is_fetched_only_up_to_its_samples(server, small, own_cache, monkeypatch):

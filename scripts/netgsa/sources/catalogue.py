@@ -19,10 +19,6 @@ COLLECTIONS = {
 }
 
 
-# Only a file that we have a copy of can be pinned, and only where its makers publish it.
-CHECKSUMS = {f"{MSIGDB}/release/6.2/{BIOCARTA}": ("2909f3a06d4c25522d442f49af29fcb30385ed661ac19a6bff774d3462cd1e4d")}
-
-
 def by_entrez_id(file: str) -> str:
     """Name the twin of a collection's file that lists Entrez ids, which outlive a change of symbol."""
     return file.replace(".symbols.", ".entrez.")
@@ -34,13 +30,17 @@ class RemoteFile(NamedTuple):
     base: str  # a key of `sources` in the configuration
     folder: str
     format: str
+    # Where the format does not show a cut, what we know of the published file does.
+    rows: int = 0  # with its header
+    sha256: str = ""
 
 
 class PaperStudy(NamedTuple):
-    """The groups and the files of one of the paper's studies."""
+    """One of the paper's studies."""
 
     groups: tuple[str, str]
     files: dict[str, str]  # by the role that each has in the conversion
+    second_look: dict[str, object]  # a study's keys that allow for its likeliest confounder
 
 
 def geo_folder(accession: str) -> str:
@@ -56,11 +56,17 @@ def _matrix(series: str) -> RemoteFile:
 FILES = {
     "GSE4115_series_matrix.txt.gz": _matrix("GSE4115"),
     **{f"GSE6532-{gpl}_series_matrix.txt.gz": _matrix("GSE6532") for gpl in ("GPL96", "GPL97", "GPL570")},
-    "GSE6532_LUMINAL_demo.txt.gz": RemoteFile("geo", f"{geo_folder('GSE6532')}/suppl", "clinical"),
+    "GSE6532_LUMINAL_demo.txt.gz": RemoteFile("geo", f"{geo_folder('GSE6532')}/suppl", "clinical", rows=415),
     **{f"{gpl}.annot.gz": RemoteFile("geo", f"{geo_folder(gpl)}/annot", "annotation") for gpl in ("GPL96", "GPL97")},
     "CCLE_Expression_Entrez_2012-09-29.gct": RemoteFile("ccle", "mRNA_expression", "gct"),
-    "CCLE_NP24.2009_Drug_data_2015.02.24.csv": RemoteFile("ccle", "pharmacological_profiling", "drugs"),
-    BIOCARTA: RemoteFile("msigdb", "release/6.2", "gmt"),
+    "CCLE_NP24.2009_Drug_data_2015.02.24.csv": RemoteFile("ccle", "pharmacological_profiling", "drugs", rows=11_671),
+    BIOCARTA: RemoteFile(
+        "msigdb",
+        "release/6.2",
+        "gmt",
+        rows=217,
+        sha256="2909f3a06d4c25522d442f49af29fcb30385ed661ac19a6bff774d3462cd1e4d",
+    ),
     **dict.fromkeys(
         [*COLLECTIONS.values(), *map(by_entrez_id, COLLECTIONS.values())],
         RemoteFile("msigdb", f"release/{MSIGDB_RELEASE}", "gmt"),
@@ -74,9 +80,12 @@ PAPER_STUDIES = {
             "gct": "CCLE_Expression_Entrez_2012-09-29.gct",
             "responses": "CCLE_NP24.2009_Drug_data_2015.02.24.csv",
         },
+        {"covariates": ["blood"]},
     ),
     "lung": PaperStudy(
-        ("cancer", "control"), {"matrix": "GSE4115_series_matrix.txt.gz", "annotation": "GPL96.annot.gz"}
+        ("cancer", "control"),
+        {"matrix": "GSE4115_series_matrix.txt.gz", "annotation": "GPL96.annot.gz"},
+        {"subset": {"clinical_fields": "present"}},
     ),
     "breast": PaperStudy(
         ("resistant", "sensitive"),
@@ -88,6 +97,7 @@ PAPER_STUDIES = {
             "annotation_a": "GPL96.annot.gz",
             "annotation_b": "GPL97.annot.gz",
         },
+        {"strata": "series"},
     ),
 }
 

@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import shutil
+import sys
 import time
 import zlib
 from collections.abc import Callable, Iterator
@@ -19,7 +20,6 @@ from netgsa.io.output.atomic import replacing, sha256
 from netgsa.runtime.caches import cache_folder
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
-from netgsa.sources.catalogue import CHECKSUMS
 
 ATTEMPTS, TIMEOUT = 5, 60.0
 LONGEST_PAUSE, LONGEST_REQUESTED_PAUSE = 30.0, 600.0
@@ -110,11 +110,8 @@ def _transfer(address: str, target: Path, check: Check, timeout: float) -> None:
         raise
     except InputError as error:  # cut off, or a busy server's page in place of the file
         raise _PassingError(str(error)) from None
-    first_copy = sha256(target)
-    if address in CHECKSUMS:
-        if first_copy != CHECKSUMS[address]:
-            raise _PassingError("its checksum is not that of the published file")
-    elif not is_known_whole:
+    if not is_known_whole:
+        first_copy = sha256(target)
         # Nothing says where this file should end, so a second copy must end in the same place, and after a line.
         _fetch(address, target, timeout)
         if sha256(target) != first_copy or not _ends_with_a_line(target):
@@ -136,6 +133,17 @@ def _pause(state: RetryCallState) -> float:
     return max(requested, min(LONGEST_PAUSE, 2.0 ** (state.attempt_number - 1)))
 
 
+def _log_retry(state: RetryCallState) -> None:
+    cause = state.outcome and state.outcome.exception()
+    message = f"Try {state.attempt_number} of {state.args[0]} failed: {cause}"
+    print(f"{message.rstrip('.')}. Trying again in {state.upcoming_sleep:.0f} s.", file=sys.stderr, flush=True)
+
+
+def describe(path: Path, origin: str | Path) -> dict[str, str | int]:
+    """Return a file's origin, size and checksum."""
+    return {"file": path.name, "address": str(origin), "bytes": path.stat().st_size, "sha256": sha256(path)}
+
+
 def obtain(
     origin: str | Path,
     target: Path,
@@ -146,7 +154,11 @@ def obtain(
 ) -> dict[str, str | int]:
     """Download an address or copy a path. Returns the file's origin, size and checksum."""
     retrying = Retrying(
-        stop=stop_after_attempt(attempts), wait=_pause, retry=retry_if_exception(_may_pass), reraise=True
+        stop=stop_after_attempt(attempts),
+        wait=_pause,
+        retry=retry_if_exception(_may_pass),
+        before_sleep=_log_retry,
+        reraise=True,
     )
     with replacing(target) as temporary:
         try:
@@ -158,7 +170,7 @@ def obtain(
             kind = AbsentError if isinstance(error, AbsentError) else InputError
             cause = str(error).replace(str(temporary), target.name).rstrip(".")
             raise kind(f"Could not get {origin}: {cause}. {remedy}") from None
-    return {"file": target.name, "address": str(origin), "bytes": target.stat().st_size, "sha256": sha256(target)}
+    return describe(target, origin)
 
 
 def _is_whole(target: Path, stamp: Path, check: Check) -> bool:

@@ -1,0 +1,83 @@
+"""The files in the workflow's downloads/. Fetched, named under sources.local or put there by hand, each is checked."""
+
+import filecmp
+import gzip
+import hashlib
+import json
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from netgsa.errors import InputError
+from netgsa.io.output.atomic import sha256
+from netgsa.sources.catalogue import FILES, address
+from netgsa.sources.download import describe, obtain
+from netgsa.sources.formats import CHECKS, table_of
+
+BY_HAND = "copied into downloads/ by hand"
+
+
+def _text_of(path: Path) -> bytes:
+    """Return the bytes as they were published, if the copy has since been packed or saved on Windows."""
+    content = path.read_bytes()
+    return (gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content).replace(b"\r\n", b"\n")
+
+
+def check_published(name: str, path: Path) -> None:
+    """Check a file's format, and that it holds all that the published file of this name does."""
+    remote = FILES[name]
+    CHECKS[remote.format](path)
+    if remote.rows:
+        rows = sum(1 for _ in table_of(path).rows())
+        if rows < remote.rows:
+            raise InputError(f"it has {rows:,} lines, and the published file has {remote.rows:,}, so it is cut off.")
+    if remote.sha256 and hashlib.sha256(_text_of(path)).hexdigest() != remote.sha256:
+        raise InputError("its checksum is not that of the published file.")
+    if remote.format == "gmt" and not _text_of(path).endswith((b"\n", b"\r")):
+        raise InputError("it ends in the middle of a line, so it seems to be cut off.")
+
+
+def _earlier_record(target: Path, record_file: Path) -> dict[str, Any] | None:
+    """Return the record of the file, if the workflow itself put the file there."""
+    with suppress(OSError, ValueError, KeyError):
+        record: dict[str, Any] = json.loads(record_file.read_bytes())
+        if record["sha256"] == sha256(target) and record["address"] != BY_HAND:
+            return record
+    return None
+
+
+def _own_copy(target: Path, local: Path | None) -> dict[str, Any]:
+    """Use the user's copy, or leave it as it is."""
+    if local and not filecmp.cmp(local, target, shallow=False):
+        raise InputError(f"{target} differs from {local}, which sources.local names. Remove the one that is wrong.")
+    try:
+        check_published(target.name, target)
+    except InputError as error:
+        raise InputError(
+            f"{target} cannot be used: {str(error).rstrip('.')}. Replace it, or move it away to have it downloaded."
+        ) from None
+    return describe(target, BY_HAND)
+
+
+def provide(
+    target: Path, record_file: Path, local: Path | None, sources: dict[str, Any], stand_in: bool
+) -> dict[str, Any]:
+    """Make sure that the file is there and whole, and return its record. A stand-in mirror's files may be smaller."""
+    name = target.name
+    from_stand_in = stand_in and not local
+    check = CHECKS[FILES[name].format] if from_stand_in else partial(check_published, name)
+    record = _earlier_record(target, record_file)
+    if target.exists() and not record:
+        return _own_copy(target, local) | {"stand_in": False}
+    if record and not local and (stand_in or not record.get("stand_in")):
+        with suppress(InputError):
+            check(target)
+            return {"stand_in": stand_in} | record
+    if local:
+        remedy = f"Give a whole copy as sources.local.'{name}', or remove that key to have it downloaded."
+    else:
+        remedy = f"Download it another way into {target.parent}/, or give its path as sources.local.'{name}'."
+    origin = local or address(name, sources)
+    fetched = obtain(origin, target, check, remedy, sources["attempts"], sources["timeout"])
+    return fetched | {"stand_in": stand_in}
