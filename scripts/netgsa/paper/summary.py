@@ -114,6 +114,7 @@ def model_table(chunks: list[ModelRuns]) -> pd.DataFrame:
                     "power_se": rejected.sem(),
                     **runs.mean(),
                     "runs": len(runs),
+                    "screening_se": runs.screening.sem(),
                 }
             )
     return pd.DataFrame(rows).round(5)

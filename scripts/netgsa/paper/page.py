@@ -1,0 +1,88 @@
+"""The page that says whether the paper was reproduced, and its table of claims."""
+
+import base64
+import os
+import platform
+from collections import Counter
+from dataclasses import asdict
+from importlib import metadata
+from pathlib import Path
+
+import pandas as pd
+
+from netgsa.io.output.atomic import write_text
+from netgsa.io.output.tsv import write_tsv
+from netgsa.paper import printed
+from netgsa.paper.claims import VERDICTS, Claim
+from netgsa.paper.ranking import standing
+from netgsa.paper.run import PaperRun
+from netgsa.paper.second_look import survival
+from netgsa.paper.simulation_claims import OUTLIER_NAMES, RATE_NAMES, cell_name, simulation_claims
+from netgsa.paper.study_claims import study_claims
+from netgsa.report.templating import templates
+from netgsa.runtime.installation import VERSION
+from netgsa.settings import Settings
+
+_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "scikit-learn", "matplotlib")
+_PAPERS_METHOD = ("inference", "aggregation", "normality_filter", "min_genes", "max_genes")
+
+
+def all_claims(run: PaperRun) -> list[Claim]:
+    """Judge every claim that the page shows."""
+    claims = simulation_claims(run.simulations)
+    if run.studies is not None:
+        claims += [claim for source in printed.STUDIES for claim in study_claims(source, run.studies.get(source))]
+    return claims
+
+
+def shortfalls(run: PaperRun) -> list[str]:
+    """Say where this run is smaller than the paper's, or uses another method."""
+    sizes = {
+        "splits": (run.settings.splits, printed.SPLITS),
+        "runs of Models 1 and 2": (run.simulations.model1.runs.min(), printed.MODEL_RUNS),
+        "runs of the gene-set simulation": (run.simulations.table2.runs.min(), printed.GENE_SET_RUNS),
+    }
+    changed = []
+    if run.studies:
+        sizes["back-tests"] = (run.settings.backtests, printed.BACKTESTS)
+        changed = [name for name in _PAPERS_METHOD if getattr(run.settings, name) != getattr(Settings(), name)]
+    fewer = [f"{here} {name}, where the paper has {full}" for name, (here, full) in sizes.items() if here < full]
+    return fewer + [f"{name} set to {getattr(run.settings, name)}" for name in changed]
+
+
+def _embedded(path: Path) -> str:
+    return "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
+
+
+def write_page(run: PaperRun, page: Path, table: Path) -> None:
+    """Write the verdicts as a table, and then as a page."""
+    claims = all_claims(run)
+    write_tsv(table, [pd.DataFrame(claims)])
+    versions = {"netgsa": VERSION, "Python": platform.python_version()}
+    html = (
+        templates()
+        .get_template("paper.html")
+        .render(
+            run=run,
+            folder=page.parent,
+            table_name=table.name,
+            claims=claims,
+            by_name={claim.claim: claim for claim in claims},
+            verdicts=VERDICTS,
+            counts=Counter(claim.verdict for claim in claims),
+            cell_counts=Counter(claim.verdict for claim in claims if claim.where.startswith("Table")),
+            shortfalls=shortfalls(run),
+            printed=printed.STUDIES,
+            rates=RATE_NAMES,
+            outliers=OUTLIER_NAMES,
+            settings=asdict(run.settings),
+            versions=versions | {name: metadata.version(name) for name in _LIBRARIES},
+            embedded=_embedded,
+            link=lambda path: Path(os.path.relpath(path, page.parent)).as_posix(),
+            cell_name=cell_name,
+            standing=standing,
+            survival=survival,
+            crosstab=pd.crosstab,
+        )
+    )
+    write_text(page, html)
