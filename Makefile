@@ -1,11 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example test test-slurm test-conda lint docs validate benchmark
+.PHONY: rehearsal paper-docs example test test-slurm test-conda lint docs validate benchmark
 
 example: .venv/.installed
 	$(BIN)/netgsa run --expression resources/example/expression.tsv --samples resources/example/samples.tsv \
 	  --gene-sets resources/example/gene_sets.gmt --column group --groups treated control --out results/example
+
+rehearsal: .venv/.installed-dev
+	$(BIN)/python -m tests.support.rehearsal results/rehearsal $(ARGS)
+
+paper-docs: .venv/.installed
+	$(BIN)/snakemake simulations --cores all
+	$(BIN)/python -m validation.paper_docs
 
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest -n 2 --dist worksteal

@@ -27,7 +27,7 @@ onerror:
 
 rule all:
     input:
-        study_targets(),
+        study_targets(RUN.studies),
         replication_targets(),
         paper_targets(),
 

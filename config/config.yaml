@@ -29,6 +29,8 @@ simulations:
 paper:
   drug: Irinotecan
   note: ""
+  stand_in: null
+  without: []
 
 sources:
   geo: https://ftp.ncbi.nlm.nih.gov/geo

@@ -87,6 +87,8 @@ properties:
     properties:
       drug: {type: string}
       note: {type: string}
+      stand_in: {type: [boolean, "null"]}
+      without: {type: array, items: {enum: [ccle, lung, breast]}}
   sources:
     type: object
     additionalProperties: false

@@ -14,9 +14,9 @@ sys.path.insert(0, str(HERE / "scripts"))
 from netgsa.errors import InputError
 from netgsa.runtime.job import repeat_causes
 from netgsa.runtime.workload import Workload
-from netgsa.sources.catalogue import FILES, PAPER_STUDIES, address
+from netgsa.sources.catalogue import FILES, PAPER_STUDIES
 from netgsa.stages.code import code_hash
-from netgsa.stages.configuration import Configuration, as_list, typed, with_defaults
+from netgsa.stages.configuration import Configuration, as_list, records_of, typed, with_defaults
 from netgsa.stages.plan import Plan, Step, chunk_names, earlier_cut
 from netgsa.stages.table import STAGES
 
@@ -158,7 +158,8 @@ def simulation_chunks(name, runs):
 
 
 def downloads(source):
-    return {role: f"downloads/{name}" for role, name in PAPER_STUDIES[source].files.items()}
+    files = {role: f"downloads/{name}" for role, name in PAPER_STUDIES[source].files.items()}
+    return files | {"records": records_of(files.values())}
 
 
 def shown(path, caption, category, **options):
@@ -171,21 +172,22 @@ def figure(stem, caption, category="The paper"):
     return [f"{stem}.pdf", shown(f"{stem}.png", caption, category), f"{stem}.tsv"]
 
 
-def study_targets():
-    return expand("results/{study}/{file}", study=RUN.studies, file=["results.tsv", "report.html", "figures"])
+def study_targets(studies):
+    return expand("results/{study}/{file}", study=studies, file=["results.tsv", "report.html", "figures"])
 
 
 def replication_targets():
     return expand("results/{replication}/replication.tsv", replication=RUN.replications)
 
 
-def simulation_targets():
-    figures = expand("results/paper/{name}.png", name=["model1", "model2", "roc", "roc_outliers"])
+def simulation_results():
+    names = ["model1", "model2", "roc", "roc_outliers"]
+    figures = expand("results/paper/{name}.{kind}", name=names, kind=["png", "tsv"])
     return [*figures, "results/paper/table2.tsv", "results/paper/table3.tsv"]
 
 
 def paper_targets():
     """Nothing, unless one of the paper's studies is configured."""
-    figures = expand("results/{study}/{name}.png", study=RUN.paper, name=["scatter", "top_set"])
-    tables = ["results/paper/backtests.tsv", "results/paper/sources.tsv"]
-    return [*figures, *tables, *simulation_targets()] if RUN.paper else []
+    if RUN.paper:
+        return ["results/paper/index.html"]
+    return ["results/paper/simulations.html"] if RUN.without else []

@@ -16,6 +16,7 @@ checkpoint normalise:
     params:
         **declared("normalise"),
         files=lambda wildcards: RUN.study_keys(wildcards.study),
+        stand_in=lambda wildcards: RUN.stand_in if "source" in RUN.studies[wildcards.study] else "",
         stamps=lambda wildcards: RUN.study_stamps(wildcards.study),
     script:
         "../scripts/normalise.py"

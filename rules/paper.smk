@@ -12,6 +12,7 @@ rule study_figures:
     resources:
         **asking(1500, 10),
     params:
+        source=lambda wildcards: RUN.paper.get(wildcards.study),
         note=config["paper"]["note"],
         settings=config["settings"],
         code=code_hash("study_figures"),
@@ -56,3 +57,53 @@ rule source_table:
         code=code_hash("source_table"),
     script:
         "../scripts/source_table.py"
+
+
+rule simulation_claims:
+    """Which of the paper's claims about its simulations hold, as one page."""
+    input:
+        simulations=simulation_results(),
+    output:
+        claims="results/paper/simulation_claims.tsv",
+        page="results/paper/simulations.html",
+    log:
+        "logs/paper/simulation_claims.log",
+    localrule: True
+    conda:
+        "../envs/report.yaml"
+    resources:
+        **asking(800, 5),
+    params:
+        settings=config["settings"],
+        code=code_hash("simulation_claims"),
+    script:
+        "../scripts/simulation_claims.py"
+
+
+rule claims:
+    """Which of the paper's claims hold, with its figures and tables and a second look at each study, as one page."""
+    input:
+        simulations=simulation_results(),
+        reports=study_targets(name for name, study in RUN.studies.items() if "source" in study),
+        figures=expand("results/{study}/{name}.png", study=RUN.paper, name=["scatter", "top_set"]),
+        samples=expand("work/sources/{source}/samples.tsv", source=RUN.shown),
+        backtests="results/paper/backtests.tsv",
+        sources="results/paper/sources.tsv",
+    output:
+        claims=shown("results/paper/claims.tsv", "claims", "The paper"),
+        page=shown("results/paper/index.html", "claims", "The paper"),
+    log:
+        "logs/paper/claims.log",
+    localrule: True
+    conda:
+        "../envs/report.yaml"
+    resources:
+        **asking(800, 5),
+    params:
+        settings=config["settings"],
+        paper=config["paper"],
+        studies={source: RUN.studies[name] for source, name in RUN.shown.items()},
+        stand_in=RUN.stand_in,
+        code=code_hash("claims"),
+    script:
+        "../scripts/claims.py"

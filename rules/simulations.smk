@@ -1,7 +1,7 @@
 rule simulations:
     """The paper's simulations alone, which need no network."""
     input:
-        simulation_targets(),
+        "results/paper/simulations.html",
 
 
 rule simulate_models:
@@ -79,6 +79,7 @@ rule gene_set_figures:
     resources:
         **asking(1000, 5),
     params:
+        settings=settings("splits"),
         code=code_hash("gene_set_figures"),
     script:
         "../scripts/gene_set_figures.py"

@@ -3,8 +3,9 @@ rule download:
     input:
         lambda wildcards: config["sources"]["local"].get(wildcards.file, []),
     output:
-        file="downloads/{file}",
-        record="downloads/records/{file}.json",
+        # Snakemake deletes an ordinary output before its job starts, and this may be the user's only copy.
+        file=update("downloads/{file}"),
+        record=update("downloads/records/{file}.json"),
     log:
         "logs/download/{file}.log",
     wildcard_constraints:
@@ -15,7 +16,7 @@ rule download:
     resources:
         **asking(500, 60),
     params:
-        address=lambda wildcards: address(wildcards.file, config["sources"]),
+        stand_in=bool(RUN.stand_in),
     script:
         "../scripts/download.py"
 

@@ -14,5 +14,7 @@ with current_job() as job:
     rates, curves = rate_table(chunks), roc_table(chunks)
     write_tsv(job.output.table2, [normal_data(rates)])
     write_tsv(job.output.table3, [outlier_comparison(rates)])
-    save_figure(roc_figure(normal_data(curves)), normal_data(curves), job.output.roc)
-    save_figure(outlier_figure(outlier_comparison(curves)), outlier_comparison(curves), job.output.outliers)
+    normal, with_outliers = normal_data(curves), outlier_comparison(curves)
+    runs, splits = rates.runs.min(), job.settings.splits
+    save_figure(roc_figure(normal, runs, splits), normal, job.output.roc)
+    save_figure(outlier_figure(with_outliers, runs, splits), with_outliers, job.output.outliers)

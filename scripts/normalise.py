@@ -28,6 +28,7 @@ def read_files(job: Job) -> Study:
 with current_job() as job:
     left_by_the_command = already_read(job.params.stamps)
     study = load(left_by_the_command, Study) if left_by_the_command.exists() else read_files(job)
+    study.stand_in = job.params.stand_in
     save(job.output.study, study)
     write_text(job.output.workload, Workload.of(study).text())
     write_text(job.output.journal, json.dumps(asdict(study.journal)))

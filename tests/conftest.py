@@ -6,6 +6,7 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 from netgsa.command.main import main
+from tests.support.browser import opened  # noqa: F401
 from tests.support.data import Small
 from tests.support.running import EXAMPLE, example_arguments, netgsa
 from tests.support.server import serving

@@ -77,6 +77,7 @@ class Study:
     levelling: Levelling = field(default_factory=Levelling)
     unthinned: Unthinned = field(default_factory=Unthinned)
     others: OtherGenes = field(default_factory=OtherGenes)
+    stand_in: str = ""  # the note that marks every page and figure, where the values are not real
 
     @property
     def n_set_genes(self) -> int:

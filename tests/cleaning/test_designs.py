@@ -4,7 +4,6 @@ from scipy import stats
 
 from netgsa.cleaning.samples.study_design import cut_into_bins
 from netgsa.errors import InputError
-from netgsa.settings import Settings
 from tests.support.data import Small, reasons, warned
 
 

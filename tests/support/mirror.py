@@ -1,24 +1,17 @@
-"""A stand-in for the paper's sources: the real files that exist, and synthetic ones in the true formats.
-
-python -m tests.support.mirror FOLDER runs the whole default workflow against it, at full size.
-"""
+"""A stand-in for the paper's sources: the real files that exist, and synthetic ones in the true formats."""
 
 import gzip
-import json
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from netgsa.paper.printed import STUDIES
 from netgsa.sources.catalogue import FILES, MSIGDB_RELEASE
-from tests.support.server import serving
 from validation.nulls import shared_folder
 
 BIOCARTA = "c2.cp.biocarta.v6.2.symbols.gmt"
 PAPER_FILES = {name: remote for name, remote in FILES.items() if MSIGDB_RELEASE not in name}
-NOTE = "SYNTHETIC expression values: not the paper's result"
+NOTE = "Stand-in data, mostly made up: not the paper's result"
 
 
 def series_matrix(values, fields):
@@ -48,6 +41,14 @@ def _values(generator, symbols, samples, linked_genes, linked_samples):
     return pd.DataFrame(values.round(4), symbols.index, samples)
 
 
+def _with_real_values(values, symbols, real):
+    """`real` is genes × samples. Its genes get its values in every sample that it has."""
+    probes = symbols.index[symbols.isin(real.index)]
+    samples = [name for name in values.columns.unique() if name in real.columns and list(values).count(name) == 1]
+    values.loc[probes, samples] = real.loc[symbols[probes], samples].to_numpy()
+    return values
+
+
 def _symbols(ids, genes):
     """Two probes for each gene, then unrelated, ambiguous and unannotated ones."""
     others = [["", f"{genes[0]}///{genes[1]}", *[f"OTHER{n}"] * 8][n % 10] for n in range(len(ids))]
@@ -65,24 +66,31 @@ def _breast(generator, sources, gpl96, linked, full):
     for platform, (suffix, symbols) in platforms.items():
         own = clinical.dropna(subset=f"geo_accn_hg-u133{suffix}").set_index(f"geo_accn_hg-u133{suffix}")
         values = _values(generator, symbols, own.index, linked, own.index[own["e.dmfs"] == 1])
+        real = pd.read_csv(sources.parent / "loi/expression.tsv", sep="\t", index_col=0) + 8  # they were centred
+        values = _with_real_values(values, symbols, real.rename(columns=dict(zip(own.samplename, own.index))))
         mixed = np.where(np.arange(len(own)) % 2, "series: " + own.series, "age: " + own.age.astype(str))
         yield f"GSE6532-{platform}_series_matrix.txt.gz", series_matrix(values, [("characteristics_ch1", mixed)])
 
 
-def _ccle(generator, drugs, genes, linked, full):
+def _ccle(generator, sources, drugs, genes, linked, full):
+    real = pd.read_csv(sources / "CCLE_50_genes.tsv.gz", sep="\t", index_col=0)
     areas = drugs[drugs.Compound == "Irinotecan"].set_index("CCLE Cell Line Name").ActArea
     lines = sorted({*areas.index[np.arange(len(areas)) % 29 > 0], "NCIH292_LUNG"})
     lines += [f"LINE{n}_SKIN" for n in range(1036 - len(lines) if full else 5)] + ["NCIH292_LUNG"]
     symbols = _symbols([f"{n}_at" for n in range(1, 1 + (18988 if full else 3 * len(genes)))], genes)
     values = _values(generator, symbols, lines, linked, areas.index[areas > areas.median()])
+    values = _with_real_values(values, symbols, real)
     values.insert(0, "Description", symbols)
     return f"#1.2\n{len(values)}\t{len(lines)}\n" + values.to_csv(sep="\t", index_label="Name")
 
 
-def build_mirror(root, full):
+def build_mirror(root, full, n_sets=4):
+    """`full` gives the true numbers of probes and sets. Otherwise there are `n_sets` sets, and the paper's top ones."""
     generator, data = np.random.default_rng(0), shared_folder() / "data"
     sources = data / "sources"
-    gmt = (data / "gene_sets" / BIOCARTA).read_text().splitlines(keepends=True)[: None if full else 4]
+    gmt = (data / "gene_sets" / BIOCARTA).read_text().splitlines(keepends=True)
+    top_sets = [study.top_set for study in STUDIES.values()]
+    gmt = [line for number, line in enumerate(gmt) if full or number < n_sets or line.split()[0] in top_sets]
     genes = sorted({gene for line in gmt for gene in line.split()[2:]})
     linked = gmt[0].split()[2:]
     gpl96 = _symbols([f"{200000 + n}_a_at" for n in range(22283 if full else 3 * len(genes))], genes)
@@ -93,7 +101,7 @@ def build_mirror(root, full):
         "GSE4115_series_matrix.txt.gz": series_matrix(lung_values, [(n.split(".")[0], c) for n, c in lung.items()]),
         **dict(_breast(generator, sources, gpl96, linked, full)),
         "GPL96.annot.gz": platform_annotation(gpl96),
-        "CCLE_Expression_Entrez_2012-09-29.gct": _ccle(generator, pd.read_csv(drugs), genes, linked, full),
+        "CCLE_Expression_Entrez_2012-09-29.gct": _ccle(generator, sources, pd.read_csv(drugs), genes, linked, full),
         drugs.stem: gzip.decompress(drugs.read_bytes()).decode(),
         BIOCARTA: "".join(gmt),
     }
@@ -105,15 +113,7 @@ def build_mirror(root, full):
 
 
 def mirror_config(server):
-    return {"sources": {base: f"{server.url}/{base}" for base in ("geo", "ccle", "msigdb")}, "paper": {"note": NOTE}}
-
-
-if __name__ == "__main__":
-    folder = Path(sys.argv[1]).resolve()
-    if not (folder / "mirror").exists():
-        build_mirror(folder / "mirror", full=True)
-    with serving(folder / "mirror") as running:
-        (folder / "mirror.json").write_text(json.dumps(mirror_config(running)))
-        snakefile = Path(__file__).resolve().parents[2] / "Snakefile"
-        arguments = ["--snakefile", snakefile, "--configfile", "mirror.json", "--cores", "50", *sys.argv[2:]]
-        sys.exit(subprocess.run([sys.executable, "-m", "snakemake", *arguments], cwd=folder).returncode)
+    return {
+        "sources": {base: f"{server.url}/{base}" for base in ("geo", "ccle", "msigdb")},
+        "paper": {"note": NOTE, "stand_in": True},
+    }

@@ -1,5 +1,6 @@
 """The paper's two studies from GEO, as a probe table and a sample table."""
 
+import gzip
 from pathlib import Path
 
 import GEOparse
@@ -21,11 +22,21 @@ def _matrix(path: Path) -> pd.DataFrame:
     return pd.DataFrame(values, probes[0], samples)
 
 
+def _platform(path: Path) -> pd.DataFrame:
+    """Read a platform with GEOparse, which refuses a file that does not describe each of its columns."""
+    content = path.read_bytes()
+    text = (gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content).decode(errors="replace")
+    lines = [line for line in text.replace("\r", "").split("\n") if line and not line.startswith("#")]
+    header = next((line for line in lines if not line.startswith(("^", "!"))), "")
+    descriptions = [f"#{heading} = {heading}" for heading in header.split("\t")]
+    return GEOparse.GEOparse.parse_GPL([*descriptions, *lines], path.name).table
+
+
 def _symbols(*annotations: Path) -> pd.Series:
     """Read each probe's gene. GEOparse would take a cut-off file for a whole one, but the download has been checked."""
     symbols: dict[str, str] = {}
     for path in annotations:
-        table = GEOparse.GEOparse.parse_GPL(str(path), open_kwargs={"encoding": "utf-8", "errors": "replace"}).table
+        table = _platform(path)
         if not {"ID", "Gene symbol"} <= set(table.columns):
             raise InputError(f"{path}: the columns ID and Gene symbol are missing. Use GEO's .annot.gz file.")
         symbols = dict(zip(table["ID"].astype(str), table["Gene symbol"].fillna(""))) | symbols
@@ -35,7 +46,7 @@ def _symbols(*annotations: Path) -> pd.Series:
 def lung(matrix: Path, annotation: Path) -> Tables:
     """Make the tables of the lung study, GSE4115."""
     samples = pd.DataFrame(sheet_of(geo_characteristics(table_of(matrix))).columns).set_index("geo_accession")
-    return as_tables(_matrix(matrix), _symbols(annotation), labels.lung_groups(samples.title).to_frame("group"))
+    return as_tables(_matrix(matrix), _symbols(annotation), labels.lung_samples(samples))
 
 
 def _patient_values(patients: pd.DataFrame, paths: list[Path]) -> pd.DataFrame:

@@ -10,6 +10,20 @@ _LUNG_TITLES = {
     "Smoker NOT diagnosed with cancer": "control",
     "Smoker with suspect lung cancer": "suspect",
 }
+_LUNG_FIELDS = [
+    "age",
+    "gender",
+    "race",
+    "smoking_status",
+    "packyears",
+    "bronch_status",
+    "presence_of_hemopytsis",
+    "presence_of_lymphadenopathy",
+    "mass_size_greater_than_3cm",
+    "biomarker_score",
+    "subjective_assessment",
+]
+_BLOOD = "HAEMATOPOIETIC_AND_LYMPHOID_TISSUE"
 
 
 def lung_groups(titles: pd.Series) -> pd.Series:
@@ -18,6 +32,25 @@ def lung_groups(titles: pd.Series) -> pd.Series:
     if groups.isna().any():
         raise InputError(f"GSE4115: the titles {examples(titles[groups.isna()])} name no known group. Check the file.")
     return groups
+
+
+def lung_samples(fields: pd.DataFrame) -> pd.DataFrame:
+    """Return each array's group and clinical fields, and the number in its title, said to be the order of scanning."""
+    clinical = fields.reindex(columns=_LUNG_FIELDS).fillna("")
+    return pd.DataFrame(
+        {
+            "group": lung_groups(fields.title),
+            "clinical_fields": np.where(clinical.age == "", "absent", "present"),
+            "scan_number": fields.title.str.extract(r"Sample\s+(\d+)", expand=False),
+            **clinical,
+        }
+    )
+
+
+def ccle_samples(groups: pd.Series) -> pd.DataFrame:
+    """Return each cell line's group, and the tissue that ends its name."""
+    tissues = pd.Series([line.partition("_")[2] for line in groups.index], groups.index)
+    return pd.DataFrame({"group": groups, "tissue": tissues, "blood": np.where(tissues == _BLOOD, "yes", "no")})
 
 
 def breast_groups(clinical: pd.DataFrame) -> pd.DataFrame:

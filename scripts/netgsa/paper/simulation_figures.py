@@ -61,6 +61,7 @@ def model_figure(table: pd.DataFrame) -> Figure:
     seconds.bar_label(seconds.barh(times.index, times, color=GREY), fmt="%.1f", padding=2, fontsize=8)
     seconds.set(title="CPU time", xlabel="Milliseconds for one test", xlim=(0, 1.2 * times.max()))
     seconds.invert_yaxis()
+    figure.suptitle(f"Simulation of Model {model}: one split, {table.runs.min()} runs of each scenario")
     _legend(figure, power, 5)
     return figure
 
@@ -75,9 +76,10 @@ def _roc_panels(figure: Figure, panels: list[Axes], curves: pd.DataFrame, by: st
 
 
 @styled
-def roc_figure(curves: pd.DataFrame) -> Figure:
+def roc_figure(curves: pd.DataFrame, runs: int, splits: int) -> Figure:
     """Draw the ROC curves on normal data, for each share of common edges."""
-    figure = new_figure(7, 7.4)
+    figure = new_figure(7, 7.7)
+    figure.suptitle(f"Simulated gene sets: {splits} splits, {runs} runs of each scenario")
     titles: dict[object, str] = {alpha: f"α = {alpha:g}" for alpha in curves.alpha}
     titles[1.0] += " (only the means differ)"
     _roc_panels(figure, list(figure.subplots(2, 2).flat), curves, "alpha", titles)
@@ -85,9 +87,10 @@ def roc_figure(curves: pd.DataFrame) -> Figure:
 
 
 @styled
-def outlier_figure(curves: pd.DataFrame) -> Figure:
+def outlier_figure(curves: pd.DataFrame, runs: int, splits: int) -> Figure:
     """Draw the ROC curves with and without outliers."""
-    figure = new_figure(10, 3.9)
+    figure = new_figure(10, 4.2)
+    figure.suptitle(f"Simulated gene sets with outliers: {splits} splits, {runs} runs of each scenario")
     titles: dict[object, str] = {
         "none": "Normal data, α = 0.25",
         "t3": "10% from t, 3 df",

@@ -34,4 +34,4 @@ def ccle(gct: Path, responses: Path, drug: str) -> Tables:
     if (repeated := values.columns.duplicated()).any():
         print(f"{gct.name} has two columns for {examples(values.columns[repeated])}: the first is used.")
     groups = labels.ccle_groups(labels.activity_areas(read_frame(responses), drug), lines)
-    return as_tables(values.loc[:, ~repeated][groups.index], pd.Series(names[1], names[0]), groups.to_frame("group"))
+    return as_tables(values.loc[:, ~repeated][groups.index], pd.Series(names[1], names[0]), labels.ccle_samples(groups))

@@ -1,67 +1,80 @@
 """The paper's two figures for one study, each with its numbers."""
 
+import textwrap
+
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import MaxNLocator
 
 from netgsa.errors import InputError
 from netgsa.methods.diffnet.multisplit import median_networks
-from netgsa.report.figure_style import BLACK, BLUE, GREY, RED, new_figure, styled
+from netgsa.paper.printed import STUDY_LEVEL
+from netgsa.paper.ranking import by_diffnet, rank_of, standing
+from netgsa.report.figure_style import BLACK, BLUE, GREY, ORANGE, RED, new_figure, styled
 from netgsa.results.table import ResultTables
 
-LEVEL = 0.1
 _KINDS = {"neither": (GREY, "o"), "Classic": (BLUE, "s"), "Net(MS)": (RED, "^"), "both": (BLACK, "D")}
+_ROW_HEIGHT, _NOTE_HEIGHT = 4.3, 0.7  # inches, for a set that is drawn and for one that is only named
 
 
-def _by_diffnet(results: ResultTables) -> pd.DataFrame:
-    ranked = results.table.dropna(subset="diffnet_q").sort_values(["diffnet_q", "diffnet_p"], kind="stable")
+def _ranked(results: ResultTables) -> pd.DataFrame:
+    ranked = by_diffnet(results.table)
     if ranked.empty:
         raise InputError("DiffNet tested no set, so there is nothing to draw. Check splits and skipped.tsv.")
     return ranked
 
 
+def _heading(results: ResultTables, title: str) -> str:
+    design = results.study.design
+    groups = " against ".join(f"{size} {group}" for group, size in zip(design.groups, design.sizes))
+    return f"{title}: {groups}, {results.settings.splits} splits"
+
+
+def _filtered(results: ResultTables) -> str:
+    data, study = results.paper.data, results.study
+    if not results.settings.normality_filter:
+        return "The normality filter was off."
+    return (
+        f"The normality filter removed {data.genes_not_normal:,} of {study.n_set_genes:,} genes, "
+        f"and {len(study.members) - len(data.testable):,} of {len(study.members):,} sets."
+    )
+
+
 @styled
-def scatter_figure(results: ResultTables) -> tuple[Figure, pd.DataFrame]:
-    """Draw each set's DiffNet q against its Classic q."""
-    table = _by_diffnet(results)
-    by_classic, by_diffnet = table.classic_q <= LEVEL, table.diffnet_q <= LEVEL
-    kinds = np.select([by_classic & by_diffnet, by_classic, by_diffnet], ["both", "Classic", "Net(MS)"], "neither")
+def scatter_figure(results: ResultTables, title: str) -> tuple[Figure, pd.DataFrame]:
+    """Draw each tested set's DiffNet q against its Classic q."""
+    table = _ranked(results)
+    by_classic, by_network = table.classic_q <= STUDY_LEVEL, table.diffnet_q <= STUDY_LEVEL
+    kinds = np.select([by_classic & by_network, by_classic, by_network], ["both", "Classic", "Net(MS)"], "neither")
     table = table[["gene_set", "classic_q", "diffnet_q"]].assign(
         significant=kinds, diffnet_in_range=table.diffnet_in_range
     )
-    drawn = table[table.diffnet_in_range == "yes"]  # the others would look like evidence of no change
-    figure = new_figure(5.2, 4.8)
+    figure = new_figure(6, 5.6)
     axes = figure.subplots()
     for kind, (colour, marker) in _KINDS.items():
-        rows = drawn[drawn.significant == kind]
+        rows = table[table.significant == kind]
         points = -np.log10(rows.classic_q), -np.log10(rows.diffnet_q)
         axes.plot(*points, marker, color=colour, markersize=5, mfc="none", label=f"{kind} ({len(rows)})")
+    rows = table[table.diffnet_in_range == "no"]
+    label = f"out of DiffNet's range ({len(rows)})"
+    axes.plot(-np.log10(rows.classic_q), -np.log10(rows.diffnet_q), "x", color=ORANGE, markersize=7, label=label)
     for line in (axes.axhline, axes.axvline):
-        line(-np.log10(LEVEL), color=GREY, linewidth=0.6, linestyle="--")
+        line(-np.log10(STUDY_LEVEL), color=GREY, linewidth=0.6, linestyle="--")
     axes.set(xlabel="Classic, −log10 adjusted p", ylabel="Net(MS), −log10 adjusted p")
-    axes.legend(
-        title="Significant at 10%",
-        loc="upper center",
-        bbox_to_anchor=(0.5, -0.13),
-        ncols=4,
-        columnspacing=0.6,
-        handletextpad=0.1,
-    )
-    left_out = f"\nNot drawn: {len(table) - len(drawn)} sets out of DiffNet's range" if len(drawn) < len(table) else ""
-    axes.set_title(f"{' against '.join(results.study.design.groups)}\nTop set: {table.gene_set.iloc[0]}{left_out}")
+    axes.legend(title="Significant at 10%", loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=3, handletextpad=0.1)
+    figure.suptitle(_heading(results, title))
+    axes.set_title(_filtered(results), fontsize=8.5)
     return figure, table
 
 
-@styled
-def top_set_figure(results: ResultTables) -> tuple[Figure, pd.DataFrame]:
-    """Draw the top set's network in each group, and its p-values over the splits."""
-    position, study = _by_diffnet(results).index[0], results.study
+def _draw_set(row: SubFigure, results: ResultTables, position: int) -> pd.DataFrame:
+    """Draw a set's network in each group, and its p-values over the splits. Returns the numbers."""
+    study = results.study
     genes = np.take(study.genes, results.paper.data.members[position])
     networks = median_networks(results.paper.data, position, results.settings)
     single_p = results.paper.diffnet.single_p[:, position]
-    figure = new_figure(11.5, 4.3)
-    *maps, histogram = figure.subplots(1, 3, width_ratios=[1, 1, 0.8])
+    *maps, histogram = row.subplots(1, 3, width_ratios=[1, 1, 0.8])
     first, second = np.triu_indices(len(genes), 1)
     numbers = []
     for axes, group, network in zip(maps, study.design.groups, networks):
@@ -73,11 +86,31 @@ def top_set_figure(results: ResultTables) -> tuple[Figure, pd.DataFrame]:
         axes.set_title(group)
         pairs = {"group": group, "gene_1": genes[first], "gene_2": genes[second]}
         numbers.append(pd.DataFrame({"quantity": "partial_correlation", **pairs, "value": network[first, second]}))
-    figure.colorbar(image, ax=maps, shrink=0.8, pad=0.02, label="Median absolute partial correlation")
+    row.colorbar(image, ax=maps, shrink=0.8, pad=0.02, label="Median absolute partial correlation")
     single_p = single_p[~np.isnan(single_p)]
     histogram.hist(single_p, 20, (0, 1), color=GREY, edgecolor="white")
     histogram.yaxis.set_major_locator(MaxNLocator(integer=True))
-    histogram.set(title="Single splits", xlabel="p-value", ylabel="Splits")
+    histogram.set(title=f"The {len(single_p)} single splits that ran", xlabel="p-value", ylabel="Splits")
     numbers.append(pd.DataFrame({"quantity": "single_split_p", "value": single_p}))
-    figure.suptitle(study.set_names[position])
-    return figure, pd.concat(numbers).assign(gene_set=study.set_names[position])
+    return pd.concat(numbers).assign(gene_set=study.set_names[position])
+
+
+@styled
+def top_set_figure(results: ResultTables, title: str, papers_set: str | None) -> tuple[Figure, pd.DataFrame]:
+    """Draw the paper's top set, and under it the set that comes first here, if that is another."""
+    table, first_here = results.table, _ranked(results).gene_set.iloc[0]
+    roles = {papers_set: "The paper's top set"} if papers_set else {}
+    if not papers_set or rank_of(table, papers_set) != 1:
+        roles[first_here] = "First here"
+    heights = [_ROW_HEIGHT if rank_of(table, name) else _NOTE_HEIGHT for name in roles]
+    figure = new_figure(11.5, 0.4 + sum(heights))
+    figure.suptitle(_heading(results, title))
+    rows = figure.subfigures(len(roles), 1, squeeze=False, height_ratios=heights)[:, 0]
+    numbers = []
+    for row, (name, role) in zip(rows, roles.items()):
+        row.suptitle(textwrap.fill(f"{role}, {name}: {standing(table, name)}", 130), fontsize=10, fontweight="bold")
+        if rank_of(table, name):
+            numbers.append(_draw_set(row, results, results.study.set_names.index(name)))
+        else:
+            row.subplots().set_axis_off()
+    return figure, pd.concat(numbers[::-1])  # the table starts with the set that comes first here

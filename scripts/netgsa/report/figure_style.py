@@ -67,8 +67,11 @@ def new_figure(width: float, height: float, layout: Literal["constrained"] | Non
 
 
 @styled
-def save_pictures(figure: Figure, paths: Sequence[str | Path]) -> None:
+def save_pictures(figure: Figure, paths: Sequence[str | Path], stand_in: bool = False) -> None:
     """Save the figure in the format that each path's ending names."""
+    if stand_in:
+        size = 5 * figure.get_figwidth()
+        figure.text(0.5, 0.5, "STAND-IN DATA", size=size, color=RED, alpha=0.2, rotation=15, ha="center", va="center")
     for path in paths:
         with replacing(path) as temporary, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables and the page have the whole name
@@ -77,11 +80,13 @@ def save_pictures(figure: Figure, paths: Sequence[str | Path]) -> None:
 
 
 @styled
-def save_figure(figure: Figure, numbers: pd.DataFrame, paths: Sequence[str], note: str = "") -> None:
+def save_figure(
+    figure: Figure, numbers: pd.DataFrame, paths: Sequence[str], note: str = "", stand_in: bool = False
+) -> None:
     """Save a figure with its numbers. `paths` are those of the PDF, the PNG and the TSV."""
     if note:
         figure.supxlabel(note, color=RED, fontsize=9)
-    save_pictures(figure, paths[:2])
+    save_pictures(figure, paths[:2], stand_in)
     write_tsv(paths[2], [numbers], digits=6)
 
 

@@ -136,4 +136,4 @@ def _figures(results: ResultTables) -> Iterator[tuple[str, Figure]]:
 def write_figures(results: ResultTables, folder: Path) -> None:
     """Write every figure as PNG and as PDF."""
     for name, figure in _figures(results):
-        save_pictures(figure, [folder / f"{name}.png", folder / f"{name}.pdf"])
+        save_pictures(figure, [folder / f"{name}.png", folder / f"{name}.pdf"], bool(results.study.stand_in))

@@ -113,6 +113,12 @@ def _some_differ(results: ResultTables, tested: str) -> Verdict:
 
 def verdict(results: ResultTables) -> Verdict:
     """Sum up the results."""
+    if results.study.stand_in:
+        return _verdict(results)._replace(advice="These values are stand-ins. Draw no conclusion, and report no set.")
+    return _verdict(results)
+
+
+def _verdict(results: ResultTables) -> Verdict:
     if results.headline is None:
         advice = "Run again with permutations, or see in skipped.tsv why no set was tested."
         return Verdict("No network test gave a result.", "", advice, results.significant, None)

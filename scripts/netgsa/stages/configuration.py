@@ -5,6 +5,7 @@ The Snakefile imports this, so it uses the standard library alone.
 
 import json
 from collections import Counter
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -13,6 +14,8 @@ from netgsa.io.stamps import stamps
 from netgsa.settings import Settings
 from netgsa.sources.catalogue import BIOCARTA, FILES, PAPER_STUDIES, by_entrez_id, collection_file
 from netgsa.stages.plan import for_each_cut
+
+SECOND_LOOK = "_second_look"  # ends the name of the run that allows for a confounder
 
 
 def typed(value: Any, schema: dict[str, Any]) -> Any:
@@ -55,14 +58,34 @@ def _set_files(name: str, with_ids: bool) -> list[str]:
     return [f"downloads/{file}", f"downloads/{by_entrez_id(file)}"] if with_ids else [f"downloads/{file}"]
 
 
+def records_of(paths: Iterable[str]) -> list[str]:
+    """Name the records of those files that are downloads. A file has one only once it has been checked."""
+    downloads = {f"downloads/{file}": f"downloads/records/{file}.json" for file in FILES}
+    return [downloads[path] for path in paths if path in downloads]
+
+
+def _stand_in_note(paper: dict[str, Any]) -> str:
+    """Return what marks the pages of stand-in data. A note alone used to be the way to mark them."""
+    is_stand_in = bool(paper["note"]) if paper["stand_in"] is None else paper["stand_in"]
+    return (paper["note"] or "Stand-in data: not the paper's result") if is_stand_in else ""
+
+
 class Configuration:
     """A configuration that has passed the schema. Making one checks what the schema cannot."""
 
     def __init__(self, config: dict[str, Any]) -> None:
         self.settings = Settings(**config["settings"])
         self.chunks = for_each_cut(config["chunks"])
-        self.studies = {study["name"]: study for study in config["studies"]}
+        self.without = as_list(config["paper"]["without"])
+        self.studies = {study["name"]: study for study in config["studies"] if study.get("source") not in self.without}
         self.paper = {name: study["source"] for name, study in self.studies.items() if "source" in study}
+        self.stand_in = _stand_in_note(config["paper"])
+        # For each source, the study that the paper's page shows: the one with the fewest keys of the user's own.
+        most_altered_first = sorted(self.paper, key=lambda name: -len(self.studies[name]))
+        self.shown = {self.paper[name]: name for name in most_altered_first}
+        for source, name in self.shown.items():
+            second = self.studies[name] | PAPER_STUDIES[source].second_look | {"name": name + SECOND_LOOK}
+            self.studies.setdefault(name + SECOND_LOOK, second)
         self.replications = {replication["name"]: replication for replication in config["replications"]}
 
         names = Counter(entry["name"] for entry in [*config["studies"], *config["replications"]])
@@ -104,11 +127,12 @@ class Configuration:
     def study_files(self, name: str) -> dict[str, list[str]]:
         """Return a study's input files, by their part."""
         keys = self.study_keys(name)
-        return {part: as_list(keys.get(part)) for part in ("expression", "samples", "gene_sets", "annotation")}
+        files = {part: as_list(keys.get(part)) for part in ("expression", "samples", "gene_sets", "annotation")}
+        return files | {"records": records_of(files["gene_sets"])}
 
     def study_stamps(self, name: str) -> list[str]:
         """Describe the user's own files by their content, since dates miss a file that an older one replaced."""
-        made_here = ("work/sources/", *(f"downloads/{file}" for file in FILES))
+        made_here = ("work/sources/", "downloads/records/", *(f"downloads/{file}" for file in FILES))
         paths = dict.fromkeys(path for paths in self.study_files(name).values() for path in paths)
         return stamps(path for path in paths if not path.startswith(made_here))
 
@@ -117,3 +141,13 @@ class Configuration:
         return sorted(
             {BIOCARTA, *(file for source in self.paper.values() for file in PAPER_STUDIES[source].files.values())}
         )
+
+    def way_around(self, file: str) -> str:
+        """Say how to get the paper's page without this download, if the paper needs it."""
+        if not self.paper or file not in self.paper_downloads():
+            return ""
+        lost = {source for source in self.shown if file in (BIOCARTA, *PAPER_STUDIES[source].files.values())}
+        if lost == self.shown.keys():
+            return " For the page of the simulations alone, run `snakemake simulations`."
+        without = ", ".join(sorted({*self.without, *lost}))
+        return f" For the paper's page without it, add --config 'paper={{without: [{without}]}}'."

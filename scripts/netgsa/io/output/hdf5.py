@@ -13,8 +13,8 @@ import numpy as np
 from netgsa.errors import InputError
 from netgsa.io.output.atomic import replacing
 
-# Format 3 only added fields, which have defaults. A record that format 2 changed has a method `from_format_1`.
-FORMAT_VERSION = 3
+# Formats 3 and 4 only added fields, which have defaults. A record that format 2 changed has a method `from_format_1`.
+FORMAT_VERSION = 4
 
 # The classes that were renamed, by the name that earlier files give them.
 _NAMES_TODAY = {
