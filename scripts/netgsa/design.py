@@ -34,7 +34,7 @@ class Design:
     strata: str = ""  # the column that names the cohorts, sites or platforms
     stratum_names: list[str] = field(default_factory=list)
     stratum_labels: np.ndarray = field(default_factory=_no_numbers)  # each sample's, where there are strata
-    set_aside: np.ndarray = field(default_factory=_no_numbers)  # the wild samples, which the permutation test ignores
+    set_aside: np.ndarray = field(default_factory=_no_numbers)  # the noisy samples, which the permutation test ignores
 
     @classmethod
     def of_sizes(cls, *sizes: int) -> "Design":
@@ -157,7 +157,7 @@ class Design:
     def weights(self, observed: bool = True) -> np.ndarray:
         """Return each cell's 1 / variance of a Fisher z. Only the observed cells had their covariates fitted."""
         weights = self.cell_sizes - 3.0
-        return weights - self.lost_freedom if observed else weights
+        return weights - (self.lost_freedom if observed else np.bincount(self.cells, self.is_set_aside, len(weights)))
 
     def _from_stratum_mean(self, weights: np.ndarray) -> np.ndarray:
         """Return cells × cells: what takes from each cell's value the weighted mean of its stratum."""
@@ -222,6 +222,22 @@ class Design:
             return by_cell
         return np.tanh(self.pooling @ np.arctanh(np.clip(by_cell, -LARGEST_CORRELATION, LARGEST_CORRELATION)))
 
+    def group_means(self, values: np.ndarray) -> np.ndarray:
+        """Turn samples × genes into groups × genes, without the gaps, and with the strata weighted alike."""
+        return self.pooling @ [np.nanmean(cell, axis=0, dtype=float) for cell in self.split_cells(values)]
+
+    def within_strata(self, values: np.ndarray) -> np.ndarray:
+        """Give samples × genes one centre and one spread in every stratum, so that they can be drawn together."""
+        if not self.strata:
+            return values
+        scaled, cells = np.empty(values.shape), self.split_cells(values)
+        for compared in self.cells_by_stratum:
+            centre = np.mean([cells[cell].mean(axis=0) for cell in compared], axis=0)
+            spread = np.sqrt(np.mean([cells[cell].var(axis=0, ddof=1) for cell in compared], axis=0))
+            rows = np.isin(self.cells, compared)
+            scaled[rows] = (values[rows] - centre) / np.where(spread > 0, spread, 1.0)
+        return scaled
+
     def mean_columns(self) -> np.ndarray:
         """Return samples × columns that a change in means would follow. The first is larger in x, or along a trend."""
         if self.is_trend:
@@ -235,11 +251,15 @@ class Design:
         return np.column_stack([self.adjustment, self.stratum_labels[:, None] == np.arange(1, len(self.stratum_names))])
 
     def draw(self, generator: np.random.Generator, count: int) -> np.ndarray:
-        """Draw random labellings, one in each row. They shuffle the cells within each person, or each stratum."""
+        """Draw random labellings, one in each row. They shuffle the cells within each person, or each stratum.
+
+        A sample that is set aside keeps its cell, and so do its person's others: every labelling loses the same.
+        """
         cells = np.tile(self.cells, (count, 1))
         if self.pair:
-            return generator.permuted(cells.reshape(count, len(self.groups), -1), axis=1).reshape(count, -1)
+            shuffled = generator.permuted(cells.reshape(count, len(self.groups), -1), axis=1).reshape(count, -1)
+            return np.where(np.tile(self.sum_by_unit(self.is_set_aside) > 0, len(self.groups)), cells, shuffled)
         for compared in self.cells_by_stratum:
-            samples = np.isin(self.cells, compared)
+            samples = np.isin(self.cells, compared) & ~self.is_set_aside
             cells[:, samples] = generator.permuted(cells[:, samples], axis=1)
         return cells

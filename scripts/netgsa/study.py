@@ -40,14 +40,24 @@ class Unthinned:
     members: list[np.ndarray] = field(default_factory=list)
     fingerprint: str = ""
     n_thinned: int = 0  # the sets' genes that lost over a tenth of a group's reads
+    group_means: np.ndarray = field(default_factory=_no_values)  # groups × all usable genes
 
 
 @dataclass
 class OtherGenes:
-    """Usable genes that take part in no test. They may be the markers of a hidden factor."""
+    """Usable genes that no set's test takes. They may be at the centre of the change, or a factor's markers."""
 
     names: list[str] = field(default_factory=list)
     values: np.ndarray = field(default_factory=_no_values)  # samples × genes, with gaps
+    levelling: Levelling = field(default_factory=Levelling)
+
+
+@dataclass
+class Modules:
+    """The sets that were learnt from the data."""
+
+    names: list[str] = field(default_factory=list)
+    overlaps: list[str] = field(default_factory=list)  # the known set that each resembles, or an empty string
 
 
 @dataclass
@@ -77,6 +87,8 @@ class Study:
     levelling: Levelling = field(default_factory=Levelling)
     unthinned: Unthinned = field(default_factory=Unthinned)
     others: OtherGenes = field(default_factory=OtherGenes)
+    modules: Modules | None = None  # None unless they were asked for
+    technical: dict[str, list[float]] = field(default_factory=dict)  # such as each sample's median value
     stand_in: str = ""  # the note that marks every page and figure, where the values are not real
 
     @property
@@ -98,6 +110,34 @@ class Study:
     def mean_members(self) -> list[np.ndarray]:
         """Return each set's positions in `mean_values`."""
         return self.unthinned.members or self.members
+
+    @property
+    def usable_genes(self) -> list[str]:
+        """Name the tested genes, and then the others."""
+        return self.genes + self.others.names
+
+    @property
+    def module_genes(self) -> dict[str, list[str]]:
+        """Return the tested genes of each module."""
+        names = set(self.modules.names) if self.modules else set()
+        members = zip(self.set_names, self.members)
+        return {name: [self.genes[gene] for gene in genes] for name, genes in members if name in names}
+
+    def usable_means(self) -> np.ndarray:
+        """Return groups × `usable_genes`: the means, from before any thinning."""
+        if self.unthinned.group_means.size:
+            return self.unthinned.group_means
+        parts = [self.values, self.others.values] if self.others.names else [self.values]
+        return np.hstack([self.design.group_means(part) for part in parts])
+
+    def with_other_genes(self, columns: np.ndarray) -> "Study":
+        """Make a study of these of the other genes, without sets."""
+        levelling = self.others.levelling
+        kept = np.flatnonzero(np.isin(columns, levelling.genes))
+        levelled = levelling.values[:, np.searchsorted(levelling.genes, columns[kept])]
+        names = [self.others.names[column] for column in columns]
+        values = self.others.values[:, columns].astype(float)
+        return Study(values, self.samples, names, self.design, [], [], levelling=Levelling(kept, levelled))
 
     def levelled_values(self, genes: np.ndarray) -> np.ndarray:
         """Copy the values of these genes, with floors and ceilings levelled."""

@@ -15,7 +15,7 @@ from netgsa.methods.diffnet.backtest import backtest, shuffled
 from netgsa.methods.diffnet.classic import adjusted_t, set_p_value, welch_t
 from netgsa.methods.diffnet.multisplit import compare_networks, infer_networks
 from netgsa.methods.diffnet.preparation import looks_normal, remove_covariates, scale
-from netgsa.methods.permutation.scores import normal_scores
+from netgsa.networks.ranks import normal_scores
 from netgsa.paper.models import as_study
 from netgsa.results.analysis import run_stages
 from netgsa.runtime.chunks import WHOLE, Chunk

@@ -5,7 +5,8 @@ import pytest
 
 from netgsa.design import Design
 from netgsa.methods.permutation.interleaving import interleaved
-from netgsa.methods.permutation.scores import cell_scores, sample_orders
+from netgsa.methods.permutation.scores import sample_orders
+from netgsa.networks.ranks import cell_scores
 from validation import levels
 from validation.nulls import pairs
 

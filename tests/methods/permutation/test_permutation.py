@@ -14,8 +14,9 @@ from netgsa.methods.permutation.fit import unpacked
 from netgsa.methods.permutation.labellings import random_labellings, score_table
 from netgsa.methods.permutation.links import WORDS, describe_changes, links
 from netgsa.methods.permutation.records import CHANGES, latest
-from netgsa.methods.permutation.scores import base_scores, residuals
+from netgsa.methods.permutation.scores import base_scores
 from netgsa.methods.permutation.statistics import Batch
+from netgsa.networks.ranks import residuals
 from netgsa.paper.models import as_study
 from netgsa.runtime.chunks import Chunk
 from netgsa.settings import Settings

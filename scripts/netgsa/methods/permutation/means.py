@@ -8,7 +8,7 @@ from scipy import sparse
 from netgsa.design import Design
 from netgsa.methods.permutation import combining
 from netgsa.methods.permutation.records import Means, Scores
-from netgsa.methods.permutation.scores import normal_scores
+from netgsa.networks.ranks import normal_scores
 from netgsa.runtime.progress import tracked
 from netgsa.runtime.streams import stream
 from netgsa.settings import Settings

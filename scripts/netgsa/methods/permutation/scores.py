@@ -6,72 +6,15 @@ from scipy import special
 from netgsa.design import Design
 from netgsa.methods.permutation.interleaving import interleaved
 from netgsa.methods.permutation.records import Scores
-from netgsa.networks.moments import rank_probabilities, standardise
+from netgsa.networks.moments import rank_probabilities
+from netgsa.networks.ranks import TIE_DIGITS, cell_scores, gaps_at_median, scores_and_keys, variance_within_cells
 from netgsa.runtime.streams import stream
 from netgsa.settings import Settings
 from netgsa.study import FEWEST_IN_POOL, MOST_IN_POOL, Study
 
-TIE_DIGITS = 9  # values that differ only by rounding are ties
-CLIPPING_ROUNDS, REJECTING_ROUNDS = 20, 10
-CLIPPED_BEYOND = 3.0  # robust standard deviations; at twice that, a residual loses all its pull
 FLOOR_IN_PAIRS = 0.1  # the share of a cell's samples on its lowest value, from which their ties are broken first
-_MAD_TO_DEVIATION = 1.4826
-
-
-def _mean_ranks(values: np.ndarray) -> np.ndarray:
-    """Rank each column from 1. (SciPy's function takes a second to load, in every check and many jobs.)"""
-    order = np.argsort(values.T, axis=1)
-    is_step = np.diff(np.take_along_axis(values.T, order, axis=1), axis=1) != 0
-    places = np.arange(1.0, len(values) + 1)
-    starts = np.where(np.pad(is_step, ((0, 0), (1, 0)), constant_values=True), places, 0.0)
-    ends = np.where(np.pad(is_step, ((0, 0), (0, 1)), constant_values=True), places, np.inf)
-    first_of_tie = np.maximum.accumulate(starts, axis=1)
-    last_of_tie = np.minimum.accumulate(ends[:, ::-1], axis=1)[:, ::-1]
-    ranks = np.empty(order.shape)
-    np.put_along_axis(ranks, order, (first_of_tie + last_of_tie) / 2, axis=1)
-    return ranks.T
-
-
-def normal_scores(values: np.ndarray) -> np.ndarray:
-    """Replace each column by the normal quantiles of its ranks, scaled to variance 1. Ties take their mean rank."""
-    return standardise(special.ndtri(rank_probabilities(_mean_ranks(values), len(values))))
-
-
-def residuals(values: np.ndarray, covariates: np.ndarray) -> np.ndarray:
-    """Return what a robust fit of the covariates leaves, with every sample's variance made equal again.
-
-    Least squares would spread one wild sample into every other residual, in all genes alike, and so correlate them.
-    """
-    basis = np.linalg.svd(covariates, full_matrices=False)[0][:, : np.linalg.matrix_rank(covariates)]
-    spread = np.sqrt(np.maximum(1.0 - np.square(basis).sum(axis=1), 1e-8))
-    genes = np.ascontiguousarray(values.T)
-    fit = genes @ basis @ basis.T
-    for done in range(CLIPPING_ROUNDS + REJECTING_ROUNDS):
-        errors = (genes - fit) / spread
-        sizes = np.sort(np.abs(errors), axis=1)
-        typical = (sizes[:, (len(spread) - 1) // 2] + sizes[:, len(spread) // 2]) / 2
-        # Where most residuals are 0, clipping at their median would leave nothing to fit.
-        typical = np.where(typical > 1e-9 * sizes[:, -1], typical, sizes.mean(axis=1))
-        limit = (CLIPPED_BEYOND * _MAD_TO_DEVIATION * typical)[:, None]
-        if done >= CLIPPING_ROUNDS:  # a clipped value still drags a small batch along
-            limit = np.clip(2 * limit - np.abs(errors), 0.0, limit)
-        fit += (np.clip(errors, -limit, limit) * spread) @ basis @ basis.T
-    return ((genes - fit) / spread).T
-
-
-def cell_scores(values: np.ndarray, design: Design) -> np.ndarray:
-    """Return samples × genes: the normal scores within each cell, of what its covariates leave.
-
-    A sample that is set aside scores 0 in every gene, and so adds nothing to any correlation.
-    """
-    scores = np.zeros(values.shape)
-    for rows, covariates in zip(design.split_cells(np.arange(len(values))), design.cell_covariates):
-        is_used = ~design.is_set_aside[rows]
-        left = values[rows[is_used]]
-        if covariates.shape[1] > 1:
-            left = residuals(standardise(left), covariates[is_used]).round(TIE_DIGITS)
-        scores[rows[is_used]] = normal_scores(left) * np.sqrt((len(rows) - 1) / (len(left) - 1))
-    return scores
+REFERENCE_GENES, MOST_SCANNED = 1000, 20_000
+_VALUES_AT_ONCE = 2**20
 
 
 def _without_ties(values: np.ndarray, design: Design, rows: np.ndarray, gene: str, seed: int) -> np.ndarray:
@@ -95,23 +38,34 @@ def _needs_ties_broken(study: Study, genes: np.ndarray, values: np.ndarray) -> n
     return needed
 
 
-def scores_of(study: Study, genes: np.ndarray, seed: int) -> np.ndarray:
-    """Return the base scores of these genes, as samples × genes in the study's order."""
+def _values_to_rank(study: Study, genes: np.ndarray, seed: int, order_by: np.ndarray | None = None) -> np.ndarray:
+    """Level the genes' floors, and break their ties where need be. `order_by` orders the samples for that draw."""
     design = study.design
     values = study.levelled_values(genes)
     if columns := np.flatnonzero(_needs_ties_broken(study, genes, values)).tolist():
-        rows = design.order_by_content(study.values)
+        rows = design.order_by_content(study.values if order_by is None else order_by)
         for column in columns:
             values[:, column] = _without_ties(values[:, column], design, rows, study.genes[genes[column]], seed)
-    return cell_scores(values, design)
+    return values
 
 
-def sample_orders(base: np.ndarray, genes: list[str], seed: int) -> np.ndarray:
+def scores_of(study: Study, genes: np.ndarray, seed: int) -> np.ndarray:
+    """Return the base scores of these genes, as samples × genes in the study's order."""
+    return cell_scores(_values_to_rank(study, genes, seed), study.design)
+
+
+def sample_orders(keys: np.ndarray, genes: list[str], seed: int) -> np.ndarray:
     """Put the samples of each row of genes × samples in ascending order, with ties broken at random."""
-    orders = np.empty(base.shape, np.uint16)
-    for order, scores, gene in zip(orders, base.round(TIE_DIGITS), genes):
-        order[:] = np.lexsort((stream(seed, "ties", gene.upper()).random(len(scores)), scores))
+    keys = keys.round(TIE_DIGITS)
+    orders = np.argsort(keys, axis=1).astype(np.uint16)
+    for row in np.flatnonzero((np.diff(np.take_along_axis(keys, orders, axis=1), axis=1) == 0).any(axis=1)):
+        orders[row] = np.lexsort((stream(seed, "ties", genes[row].upper()).random(keys.shape[1]), keys[row]))
     return orders
+
+
+def _orders(keys: np.ndarray, genes: list[str], design: Design, seed: int) -> np.ndarray:
+    orders = sample_orders(keys, genes, seed)
+    return interleaved(orders, design, seed) if design.pair else orders
 
 
 def gene_pool(study: Study, seed: int) -> np.ndarray:
@@ -122,16 +76,57 @@ def gene_pool(study: Study, seed: int) -> np.ndarray:
     return pool if len(pool) >= FEWEST_IN_POOL else pool[:0]
 
 
+def _gapless_others(study: Study) -> np.ndarray:
+    return np.flatnonzero(~np.isnan(study.others.values).any(axis=0))
+
+
+def reference_genes(study: Study, seed: int) -> np.ndarray:
+    """Choose the usable genes that stand for the whole network: some of the pool, or all where there is none."""
+    pool = gene_pool(study, seed)
+    if not len(pool):
+        pool = np.append(np.arange(len(study.genes)), len(study.genes) + _gapless_others(study))
+    return np.sort(stream(seed, "factor genes").choice(pool, min(REFERENCE_GENES, len(pool)), replace=False))
+
+
+def scanned_genes(study: Study, reference: np.ndarray) -> np.ndarray:
+    """Choose the usable genes whose part in the change is tested: the sets', and the most variable of the others."""
+    others = _gapless_others(study)
+    room = max(0, MOST_SCANNED - len(study.genes))
+    if len(others) > room:
+        variances = variance_within_cells(study.others.values, study.design)[others]
+        others = others[np.argsort(-variances, kind="stable")[:room]]
+    return np.unique(np.concatenate([np.arange(len(study.genes)), len(study.genes) + others, reference]))
+
+
 def base_scores(study: Study, seed: int) -> Scores:
     """Score each gene within each cell, and put its samples in order."""
-    base = scores_of(study, np.arange(len(study.genes)), seed)
+    base, keys = scores_and_keys(_values_to_rank(study, np.arange(len(study.genes)), seed), study.design)
     rows = study.design.order_by_content(base[:, : study.n_set_genes].round(TIE_DIGITS), whole_persons=True)
     base = np.ascontiguousarray(base[rows].T)
-    orders = sample_orders(base, study.genes, seed)
     design = study.design.reordered(rows)
-    if design.pair:
-        orders = interleaved(orders, design, seed)
+    orders = _orders(keys[rows].T, study.genes, design, seed)
     return Scores(base, orders, design, rows, study.members, gene_pool(study, seed))
+
+
+def usable_scores(study: Study, scores: Scores, genes: np.ndarray, seed: int, with_orders: bool = True) -> Scores:
+    """Return the scores of these positions in `study.usable_genes`, whether the genes are in a set or not."""
+    base = np.empty((len(genes), len(study.samples)), np.float32)
+    orders = np.empty(base.shape, np.uint16)
+    is_tested = genes < len(study.genes)
+    base[is_tested], orders[is_tested] = scores.base[genes[is_tested]], scores.orders[genes[is_tested]]
+    others = np.flatnonzero(~is_tested)
+    for start in range(0, len(others), step := _VALUES_AT_ONCE // len(study.samples)):
+        block = others[start : start + step]
+        part = study.with_other_genes(genes[block] - len(study.genes))
+        part.values = gaps_at_median(part.values, study.design)
+        values = _values_to_rank(part, np.arange(len(block)), seed, order_by=study.values)
+        if with_orders:
+            scored, keys = scores_and_keys(values, study.design)
+            orders[block] = _orders(keys[scores.rows].T, part.genes, scores.design, seed)
+        else:
+            scored = cell_scores(values, study.design)
+        base[block] = scored[scores.rows].T
+    return Scores(base, orders, scores.design, scores.rows, [], genes[:0])
 
 
 def score(study: Study, settings: Settings) -> Scores:

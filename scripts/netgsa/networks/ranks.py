@@ -1,0 +1,114 @@
+"""Normal scores within the cells of a design, of what the covariates leave."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from netgsa.design import Design
+from netgsa.networks.moments import rank_probabilities, standardise
+
+TIE_DIGITS = 9  # values that differ only by rounding are ties
+CLIPPING_ROUNDS, REJECTING_ROUNDS = 20, 10
+CLIPPED_BEYOND = 3.0  # robust standard deviations; at twice that, a residual loses all its pull
+MAD_TO_DEVIATION = 1.4826
+
+
+def _mean_ranks(values: np.ndarray) -> np.ndarray:
+    """Rank each column from 1. (SciPy's function takes a second to load, in every check and many jobs.)"""
+    order = np.argsort(values.T, axis=1)
+    is_step = np.diff(np.take_along_axis(values.T, order, axis=1), axis=1) != 0
+    places = np.arange(1.0, len(values) + 1)
+    starts = np.where(np.pad(is_step, ((0, 0), (1, 0)), constant_values=True), places, 0.0)
+    ends = np.where(np.pad(is_step, ((0, 0), (0, 1)), constant_values=True), places, np.inf)
+    first_of_tie = np.maximum.accumulate(starts, axis=1)
+    last_of_tie = np.minimum.accumulate(ends[:, ::-1], axis=1)[:, ::-1]
+    ranks = np.empty(order.shape)
+    np.put_along_axis(ranks, order, (first_of_tie + last_of_tie) / 2, axis=1)
+    return ranks.T
+
+
+def normal_scores(values: np.ndarray) -> np.ndarray:
+    """Replace each column by the normal quantiles of its ranks, scaled to variance 1. Ties take their mean rank."""
+    return standardise(special.ndtri(rank_probabilities(_mean_ranks(values), len(values))))
+
+
+def residuals(values: np.ndarray, covariates: np.ndarray) -> np.ndarray:
+    """Return what a robust fit of the covariates leaves, with every sample's variance made equal again.
+
+    Least squares would spread one wild sample into every other residual, in all genes alike, and so correlate them.
+    """
+    basis = np.linalg.svd(covariates, full_matrices=False)[0][:, : np.linalg.matrix_rank(covariates)]
+    spread = np.sqrt(np.maximum(1.0 - np.square(basis).sum(axis=1), 1e-8))
+    genes = np.ascontiguousarray(values.T)
+    fit = genes @ basis @ basis.T
+    for done in range(CLIPPING_ROUNDS + REJECTING_ROUNDS):
+        errors = (genes - fit) / spread
+        sizes = np.sort(np.abs(errors), axis=1)
+        typical = (sizes[:, (len(spread) - 1) // 2] + sizes[:, len(spread) // 2]) / 2
+        # Where most residuals are 0, clipping at their median would leave nothing to fit.
+        typical = np.where(typical > 1e-9 * sizes[:, -1], typical, sizes.mean(axis=1))
+        limit = (CLIPPED_BEYOND * MAD_TO_DEVIATION * typical)[:, None]
+        if done >= CLIPPING_ROUNDS:  # a clipped value still drags a small batch along
+            limit = np.clip(2 * limit - np.abs(errors), 0.0, limit)
+        fit += (np.clip(errors, -limit, limit) * spread) @ basis @ basis.T
+    return ((genes - fit) / spread).T
+
+
+def _robustly_standardised(values: np.ndarray) -> np.ndarray:
+    """Centre and scale each column by the mean and the deviation of its clipped values."""
+    offsets = values - np.median(values, axis=0)
+    limit = CLIPPED_BEYOND * MAD_TO_DEVIATION * np.median(np.abs(offsets), axis=0)
+    limit = np.where(limit > 0, limit, np.inf)  # where most values are tied
+    clipped = np.clip(offsets, -limit, limit)
+    spread = clipped.std(axis=0, ddof=1)
+    return (offsets - clipped.mean(axis=0)) / np.where(spread > 0, spread, 1.0)
+
+
+def _cells(values: np.ndarray, design: Design) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """Yield each cell's rows that are not set aside, what the covariates leave of their values, and their scores."""
+    for rows, covariates in zip(design.split_cells(np.arange(len(values))), design.cell_covariates):
+        is_used = ~design.is_set_aside[rows]
+        left = values[rows[is_used]]
+        if covariates.shape[1] > 1:
+            left = residuals(standardise(left), covariates[is_used]).round(TIE_DIGITS)
+        yield rows[is_used], left, normal_scores(left) * np.sqrt((len(rows) - 1) / (len(left) - 1))
+
+
+def cell_scores(values: np.ndarray, design: Design) -> np.ndarray:
+    """Return samples × genes: the normal scores within each cell, of what its covariates leave.
+
+    A sample that is set aside scores 0 in every gene, and so adds nothing to any correlation.
+    """
+    scores = np.zeros(values.shape)
+    for rows, _, cell in _cells(values, design):
+        scores[rows] = cell
+    return scores
+
+
+def scores_and_keys(values: np.ndarray, design: Design) -> tuple[np.ndarray, np.ndarray]:
+    """Return `cell_scores`, and keys that put each gene's samples in one order across the cells.
+
+    By the scores alone, equal groups would alternate perfectly, shuffling would change too little, and p would be too
+    small. The standardised values say how the groups fall between each other, and keep the order within each.
+    """
+    scores, keys = np.zeros((2, *values.shape))
+    for rows, left, cell in _cells(values, design):
+        scores[rows] = cell
+        keys[rows] = cell + _robustly_standardised(left)
+    return scores, keys
+
+
+def gaps_at_median(values: np.ndarray, design: Design) -> np.ndarray:
+    """Copy samples × genes, with each gap at its cell's median."""
+    whole = values.astype(float)
+    for cell in design.split_cells(whole):
+        gappy = np.isnan(cell).any(axis=0)
+        cell[:, gappy] = np.where(np.isnan(cell[:, gappy]), np.nanmedian(cell[:, gappy], axis=0), cell[:, gappy])
+    return whole
+
+
+def variance_within_cells(values: np.ndarray, design: Design) -> np.ndarray:
+    """Return each column's pooled variance, without its gaps, and rounded so that no order of the samples shows."""
+    squares = sum(np.nanvar(cell, axis=0, dtype=float) * len(cell) for cell in design.split_cells(values))
+    return (squares / np.float64(len(values))).astype(np.float32)
