@@ -124,6 +124,27 @@ rule means:
         "../scripts/means.py"
 
 
+rule whole_network:
+    """Does the whole network differ, and which genes are at the centre of the change?"""
+    input:
+        needs("whole_network"),
+    output:
+        network="work/{study}/whole_network/{chunk}.h5",
+    log:
+        "logs/{study}/whole_network/{chunk}.log",
+    benchmark:
+        "logs/{study}/whole_network/{chunk}.benchmark.tsv"
+    priority: OTHER_TESTS
+    conda:
+        "../envs/analysis.yaml"
+    resources:
+        **cost_of("whole_network"),
+    params:
+        **declared("whole_network"),
+    script:
+        "../scripts/whole_network.py"
+
+
 rule explain:
     """What else could explain each significant set."""
     input:

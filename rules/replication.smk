@@ -10,6 +10,7 @@ rule replicate:
         lambda wildcards: expand("results/{study}/analysis.h5", study=RUN.compared(wildcards.replication)),
     output:
         table=shown("results/{replication}/replication.tsv", "replication", "{replication}"),
+        network="results/{replication}/replication_network.tsv",
         report="results/{replication}/report.html",
         figures=directory("results/{replication}/figures"),
     log:

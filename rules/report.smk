@@ -19,7 +19,7 @@ rule links:
 
 
 rule tables:
-    """The tables, the workbook and the network file."""
+    """The tables, the workbook and the network file. Those that only some designs have are written beside these."""
     input:
         needs("tables"),
     output:
@@ -28,6 +28,8 @@ rule tables:
         backtests="results/{study}/backtests.tsv",
         edges="results/{study}/edges.tsv",
         shares="results/{study}/gene_shares.tsv",
+        network="results/{study}/whole_network.tsv",
+        genes="results/{study}/gene_changes.tsv",
         factors="results/{study}/factors.tsv",
         factor_scores="results/{study}/factor_scores.tsv",
         archive="results/{study}/analysis.h5",

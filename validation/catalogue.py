@@ -8,11 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from netgsa.design import Design
-from validation import artefacts, confounding, explanations, levels, power, replication, short_cuts, standing
+from validation import (
+    artefacts,
+    confounding,
+    explanations,
+    levels,
+    power,
+    replication,
+    short_cuts,
+    standing,
+    whole_network,
+)
 from validation.nulls import (
     Figures,
     Generator,
     Genes,
+    Samples,
     groups,
     in_strata,
     numeric_trend,
@@ -106,7 +117,97 @@ def _confounded(kind: str, genes: Genes) -> Iterator[Experiment]:
         )
 
 
+_AGE_AND_BATCH = whole_network.with_covariates
+_EVERY_DESIGN: dict[str, dict[str, object]] = {
+    "15 and 15": {"samples": groups(15, 15)},
+    "12 and 100": {"samples": groups(12, 100)},
+    "15, 25 and 40": {"samples": groups(15, 25, 40)},
+    "trend over 20, 30 and 20": {"samples": ordered_groups(20, 30, 20)},
+    "20 pairs": {"samples": pairs(20, 0.8)},
+    "strata of 12 + 30 and 30 + 12": {"samples": in_strata(12, 30, 30, 12)},
+    "20 and 40, age and batch": {"samples": _AGE_AND_BATCH(groups(20, 40))},
+    "20 and 30, counts": {"samples": groups(20, 30), "counts": True},
+}
+_WHOLE_STUDIES = {"15 and 15": groups(15, 15), "12 and 60": groups(12, 60), "20 pairs": pairs(20, 0.8)}
+_NOISY_DESIGNS = {
+    "20 and 100": groups(20, 100),
+    "20 pairs": pairs(20, 0.8),
+    "20, 30 and 50": groups(20, 30, 50),
+    "strata of 20 + 20 and 40 + 20": in_strata(20, 20, 40, 20),
+}
+
+
+def _noisy_samples(kind: str, genes: Genes) -> Iterator[Experiment]:
+    def null(title: str, samples: Samples, fault: whole_network.Fault, limits: Limits) -> Experiment:
+        runs = TESTS // whole_network.SETS
+        return _of(
+            f"{title}, {kind}", whole_network.noisy_null, runs, limits, genes=genes, samples=samples, fault=fault
+        )
+
+    limits: Limits = {"sets": (0, 0.075)}
+    for design, samples in _NOISY_DESIGNS.items():
+        yield null(f"3 with noise of 2 spreads, {design}", samples, whole_network.extra_noise(3, 2), limits)
+        yield null(f"4 scaled as under t2, {design}", samples, whole_network.heavy_tails, limits)
+        yield null(
+            f"1 noisy, age and batch, {design}", _AGE_AND_BATCH(samples), whole_network.extra_noise(1, 2), limits
+        )
+    yield null("3 with noise of 1 spread, 20 and 100", groups(20, 100), whole_network.extra_noise(3, 1), {})
+    yield _of(f"Power, {kind}", whole_network.cost_of_setting_aside, 200, {"lost": (-1, 0.02)}, genes=genes)
+
+
 SECTIONS: dict[str, list[Experiment]] = {
+    "network": [
+        *(
+            _of(
+                f"{design}, {kind}",
+                whole_network.null_network,
+                1000,
+                dict.fromkeys(["network", "any gene"], (0, 0.07)),
+                genes=genes,
+                **arguments,
+            )
+            for design, arguments in _EVERY_DESIGN.items()
+            for kind, genes in (("real", whole_network.real_genes), ("unrelated", whole_network.unrelated_genes))
+        ),
+        *(
+            _of(
+                f"Replication, shuffled, {design}",
+                whole_network.shuffled_network,
+                1000,
+                {"network": (0, 0.07)},
+                samples=samples,
+            )
+            for design, samples in _WHOLE_STUDIES.items()
+        ),
+    ],
+    "modules": [
+        _of(
+            "Tight sets, 10 and 10",
+            levels.real_null,
+            TESTS,
+            {"sets": (0, 0.065)},
+            genes=tight_module,
+            samples=groups(10, 10),
+        ),
+        *(
+            _of(f"Modules, {design}", whole_network.null_modules, 250, {"sets": (0, 0.065)}, **arguments)
+            for design, arguments in _EVERY_DESIGN.items()
+        ),
+        _of("A planted module", whole_network.planted_module, 100, {"learnt and found": (0.8, 1)}),
+    ],
+    "studies": [
+        _of(
+            f"{kind}, {design}",
+            whole_network.null_study,
+            200,
+            {"any set": (0, 0.08)},
+            samples=samples,
+            modules=kind == "Modules",
+        )
+        for kind in ("Modules", "BioCarta")
+        for design, samples in _WHOLE_STUDIES.items()
+    ],
+    "noisy": [experiment for kind, genes in _SETS.items() for experiment in _noisy_samples(kind, genes)],
     "designs": [
         *(
             _of(

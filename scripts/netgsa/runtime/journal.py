@@ -3,6 +3,11 @@
 from dataclasses import dataclass, field
 
 IN_NO_SET = "in no gene set"
+WITHOUT_DIFFNET = (
+    "These are early results, without DiffNet, which cannot change the verdict. The run replaces them when DiffNet is "
+    "done. If it was stopped, the same command takes it up again."
+)
+SET_ASIDE = "noisy, so left out of the permutation test only"
 
 
 @dataclass

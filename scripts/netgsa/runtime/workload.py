@@ -17,12 +17,20 @@ class Workload:
     genes: int
     sets: list[int]  # their sizes
     runs_diffnet: bool
+    other_genes: int = 0  # usable, and in no set's test
 
     @classmethod
     def of(cls, study: "Study") -> "Workload":
         """Take the sizes from a study."""
         sizes = [len(members) for members in study.members]
-        return cls(study.design.cell_sizes.tolist(), len(study.genes), sizes, study.design.is_two_independent_groups)
+        design = study.design
+        return cls(
+            design.cell_sizes.tolist(),
+            len(study.genes),
+            sizes,
+            design.is_two_independent_groups,
+            len(study.others.names),
+        )
 
     @classmethod
     def read(cls, path: str | Path) -> "Workload":

@@ -11,7 +11,7 @@ from typing import Any
 
 from netgsa.errors import InputError
 from netgsa.io.stamps import stamps
-from netgsa.settings import Settings
+from netgsa.settings import MODULES, Settings, set_files
 from netgsa.sources.catalogue import BIOCARTA, FILES, PAPER_STUDIES, by_entrez_id, collection_file
 from netgsa.stages.plan import for_each_cut
 
@@ -122,12 +122,14 @@ class Configuration:
                 "transform": "none",
                 **study,
             }
+        study.setdefault("gene_sets", [MODULES])
         return study | {key: list(map(str, study.get(key) or [])) for key in ("groups", "exclude", "missing")}
 
     def study_files(self, name: str) -> dict[str, list[str]]:
         """Return a study's input files, by their part."""
         keys = self.study_keys(name)
         files = {part: as_list(keys.get(part)) for part in ("expression", "samples", "gene_sets", "annotation")}
+        files["gene_sets"] = set_files(files["gene_sets"])
         return files | {"records": records_of(files["gene_sets"])}
 
     def study_stamps(self, name: str) -> list[str]:

@@ -31,6 +31,14 @@ def links(work: Workload, settings: Settings, number: int) -> float:
     return 2.5e-6 * work.pairs
 
 
+def whole_network(work: Workload, settings: Settings, number: int) -> float:
+    """Time the labellings of the reference genes, and the fewer of all genes."""
+    genes = min(work.genes + work.other_genes, 20_000)
+    one_gene = work.samples * (4e-9 + 2e-11 * min(work.samples, 2000))
+    labellings = settings.permutations or FIRST_STAGE
+    return one_gene * (min(labellings, FIRST_STAGE) * min(genes, 1000) + (100 + min(labellings, 199)) * genes)
+
+
 def _paths(work: Workload) -> float:
     """Time one path of the graphical lasso for every set."""
     return sum(1e-4 + 8e-7 * size**2 + 2e-8 * size**3 for size in work.sets)
@@ -85,7 +93,8 @@ def backtest(work: Workload, settings: Settings, number: int) -> float:
 def usual_megabytes(work: Workload, settings: Settings) -> float:
     """Allow for several copies of the matrix, for every set's pairs, and for the lanes of the largest set."""
     lanes = 1e-4 * (len(work.groups) + 1) * max(work.sets) ** 2
-    return _BASE_MEGABYTES + 10 * work.matrix_megabytes + 6e-5 * work.pairs + lanes
+    others = 2e-5 * work.samples * work.other_genes
+    return _BASE_MEGABYTES + others + 10 * work.matrix_megabytes + 6e-5 * work.pairs + lanes
 
 
 def diffnet_megabytes(work: Workload, settings: Settings) -> float:

@@ -61,11 +61,11 @@ class Stage(NamedTuple):
 
 _SCREENING = ("splits", "seed", "inference", "exact")
 _PERMUTING = ("permutations", "seed", "exact")
-_VERDICT = ("study", "scores", "prepared", "classic", "outcomes", "background", "means", "explanations")
+_VERDICT = ("study", "scores", "prepared", "classic", "outcomes", "background", "means", "explanations", "network")
 DIFFNET_PRODUCTS = ("diffnet", "backtests")
 
 STAGES = {
-    "normalise": Stage((), ("study",), ("seed", "thinning", "min_genes", "max_genes")),
+    "normalise": Stage((), ("study",), ("seed", "thinning", "keep_outliers", "min_genes", "max_genes")),
     # The paper's method
     "filter_normality": Stage(
         needs=("study",),
@@ -154,6 +154,15 @@ STAGES = {
         settings=("permutations", "seed"),
         function="netgsa.methods.permutation.means:compare_means",
         rounds=_with_permutations,
+    ),
+    "whole_network": Stage(
+        needs=("study", "scores"),
+        makes=("network",),
+        settings=("permutations", "seed"),
+        function="netgsa.methods.whole_network.scan:scan_network",
+        rounds=_with_permutations,
+        seconds=cost.whole_network,
+        chunked=True,
     ),
     "explain": Stage(
         needs=("study", "scores", "outcomes"),

@@ -1,5 +1,6 @@
 """The columns of the sample table that account for a part of the change, found by their effect on the values."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -9,7 +10,8 @@ from netgsa.design import Design
 from netgsa.methods.explanations.excess import Correlations, Removal, cell_bases
 from netgsa.methods.explanations.records import CATEGORIES, NUMBERED_CATEGORIES, RANKS
 from netgsa.methods.permutation.labellings import ranked_again, score_table
-from netgsa.methods.permutation.scores import TIE_DIGITS, gene_pool, sample_orders, scores_of
+from netgsa.methods.permutation.scores import gene_pool, sample_orders, scores_of
+from netgsa.networks.ranks import TIE_DIGITS
 from netgsa.runtime.streams import stream
 from netgsa.study import Study
 
@@ -18,6 +20,9 @@ SUSPICIOUS = 4.0  # standard deviations under the shuffled copies
 MOST_SUSPECTS = 5
 WORTH_A_WARNING = 0.25  # a drop, in units of the effect's scale
 SAMPLES_PER_CATEGORY = 3  # on average, at the least
+_HEADS_ROW_NUMBERS = re.compile(
+    r"\(?index\)?|column \d+|unnamed: \d+|level_0|x|v1|\.\.\.1|row\W?(names?|number)?|#|no\.?", re.I
+)
 
 
 class Coding(NamedTuple):
@@ -36,7 +41,7 @@ class Suspect(NamedTuple):
     share: float  # of the screened genes' change
 
 
-def _as_ranks(numbers: np.ndarray) -> np.ndarray:
+def as_ranks(numbers: np.ndarray) -> np.ndarray:
     """Code numbers as their ranks, with a second column for their gaps."""
     present = ~np.isnan(numbers)
     _, tie, counts = np.unique(numbers[present], return_inverse=True, return_counts=True)
@@ -45,17 +50,25 @@ def _as_ranks(numbers: np.ndarray) -> np.ndarray:
     return np.column_stack([ranks, ~present])
 
 
+def _only_numbers_rows(heading: str, study: Study) -> bool:
+    """Tell row numbers, which follow a batch wherever the table is sorted by it, but are none."""
+    cells = study.traits[heading]
+    return cells == study.samples or (bool(_HEADS_ROW_NUMBERS.fullmatch(heading)) and len(set(cells)) == len(cells))
+
+
 def codings(study: Study) -> Iterator[Coding]:
     """Code every column that the design does not use, and every numeric covariate as categories."""
     design = study.design
     used = {design.column, design.pair, design.strata, *design.covariates}
     for heading in sorted(study.traits.keys() - (used - set(study.numeric_covariates))):
+        if _only_numbers_rows(heading, study):
+            continue
         numbers = study.trait_numbers(heading)
         levels, level_of_sample = np.unique(study.traits[heading], return_inverse=True)
         n_values = np.count_nonzero(levels != "")
         is_measurement = numbers is not None and n_values > 2
         if numbers is not None and is_measurement and heading not in used:
-            yield Coding(heading, RANKS, _as_ranks(numbers))
+            yield Coding(heading, RANKS, as_ranks(numbers))
         has_fractions = numbers is not None and is_measurement and np.nansum(numbers % 1) > 0
         is_allowed_for = heading in used and not is_measurement  # a line through two values fits both
         if not has_fractions and not is_allowed_for and 2 <= len(levels) <= len(study.samples) / SAMPLES_PER_CATEGORY:
@@ -83,9 +96,9 @@ def _shuffles(design: Design, seed: int) -> list[list[np.ndarray]]:
     return shuffles
 
 
-def _paired_noise(base: np.ndarray, genes: list[str], design: Design, seed: int) -> float:
+def paired_noise(orders: np.ndarray, design: Design, seed: int) -> float:
     """Estimate the mean z² under random labellings."""
-    orders, table = sample_orders(base, genes, seed), score_table(design)
+    table = score_table(design)
     as_random = Removal.nothing(design)._replace(contrast=design.contrast(observed=False))
     to_unit_variance = np.sqrt(design.cell_sizes - 1.0)[design.cells]
     means = []
@@ -112,7 +125,9 @@ def find_suspects(study: Study, seed: int, least_drop: float = -np.inf) -> list[
     scores = scores_of(study, genes, seed)
     rows = study.design.order_by_content(scores.round(TIE_DIGITS), whole_persons=True)
     design, base = study.design.reordered(rows), scores[rows].T
-    noise = _paired_noise(base, [study.genes[gene] for gene in genes], design, seed) if design.pair else 1.0
+    noise = 1.0
+    if design.pair:
+        noise = paired_noise(sample_orders(base, [study.genes[gene] for gene in genes], seed), design, seed)
     correlations = Correlations(base, design)
     before = correlations.excess(Removal.nothing(design), noise)
 

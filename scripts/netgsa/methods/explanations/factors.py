@@ -5,16 +5,29 @@ from scipy import special
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 from netgsa.design import Design
-from netgsa.methods.explanations.columns import SHUFFLES, codings, removal_of, screening_genes
-from netgsa.methods.explanations.records import Factors
+from netgsa.methods.explanations.columns import (
+    SCREENED_GENES,
+    SHUFFLES,
+    Coding,
+    as_ranks,
+    codings,
+    paired_noise,
+    removal_of,
+    screening_genes,
+)
+from netgsa.methods.explanations.excess import Correlations, Removal, cell_bases
+from netgsa.methods.explanations.records import RANKS, Factors
 from netgsa.methods.permutation.labellings import ranked_again, score_table
 from netgsa.methods.permutation.records import Scores
-from netgsa.methods.permutation.scores import cell_scores
+from netgsa.methods.permutation.scores import usable_scores
+from netgsa.networks.ranks import MAD_TO_DEVIATION, residuals
 from netgsa.runtime.streams import stream
 from netgsa.study import Study
 
 FACTOR_GENES, FEWEST_GENES, MOST_FACTORS = 1000, 300, 3
 MARKERS, OPPOSITE_MARKERS = 8, 4
+MOST_SETS, FOLLOWS = 3, 5.0  # the sets that are named, beyond so many standard errors
+CLIPPED_AT, FAR_OUT = 30.0, 6.0  # median absolute deviations of a gene; robust standard deviations of a sample
 FOLLOWED_SHARE, FOLLOWED_LEVEL = 0.25, 0.01  # the variance that a column must explain, and its adjusted p-value
 
 
@@ -47,25 +60,13 @@ def _directions(data: Scores, genes: np.ndarray, seed: int) -> np.ndarray:
     return vectors[:, values > by_chance]
 
 
-def _all_genes(study: Study, data: Scores) -> tuple[np.ndarray, np.ndarray]:
-    """Return the names and base scores of all usable genes. Those in no test have their gaps at their median."""
-    if not study.others.names:
-        return np.array(study.genes), data.base
-    values = study.others.values[data.rows].astype(float)
-    for cell in data.design.split_cells(values):
-        gappy = np.isnan(cell).any(axis=0)
-        cell[:, gappy] = np.where(np.isnan(cell[:, gappy]), np.nanmedian(cell[:, gappy], axis=0), cell[:, gappy])
-    return np.array(study.genes + study.others.names), np.vstack([data.base, cell_scores(values, data.design).T])
-
-
-def _following_column(scores: np.ndarray, group: int, study: Study, data: Scores) -> tuple[str, float]:
-    """Find the column that explains most of the scores' variance in this group, if one explains much."""
+def _following(scores: np.ndarray, group: int, candidates: list[Coding], data: Scores) -> tuple[str, float]:
+    """Find the trait that explains most of the scores' variance in this group, if one explains much."""
     design = data.design
     cells = np.flatnonzero(design.cell_groups == group)
     by_cell = design.split_cells(scores)
     total = sum(by_cell[cell] @ by_cell[cell] for cell in cells)
     freedom = design.cell_sizes[cells].sum() - len(cells)
-    candidates = list(codings(study))
     best = "", 0.0
     for coding in candidates:
         removal = removal_of(coding.columns[data.rows], design)
@@ -84,8 +85,45 @@ def _strongest_group(scores: np.ndarray, design: Design) -> int:
     return int(np.argmax(design.pooling @ [cell.var(ddof=1) for cell in design.split_cells(scores)]))
 
 
+def factor_removals(scores: np.ndarray, group: int, design: Design) -> list[Removal]:
+    """Prepare a factor's removal from all groups, and from its strongest alone."""
+    everywhere = cell_bases(scores[:, None], design)
+    in_strongest = [basis if home == group else basis[:, :0] for basis, home in zip(everywhere, design.cell_groups)]
+    return [Removal.of(everywhere, design), Removal.of(in_strongest, design)]
+
+
+def _followed_sets(correlations: np.ndarray, study: Study) -> tuple[list[str], list[str]]:
+    """Name the known sets whose genes follow a factor most: those that rise with it, and those that fall."""
+    standardised = (correlations - correlations.mean()) / correlations.std()
+    modules = set(study.modules.names) if study.modules else set()
+    values = {
+        name: standardised[members].sum() / np.sqrt(len(members))
+        for name, members in zip(study.set_names, study.members)
+        if name not in modules
+    }
+    named = sorted(values, key=lambda name: -abs(values[name]))[:MOST_SETS]
+    return [name for name in named if values[name] > FOLLOWS], [name for name in named if values[name] < -FOLLOWS]
+
+
+def _far_samples(study: Study, genes: np.ndarray, direction: np.ndarray, group: int) -> list[str]:
+    """Name the group's samples that lie far out on a factor. That takes the values: ranks hide how far."""
+    design, far = study.design, []
+    for cell in np.flatnonzero(design.cell_groups == group):
+        rows = np.flatnonzero(design.cells == cell)
+        values = study.values[np.ix_(rows, genes)]
+        if design.cell_covariates[cell].shape[1] > 1:
+            values = residuals(values, design.cell_covariates[cell])
+        offsets = values - np.median(values, axis=0)
+        units = np.maximum(np.median(np.abs(offsets), axis=0), 1e-300)
+        places = np.clip(offsets, -CLIPPED_AT * units, CLIPPED_AT * units) / units @ direction
+        distances = np.abs(places - np.median(places))
+        far += [study.samples[row] for row in rows[distances > FAR_OUT * MAD_TO_DEVIATION * np.median(distances)]]
+    return sorted(far)
+
+
 def find_factors(study: Study, data: Scores, seed: int) -> Factors:
-    """Find the factors, and describe each by its group, its markers, and any column that follows it."""
+    """Find the factors, and describe each by its group, its genes and sets, its samples, and what follows it."""
+    design = data.design
     genes = screening_genes(study, FACTOR_GENES, seed, "factor genes")
     factors = Factors(scores=np.empty((0, len(study.samples))))
     if len(genes) < FEWEST_GENES:
@@ -93,18 +131,35 @@ def find_factors(study: Study, data: Scores, seed: int) -> Factors:
     directions = _directions(data, genes, seed)
     if not directions.size:
         return factors
-    names, base = _all_genes(study, data)
-    for scores in directions.T @ data.base[genes]:
-        group = _strongest_group(scores, data.design)
-        in_group = data.design.labels == group
-        correlations = base[:, in_group] @ scores[in_group]  # up to a factor that all genes share
+
+    names = np.array(study.usable_genes)
+    base = usable_scores(study, data, np.arange(len(names)), seed, with_orders=False).base
+    columns = list(codings(study))
+    technical = [Coding(name, RANKS, as_ranks(np.array(values))) for name, values in study.technical.items()]
+    network = Correlations(data.base[genes], design)
+    noise = paired_noise(data.orders[genes[:SCREENED_GENES]], design, seed) if design.pair else 1.0
+    excess = network.excess(Removal.nothing(design), noise)
+    for direction in directions.T:
+        scores = direction @ data.base[genes]
+        group = _strongest_group(scores, design)
+        # Up to a factor that all genes share.
+        correlations = (base @ np.where(design.labels == group, scores, 0).astype(np.float32)).astype(float)
         sign = 1.0 if np.sum(correlations**3) >= 0 else -1.0
         ranked = names[np.argsort(-sign * correlations, kind="stable")]
-        heading, share = _following_column(scores, group, study, data)
+        by_column, by_technique = (_following(scores, group, traits, data) for traits in (columns, technical))
+        heading, followed_share = by_column if by_column[0] else by_technique
+        left = min(network.excess(removal, noise) for removal in factor_removals(scores, group, design))
+        higher, lower = _followed_sets(sign * correlations, study)
+
         factors.strongest.append(group)
         factors.markers.append(ranked[:MARKERS].tolist())
         factors.opposite_markers.append(ranked[::-1][:OPPOSITE_MARKERS].tolist())
         factors.followed_by.append(heading)
-        factors.followed_share.append(share)
+        factors.followed_share.append(followed_share)
         factors.scores = np.vstack([factors.scores, sign * scores[np.argsort(data.rows)]])
+        factors.share.append(round(float(np.clip(1 - left / excess, 0, 1)), 4) if excess > 0 else np.nan)
+        factors.higher_sets.append(higher)
+        factors.lower_sets.append(lower)
+        factors.technical.append(by_technique[0])
+        factors.far_samples.append(_far_samples(study, genes, direction, group))
     return factors

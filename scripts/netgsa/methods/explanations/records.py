@@ -18,6 +18,12 @@ class Factors:
     followed_by: list[str] = field(default_factory=list)  # a column of the sample table, or an empty string
     followed_share: list[float] = field(default_factory=list)  # of the factor's variance in its strongest group
     scores: np.ndarray = field(default_factory=lambda: np.empty((0, 0)))  # factors × the study's samples
+    # Releases before 0.4.0 did not store these.
+    share: list[float] = field(default_factory=list)  # of the whole network's change
+    higher_sets: list[list[str]] = field(default_factory=list)  # known sets that rise with it
+    lower_sets: list[list[str]] = field(default_factory=list)
+    technical: list[str] = field(default_factory=list)  # a trait such as the samples' depth, or an empty string
+    far_samples: list[list[str]] = field(default_factory=list)
 
 
 @dataclass

@@ -33,7 +33,7 @@ class Alignment:
 
     discovery: Scores
     other: Scores  # with the discovery's kind of contrast
-    projection: np.ndarray  # turns the discovery's z into those that the same change would give in the other
+    groups: np.ndarray  # the discovery's group for each of the other's
 
     @classmethod
     def of(cls, discovery: Scores, other: Scores, genes: np.ndarray, groups: np.ndarray) -> "Alignment":
@@ -41,9 +41,18 @@ class Alignment:
         first, second = discovery.design, other.design
         if not len(second.dose):
             second = replace(second, steps=first.steps[groups] if first.is_trend else np.empty(0))
-        seen = first.contrast() @ _profiles(first, np.arange(len(first.groups)))
-        projection = second.contrast() @ _profiles(second, groups) @ np.linalg.pinv(seen, rtol=1e-10)
-        return cls(_on_genes(discovery, genes[:, 0]), replace(_on_genes(other, genes[:, 1]), design=second), projection)
+        return cls(_on_genes(discovery, genes[:, 0]), replace(_on_genes(other, genes[:, 1]), design=second), groups)
+
+    def projection_for(self, first_weights: np.ndarray, second_weights: np.ndarray) -> np.ndarray:
+        """Return what turns the discovery's scores into those that the same change would give in the other cohort."""
+        first, second = self.discovery.design, self.other.design
+        seen = first.contrast_for(first_weights) @ _profiles(first, np.arange(len(first.groups)))
+        return second.contrast_for(second_weights) @ _profiles(second, self.groups) @ np.linalg.pinv(seen, rtol=1e-10)
+
+    @cached_property
+    def projection(self) -> np.ndarray:
+        """Return that for Fisher's z."""
+        return self.projection_for(self.discovery.design.weights(), self.other.design.weights())
 
     @cached_property
     def expectation(self) -> np.ndarray:
