@@ -19,6 +19,7 @@ settings:
   max_genes: 200
   exact: false
   thinning: true
+  keep_outliers: false
 
 chunks: null
 

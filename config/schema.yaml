@@ -12,7 +12,7 @@ properties:
       if: {required: [source]}
       then: {propertyNames: {enum: [name, source, gene_sets, covariates]}}
       else:
-        required: [expression, gene_sets]
+        required: [expression]
         anyOf: [{required: [groups]}, {required: [trend]}]
       properties:
         name: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*(/[A-Za-z0-9][A-Za-z0-9_.-]*)*$"}
@@ -70,10 +70,11 @@ properties:
       max_genes: {type: integer, minimum: 2}
       exact: {type: boolean}
       thinning: {type: boolean}
+      keep_outliers: {type: boolean}
   chunks:
     type: [integer, object, "null"]
     minimum: 1
-    propertyNames: {enum: [permute, retest, infer_networks, test_gene_sets, first_splits, later_splits, backtest, links]}
+    propertyNames: {enum: [permute, retest, infer_networks, test_gene_sets, first_splits, later_splits, backtest, links, whole_network]}
     additionalProperties: {type: integer, minimum: 1}
   simulations:
     type: object

@@ -9,6 +9,7 @@ from netgsa.io.output.hdf5 import load, save
 from netgsa.io.stamps import already_read
 from netgsa.runtime.job import Job, current_job
 from netgsa.runtime.workload import Workload
+from netgsa.settings import MODULES
 from netgsa.study import Study
 
 
@@ -19,6 +20,8 @@ def read_files(job: Job) -> Study:
     from netgsa.results.inspection import warn_of_columns
 
     paths = {name: list(job.input[name]) for name in ("expression", "gene_sets", "annotation")}
+    if len(paths["gene_sets"]) < len(job.params.files["gene_sets"]):
+        paths["gene_sets"].append(MODULES)
     given = job.params.files | paths | {"samples": next(iter(job.input.samples), None)}
     study = read_study(StudyFiles(**given | {"subset": parse_subset(given.get("subset"))}), job.settings)
     warn_of_columns(study, job.settings.seed)

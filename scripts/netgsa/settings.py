@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 from netgsa.errors import InputError
@@ -25,6 +26,12 @@ FIRST_LOOK, FIRST_STAGE = 199, 999  # labellings: after which a hopeless set sto
 FIRST_SPLITS = 8  # what they show can spare a set the others
 FIRST_BACKTEST_SPLITS = 5  # without a hit, after which a back-test stops
 FEWEST_CELLS = 10
+MODULES = "modules"  # among the gene sets, asks for sets that are learnt from the data
+
+
+def set_files(entries: Iterable[str]) -> list[str]:
+    """Keep the entries that do not ask for modules. A file of that name is a file."""
+    return [entry for entry in entries if entry != MODULES or Path(entry).is_file()]
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,7 @@ class Settings:
     max_genes: int = 200
     exact: bool = False
     thinning: bool = True
+    keep_outliers: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.alpha, Real) or not 0 < self.alpha < 1:

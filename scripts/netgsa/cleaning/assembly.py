@@ -10,13 +10,15 @@ from netgsa.cleaning.genes.set_members import MatchedSets, sets_to_test
 from netgsa.cleaning.samples.arranged import Samples
 from netgsa.cleaning.values.gaps import filled
 from netgsa.cleaning.values.noise import shares_to_keep
+from netgsa.design import Design
 from netgsa.errors import InputError
+from netgsa.networks.ranks import variance_within_cells
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
 from netgsa.settings import Settings
 from netgsa.study import FEWEST_IN_POOL, POOL_TOPPED_UP_TO, OtherGenes, Study, Unthinned
 
-_MOST_OTHER_VALUES = 2**24  # of genes that are kept only as possible markers
+_MOST_OTHER_VALUES = 2**25  # of genes that no set's test takes
 _WORTH_A_WORD = 0.9  # a gene counts as thinned if a group keeps less than this share of its reads
 
 
@@ -29,12 +31,12 @@ def _top_up_rows(names: list[str], tested_rows: set[int]) -> list[int]:
     return sorted(candidates[: max(0, POOL_TOPPED_UP_TO - len(tested_rows))])
 
 
-def _other_genes(genes: GeneMatrix, used_rows: list[int]) -> OtherGenes:
-    """Keep the genes that no test uses; of a large study, the most variable."""
+def _other_genes(genes: GeneMatrix, used_rows: list[int], design: Design) -> OtherGenes:
+    """Keep the genes that no set's test uses; of a large study, the most variable."""
     rows = np.setdiff1d(np.arange(len(genes.names)), used_rows)
     most = _MOST_OTHER_VALUES // genes.values.shape[1]
     if len(rows) > most:
-        rows = np.sort(rows[np.argsort(-np.nanvar(genes.values[rows], axis=1), kind="stable")[:most]])
+        rows = np.sort(rows[np.argsort(-variance_within_cells(genes.values.T, design)[rows], kind="stable")[:most]])
     return OtherGenes([genes.names[row] for row in rows], genes.values[rows].T.astype(np.float32))
 
 
@@ -52,6 +54,7 @@ def assemble(
     spare_rows = [row for row in top_up_rows if genes.names[row] not in sets.genes]
     rows = set_rows + spare_rows
     values = np.ascontiguousarray(genes.values[rows].T)
+    listed = sets.all_listed
     set_positions = np.zeros(len(genes.names), int)
     set_positions[set_rows] = np.arange(len(set_rows))
     return Study(
@@ -61,7 +64,7 @@ def assemble(
         samples.design,
         list(members),
         [set_positions[member_rows] for member_rows in members.values()],
-        listed=[len(sets.listed[name]) for name in members],
+        listed=[len(listed[name]) for name in members],
         measured=[len(sets.measured_genes(name)) for name in members],
         n_spare=len(spare_rows),
         top_up=np.flatnonzero(np.isin(rows, top_up_rows)),
@@ -73,7 +76,7 @@ def assemble(
         thinned=genes.thinned,
         gaps_on_floor=genes.gaps_on_floor,
         coverage=[len(set_rows), sets.n_listed_genes],
-        others=_other_genes(genes, rows),
+        others=_other_genes(genes, rows, samples.design),
         journal=journal,
     )
 
@@ -81,7 +84,7 @@ def assemble(
 def _fingerprint_before_thinning(unthinned: GeneMatrix, samples: Samples, sets: MatchedSets, settings: Settings) -> str:
     """Hash the study as it would be without thinning each gene, so that no random draw enters the fingerprint."""
     unheard = Journal()
-    genes = filter_genes(unthinned, unthinned, sets.genes, samples.design, unheard)
+    genes, _ = filter_genes(unthinned, unthinned, samples.design)
     try:
         members = sets_to_test(sets, genes, samples, settings, unheard)
     except InputError:  # every set is too large until thinning drops some of its genes
@@ -107,7 +110,8 @@ def keep_unthinned(
     n_thinned = int(np.count_nonzero(shares_to_keep(kept, design).min(axis=0)[: len(set_genes)] < _WORTH_A_WORD))
     values = filled(np.ascontiguousarray(kept.values.T), design, settings.seed)
     fingerprint = _fingerprint_before_thinning(unthinned, samples, sets, settings)
-    study.unthinned = Unthinned(values, means_only, members, fingerprint, n_thinned)
+    means = design.group_means(unthinned.values[[row_of[gene] for gene in study.usable_genes]].T)
+    study.unthinned = Unthinned(values, means_only, members, fingerprint, n_thinned, means)
     study.journal.notes.append(
         "Thinning: fewer reads would weaken a gene's correlations, so each gene was brought to one level in all groups "
         f"by dropping reads at random. {n_thinned:,} of the sets' {len(set_genes):,} genes lost over a tenth of a "

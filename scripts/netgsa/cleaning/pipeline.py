@@ -1,15 +1,16 @@
 """The steps from opened inputs to a Study, in their order. Files, DataFrames and AnnData all come through here."""
 
 from netgsa.cleaning.assembly import assemble, keep_unthinned
-from netgsa.cleaning.genes.filters import filter_genes
+from netgsa.cleaning.genes.filters import filter_genes, list_unused_genes
 from netgsa.cleaning.genes.matrix import one_row_each
 from netgsa.cleaning.genes.probe_mapping import Annotation, name_rows
 from netgsa.cleaning.genes.set_members import match_sets, sets_to_test
 from netgsa.cleaning.genes.worth_reading import read_rows, without_summary_rows
 from netgsa.cleaning.request import Request
-from netgsa.cleaning.samples.checks import check_samples, warn_of_cells
+from netgsa.cleaning.samples.checks import check_samples, genes_to_check, technical_traits, warn_of_cells
 from netgsa.cleaning.samples.comparison import resolve_comparison
 from netgsa.cleaning.samples.markers import add_marker_covariates, find_markers
+from netgsa.cleaning.samples.noisy import set_noisy_samples_aside
 from netgsa.cleaning.samples.persons import warn_of_persons
 from netgsa.cleaning.samples.pseudobulk import add_up_cells
 from netgsa.cleaning.samples.selection import select_samples
@@ -45,14 +46,15 @@ def clean(
     named = name_rows(measured, selection, gene_sets, annotations, journal)
     sets = match_sets(gene_sets, named, journal)
     markers = find_markers(selection, named.genes)
-    rows = read_rows(measured, named, sets.genes.union(*markers.values()), len(selection.names), journal)
+    wanted = set(filter(None, named.genes)) if gene_sets.with_modules else sets.genes.union(*markers.values())
+    rows = read_rows(measured, named, wanted, len(selection.names), journal)
     blank_codes(rows.values, request.missing, journal)
     warn_of_cells(rows.values, selection.names, journal)
     transform = choose_transform(rows.values, request.transform, source, journal)
     warn_of_codes(rows.values, journal)
 
     # The design
-    complete = samples_with_values(rows, sets.genes, selection, journal)
+    complete = samples_with_values(rows, sets.genes or wanted, selection, journal)
     samples = make_design(selection, complete, journal)
 
     # One row of log values for each gene
@@ -63,15 +65,26 @@ def clean(
     genes = on_log_scale(genes, transform, samples, settings, journal)
     genes, samples = add_marker_covariates(genes, samples, markers, journal)
 
-    # What can be tested
+    # The usable genes, and what they show of the samples
     thinned = thin_each_gene(genes, samples.design, settings)
-    usable = filter_genes(thinned, genes, sets.genes, samples.design, journal)
+    usable, faults = filter_genes(thinned, genes, samples.design)
+    checked = genes_to_check(usable.values, samples.design)
+    check_samples(checked, samples, journal)
+    samples = set_noisy_samples_aside(checked, samples, settings, journal)
+
+    # The sets that can be tested
+    modules = None
+    if gene_sets.with_modules:
+        from netgsa.cleaning.genes.learnt_sets import with_modules  # SciPy's clustering is slow to load
+
+        sets, modules = with_modules(sets, usable, samples.design, settings, journal)
+    list_unused_genes(faults, sets.genes, journal)
     members = sets_to_test(sets, usable, samples, settings, journal)
-    samples = check_samples(usable.values, samples, journal)
     warn_of_persons(usable.values, samples, journal)
 
     # One matrix, without gaps and with equal noise in all groups
     study = assemble(usable, samples, sets, members, transform, journal)
+    study.modules, study.technical = modules, technical_traits(usable)
     fill_gaps(study, settings.seed)
     if thinned is not genes:
         keep_unthinned(study, genes, samples, sets, settings)

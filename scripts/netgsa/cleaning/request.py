@@ -8,7 +8,7 @@ from typing import Any
 from netgsa.errors import InputError
 from netgsa.io.expression.folders import expression_files
 from netgsa.runtime.wording import option
-from netgsa.settings import FEWEST_CELLS, KINDS_OF_GAP, TRANSFORMS
+from netgsa.settings import FEWEST_CELLS, KINDS_OF_GAP, TRANSFORMS, set_files
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +53,7 @@ class StudyFiles(Request):
     """A request with its files, as a study's entry in the configuration has them."""
 
     expression: str | list[str]  # a file, several, or a folder
-    gene_sets: list[str]
+    gene_sets: list[str]  # files, and the word that asks for modules
     samples: str | None = None
     annotation: str | list[str] | None = None
     platform: str | None = None
@@ -63,7 +63,7 @@ class StudyFiles(Request):
     @property
     def paths(self) -> list[Path]:
         """List each input file once."""
-        others = filter(None, [self.samples, *self.gene_sets, *as_texts(self.annotation)])
+        others = filter(None, [self.samples, *set_files(self.gene_sets), *as_texts(self.annotation)])
         return list(dict.fromkeys([*expression_files(as_texts(self.expression)), *map(Path, others)]))
 
 

@@ -49,20 +49,23 @@ def usable_for_means(unthinned: GeneMatrix, design: Design) -> np.ndarray:
     return few_gaps & varies & ~unthinned.too_few_reads
 
 
-def filter_genes(
-    genes: GeneMatrix, unthinned: GeneMatrix, set_genes: set[str], design: Design, journal: Journal
-) -> GeneMatrix:
-    """Keep the genes whose wiring can be tested, in a set or not. List the others, and those in no set."""
+def filter_genes(genes: GeneMatrix, unthinned: GeneMatrix, design: Design) -> tuple[GeneMatrix, dict[str, str]]:
+    """Keep the genes whose wiring can be tested, in a set or not. Also return each gene's fault, if it has one."""
     faults = gene_faults(genes, design)
     if unthinned is not genes:
         stays_for_means = usable_for_means(unthinned, design)
         earlier_faults = gene_faults(unthinned, design)
         for row in np.flatnonzero(list(map(bool, faults))):
             faults[row] = OFF_IN_A_GROUP if stays_for_means[row] else earlier_faults[row] or faults[row]
+    return genes.take(np.flatnonzero([not fault for fault in faults])), dict(zip(genes.names, faults))
+
+
+def list_unused_genes(faults: dict[str, str], set_genes: set[str], journal: Journal) -> None:
+    """List the genes that no test can use, and those in no set."""
     causes = Counter[str]()
-    for gene, fault in zip(genes.names, faults):
+    for gene, fault in faults.items():
         if gene not in set_genes:
-            journal.skip("gene", gene, IN_NO_SET)
+            journal.skip("gene", gene, f"{IN_NO_SET}: {fault}" if fault else IN_NO_SET)
         elif fault:
             journal.skip("gene", gene, fault)
             causes[fault.partition(":")[0]] += 1
@@ -71,4 +74,3 @@ def filter_genes(
             f"{causes.total()} of the sets' {len(set_genes)} measured genes were dropped. "
             f"The commonest reason: {causes.most_common()[0][0]}."
         )
-    return genes.take(np.flatnonzero([not fault for fault in faults]))

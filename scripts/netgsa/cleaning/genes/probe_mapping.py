@@ -20,6 +20,7 @@ from netgsa.runtime.wording import option
 _NAMES_GENES = re.compile(r"gene|entrez|locus ?link|symbol", re.IGNORECASE)
 _MAPS_FROM = re.compile(r"probe|prev|\bold|alias|synonym|withdrawn|\binput|\bfrom\b|original|^x$", re.IGNORECASE)
 _MAPS_TO = re.compile(r"approved|\bnew|current|suggested|updated|\bto\b|symbol", re.IGNORECASE)
+_HEADS_SYMBOLS = re.compile(r"symbol|gene.?names?$", re.IGNORECASE)
 _NEARLY_ALL = 0.9
 _MOST_SOURCE_COLUMNS = 12
 _HEADS_ENTREZ = re.compile(r"entrez|locus ?link|ncbi.?gene|^gene$|gene.?ids?\b", re.IGNORECASE)
@@ -266,6 +267,8 @@ def name_rows(
     labels = _with_parts(measured.labels)
     ids = first_column = next(iter(labels.values()))
     heading, matches = _naming_column(labels, wanted)
+    if not gene_sets.source:  # no set can choose the column, and modules are best named after symbols
+        heading = next((name for name in measured.labels if _HEADS_SYMBOLS.search(name)), heading)
     names = labels.get(heading, first_column)
     entrez = _entrez_column(measured.labels.items())
     through = "" if names is first_column else heading
@@ -282,6 +285,8 @@ def name_rows(
             _refuse_row_numbers(selection.source, labels, wanted)
         if not heading:
             names = [f"row {number}" for number in first_column]
+    if not gene_sets.source and names is first_column:  # a comma is then part of a name, as in 1,6-anhydroglucose
+        wanted = {key(name.strip()) for name in names}
     genes = single_genes(ids, names, wanted, journal)
     if through:
         found = list(filter(None, genes))

@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -35,19 +35,27 @@ class MatchedSets:
     listed: dict[str, list[str]]
     measured_as: dict[str, str]
     mismatch: str  # a message, where the two files seem to name their genes differently
+    learnt: dict[str, list[str]] = field(default_factory=dict)  # modules, which list genes as the data name them
+
+    @property
+    def all_listed(self) -> dict[str, list[str]]:
+        """Return the given sets, and the modules."""
+        return self.listed | self.learnt
 
     @cached_property
     def genes(self) -> set[str]:
         """Return the measured genes that are in a set."""
-        return set(self.measured_as.values())
+        return set(self.measured_as.values()).union(*self.learnt.values())
 
     @property
     def n_listed_genes(self) -> int:
         """Count the different genes that the sets list."""
-        return len(set[str]().union(*self.listed.values()))
+        return len(set[str]().union(*self.listed.values())) + len(self.genes - set(self.measured_as.values()))
 
     def measured_genes(self, name: str) -> set[str]:
         """Return one set's measured genes."""
+        if name in self.learnt:
+            return set(self.learnt[name])
         return {self.measured_as[gene] for gene in self.listed[name] if gene in self.measured_as}
 
 
@@ -88,6 +96,8 @@ def _match(wanted: set[str], rows: NamedRows, journal: Journal) -> dict[str, str
 
 def match_sets(gene_sets: GeneSets, rows: NamedRows, journal: Journal) -> MatchedSets:
     """Read the sets, and find their genes among those of the rows."""
+    if not gene_sets.source:
+        return MatchedSets({}, {}, "")
     keys = (set(map(gene_names.key, rows.genes)) | rows.by_entrez.keys()) - {""}
     loose_keys = {loose_spelling(gene) for gene in rows.genes if "." in gene or "_" in gene}
     listed = gene_sets.read(
@@ -137,7 +147,7 @@ def sets_to_test(
     row_of = {gene: row for row, gene in enumerate(genes.names) if gene in sets.genes}
     profile_of = dict(zip(row_of.values(), _profiles(genes.values[list(row_of.values())], samples.design)))
     members = {}
-    for name in sorted(sets.listed):
+    for name in sorted(sets.all_listed):
         distinct: dict[bytes, int] = {}
         for row in sorted(row_of[gene] for gene in sets.measured_genes(name) & row_of.keys()):
             twin = distinct.setdefault(profile_of[row], row)

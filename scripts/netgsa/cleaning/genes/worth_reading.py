@@ -40,7 +40,7 @@ def without_summary_rows(measured: Measurements, journal: Journal) -> Measuremen
 def read_rows(measured: Measurements, named: NamedRows, needed: set[str], n_samples: int, journal: Journal) -> Rows:
     """Read all rows; or, of a large matrix, those of the needed genes and of some others."""
     rows = np.arange(len(named.genes))
-    if len(rows) * n_samples > MOST_VALUES_READ_WHOLE:
+    if len(rows) * n_samples > MOST_VALUES_READ_WHOLE and not needed.issuperset(filter(None, named.genes)):
         others = sorted(
             set(named.genes) - needed - {""}, key=lambda gene: hashlib.sha256(gene.upper().encode()).digest()
         )

@@ -1,13 +1,14 @@
 """Samples that could pass for a discovery. These checks name them, and drop none from the study."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
+from netgsa.cleaning.genes.matrix import GeneMatrix
 from netgsa.cleaning.samples.arranged import Samples
 from netgsa.design import Design
 from netgsa.errors import examples
+from netgsa.networks.ranks import gaps_at_median
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
 
@@ -15,9 +16,7 @@ FAILED_LIBRARY = 0.1  # of its group's median depth
 OTHER_SPREAD, FAR_OUT, CLEARLY_OUT = 2.5, 2.0, 6.0  # two ratios to the median, and robust standard deviations
 NEAR_COPY = 0.4  # of the distance to the nearby samples
 SHARED_LEVEL = 0.15  # of a typical gene's variance
-WILD = 3.0  # robust standard deviations from the group's median, in over half of the genes
-MOST_WILD = 0.1  # of a group: more are a batch or a subtype
-FEWEST_GENES, _FEWEST_GENES_FOR_WILD = 50, 20
+FEWEST_GENES = 50
 _MOST_VALUES, _MOST_GENES, _NEARBY, _MOST_REFERENCES = 2**22, 2000, 8, 1000
 _CELL_BARCODE = re.compile(r"[ACGT]{12,}")
 _FEWEST_GENES_FOR_COPIES = 5
@@ -153,36 +152,26 @@ def _warn_of_depth(rows: np.ndarray, design: Design, journal: Journal) -> None:
         )
 
 
-def _with_wild_samples_set_aside(rows: np.ndarray, samples: Samples, journal: Journal) -> Samples:
-    """One sample that is extreme in most genes correlates them all, even as ranks, and most of all in a small group."""
-    is_wild = []
-    for cell in samples.design.split_cells(rows):
-        distances = np.abs(cell - np.median(cell, axis=0))
-        is_far = np.mean(distances > WILD * 1.4826 * np.median(distances, axis=0), axis=1) > 0.5
-        is_wild += list(is_far & (is_far.sum() <= MOST_WILD * len(cell)))
-    names = np.compress(is_wild, samples.names).tolist()
-    if not names:
-        return samples
-    samples.flagged.update(names)
-    for name in names:
-        journal.skip("sample", name, "far from its group in most genes: left out of the permutation test only")
-    journal.warnings.append(
-        f"The permutation test ignores {examples(names, 10)}, which {'is' if len(names) == 1 else 'are'} far from the "
-        f"rest of the group in most genes. To keep such samples out of the other tests too, use {option('exclude')}."
-    )
-    return replace(samples, design=replace(samples.design, set_aside=np.flatnonzero(is_wild)))
+def genes_to_check(values: np.ndarray, design: Design) -> np.ndarray:
+    """Turn genes × samples into samples × enough genes to judge them by, without gaps."""
+    most_genes = min(_MOST_GENES, max(400, _MOST_VALUES // values.shape[1]))
+    return gaps_at_median(values[:: len(values) // most_genes + 1].T, design)
 
 
-def check_samples(values: np.ndarray, samples: Samples, journal: Journal) -> Samples:
-    """Flag the samples that are odd or copied, and set aside any wild ones, from genes × samples on the log scale."""
-    most_genes = min(_MOST_GENES, max(200, _MOST_VALUES // len(samples.names)))
-    rows = values[:: len(values) // most_genes + 1].T
-    if np.isnan(rows).any():
-        medians = np.array([np.nanmedian(cell, axis=0) for cell in samples.design.split_cells(rows)])
-        rows = np.where(np.isnan(rows), medians[samples.design.cells], rows)
+def check_samples(rows: np.ndarray, samples: Samples, journal: Journal) -> None:
+    """Flag the samples that are odd or copied, from samples × genes on the log scale."""
     if rows.shape[1] >= FEWEST_GENES:
         _flag_odd_samples(rows, samples, journal)
         _warn_of_depth(rows, samples.design, journal)
     if rows.shape[1] >= _FEWEST_GENES_FOR_COPIES:
         _flag_copies(rows, samples, journal)
-    return _with_wild_samples_set_aside(rows, samples, journal) if rows.shape[1] >= _FEWEST_GENES_FOR_WILD else samples
+
+
+def technical_traits(genes: GeneMatrix) -> dict[str, list[float]]:
+    """Describe each sample by what may reflect its handling more than its biology."""
+    values = genes.values[:: len(genes.names) // _MOST_GENES + 1]
+    low, middle, high = np.nanquantile(values, [0.25, 0.5, 0.75], axis=0)
+    traits = {"median value": middle, "spread of values": high - low, "share of gaps": np.isnan(values).mean(axis=0)}
+    if genes.size_factors is not None:
+        traits["depth"] = genes.size_factors
+    return {f"each sample's {name}": np.nan_to_num(trait).tolist() for name, trait in traits.items()}

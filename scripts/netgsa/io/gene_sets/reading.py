@@ -23,6 +23,7 @@ from netgsa.io.limits import enforce
 from netgsa.io.text.numbers import is_missing
 from netgsa.io.text.rows import Row, Table, read_table
 from netgsa.runtime.journal import Journal
+from netgsa.settings import set_files
 
 _TELLING_COLUMNS = 50  # enough to tell the formats apart; a wide GMT has a great many
 _SOME_GENES = 0.05  # the share of a column's cells, above which its matches are no accident
@@ -193,13 +194,16 @@ def gene_sets(files: list[SetFile], is_gene: IsGene, journal: Journal) -> dict[s
 class GeneSets:
     """Sets that are yet to be read: a file's layout can be told only once the measured genes are known."""
 
-    source: str
+    source: str  # empty where only modules are asked for
     mentioned: set[str]  # all that could be a gene's name
     read: Callable[[IsGene], dict[str, list[str]]]
+    with_modules: bool = False
 
 
 def read_gene_sets(paths: list[str], journal: Journal) -> GeneSets:
-    """Open files of gene sets."""
-    files = [read_table(Path(path), parse_set_file, journal) for path in paths]
+    """Open files of gene sets, and note whether modules are asked for too."""
+    named = set_files(paths)
+    files = [read_table(Path(path), parse_set_file, journal) for path in named]
     mentioned = set[str]().union(*(file.mentioned() for file in files))
-    return GeneSets(examples(Path(path).name for path in paths), mentioned, partial(gene_sets, files, journal=journal))
+    source = examples(Path(path).name for path in named) if named else ""
+    return GeneSets(source, mentioned, partial(gene_sets, files, journal=journal), with_modules=named != paths)
