@@ -35,7 +35,7 @@ from netgsa.results.inspection import diffnet_range_warning, warn_of_columns
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import for_python_callers
 from netgsa.runtime.workload import Workload
-from netgsa.settings import FEWEST_CELLS, Settings
+from netgsa.settings import FEWEST_CELLS, MODULES, Settings
 from netgsa.stages.plan import Plan
 from netgsa.study import Study
 
@@ -70,7 +70,7 @@ def make_study(
 @with_advice_on_memory()
 def analyse(
     expression: Any,
-    gene_sets: GeneSetsLike,
+    gene_sets: GeneSetsLike = MODULES,
     *,
     samples: pd.DataFrame | None = None,
     column: str,
@@ -91,6 +91,7 @@ def analyse(
     missing: Iterable[float] | float | None = None,
     gaps: str = "random",
     thinning: bool = True,
+    keep_outliers: bool = False,
     alpha: float = Settings.alpha,
     splits: int = Settings.splits,
     permutations: int | None = None,
@@ -113,7 +114,8 @@ def analyse(
     Args:
         expression: A DataFrame of samples × genes, an AnnData, dense or sparse, or a GSE or GDS of GEOparse.
         gene_sets: A mapping of names to genes; a DataFrame with the columns `source` and `target`; a file, or a
-            list of files; or "hallmark", "reactome", "go-bp" or "biocarta", which are downloaded once.
+            list of files; or "hallmark", "reactome", "go-bp" or "biocarta", which are downloaded once. "modules",
+            alone or in that list, learns sets from the data.
         samples: A DataFrame indexed by sample. By default, the AnnData's `obs`, or the GEO record's own.
         column: The column of `samples` that holds the groups.
         groups: Two or more of its values. In the tables, the first is x and the last is y.
@@ -133,6 +135,7 @@ def analyse(
         missing: Values that stand for a gap, such as -11.
         gaps: "random", or "floor" if values are missing because they were too low to detect.
         thinning: Drop reads at random where a gene, or a whole library, has more in one group.
+        keep_outliers: Let the permutation test keep noisy samples, which it otherwise ignores.
         alpha: The false discovery rate at which a set is significant.
         splits: How often DiffNet, a second and slower test, halves the samples. 0 skips it.
         permutations: The most shuffles of the groups that a set gets. By default, as many as it needs.
@@ -171,7 +174,14 @@ def analyse(
         "sample_column": sample_column,
     }
     check_names(single, {"groups": groups, "covariates": covariates, "categorical": categorical, "exclude": exclude})
-    check_switches(trend=trend, thinning=thinning, normality_filter=normality_filter, exact=exact, progress=progress)
+    check_switches(
+        trend=trend,
+        keep_outliers=keep_outliers,
+        thinning=thinning,
+        normality_filter=normality_filter,
+        exact=exact,
+        progress=progress,
+    )
     if not isinstance(subset, Mapping | list | tuple | str | None):
         raise wrong_type("subset", subset, "Map columns to values, as in subset={'er': 'positive'}.")
     cores = running.cores_to_use(cores)
@@ -206,6 +216,7 @@ def analyse(
         max_genes=max_genes,
         exact=exact,
         thinning=thinning,
+        keep_outliers=keep_outliers,
     )
     study = make_study(expression, gene_sets, samples, request, settings, annotation)
     warn_of_columns(study, settings.seed)

@@ -18,12 +18,13 @@ from netgsa.io.expression.layers import LayeredMatrix, text_of
 from netgsa.io.gene_sets.reading import GeneSets, read_gene_sets
 from netgsa.io.samples.sheet import Sheet
 from netgsa.runtime.journal import Journal
+from netgsa.settings import MODULES, set_files
 from netgsa.sources.catalogue import MSIGDB, collection_file
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 FilePath = str | os.PathLike[str]
-GeneSetsLike = Mapping[str, Iterable[str]] | pd.DataFrame | FilePath | list[FilePath]
+GeneSetsLike = Mapping[str, Iterable[str]] | pd.DataFrame | FilePath | list[Any]
 
 
 def refuse_unknown(function: str, given: Iterable[str], known: Collection[str]) -> None:
@@ -146,14 +147,16 @@ def is_files(given: Any) -> bool:
 def as_gene_sets(given: Any, journal: Journal, with_ids: bool = False) -> tuple[GeneSets, list[str]]:
     """Open gene sets of any form. Also return the files that they came from."""
     if not is_files(given):
-        sets = as_mapping(given)
-        return GeneSets("gene_sets", set[str]().union(*sets.values()), lambda is_gene: sets), []
+        rest = [entry for entry in _listed(given) if not (isinstance(entry, str) and entry == MODULES)]
+        with_modules = len(rest) == 1 < len(_listed(given))
+        sets = as_mapping(rest[0] if with_modules else given)
+        return GeneSets("gene_sets", set[str]().union(*sets.values()), lambda is_gene: sets, with_modules), []
     paths = list(map(os.fspath, _listed(given)))
     if any(map(collection_file, paths)):
         from netgsa.sources.named_sets import fetch_collections
 
         paths = fetch_collections(paths, os.environ.get("NETGSA_MSIGDB_URL", MSIGDB), with_ids, journal)
-    return read_gene_sets(paths, journal), paths
+    return read_gene_sets(paths, journal), set_files(paths)
 
 
 def refuse_transposed(name: str, rows: Iterable[object], columns: Iterable[object], sets: GeneSets) -> None:

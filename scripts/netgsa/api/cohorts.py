@@ -1,6 +1,7 @@
 """Matching another cohort to a discovery: its groups, its genes, and any samples that are in both."""
 
 from collections.abc import Callable, Mapping
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,17 @@ from threadpoolctl import threadpool_limits
 from netgsa.cleaning.genes.names import match_genes
 from netgsa.design import Design
 from netgsa.errors import InputError, examples
+from netgsa.methods.permutation.scores import reference_genes, scanned_genes, usable_scores
 from netgsa.methods.replication.alignment import Alignment
+from netgsa.methods.replication.network import NetworkReplication, replicate_network
 from netgsa.networks.moments import standardise
 from netgsa.results.names import group_names
 from netgsa.results.replication import Cohort, ReplicationTables, cohort_table
+from netgsa.results.replication_verdict import reversal_warning
 from netgsa.results.table import ResultTables
 from netgsa.runtime.chunks import WHOLE, Chunk
 from netgsa.runtime.journal import IN_NO_SET, Journal
+from netgsa.runtime.progress import part_of_progress, tracked
 from netgsa.runtime.wording import counted, listed, option
 from netgsa.settings import Settings
 from netgsa.study import Study
@@ -42,19 +47,22 @@ def _match_groups(first: Design, second: Design, name: str, renamed: Mapping[str
     lacking = [group for group in first.groups if group not in names]
     remedy = "Run it again on the discovery's groups."
     if unmatched and len(unmatched) == len(lacking):
-        guess = option("rename_groups", dict(zip(unmatched, lacking)))
-        remedy = f"If they are the same groups under other names, say which is which, as in {guess}."
+        form = option("rename_groups", dict.fromkeys(unmatched, "…"))
+        remedy = (
+            f"If they are the same groups under other names, say which is which with {form}, putting one of "
+            f"{examples(lacking, 20)} for each '…'."
+        )
     raise InputError(
         f"{name} compares {examples(second.groups, 20)}, but the discovery compares {examples(first.groups, 20)}. "
         + remedy
     )
 
 
-def _match_genes(first: Study, second: Study) -> np.ndarray:
-    """Return rows of a gene's position in each study."""
-    position_of = {gene: position for position, gene in enumerate(second.genes)}
-    found = match_genes(set(first.genes), second.genes, Journal())
-    pairs = {position_of[found[gene]]: position for position, gene in enumerate(first.genes) if gene in found}
+def _match_genes(first: list[str], second: list[str]) -> np.ndarray:
+    """Return rows of a gene's position in each list."""
+    position_of = {gene: position for position, gene in enumerate(second)}
+    found = match_genes(set(first), second, Journal())
+    pairs = {position_of[found[gene]]: position for position, gene in enumerate(first) if gene in found}
     return np.array(sorted((position, other) for other, position in pairs.items()), int).reshape(-1, 2)
 
 
@@ -99,28 +107,70 @@ def _check_independence(first: Study, second: Study, name: str, genes: np.ndarra
     return warnings
 
 
+def _whole_network(
+    discovery: ResultTables, other: ResultTables, groups: np.ndarray, settings: Settings
+) -> NetworkReplication:
+    """Test the discovery's reference genes that the other cohort has too, in a set or not."""
+    reference = reference_genes(discovery.study, discovery.settings.seed)
+    usable = scanned_genes(other.study, reference[:0])
+    first, second = np.take(discovery.study.usable_genes, reference), np.take(other.study.usable_genes, usable)
+    shared = _match_genes(first.tolist(), second.tolist())
+    if len(shared) < discovery.settings.min_genes:
+        return NetworkReplication(np.nan, np.nan, np.nan)
+    one = usable_scores(discovery.study, discovery.scores, reference[shared[:, 0]], discovery.settings.seed)
+    two = usable_scores(other.study, other.scores, usable[shared[:, 1]], other.settings.seed)
+    in_order = np.column_stack([np.arange(len(shared))] * 2)
+    return replicate_network(Alignment.of(one, two, in_order, groups), settings)
+
+
 def _match(
-    discovery: ResultTables, other: ResultTables, name: str, renamed: Mapping[str, str], journal: Journal
+    discovery: ResultTables,
+    other: ResultTables,
+    name: str,
+    renamed: Mapping[str, str],
+    settings: Settings,
+    journal: Journal,
 ) -> Cohort:
     first, second = discovery.study, other.study
     groups = _match_groups(first.design, second.design, name, renamed)
-    genes = _match_genes(first, second)
+    if first.design.column.casefold() != second.design.column.casefold():
+        journal.warnings.append(
+            f"{name} was compared on the column {second.design.column!r}, and the discovery on "
+            f"{first.design.column!r}. Check that the two mean the same."
+        )
+    genes = _match_genes(first.genes, second.genes)
     if not len(genes):
         raise InputError(
             f"{name} shares no gene with the discovery: it has {examples(second.genes, 3)}, and the discovery "
             f"{examples(first.genes, 3)}. Run both with the same gene sets."
         )
     journal.warnings += _check_independence(first, second, name, genes, groups)
-    wanted = np.unique(np.concatenate([first.members[position] for position in discovery.significant.index]))
+    wanted = np.unique(
+        np.concatenate([genes[:0, 0], *(first.members[position] for position in discovery.significant.index)])
+    )
     lacking = {first.genes[gene].upper() for gene in np.setdiff1d(wanted, genes[:, 0])}
-    journal.notes.append(f"{name} has {len(wanted) - len(lacking):,} of the significant sets' {len(wanted):,} genes.")
+    if len(wanted):
+        journal.notes.append(
+            f"{name} has {len(wanted) - len(lacking):,} of the significant sets' {len(wanted):,} genes."
+        )
     if unused := lacking & {gene.upper() for _, gene, reason in second.journal.skipped if reason == IN_NO_SET}:
         journal.warnings.append(
             f"{name} measured {counted(len(unused), 'more gene')} of these sets, but was run with other sets. Run it "
             "with the discovery's to use them."
         )
     sizes = listed([f"{size} {group}" for size, group in zip(second.design.sizes, group_names(second.design))])
-    return Cohort(name, sizes, Alignment.of(discovery.scores, other.scores, genes, groups), groups, genes[:, 0])
+    alignment = Alignment.of(discovery.scores, other.scores, genes, groups)
+    return Cohort(name, sizes, alignment, groups, genes[:, 0], _whole_network(discovery, other, groups, settings))
+
+
+def _refuse_repeats(others: list[tuple[str, ResultTables]]) -> None:
+    for (name, one), (again, other) in combinations(others, 2):
+        genes = _match_genes(one.study.genes, other.study.genes)
+        sizes = {len(one.study.samples), len(other.study.samples)}
+        if len(genes) and sizes == {len(_same_by_value(one.study, other.study, genes))}:
+            raise InputError(
+                f"{name} and {again} are the same cohort, which can confirm a finding only once. Name one."
+            )
 
 
 def replicate_results(
@@ -133,12 +183,21 @@ def replicate_results(
     (name, discovery), *others = results.items()
     if settings.permutations == 0:
         raise InputError(f"Replication is a permutation test. Leave out {option('permutations', 0)}.")
-    if discovery.significant.empty:
-        raise InputError(f"{name} has no significant set, so there is nothing to replicate. Name the discovery first.")
+    if discovery.significant.empty and not discovery.network_is_significant:
+        raise InputError(
+            f"{name} has no significant set, nor does its whole network differ, so there is nothing to replicate. "
+            "Name the discovery first."
+        )
     if unknown := renamed.keys() - {group for _, other in others for group in other.study.design.groups}:
         raise InputError(f"{option('rename_groups')} names {examples(sorted(unknown))}, which no other cohort has.")
     journal = Journal()
     with threadpool_limits(1):
-        cohorts = [_match(discovery, other, other_name, renamed, journal) for other_name, other in others]
-        tables = [cohort_table(discovery, cohort, settings, in_chunks) for cohort in cohorts]
+        _refuse_repeats(others)
+        with part_of_progress(0.0, 0.5):
+            cohorts = [
+                _match(discovery, other, called, renamed, settings, journal) for called, other in tracked(others)
+            ]
+        with part_of_progress(0.5, 1.0):
+            tables = [cohort_table(discovery, cohort, settings, in_chunks) for cohort in tracked(cohorts)]
+    journal.warnings += filter(None, map(reversal_warning, cohorts, tables))
     return ReplicationTables(name, discovery, cohorts, tables, settings, journal)

@@ -13,7 +13,7 @@ from netgsa.api.result import Result
 from netgsa.errors import InputError
 from netgsa.results.archive import read_archive
 from netgsa.results.earlier import earlier_results, read_result_table
-from netgsa.results.folder import ARCHIVE
+from netgsa.results.folder import ARCHIVE, OutputFolder
 from netgsa.results.table import ResultTables
 
 
@@ -29,8 +29,8 @@ class EarlierResult(Result):
     def _results(self) -> ResultTables:  # type: ignore[override]
         if self._rebuilt is None:
             raise InputError(
-                f"{self._folder} holds its tables, but not the values behind them: it has no {ARCHIVE}, as releases "
-                "before 0.3.0 wrote none. Run the study again to draw its sets, or to replicate them."
+                f"{self._folder} holds its tables, but not the values behind them: it has no {ARCHIVE}, which "
+                "releases before 0.3.0 did not write. Run the study again to draw its sets, or to replicate them."
             )
         return self._rebuilt
 
@@ -56,12 +56,29 @@ class EarlierResult(Result):
         """Return factor_scores.tsv, or an empty table where the release wrote none."""
         return self._stored("factor_scores.tsv")
 
+    @property
+    def whole_network(self) -> pd.DataFrame:
+        """Return whole_network.tsv, or an empty table where the release wrote none."""
+        return self._stored("whole_network.tsv")
+
+    @property
+    def gene_changes(self) -> pd.DataFrame:
+        """Return gene_changes.tsv, or an empty table where the release wrote none."""
+        return self._stored("gene_changes.tsv")
+
+    @property
+    def modules(self) -> dict[str, list[str]]:
+        """Return the sets of modules.gmt, if there is one."""
+        path = self._folder / "modules.gmt"
+        lines = [line.split("\t") for line in path.read_text("utf-8").splitlines()] if path.exists() else []
+        return {name: genes for name, _, *genes in lines}
+
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Refuse, since today's files would pass earlier results off as today's."""
-        raise InputError(f"{self._folder} was written by an earlier release. Copy it as it is, or run the study again.")
+        raise InputError(f"{self._folder} is of an earlier release, or lacks {ARCHIVE}. Copy it, or run it again.")
 
     def __repr__(self) -> str:
-        return f"The tables of {self._folder}, from an earlier release. They start:\n{self.table.iloc[:10, :6]}"
+        return f"The tables of {self._folder}, of an earlier release or without {ARCHIVE}:\n{self.table.iloc[:10, :6]}"
 
     def _repr_html_(self) -> str:
         return f"<pre>{escape(repr(self))}</pre>"
@@ -92,16 +109,16 @@ def load(folder: str | os.PathLike[str]) -> Result:
     if not isinstance(folder, str | os.PathLike):
         raise wrong_type("folder", folder, "Pass the path of a folder of results.")
     path = Path(folder)
+    OutputFolder(path).finish_publishing()
     if (path / ARCHIVE).is_file():
-        try:
-            return Result(read_archive(path / ARCHIVE), path.resolve().name)
-        except (OSError, KeyError, TypeError) as error:
-            raise InputError(f"{path / ARCHIVE}: damaged ({error}). Copy it again, or run the study again.") from None
+        return Result(read_archive(path / ARCHIVE), path.resolve().name)
     if not (path / "results.tsv").is_file():
         raise InputError(f"{path} is no folder of results: it has no results.tsv. Name the folder that a run wrote.")
     table = read_result_table(path / "results.tsv")
-    if "factor" not in table:
+    if "factor" in table:  # so its release wrote an archive
         running.warn(
-            f"{path} was written by an earlier release. The manual's page on upgrading says when to run again."
+            f"{path / ARCHIVE} is missing, so only the tables can be read. Restore it, or run the study again."
         )
+        return EarlierResult(path, table, None)
+    running.warn(f"{path} was written by an earlier release. The manual's page on upgrading says when to run again.")
     return EarlierResult(path, table, earlier_results(path, table))

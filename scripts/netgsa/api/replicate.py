@@ -3,6 +3,7 @@
 import difflib
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from functools import cached_property
 from html import escape
 from pathlib import Path
@@ -18,7 +19,10 @@ from netgsa.api.result import Result
 from netgsa.errors import InputError, examples
 from netgsa.results.folder import staged_for
 from netgsa.results.replication import ReplicationTables
+from netgsa.results.replication_verdict import verdicts
 from netgsa.runtime.chunks import WHOLE, Chunk
+from netgsa.runtime.progress import listening
+from netgsa.runtime.progress_bar import progress_bar
 from netgsa.runtime.wording import for_python_callers
 from netgsa.settings import Settings
 
@@ -50,6 +54,11 @@ class Replication:
         """Return a row for each significant set of the discovery in each other cohort, as in replication.tsv."""
         return self._tables.table
 
+    @property
+    def whole_network(self) -> pd.DataFrame:
+        """Return a row for the whole network in each other cohort, as in replication_network.tsv."""
+        return self._tables.network_table
+
     def plot(self) -> "Figure":
         """Draw how much of each leading set's change each cohort retains, as in figures/replication.pdf."""
         from netgsa.report.replication import retained_figure
@@ -78,21 +87,14 @@ class Replication:
         """
         from netgsa.report.replication import REPLICATION_FILES, write_replication
 
-        refuse_folder_of_results(Path(folder))
         with staged_for(Path(folder), REPLICATION_FILES) as stage:
             write_replication(self._tables, stage)
 
     def __repr__(self) -> str:
-        return "\n".join(self._tables.verdicts())
+        return "\n".join(verdicts(self._tables))
 
     def _repr_html_(self) -> str:
-        return "".join(f"<p>{escape(sentence)}</p>" for sentence in self._tables.verdicts())
-
-
-def refuse_folder_of_results(folder: Path) -> None:
-    """Refuse to put a replication where it would replace a run's report and figures."""
-    if (folder / "results.tsv").exists():
-        raise InputError(f"{folder} holds the results of a run. Give the replication a folder of its own.")
+        return "".join(f"<p>{escape(sentence)}</p>" for sentence in verdicts(self._tables))
 
 
 def _names(given: Sequence[Result | FilePath], results: list[Result]) -> list[str]:
@@ -112,6 +114,7 @@ def run_replication(
     renamed: Mapping[str, str],
     cores: int,
     names: Sequence[str] | None = None,
+    progress: bool = True,
 ) -> ReplicationTables:
     """Open the results, the discovery first, and test its sets in the others."""
     for cohort in given:
@@ -128,7 +131,18 @@ def run_replication(
     def in_chunks(work: Callable[[Chunk], Any]) -> list[Any]:
         return running.in_workers(work, cores, cores, lambda share: None) if is_long and cores > 1 else [work(WHOLE)]
 
-    return replicate_results(dict(zip(names, tables)), settings, renamed, in_chunks)
+    with progress_bar() if progress else nullcontext(lambda share: None) as show:
+        highest = 0.0
+
+        def advance(share: float) -> None:
+            nonlocal highest
+            highest = max(highest, share)  # each stage of the test counts from its cohort's start
+            show(highest)
+
+        with listening(advance):
+            replication = replicate_results(dict(zip(names, tables)), settings, renamed, in_chunks)
+        show(1.0)
+    return replication
 
 
 @suggesting
@@ -143,6 +157,7 @@ def replicate(
     permutations: int | None = None,
     seed: int = 0,
     cores: int | None = None,
+    progress: bool = True,
 ) -> Replication:
     """Ask other cohorts whether, in each significant set, the same pairs of genes changed in the same direction.
 
@@ -159,6 +174,7 @@ def replicate(
         permutations: The most shuffles of the groups that a set gets. By default, as many as it needs.
         seed: Fixes all random draws.
         cores: How many to use; by default all. It never changes a result.
+        progress: Show how far the test has come.
 
     Returns:
         A `Replication`, with the table, the plots and `save`.
@@ -180,7 +196,9 @@ def replicate(
         raise wrong_type("rename_groups", rename_groups, "Map names to the discovery's, as in {'ER+': 'positive'}.")
     renamed = {str(name): str(group) for name, group in (rename_groups or {}).items()}
     settings = Settings(alpha=alpha, permutations=permutations, seed=seed)
-    tables = run_replication([discovery, other, *others], settings, renamed, running.cores_to_use(cores), names)
+    tables = run_replication(
+        [discovery, other, *others], settings, renamed, running.cores_to_use(cores), names, progress
+    )
     for note in tables.journal.notes:
         running.logger.info(note)
     for warning in tables.journal.warnings:

@@ -13,10 +13,12 @@ from threadpoolctl import threadpool_limits
 from netgsa.cleaning.genes.names import match_genes
 from netgsa.errors import InputError, examples
 from netgsa.io.output.atomic import write_text
+from netgsa.results.contrasts import group_effects, stratum_effects
 from netgsa.results.edges import edges_and_genes, write_edges
 from netgsa.results.files import write_tables
 from netgsa.results.findings import findings
 from netgsa.results.folder import RESULT_FILES, staged_for
+from netgsa.results.network import factor_scores, factor_table, gene_changes, network_table
 from netgsa.results.table import ResultTables
 from netgsa.results.verdict import summary
 from netgsa.runtime.journal import Journal
@@ -75,14 +77,41 @@ class Result:
         return self._results.skipped
 
     @property
+    def whole_network(self) -> pd.DataFrame:
+        """Return the test of the whole network in one row, as in whole_network.tsv."""
+        return network_table(self._results)
+
+    @property
+    def gene_changes(self) -> pd.DataFrame:
+        """Return each scanned gene's part in the whole change, as in gene_changes.tsv. Quote only significant ones."""
+        return gene_changes(self._results)
+
+    @property
+    def modules(self) -> dict[str, list[str]]:
+        """Return the genes of each module that was learnt, as in modules.gmt. They serve as another cohort's sets."""
+        return self._results.study.module_genes
+
+    @property
+    def group_effects(self) -> pd.DataFrame:
+        """Return each significant set's effect between each two groups, as in group_effects.tsv."""
+        return group_effects(self._results)
+
+    @property
+    def stratum_effects(self) -> pd.DataFrame:
+        """Return each significant set's effect in each stratum, as in stratum_effects.tsv."""
+        if not self._results.study.design.strata:
+            raise InputError("This study has no strata. Run it with strata='COLUMN'.")
+        return stratum_effects(self._results)
+
+    @property
     def factors(self) -> pd.DataFrame:
         """Return the hidden factors with their markers, as in factors.tsv."""
-        return self._results.factor_table
+        return factor_table(self._results)
 
     @property
     def factor_scores(self) -> pd.DataFrame:
         """Return each sample's score on each factor, as in factor_scores.tsv."""
-        return self._results.factor_scores
+        return factor_scores(self._results)
 
     @property
     def fingerprint(self) -> str:
@@ -127,7 +156,7 @@ class Result:
         from netgsa.report.pair_view import other_gene, tested_gene
 
         study = self._results.study
-        known = study.genes + study.others.names
+        known = study.usable_genes
         found = match_genes({str(name)}, known, Journal()).get(str(name))
         if found is None:
             reasons = [reason for *what, reason in study.journal.skipped if what == ["gene", name]]

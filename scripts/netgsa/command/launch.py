@@ -22,7 +22,7 @@ from netgsa.io.output.atomic import write_text
 from netgsa.results.folder import OutputFolder
 from netgsa.runtime.caches import cache_folder
 from netgsa.runtime.installation import WORKFLOW_FOLDER
-from netgsa.settings import Settings
+from netgsa.settings import Settings, set_files
 from netgsa.stages.plan import Chunks, for_each_cut
 
 STUDY = "study"
@@ -71,7 +71,7 @@ def configure(folder: OutputFolder, files: StudyFiles, settings: Settings, chunk
         files,
         expression=[linked(path) for path in as_texts(files.expression)],
         samples=files.samples and linked(files.samples),
-        gene_sets=[linked(path) for path in files.gene_sets],
+        gene_sets=[linked(entry) if set_files([entry]) else entry for entry in files.gene_sets],
         annotation=[linked(path) for path in as_texts(files.annotation)],
     )
     config = {"studies": [{"name": STUDY, **asdict(study)}], "settings": asdict(settings), "chunks": chunks}

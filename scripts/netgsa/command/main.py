@@ -19,7 +19,7 @@ from netgsa.results.inspection import diffnet_range_warning, warn_of_columns
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import memory_advice
 from netgsa.runtime.workload import Workload
-from netgsa.settings import Settings
+from netgsa.settings import MODULES, Settings
 from netgsa.sources.catalogue import collection_file
 from netgsa.stages.plan import Plan
 
@@ -33,7 +33,7 @@ def _download(options: Namespace, journal: Journal) -> bool:
     if options.expression:
         raise InputError("--geo and --expression both name the expression data. Leave one out.")
     matrix, sheet, has_values = fetch_series(options.geo, options.platform, options.geo_url, journal)
-    is_complete = (options.groups or options.trend) and options.gene_sets
+    is_complete = options.groups or options.trend
     if not is_complete or not has_values:
         console.show_characteristics(sheet)
     if not has_values:
@@ -57,8 +57,6 @@ def _refuse_incomplete(options: Namespace) -> None:
     lacking = []
     if not options.expression and not options.geo:
         lacking.append("--expression")
-    if not options.gene_sets:
-        lacking.append("--gene-sets")
     if options.geo and not has_design:
         lacking.append("--groups")
     if lacking and options.samples and not has_design:
@@ -72,6 +70,7 @@ def _study_files(options: Namespace, journal: Journal) -> StudyFiles | None:
     if options.geo and not _download(options, journal):
         return None
     _refuse_incomplete(options)
+    options.gene_sets = options.gene_sets or [MODULES]
     if any(map(collection_file, options.gene_sets)):
         from netgsa.sources.named_sets import fetch_collections
 

@@ -21,6 +21,9 @@ _EXAMPLES = """examples:
   Two groups, allowing for age:
     netgsa {0} --expression counts.tsv --samples samples.tsv --gene-sets hallmark \\
       --column status --groups case control --covariates age --out results
+  Without gene sets, or with both known sets and modules that are learnt from the data:
+    netgsa {0} --expression metabolites.tsv --samples samples.tsv --column diet --groups A B --out results
+    netgsa {0} ... --gene-sets hallmark modules
   Tumour and normal tissue of the same patients:
     netgsa {0} ... --column tissue --groups tumour normal --pair patient
   Three subtypes; a trend over grades; a trend along age in one subgroup:
@@ -61,7 +64,7 @@ def _add_inputs(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         nargs="+",
         action="extend",
-        help=f"(required) GMT or a table; or one of {', '.join(COLLECTIONS)}",
+        help=f"GMT or a table; one of {', '.join(COLLECTIONS)}; or modules, the default, to learn sets from the data",
     )
     add(
         "--annotation",
@@ -199,6 +202,7 @@ def _add_tuning(parser: argparse.ArgumentParser) -> None:
         action="store_false",
         help="keep all reads where a gene, or a whole library, has more in one group",
     )
+    add("--keep-outliers", action="store_true", help="let the permutation test keep noisy samples")
     add("--exact", action="store_true", help="take no numerical short cut; many times slower")
 
 
@@ -242,7 +246,7 @@ def make_parser() -> argparse.ArgumentParser:
         command = commands.add_parser(
             name,
             help=purpose,
-            usage="%(prog)s --expression FILE --samples FILE --gene-sets FILE --column NAME --groups A B "
+            usage="%(prog)s --expression FILE --samples FILE [--gene-sets FILE] --column NAME --groups A B "
             + ("--out DIR [options]" if name == "run" else "[options]"),
             description=f"{purpose.capitalize()}.",
             epilog=_EXAMPLES.format(name),

@@ -4,11 +4,12 @@ import warnings
 from argparse import Namespace
 from pathlib import Path
 
-from netgsa.api.replicate import Replication, refuse_folder_of_results, run_replication
+from netgsa.api.replicate import Replication, run_replication
 from netgsa.command import console
 from netgsa.errors import InputError, StudyWarning
 from netgsa.report.replication import REPLICATION_FILES
 from netgsa.results.folder import FIGURES, OutputFolder
+from netgsa.results.replication_verdict import verdicts
 from netgsa.runtime.cores import available_cores
 from netgsa.settings import Settings
 
@@ -25,7 +26,6 @@ def _renamed_groups(texts: list[str]) -> dict[str, str]:
 def replicate_folders(options: Namespace) -> None:
     """Test the first folder's sets in the others, write the results, and print the verdicts."""
     out = Path(options.out)
-    refuse_folder_of_results(out)
     OutputFolder(out).refuse_to_overwrite([], REPLICATION_FILES)
     settings = Settings(alpha=options.alpha, permutations=options.permutations, seed=options.seed)
     folders, renamed = [options.discovery, *options.others], _renamed_groups(options.rename_groups)
@@ -35,5 +35,5 @@ def replicate_folders(options: Namespace) -> None:
     tables.journal.warnings += [str(warning.message) for warning in caught if warning.category is StudyWarning]
     console.show_journal(tables.journal)
     Replication(tables).save(out)
-    console.say(f"\nOpen {out / 'report.html'}\nBeside it: replication.tsv, {FIGURES}/\n")
-    console.say("\n".join(tables.verdicts()))
+    console.say(f"\nOpen {out / 'report.html'}\nBeside it: replication.tsv, replication_network.tsv, {FIGURES}/\n")
+    console.say("\n".join(verdicts(tables)))

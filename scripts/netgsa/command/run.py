@@ -6,19 +6,19 @@ import signal
 import threading
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import replace
+from contextlib import contextmanager
 from pathlib import Path
 
 from netgsa.cleaning.ingest import read_study
 from netgsa.cleaning.request import StudyFiles
 from netgsa.command import cluster, console, estimate, launch
+from netgsa.command.early import EarlyResults
 from netgsa.command.profiles import jobs_of
 from netgsa.command.tracker import Tracker
 from netgsa.errors import InputError
 from netgsa.io.output.hdf5 import save
 from netgsa.io.stamps import already_read, stamps
-from netgsa.results.folder import ARCHIVE, FIGURES, RESULT_FILES, OutputFolder
+from netgsa.results.folder import ARCHIVE, FIGURES, FILES_OF_SOME_STUDIES, RESULT_FILES, OutputFolder
 from netgsa.results.inspection import diffnet_range_warning, warn_of_columns
 from netgsa.runtime.cores import available_cores
 from netgsa.runtime.journal import Journal
@@ -26,8 +26,7 @@ from netgsa.runtime.progress_bar import progress_bar
 from netgsa.runtime.wording import counted
 from netgsa.runtime.workload import Workload
 from netgsa.settings import Settings
-from netgsa.stages.plan import Chunks, Plan, Step, for_each_cut
-from netgsa.stages.table import DIFFNET_PRODUCTS, MAKERS, STAGES
+from netgsa.stages.plan import Chunks, Plan, for_each_cut
 
 _PRODUCTS = f"work/{launch.STUDY}"
 
@@ -100,34 +99,17 @@ def _cut(options: Namespace, plan: Plan, folder: OutputFolder) -> Chunks:
     return chunks
 
 
-def _show_early_verdict(folder: OutputFolder, plan: Plan) -> None:
-    from netgsa.results.loading import load_results  # it loads pandas' and the tests' modules
-    from netgsa.results.verdict import summary
-
-    files = plan.input_files(Step("figures"), "", lambda step: 0)
-    early = summary(load_results(files, replace(plan.settings, splits=0), folder.work / _PRODUCTS))
-    console.say(f"\nThe verdict: {early['verdict']} {early['reason']}")
-    console.say(
-        "DiffNet, the paper's test, is still running, and will not change it. To get the report without DiffNet, "
-        "press Ctrl-C and repeat the command with --splits 0."
-    )
-
-
-def _analyse(workflow: launch.Workflow, plan: Plan, folder: OutputFolder, tracker: Tracker) -> None:
-    awaits_verdict = plan.settings.permutations != 0
-    deciding = [MAKERS[product] for product in STAGES["figures"].needs]
-    diffnet = [MAKERS[product] for product in DIFFNET_PRODUCTS]
+def _analyse(workflow: launch.Workflow, folder: OutputFolder, tracker: Tracker, early: EarlyResults) -> None:
     with progress_bar() as advance:
 
         def look() -> None:
-            nonlocal awaits_verdict
             advance(tracker.share())
-            if awaits_verdict and tracker.has_finished(*deciding) and not tracker.has_finished(*diffnet):
-                with suppress(OSError):  # a cluster's files can take a moment to appear here
-                    _show_early_verdict(folder, plan)
-                    awaits_verdict = False
+            early.look()
 
-        workflow.run(folder.work, hear=tracker.hear, look=look)
+        try:
+            workflow.run(folder.work, hear=tracker.hear, look=look)
+        finally:
+            early.stop()
         advance(1.0)
 
 
@@ -148,9 +130,11 @@ def _run(options: Namespace, files: StudyFiles, settings: Settings, folder: Outp
         console.say(estimate.describe(plan, options.cores, chunks, slowness) + queue)
         launch.configure(folder, files, settings, chunks)
         tracker = Tracker(folder.work / "logs" / launch.STUDY, plan, chunks)
-        _analyse(workflow, plan, folder, tracker)
-    folder.publish(folder.work / "results" / launch.STUDY)
+        _analyse(workflow, folder, tracker, EarlyResults(folder, plan, chunks, tracker, options.cores / slowness))
+    results = folder.work / "results" / launch.STUDY
+    folder.publish(results)
     others = [name for name in reversed(RESULT_FILES) if name not in ("report.html", ARCHIVE)]
+    others += [name for name in FILES_OF_SOME_STUDIES if (results / name).exists()]
     console.say(f"\nOpen {folder.path / 'report.html'}\nBeside it: {', '.join(others)}, {FIGURES}/")
     console.show_summary(json.loads((folder.work / _PRODUCTS / "summary.json").read_bytes()), journal.warnings)
 

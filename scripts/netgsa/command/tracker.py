@@ -55,6 +55,15 @@ class Tracker:
         """Say whether these stages have ended, or need not run."""
         return self._has_plan and all(self._jobs_done(stage) >= self._planned_jobs.get(stage, 0) for stage in stages)
 
+    def seconds_left(self, *stages: str) -> float:
+        """Estimate the work that these stages still have."""
+        left = 0.0
+        for stage in self._planned_jobs.keys() & stages:
+            rounds = self._job_seconds[stage]
+            left += self._planned_jobs[stage] * sum(rounds.values()) / len(rounds)
+            left -= sum(seconds * self._jobs_done(folder) for folder, seconds in rounds.items())
+        return left
+
     def share(self) -> float:
         """Return the share that is done. It never falls."""
         done = total = 0.0

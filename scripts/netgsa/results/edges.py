@@ -126,7 +126,8 @@ def write_edges(results: ResultTables, path: str | Path, chunk: Chunk = WHOLE) -
             file.write("\t".join(map(tsv_cell, columns)) + "\n")
         for rows, gene_rows in _rows_by_set(results, chunk):
             file.write(_lines(rows, columns, texts))
-            n_changed = np.count_nonzero(rows[:, columns.index("p_value")] <= LINK_LEVEL)
-            changed_links.append(rows[: max(FEWEST_LINKS, n_changed)].copy())
+            p_values = rows[:, [columns.index("p_value"), columns.index("correlation_p")]]
+            is_changed = (p_values <= LINK_LEVEL).any(axis=1)
+            changed_links.append(rows[is_changed | (np.cumsum(~is_changed) <= FEWEST_LINKS - is_changed.sum())])
             genes.append(gene_rows)
     return EdgeDigest(_stacked(changed_links, columns), _stacked(genes, _GENE_COLUMNS))

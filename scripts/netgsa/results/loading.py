@@ -8,6 +8,7 @@ from netgsa.io.output.hdf5 import load
 from netgsa.methods.diffnet.records import Classic, DiffNetInput, MultiSplit, SplitTests
 from netgsa.methods.explanations.records import Explanations
 from netgsa.methods.permutation.records import BackgroundComparison, Means, Outcomes, Scores
+from netgsa.methods.whole_network.records import Scan
 from netgsa.results.table import ResultTables
 from netgsa.settings import Settings
 from netgsa.study import Study
@@ -21,6 +22,7 @@ _RECORD_TYPES: dict[str, type] = {
     "background": BackgroundComparison,
     "means": Means,
     "explanations": Explanations,
+    "network": Scan,
     "diffnet": MultiSplit,
     "backtests": SplitTests,
 }

@@ -35,6 +35,11 @@ def q_statement(column: str, q_value: float) -> str:
     return f"{QUANTITIES[column]} {'' if q_value < SMALLEST_SHOWN else '= '}{q_text(q_value)}"
 
 
+def p_statement(p_value: float) -> str:
+    """Write the p-value of a test with at most a thousand labellings."""
+    return f"p = {p_value:.2g}"
+
+
 def group_names(design: Design) -> list[str]:
     """Name the groups. One that means nothing alone, such as a range or 'positive', gets its column."""
     if not design.column or not (len(design.dose) or all(map(_SAYS_LITTLE.fullmatch, design.groups))):
@@ -58,7 +63,7 @@ def comparison_words(design: Design, with_sizes: bool = False) -> str:
     if design.pair:
         words += f", paired by {design.pair}"
     if design.strata:
-        words += f", within each {design.strata}"
+        words += f", pooling the comparisons within each {design.strata}"
     if design.subset:
         words += f", among those with {' and '.join(design.subset)}"
     return words

@@ -11,12 +11,12 @@ import pandas as pd
 from netgsa.methods.adjustment import benjamini_hochberg
 from netgsa.methods.replication.alignment import Alignment
 from netgsa.methods.replication.background import against_random_sets
+from netgsa.methods.replication.network import NetworkReplication
 from netgsa.methods.replication.pattern import in_stages, replication_size
 from netgsa.results.table import STANDS_OUT, ResultTables
 from netgsa.results.verdict import verdict
 from netgsa.runtime.chunks import Chunk
 from netgsa.runtime.journal import Journal
-from netgsa.runtime.wording import counted
 from netgsa.settings import Settings
 
 CALLS = AGAIN, REPLICATES, NOT_REPLICATED, INCONCLUSIVE, UNTESTED = (
@@ -52,6 +52,7 @@ class Cohort:
     alignment: Alignment
     groups: np.ndarray  # the discovery's group for each of this cohort's
     shared_genes: np.ndarray  # the discovery's positions of the alignment's genes, ascending
+    network: NetworkReplication
 
     def rows_of(self, genes: np.ndarray) -> np.ndarray:
         """Find, of these genes of the discovery, those in the alignment."""
@@ -114,35 +115,13 @@ class ReplicationTables:
         ranked = [rows.reset_index(drop=True) for rows in self.by_cohort]
         return pd.concat(ranked).sort_index(kind="stable").reset_index(drop=True)
 
+    @property
+    def network_table(self) -> pd.DataFrame:
+        """Return replication_network.tsv."""
+        return pd.DataFrame({"cohort": cohort.name, **cohort.network._asdict()} for cohort in self.cohorts)
+
     @cached_property
     def leading(self) -> pd.Index:
         """Return the sets that the discovery's verdict names, or all significant ones where it names none."""
         named = verdict(self.discovery).leading
         return (named if len(named) else self.discovery.significant).index
-
-    def verdicts(self) -> list[str]:
-        """Say for each cohort how the leading sets fared, and tell a failure from too few samples."""
-        stood_out = (
-            self.discovery.table.call[self.leading].eq(STANDS_OUT).all() and self.discovery.whole_network_differs
-        )
-        subject = f"{counted(len(self.leading), 'set')} that {'stood out' if stood_out else 'differed'} in {self.name}"
-        return [
-            _cohort_verdict(cohort, rows.call[self.leading], subject)
-            for cohort, rows in zip(self.cohorts, self.by_cohort)
-        ]
-
-
-def _cohort_verdict(cohort: Cohort, calls: pd.Series, subject: str) -> str:
-    counts = {call: int((calls == call).sum()) for call in CALLS}
-    sentences = [
-        f"In {cohort.name} ({cohort.sizes}), {counts[AGAIN] + counts[REPLICATES]:,} of the {subject} replicated."
-    ]
-    if counts[AGAIN]:
-        sentences.append(f"{counts[AGAIN]:,} stood out again, having replicated more than other genes did.")
-    if counts[NOT_REPLICATED]:
-        sentences.append(f"{counts[NOT_REPLICATED]:,} did not replicate: less than half of the change is there.")
-    if counts[INCONCLUSIVE]:
-        sentences.append(f"For {counts[INCONCLUSIVE]:,}, there are too few samples to say.")
-    if counts[UNTESTED]:
-        sentences.append(f"{counts[UNTESTED]:,} had too few genes in both cohorts to be tested.")
-    return " ".join(sentences)

@@ -8,14 +8,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from netgsa.errors import examples
 from netgsa.methods.diffnet.aggregation import gather_backtests, gather_splits
 from netgsa.methods.diffnet.columns import paper_columns
 from netgsa.methods.diffnet.records import Classic, DiffNetInput, MultiSplit
 from netgsa.methods.explanations.records import Explanations, Factors
+from netgsa.methods.explanations.shares import is_on_log_scale
 from netgsa.methods.permutation.columns import background_columns, means_columns, permutation_columns
 from netgsa.methods.permutation.records import BackgroundComparison, Means, Outcomes, Scores
+from netgsa.methods.whole_network.records import WholeNetwork
 from netgsa.results.themes import leaders
 from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import counted, option
 from netgsa.settings import Settings
 from netgsa.study import MANY_GENES, Study
 
@@ -54,6 +58,7 @@ COLUMNS = [
     "factor",
     "factor_share",
     "dimmed_share",
+    "overlaps",
 ]
 _WORDS = [
     "gene_set",
@@ -64,17 +69,19 @@ _WORDS = [
     "theme",
     "diffnet_in_range",
     "explained_by",
+    "overlaps",
 ]
 
 
 @dataclass
 class PermutationResults:
-    """What our three tests found: of the wiring, against the background, and of the means."""
+    """What our tests found: of the wiring, against the background, of the means, and of the whole network."""
 
     outcomes: Outcomes
     background: BackgroundComparison
     means: Means
     explanations: Explanations
+    network: WholeNetwork | None = None  # releases before 0.4.0 had no such test
 
 
 @dataclass
@@ -114,8 +121,9 @@ class ResultTables:
         permutation = None
         if products["outcomes"]:
             explanations = products.get("explanations") or Explanations.none(len(study.members))
+            network = WholeNetwork.of_scans(products["network"]) if products.get("network") else None
             permutation = PermutationResults(
-                products["outcomes"], products["background"], products["means"], explanations
+                products["outcomes"], products["background"], products["means"], explanations, network
             )
         diffnet = products["diffnet"] or gather_splits([], len(study.members), settings)
         backtest_q = gather_backtests(products["backtests"], diffnet.significant(settings.alpha), settings)
@@ -132,7 +140,13 @@ class ResultTables:
             columns |= permutation_columns(permutation.outcomes, permutation.background, study.design)
             columns |= background_columns(permutation.background) | means_columns(permutation.means)
             columns |= permutation.explanations.columns()
+        if study.modules:
+            overlaps = dict(zip(study.modules.names, study.modules.overlaps))
+            columns["overlaps"] = [overlaps.get(name) or None for name in study.set_names]
         table = pd.DataFrame(columns).reindex(columns=COLUMNS)
+        if permutation and len(study.design.groups) > 2:
+            for group, values in zip(study.design.groups, permutation.background.coexpression.T):
+                table[f"coexpression:{group}"] = values
         differs = table.permutation_q <= alpha
         table["call"] = pd.Series(np.where(table.background_q <= alpha, STANDS_OUT, DIFFERS)).where(differs)
         table = _in_order(table, permutation is not None)
@@ -171,9 +185,19 @@ class ResultTables:
         return float(np.mean(p_values[~np.isnan(p_values)] <= 0.05)) if (~np.isnan(p_values)).any() else np.nan
 
     @property
+    def network(self) -> WholeNetwork | None:
+        """Return the test of the whole network, if it ran."""
+        return self.permutation.network if self.permutation else None
+
+    @property
+    def network_is_significant(self) -> bool:
+        """Say whether that test finds a difference."""
+        return self.network is not None and self.network.p <= self.settings.alpha
+
+    @property
     def whole_network_differs(self) -> bool:
         """Say whether so many random sets differ that a difference says nothing about a pathway."""
-        return bool(self.random_share > WHOLE_NETWORK)
+        return bool(self.random_share > WHOLE_NETWORK) and (self.network is None or self.network_is_significant)
 
     @cached_property
     def backtests(self) -> pd.DataFrame:
@@ -192,30 +216,6 @@ class ResultTables:
         """Return the hidden factors. There are none without permutations."""
         return self.permutation.explanations.factors if self.permutation else Factors()
 
-    @property
-    def factor_table(self) -> pd.DataFrame:
-        """Return factors.tsv."""
-        factors = self.factors
-        return pd.DataFrame(
-            {
-                "factor": range(1, len(factors.strongest) + 1),
-                "strongest_in": [self.study.design.groups[group] for group in factors.strongest],
-                "markers": [", ".join(genes) for genes in factors.markers],
-                "opposite_markers": [", ".join(genes) for genes in factors.opposite_markers],
-                "column": [heading or np.nan for heading in factors.followed_by],
-                "column_share": [share or np.nan for share in factors.followed_share],
-            }
-        )
-
-    @property
-    def factor_scores(self) -> pd.DataFrame:
-        """Return factor_scores.tsv."""
-        study = self.study
-        scores = {f"factor_{number}": values for number, values in enumerate(self.factors.scores, 1)}
-        return pd.DataFrame(
-            {"sample": study.samples, "group": np.take(study.design.groups, study.design.labels), **scores}
-        )
-
     @cached_property
     def journal(self) -> Journal:
         """Join what the cleaning and the tests decided and left out."""
@@ -227,6 +227,18 @@ class ResultTables:
         for name in unfitted:
             journal.skip("set", name, "the pooled fit did not converge: left out of the permutation test only")
         journal.extend(self.study.journal, self.paper.data.journal)
+        for number, samples in enumerate(self.factors.far_samples, 1):
+            if samples:
+                journal.warnings.append(
+                    f"Factor {number} has {counted(len(samples), 'sample')} far out on it: {examples(samples, 30)}. "
+                    "Such samples may be of another tissue or batch. To see what remains without them, run again with "
+                    f"{option('exclude', samples)}."
+                )
+        if self.permutation and not is_on_log_scale(self.study):
+            journal.notes.append(
+                "The values do not look like log₂ values, where a step of 1 is a doubling, so no set is checked for "
+                "dimmed genes, and dimmed_share is empty."
+            )
         return journal
 
     @property

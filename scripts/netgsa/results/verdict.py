@@ -7,9 +7,10 @@ import pandas as pd
 
 from netgsa.results.caveats import caveats, common_causes
 from netgsa.results.names import QUANTITIES, comparison_words, q_text
+from netgsa.results.network import central_genes, factor_sentence, genes_sentence, network_evidence
 from netgsa.results.power import detectable_change
-from netgsa.results.table import ResultTables
-from netgsa.runtime.wording import counted
+from netgsa.results.table import WHOLE_NETWORK, ResultTables
+from netgsa.runtime.wording import counted, listed
 
 TOP_SETS, MOST_CAVEATS = 10, 2
 _NEAR_ONE = 0.9
@@ -59,9 +60,23 @@ def _rate(results: ResultTables) -> str:
     return f"at a false discovery rate of {100 * results.settings.alpha:g}%"
 
 
+def _of_whole_network(results: ResultTables) -> str:
+    """Quote the test of the whole network where it does not decide the verdict."""
+    if not results.network:
+        return ""
+    finding = "differs too" if results.network_is_significant else "is not shown to differ"
+    genes = f" {genes_sentence(results)}" if central_genes(results) else ""
+    return f" The whole network {finding}{network_evidence(results)}.{genes}"
+
+
 def _nothing_found(results: ResultTables, tested: str) -> Verdict:
     reason = f"No set's correlations differ clearly {comparison_words(results.study.design)}, {_rate(results)}."
     advice = ["Report no pathway from these results, but do not conclude that the wiring is the same."]
+    if results.network_is_significant:
+        reason += f" But the whole network differs{network_evidence(results)}. {genes_sentence(results)}"
+        advice = ["Report a difference across the whole network, and name no pathway."]
+    else:
+        reason += _of_whole_network(results)
     answer = f"None of {tested} is shown to be wired differently."
     return Verdict(answer, reason, " ".join(advice + sensitivity(results)), results.significant, results.headline)
 
@@ -69,14 +84,17 @@ def _nothing_found(results: ResultTables, tested: str) -> Verdict:
 def _amid_a_whole_network(results: ResultTables, tested: str) -> Verdict:
     found = results.standing_out
     reason = (
-        f"The whole network differs {comparison_words(results.study.design)}: {len(results.significant):,} of the sets "
-        f"do, and so do {results.random_share:.0%} of random gene sets."
+        f"The whole network differs {comparison_words(results.study.design)}{network_evidence(results)}: "
+        f"{len(results.significant):,} of the sets do, and so do {results.random_share:.0%} of random gene sets."
     )
     if found.empty:
-        reason += " No set changed clearly more than other genes did."
+        reason += f" No set changed clearly more than other genes did. {genes_sentence(results)}".rstrip()
+        parts = ["its p-value and effect"] if results.network else []
+        parts += ["the genes at its centre"] if central_genes(results) else []
+        parts += ["the factors that hold it"] if results.factors.markers else []
         advice = (
-            "Report a difference across the whole network, and name no pathway. Check whether batches or the mix "
-            "of cell types differ between the groups, and add them as covariates."
+            f"Report a difference across the whole network{f', with {listed(parts)}' if parts else ''}. Name no "
+            "pathway. Check whether batches or the mix of cell types differ between the groups."
         )
         return Verdict(f"None of {tested} stands out.", reason, advice, found, "background_q")
     is_one = len(found) == 1
@@ -84,6 +102,8 @@ def _amid_a_whole_network(results: ResultTables, tested: str) -> Verdict:
     reason += (
         f" {'This one' if is_one else f'These {len(found):,}'} changed more than other genes did, {_rate(results)}."
     )
+    if central_genes(results):
+        reason += f" {genes_sentence(results)}"
     advice = f"Follow up the {'set that stands' if is_one else 'sets that stand'} out, and quote the background q."
     return Verdict(answer, reason, advice, found, "background_q")
 
@@ -100,7 +120,10 @@ def _some_differ(results: ResultTables, tested: str) -> Verdict:
     elif results.table.background_q.isna().all():
         advice += " Too few genes were measured to tell whether other genes changed as much."
     elif not n_outstanding:
-        reason += " Most random gene sets do not differ, so that is a finding."
+        if results.random_share <= WHOLE_NETWORK:
+            reason += " Most random gene sets do not differ, so that is a finding."
+        else:
+            reason += f" So do {results.random_share:.0%} of random gene sets, and none stands out from those."
     elif n_outstanding == len(found):
         subject = "It also stands" if is_one else "All of them also stand"
         reason += f" {subject} out, having changed more than other genes did."
@@ -108,7 +131,7 @@ def _some_differ(results: ResultTables, tested: str) -> Verdict:
         subject = "One also stands" if n_outstanding == 1 else f"{n_outstanding:,} of them also stand"
         reason += f" {subject} out, having changed more than other genes did."
         advice += " Start with what stands out."
-    return Verdict(answer, reason, advice, found, results.headline)
+    return Verdict(answer, reason + _of_whole_network(results), advice, found, results.headline)
 
 
 def verdict(results: ResultTables) -> Verdict:
@@ -143,6 +166,12 @@ def shared_caveats(results: ResultTables) -> list[tuple[str, str]]:
     return said
 
 
+def leading_factors(results: ResultTables) -> list[str]:
+    """Describe the factors where they are the finding: where the whole network differs."""
+    count = len(results.factors.markers) if results.whole_network_differs else 0
+    return [factor_sentence(results, number) for number in range(count)]
+
+
 def _top_rows(results: ResultTables, answer: Verdict) -> list[dict[str, str]]:
     rows = []
     for position, row in answer.leading.head(TOP_SETS).iterrows():
@@ -150,6 +179,7 @@ def _top_rows(results: ResultTables, answer: Verdict) -> list[dict[str, str]]:
         cells[QUANTITIES[str(answer.column)]] = q_text(row[answer.column])
         if results.permutation:
             cells |= {QUANTITIES["call"]: row.call, QUANTITIES["effect"]: f"{row.effect:.2f}"}
+        cells["resembles"] = row.overlaps if isinstance(row.overlaps, str) else ""
         cells["other explanation"] = next((caveat.label for caveat in caveats(results, position)), "")
         rows.append(cells)
     used = {heading for cells in rows for heading, cell in cells.items() if cell}
@@ -164,7 +194,7 @@ def summary(results: ResultTables) -> dict[str, Any]:
     return {
         "verdict": answer.answer,
         "reason": answer.reason,
-        "caveats": [" ".join(sentences) for sentences in shared_caveats(results)],
+        "caveats": [*leading_factors(results), *(" ".join(sentences) for sentences in shared_caveats(results))],
         "advice": answer.advice,
         "warnings": [*results.journal.warnings, *results.diffnet_warnings()],
         "top": top,

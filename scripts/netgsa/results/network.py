@@ -1,0 +1,119 @@
+"""The whole network, the genes at the centre of its change, and its factors: as tables, and in words."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netgsa.results.names import group_names, p_statement
+from netgsa.results.table import ResultTables
+from netgsa.runtime.wording import counted, listed
+
+GENE_COLUMNS = ["gene", "effect", "p_value", "tighter_in", "partners", "mean_difference"]
+GENES_NAMED, MARKERS_NAMED = 5, 4
+
+
+def network_table(results: ResultTables) -> pd.DataFrame:
+    """Return whole_network.tsv. It has no row without permutations."""
+    rows = [[test.p, test.effect, test.n_reference, test.labellings] for test in [results.network] if test]
+    return pd.DataFrame(rows, columns=["p_value", "effect", "n_genes", "permutations"])
+
+
+def gene_changes(results: ResultTables, only_significant: bool = False) -> pd.DataFrame:
+    """Return gene_changes.tsv."""
+    test, study = results.network, results.study
+    if not test:
+        return pd.DataFrame(columns=GENE_COLUMNS)
+    kept = test.gene_p <= (results.settings.alpha if only_significant else 1)
+    names, genes = np.array(study.usable_genes, object), test.genes[kept]
+    means = study.usable_means() if len(genes) else np.zeros((2, 0))
+    columns = [
+        names[genes],
+        test.gene_effect[kept],
+        test.gene_p[kept],
+        np.take(study.design.groups, test.tighter_in[kept]),
+        [", ".join(partners) for partners in names[test.partners[kept]]],
+        means[0, genes] - means[-1, genes],
+    ]
+    return pd.DataFrame(dict(zip(GENE_COLUMNS, columns)))
+
+
+def _of_factor(values: list[Any], number: int, missing: object) -> object:
+    """Return what a release before 0.4.0 may not have stored."""
+    return values[number] if number < len(values) else missing
+
+
+def factor_table(results: ResultTables) -> pd.DataFrame:
+    """Return factors.tsv."""
+    factors = results.factors
+    numbers = range(len(factors.strongest))
+    sides = [
+        ", ".join([*(f"{name} (higher)" for name in higher), *(f"{name} (lower)" for name in lower)])
+        for higher, lower in zip(factors.higher_sets, factors.lower_sets)
+    ]
+    far = [", ".join(samples) for samples in factors.far_samples]
+    return pd.DataFrame(
+        {
+            "factor": [number + 1 for number in numbers],
+            "strongest_in": [results.study.design.groups[group] for group in factors.strongest],
+            "markers": [", ".join(genes) for genes in factors.markers],
+            "opposite_markers": [", ".join(genes) for genes in factors.opposite_markers],
+            "column": [heading or np.nan for heading in factors.followed_by],
+            "column_share": [share or np.nan for share in factors.followed_share],
+            "share": [_of_factor(factors.share, number, np.nan) for number in numbers],
+            "gene_sets": [_of_factor(sides, number, "") or np.nan for number in numbers],
+            "far_samples": [_of_factor(far, number, "") or np.nan for number in numbers],
+            "technical": [_of_factor(factors.technical, number, "") or np.nan for number in numbers],
+        }
+    )
+
+
+def factor_scores(results: ResultTables) -> pd.DataFrame:
+    """Return factor_scores.tsv."""
+    study = results.study
+    scores = {f"factor_{number}": values for number, values in enumerate(results.factors.scores, 1)}
+    return pd.DataFrame({"sample": study.samples, "group": np.take(study.design.groups, study.design.labels), **scores})
+
+
+def network_evidence(results: ResultTables) -> str:
+    """Quote the test of the whole network in brackets, after a space. It is empty where none ran."""
+    return f" ({p_statement(test.p)}, effect {test.effect:.2f})" if (test := results.network) else ""
+
+
+def central_genes(results: ResultTables) -> list[str]:
+    """Name the significant genes, largest change first."""
+    if not (test := results.network):
+        return []
+    names = results.study.usable_genes
+    return [names[gene] for gene in test.genes[test.gene_p <= results.settings.alpha]]
+
+
+def genes_sentence(results: ResultTables) -> str:
+    """Name the first significant genes, or say that there is none. A ranking without significance is mostly chance."""
+    if not results.network:
+        return ""
+    genes, scanned = central_genes(results), counted(len(results.network.genes), "gene")
+    if not genes:
+        return f"Of {scanned}, none changed its correlations significantly on its own."
+    names = f"{', led by' if len(genes) > GENES_NAMED else ':'} {listed(genes[:GENES_NAMED])}"
+    whose = "its" if len(genes) == 1 else "their"
+    return f"Of {scanned}, {len(genes):,} changed {whose} correlations significantly{names}."
+
+
+def factor_sentence(results: ResultTables, number: int) -> str:
+    """Describe one factor, counted from 0."""
+    factors = results.factors
+    group = group_names(results.study.design)[factors.strongest[number]]
+    is_described = number < len(factors.share)
+    text = f"Factor {number + 1} varies most in the {group} group"
+    if is_described and np.isfinite(factors.share[number]):
+        text += f", and holds {factors.share[number]:.0%} of the whole change"
+    ends = []
+    for markers, sets in ((factors.markers, factors.higher_sets), (factors.opposite_markers, factors.lower_sets)):
+        genes = ", ".join(markers[number][:MARKERS_NAMED])
+        ends.append(f"{listed(sets[number])} (markers {genes})" if is_described and sets[number] else genes)
+    text += f". It has {ends[0]} at one end, and {ends[1]} at the other."
+    traits = [factors.followed_by[number], factors.technical[number] if is_described else ""]
+    if traits := list(dict.fromkeys(filter(None, traits))):
+        text += f" It goes with {listed(traits)}."
+    return text
