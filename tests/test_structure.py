@@ -11,12 +11,12 @@ BELOW = {
     "runtime": set(),
     "io": set(),
     "networks": set(),
-    "cleaning": {"io"},
+    "cleaning": {"io", "networks"},
     "sources": {"io"},
     "methods": {"networks"},
     "stages": {"methods", "io", "sources"},
-    "results": {"stages", "methods", "io"},
-    "report": {"results", "methods", "io"},
+    "results": {"stages", "methods", "networks", "io"},
+    "report": {"results", "methods", "networks", "io"},
 }
 TOP = ("api", "command", "paper")
 

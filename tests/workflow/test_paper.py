@@ -97,7 +97,11 @@ def check_the_page(results, opened):
 
 def check_the_second_looks(folder):
     lung = read_tsv(folder / "work/sources/lung/samples.tsv")
-    assert dict(lung.group[lung.clinical_fields == "absent"].value_counts()) == {"cancer": 19, "control": 5}
+    assert dict(lung.group[lung.clinical_fields == "absent"].value_counts()) == {
+        "cancer": 19,
+        "control": 5,
+        "suspect": 5,
+    }
     assert lung.scan_number.notna().all() and lung.packyears.notna().sum() > 150
     assert set(read_tsv(folder / "work/sources/ccle/samples.tsv").blood) == {"yes", "no"}
     for study, words in {"lung": "78 cancer and 85 control", "ccle": "for blood", "breast": "each series"}.items():

@@ -13,18 +13,30 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from scipy.optimize import linear_sum_assignment
 
-from netgsa.report.figure_style import BLUE, GREY, RED, file_stem, new_figure, save_pictures, styled, wrapped
+from netgsa.report.figure_style import (
+    BLUE,
+    GREY,
+    RED,
+    file_stem,
+    group_style,
+    new_figure,
+    save_pictures,
+    styled,
+    wrapped,
+)
 from netgsa.report.set_figure import set_figure
 from netgsa.report.set_view import SetView
 from netgsa.report.study_view import leading, random_band
 from netgsa.results.caveats import caveats
 from netgsa.results.findings import findings
-from netgsa.results.names import QUANTITIES, SMALLEST_SHOWN, comparison_words
+from netgsa.results.names import QUANTITIES, SMALLEST_SHOWN, comparison_words, group_names
+from netgsa.results.network import factor_sentence, network_evidence
 from netgsa.results.table import DIFFERS, STANDS_OUT, ResultTables
 from netgsa.runtime.progress import tracked
 
 TOP_SETS, MOST_LABELS = 3, 10
 _LABEL_STEP = 0.08  # of the plot's height
+_GOLDEN_RATIO = 0.618034  # its multiples spread evenly, without a random draw
 EFFECT_AXIS = "Effect: typical change in correlation"
 
 
@@ -123,10 +135,34 @@ def effect_figure(results: ResultTables) -> Figure:
     return figure
 
 
+@styled
+def factor_figure(results: ResultTables) -> Figure:
+    """Draw each sample's score on each factor, by group."""
+    factors, design = results.factors, results.study.design
+    figure = new_figure(8.5, 0.7 + len(factors.markers) * (1.3 + 0.35 * len(design.groups)))
+    heights = design.labels + 0.6 * (np.arange(len(design.labels)) * _GOLDEN_RATIO % 1 - 0.5)
+    for number, axes in enumerate(figure.subplots(len(factors.markers), squeeze=False)[:, 0]):
+        scores = factors.scores[number]
+        for group in range(len(design.groups)):
+            colour, marker = group_style(group)
+            rows = design.labels == group
+            axes.plot(scores[rows], heights[rows], marker, color=colour, markersize=3.5, alpha=0.6, markeredgewidth=0)
+        far = np.isin(results.study.samples, factors.far_samples[number] if factors.far_samples else [])
+        axes.plot(scores[far], heights[far], "o", color="black", mfc="none", markersize=8)
+        axes.set_yticks(range(len(design.groups)), [wrapped(name, 20) for name in group_names(design)])
+        axes.set(xlabel="Each sample's score" + ("; a ring marks one that lies far out" if far.any() else ""))
+        axes.invert_yaxis()
+        axes.set_title(textwrap.fill(factor_sentence(results, number), 115), fontsize=8.5, loc="left")
+    _caption(figure, f"The factors of the whole network's change{network_evidence(results)}", results)
+    return figure
+
+
 def _figures(results: ResultTables) -> Iterator[tuple[str, Figure]]:
     yield "summary", summary_figure(results)
     if results.permutation:
         yield "effect_by_size", effect_figure(results)
+    if results.factors.markers:
+        yield "factors", factor_figure(results)
     leaders = leading(results)
     top = leaders.sets.index[: TOP_SETS if leaders.are_findings else 1].tolist()
     for rank, finding in enumerate(findings(results, tracked(top)), 1):

@@ -3,36 +3,76 @@
 import json
 import re
 from importlib.resources import files
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from netgsa.report.panels import panels
 from netgsa.report.prose import methods_paragraph, results_paragraph
 from netgsa.report.sample_view import MOST_POINTS, rounded, sample_data
+from netgsa.report.search_view import search_data
 from netgsa.report.sentences import MEANS_NOT_SHOWN, MEANS_NOT_TESTED, means_words
 from netgsa.report.set_view import MOST_GENES, SetView
 from netgsa.report.study_view import leading, mean_changes, random_band
 from netgsa.report.templating import templates
 from netgsa.results.caveats import WORTH_SAYING, as_findings, caveats
+from netgsa.results.files import files_for_design
 from netgsa.results.findings import LINK_LEVEL, exact_p, findings
-from netgsa.results.names import QUANTITIES, SMALLEST_SHOWN, comparison_words, group_names
-from netgsa.results.table import ResultTables
-from netgsa.results.verdict import shared_caveats, verdict
-from netgsa.runtime.journal import IN_NO_SET
+from netgsa.results.folder import ARCHIVE, RESULT_FILES
+from netgsa.results.names import QUANTITIES, SMALLEST_SHOWN, comparison_words, group_names, q_text
+from netgsa.results.network import factor_sentence, gene_changes, genes_sentence, network_evidence
+from netgsa.results.table import DIFFERS, ResultTables
+from netgsa.results.verdict import leading_factors, shared_caveats, verdict
+from netgsa.runtime.journal import WITHOUT_DIFFNET
 
 # These keep the page small enough to mail. The page says where one applies.
-MOST_ROWS, MOST_MEMBERS, MOST_LISTED, MOST_DROPPED, PANEL_BYTES = 10_000, 400_000, 3000, 30_000, 4_000_000
-_NUMBERS = (
-    "n_genes",
-    "permutation_q",
-    "background_q",
-    "effect",
-    "coexpression_x",
-    "coexpression_y",
-    "means_q",
-    "diffnet_q",
-)
+MOST_ROWS, MOST_MEMBERS, MOST_LISTED, PANEL_BYTES = 10_000, 400_000, 3000, 4_000_000
+MOST_CENTRAL, MOST_GROUP_COLUMNS, FEW_NAMES = 300, 6, 30
+
+
+class Column(NamedTuple):
+    """One column of the table of all sets."""
+
+    key: str
+    label: str
+    meaning: str
+
+
+def _columns(results: ResultTables) -> list[Column]:
+    """List the columns after the set's name, without those of a test that did not run."""
+    groups, names = results.study.design.groups, group_names(results.study.design)
+    tightness = {"coexpression_x": names[0], "coexpression_y": names[-1]}
+    if 2 < len(groups) <= MOST_GROUP_COLUMNS:
+        tightness = {f"coexpression:{group}": name for group, name in zip(groups, names)}
+    columns = [
+        Column("call", "Verdict", "Whether the set differs, and whether it changed more than other genes did"),
+        Column("n_genes", "Genes", "Measured genes that were tested"),
+        Column("permutation_q", "Permutation q", "Is the set wired differently?"),
+        Column("background_q", "Background q", "Did it change more than other genes did?"),
+        Column("effect", "Effect", "The typical change in correlation, beyond noise"),
+        *(
+            Column(key, f"Typical correlation, {name}", "How tightly the set's genes are co-expressed")
+            for key, name in tightness.items()
+        ),
+        Column("means_q", "Means", "The verdict of the test of mean expression"),
+        Column("overlaps", "Resembles", "The known set that a module overlaps"),
+        Column("diffnet_q", "DiffNet q", "A second test, explained below"),
+    ]
+    table = results.table.assign(call=results.headline)
+    return [column for column in columns if column.key in table and table[column.key].count()]
+
+
+def _texts(results: ResultTables, table: pd.DataFrame, key: str) -> list[str]:
+    """Write a column as it is shown. The page rounds nothing itself, so that nothing is rounded twice."""
+    if key == "call":
+        return table.call.fillna(pd.Series(DIFFERS, results.significant.index, object)).fillna("").tolist()
+    if key == "means_q":
+        return [means_words(results, q, direction) for q, direction in zip(table.means_q, table.means_direction)]
+    if key == "diffnet_q":
+        return table.diffnet_q.map(q_text).mask(table.diffnet_in_range == "no", "out of range").tolist()
+    if key.endswith("_q"):
+        return table[key].map(q_text).tolist()
+    return ["" if pd.isna(cell) else f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in table[key]]
 
 
 def _changed_genes(results: ResultTables, position: int) -> list[int]:
@@ -43,43 +83,29 @@ def _changed_genes(results: ResultTables, position: int) -> list[int]:
     return results.study.members[position][changed].tolist()
 
 
-def _rows(results: ResultTables, table: pd.DataFrame) -> dict[str, list[Any]]:
-    """Return the table of all sets, column by column."""
-    columns: dict[str, list[Any]] = {name: rounded(table[name].to_numpy(float), 3) for name in _NUMBERS}
-    significant = table.index.isin(results.significant.index)
-    return columns | {
+def _rows(results: ResultTables, table: pd.DataFrame, columns: list[Column]) -> dict[str, list[Any]]:
+    """Return the table of all sets, column by column: as it is shown, and as numbers to sort and draw by."""
+    numbers = table.assign(diffnet_q=table.diffnet_q.mask(table.diffnet_in_range == "no"))
+    keys = {"effect", *(column.key for column in columns)} - {"call", "means_q", "overlaps"}
+    return {key: rounded(numbers[key].to_numpy(float)) for key in sorted(keys)} | {
         "id": table.index.tolist(),
         "gene_set": table.gene_set.tolist(),
-        "n_genes": table.n_genes.tolist(),
-        "call": [
-            call if isinstance(call, str) else "differs" if found else ""
-            for call, found in zip(table.call, significant)
-        ],
-        "means": [means_words(results, q, direction) for q, direction in zip(table.means_q, table.means_direction)],
+        "call": _texts(results, table, "call"),
+        "means": _texts(results, table, "means_q"),
+        "cells": list(zip(*(_texts(results, table, column.key) for column in columns))),
         "mean_change": rounded(mean_changes(results.study)[table.index], 3),
-        "out_of_range": (table.diffnet_in_range == "no").astype(int).tolist(),
         "members": [results.study.members[position].tolist() for position in table.index],
         "changed": [_changed_genes(results, position) for position in table.index],
     }
 
 
-def _dropped_genes(results: ResultTables) -> dict[str, list[str]]:
-    """List, by reason, the sets' genes that no test of wiring saw, so that a search can say why."""
-    tested = set(results.study.genes)
-    skipped = sorted(results.study.journal.skipped, key=lambda entry: entry[2].startswith("maps to"))
-    dropped = [(name, reason) for kind, name, reason in skipped if kind == "gene" and reason != IN_NO_SET]
-    by_reason: dict[str, list[str]] = {}
-    for name, reason in dropped[:MOST_DROPPED]:
-        if name not in tested and not reason.startswith("another row"):
-            by_reason.setdefault(reason, []).append(name)
-    return by_reason
-
-
 def _panels_that_fit(results: ResultTables) -> dict[int, dict[str, Any]]:
     kept: dict[int, dict[str, Any]] = {}
-    used = 0
+    used, genes = 0, set[str]()
     for panel in panels(results):
         used += len(json.dumps(panel["plots"], separators=(",", ":")))
+        used += sum(len(packed[-1]) for gene, packed in panel["values"].items() if gene not in genes)
+        genes |= panel["values"].keys()
         if used > PANEL_BYTES and kept:
             break
         kept[panel["id"]] = panel
@@ -106,13 +132,14 @@ def render_page(results: ResultTables) -> str:
     top = leading(results)
     opened = _panels_that_fit(results)
     table = results.table[results.table.n_genes.cumsum() <= MOST_MEMBERS].head(MOST_ROWS)
+    columns = _columns(results)
     labels = _labels(results, results.table.index[:MOST_ROWS])
     first = SetView(results, next(findings(results, answer.leading.index[:1]))) if len(answer.leading) else None
     data = {
         "groups": group_names(results.study.design),
-        "genes": results.study.genes[: results.study.n_set_genes],
-        "dropped": _dropped_genes(results),
-        "rows": _rows(results, table),
+        "search": search_data(results),
+        "rows": _rows(results, table, columns),
+        "values": {gene: packed for panel in opened.values() for gene, packed in panel["values"].items()},
         "caveats": {str(position): texts for position, texts in labels.items()},
         "leading": {"ids": top.sets.index.tolist(), "column": top.column, "areFindings": top.are_findings},
         "names": QUANTITIES,
@@ -138,10 +165,27 @@ def render_page(results: ResultTables) -> str:
         results_text=results_paragraph(results, first),
         methods=methods_paragraph(results),
         n_rows=len(table),
+        columns=columns,
+        network_evidence=network_evidence(results),
+        genes_sentence=genes_sentence(results),
+        central=gene_changes(results, only_significant=True),
+        factors=[factor_sentence(results, number) for number in range(len(results.factors.markers))],
+        factors_first=bool(leading_factors(results)),
+        files=[
+            *(name for name in reversed(RESULT_FILES) if name not in ("report.html", ARCHIVE)),
+            *files_for_design(results),
+        ],
+        is_early=WITHOUT_DIFFNET in results.journal.warnings,
         panels=opened,
         notes=[re.sub(r" \([xy]\)", "", note) for note in results.journal.notes],
         left_out=results.study.journal.tally(),
-        limits={"genes": MOST_GENES, "points": MOST_POINTS, "listed": MOST_LISTED},
+        limits={
+            "genes": MOST_GENES,
+            "points": MOST_POINTS,
+            "listed": MOST_LISTED,
+            "central": MOST_CENTRAL,
+            "names": FEW_NAMES,
+        },
         data=data,
         plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
     )

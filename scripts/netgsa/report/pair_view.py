@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netgsa.design import Design
-from netgsa.methods.permutation.scores import cell_scores, residuals
+from netgsa.networks.ranks import cell_scores, gaps_at_median, residuals
 from netgsa.results.table import ResultTables
 
 
@@ -27,7 +27,8 @@ class PairView(NamedTuple):
 
 
 def _adjusted(values: np.ndarray, design: Design) -> np.ndarray:
-    """Take out the covariates and the strata's means, and keep each group's mean."""
+    """Take out the covariates and the strata's means and scales, and keep each group's mean."""
+    values = design.within_strata(values[:, None])[:, 0]
     if not design.strata and design.cell_covariates[0].shape[1] == 1:
         return values
     cells = zip(design.split_cells(values[:, None]), design.cell_covariates)
@@ -50,8 +51,7 @@ def other_gene(results: ResultTables, position: int) -> GeneValues:
     """Return a gene that took part in no test. Its gaps were never filled, so they count as its group's median."""
     design, others = results.study.design, results.study.others
     values = others.values[:, position].astype(float)
-    medians = np.array([np.nanmedian(cell) for cell in design.split_cells(values)])
-    whole = np.where(np.isnan(values), medians[design.cells], values)
+    whole = gaps_at_median(values[:, None], design)[:, 0]
     shown = np.where(np.isnan(values), np.nan, _adjusted(whole, design))
     return GeneValues(others.names[position], shown, cell_scores(whole[:, None], design)[:, 0])
 

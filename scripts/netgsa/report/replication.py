@@ -27,9 +27,10 @@ from netgsa.report.templating import templates
 from netgsa.results.caveats import caveats
 from netgsa.results.names import comparison_words, group_names
 from netgsa.results.replication import AGAIN, ERRORS_IN_INTERVAL, REPLICATES, WORTH_RETAINING, Cohort, ReplicationTables
+from netgsa.results.replication_verdict import results_text, retains_little, verdicts
 from netgsa.runtime.installation import VERSION
 
-REPLICATION_FILES = ("report.html", "replication.tsv")
+REPLICATION_FILES = ("report.html", "replication_network.tsv", "replication.tsv")
 MOST_DRAWN, MOST_SET_FIGURES, MOST_ROWS = 20, 3, 300
 _PANELS_ACROSS = 3
 
@@ -55,7 +56,7 @@ def retained_figure(replication: ReplicationTables) -> Figure:
         keys.append(Line2D([], [], color=colour, marker=marker, label=wrapped(cohort.name, 28, 1)))
     names = replication.discovery.table.gene_set[sets]
     axes.set_yticks(range(len(sets)), [wrapped(name, 44) for name in names], fontsize=8)
-    axes.set(ylim=(len(sets) - 0.5, -0.5), xlabel="Retained: the change in this cohort ÷ that in the discovery")
+    axes.set(ylim=(max(len(sets), 1) - 0.5, -0.5), xlabel="Retained: the change in this cohort ÷ that in the discovery")
     figure.legend(handles=keys, loc="outside lower center", ncols=min(n_cohorts, 4))
     which = (
         f"The first {len(sets)} of {len(replication.leading):,} sets"
@@ -130,12 +131,17 @@ def _embedded(path: Path) -> str:
 def write_replication(replication: ReplicationTables, folder: Path) -> None:
     """Write the table, the figures and the page."""
     write_tsv(folder / "replication.tsv", [replication.table])
+    write_tsv(folder / "replication_network.tsv", [replication.network_table])
     names = replication.discovery.study.set_names
     figures = {"replication": retained_figure(replication)}
     for rank, position in enumerate(replication.leading[:MOST_SET_FIGURES], 1):
         figures[file_stem(rank, names[position])] = pairs_figure(replication, position)
     for stem, figure in figures.items():
-        save_pictures(figure, [folder / f"figures/{stem}.png", folder / f"figures/{stem}.pdf"])
+        save_pictures(
+            figure,
+            [folder / f"figures/{stem}.png", folder / f"figures/{stem}.pdf"],
+            bool(replication.discovery.study.stand_in),
+        )
     others = replication.discovery.significant.index.difference(replication.leading, sort=False)
     shown = replication.leading.append(others)[:MOST_ROWS]
     page = (
@@ -149,6 +155,9 @@ def write_replication(replication: ReplicationTables, folder: Path) -> None:
             labels={
                 position: [caveat.label for caveat in caveats(replication.discovery, position)] for position in shown
             },
+            verdicts=verdicts(replication),
+            results_text=results_text(replication),
+            retains_little=[retains_little(table) for table in replication.by_cohort],
             errors=ERRORS_IN_INTERVAL,
             version=VERSION,
         )

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from netgsa.report.set_view import Link, SetView
-from netgsa.results.names import group_names
-from netgsa.results.table import ResultTables
+from netgsa.results.contrasts import effects_in_strata
+from netgsa.results.names import group_names, q_statement
+from netgsa.results.table import DIFFERS, STANDS_OUT, ResultTables
 from netgsa.runtime.wording import counted, listed
 
 FEW_LINKS = 5
@@ -24,6 +25,17 @@ def measured(results: ResultTables, position: int) -> str:
             f"; {study.measured[position]} were measured, and {study.measured[position] - tested} of those left out"
         )
     return words
+
+
+def evidence(results: ResultTables, position: int) -> str:
+    """Give a set's verdict, with the q-value behind it."""
+    row, column = results.table.loc[position], results.headline
+    if column is None or pd.isna(row[column]):
+        return "not tested"
+    if row.call == STANDS_OUT:
+        return f"{STANDS_OUT} · {q_statement('background_q', row.background_q)}"
+    call = DIFFERS if position in results.significant.index else "not significant"
+    return f"{call} · {q_statement(column, row[column])}"
 
 
 def means_words(results: ResultTables, q_value: float, direction: object) -> str:
@@ -55,17 +67,15 @@ def link_words(results: ResultTables, link: Link) -> str:
     return f"stronger in {names[0] if abs(first) > abs(last) else names[-1]}"
 
 
+def _in_each_group(view: SetView, values: np.ndarray) -> str:
+    parts = [f"{values[group]:z.2f} in the {view.group_names[group]} group" for group in view.shown_groups]
+    return f"{', '.join(parts[:-1])}, and {parts[-1]}"
+
+
 def _pair_words(view: SetView, link: Link) -> str:
-    names = view.group_names
     genes = view.finding.pair(link.pair)
-    one, other = (
-        view.compared if view.results.study.design.has_direction else (link.values.argmax(), link.values.argmin())
-    )
     kind = "direct link between" if link.direct else "correlation of"
-    return (
-        f"{kind} {genes[0]} and {genes[1]} is {link.values[one]:z.2f} in the {names[one]} group, and "
-        f"{link.values[other]:z.2f} in the {names[other]} group."
-    )
+    return f"{kind} {genes[0]} and {genes[1]} is {_in_each_group(view, link.values)}."
 
 
 def _is_tighter_as_a_whole(view: SetView) -> bool:
@@ -84,6 +94,13 @@ def headline(view: SetView) -> str:
         return (
             "Not significant: this set is not shown to be wired differently, and what its pictures show may be chance."
         )
+    if len(names) > 2 and len(values) and not opens_with_pairs(view):
+        one, other = view.compared
+        effect = np.sqrt(max(0.0, view.group_effects[one, other]))
+        contrast = f"The {names[one]} and {names[other]} groups differ most (effect {effect:.2f})."
+        if view.results.study.design.is_trend:
+            contrast = "Its correlations change along the trend."
+        return f"{contrast} Its typical correlation is {_in_each_group(view, values)}."
     if view.tighter and _is_tighter_as_a_whole(view):
         tight, loose = view.tighter
         return (
@@ -96,10 +113,8 @@ def headline(view: SetView) -> str:
         return f"Its pattern of correlations differs in many pairs. For example, the {_pair_words(view, view.links[0])}"
     if not len(values):
         return "Its network differs. No test of its single genes or pairs is at hand."
-    one, other = view.compared
     return (
-        f"Its pattern of correlations differs, while the typical correlation is alike: {values[one]:.2f} in the "
-        f"{names[one]} group, and {values[other]:.2f} in the {names[other]} group."
+        f"Its pattern of correlations differs, while the typical correlation is alike: {_in_each_group(view, values)}."
     )
 
 
@@ -112,4 +127,12 @@ def details(view: SetView) -> list[str]:
         sentences.append(f"Among single pairs, {listed(kinds)} changed significantly.")
     elif view.is_significant and results.permutation:
         sentences.append(f"No single {'pair' if view.genes else 'gene or pair'} is significant on its own.")
+    if results.study.design.strata and view.is_significant:
+        strata = effects_in_strata(results, view.finding.position)
+        effects = [
+            f"{effect:.2f} in {name} (agreement with the others {agreement:z.2f})" for name, effect, agreement in strata
+        ]
+        sentences.append(f"On its own, each stratum has an effect of {listed(effects, 12)}.")
+    if isinstance(view.row.overlaps, str):
+        sentences.append(f"This module resembles {view.row.overlaps}.")
     return [*sentences, f"Means: {means_words(results, view.row.means_q, view.row.means_direction)}."]

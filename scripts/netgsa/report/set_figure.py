@@ -92,5 +92,5 @@ def set_figure(view: SetView) -> Figure:
     image = _heatmap(panels[-2], difference, genes, f"{names[one]} minus {names[other]}", "PuOr_r", limit)
     figure.colorbar(image, cax=panels[-2].inset_axes(_COLOUR_BAR), label="Difference")
     _scatter(panels[-1], view.pair, view.results.study.design, view.shown_groups)
-    panels[-1].set_title("Most changed pair" if view.links else "Most changed pair (not significant)")
+    panels[-1].set_title("The pair with the strongest evidence" + ("" if view.links else "\n(not significant)"))
     return figure

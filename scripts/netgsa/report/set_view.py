@@ -9,6 +9,7 @@ import pandas as pd
 
 from netgsa.report.pair_view import PairView, pair_view, tested_gene
 from netgsa.results.caveats import Caveat, caveats
+from netgsa.results.contrasts import effects_between_groups
 from netgsa.results.findings import LINK_LEVEL, Finding
 from netgsa.results.names import group_names
 from netgsa.results.table import ResultTables
@@ -53,12 +54,15 @@ class SetView:
     @cached_property
     def compared(self) -> tuple[int, int]:
         """Choose the first and the last group; or, without an order, the two that differ most."""
-        correlations = self.finding.links.correlation
-        if self.results.study.design.has_direction:
-            return 0, len(correlations) - 1
-        gaps = np.array([np.square(correlations - group).sum(axis=1) for group in correlations])
-        first, second = np.unravel_index(gaps.argmax(), gaps.shape)
-        return int(first), int(second)
+        design = self.results.study.design
+        if design.has_direction:
+            return 0, len(design.groups) - 1
+        return max(self.group_effects, key=self.group_effects.__getitem__)
+
+    @cached_property
+    def group_effects(self) -> dict[tuple[int, int], float]:
+        """Return the square of the effect between each two groups."""
+        return effects_between_groups(self.results, self.finding.position)
 
     @property
     def shown_groups(self) -> list[int]:
@@ -71,8 +75,7 @@ class SetView:
         """Return the tighter and the looser group, where the gap is worth a word."""
         if not len(values := self.coexpression):
             return None
-        groups = self.compared if self.results.study.design.has_direction else range(len(values))
-        loose, *_, tight = sorted(groups, key=values.__getitem__)
+        loose, tight = sorted(self.compared, key=values.__getitem__)
         gap, ratio = _CLEARLY_TIGHTER
         return (tight, loose) if values[tight] > max(values[loose] + gap, values[loose] * ratio) else None
 
@@ -124,12 +127,16 @@ class SetView:
         pairs = self.finding.links.partial if direct else self.finding.links.correlation
         return self._square(pairs[self.shown_groups])[:, self.order[:, None], self.order]
 
+    def view_of(self, pair: int) -> PairView:
+        """Return the two genes of a pair."""
+        links = self.finding.links
+        first, second = self.finding.members[[links.first[pair], links.second[pair]]]
+        return pair_view(tested_gene(self.results, first), tested_gene(self.results, second), self.results.study.design)
+
     @cached_property
     def pair(self) -> PairView:
         """Return the two genes of the top pair."""
-        links = self.finding.links
-        first, second = self.finding.members[[links.first[self.top_pair], links.second[self.top_pair]]]
-        return pair_view(tested_gene(self.results, first), tested_gene(self.results, second), self.results.study.design)
+        return self.view_of(self.top_pair)
 
     @cached_property
     def caveats(self) -> list[Caveat]:

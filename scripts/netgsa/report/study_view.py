@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from netgsa.methods.permutation.columns import effect
+from netgsa.networks.ranks import variance_within_cells
 from netgsa.results.table import ResultTables
 from netgsa.results.verdict import verdict
 from netgsa.study import Study
@@ -54,16 +55,19 @@ def random_band(results: ResultTables) -> np.ndarray:
 
 def mean_changes(study: Study) -> np.ndarray:
     """Return each set's typical distance between the highest and the lowest group's mean, in standard deviations."""
-    groups = study.design.split(study.mean_values)
-    distances = np.ptp([group.mean(axis=0) for group in groups], axis=0)
-    variances = np.mean([group.var(axis=0, ddof=1) for group in groups], axis=0)
+    design = study.design
+    values = design.within_strata(study.mean_values)
+    distances = np.ptp(design.group_means(values), axis=0)
+    variances = np.mean([cell.var(axis=0, ddof=1) for cell in design.split_cells(values)], axis=0)
     squares = distances**2 / np.maximum(variances, 1e-12)
     return np.sqrt([squares[members].mean() for members in study.mean_members])
 
 
 def principal_components(study: Study) -> tuple[np.ndarray, np.ndarray]:
     """Return the samples' places on the first two, of the most variable genes; and their shares of the variance."""
-    chosen = study.values[:, np.argsort(-study.values.var(axis=0), kind="stable")[:_COMPONENT_GENES]]
+    design = study.design
+    variances = variance_within_cells(study.values, design) if design.strata else study.values.var(axis=0)
+    chosen = design.within_strata(study.values[:, np.argsort(-variances, kind="stable")[:_COMPONENT_GENES]])
     centred = chosen - chosen.mean(axis=0)
     variances, axes = np.linalg.eigh(centred.T @ centred)
     axes = axes[:, :-3:-1]

@@ -1,6 +1,7 @@
 """The templates of all pages."""
 
 from pathlib import Path
+from urllib.parse import quote
 
 import jinja2
 
@@ -17,6 +18,7 @@ def templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters["q"] = q_text
+    environment.filters["address"] = lambda name: f"#set={quote(name, safe='')}"
     environment.globals["q_statement"] = q_statement
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment

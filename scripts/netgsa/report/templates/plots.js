@@ -4,7 +4,6 @@ const sets = data.rows.id.map((_, row) => Object.fromEntries(Object.entries(data
 const COLOURS = ["#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
 const SYMBOLS = ["circle", "diamond", "square", "triangle-up", "triangle-down", "cross"];
 const groupStyle = (group) => ({ color: COLOURS[group % COLOURS.length], symbol: SYMBOLS[group % SYMBOLS.length] });
-const qText = (q) => (q < data.smallestShown ? `< ${data.smallestShown}` : `${Number(q.toPrecision(2))}`);
 const shortened = (name, most) => (name.length > most ? `${name.slice(0, most - 1)}…` : name);
 const EFFECT = "Effect: typical change in correlation";
 

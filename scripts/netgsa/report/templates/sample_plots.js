@@ -1,3 +1,19 @@
+function levelColour(colouring, code) {
+  if (!colouring.levels[code]) return "#c4c9d0";
+  return colouring.levels.length <= COLOURS.length ? COLOURS[code] : `hsl(${(137.5 * code) % 360}, 65%, ${[45, 30, 62][code % 3]}%)`;
+}
+
+// The key stands under the plot, where any number of entries can wrap.
+function showKey(element, colouring) {
+  if (!element.nextElementSibling?.classList.contains("key")) element.after(Object.assign(document.createElement("p"), { className: "key quiet" }));
+  element.nextElementSibling.replaceChildren(...(colouring?.levels ?? []).map((level, code) => {
+    const [entry, dot] = ["span", "i"].map((tag) => document.createElement(tag));
+    dot.style.background = levelColour(colouring, code);
+    entry.append(dot, shortened(level || "no value", 30));
+    return entry;
+  }));
+}
+
 // Dots that are samples. A group keeps its symbol, whatever they are coloured by.
 
 // `rows` are positions among the page's samples; `x` and `y` have a value for each of them.
@@ -22,11 +38,9 @@ function sampleTraces(rows, x, y, colouring, groupLabel) {
     const known = { ...trace("", (row) => valueOf(row) !== null, scale), showlegend: false };
     return [...keys, trace("no value", (row) => valueOf(row) === null, grey), known];
   }
-  const inLegend = colouring.levels.length <= 12;
-  const colour = (code) => (colouring.levels.length <= COLOURS.length ? COLOURS[code] : `hsl(${(137.5 * code) % 360}, 65%, 45%)`);
   const levels = colouring.levels.map((level, code) => ({
-    ...trace(text(shortened(level || "no value", 24)), (row) => colouring.codes[row] === code, level ? () => ({ color: colour(code) }) : grey),
-    showlegend: inLegend,
+    ...trace(text(shortened(level || "no value", 24)), (row) => colouring.codes[row] === code, () => ({ color: levelColour(colouring, code) })),
+    showlegend: false,
   }));
   return [...keys, ...levels];
 }
@@ -34,11 +48,32 @@ function sampleTraces(rows, x, y, colouring, groupLabel) {
 // Fills the menu in the plot's figure, and draws the plot now and after each choice.
 function withColourChoice(element, drawWith) {
   const menu = element.closest("figure").querySelector("select.colouring");
-  if (menu) {
-    menu.replaceChildren(new Option("group"), ...data.samples.colourings.map((colouring) => new Option(shortened(colouring.name, 50))));
-    menu.onchange = () => drawWith(data.samples.colourings[menu.selectedIndex - 1]);
-  }
-  return drawWith(undefined);
+  if (!menu) return drawWith(undefined);
+  if (!menu.length) menu.append(new Option("group"), ...data.samples.colourings.map((colouring) => new Option(shortened(colouring.name, 50))));
+  menu.onchange = () => {
+    const colouring = data.samples.colourings[menu.selectedIndex - 1];
+    showKey(element, colouring);
+    return drawWith(colouring);
+  };
+  return menu.onchange();
+}
+
+function drawFactors(element) {
+  const { factors, far, group, name } = data.samples;
+  const rows = name.map((_, row) => row);
+  const width = 0.8 / data.groups.length;
+  const jitter = (row) => ((row * 0.618034) % 1) - 0.5;
+  const place = (factor, row) => factor - 0.4 + width * (group[row] + 0.5 + 0.7 * jitter(row));
+  const dots = (chosen, more) => ({
+    mode: "markers", hoverinfo: "text", text: chosen.map(([, row]) => text(name[row])),
+    x: chosen.map(([factor, row]) => place(factor, row)), y: chosen.map(([factor, row]) => factors[factor][row]), ...more,
+  });
+  const all = factors.flatMap((_, factor) => rows.map((row) => [factor, row]));
+  const traces = data.groups.map((label, number) => dots(all.filter(([, row]) => group[row] === number), { name: text(label), marker: { size: 5, opacity: 0.7, ...groupStyle(number) } }));
+  traces.push(dots(all.filter(([factor, row]) => far[factor]?.[row]), { name: "far out", marker: { symbol: "circle-open", color: "#000000", size: 12 } }));
+  return draw(element, "factors", traces, {
+    xaxis: axis("", { tickvals: factors.map((_, factor) => factor), ticktext: factors.map((_, factor) => `Factor ${factor + 1}`), showgrid: false }), yaxis: axis("Each sample's score"),
+  });
 }
 
 function drawSamples(element) {
@@ -54,8 +89,15 @@ function drawSamples(element) {
   });
 }
 
-function drawScatter(element, name, plots) {
-  const { genes, x, y, r, lines } = plots.pair;
+function valuesOf(gene) {
+  const [lowest, step, packed] = data.values[gene];
+  const bytes = new DataView(Uint8Array.from(atob(packed), (byte) => byte.charCodeAt(0)).buffer);
+  return data.samples.inPairs.map((_, place) => lowest + step * bytes.getUint16(2 * place, true));
+}
+
+function drawScatter(element, name, plots, pair = 0) {
+  const { genes, r, lines } = plots.pairs[pair];
+  const [x, y] = genes.map(valuesOf);
   return withColourChoice(element, (colouring) => {
     const dots = sampleTraces(data.samples.inPairs, x, y, colouring, (group) => `${text(data.groups[group])}: r = ${r[group]}`);
     const fits = lines.map(([lineX, lineY], group) => ({

@@ -33,14 +33,14 @@ function drawHeatmap(element, name, title, genes, lower, limit, colours) {
   });
 }
 
-function drawHeatmaps(holder, name, plots, kind, onlyCompared = false) {
+function drawHeatmaps(holder, name, plots, kind, withDifference = true) {
   const maps = plots[kind].map((packed) => Array.from(Int8Array.from(atob(packed), (byte) => byte.charCodeAt(0))));
   const limitOf = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 30);
   const [one, other] = plots.compared;
   const difference = maps[plots.groups.indexOf(one)].map((value, pair) => value - maps[plots.groups.indexOf(other)][pair]);
   const pictures = maps.map((map, group) => [data.groups[plots.groups[group]], map, limitOf(maps.flat()), ["#2166ac", "#b2182b"]]);
   pictures.push([`${data.groups[one]} minus ${data.groups[other]}`, difference, limitOf(difference), ["#542788", "#b35806"]]);
-  const shown = onlyCompared ? plots.compared.map((group) => pictures[plots.groups.indexOf(group)]) : pictures;
+  const shown = withDifference ? pictures : pictures.slice(0, -1);
   while (holder.children.length < shown.length) holder.append(document.createElement("div"));
   const genes = plots.genes.map(text);
   return Promise.all(shown.map(([title, ...rest], place) => drawHeatmap(holder.children[place], `${name}_${kind}_${title}`, title, genes, ...rest)));
@@ -53,7 +53,7 @@ function drawSplits(element, name, counts) {
 
 function drawOpening(element) {
   const [plots, name] = [data.sets[element.dataset.shows], `leading_${element.dataset.name}`];
-  return element.classList.contains("maps") ? drawHeatmaps(element, name, plots, "plain", true) : drawScatter(element, name, plots);
+  return element.classList.contains("maps") ? drawHeatmaps(element, name, plots, "plain", false) : drawScatter(element, name, plots);
 }
 
 // A set is drawn when it is first opened, so that hundreds of them cost nothing.
@@ -64,6 +64,13 @@ function drawSet(panel) {
   kind.onchange = () => drawHeatmaps(part(".heatmaps"), name, plots, kind.value);
   kind.onchange();
   drawScatter(part(".top-pair"), name, plots);
+  for (const button of panel.querySelectorAll("button.pair")) {
+    button.onclick = () => {
+      part(".chosen").textContent = `${button.textContent}, from the table below.`;
+      drawScatter(part(".top-pair"), name, plots, Number(button.dataset.pair));
+      part(".top-pair").scrollIntoView({ block: "nearest" });
+    };
+  }
   if (part(".network")) drawNetwork(part(".network"), name, plots.links);
   if (part(".splits")) drawSplits(part(".splits"), name, plots.splits);
 }
