@@ -13,7 +13,7 @@ INFERENCE_METHODS = ("gl-bic-at", "gl-bic", "gl-cv-at", "gl-cv", "mb-cv", "shrin
 AGGREGATIONS = ("median", "meinshausen")
 TRANSFORM_WORDS = {
     "none": "the values are used as they are",
-    "log2": "log2, after adding 1 if there are zeros",
+    "log2": "log2, with any zeros at half of their gene's lowest value",
     "asinh": "asinh, which is like a log but allows negative values",
     "counts": "scaled for depth by the median of ratios, low counts filtered, then log2",
     "intensities": "log2, with zeros taken as missing values",

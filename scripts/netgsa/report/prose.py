@@ -33,7 +33,7 @@ _INFERENCE_WORDS = {
 _MSIGDB_FILE = re.compile(r"[\w.]+?\.v(\d+(?:\.\d+)+(?:\.Hs|\.Mm)?)\.(?:symbols|entrez)\.gmt")
 _TRANSFORM_SENTENCES = {
     "none": "Expression values were used without transformation.",
-    "log2": "Expression values were log2-transformed, after adding 1 if any were zero.",
+    "log2": "Expression values were log2-transformed, with any zeros at half of their gene's lowest value.",
     "asinh": "Expression values were asinh-transformed.",
     "counts": "Counts were scaled for depth by the median of ratios, filtered for low counts, and log2-transformed.",
     "intensities": "Intensities were log2-transformed, with zeros taken as missing values.",

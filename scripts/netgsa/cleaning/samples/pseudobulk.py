@@ -9,7 +9,7 @@ import numpy as np
 from netgsa.cleaning.request import Request
 from netgsa.cleaning.samples.comparison import Comparison
 from netgsa.cleaning.samples.selection import match_rows
-from netgsa.cleaning.values.scale import LARGEST_LOG, SAME_TOTAL
+from netgsa.cleaning.values.kinds import LARGEST_LOG, SAME_TOTAL
 from netgsa.errors import InputError, examples
 from netgsa.io.expression.source import ExpressionSource, Measurements
 from netgsa.io.limits import enforce

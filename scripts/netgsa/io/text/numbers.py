@@ -150,3 +150,8 @@ def detect_notation(table: Table, rows: Iterable[Row], decimal: str) -> Notation
         f"{cell!r} may have three decimals or a thousands separator, and no other number settles it. "
         f"Name the decimal mark with {option('decimal', 'point')} or {option('decimal', 'comma')}.",
     )
+
+
+def is_whole(values: np.ndarray) -> np.ndarray:
+    """Tell the whole numbers, and the gaps."""
+    return ~(np.abs(values - np.rint(values)) > 1e-12 * np.abs(values))
