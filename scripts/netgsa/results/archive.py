@@ -5,7 +5,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from netgsa.io.output.hdf5 import load, save
+from netgsa.io.output.hdf5 import damaged, load, save
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.results.table import PaperResults, PermutationResults, ResultTables
 from netgsa.settings import Settings
@@ -32,6 +32,11 @@ def write_archive(results: ResultTables, path: Path) -> None:
 def read_archive(path: Path) -> ResultTables:
     """Restore the results."""
     stored = load(path, Archive)
-    with threadpool_limits(1):
-        scores = base_scores(stored.study, stored.settings.seed)
-    return ResultTables(stored.study, stored.settings, scores, stored.permutation, stored.paper)
+    try:
+        with threadpool_limits(1):
+            scores = base_scores(stored.study, stored.settings.seed)
+        results = ResultTables(stored.study, stored.settings, scores, stored.permutation, stored.paper)
+        _ = results.table  # a file of an earlier format has no checksum, and its damage may show only here
+    except (ValueError, IndexError, TypeError, ArithmeticError) as error:
+        raise damaged(path, error) from None
+    return results

@@ -15,7 +15,7 @@ def replacing(path: str | Path) -> Iterator[Path]:
     temporary = path.with_name(f".partial-{os.getpid()}-{path.name}")
     try:
         yield temporary
-        with temporary.open("rb") as written:
+        with temporary.open("r+b") as written:  # Windows flushes no file that is open only for reading
             os.fsync(written.fileno())
         temporary.replace(path)
     finally:

@@ -1,5 +1,6 @@
 """Dataclasses to and from the HDF5 files between the workflow's rules."""
 
+import hashlib
 import io
 import json
 from dataclasses import is_dataclass
@@ -15,6 +16,10 @@ from netgsa.io.output.atomic import replacing
 
 # Formats 3 and 4 only added fields, which have defaults. A record that format 2 changed has a method `from_format_1`.
 FORMAT_VERSION = 4
+
+# From format 4, a checksum of the whole file follows its end. HDF5's own would leave texts and structure unchecked.
+_CHECKSUM_MARK, _FIRST_WITH_CHECKSUM = b"netgsa sha256:", 4
+_BLOCK = 2**22
 
 # The classes that were renamed, by the name that earlier files give them.
 _NAMES_TODAY = {
@@ -71,14 +76,35 @@ def save(path: str | Path, record: Any) -> None:
     with h5py.File(image, "w") as file:
         file.attrs.update(format_version=FORMAT_VERSION, record=type(record).__name__)
         _write(file, record)
-    with replacing(path) as temporary:
-        temporary.write_bytes(image.getbuffer())
+    with replacing(path) as temporary, temporary.open("wb") as out:
+        out.write(image.getbuffer())
+        out.write(_CHECKSUM_MARK + hashlib.sha256(image.getbuffer()).digest())
 
 
-def load(path: str | Path, record_type: type[Record]) -> Record:
-    """Read a dataclass from an HDF5 file of this format or an earlier one."""
+def damaged(path: str | Path, cause: object) -> InputError:
+    """Make the error for a stored file that cannot be trusted."""
+    return InputError(f"{path}: the file is damaged ({cause}). Copy it again; or delete it, and run the study again.")
+
+
+def _has_checksum(path: Path) -> bool:
+    """Say whether the file ends with a checksum, and refuse it if that is not its content's."""
+    digest = hashlib.sha256()
+    left = path.stat().st_size - len(_CHECKSUM_MARK) - digest.digest_size
+    with path.open("rb") as file:
+        while left > 0 and (block := file.read(min(left, _BLOCK))):
+            digest.update(block)
+            left -= len(block)
+        end = file.read()
+    if end.startswith(_CHECKSUM_MARK) and end != _CHECKSUM_MARK + digest.digest():
+        raise damaged(path, "its checksum does not match")
+    return end.startswith(_CHECKSUM_MARK)
+
+
+def _load(path: str | Path, record_type: type[Record], is_checked: bool) -> Record:
     with h5py.File(path, "r", locking=False) as file:
         version, record = file.attrs.get("format_version"), file.attrs.get("record")
+        if version in range(_FIRST_WITH_CHECKSUM, FORMAT_VERSION + 1) and not is_checked:
+            raise damaged(path, "its end is lost")
         if version not in range(1, FORMAT_VERSION + 1) or _NAMES_TODAY.get(record, record) != record_type.__name__:
             raise InputError(
                 f"{path}: holds {record} in format {version}, but {record_type.__name__} in format "
@@ -88,3 +114,16 @@ def load(path: str | Path, record_type: type[Record]) -> Record:
     if version == 1 and (migrate := getattr(record_type, "from_format_1", None)):
         fields = migrate(fields)
     return _build(record_type, fields)
+
+
+def load(path: str | Path, record_type: type[Record]) -> Record:
+    """Read a dataclass from an HDF5 file of this format or an earlier one."""
+    is_checked = _has_checksum(Path(path))
+    try:
+        return _load(path, record_type, is_checked)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # without a checksum, damage shows as any error at all
+        if is_checked:
+            raise
+        raise damaged(path, error) from None
