@@ -19,6 +19,7 @@ from netgsa.io.expression.several_files import several_files_source
 from netgsa.io.expression.source import ExpressionSource
 from netgsa.io.expression.values import Reading
 from netgsa.io.gene_sets.reading import read_gene_sets
+from netgsa.io.limits import enforce
 from netgsa.io.output.atomic import sha256
 from netgsa.io.samples.sheet import Sheet, named_by, parse_samples
 from netgsa.io.text.decoding import is_hdf5
@@ -71,7 +72,9 @@ def _opened_expression(files: StudyFiles, sheet: Sheet | None, journal: Journal)
         other_inputs = {
             Path(name).resolve() for name in [files.samples or "", *files.gene_sets, *as_texts(files.annotation)]
         }
-        paths = [file for file in expression_files(given) if file.resolve() not in other_inputs]
+        found = expression_files(given)
+        enforce(len(found) - len(other_inputs), "samples", path)
+        paths = [file for file in found if file.resolve() not in other_inputs]
         name = str(path) if len(given) == 1 else f"{path} and {len(given) - 1} more"
         yield several_files_source(name, paths, sheet, _reading(files, sheet), journal)
 
@@ -91,7 +94,7 @@ def only_renames_symbols(path: str) -> bool:
 def _checksums(files: StudyFiles) -> list[list[str]]:
     """Give each file's checksum. Many expression files get one, of their checksums in ascending order."""
     digests = {path: sha256(path) for path in files.paths}
-    many = expression_files(as_texts(files.expression))
+    many = set(expression_files(as_texts(files.expression)))
     if len(many) <= _MOST_CHECKSUMS:
         return [[path.name, digest] for path, digest in digests.items()]
     together = hashlib.sha256("".join(sorted(digests[path] for path in many)).encode()).hexdigest()

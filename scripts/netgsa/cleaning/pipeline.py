@@ -5,7 +5,7 @@ from netgsa.cleaning.genes.filters import filter_genes, list_unused_genes
 from netgsa.cleaning.genes.matrix import one_row_each
 from netgsa.cleaning.genes.probe_mapping import Annotation, name_rows
 from netgsa.cleaning.genes.set_members import match_sets, sets_to_test
-from netgsa.cleaning.genes.worth_reading import read_rows, without_summary_rows
+from netgsa.cleaning.genes.worth_reading import read_rows, without_summary_rows, without_traits
 from netgsa.cleaning.request import Request
 from netgsa.cleaning.samples.checks import check_samples, genes_to_check, technical_traits, warn_of_cells
 from netgsa.cleaning.samples.comparison import resolve_comparison
@@ -48,6 +48,7 @@ def clean(
     markers = find_markers(selection, named.genes)
     wanted = set(filter(None, named.genes)) if gene_sets.with_modules else sets.genes.union(*markers.values())
     rows = read_rows(measured, named, wanted, len(selection.names), journal)
+    rows = without_traits(rows, selection, sets.genes, journal)
     blank_codes(rows.values, request.missing, journal)
     warn_of_cells(rows.values, selection.names, journal)
     transform = choose_transform(rows.values, request.transform, source, journal)

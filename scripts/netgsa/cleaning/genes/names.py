@@ -31,7 +31,7 @@ _COMPOSITES = [
     )
 ]
 _PUNCTUATED = re.compile(r"[\W_]|^[Xx]?\d+\D")
-_MOST_PARTS = 8
+_MOST_PARTS, _LONGEST_COMPOSITE = 8, 1000
 _KINDS = {
     "Ensembl ids": r"ENS[A-Z]*\d+(\.\d+)?",
     "Entrez ids or other numbers": r"\d+",
@@ -77,7 +77,7 @@ def genes_in(cell: str) -> list[str]:
 
 
 def _parts(cell: str, form: re.Pattern[str]) -> list[str] | None:
-    match = form.fullmatch(cell)
+    match = len(cell) <= _LONGEST_COMPOSITE and form.fullmatch(cell)
     if not match:
         return None
     return cell.split("|") if "|" in cell else list(match.groups())
@@ -87,12 +87,38 @@ def composite_parts(cells: list[str]) -> list[list[str]]:
     """Make a column for each part, where most names join several, as TP53|7157 does. Other names stand as they are."""
     sample = cells[:: len(cells) // 200 + 1]
     for form in _COMPOSITES:
-        if sum(bool(form.fullmatch(cell)) for cell in sample) > len(sample) / 2:
+        if sum(bool(_parts(cell, form)) for cell in sample) > len(sample) / 2:
             split_cells = [_parts(cell, form) for cell in cells]
             width = min(_MOST_PARTS, max(len(parts) for parts in split_cells if parts))
             padded = [parts + [""] * width if parts else [cell] * width for cell, parts in zip(cells, split_cells)]
             return [[parts[place].strip() for parts in padded] for place in range(width)]
     return []
+
+
+def with_mixed_forms(names: list[str], cells: list[str], wanted: set[str], journal: Journal) -> list[str]:
+    """Find the genes that `names` miss because the `cells` that they come from are built in more than one way."""
+    kind, mended, found = kind_of(wanted), list(names), []
+    for row, cell in enumerate(cells):
+        if key(names[row]) in wanted or cell.isalnum():
+            continue
+        parts = [part.strip() for form in _COMPOSITES for part in _parts(cell, form) or ()]
+        # A bare number in a name, as in ABC_12, matches an Entrez id by chance.
+        fitting = [part for part in parts if kind_of([part]) == kind and ("|" in cell or not part.isdecimal())]
+        known = [part for part in [cell, *fitting] if key(part) in wanted]
+        if len(set(known)) == 1:
+            found.append(row)
+        if fitting or known:
+            mended[row] = known[0] if len(set(known)) == 1 else cell if known else fitting[-1]
+    taken = set(map(key, names))
+    # Where the gene has a row of its own, a longer name is more likely something else, such as its phosphorylated form.
+    new = [row for row in found if key(mended[row]) not in taken]
+    if len(new) <= len(found) / 2:
+        return names
+    journal.notes.append(
+        f"The names are built in more than one way. Found {counted(len(new), 'more gene')} among their parts, such as "
+        f"{mended[new[0]]!r} in {cells[new[0]]!r}."
+    )
+    return [name if key(better) in taken else better for name, better in zip(names, mended)]
 
 
 def single_genes(ids: list[str], genes: list[str], wanted: set[str], journal: Journal) -> list[str]:

@@ -7,7 +7,17 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from netgsa.cleaning.genes.names import composite_parts, describe, genes_in, key, kind_of, overlap, plain, single_genes
+from netgsa.cleaning.genes.names import (
+    composite_parts,
+    describe,
+    genes_in,
+    key,
+    kind_of,
+    overlap,
+    plain,
+    single_genes,
+    with_mixed_forms,
+)
 from netgsa.cleaning.samples.selection import Selection
 from netgsa.errors import InputError, examples
 from netgsa.io.expression.source import Measurements
@@ -285,6 +295,9 @@ def name_rows(
             _refuse_row_numbers(selection.source, labels, wanted)
         if not heading:
             names = [f"row {number}" for number in first_column]
+        elif wanted:
+            cells = next(cells for name, cells in measured.labels.items() if heading.endswith(name))
+            names = with_mixed_forms(names, cells, wanted, journal)
     if not gene_sets.source and names is first_column:  # a comma is then part of a name, as in 1,6-anhydroglucose
         wanted = {key(name.strip()) for name in names}
     genes = single_genes(ids, names, wanted, journal)

@@ -8,10 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from netgsa.cleaning.genes.probe_mapping import NamedRows
+from netgsa.cleaning.samples.selection import Selection
 from netgsa.io.expression.source import Measurements
+from netgsa.io.text.numbers import POINT, is_whole
 from netgsa.runtime.journal import IN_NO_SET, Journal
 
 _SUMMARY_ROW = re.compile(r"__\w+|N_(unmapped|multimapping|noFeature|ambiguous)|[Tt]otal|TOTAL")  # HTSeq, STAR
+_TRAIT = re.compile(
+    r"(age|bmi|weight|height|batch|sex|grade|stage|dose|time|days?|years?|rin)([\W_].*)?", re.IGNORECASE
+)
 MOST_VALUES_READ_WHOLE = 2**26
 OTHER_GENES_OF_A_LARGE_MATRIX = 2000  # enough for size factors, the checks of the samples, and random sets
 
@@ -50,3 +55,29 @@ def read_rows(measured: Measurements, named: NamedRows, needed: set[str], n_samp
         rows = np.flatnonzero([gene in kept for gene in named.genes])
         journal.notes.append(f"To save memory, only the sets' genes and {len(kept) - len(needed):,} others are read.")
     return Rows([named.ids[row] for row in rows], [named.genes[row] for row in rows], measured.values(rows))
+
+
+def without_traits(rows: Rows, selection: Selection, set_genes: set[str], journal: Journal) -> Rows:
+    """Drop the rows that are traits of the samples, such as a BMI beside the counts."""
+    headings = {heading.lower(): heading for heading in selection.traits}
+    in_sheet = [row for row, name in enumerate(rows.ids) if name.lower() in headings]
+    candidates = [row for row in in_sheet if rows.genes[row] not in set_genes]
+    if len(in_sheet) > len(rows.ids) / 2:  # one table holds both, so only a name or fractions among counts can tell
+        whole = is_whole(rows.values).all(axis=1)
+        are_counts = whole.mean() > 0.9
+        traits = [row for row in candidates if _TRAIT.fullmatch(rows.ids[row]) or (are_counts and not whole[row])]
+    else:  # a heading such as TP53 may also stand over something else, like its mutations
+
+        def repeats_sheet(row: int) -> bool:
+            numbers = [
+                POINT.number(cell.replace(",", ".")) for cell in selection.traits[headings[rows.ids[row].lower()]]
+            ]
+            return np.allclose(np.array(numbers, float), rows.values[row], rtol=1e-4, equal_nan=True)
+
+        traits = list(filter(repeats_sheet, candidates))
+    if not traits:
+        return rows
+    for row in traits:
+        journal.skip("gene", rows.ids[row], "a trait of the samples, not a gene")
+    kept = np.setdiff1d(np.arange(len(rows.ids)), traits)
+    return Rows([rows.ids[row] for row in kept], [rows.genes[row] for row in kept], rows.values[kept])

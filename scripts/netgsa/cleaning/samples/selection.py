@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from netgsa.cleaning.samples.comparison import Comparison
 from netgsa.errors import InputError, examples
 from netgsa.io.expression.source import ExpressionSource
-from netgsa.io.samples.matching import certain_pairing
+from netgsa.io.samples.matching import certain_pairing, mismatch_remedy
 from netgsa.io.samples.sheet import Sheet
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
@@ -98,7 +98,7 @@ def match_rows(source: str, names: list[str], sheet: Sheet, journal: Journal) ->
     if not pairs:
         raise InputError(
             f"{source}: no sample name matches {sheet.table.name}. One has {examples(names)}, and the other "
-            f"{examples(sheet.columns[heading])}. Use the same names in both."
+            f"{examples(sheet.columns[heading])}. {mismatch_remedy(names, sheet)}"
         )
     return sheet.columns[heading], pairs
 

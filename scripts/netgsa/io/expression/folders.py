@@ -1,10 +1,12 @@
 """Which files of a folder hold its samples. The Snakefile imports this, so it uses the standard library alone."""
 
+import os
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
-from netgsa.errors import InputError
+from netgsa.errors import InputError, examples
 
 # What each program calls its table of one sample. Where a folder has several kinds, the first is taken.
 KNOWN_ENDINGS = (
@@ -16,6 +18,9 @@ KNOWN_ENDINGS = (
     "isoforms.results",
 )
 _OTHER_ENDINGS = re.compile(r"([._](txt|tsv|csv|tab|counts?|htseq|out))+$", re.IGNORECASE)
+_BESIDE_SAMPLES = re.compile(
+    r"(^|/)(logs?/|(manifest|annotations|readme)(\.\w+)?$)|\.(log|json|summary)$", re.IGNORECASE
+)
 
 
 def is_zarr(path: Path) -> bool:
@@ -23,8 +28,35 @@ def is_zarr(path: Path) -> bool:
     return any((path / marker).exists() for marker in (".zgroup", "zarr.json"))
 
 
+def _commonest_kind(paths: list[Path], folder: Path, more_than: int) -> list[Path]:
+    """Choose the kind of file that most folders hold one of. A name's start says whose it is, unless it is shared."""
+    uses = Counter(path.name for path in paths)
+    kinds: dict[str, list[Path]] = defaultdict(list)
+    for path in paths:
+        own_start = path.parent.name if path.name.startswith(path.parent.name) else path.name.partition(".")[0]
+        kinds[path.name if uses[path.name] > 1 else "*" + path.name.removeprefix(own_start)].append(path)
+    counts = {kind: len({path.parent for path in files}) for kind, files in kinds.items()}
+    commonest = [kind for kind, count in counts.items() if count == max(counts.values()) > max(1, more_than)]
+    if len(commonest) > 1:
+        raise InputError(
+            f"{folder}: its folders each hold {examples(commonest)}. Name the files of one kind, as in "
+            f"{folder}/*/{commonest[0]}."
+        )
+    return kinds[commonest[0]] if commonest else []
+
+
+def folders_without(paths: list[Path]) -> list[Path]:
+    """Where each of these files has a folder of its own, list the folders beside those that lack one."""
+    folders = {path.absolute().parent for path in paths}
+    if len(folders) < max(2, len(paths)):
+        return []
+    root = Path(os.path.commonpath(list(folders)))
+    holding = {folder.relative_to(root).parts[:1] for folder in folders}
+    return [path for path in sorted(root.glob("[!.]*")) if path.is_dir() and (path.name,) not in holding]
+
+
 def files_in(folder: Path) -> list[Path]:
-    """List the tables of one known program, at any depth; or else all files at the folder's top."""
+    """List one known program's tables at any depth; or else those that most subfolders hold, or all at the top."""
     if is_zarr(folder):
         raise InputError(
             f"{folder}: this is a Zarr store. Convert it in Python, with anndata.read_zarr(folder).write_h5ad(file); "
@@ -39,8 +71,11 @@ def files_in(folder: Path) -> list[Path]:
     for ending in KNOWN_ENDINGS:
         if known := [path for path in visible if path.name.removesuffix(".gz").endswith(ending)]:
             return known
-    if at_top := [path for path in visible if path.parent == folder]:
-        return at_top
+    tables = [path for path in visible if not _BESIDE_SAMPLES.search(path.relative_to(folder).as_posix())]
+    at_top = [path for path in tables if path.parent == folder]
+    below = _commonest_kind([path for path in tables if path.parent != folder], folder, more_than=len(at_top))
+    if below or at_top:
+        return below or at_top
     raise InputError(f"{folder}: this folder has no file of a sample. Name the one that holds them, or the files.")
 
 

@@ -81,7 +81,7 @@ def table_source(
 
     One file can be both tables. Then only `traits_in_use` are known not to be genes.
     """
-    grid = expression_grid(table, sheet, reading.measure, journal)
+    grid = expression_grid(table, sheet, reading.measure, reading.most_samples is None, journal)
     if sheet is None:
         if grid.characteristics is None:
             raise InputError(

@@ -16,9 +16,9 @@ from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
 
 _MOST_COLUMNS, _FEWEST_SAMPLES, _FEWEST_GENES = 40, 10, 3  # of a table that can be of this kind
-_FEATURE = re.compile(r"assay|olinkid|uniprot|(gene|protein|probe|feature|transcript|ensembl|entrez)\w*|\w*symbol")
+_FEATURE = re.compile(r"assay|olinkid|uniprot|(pg)?(gene|protein|probe|feature|transcript|ensembl|entrez)\w*|\w*symbol")
 _VALUE = re.compile(
-    r"npx|values?|counts?|expr(ession)?|abundance|intensity|tpm|fpkm|cpm|numreads|(raw|read|expected|est)counts?|(max)?lfq(intensity)?"
+    r"npx|values?|counts?|expr(ession)?|abundance|intensity|tpm|fpkm|cpm|numreads|(raw|read|expected|est)counts?|(max)?lfq(intensity)?|pg(maxlfq|quantity)"
 )
 
 
@@ -90,11 +90,21 @@ def widened(grid: Grid, sheet: Sheet, measure: str | None, journal: Journal) -> 
         gene = tuple(row.cells[feature] for feature in features)
         repeat = 0
         # A sample that was measured twice gets two columns, which is refused only if it is analysed.
-        while (column := columns.setdefault((row.cells[sample], repeat), len(columns))) in cells[gene]:
+        # A value that is only repeated, as a protein's is for each of its peptides, counts once.
+        column = columns.setdefault((row.cells[sample], repeat), len(columns))
+        while cells[gene].get(column, row.cells[value]) != row.cells[value]:
             repeat += 1
+            column = columns.setdefault((row.cells[sample], repeat), len(columns))
         cells[gene][column] = row.cells[value]
         lines.setdefault(gene, row.line)
         enforce(len(columns), "samples", grid.table.name)
+    if sum(repeat == 1 for _, repeat in columns) > sum(repeat == 0 for _, repeat in columns) / 2:
+        raise grid.table.error(
+            grid.header.line,
+            f"most samples have several values of {names[value]!r} for one gene, as in a table of precursors, peptides "
+            f"or lanes. Choose a measure of the whole gene with {option('measure')}, or export a matrix with one row "
+            "for each gene.",
+        )
     enforce(len(columns) * len(cells), "values", grid.table.name)
     journal.notes.append(
         f"The table has one value on each row: samples in {names[sample]!r}, genes in "

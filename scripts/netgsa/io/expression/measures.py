@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from netgsa.errors import InputError, examples
-from netgsa.io.samples.matching import as_r_writes, embeddings, id_headings, pair_names
+from netgsa.io.samples.matching import RUN_ENDINGS, as_r_writes, embeddings, id_headings, pair_names
 from netgsa.io.samples.sheet import Sheet
 from netgsa.io.text.headed_rows import Grid
 from netgsa.io.text.rows import Row
@@ -14,7 +14,15 @@ from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
 
 # The measure to take where a table has several, the best first: normalised intensities, then raw counts.
-_USUAL = (r"maxlfq(intensity)?", r"lfq(intensity)?", r"npx", r"(raw|read|expected|est)?counts?|numreads")
+_USUAL = (
+    r"maxlfq(intensity)?",
+    r"lfq(intensity)?",
+    r"pg(maxlfq|quantity)",
+    r"npx",
+    r"(raw|read|expected|est)?counts?|numreads",
+)
+_RUN_NUMBER = re.compile(r"[\[(]?(?<![^\W_])\d+(?![^\W_])[\])]?")  # as in [12] s12.raw.PG.Quantity
+_RUN_ENDING = re.compile(rf"^\.({RUN_ENDINGS})(?![^\W_])", re.IGNORECASE)
 
 
 def _word(measure: str) -> str:
@@ -48,8 +56,8 @@ def _columns_by_measure(names: list[str], listed: list[str]) -> dict[str, dict[i
     column_of = {name: column for column, name in enumerate(names)}
     measures: dict[str, dict[int, str]] = defaultdict(dict)
     for name, sample, before, after in embeddings(names, by_spelling):
-        start = name[: len(before)] if before else ""
-        measure = f"{start} {name[len(name) - len(after) :]}".strip(" ._-:")
+        start = _RUN_NUMBER.sub("", name[: len(before)])
+        measure = f"{start} {_RUN_ENDING.sub('', name[len(name) - len(after) :])}".strip(" ._-:")
         measures[measure][column_of[name]] = sample
     most = max(map(len, measures.values()), default=0)
     common = {measure: columns for measure, columns in measures.items() if len(columns) > max(2, most / 2)}
@@ -72,10 +80,16 @@ def with_one_measure(grid: Grid, sheet: Sheet, asked: str | None, journal: Journ
         return grid
     chosen = choose_measure(sorted(measures), asked, grid.table.name, journal)
     dropped = {column for columns in measures.values() for column in columns} - measures[chosen].keys()
-    kept = [column for column in range(len(names)) if column not in dropped]
+    others = [column for column in range(len(names)) if column not in dropped and column not in measures[chosen]]
+    # A column without the measure in its name describes the genes, also if it holds numbers.
+    unlisted = [
+        column for column in others[1:] if _word(chosen) and _word(chosen) in _word(names[column]) != _word(chosen)
+    ]
+    labels = [column for column in others if column not in unlisted]
+    kept = [*labels, *measures[chosen], *unlisted]
 
     def rows() -> Iterator[Row]:
         return (Row(row.line, [row.cells[column] for column in kept]) for row in grid.rows())
 
     header = Row(grid.header.line, [measures[chosen].get(column, names[column]) for column in kept])
-    return replace(grid, header=header, rows=rows)
+    return replace(grid, header=header, rows=rows, n_labels=len(labels))

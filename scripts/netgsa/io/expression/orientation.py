@@ -11,7 +11,7 @@ from netgsa.io.expression.long_tables import widened
 from netgsa.io.expression.measures import with_one_measure
 from netgsa.io.geo.formats import geo_grid, is_series_matrix, is_soft
 from netgsa.io.limits import LIMITS, enforce
-from netgsa.io.samples.matching import best_pairing, id_headings
+from netgsa.io.samples.matching import best_pairing, id_headings, mismatch_remedy
 from netgsa.io.samples.sheet import Sheet
 from netgsa.io.text.headed_rows import Grid, first_full_row, grid_under
 from netgsa.io.text.numbers import is_missing, is_number, is_numeric
@@ -21,6 +21,7 @@ from netgsa.runtime.journal import Journal
 # Columns that describe a gene, although they may hold numbers.
 _ANNOTATIONS = {"chr", "chromosome", "start", "end", "strand", "length", "width", "description", "name", "id"}
 _ANNOTATIONS |= {"geneid", "entrez", "entrezid", "entrezgeneid", "genelength", "genename", "symbol"}
+_ANNOTATIONS |= {"score", "qvalue", "peptides", "uniquepeptides", "molweightkda", "sequencecoverage", "mz", "rt"}
 _NEARLY_ALL = 0.9
 _LABEL_COLUMNS = 10  # how far to look for the sample names of a transposed table
 
@@ -45,10 +46,27 @@ def _without_second_header(grid: Grid, journal: Journal) -> Grid:
     if len(numeric) < 3 or words < len(numeric) / 2 or any(is_number(second.cells[column]) for column in numeric):
         return grid
     journal.notes.append(f"Took line {second.line}, with {second.cells[numeric[-1]][:40]!r}, for a second header row.")
-    return _without_second_header(replace(grid, rows=lambda: islice(grid.rows(), 1, None)), journal)
+    shorter = replace(grid, rows=lambda: islice(grid.rows(), 1, None), more_headers=(*grid.more_headers, second))
+    return _without_second_header(shorter, journal)
 
 
-def expression_grid(table: Table, sheet: Sheet | None, measure: str | None, journal: Journal) -> Grid:
+def _refuse_too_large(grid: Grid, sheet: Sheet, are_cells: bool) -> None:
+    """Count the samples and genes of a plain table, before the slower ways of matching and parsing are tried."""
+    table, names = grid.table, set(grid.header.cells)
+    if max(len(names), table.n_lines) <= LIMITS["samples"]:
+        return
+    listings = [set(sheet.columns[heading]) for heading in id_headings(sheet)]
+    across = max(len(names & listed) for listed in listings)
+    if not are_cells:
+        enforce(across, "samples", table.name)
+    if across > _LABEL_COLUMNS and table.n_lines > LIMITS["genes"]:
+        enforce(table.count_lines() - grid.header.line, "genes", table.name)
+    elif across <= _LABEL_COLUMNS and len(sheet.lines) > LIMITS["samples"] and not are_cells:
+        down = {row.cells[0] for row in islice(table.rows(), 2 * LIMITS["samples"])}
+        enforce(max(len(down & listed) for listed in listings), "samples", table.name)
+
+
+def expression_grid(table: Table, sheet: Sheet | None, measure: str | None, are_cells: bool, journal: Journal) -> Grid:
     """Find the header and the rows of an expression table of any format."""
     if is_gct(table):
         return gct_grid(table)
@@ -70,6 +88,7 @@ def expression_grid(table: Table, sheet: Sheet | None, measure: str | None, jour
     grid = _without_second_header(grid, journal)
     if not sheet:
         return grid
+    _refuse_too_large(grid, sheet, are_cells)
     wide = widened(grid, sheet, measure, journal)
     return with_one_measure(grid, sheet, measure, journal) if wide is grid else wide
 
@@ -135,7 +154,7 @@ def find_layout(grid: Grid, sheet: Sheet) -> Layout:
             grid.header.line,
             f"no sample name matches {sheet.table.name}. This file has {examples(names[1:])} across and "
             f"{examples(columns[0])} down; that one has {examples(sheet.columns[id_headings(sheet)[0]])}. "
-            "Use the same names in both.",
+            + mismatch_remedy([*names, *columns[0]], sheet),
         )
     if header_convinces and best == 0 and down[0] > _NEARLY_ALL * len(columns[0]):
         raise grid.table.error(

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netgsa.errors import InputError
-from netgsa.io.expression.folders import sample_name
+from netgsa.errors import InputError, examples
+from netgsa.io.expression.folders import folders_without, sample_name
 from netgsa.io.expression.from_table import table_source
 from netgsa.io.expression.measures import choose_measure
 from netgsa.io.expression.source import ExpressionSource, Measurements
@@ -17,14 +17,16 @@ from netgsa.io.expression.values import Reading, read_columns
 from netgsa.io.limits import enforce
 from netgsa.io.samples.matching import best_pairing
 from netgsa.io.samples.sheet import Sheet
+from netgsa.io.text.decoding import unpacked
 from netgsa.io.text.headed_rows import Grid, Labels, grid_under
-from netgsa.io.text.numbers import is_number
+from netgsa.io.text.numbers import POINT, NotANumberError, is_number
 from netgsa.io.text.rows import Row, Table, open_tables, read_table
 from netgsa.runtime.journal import Journal
-from netgsa.runtime.wording import option
+from netgsa.runtime.wording import counted, option
 
 _STRANDS = ["unstranded", "stranded_first", "stranded_second"]  # STAR's three counts, as the GDC heads them
 _ONE_STRAND = 0.8  # of the reads of both strands, above which a library is stranded
+_LARGEST_AT_ONCE = 2**26  # bytes
 _ID_HEADINGS = {"gene_id", "geneid", "transcript_id", "target_id"}
 _NO_MEASURES = {"length", "effectivelength", "effective_length", "eff_length", "start", "end"}
 
@@ -40,8 +42,11 @@ def _joined(parts: list[_Part], source: str, journal: Journal) -> Measurements:
     is_laid_out_alike = len({len(part.labels) for part in parts}) == 1
     labels: Labels = {heading: [] for heading in list(parts[0].labels)[: None if is_laid_out_alike else 1]}
     row_of: dict[tuple[str, int], int] = {}
-    places = []
-    for part in parts:
+    places: list[list[int]] = []
+    for previous, part in zip([None, *parts], parts):
+        if previous and previous.labels is part.labels:
+            places.append(places[-1])
+            continue
         seen = Counter[str]()
         rows: list[int] = []
         places.append(rows)
@@ -54,9 +59,9 @@ def _joined(parts: list[_Part], source: str, journal: Journal) -> Measurements:
             rows.append(row_of[cells[0], seen[cells[0]]])
     widths = np.cumsum([0, *(part.values.shape[1] for part in parts)])
     enforce(len(row_of) * widths[-1], "values", source)
-    values = np.full((len(row_of), widths[-1]), np.nan)
+    values = np.full((len(row_of), widths[-1]), np.nan, order="F")
     for part, rows, start, stop in zip(parts, places, widths, widths[1:]):
-        values[rows, start:stop] = part.values
+        values[slice(len(rows)) if rows is places[0] else rows, start:stop] = part.values
     shortest = min(parts, key=lambda part: len(part.values))
     if len(shortest.values) < len(row_of):
         journal.warnings.append(
@@ -79,8 +84,46 @@ def _sample_grid(table: Table) -> Grid:
     return grid_under(table, Row(first.line - 1, names))
 
 
-def _read_sample(path: Path, reading: Reading) -> tuple[Labels, dict[str, np.ndarray]]:
+class _Sample(NamedTuple):
+    """One sample's file, and where its parts stand."""
+
+    labels: Labels
+    measures: dict[str, np.ndarray]
+    header: list[str]
+    label_columns: list[int]
+    measure_columns: list[int]
+
+
+def _read_like(path: Path, model: _Sample) -> _Sample | None:
+    """Read a file with the genes and the columns of the one before, without going row by row. None if it is another."""
+    with unpacked(path) as file:
+        text = file.read(_LARGEST_AT_ONCE).decode(errors="replace").replace("\r\n", "\n")
+    width, n_rows = len(model.header), len(next(iter(model.labels.values())))
+    *above, body = text.split("\n", max(0, text.count("\n") - n_rows))
+    above = [line.split("\t") for line in above if not line.startswith("#")]
+    cells = body.replace("\n", "\t").split("\t")[:-1]
+    # featureCounts heads its one measure with the sample's own name, and HTSeq writes no header.
+    compared = width - (len(model.measures) == 1)
+    has_same_header = [row[:compared] for row in above] == [model.header[:compared]] and not is_number(above[0][-1])
+    if (
+        not text.endswith("\n")
+        or len(cells) != width * n_rows
+        or not (has_same_header if above else model.header[0] == "id")
+    ):
+        return None
+    if [cells[column::width] for column in model.label_columns] != list(model.labels.values()):
+        return None
+    try:
+        numbers = [POINT.numbers(cells[column::width]) for column in model.measure_columns]
+    except NotANumberError:
+        return None
+    return model._replace(measures=dict(zip(model.measures, numbers)))
+
+
+def _read_sample(path: Path, reading: Reading, before: _Sample | None) -> _Sample:
     """Read one sample's labels, and each of its measures by name."""
+    if before and reading.decimal != "comma" and not reading.missing_words and (alike := _read_like(path, before)):
+        return alike
     grid = _sample_grid(open_tables(path, Journal())[0])
     names = grid.header.cells
     is_numbers = [sum(map(is_number, grid.head_column(column))) > len(grid.head) / 2 for column in range(len(names))]
@@ -92,13 +135,15 @@ def _read_sample(path: Path, reading: Reading) -> tuple[Labels, dict[str, np.nda
     texts = [id_column, *(column for column in others if not is_numbers[column])]
     labels, values = read_columns(grid, measures, texts, reading)
     # featureCounts heads its one measure with the sample's own file name.
-    return labels, dict(zip([names[column] for column in measures] if len(measures) > 1 else ["count"], values.T))
+    headings = [names[column] for column in measures] if len(measures) > 1 else ["count"]
+    return _Sample(labels, dict(zip(headings, values.T)), names, texts, measures)
 
 
 def _strand(labels: Labels, measures: dict[str, np.ndarray]) -> str:
     """Tell a library's kind from where STAR counted its reads."""
-    is_gene = [not name.startswith("N_") for name in next(iter(labels.values()))]
-    forward, reverse = (np.nansum(measures[name][is_gene]) for name in _STRANDS[1:])
+    ids = next(iter(labels.values()))
+    totals = [row for row in (*range(len(ids))[:4], *range(len(ids))[4:][-4:]) if ids[row].startswith("N_")]
+    forward, reverse = (np.nansum(np.delete(measures[name], totals)) for name in _STRANDS[1:])
     if max(forward, reverse) <= _ONE_STRAND * (forward + reverse):
         return _STRANDS[0]
     return _STRANDS[1] if forward > reverse else _STRANDS[2]
@@ -110,12 +155,23 @@ def _one_file_each(name: str, paths: list[Path], sheet: Sheet, reading: Reading,
         samples = [f"{path.absolute().parent.name}/{sample}" for path, sample in zip(paths, samples)]
         folders = [sample.partition("/")[0] for sample in samples]
         samples = folders if len(set(folders)) == len(folders) else samples
+    elif len(set(folders := [path.absolute().parent.name for path in paths])) == len(paths):
+        samples = max(samples, folders, key=lambda names: len(best_pairing(names, sheet).twins))
+    listed = {cell for cells in sheet.columns.values() for cell in cells}
+    lacking = [folder.name for folder in folders_without(paths) if folder.name in listed]
+    fault = f"there is no file like {paths[0].name} in {counted(len(lacking), 'folder')}: {examples(lacking, 10)}"
+    if lacking:
+        journal.warnings.append(f"In {name}, {fault}.")
 
     def read(positions: list[int]) -> Measurements:
         parts: list[_Part] = []
         taken: dict[str, Path] = {}
+        if max(positions) >= len(paths):
+            raise InputError(f"{name}: {fault}. Add their files, or leave them out with {option('exclude')}.")
+        sample = None
         for position in positions:
-            labels, measures = _read_sample(paths[position], reading)
+            sample = _read_sample(paths[position], reading, sample)
+            labels, measures = sample.labels, sample.measures
             asked = reading.measure or (_strand(labels, measures) if measures.keys() >= set(_STRANDS) else None)
             asked = asked or (next(iter(measures)) if len(measures) == 1 else None)
             measure = choose_measure(list(measures), asked, str(paths[position]), Journal() if parts else journal)
@@ -130,7 +186,7 @@ def _one_file_each(name: str, paths: list[Path], sheet: Sheet, reading: Reading,
             )
         return _joined(parts, name, journal)
 
-    return ExpressionSource(name, samples, sheet, read)
+    return ExpressionSource(name, samples + lacking, sheet, read)
 
 
 def _several_tables(name: str, paths: list[Path], sheet: Sheet, reading: Reading, journal: Journal) -> ExpressionSource:
@@ -163,6 +219,7 @@ def several_files_source(
         raise InputError(
             f"{name}: to join several files, netgsa needs a table of sample names. Add {option('samples')}."
         )
+    enforce(len(paths), "samples", name)
     named_by_file = len(best_pairing([sample_name(path) for path in paths], sheet)[1])
     if named_by_file <= 2:
         head = open_tables(paths[0], Journal())[0].head

@@ -48,7 +48,7 @@ def _parse(
     for count, whole_row in enumerate(rows(), 1):
         enforce(count, "genes", grid.table.name)
         for column, cells in labels.items():
-            cells.append(whole_row.cells[column][:200])
+            cells.append(whole_row.cells[column])
         row = picked(whole_row)
         # Whole numbers read the same in every notation, so a table of counts needs no look ahead.
         if not detected and not "".join(row.cells).isdigit():
@@ -101,7 +101,10 @@ def _read_transposed(
         headings = examples(names[column] for column in traits)
         journal.notes.append(f"Took these columns for traits, not genes: {headings}.")
     values = _parse(grid, sample_rows, columns, reading, {})[np.argsort(np.argsort(positions))]
-    return {"the gene names of the header": [names[column] for column in columns]}, values.T
+    labels = {"the gene names of the header": [names[column] for column in columns]}
+    for row in grid.more_headers:
+        labels[f"line {row.line} ({row.first})"] = [row.cells[column] for column in columns]
+    return dict(sorted(labels.items(), key=lambda label: -len(set(label[1])))), values.T
 
 
 def _likeliest_labels(layout: Layout) -> list[int]:

@@ -137,7 +137,7 @@ def _refuse_lost_descriptions(table: Table, records: list[Row], is_gmx: bool, is
 def _listed_sets(file: SetFile, is_gene: IsGene, journal: Journal) -> list[Listed]:
     columns = [cells for cells in _first_columns(file.rows) if any(cells)]
     if _is_table(file.rows, columns, is_gene):
-        return sets_of_table([row.line for row in file.rows], columns, is_gene, journal)
+        return sets_of_table(file.table.name, [row.line for row in file.rows], columns, is_gene, journal)
     rows = [
         Row(row.line, [row.cells[0], *(without_weight(cell, is_gene) for cell in row.cells[1:])]) for row in file.rows
     ]

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from itertools import chain
 from typing import NamedTuple
 
-from netgsa.errors import InputError
-from netgsa.io.text.numbers import is_missing
+from netgsa.errors import InputError, examples
+from netgsa.io.text.numbers import is_missing, is_numeric
 from netgsa.io.text.rows import Row
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import counted
@@ -27,6 +27,7 @@ _GENE_HEADING = re.compile(r"(ncbi|entrez|ensembl|hgnc|external)?(gene|symbol)\w
 
 _EVIDENCE_CODE = re.compile(r"EXP|I(DA|PI|MP|GI|EP|BA|BD|KR|RD|SS|SO|SA|SM|GC|EA|C)|H(TP|DA|MP|GI|EP)|RCA|[TN]AS|ND")
 _NEGATED = re.compile(r"NOT([| ].*)?")
+_WGCNA_COLOURS = {"turquoise", "blue", "brown", "yellow", "green", "red", "black", "pink", "magenta", "purple"}
 _GAF_COLUMNS = 13  # at the least
 
 
@@ -111,7 +112,20 @@ def _negated_rows(columns: list[list[str]]) -> set[int]:
     return {row for cells in qualifiers for row, cell in enumerate(cells) if _NEGATED.fullmatch(cell)}
 
 
-def sets_of_table(lines: list[int], columns: list[list[str]], is_gene: IsGene, journal: Journal) -> list[Listed]:
+def _refuse_to_guess(candidates: list[list[str]], file_name: str) -> None:
+    """Without a heading, the columns that could hold the sets must divide the rows alike, as an id and a name do."""
+    worded = [cells[1:] for cells in candidates if not is_numeric(cells[1:])]
+    if worded and len(set(zip(*worded))) > min(len(set(cells)) for cells in worded):
+        raise InputError(
+            f"{file_name}: no heading says which column holds the sets. It could be any of those with "
+            f"{examples(cells[0] for cells in worded if cells)}. "
+            "Add a header, with 'set' over the sets and 'gene' over the genes."
+        )
+
+
+def sets_of_table(
+    file_name: str, lines: list[int], columns: list[list[str]], is_gene: IsGene, journal: Journal
+) -> list[Listed]:
     """Read the sets.
 
     Genes are in the column with the most measured ones; names under a known heading, or where they repeat.
@@ -125,6 +139,8 @@ def sets_of_table(lines: list[int], columns: list[list[str]], is_gene: IsGene, j
         raise InputError("The table of gene sets has genes and evidence codes, but no terms. Add their column.")
     named = [cells for cells in named if any(cells is other for other in others)]
     candidates = named or [cells for cells in others if repeats(cells) and len(set(cells[1:])) > 1] or others
+    if not named:
+        _refuse_to_guess(candidates, file_name)
     names = next((cells for cells in candidates if not _is_accession(cells)), candidates[0])
     ids = next((cells for cells in named if _is_accession(cells)), names)
     has_header = names.count(names[0]) == 1 and not any(map(is_gene, genes[0]))
@@ -135,11 +151,13 @@ def sets_of_table(lines: list[int], columns: list[list[str]], is_gene: IsGene, j
     if negated:
         journal.notes.append(f"Left out {counted(len(negated), 'row')} of the gene sets with the qualifier NOT.")
     is_wgcna = bool(re.search("colou?r|modulelabel", _word(names[0])))
+    has_colours = len(_WGCNA_COLOURS & {name.lower().removeprefix("me") for name in set(names)}) >= 2
     for row in range(1 if has_header else 0, len(lines)):
         line, name, accession, listed_genes = lines[row], names[row], ids[row], genes[row]
         if row in negated:
             continue
-        if is_wgcna and name.lower() in ("grey", "gray", "0"):
+        is_grey = name.lower().removeprefix("me") in ("grey", "gray")
+        if (is_grey and (is_wgcna or has_colours)) or (is_wgcna and name == "0"):
             journal.skip("gene", source[row], "in WGCNA's grey module, which holds the genes of no module")
         elif named and is_missing(name) and is_missing(accession):  # BioMart lists the genes of no set too
             journal.skip("set", f"line {line}", "a row of the gene-set table that names no set")

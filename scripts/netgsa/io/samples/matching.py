@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
+from itertools import permutations
 from typing import NamedTuple
 
 from netgsa.errors import InputError, examples
@@ -11,7 +12,10 @@ from netgsa.io.text.spelling import loose_spelling, loose_twins
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
 
-_FILE_ENDINGS = re.compile(r"(\.(bam|sam|cram|cel|gz|sorted|fastq|fq))+$|[._]?aligned\..*$")
+RUN_ENDINGS = "raw|d|wiff2?|mzml|mzxml|mgf|dia|htrms|cdf"  # of an instrument's files, and of their conversions
+_FILE_ENDINGS = re.compile(
+    rf"(\.(bam|sam|cram|cel|gz|sorted|fastq|fq|idat|rcc|txt|[tc]sv|{RUN_ENDINGS}))+$|[._]?aligned\..*$"
+)
 _FIELD = re.compile(r"[^\W_]+")
 _MOST_FIELDS, _TRIAL_NAMES = 14, 400
 _NAMES_SAMPLES = re.compile(r"(sample|array|geo)[\W_]?(id|name|accession|barcode)?", re.IGNORECASE)
@@ -30,7 +34,12 @@ def as_r_writes(name: str) -> str:
 
 
 def _without_path(name: str) -> str:
-    return as_r_writes(_FILE_ENDINGS.sub("", re.split(r"[/\\]", name.lower())[-1]))
+    return as_r_writes(_FILE_ENDINGS.sub("", re.split(r"[/\\]", name.lower().rstrip("/\\"))[-1]))
+
+
+def _as_spreadsheet_writes(name: str) -> str:
+    """Spell a name that is a number without its leading zeros, a last .0, or R's X."""
+    return re.sub(r"^x?0*(\d+)(\.0+)?$", r"\1", name.lower())
 
 
 def embeddings(long_names: list[str], short: dict[str, list[str]]) -> list[tuple[str, str, str, str]]:
@@ -71,7 +80,7 @@ def pair_names(names: list[str], listed: list[str], in_part: bool = True) -> dic
     Several longer names can share a twin.
     """
     pairs = {name: name for name in set(names) & set(listed) if name}
-    for simplify in (str.lower, as_r_writes, loose_spelling, _without_path):
+    for simplify in (str.lower, as_r_writes, loose_spelling, _without_path, _as_spreadsheet_writes):
         pairs |= loose_twins(set(names) - pairs.keys(), set(listed) - set(pairs.values()), simplify)
     if not in_part or len(pairs) > 2:
         return pairs
@@ -117,6 +126,16 @@ def _pairings(names: list[str], sheet: Sheet) -> list[Pairing]:
 def best_pairing(names: list[str], sheet: Sheet) -> Pairing:
     """Find the sample table's column that matches the most names, and pair the names with its cells."""
     return _pairings(names, sheet)[0]
+
+
+def mismatch_remedy(names: list[str], sheet: Sheet) -> str:
+    """Say what to do where no name matches. Two columns may name the samples together, as a slide and a position do."""
+    spelt = set(map(loose_spelling, names))
+    for first, second in permutations(list(sheet.columns)[:_MOST_FIELDS], 2):
+        cells = list(zip(sheet.columns[first], sheet.columns[second]))[:_TRIAL_NAMES]
+        if sum(any(loose_spelling(mark.join(two)) in spelt for mark in ("_", "")) for two in cells) > len(cells) / 2:
+            return f"The columns {first!r} and {second!r} name the samples together. Add a column that joins them."
+    return "Use the same names in both."
 
 
 def _disagreement(one: Pairing, other: Pairing, sheet: Sheet) -> str:

@@ -75,10 +75,21 @@ def sheet_of(grid: Grid) -> Sheet:
     return sheet
 
 
+def _is_wide(row: Row) -> bool:
+    """Say whether a row repeats its cells, as groups do and headings do not."""
+    return len(set(filter(None, row.cells))) < row.filled / 2
+
+
 def _header(table: Table, column: str | None) -> Row:
     """Find the fullest row that names the column, or else the first full one."""
     naming = [row for row in table.head[:50] if column and column.lower() in map(str.lower, row.cells)]
     full = first_full_row(table)
+    if naming and naming[0].line > full.line and naming[0].first.lower() == str(column).lower() and _is_wide(naming[0]):
+        raise table.error(
+            naming[0].line,
+            f"{column!r} heads a row, so the samples stand in the columns. The sample table needs a row for each "
+            "sample: transpose its rows of names and traits, and save them as a file of their own.",
+        )
     naming = [row for row in naming if row.line <= full.line or row.filled >= full.filled]
     return min(naming, key=lambda row: (row.is_comment, row.filled < full.filled - 1), default=full)
 

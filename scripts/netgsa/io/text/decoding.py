@@ -33,6 +33,21 @@ _OTHER_FORMATS = {
 }
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
 _WEB_PAGE = re.compile(r"\s*<(!doctype|html|head|body|\?xml)", re.IGNORECASE)
+_ADAT = (
+    "a SomaScan ADAT file",
+    "Read it with SomaDataIO or Canopy, and save the values and the samples as two tables.",
+)
+_CONTAINERS = {  # by the start of their first line
+    "<HEADER>": ("a NanoString nCounter RCC file", "Export the counts of all lanes from nSolver, as one CSV table."),
+    "#METABOLOMICS WORKBENCH": (
+        "a Metabolomics Workbench mwTab file",
+        "Download the study's data table, or save the lines between …_DATA_START and …_DATA_END as a file.",
+    ),
+    "!CHECKSUM": _ADAT,
+    "^HEADER": _ADAT,
+    "MTD\t": ("an mzTab file", "Save the lines of its protein or small-molecule section as a table."),
+    "%%MATRIXMARKET": ("a Matrix Market file", "Read it with scanpy.read_10x_mtx, and save that as h5ad."),
+}
 _RESAVE = "Save it as TSV, CSV or xlsx."
 
 
@@ -100,6 +115,12 @@ def survey(path: Path) -> tuple[str, int]:
     return marked or ("utf-8" if valid else "cp1252"), n_lines
 
 
+def _refuse_container(path: Path, first_line: str) -> None:
+    for start, (kind, remedy) in _CONTAINERS.items():
+        if first_line.lstrip().upper().startswith(start):
+            raise InputError(f"{path}: this is {kind}, which netgsa does not read. {remedy}")
+
+
 def numbered_lines(path: Path, encoding: str) -> Iterator[tuple[int, str]]:
     """Yield the lines without their endings, whichever those are."""
     with unpacked(path) as file:
@@ -112,6 +133,8 @@ def numbered_lines(path: Path, encoding: str) -> Iterator[tuple[int, str]]:
                 line = line.rstrip("\r\n").replace("\r", " ")
             if not line.isascii():
                 line = unicodedata.normalize("NFC", line.translate(_INVISIBLE))
+            if number == 1:
+                _refuse_container(path, line)
             if number <= 3 and _WEB_PAGE.match(line):
                 raise InputError(f"{path}, line {number}: this is a web page, not a table. Download the file itself.")
             yield number, line.rstrip("\n\x1a")

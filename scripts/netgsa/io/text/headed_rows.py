@@ -26,6 +26,7 @@ class Grid:
     trailing_labels: int = 0  # the columns after the numbers
     missing_code: float | None = None  # the number that this format writes for a missing value
     is_array: bool = False  # the format says that its rows are probes
+    more_headers: tuple[Row, ...] = ()  # rows of words between the header and the numbers
 
     @cached_property
     def head(self) -> list[Row]:

@@ -59,6 +59,7 @@ class Table:
     rows: Callable[[], Iterator[Row]]  # without the empty ones; each call starts again
     delimiter: str  # empty for a worksheet
     n_lines: int = 0  # of a text file
+    count_lines: Callable[[], int] = lambda: 0  # those that are neither empty nor comments
 
     @cached_property
     def head(self) -> list[Row]:
@@ -154,6 +155,10 @@ def _text_rows(path: Path, encoding: str, delimiter: str) -> Iterator[Row]:
             yield Row(number, cells)
 
 
+def _count_lines(path: Path, encoding: str) -> int:
+    return sum(line.strip(" \t,;")[:1] not in ("", "#") for _, line in numbered_lines(path, encoding))
+
+
 def _as_rows(numbered_cells: Callable[[], Iterator[tuple[int, list[str]]]]) -> Iterator[Row]:
     return map(Row._make, numbered_cells())
 
@@ -172,7 +177,15 @@ def open_tables(path: Path, journal: Journal) -> list[Table]:
             journal.notes.append(f"{path.name} is not UTF-8, and was read as Windows-1252: check accented names.")
         start = islice((line[:200_000] for _, line in numbered_lines(path, encoding) if line.strip()), HEAD_ROWS)
         delimiter = _guess_delimiter(list(start))
-        tables = [Table(str(path), partial(_text_rows, path, encoding, delimiter), delimiter, n_lines)]
+        tables = [
+            Table(
+                str(path),
+                partial(_text_rows, path, encoding, delimiter),
+                delimiter,
+                n_lines,
+                partial(_count_lines, path, encoding),
+            )
+        ]
     if not (tables := [table for table in tables if table.head]):
         raise InputError(f"{path}: the file is empty. Check that it was saved or copied whole.")
     return tables
