@@ -6,18 +6,20 @@ import numpy as np
 from scipy.linalg import blas
 
 from netgsa.design import Design
+from netgsa.methods.permutation.interleaving import interleaved
 from netgsa.methods.permutation.records import Scores
 from netgsa.methods.permutation.scores import reference_genes, scanned_genes, usable_scores
 from netgsa.methods.whole_network.ranking import Ranker
 from netgsa.methods.whole_network.records import Scan
 from netgsa.runtime.chunks import WHOLE, Chunk
-from netgsa.runtime.progress import tracked
+from netgsa.runtime.progress import part_of_progress, tracked
 from netgsa.runtime.streams import stream
 from netgsa.settings import Settings
 from netgsa.study import Study
 
 NETWORK_LABELLINGS, GENE_LABELLINGS, PARTNERS = 999, 199, 5
 MANY_SAMPLES = 1000  # beyond which a matrix of samples × samples costs more than it saves
+_PAIRED_DRAWS = 8
 _GENES_AT_ONCE = 500  # a block is the same in every chunk, so that its rounding is too
 
 
@@ -64,6 +66,8 @@ class Labelled:
         design = scores.design
         self.ranker = Ranker(design)
         self.orders = self.ranker.without_aside(scores.orders)
+        self._scores, self._seed = scores, seed
+        self._redrawn = {0: self.orders}
         self.labellings = np.vstack([design.cells, design.draw(stream(seed, "network labellings"), count)])
         self._contrasts = [design.contrast_for(plain_weights(design, observed)) for observed in (True, False)]
 
@@ -78,6 +82,18 @@ class Labelled:
     def reference(self, number: int) -> Reference:
         """Make these genes the reference, under one labelling."""
         return Reference(self.scores(number), self.sample_weights(number))
+
+    def statistic(self, number: int) -> float:
+        """Return the network's statistic under one labelling.
+
+        In pairs, the order across the groups is itself drawn, and a sum over all pairs of genes shows that draw's
+        luck: with one, 7.5% of nulls with unrelated genes were rejected. So the labellings take turns among several.
+        """
+        draw = number % _PAIRED_DRAWS if self._scores.design.pair else 0
+        if draw not in self._redrawn:
+            orders = interleaved(self._scores.orders, self._scores.design, self._seed + draw)
+            self._redrawn[draw] = self.ranker.without_aside(orders)
+        return Reference(self.scores(number, self._redrawn[draw]), self.sample_weights(number)).statistic()
 
 
 def _describe(
@@ -110,11 +126,11 @@ def scan_network(study: Study, scores: Scores, settings: Settings, chunk: Chunk 
 
     changes = np.empty((1 + min(count, GENE_LABELLINGS), len(genes)), np.float32)
     numbers = np.arange(count + 1)[chunk.number - 1 :: chunk.total]
-    statistics = {}
-    for number in tracked(np.union1d(numbers, np.arange(len(changes) if blocks else 0)).tolist()):
-        under = labelled.reference(number)
-        statistics[number] = under.statistic()
-        if number < len(changes) and blocks:
+    with part_of_progress(0.0, 0.25):
+        statistics = [labelled.statistic(number) for number in tracked(numbers.tolist())]
+    with part_of_progress(0.25, 1.0):
+        for number in tracked(range(len(changes) if blocks else 0)):
+            under = labelled.reference(number)
             changes[number] = np.concatenate([under.change(labelled.scores(number, block)) for block in orders])
 
     described = [
@@ -123,7 +139,7 @@ def scan_network(study: Study, scores: Scores, settings: Settings, chunk: Chunk 
     no_partners = np.empty((0, min(PARTNERS, len(reference) - 1)), int)
     return Scan(
         labellings=numbers,
-        statistics=np.array([statistics[number] for number in numbers]),
+        statistics=np.array(statistics),
         genes=genes,
         change=changes[0].astype(float),
         by_chance=changes[1:].mean(axis=0, dtype=float),
