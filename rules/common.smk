@@ -13,6 +13,7 @@ from snakemake.utils import validate
 sys.path.insert(0, str(HERE / "scripts"))
 from netgsa.errors import InputError
 from netgsa.runtime.job import repeat_causes
+from netgsa.runtime.slurm import end_lost_jobs
 from netgsa.runtime.workload import Workload
 from netgsa.sources.catalogue import FILES, PAPER_STUDIES
 from netgsa.stages.code import code_hash
@@ -31,6 +32,9 @@ except InputError as error:
 # Snakemake puts the interpreter's path into shell commands as it is.
 if Path(sys.executable).exists():
     sys.executable = shlex.quote(sys.executable)
+
+if slurm := sys.modules.get("snakemake_executor_plugin_slurm"):
+    end_lost_jobs(slurm.Executor)
 
 STARTED = time.time()
 # Priorities. The tests that decide the verdict come before DiffNet, and short jobs fill the gaps that long chains leave.

@@ -4,7 +4,7 @@ jobs: 50
 local-cores: 2
 retries: 2
 latency-wait: 60
-# squeue works with and without accounting.
+# squeue works with and without accounting. A job that it no longer lists is judged by its own log.
 slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 10
 # default-resources:

@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -66,7 +67,9 @@ def wait_until(condition, process):
 @pytest.fixture
 def full_queue():
     """A job of somebody else's, behind which ours wait, and which must survive them."""
-    other = run("sbatch", "--parsable", "--cpus-per-task=2", "--output=/dev/null", "--wrap=sleep 600").stdout.strip()
+    other = run(
+        "sbatch", "--parsable", "--nodes=2", "--exclusive", "--output=/dev/null", "--wrap=sleep 600"
+    ).stdout.strip()
     yield other
     run("scancel", other)
     while queued():
@@ -99,3 +102,42 @@ def test_a_killed_job_is_named(tmp_path):
     with start_on_cluster(tmp_path, "--profile", tmp_path / "once.yaml") as process:
         wait_until(reading_job, process)[0].kill()
         assert "rule normalise was killed by SIGKILL. That usually means too little memory" in process.stderr.read()
+
+
+SMALL = """
+include: "{snakefile}"
+
+rule probe:
+    output: "probe.txt"
+    log: "logs/probe.log"
+    resources: **asking({megabytes}, 5)
+    shell: "{{sys.executable}} -c \\"{code}\\"; echo {{resources.mem_mb}} $(hostname) > {{output}}"
+"""
+
+
+def start_probe(folder, megabytes, code):
+    """One job of a rule that asks for resources as ours do, under our profile and our Snakefile."""
+    (folder / "Snakefile").write_text(SMALL.format(snakefile=ROOT / "Snakefile", megabytes=megabytes, code=code))
+    command = [sys.executable, "-m", "snakemake", "probe.txt", "--profile", ROOT / "slurm"]
+    return subprocess.Popen(command, cwd=folder, stderr=subprocess.PIPE, text=True)
+
+
+def test_a_job_that_is_killed_for_memory_comes_back_with_more(tmp_path):
+    with start_probe(tmp_path, 700, "import time; held = b'x' * 800_000_000; time.sleep(5)") as process:
+        said = process.communicate(timeout=500)[1]
+    assert process.returncode == 0 and (tmp_path / "probe.txt").read_text().split()[0] == "1400", said
+    assert "Trying to restart job" in said
+
+
+def test_a_run_survives_the_loss_of_a_node(tmp_path):
+    """This comes last, since the node stays down."""
+    code = "import os, socket, time; first = not os.path.exists('node'); "
+    code += "open('node', 'a').write(socket.gethostname() * first); time.sleep(600 * first)"
+    with start_probe(tmp_path, 1000, code) as process:
+        lost = wait_until(lambda: (tmp_path / "node").exists() and (tmp_path / "node").read_text(), process)
+        run("ip", "link", "set", f"to-{lost}", "down")
+        for pid in run("ip", "netns", "pids", lost).stdout.split():
+            with suppress(ProcessLookupError):
+                os.kill(int(pid), signal.SIGKILL)
+        said = process.communicate(timeout=500)[1]
+    assert process.returncode == 0 and (tmp_path / "probe.txt").read_text().split()[1] != lost, said

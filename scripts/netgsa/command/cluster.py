@@ -1,16 +1,15 @@
 """Ending a run's Slurm jobs, also those of a run that was killed."""
 
-import getpass
 import re
 import subprocess
 import time
 from pathlib import Path
 
 from netgsa.errors import InputError
+from netgsa.runtime.slurm import PATIENCE, ask, live_jobs
 
 _JOB_NAME = re.compile(r"SLURM run ID: (\S+)")  # Snakemake gives all jobs of one run this name
 _RECORD = "slurm_job_name"
-_PATIENCE = 90.0  # seconds; Slurm gives a job 30 to end by default
 
 
 def note_job_name(work: Path, line: str) -> None:
@@ -24,23 +23,18 @@ def forget_jobs(work: Path) -> None:
     (work / _RECORD).unlink(missing_ok=True)
 
 
-def _slurm(program: str, name: str, *options: str) -> str:
-    command = [program, f"--name={name}", f"--user={getpass.getuser()}", *options]
-    return subprocess.run(command, capture_output=True, text=True, check=True, timeout=_PATIENCE).stdout
-
-
 def cancel_jobs(work: Path) -> int:
     """Cancel the recorded jobs, wait until they are gone, and count them. Without a record, Slurm is not asked."""
     if not (work / _RECORD).exists():
         return 0
-    name, deadline = (work / _RECORD).read_text(encoding="utf-8"), time.monotonic() + _PATIENCE
+    name, deadline = (work / _RECORD).read_text(encoding="utf-8"), time.monotonic() + PATIENCE
     seen = set[str]()
     try:
-        while jobs := _slurm("squeue", name, "--noheader", "--format=%i").split():
+        while jobs := live_jobs(name):
             seen.update(jobs)
             if time.monotonic() > deadline:
                 raise TimeoutError(f"{', '.join(jobs)} did not end")
-            _slurm("scancel", name)
+            ask("scancel", name)
             time.sleep(1.0)
     except (OSError, subprocess.SubprocessError) as error:
         raise InputError(

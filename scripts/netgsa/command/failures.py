@@ -12,7 +12,7 @@ from netgsa.runtime.job import BAD_INPUT_MARK, ERROR_MARK, logged_causes
 _FAILED = re.compile(r"Error in (?:rule|group) (\S+):")
 # A shell reports a signal as 128 more than its number.
 _SIGNAL = re.compile(r"died with <Signals\.\w+: (\d+)>|non-zero exit status (129|1[3-5]\d)\b")
-_SLURM_STATE = re.compile(r"SLURM status is: '(OUT_OF_MEMORY|TIMEOUT|CANCELLED|PREEMPTED|NODE_FAIL)")
+_SLURM_STATE = re.compile(r"SLURM status is: '(OUT_OF_MEMORY|TIMEOUT|CANCELLED|NODE_FAIL|LOST)")
 _SLURM_LOG = re.compile(r"\.snakemake/slurm_logs/\S+\.log")
 _STACK_FRAME = re.compile(r'Traceback|\s+File "|\s{4}')  # an exception of Snakemake's own is indented by two
 _MOST_CAUSES, _LAST_LINES = 3, 12
@@ -25,6 +25,7 @@ _REMEDIES = {
     "SIGKILL": _MEMORY,
     "OUT_OF_MEMORY": _MEMORY,
     "TIMEOUT": "Use more --chunks, or raise the rule's runtime under set-resources in the profile.",
+    "LOST": "It was preempted, or Slurm forgot it before its end was seen. Its log is under .snakemake/slurm_logs.",
     "SIGXCPU": "It ran past this machine's limit of CPU time. Use more --chunks, or a cluster.",
 }
 
@@ -46,6 +47,8 @@ def _kills(lines: list[str], work: Path) -> Iterator[tuple[str, str]]:
             pending = ""
         elif match := _SLURM_STATE.search(line):
             yield rule, match[1]
+        elif "Exceeded job memory limit" in line or "exceeded memory limit" in line:  # where there are no cgroups
+            yield rule, "OUT_OF_MEMORY"
         elif rule and line.lstrip().startswith("log:") and (match := _SLURM_LOG.search(line)):
             with suppress(OSError):
                 yield from _kills((work / match[0]).read_text(errors="replace").splitlines(), work)

@@ -15,9 +15,13 @@ import numba
 from filelock import FileLock
 from llvmlite.binding import get_host_cpu_name
 from numba.core import event
-from numba.core.caching import UserProvidedCacheLocator
 
 from netgsa.runtime.caches import cache_folder
+
+try:
+    from numba.core.caching import UserProvidedCacheLocator
+except ImportError:  # it is private to Numba. Without it, each copy of the library compiles for itself.
+    UserProvidedCacheLocator = object
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -74,7 +78,7 @@ class _OneWriter(event.Listener):
                 self._held.close()
                 self._locked_at_depth = 0
         elif not self._locked_at_depth and happening.data["dispatcher"].py_func.__module__.startswith("netgsa."):
-            with suppress(OSError):  # a drive without locks is still better than no cache
+            with suppress(OSError, NotImplementedError):  # a drive without locks is still better than no cache
                 # A new object each time, since one that was inherited through a fork cannot be used.
                 self._held.enter_context(FileLock(self._path, timeout=_LOCK_PATIENCE))
                 self._locked_at_depth = self._depth
@@ -116,17 +120,29 @@ def kernel(function: Function, **options: Any) -> Function:
     """Compile on first use, and keep the machine code outside the (maybe read-only) package."""
     config: Any = numba.config
     folder = _kernel_cache()
-    previous = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
-    config.CACHE_DIR = str(folder or "")
-    config.CACHE_LOCATOR_CLASSES = f"{__name__}.{SharedLocator.__name__}"
+    wanted = {"CACHE_DIR": str(folder or "")}
+    if UserProvidedCacheLocator is not object and hasattr(config, "CACHE_LOCATOR_CLASSES"):
+        wanted["CACHE_LOCATOR_CLASSES"] = f"{__name__}.{SharedLocator.__name__}"
+    previous = {name: getattr(config, name) for name in wanted}
+    vars(config).update(wanted)
     try:
         return cast(
             Function, numba.njit(cache=bool(folder), fastmath=FAST_MATH, error_model="numpy", **options)(function)
         )
     finally:
-        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = previous
+        vars(config).update(previous)
+
+
+@cache
+def _can_skip_counting() -> bool:
+    """Say whether Numba still has the private option for that. It would object only at the first call."""
+    with suppress(ImportError):
+        from numba.core.cpu import CPUTargetOptions
+
+        return hasattr(CPUTargetOptions, "_nrt")
+    return False
 
 
 def inner_kernel(function: Function) -> Function:
     """Compile hot code that allocates nothing, so that it can skip the reference counting of its arrays."""
-    return kernel(function, _nrt=False)
+    return kernel(function, _nrt=False) if _can_skip_counting() else kernel(function)

@@ -1,7 +1,6 @@
 """What every script of the workflow needs: its inputs, its settings and its log."""
 
 import gc
-import resource
 import sys
 import time
 import traceback
@@ -48,10 +47,13 @@ class Job:
 
 
 def _print_cost(started: float) -> None:
-    usage = resource.getrusage(resource.RUSAGE_SELF)
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    megabytes = 0.0
+    with suppress(ImportError):  # Windows has no such module
+        import resource
+
+        megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     seconds = time.perf_counter() - started
-    cpu_seconds = usage.ru_utime + usage.ru_stime
+    cpu_seconds = time.process_time()
     print(f"{DONE_MARK}{seconds:.2f} s of work, {cpu_seconds:.2f} s of CPU with start-up, {megabytes:.0f} MB")
 
 

@@ -72,9 +72,12 @@ def _refuse_failure(response: requests.Response) -> None:
 def _before_samples(blocks: Iterator[bytes]) -> Iterator[bytes]:
     """Unpack a family SOFT file up to its first sample. The platforms' tables come first, and the rest can be huge."""
     unpacker, held = zlib.decompressobj(zlib.MAX_WBITS | 16), b""
+    is_packed = None
     for block in blocks:
+        if is_packed is None:  # with Content-Encoding: gzip, it arrives unpacked
+            is_packed = block.startswith(b"\x1f")
         try:
-            held += unpacker.decompress(block)
+            held += unpacker.decompress(block) if is_packed else block
         except zlib.error:
             raise _PassingError("it is no gzipped SOFT file") from None
         before, found, _ = held.partition(_FIRST_SAMPLE)
@@ -83,7 +86,7 @@ def _before_samples(blocks: Iterator[bytes]) -> Iterator[bytes]:
             return
         yield held[: -len(_FIRST_SAMPLE)]
         held = held[-len(_FIRST_SAMPLE) :]
-    if not unpacker.eof:
+    if is_packed is not False and not unpacker.eof:
         raise _PassingError("it is cut off")
     yield held
 
@@ -98,8 +101,11 @@ def _fetch(address: str, target: Path, timeout: float) -> bool:
             for block in _before_samples(blocks) if is_family else blocks:
                 file.write(block)
                 enforce(file.tell(), "bytes unpacked", target)
+        if response.raw.length_remaining and not is_family:  # urllib3 before 2.0 does not see to that
+            raise _PassingError("it is cut off")
         is_chunked = "chunked" in response.headers.get("Transfer-Encoding", "")
-        return "Content-Length" in response.headers or is_chunked or address.endswith(".gz")
+        stays_packed = address.endswith(".gz") and "Content-Encoding" not in response.headers
+        return "Content-Length" in response.headers or is_chunked or stays_packed
 
 
 def _transfer(address: str, target: Path, check: Check, timeout: float) -> None:

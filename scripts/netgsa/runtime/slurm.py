@@ -1,0 +1,82 @@
+"""Asking Slurm about a run's jobs. The Snakefile imports this, so it uses the standard library alone."""
+
+import asyncio
+import getpass
+import os
+import subprocess
+import time
+from collections import Counter
+from collections.abc import AsyncIterator, Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from netgsa.runtime.job import DONE_MARK
+
+PATIENCE = 90.0  # seconds for one command; Slurm gives a job 30 to end by default
+CHECKS_UNTIL_LOST = 2  # the executor gets one more look at a job that has ended, since it can say why
+_ENDED = {
+    "BOOT_FAIL",
+    "CANCELLED",
+    "COMPLETED",
+    "DEADLINE",
+    "FAILED",
+    "NODE_FAIL",
+    "OUT_OF_MEMORY",
+    "PREEMPTED",
+    "TIMEOUT",
+}
+
+
+def ask(program: str, name: str, *options: str) -> str:
+    """Run one of Slurm's commands on the jobs of this name, on every cluster that this host knows."""
+    command = [program, f"--name={name}", f"--user={getpass.getuser()}", *options]
+
+    def output(*more: str) -> str:
+        return subprocess.run([*command, *more], capture_output=True, text=True, check=True, timeout=PATIENCE).stdout
+
+    try:
+        return output("--clusters=all")
+    except subprocess.CalledProcessError:  # without accounting, there is only this cluster
+        return output()
+
+
+def live_jobs(name: str) -> set[str]:
+    """List the jobs of this name that have not ended, also in hidden partitions."""
+    lines = ask("squeue", name, "--all", "--noheader", "--states=all", "--format=%i|%T").splitlines()
+    jobs = [line.strip().split("|") for line in lines if "|" in line]  # another line names a cluster
+    return {job for job, state in jobs if state not in _ENDED}
+
+
+def _has_finished(job: Any, since: float) -> bool:
+    """Judge a job, or each of a group's, by the last line of its own log."""
+    logs = [Path(log) for member in (job.jobs if job.is_group() else [job]) for log in member.log]
+    with suppress(OSError):
+        return all(
+            log.stat().st_mtime >= since and DONE_MARK in log.read_text(errors="replace") for log in logs
+        ) and bool(logs)
+    return False
+
+
+def end_lost_jobs(executor: Any) -> None:
+    """Keep this class of executor from waiting for ever for a job that Slurm has preempted, or no longer lists."""
+    os.environ.setdefault("SQUEUE_ALL", "1")  # the executor's own squeue would miss hidden partitions
+    check: Callable[[Any, list[Any]], AsyncIterator[Any]] = executor.check_active_jobs
+    started, missed = time.time(), Counter[str]()
+
+    async def check_active_jobs(self: Any, active_jobs: list[Any]) -> AsyncIterator[Any]:
+        awaited = {info.external_jobid: info async for info in check(self, active_jobs)}
+        live = set(awaited)
+        with suppress(OSError, subprocess.SubprocessError):  # a controller that does not answer has lost nothing
+            live = await asyncio.to_thread(live_jobs, self.run_uuid) if awaited else live
+        arrays = {job.partition("_")[0] for job in live if "[" in job}  # their waiting members share one line
+        for job, info in awaited.items():
+            missed[job] = 0 if job in live or job.partition("_")[0] in arrays else missed[job] + 1
+            if missed[job] < CHECKS_UNTIL_LOST:
+                yield info
+            elif _has_finished(info.job, started):
+                self.report_job_success(info)
+            else:
+                self.report_job_error(info, msg=f"SLURM-job '{job}' ended unfinished, SLURM status is: 'LOST'. ")
+
+    executor.check_active_jobs = check_active_jobs
