@@ -13,12 +13,13 @@ def cases(study):
 
 @pytest.mark.parametrize(
     ("change", "transform", "undo"),
-    [(lambda v: v, "none", lambda v: v), (np.exp2, "log2", np.exp2), (lambda v: np.exp2(v) - 40, "asinh", np.sinh)],
+    [(lambda v: v, "none", lambda v: v), (np.exp2, "log2", np.exp2), (lambda v: np.exp2(v) - 40, "asinh", None)],
 )
 def test_auto_transform(large, change, transform, undo):
     large.values = change(large.values)
     study = large.read()
     assert study.transform == transform and any(f"Transform: {transform}" in note for note in study.journal.notes)
+    undo = undo or (lambda values: np.sinh(values) * -np.median(large.values.to_numpy()[large.values < 0]))
     assert_allclose(undo(first_group(study)), large.values.loc[study.genes, cases(large)].T)
 
 

@@ -298,8 +298,8 @@ def name_rows(
         elif wanted:
             cells = next(cells for name, cells in measured.labels.items() if heading.endswith(name))
             names = with_mixed_forms(names, cells, wanted, journal)
-    if not gene_sets.source and names is first_column:  # a comma is then part of a name, as in 1,6-anhydroglucose
-        wanted = {key(name.strip()) for name in names}
+    if gene_sets.with_modules and names is first_column:  # a comma may be part of a name, as in 1,6-anhydroglucose
+        wanted |= {key(name.strip()) for name in names}
     genes = single_genes(ids, names, wanted, journal)
     if through:
         found = list(filter(None, genes))
