@@ -10,14 +10,18 @@ from pathlib import Path
 from benchmarks import runs
 from benchmarks.measure import DATA, ROOT, Cost, netgsa, printed_number, timed
 from benchmarks.projection import projected
+from netgsa.stages.plan import Step
 
 STUDY, SCANB = DATA / "benchmark", DATA / "scanb"
-WHOLE_RUNS = {
+WHOLE_RUNS: dict[str, tuple[Path, Path | str, list[object], str]] = {
     "The benchmark study, defaults": (STUDY, STUDY / "gene_sets.gmt", [], "2.3"),
     "Hallmark, defaults": (SCANB, DATA / "gene_sets/h.all.v7.0.symbols.gmt", [], "7.5"),
     "Reactome, defaults": (SCANB, DATA / "gene_sets/reactome.gmt.gz", [], "26"),
     "GO, `--splits 0`": (SCANB, DATA / "gene_sets/go_bp.gmt.gz", ["--splits", 0], "8"),
+    "Modules, `--splits 0`": (SCANB, "modules", ["--splits", 0], "4"),
 }
+FIRST_REPORTS = {"Hallmark, defaults": 4, "Reactome, defaults": 7}  # R units
+MOST_UNITS_OF_THE_NETWORK = 1.5
 SCALING_OPTIONS = ("--splits", 2, "--backtests", 0, "--permutations", 4999, "--chunks", 2)
 MOST_MEGABYTES, MOST_GROWTH = 1536, 12
 MOST_MEGABYTES_OF_A_RUN, LEAST_GAIN_ON_50_CORES = 1000, 12
@@ -73,7 +77,7 @@ def collections(scratch: Path) -> None:
     example(scratch)  # fills the kernels' cache
     heading("`netgsa run` on 2 cores", "Sets", "Seconds", "R unit", "Units", "Limit", "Largest process", "")
     yardstick = Yardstick()
-    others = []
+    others, early = [], []
     for number, (name, (study, sets, options, limit)) in enumerate(WHOLE_RUNS.items()):
         out = scratch / f"run{number}"
         cost = MEASURED[name] = netgsa("run", study, *options, "--out", out, sets=sets)
@@ -90,6 +94,10 @@ def collections(scratch: Path) -> None:
             f"{cost.megabytes:.0f} MB",
             held,
         )
+        first = cost.first_report / unit
+        network = sum(job.cpu for job in runs.jobs(out)[Step("whole_network")]) / 2 / unit
+        held = verdict(first <= FIRST_REPORTS.get(name, first) and network <= MOST_UNITS_OF_THE_NETWORK)
+        early.append([name, f"{cost.first_report:.0f}", f"{first:.1f}", f"{network:.2f}", held])
         estimate = runs.estimated_seconds(cost.printed)
         memory, time = runs.shares_of_slurms_request(out)
         size = (out / "report.html").stat().st_size / 1e6
@@ -116,11 +124,14 @@ def collections(scratch: Path) -> None:
     heading("", "Estimate ÷ time", "Longest wait for progress", "Report", "Opens in", "Of Slurm's memory and time", "")
     for cells in others:
         row(*cells)
+    heading("", "Seconds to the first report", "Units", "Units for the whole network", "")
+    for cells in early:
+        row(*cells)
 
 
-def stage(name: str) -> Cost:
+def stage(name: str, *sizes: int) -> Cost:
     """Time one stage, in a process of its own."""
-    return Cost(printed_number(sys.executable, "-m", "benchmarks.stages", name))
+    return Cost(printed_number(sys.executable, "-m", "benchmarks.stages", name, *sizes))
 
 
 def parts(scratch: Path) -> None:
@@ -169,6 +180,19 @@ def scaling(scratch: Path) -> None:
         )
 
 
+def network(scratch: Path) -> None:
+    """Show how the whole network's time grows with the genes and the samples, and a run's memory with 20,000 genes."""
+    heading("Genes", "Samples", "Seconds for 99 labellings", "Ratio", "")
+    for sizes in (((2000, 400), (20_000, 400)), ((2000, 1100), (2000, 11_000))):
+        base, larger = (stage("network", *size).seconds for size in sizes)
+        row(*sizes[0], f"{base:.1f}", "", "")
+        row(*sizes[1], f"{larger:.1f}", f"{larger / base:.1f}", verdict(larger / base <= MOST_GROWTH))
+    timed(sys.executable, "-m", "benchmarks.inputs", "genes", scratch / "genes")
+    cost = netgsa("run", scratch / "genes", "--splits", 0, "--out", scratch / "genes/out", sets="modules")
+    heading("Modules of 20,000 genes × 400 samples", "Seconds", "Largest process", "")
+    row("", f"{cost.seconds:.0f}", f"{cost.megabytes:.0f} MB", verdict(cost.megabytes <= MOST_MEGABYTES_OF_A_RUN))
+
+
 def cells(scratch: Path) -> None:
     """Time the reading of large h5ad files."""
     timed(sys.executable, "-m", "benchmarks.inputs", "cells", scratch / "cells")
@@ -186,7 +210,9 @@ def cells(scratch: Path) -> None:
 def projection(scratch: Path) -> None:
     """Project the whole runs with DiffNet to 50 cores. They are run first, unless `collections` has."""
     heading("Seconds", "2 cores, measured", "2 cores, projected", "50 cores", "Gain", "50 cluster jobs at a time", "")
-    for number, (name, (study, sets, options, _)) in enumerate(list(WHOLE_RUNS.items())[:-1]):
+    for number, (name, (study, sets, options, _)) in enumerate(WHOLE_RUNS.items()):
+        if "--splits" in options:
+            continue
         out = scratch / f"run{number}"
         cost = MEASURED.get(name) or netgsa("run", study, *options, "--out", out, sets=sets)
         two, fifty, cluster = (projected(out, cost, *place) for place in ((2, False), (50, False), (50, True)))
@@ -199,7 +225,7 @@ if __name__ == "__main__":
         sys.exit(
             f"The benchmarks need R with glasso (Debian: r-cran-glasso), chromium, and {STUDY} (set NETGSA_TEST_DATA)."
         )
-    tables = {table.__name__: table for table in (collections, parts, scaling, cells, projection)}
+    tables = {table.__name__: table for table in (collections, parts, scaling, network, cells, projection)}
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or tables:
             tables[name](Path(folder))

@@ -1,6 +1,7 @@
 """Writes large inputs: python -m benchmarks.inputs WHAT FOLDER."""
 
 import gzip
+import shutil
 import sys
 from pathlib import Path
 
@@ -40,6 +41,15 @@ def scaled_study(what: str, folder: Path) -> None:
     )
 
 
+def many_genes(folder: Path) -> None:
+    """Write SCAN-B with a noisy twin of each of its 10,000 genes."""
+    values = pd.read_csv(DATA / "scanb/expression.tsv.gz", sep="\t", index_col=0)
+    noise = values.std(axis=1).to_numpy()[:, None] * np.random.default_rng(0).standard_normal(values.shape)
+    table = pd.concat([values, (values + noise / 2).round(2).rename(index="{}_TWIN".format)])
+    table.to_csv(folder / "expression.tsv.gz", sep="\t", compression={"method": "gzip", "compresslevel": 1})
+    shutil.copy(DATA / "scanb/samples.tsv", folder)
+
+
 def single_cells(folder: Path) -> None:
     """Write 200,000 cells of 100 donors with 1,000 counts each; and 20,000 independent samples."""
     import anndata
@@ -68,5 +78,7 @@ if __name__ == "__main__":
     (target := Path(sys.argv[2])).mkdir()
     if sys.argv[1] == "cells":
         single_cells(target)
+    elif sys.argv[1] == "genes":
+        many_genes(target)
     else:
         scaled_study(sys.argv[1], target)

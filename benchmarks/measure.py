@@ -19,6 +19,7 @@ class Cost(NamedTuple):
     megabytes: float = 0.0  # of the largest process
     cpu_seconds: float = 0.0  # of all processes
     printed: str = ""
+    first_report: float = 0.0  # seconds until the command first named its report
 
 
 def timed(*command: object, **environment: str) -> Cost:
@@ -32,13 +33,17 @@ def timed(*command: object, **environment: str) -> Cost:
         cwd=ROOT,
         env=os.environ | environment,
     )
-    printed = process.stdout.read() if process.stdout else ""
+    printed, first_report = "", 0.0
+    for line in process.stdout or ():
+        printed += line
+        if "report.html" in line and not first_report:
+            first_report = time.perf_counter() - started
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         sys.exit(printed)
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Cost(time.perf_counter() - started, megabytes, usage.ru_utime + usage.ru_stime, printed)
+    return Cost(time.perf_counter() - started, megabytes, usage.ru_utime + usage.ru_stime, printed, first_report)
 
 
 def printed_number(*command: object) -> float:
@@ -46,7 +51,7 @@ def printed_number(*command: object) -> float:
     return float(subprocess.check_output(list(map(str, command)), cwd=ROOT, env=os.environ | ONE_THREAD))
 
 
-def netgsa(command: str, study: Path, *options: object, sets: Path | None = None) -> Cost:
+def netgsa(command: str, study: Path, *options: object, sets: Path | str | None = None) -> Cost:
     """Time a command on a folder that is laid out as the benchmark study is."""
     files = ["--expression", study / "expression.tsv.gz", "--samples", study / "samples.tsv"]
     files += ["--gene-sets", sets or study / "gene_sets.gmt", "--column", "er", "--groups", "positive", "negative"]

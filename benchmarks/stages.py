@@ -1,4 +1,4 @@
-"""Prints the seconds of one stage of the benchmark study, with its kernels loaded: python -m benchmarks.stages NAME."""
+"""Prints the seconds of one stage, with its kernels loaded: python -m benchmarks.stages NAME."""
 
 import sys
 import time
@@ -10,12 +10,15 @@ import numpy as np
 from benchmarks.measure import DATA
 from netgsa.cleaning.ingest import read_study
 from netgsa.cleaning.request import StudyFiles
+from netgsa.design import Design
 from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
 from netgsa.methods.diffnet.preparation import scale
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.methods.permutation.stages import permute, retest
+from netgsa.methods.whole_network.scan import scan_network
 from netgsa.settings import Settings
 from netgsa.study import Study
+from validation.nulls import study_of
 
 SETTINGS, SPLITS = Settings(normality_filter=False, permutations=9999), 10
 
@@ -40,11 +43,23 @@ def permutations(study: Study) -> float:
     return _seconds(lambda: retest(scores, replace(first, p=np.full(len(first.p), 1e-3)), SETTINGS))
 
 
-if __name__ == "__main__":
+def network(n_genes: int, n_samples: int) -> float:
+    """Time the whole network and its genes with 99 labellings. The values make no difference."""
+    values = np.random.default_rng(0).standard_normal((n_samples, n_genes))
+    study = study_of(values, Design.of_sizes(n_samples // 2, n_samples // 2))
+    scores = base_scores(study, 0)
+    return _seconds(lambda: scan_network(study, scores, replace(SETTINGS, permutations=99)))
+
+
+def _benchmark_study() -> Study:
     expression, sets, samples = (
         str(DATA / "benchmark" / name) for name in ("expression.tsv.gz", "gene_sets.gmt", "samples.tsv")
     )
-    benchmark = read_study(
-        StudyFiles(expression, [sets], samples, column="er", groups=["positive", "negative"]), SETTINGS
-    )
-    print({"split": split, "permutations": permutations}[sys.argv[1]](benchmark))
+    return read_study(StudyFiles(expression, [sets], samples, column="er", groups=["positive", "negative"]), SETTINGS)
+
+
+if __name__ == "__main__":
+    if sys.argv[1] == "network":
+        print(network(*map(int, sys.argv[2:])))
+    else:
+        print({"split": split, "permutations": permutations}[sys.argv[1]](_benchmark_study()))

@@ -83,6 +83,21 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     assert done.stdout == "42\n"
 
 
+def test_kernels_run_without_numbas_private_parts(tmp_path):
+    code = (
+        "import numba.core.caching, numba.core.cpu, numpy, sys\n"
+        "kept, sys.modules['numba.core.caching'] = sys.modules['numba.core.caching'], None\n"
+        "from netgsa.runtime import compiled\n"
+        "sys.modules['numba.core.caching'] = kept\n"
+        "del numba.core.cpu.CPUTargetOptions\n"
+        "from netgsa.networks.glasso import off_diagonal_size\n"
+        "print(compiled.UserProvidedCacheLocator is object, compiled._can_skip_counting())\n"
+        "print(off_diagonal_size(numpy.eye(2)))"
+    )
+    done = run(sys.executable, "-c", code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
+    assert done.stdout.split() == ["True", "False", "0.0"]
+
+
 def test_a_forked_process_can_compile(tmp_path):
     code = (
         "import os\n"

@@ -122,7 +122,7 @@ def planted_module(generator: Generator) -> Figures:
     study = _with_modules(study_of(values, _without_noisy(values, design)))
     is_it = np.array([np.count_nonzero(members < 30) > max(15, len(members) / 2) for members in study.members])
     q_values = benjamini_hochberg(tested(study, settings_of(generator, None)).p)
-    return {"learnt": is_it.any(), "learnt and found": (q_values[is_it] <= LEVEL).any()}
+    return {"learnt": any(is_it), "learnt and found": any(q_values[is_it] <= LEVEL)}
 
 
 def shuffled_network(generator: Generator, samples: Samples) -> Figures:

@@ -14,7 +14,7 @@ from netgsa.io.output.xlsx_and_graphml import write_graphml, write_workbook
 from netgsa.study import Study
 from tests.support.running import ROOT, read_tsv
 
-NAMES = ["=1+1", "+a", "-b", "@c", "SEPT2", "a=b", '<x y="&">', "1e5", "tab\there"]
+NAMES = ["=1+1", "+a", "-b", "@c", "SEPT2", "a=b", '<x y="&">', "1e5", "tab\there", "<r>a & b</r>"]
 
 
 def test_tsv_escapes_only_what_a_spreadsheet_would_run(tmp_path):

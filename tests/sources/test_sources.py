@@ -115,12 +115,14 @@ def test_sets_that_were_cut_off_without_a_length_are_not_kept(server, small, own
     assert not any((small.folder / "got").iterdir())
 
 
-def test_a_family_file_is_fetched_only_up_to_its_samples(server, small, own_cache, monkeypatch):
-    text = soft_family(small)
+@pytest.mark.parametrize("faults", [[], ["encoded"]])
+def test_a_family_file_is_fetched_only_up_to_its_samples(server, small, own_cache, monkeypatch, faults):
+    text, server.faults["GSE1_family.soft.gz"] = soft_family(small), list(faults)
     monkeypatch.setitem(LIMITS, "bytes unpacked", len(text) // 2)
     (server.root / "GSE1_family.soft.gz").write_bytes(gzip.compress(text.encode()))
     fetch_named(server, small, "GSE1_family.soft.gz", "family")
     assert gzip.decompress((small.folder / "got/GSE1_family.soft.gz").read_bytes()).decode() == text.split("^SAMPLE")[0]
+    assert len(server.requests) == 1
 
 
 def test_a_file_past_the_limit_is_tried_once(fetch, server, monkeypatch):

@@ -32,10 +32,12 @@ class Handler(SimpleHTTPRequestHandler):
             return self.server.closing.wait(5)
         body = PAGE if fault == "page" else Path(self.translate_path(self.path)).read_bytes()
         self.send_response(200)
+        if fault == "encoded":
+            self.send_header("Content-Encoding", "gzip")
         if fault != "cut without length":
             self.send_header("Content-Length", str(len(body)))
         self.end_headers()
-        self.wfile.write(body if fault == "page" else body[: len(body) // 2])
+        self.wfile.write(body if fault in ("page", "encoded") else body[: len(body) // 2])
 
 
 @contextmanager

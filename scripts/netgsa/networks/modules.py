@@ -14,7 +14,7 @@ def _distances(unit: np.ndarray) -> np.ndarray:
     done = 0
     for start in range(0, len(unit), _GENES_AT_ONCE):
         correlations = unit[start : start + _GENES_AT_ONCE] @ unit[start:].T
-        pairs = correlations[~np.tri(*correlations.shape, dtype=bool)]
+        pairs = correlations[~np.tri(*correlations.shape, dtype=np.bool_)]
         distances[done : done + len(pairs)] = np.maximum(0.0, 1.0 - np.abs(pairs)).round(_DIGITS)
         done += len(pairs)
     return distances

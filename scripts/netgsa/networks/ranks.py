@@ -111,4 +111,4 @@ def gaps_at_median(values: np.ndarray, design: Design) -> np.ndarray:
 def variance_within_cells(values: np.ndarray, design: Design) -> np.ndarray:
     """Return each column's pooled variance, without its gaps, and rounded so that no order of the samples shows."""
     squares = sum(np.nanvar(cell, axis=0, dtype=float) * len(cell) for cell in design.split_cells(values))
-    return (squares / np.float64(len(values))).astype(np.float32)
+    return np.asarray(squares / np.float64(len(values)), np.float32)

@@ -21,7 +21,7 @@ from netgsa.runtime.caches import cache_folder
 try:
     from numba.core.caching import UserProvidedCacheLocator
 except ImportError:  # it is private to Numba. Without it, each copy of the library compiles for itself.
-    UserProvidedCacheLocator = object
+    UserProvidedCacheLocator = object  # type: ignore[assignment, misc]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

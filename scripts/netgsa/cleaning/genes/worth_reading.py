@@ -63,7 +63,7 @@ def without_traits(rows: Rows, selection: Selection, set_genes: set[str], journa
     in_sheet = [row for row, name in enumerate(rows.ids) if name.lower() in headings]
     candidates = [row for row in in_sheet if rows.genes[row] not in set_genes]
     if len(in_sheet) > len(rows.ids) / 2:  # one table holds both, so only a name or fractions among counts can tell
-        whole = is_whole(rows.values).all(axis=1)
+        whole = np.all(is_whole(rows.values), axis=1)
         are_counts = whole.mean() > 0.9
         traits = [row for row in candidates if _TRAIT.fullmatch(rows.ids[row]) or (are_counts and not whole[row])]
     else:  # a heading such as TP53 may also stand over something else, like its mutations

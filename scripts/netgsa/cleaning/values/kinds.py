@@ -39,7 +39,7 @@ def _typical_part(values: np.ndarray) -> np.ndarray:
 
 def _has_whole_steps(values: np.ndarray, positive: np.ndarray) -> bool:
     """Say whether the values move in steps of 1. A change of units leaves rounded values in steps of 10 or 1,000."""
-    rows = is_whole(values).all(axis=1, where=values > 0)[(values > 0).any(axis=1)]
+    rows = np.all(is_whole(values), axis=1, where=values > 0)[(values > 0).any(axis=1)]
     whole = np.rint(positive[is_whole(positive) & (positive < 2**53)]).astype(np.int64)
     return bool(rows.mean() > _NEARLY_ALL and np.gcd.reduce(whole) == 1)
 

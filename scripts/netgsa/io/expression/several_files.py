@@ -99,8 +99,8 @@ def _read_like(path: Path, model: _Sample) -> _Sample | None:
     with unpacked(path) as file:
         text = file.read(_LARGEST_AT_ONCE).decode(errors="replace").replace("\r\n", "\n")
     width, n_rows = len(model.header), len(next(iter(model.labels.values())))
-    *above, body = text.split("\n", max(0, text.count("\n") - n_rows))
-    above = [line.split("\t") for line in above if not line.startswith("#")]
+    *lines_above, body = text.split("\n", max(0, text.count("\n") - n_rows))
+    above = [line.split("\t") for line in lines_above if not line.startswith("#")]
     cells = body.replace("\n", "\t").split("\t")[:-1]
     # featureCounts heads its one measure with the sample's own name, and HTSeq writes no header.
     compared = width - (len(model.measures) == 1)

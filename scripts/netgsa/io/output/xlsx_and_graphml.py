@@ -30,7 +30,10 @@ def write_workbook(path: str | Path, sheets: dict[str, pd.DataFrame]) -> None:
             sheet.set_column(0, 0, _NAME_WIDTH)
             for column, (heading, cells) in enumerate(frame.items()):
                 for row, (cell, is_gap) in enumerate([(heading, False), *zip(cells.tolist(), cells.isna().tolist())]):
-                    if isinstance(cell, str):
+                    if isinstance(cell, str) and cell.startswith("<r>"):
+                        # conda-forge's XlsxWriter would take it for its own markup, unless it comes in pieces.
+                        sheet.write_rich_string(row, column, "<", "r", _legal(cell[2:]), as_text)
+                    elif isinstance(cell, str):
                         sheet.write_string(row, column, _legal(cell), as_text)
                     elif not is_gap:
                         sheet.write_number(row, column, cell)

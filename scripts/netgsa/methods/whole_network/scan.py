@@ -46,7 +46,8 @@ class Reference:
     def change(self, genes: np.ndarray) -> np.ndarray:
         """Return θ for each row of genes × samples."""
         if genes.shape[1] > MANY_SAMPLES:
-            return sum(np.vecdot(rows, rows) for rows in self.differences(genes)) / np.float32(self._divisor)
+            squares = np.asarray(sum(np.vecdot(rows, rows) for rows in self.differences(genes)))
+            return squares / np.float32(self._divisor)
         # The form is symmetric, so one triangle gives it in half the time.
         halves = blas.strmm(1.0, self._form.T, genes.T).T
         diagonal = np.square(genes) @ self._form.diagonal()
