@@ -8,7 +8,7 @@ import pytest
 
 from netgsa.errors import InputError
 from netgsa.io.output.atomic import replacing
-from netgsa.io.output.hdf5 import load, save
+from netgsa.io.output.hdf5 import FORMAT_VERSION, load, save
 from netgsa.io.output.tsv import tsv_cell, write_tsv
 from netgsa.io.output.xlsx_and_graphml import write_graphml, write_workbook
 from netgsa.study import Study
@@ -57,7 +57,7 @@ def test_hdf5_round_trip_and_version(small):
     assert load(path, Study).fingerprint() == study.fingerprint() and load(path, Study).journal == study.journal
     with h5py.File(path, "r+") as file:
         file.attrs["format_version"] += 1
-    with pytest.raises(InputError, match="format 3"):
+    with pytest.raises(InputError, match=f"format {FORMAT_VERSION + 1}"):
         load(path, Study)
 
 

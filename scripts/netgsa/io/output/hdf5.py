@@ -3,6 +3,8 @@
 import hashlib
 import io
 import json
+import re
+import struct
 from dataclasses import is_dataclass
 from pathlib import Path
 from types import UnionType
@@ -20,6 +22,7 @@ FORMAT_VERSION = 4
 # From format 4, a checksum of the whole file follows its end. HDF5's own would leave texts and structure unchecked.
 _CHECKSUM_MARK, _FIRST_WITH_CHECKSUM = b"netgsa sha256:", 4
 _BLOCK = 2**22
+_HEAP_ENTRY = struct.Struct("<H6xQ")  # its number and size
 
 # The classes that were renamed, by the name that earlier files give them.
 _NAMES_TODAY = {
@@ -100,6 +103,17 @@ def _has_checksum(path: Path) -> bool:
     return end.startswith(_CHECKSUM_MARK)
 
 
+def _check_heaps(content: bytes) -> None:
+    """Walk the heaps that hold a file's texts. HDF5 itself would circle for ever in one that is partly zeroed."""
+    for heap in re.finditer(b"GCOL\x01\0\0\0(.{8})", content, re.DOTALL):
+        place, end = heap.end(), min(len(content), heap.start() + int.from_bytes(heap[1], "little"))
+        while place + _HEAP_ENTRY.size <= end:
+            number, size = _HEAP_ENTRY.unpack_from(content, place)
+            if not number and not size:
+                raise ValueError("a part of its texts is lost")
+            place += _HEAP_ENTRY.size + -(-size // 8) * 8 if number else size  # entry 0 is the free space
+
+
 def _load(path: str | Path, record_type: type[Record], is_checked: bool) -> Record:
     with h5py.File(path, "r", locking=False) as file:
         version, record = file.attrs.get("format_version"), file.attrs.get("record")
@@ -120,6 +134,8 @@ def load(path: str | Path, record_type: type[Record]) -> Record:
     """Read a dataclass from an HDF5 file of this format or an earlier one."""
     is_checked = _has_checksum(Path(path))
     try:
+        if not is_checked:
+            _check_heaps(Path(path).read_bytes())
         return _load(path, record_type, is_checked)
     except (InputError, MemoryError):
         raise
