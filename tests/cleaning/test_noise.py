@@ -87,5 +87,9 @@ def test_a_wild_sample_adds_nothing_to_the_permutation_test(large):
     large.values["S0"] += 100
     study = large.read()
     scores = base_scores(study, 0)
-    assert len(study.samples) == 60 and warned(study, "ignores 'S0'") and list(study.design.weights()) == [26, 27]
+    assert (
+        len(study.samples) == 60
+        and warned(study, "ignores 1 noisy sample")
+        and list(study.design.weights()) == [26, 27]
+    )
     assert_allclose(np.corrcoef(scores.base[:, :30]), np.corrcoef(without.base[:, :29]), atol=1e-12)

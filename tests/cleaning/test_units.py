@@ -73,6 +73,12 @@ def test_what_the_shape_says():
     assert [guess_transform(values).transform for values, _ in expected] == [transform for _, transform in expected]
 
 
+def test_high_whole_numbers_are_counts_only_for_genes():
+    values = (500 + lognormal(np.random.default_rng(0), rows=4)).round()
+    assert guess_transform(values, ["ACTB", "Trp53", "ENSG00000111640", "7157"]).transform == "counts"
+    assert guess_transform(values, ["Alanine", "3-Hydroxybutyrate", "HMDB0000122", "C00031"]).transform == OPEN
+
+
 def test_a_trait_in_the_expression_table_is_no_gene():
     generator = np.random.default_rng(0)
     counts = pd.DataFrame(generator.poisson(lognormal(generator).T)).add_prefix("g").add_prefix("s", axis=0)

@@ -51,7 +51,7 @@ def clean(
     rows = without_traits(rows, selection, sets.genes, journal)
     blank_codes(rows.values, request.missing, journal)
     warn_of_cells(rows.values, selection.names, journal)
-    transform = choose_transform(rows.values, request.transform, source, journal)
+    transform = choose_transform(rows.values, rows.ids, request.transform, source, journal)
     warn_of_codes(rows.values, journal)
 
     # The design

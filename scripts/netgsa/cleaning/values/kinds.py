@@ -1,5 +1,7 @@
 """What kind of values a table holds. Units must not decide that, so unlogged values are told by their shape alone."""
 
+import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +17,8 @@ VARYING_DEPTH = 0.2  # the standard deviation of log2 size factors
 SAME_TOTAL = 0.01  # totals that are this close were made equal
 _NEARLY_ALL, _MOST_SAMPLES, _MOST_ROWS = 0.9, 200, 10_000
 _LOWEST_VALUES = 12
+# Symbols and ids are in capitals, or hold a digit. HMDB's and KEGG's ids are those of compounds.
+_GENE_NAME = re.compile(r"(?!HMDB|C\d{5})([A-Z]+|[A-Za-z-]*\d[\w.-]*)")
 
 
 class Guess(NamedTuple):
@@ -114,7 +118,12 @@ def _kind_of_unlogged(values: np.ndarray, positive: np.ndarray, has_one_total: b
     return Guess("log2", skewed)
 
 
-def guess_transform(all_values: np.ndarray) -> Guess:
+def _are_named_like_genes(names: Sequence[str]) -> bool:
+    """Tell a targeted panel of genes, whose counts may all be high, from a table of metabolites."""
+    return sum(bool(_GENE_NAME.fullmatch(name)) for name in names) > len(names) / 2
+
+
+def guess_transform(all_values: np.ndarray, names: Sequence[str] = ()) -> Guess:
     """Choose the transform for genes × samples."""
     values = _typical_part(all_values)
     positive, smallest = values[values > 0], np.nanmin(all_values)
@@ -125,7 +134,7 @@ def guess_transform(all_values: np.ndarray) -> Guess:
     least = np.min(all_values, where=all_values > 0, initial=np.inf)
     if smallest >= 0 and least < SMALLEST_INTENSITY:
         if _has_whole_steps(values, positive):
-            if least > SMALL_COUNT and len(all_values) < MANY_ROWS:
+            if least > SMALL_COUNT and len(all_values) < MANY_ROWS and not _are_named_like_genes(names):
                 return Guess(OPEN, f"the values are whole, but none is under {least:.0f}, as some counts would be")
             return Guess("counts", "the values are whole and not negative")
         if not has_one_total and positive.max() > 2 * LARGEST_LOG and _are_estimated_counts(positive):

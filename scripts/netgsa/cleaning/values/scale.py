@@ -17,14 +17,16 @@ from netgsa.settings import TRANSFORM_WORDS, Settings
 LARGEST_VALUE = 1e30
 
 
-def choose_transform(values: np.ndarray, requested: str, source: ExpressionSource, journal: Journal) -> str:
+def choose_transform(
+    values: np.ndarray, names: list[str], requested: str, source: ExpressionSource, journal: Journal
+) -> str:
     """Decide how the values get to a log scale, and turn what is no measurement into NaN, in place."""
     values[~(np.abs(values) < LARGEST_VALUE)] = np.nan
     if np.isnan(values).all():
         raise InputError(f"{source.name}: all values are missing. Check that this is the expression file.")
     transform, reason = requested, ""
     if requested == "auto":
-        transform, reason = ("counts", "") if source.holds_counts else guess_transform(values)
+        transform, reason = ("counts", "") if source.holds_counts else guess_transform(values, names)
     if transform == OPEN:
         raise InputError(
             f"{source.name}: it is unclear whether these are counts: {reason}. Add {option('transform', 'counts')} "
