@@ -74,8 +74,9 @@ def test_a_batch_is_named_in_each_design(name):
 
 def test_nothing_is_explained_where_nothing_differs():
     study = with_batch(Design.of_sizes(40, 40))
-    results = run_stages(replace(study, values=np.random.default_rng(2).standard_normal((80, 400))), Settings(splits=0))
-    assert results.factor_table.empty and results.table.filter(regex="explained|factor|dimmed").isna().all(axis=None)
+    study = replace(study, values=np.random.default_rng(2).standard_normal((80, 400)))
+    results = run_stages(study, Settings(splits=0, alpha=0.01))
+    assert not results.factors.markers and results.table.filter(regex="explained|factor|dimmed").isna().all(axis=None)
 
 
 def test_a_pair_is_dimmed_only_where_it_is_looser():

@@ -25,6 +25,8 @@ from tests.support.designs import DESIGNS, changed_study, contrast_square
 from validation.nulls import study_of
 from validation.nulls import tested as outcomes_of
 
+LARGEST = float(np.float32(1 - 1e-6))  # the kernel clips in single precision
+
 
 def plain(data, precision, labels, observed):
     """The five statistics, each pair's z(D)² and z(C)², and each gene's sum."""
@@ -34,7 +36,8 @@ def plain(data, precision, labels, observed):
     for group, n in enumerate(data.design.cell_sizes):
         c = np.corrcoef(stats.norm.ppf((stats.rankdata(places[labels == group], axis=0) - 3 / 8) / (n + 1 / 4)).T)
         d = precision @ c @ precision
-        fishers.append(np.arctanh([c[lower], (d / np.sqrt(np.outer(d.diagonal(), d.diagonal())))[lower]]))
+        both = [c[lower], (d / np.sqrt(np.outer(d.diagonal(), d.diagonal())))[lower]]
+        fishers.append(np.arctanh(np.clip(both, -LARGEST, LARGEST)))
     f_c, f_d = np.swapaxes(fishers, 0, 1)
     z_c, z_d = (np.einsum("gp,gh,hp->p", f, square, f) for f in (f_c, f_d))
     along = f_c @ (-precision / np.sqrt(np.outer(precision.diagonal(), precision.diagonal())))[lower]

@@ -13,6 +13,7 @@ from netgsa.methods.replication.alignment import Alignment
 from netgsa.methods.replication.network import replicate_network
 from netgsa.methods.whole_network import scan
 from netgsa.methods.whole_network.records import Scan, WholeNetwork
+from netgsa.methods.whole_network.rescaling import rescaled
 from netgsa.runtime.chunks import Chunk
 from netgsa.settings import Settings
 from netgsa.study import OtherGenes
@@ -46,6 +47,16 @@ def test_the_statistics_are_those_of_the_formula(name, many_samples, monkeypatch
     assert_allclose(found.change, squares.mean(axis=(0, 2)), rtol=1e-4)
     assert found.statistics[0] == pytest.approx(squares.mean(), rel=1e-4)
     assert_array_equal(found.partners, np.argsort(-squares.sum(axis=0))[:, :5])
+
+
+def test_rescaled_groups_fall_between_each_other_as_true_samples_do():
+    cells, alternating = np.arange(60) % 2, np.arange(60)
+    generator = np.random.default_rng(0)
+    drawn = np.array([rescaled(np.array([alternating, alternating[::-1]]), cells, generator) for _ in range(500)])
+    assert_array_equal(drawn[:, 0], drawn[:, 1, ::-1])
+    assert all((np.diff(order[cells[order] == 0].astype(int)) > 0).all() for order in drawn[:, 0])
+    rank_sums = np.argsort(drawn[:, 0], axis=1)[:, cells == 0].sum(axis=1)
+    assert rank_sums.std() == pytest.approx(np.sqrt(30 * 30 * 61 / 12), rel=0.15)  # Wilcoxon's
 
 
 def test_p_values_and_effects_from_the_labellings():

@@ -11,6 +11,7 @@ from netgsa.methods.permutation.records import Scores
 from netgsa.methods.permutation.scores import reference_genes, scanned_genes, usable_scores
 from netgsa.methods.whole_network.ranking import Ranker
 from netgsa.methods.whole_network.records import Scan
+from netgsa.methods.whole_network.rescaling import rescaled
 from netgsa.runtime.chunks import WHOLE, Chunk
 from netgsa.runtime.progress import part_of_progress, tracked
 from netgsa.runtime.streams import stream
@@ -19,7 +20,7 @@ from netgsa.study import Study
 
 NETWORK_LABELLINGS, GENE_LABELLINGS, PARTNERS = 999, 199, 5
 MANY_SAMPLES = 1000  # beyond which a matrix of samples × samples costs more than it saves
-_PAIRED_DRAWS = 8
+_DRAWS = 8  # of the order across the groups
 _GENES_AT_ONCE = 500  # a block is the same in every chunk, so that its rounding is too
 
 
@@ -68,7 +69,7 @@ class Labelled:
         self.ranker = Ranker(design)
         self.orders = self.ranker.without_aside(scores.orders)
         self._scores, self._seed = scores, seed
-        self._redrawn = {0: self.orders}
+        self._redrawn = {0: self.orders} if design.pair else {}
         self.labellings = np.vstack([design.cells, design.draw(stream(seed, "network labellings"), count)])
         self._contrasts = [design.contrast_for(plain_weights(design, observed)) for observed in (True, False)]
 
@@ -84,16 +85,21 @@ class Labelled:
         """Make these genes the reference, under one labelling."""
         return Reference(self.scores(number), self.sample_weights(number))
 
+    def _drawn_orders(self, draw: int) -> np.ndarray:
+        design = self._scores.design
+        if design.pair:
+            return self.ranker.without_aside(interleaved(self._scores.orders, design, self._seed + draw))
+        return rescaled(self.orders, design.cells[self.ranker.is_used], stream(self._seed, "rescaling", draw))
+
     def statistic(self, number: int) -> float:
         """Return the network's statistic under one labelling.
 
-        In pairs, the order across the groups is itself drawn, and a sum over all pairs of genes shows that draw's
-        luck: with one, 7.5% of nulls with unrelated genes were rejected. So the labellings take turns among several.
+        The order across the groups is drawn, and a sum over all pairs of genes shows that draw's luck: with one, 7.5%
+        of paired nulls with unrelated genes were rejected. So the labellings take turns among several.
         """
-        draw = number % _PAIRED_DRAWS if self._scores.design.pair else 0
+        draw = number % _DRAWS
         if draw not in self._redrawn:
-            orders = interleaved(self._scores.orders, self._scores.design, self._seed + draw)
-            self._redrawn[draw] = self.ranker.without_aside(orders)
+            self._redrawn[draw] = self._drawn_orders(draw)
         return Reference(self.scores(number, self._redrawn[draw]), self.sample_weights(number)).statistic()
 
 
