@@ -14,3 +14,4 @@ dependencies:
   - scipy=1.17.1
   - six=1.17.0
   - tenacity=9.2.1
+  - threadpoolctl=3.7.0

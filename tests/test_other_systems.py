@@ -92,7 +92,7 @@ def test_kernels_run_without_numbas_private_parts(tmp_path):
         "del numba.core.cpu.CPUTargetOptions\n"
         "from netgsa.networks.glasso import off_diagonal_size\n"
         "print(compiled.UserProvidedCacheLocator is object, compiled._can_skip_counting())\n"
-        "print(off_diagonal_size(numpy.eye(2)))"
+        "print(max(off_diagonal_size(numpy.eye(2))))"
     )
     done = run(sys.executable, "-c", code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
     assert done.stdout.split() == ["True", "False", "0.0"]

@@ -56,7 +56,7 @@ def main(results: Path, root: Path) -> None:
     parts = count | {"cells": f"\n\n{failed_cells(claims)}\n\n"}
     for where, name in FIGURES.items():
         shutil.copyfile(results / f"{name}.png", root / f"docs/{name}.png")
-        parts[name] = f"\n\n![{where}]({name}.png)\n\n{table_of(claims[claims['where'] == where])}\n\n"
+        parts[where] = f"\n\n![{where}]({name}.png)\n\n{table_of(claims[claims['where'] == where])}\n\n"
     fill(root / "docs/paper.md", parts)
     fill(root / "README.md", count)
 

@@ -52,7 +52,7 @@ def test_a_set_with_too_few_shared_genes_is_untested(cohorts):
 
 def test_groups_of_other_names(cohorts):
     renamed = cohort("second", samples=SAMPLES.replace({"treated": "drug"}), groups=["control", "drug"])
-    with pytest.raises(InputError, match=r"rename_groups=\{'drug': 'treated'\}"):
+    with pytest.raises(InputError, match=r"rename_groups=\{'drug': '…'\}"):
         netgsa.replicate(cohorts[0], renamed)
     assert (netgsa.replicate(cohorts[0], renamed, rename_groups={"drug": "treated"}).table.agreement[:3] > 0.5).all()
 
@@ -86,10 +86,10 @@ def test_python_the_command_and_the_workflow_agree(cohorts, command, tmp_path, m
     snakemake(tmp_path, config | {"chunks": 1}, "replications")
     folders = [tmp_path / "results" / batch for batch in ("first", "second")]
     printed = command("replicate", *folders, "--permutations", 999, "--out", tmp_path / "out")
-    assert "In second (" in printed and "replicated." in printed
+    assert "In second (" in printed and " replicated" in printed
     assert (tmp_path / "out/replication.tsv").read_bytes() == (tmp_path / "results/both/replication.tsv").read_bytes()
     assert "data:image/png" in (tmp_path / "out/report.html").read_text()
     monkeypatch.setattr("netgsa.api.replicate._WORTH_WORKERS", 0)
     table = netgsa.replicate(*cohorts, names=["first", "second"], permutations=999, cores=2).table
     pd.testing.assert_frame_equal(table, read_tsv(tmp_path / "out/replication.tsv"), check_dtype=False, rtol=1e-9)
-    assert "folder of its own" in command("replicate", *folders, "--out", folders[0], status=2)
+    assert "holds the results of a run" in command("replicate", *folders, "--out", folders[0], status=2)

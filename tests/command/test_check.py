@@ -161,4 +161,4 @@ def test_help_is_grouped_and_ends_with_examples(capsys):
         main(["run", "--help"])
     text = capsys.readouterr().out
     places = [text.index(f"\n{heading}") for heading in ("inputs", "design", "tuning", "examples:")]
-    assert places == sorted(places) and text.count("(required") == 6
+    assert places == sorted(places) and text.count("(required") == 5

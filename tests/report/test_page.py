@@ -34,6 +34,7 @@ def test_plots_are_drawn_from_the_top_down(opened, example_run):
             page.reload()
             expect(page.locator("section .plot:has(.point)")).to_have_count(4)
             assert [name for name in page.evaluate("drawnPlots()") if name != "opening-picture"] == [
+                "factor-picture",
                 "summary",
                 "effects",
                 "overview",
@@ -61,7 +62,7 @@ def test_sorting_searching_and_opening(opened, example_run):
         expect(page.locator("#gene")).to_contain_text("SIM004 is in 2 sets.")
         expect(page.locator("#sets tbody tr")).to_have_count(2)
         page.fill("#search", "sim019")
-        page.locator("#gene a").click()
+        page.locator("#gene a").first.click()
         panel = page.locator("details[open]")
         expect(panel.locator("summary")).to_contain_text("14 of 14 genes tested")
         for selector, count in {
@@ -117,8 +118,8 @@ def test_nothing_found_or_nothing_run(opened, tmp_path, settings):
         if "permutations" not in settings:
             expect(page.locator("#advice")).to_contain_text("would probably have found")
             page.click("summary")
-            expect(page.locator(".headline")).to_contain_text("Not significant")
-            expect(page.locator("details")).to_contain_text("Means: not shown to differ")
+            expect(page.locator("details[open] .headline")).to_contain_text("Not significant")
+            expect(page.locator("details[open]")).to_contain_text("Means: not shown to differ")
 
 
 def test_many_significant_sets_against_a_changed_background(opened, tmp_path):
@@ -128,7 +129,7 @@ def test_many_significant_sets_against_a_changed_background(opened, tmp_path):
     path = written(tmp_path, study, splits=0, permutations=199, normality_filter=False)
     assert path.stat().st_size < 15e6
     with opened(path) as page:
-        expect(page.locator("details")).to_have_count(200)
+        expect(page.locator("details:not(#other-set)")).to_have_count(200)
         expect(page.locator("#verdict")).to_contain_text("stand")
         expect(page.locator("#reason")).to_contain_text("The whole network differs")
         expect(page.locator("#methods")).to_contain_text("both a permutation q and a background q")
@@ -159,7 +160,7 @@ def test_a_factor_stands_beside_its_sets_and_colours_the_samples(opened, tmp_pat
         assert not re.search(r"[a-z]_[pq]\b|\(column |--", page.locator("#results").inner_text())
         expect(page.locator("#samples .legendtext")).to_have_text(["x", "y"])
         page.locator("#sound select").select_option("kit")
-        expect(page.locator("#samples .legendtext")).to_have_text(["x", "y", "new", "old"])
+        expect(page.locator("#samples + .key span")).to_have_text(["new", "old"])
         assert "s0 (x): new" in page.evaluate("document.querySelector('#samples').data.flatMap(trace => trace.text)")
         assert page.locator("#summary .nsewdrag").bounding_box()["width"] > 280
         assert page.evaluate("document.documentElement.scrollWidth") <= 390

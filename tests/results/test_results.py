@@ -41,7 +41,7 @@ def test_against_a_changed_background_only_standing_out_is_advised():
 
 def test_a_changed_background_alone_names_no_pathway():
     found = summary(planted(0.5, 0.0))
-    assert found["verdict"].startswith("None of 30") and "name no pathway" in found["advice"] and not found["top"]
+    assert found["verdict"].startswith("None of 30") and "Name no pathway" in found["advice"] and not found["top"]
 
 
 def test_where_little_differs_a_difference_is_a_finding():
@@ -90,6 +90,8 @@ def test_the_workbook_and_the_network_say_what_they_left_out(tmp_path, monkeypat
     results = run_stages(changed_study(DESIGNS["unequal groups"], 12), QUICK)
     files.write_tables(results, [tmp_path / "part"], [write_edges(results, tmp_path / "part")], tmp_path)
     sheets, graph = pd.read_excel(tmp_path / "results.xlsx", None), ElementTree.parse(tmp_path / "networks.graphml")
-    assert [len(sheet) for sheet in sheets.values()] == [1, 3, 4, 2] and "first 4 of 12" in sheets["left out"].note[1]
+    assert [len(sheet) for sheet in sheets.values()] == [1, 3, 4, 1, 11, 2] and "first 4 of 12" in sheets[
+        "left out"
+    ].note[1]
     assert len(graph.findall(".//{*}edge")) == 3 and "first 3 of" in graph.find(".//{*}data[@key='left_out']").text
     assert len(read_tsv(tmp_path / "edges.tsv")) == 66 and len(read_tsv(tmp_path / "gene_shares.tsv")) == 12

@@ -80,7 +80,7 @@ def test_a_skipped_test_leaves_its_cells_empty_and_a_local_run_needs_no_which(tm
     options = [*QUICK, "--permutations", 0, "--out", tmp_path]
     netgsa("run", *example_arguments(EXAMPLE), *options, env=os.environ | {"PATH": str(tmp_path / "bin")})
     table = read_tsv(tmp_path / "results.tsv")
-    empty = "permutation|change|effect|background|call|means|coexpression|theme|explained|factor|dimmed"
+    empty = "permutation|change|effect|background|call|means|coexpression|theme|explained|factor|dimmed|overlaps"
     assert list(table.dropna(axis=1, how="all")) == list(table.drop(columns=table.filter(regex=empty).columns))
     assert table.gene_set.head(4).str.contains("REWIRED").all()
 
@@ -101,7 +101,7 @@ def test_changes_rerun_what_depends_on_them(tmp_path):
     snakemake(tmp_path, {"studies": [study], "chunks": 1, "settings": settings})
     presenting = {"links", "tables", "report", "figures"}
     assert planned() == set()
-    assert planned(permutations=199) == {"permute", "settle", "means", "explain", *presenting}
+    assert planned(permutations=199) == {"permute", "settle", "means", "whole_network", "explain", *presenting}
     assert planned(splits=3) == {"infer_networks", "test_gene_sets", "aggregate", "backtest", *presenting}
     expression = tmp_path / "in/expression.tsv"
     expression.write_text(expression.read_text().replace("\t7.", "\t8.", 1))

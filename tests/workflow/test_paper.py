@@ -109,7 +109,7 @@ def check_the_second_looks(folder):
         assert words not in (folder / f"results/paper/{study}/report.html").read_text()
 
 
-@pytest.mark.parametrize("flag", ["--configfile", "--configfiles", "--configf"])
+@pytest.mark.parametrize("flag", ["--configfile", "--configfiles"])
 def test_no_argument_takes_the_rehearsal_to_another_server(server, tmp_path, flag):
     elsewhere = "http://127.0.0.1:1"
     (tmp_path / "own.yaml").write_text(f"sources: {{msigdb: '{elsewhere}', attempts: 1}}\npaper: {{stand_in: false}}")

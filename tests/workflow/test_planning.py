@@ -51,5 +51,5 @@ def test_the_report_comes_before_diffnet_and_survives_a_killed_job(example_run, 
     rules = re.findall(r"localrule (\w+):", (tmp_path / ".netgsa/snakemake.log").read_text())
     assert "aggregate" in rules and not {"permute", "background", "whole_network"} & set(rules)
     final = load(tmp_path).table
-    assert final.diffnet_p.notna().any() and final.call.equals(early.call) and final.p.equals(early.p)
+    assert final.diffnet_p.notna().any() and final.call.equals(early.call) and final.effect.equals(early.effect)
     assert WITHOUT_DIFFNET not in html.unescape((tmp_path / "report.html").read_text())
