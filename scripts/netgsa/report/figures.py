@@ -139,7 +139,7 @@ def effect_figure(results: ResultTables) -> Figure:
 def factor_figure(results: ResultTables) -> Figure:
     """Draw each sample's score on each factor, by group."""
     factors, design = results.factors, results.study.design
-    figure = new_figure(8.5, 0.7 + len(factors.markers) * (1.3 + 0.35 * len(design.groups)))
+    figure = new_figure(8.5, 0.7 + len(factors.markers) * (1.45 + 0.35 * len(design.groups)))
     heights = design.labels + 0.6 * (np.arange(len(design.labels)) * _GOLDEN_RATIO % 1 - 0.5)
     for number, axes in enumerate(figure.subplots(len(factors.markers), squeeze=False)[:, 0]):
         scores = factors.scores[number]
@@ -152,7 +152,7 @@ def factor_figure(results: ResultTables) -> Figure:
         axes.set_yticks(range(len(design.groups)), [wrapped(name, 20) for name in group_names(design)])
         axes.set(xlabel="Each sample's score" + ("; a ring marks one that lies far out" if far.any() else ""))
         axes.invert_yaxis()
-        axes.set_title(textwrap.fill(factor_sentence(results, number), 115), fontsize=8.5, loc="left")
+        axes.set_title(textwrap.fill(factor_sentence(results, number), 100), fontsize=8.5, loc="left")
     _caption(figure, f"The factors of the whole network's change{network_evidence(results)}", results)
     return figure
 

@@ -106,7 +106,9 @@ def factor_sentence(results: ResultTables, number: int) -> str:
     group = group_names(results.study.design)[factors.strongest[number]]
     is_described = number < len(factors.share)
     text = f"Factor {number + 1} varies most in the {group} group"
-    if is_described and np.isfinite(factors.share[number]):
+    if is_described and factors.share[number] < 0.005:
+        text += ", but removing it alone does not lessen the whole change"
+    elif is_described and np.isfinite(factors.share[number]):
         text += f", and holds {factors.share[number]:.0%} of the whole change"
     ends = []
     for markers, sets in ((factors.markers, factors.higher_sets), (factors.opposite_markers, factors.lower_sets)):

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from netgsa.cleaning.ingest import read_study
+from netgsa.cleaning.request import StudyFiles
 from netgsa.design import Design
 from netgsa.methods.explanations.columns import codings, find_suspects
 from netgsa.methods.explanations.excess import Correlations, Removal, cell_bases
@@ -61,6 +63,32 @@ def test_the_factor_is_the_leading_eigenvector_of_the_difference():
     assert_allclose(np.abs(factors.scores[0][data.rows]), np.abs(expected), atol=1e-6)
     assert factors.strongest == [0] and factors.followed_by == ["kit"]
     assert len(factors.markers[0]) == 8 and set(factors.markers[0]) <= set(study.genes[:20])
+
+
+def test_a_factor_is_described_by_its_sets_its_share_and_what_goes_with_it():
+    generator, design = np.random.default_rng(3), Design.of_sizes(60, 60)
+    values, hidden = generator.standard_normal((120, 400)), generator.standard_normal(120) * (design.labels == 1)
+    values[:, :30] += 2 * hidden[:, None]
+    values[:, 40:60] -= 2 * hidden[:, None]
+    study = study_of(values, design, np.split(np.arange(400), 20))
+    study = replace(study, technical={"depth": list(hidden), "gaps": list(generator.random(120))})
+    factors = find_factors(study, base_scores(study, 0), 0)
+    assert factors.strongest == [1] and factors.technical == ["depth"] and factors.share[0] > 0.9
+    assert factors.higher_sets[0][0] == study.set_names[0] and factors.lower_sets == [[study.set_names[2]]]
+    assert factors.far_samples == [[]]
+
+
+def test_the_normal_prostates_of_one_site_lie_far_out_although_one_is_set_aside(shared):
+    folder, sets = shared / "data/prostate_pairs", [str(shared / "data/gene_sets/h.all.v7.0.symbols.gmt")]
+    design = {"column": "tissue", "groups": ["tumour", "normal"], "pair": "patient"}
+    files = StudyFiles(str(folder / "expression.tsv.gz"), sets, str(folder / "samples.tsv"), **design)
+    study = read_study(files, Settings())
+    factors = find_factors(study, base_scores(study, 0), 0)
+    far = factors.far_samples[0]
+    assert len(far) == 7 and all(name.startswith("TCGA-HC") and "-11A-" in name for name in far)
+    is_far = np.isin(study.samples, far)
+    assert (is_far & study.design.is_set_aside).any()
+    assert factors.scores[0][is_far].max() < factors.scores[0][~is_far].min()
 
 
 @pytest.mark.parametrize("name", ["unequal groups", "trend", "pairs", "strata", "covariates"])

@@ -1,5 +1,7 @@
 """Hidden factors: directions in which many genes vary together, more in one group than in another."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import special
 from scipy.sparse.linalg import LinearOperator, eigsh
@@ -19,7 +21,7 @@ from netgsa.methods.explanations.excess import Correlations, Removal, cell_bases
 from netgsa.methods.explanations.records import RANKS, Factors
 from netgsa.methods.permutation.labellings import ranked_again, score_table
 from netgsa.methods.permutation.records import Scores
-from netgsa.methods.permutation.scores import usable_scores
+from netgsa.methods.permutation.scores import scores_of, usable_scores
 from netgsa.networks.ranks import MAD_TO_DEVIATION, residuals
 from netgsa.runtime.streams import stream
 from netgsa.study import Study
@@ -45,11 +47,15 @@ def _leading(rows: np.ndarray, sample_weights: np.ndarray, count: int, seed: int
     return values[::-1], vectors[:, ::-1]
 
 
+def _observed(base: np.ndarray, design: Design, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    rows = base / np.sqrt(design.cell_sizes - 1.0)[design.cells, None]
+    return _leading(rows, design.contrast()[:, design.cells], MOST_FACTORS, seed)
+
+
 def _directions(data: Scores, genes: np.ndarray, seed: int) -> np.ndarray:
     """Return genes × factors: the eigenvectors whose values no random labelling reaches."""
     design = data.design
-    rows = data.base[genes].T / np.sqrt(design.cell_sizes - 1.0)[design.cells, None]
-    values, vectors = _leading(rows, design.contrast()[:, design.cells], MOST_FACTORS, seed)
+    values, vectors = _observed(data.base[genes].T, design, seed)
     orders, table, contrast = data.orders[genes], score_table(design), design.contrast(observed=False)
     by_chance = 0.0
     for labelling in design.draw(stream(seed, "factor labellings"), SHUFFLES):
@@ -87,7 +93,7 @@ def _strongest_group(scores: np.ndarray, design: Design) -> int:
 
 def factor_removals(scores: np.ndarray, group: int, design: Design) -> list[Removal]:
     """Prepare a factor's removal from all groups, and from its strongest alone."""
-    everywhere = cell_bases(scores[:, None], design)
+    everywhere = cell_bases(np.where(design.is_set_aside, 0.0, scores)[:, None], design)
     in_strongest = [basis if home == group else basis[:, :0] for basis, home in zip(everywhere, design.cell_groups)]
     return [Removal.of(everywhere, design), Removal.of(in_strongest, design)]
 
@@ -139,6 +145,10 @@ def find_factors(study: Study, data: Scores, seed: int) -> Factors:
     network = Correlations(data.base[genes], design)
     noise = paired_noise(data.orders[genes[:SCREENED_GENES]], design, seed) if design.pair else 1.0
     excess = network.excess(Removal.nothing(design), noise)
+    # The samples that lie furthest out may be set aside as noisy, which turns the factor away from them and their like.
+    with_all = replace(study, design=replace(study.design, set_aside=np.empty(0, int)))
+    base_of_all = scores_of(with_all, genes, seed)
+    directions_of_all = _observed(base_of_all, with_all.design, seed)[1]
     for direction in directions.T:
         scores = direction @ data.base[genes]
         group = _strongest_group(scores, design)
@@ -156,10 +166,12 @@ def find_factors(study: Study, data: Scores, seed: int) -> Factors:
         factors.opposite_markers.append(ranked[::-1][:OPPOSITE_MARKERS].tolist())
         factors.followed_by.append(heading)
         factors.followed_share.append(followed_share)
-        factors.scores = np.vstack([factors.scores, sign * scores[np.argsort(data.rows)]])
+        shown = np.where(study.design.is_set_aside, base_of_all @ direction, scores[np.argsort(data.rows)])
+        factors.scores = np.vstack([factors.scores, sign * shown])
         factors.share.append(round(float(np.clip(1 - left / excess, 0, 1)), 4) if excess > 0 else np.nan)
         factors.higher_sets.append(higher)
         factors.lower_sets.append(lower)
         factors.technical.append(by_technique[0])
-        factors.far_samples.append(_far_samples(study, genes, direction, group))
+        nearest = directions_of_all[:, np.abs(direction @ directions_of_all).argmax()]
+        factors.far_samples.append(_far_samples(study, genes, nearest, group))
     return factors
