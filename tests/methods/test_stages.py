@@ -50,6 +50,12 @@ def test_failed_splits_count_as_one_and_have_no_aic():
     assert_allclose([summary.p, summary.q, summary.delta_aic, summary.failed], [[np.nan, v] for v in (0.2, 0.2, 5, 1)])
 
 
+def test_splits_that_a_stopped_set_did_not_get_count_as_one_in_its_q():
+    tested = records.SplitTests(np.array([[0, 0]]), np.array([0.3]), np.array([1.0]))
+    summary = gather_splits([tested], 1, Settings(splits=3))
+    assert (summary.p[0], summary.q[0]) == (0.3, 1)
+
+
 @pytest.mark.parametrize("total", [1, 2, 7, 50, 500])
 def test_chunks_cover_everything_once_and_evenly(total):
     costs = np.random.default_rng(0).integers(5, 90, 300)

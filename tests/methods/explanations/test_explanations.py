@@ -38,6 +38,7 @@ def test_how_columns_are_coded():
         "whole": ["1", "2", "3"] * 10,
         "fractions": ["0.5", "1.5", "2.5"] * 10,
         "name": [f"s{number}" for number in range(30)],
+        "(index)": list(map(str, range(30))),
         "constant": ["a"] * 30,
         "used": ["1", "2", "3"] * 10,
     }
@@ -98,6 +99,25 @@ def test_a_batch_is_named_in_each_design(name):
     assert first.explained_by == "kit" and first.explained_share >= 0.5
     assert first.factor == 1 and first.factor_share >= 0.5
     assert [suspect.coding.heading for suspect in find_suspects(study, 0, 0.25)] == ["kit"]
+
+
+def test_a_column_that_follows_the_batch_in_one_set_does_not_take_its_place():
+    study = with_batch(Design.of_sizes(60, 60))
+    own = np.random.default_rng(5).standard_normal(120) * (study.design.labels == 0)
+    study.values[:, :20] += own[:, None]
+    study.traits["follower"] = list(map(str, study.values[:, :20].mean(axis=1)))  # a share of 0.86, against 0.81
+    results = run_stages(study, Settings(splits=0, permutations=499))
+    assert [suspect.coding.heading for suspect in find_suspects(study, 0)] == ["kit", "follower"]
+    assert results.table.set_index("gene_set").explained_by[study.set_names[0]] == "kit"
+
+
+def test_a_change_in_one_link_gets_no_share():
+    study = with_batch(Design.of_sizes(60, 60))
+    study.values[:, :40] = np.random.default_rng(0).standard_normal((120, 40))
+    study.values[:60, 1] += study.values[:60, 0]
+    study = replace(study, members=[np.arange(40), *study.members[1:]])
+    row = run_stages(study, Settings(splits=0, permutations=499)).table.set_index("gene_set").loc[study.set_names[0]]
+    assert row.permutation_q <= 0.05 and row.effect > 0 and np.isnan([row.explained_share, row.factor_share]).all()
 
 
 def test_nothing_is_explained_where_nothing_differs():

@@ -40,6 +40,11 @@ def test_effect_and_coexpression_recover_the_truth():
     assert effect(found.change, data.design)[0] == pytest.approx(np.arctanh(0.5), abs=0.03)
 
 
+def test_unrelated_genes_in_small_groups_are_not_coexpressed():
+    x, y = np.random.default_rng(0).standard_normal((2, 15, 200))
+    assert background.against_background(base_scores(as_study(x, y, [200]), 0), 0).coexpression.max() < 0.05
+
+
 @pytest.mark.parametrize(("genes", "expected"), [(499, np.nan), (500, 100.0)])
 def test_the_background_needs_500_genes(genes, expected):
     generator = np.random.default_rng(0)

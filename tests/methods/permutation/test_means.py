@@ -60,3 +60,11 @@ def test_random_signs_make_up_for_each_samples_leverage():
     np.testing.assert_allclose(model.inflation, (1 - hat.diagonal()) ** -0.5)
     statistics = means._statistics(model, design, [np.arange(2000)], 199, 0)[0][0, 1]
     assert statistics[1:].mean() == pytest.approx(statistics[0], rel=0.12)
+
+
+def test_a_gene_that_the_covariates_explain_counts_as_much_as_another():
+    generator = np.random.default_rng(0)
+    design = adjusted(Design.of_sizes(30, 30), covariate := generator.standard_normal(60))
+    model = means._null_model(generator.standard_normal((60, 2)) + np.outer(covariate, [0, 10]), design)
+    apart = means._statistics(model, design, [np.array([0]), np.array([1])], 999, 0)[0][:, 1, 1:].mean(axis=1)
+    assert apart[0] == pytest.approx(apart[1], rel=0.3)

@@ -208,3 +208,14 @@ def test_a_shown_partial_correlation_is_given_the_strongest_neighbours():
 def test_words_for_changes():
     x, y = np.array([(0.5, 0.05), (0.0, -0.5), (0.4, -0.4), (-0.7, -0.3), (0.3, 0.6)]).T
     assert list(np.take(WORDS, describe_changes(x, y, 100))) == ["gained", "lost", "reversed", "stronger", "weaker"]
+
+
+def test_labellings_that_repeat_the_observed_one_tie_with_it():
+    """A labelling that only renames the groups gives the observed statistics, but rounds them differently."""
+    design, generator = replace(Design.of_sizes(4, 4, 4), pair="person"), np.random.default_rng(0)
+    values = generator.standard_normal((12, 2000))
+    values[:4] += 9 * np.arange(4)[:, None]
+    found = outcomes_of(study_of(values, design, np.split(np.arange(2000), 200)), Settings(permutations=999))
+    drawn = np.concatenate(list(random_labellings(design, 0, 999, 0, 999)))
+    repeats = np.count_nonzero((np.ptp(drawn.reshape(999, 3, 4), axis=2) == 0).all(axis=1))
+    assert repeats and np.nanmin(found.p) >= (1 + repeats) / 1000

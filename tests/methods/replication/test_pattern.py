@@ -8,10 +8,11 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from netgsa.design import Design
+from netgsa.methods.permutation import background
 from netgsa.methods.permutation.labellings import random_labellings
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.methods.replication.alignment import Alignment, pair_fishers
-from netgsa.methods.replication.background import measure_following
+from netgsa.methods.replication.background import against_random_sets, measure_following
 from netgsa.methods.replication.pattern import in_stages, replication_size
 from netgsa.settings import Settings
 from tests.support.data import correlated
@@ -104,3 +105,17 @@ def test_the_influence_is_the_derivative_of_t(name):
     slopes = np.array([size(1 + 1e-6 * row) - size(np.ones(n)) for row in np.eye(n)]) / 1e-6
     assert found.size == pytest.approx(size(np.ones(n)))
     assert_allclose(found.influence, design.sum_by_unit(slopes), atol=1e-5)
+
+
+def test_a_tight_set_is_given_its_extra_noise(monkeypatch):
+    def cohort(seed, changed):
+        generator = np.random.default_rng(seed)
+        values = generator.standard_normal((60, 500))
+        values[changed, :20] += 2 * generator.standard_normal((60, 1))[changed]
+        return base_scores(study_of(values, Design.of_sizes(30, 30)), 0)
+
+    genes = np.arange(500)
+    alignment = Alignment.of(cohort(0, slice(30)), cohort(1, slice(60)), np.column_stack([genes] * 2), np.arange(2))
+    monkeypatch.setattr(background, "smoothed_p_value", lambda gaps, extra_noise: extra_noise)
+    extra = against_random_sets(alignment, np.split(genes, 25), genes, 0)
+    assert extra[0] > 5 * np.abs(extra[1:]).max()

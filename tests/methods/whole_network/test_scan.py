@@ -87,6 +87,27 @@ def test_a_gene_in_no_set_is_found():
     assert found.tighter_in[0] == 1 and len(found.genes) == 42
 
 
+def test_a_small_group_is_not_called_tighter_for_its_noise():
+    generator = np.random.default_rng(0)
+    values = generator.standard_normal((312, 200))
+    values[12:] += 0.5 * generator.standard_normal((300, 1))  # correlations of 0.2, whose square is under 1 / 11
+    assert scanned(study_of(values, Design.of_sizes(12, 300))).tighter_in.mean() > 0.9
+
+
+@pytest.mark.parametrize("name", ["unequal groups", "pairs"])
+def test_the_labellings_take_turns_among_several_orders(name):
+    labelled = scan.Labelled(base_scores(changed_study(DESIGNS[name], 30), 0), 9, 0)
+    labelled.labellings[1:] = labelled.labellings[1]
+    statistics = [labelled.statistic(number) for number in range(1, 10)]
+    assert len(set(statistics)) == 8 and statistics[0] == statistics[8]
+
+
+def test_covariates_cost_only_the_observed_labelling_its_freedom():
+    labelled = scan.Labelled(base_scores(changed_study(DESIGNS["covariates"], 30), 0), 1, 0)
+    for number, weights in enumerate([(22, 32), (24, 34)]):
+        assert_allclose(np.abs(labelled.sample_weights(number)), (1 / weights[0] + 1 / weights[1]) ** -0.5, rtol=1e-6)
+
+
 @pytest.mark.parametrize("name", ["three groups", "pairs"])
 def test_chunks_change_nothing(name, monkeypatch):
     monkeypatch.setattr(scan, "_GENES_AT_ONCE", 16)
@@ -113,3 +134,17 @@ def test_the_whole_network_in_a_second_cohort():
     same, swapped = replicated(np.array([0, 1])), replicated(np.array([1, 0]))
     assert same.agreement == pytest.approx(first @ second / np.linalg.norm(first) / np.linalg.norm(second), rel=1e-4)
     assert (same.replication_p, swapped.replication_p) == (1 / 40, 1) and same.retained == pytest.approx(1, abs=0.2)
+
+
+def test_a_noisy_discovery_does_not_shrink_what_is_retained():
+    def cohort(seed, n):
+        generator = np.random.default_rng(seed)
+        values, factor = generator.standard_normal((2 * n, 150)), stats.zscore(generator.standard_normal((n, 1)))
+        values[:n] += 0.5 * factor  # a change of 0.2, against noise of 0.22
+        return base_scores(study_of(values, Design.of_sizes(n, n)), 0)
+
+    genes, groups = np.column_stack([np.arange(150)] * 2), np.arange(2)
+    found = [
+        replicate_network(Alignment.of(cohort(seed, 40), cohort(9, 300), genes, groups), QUICK) for seed in range(4)
+    ]
+    assert np.mean([test.retained for test in found]) == pytest.approx(1, abs=0.2)
