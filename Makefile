@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: rehearsal paper-docs example test test-slurm test-conda lint docs validate benchmark
+.PHONY: rehearsal paper-docs example test test-slow test-slurm test-conda lint docs validate benchmark
 
 example: .venv/.installed
 	$(BIN)/netgsa run --expression resources/example/expression.tsv --samples resources/example/samples.tsv \
@@ -16,6 +16,9 @@ paper-docs: .venv/.installed
 
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest -n 2 --dist worksteal
+
+test-slow: .venv/.installed-dev
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m slow
 
 test-slurm: .venv/.installed-dev
 	tests/slurm/with-slurm $(BIN)/python -m pytest -m slurm tests/slurm

@@ -43,7 +43,7 @@ def follow_the_notebook(folder, environment):
     assert home.startswith(str(folder)) and int(called) >= 5 and (folder / "treated-vs-control/report.html").exists()
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
+@pytest.mark.parametrize("origin", [pytest.param("wheel", marks=pytest.mark.slow), "git"])
 def test_an_installed_copy(shared, tmp_path, needs, origin):
     home = tmp_path / "my {café} tools"
     needs(origin == "wheel" or shutil.which("git"), "git is not installed")

@@ -69,6 +69,7 @@ def test_the_papers_configuration_still_plans(tmp_path):
     assert "table2.tsv" in snakemake(tmp_path, yaml.safe_load((OLD / "paper.yaml").read_text()), "--dry-run").stdout
 
 
+@pytest.mark.slow
 def test_the_same_command_finishes_in_an_old_folder(tmp_path):
     work = tmp_path / ".netgsa"
     shutil.copytree(OLD, work / "work/study")

@@ -30,3 +30,5 @@ jobs:
         run: .venv/bin/python -m pip install --upgrade --upgrade-strategy eager --editable ".[dev]"
       # The public data may not be redistributed, so here their tests skip. With CI set, they would fail.
       - run: env -u CI make test
+      - run: env -u CI make test-slow
+        if: github.event_name == 'schedule'

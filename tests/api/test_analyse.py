@@ -57,6 +57,7 @@ def test_anndata_gives_the_same_table(form):
     assert analyse(data, samples=None, layer="other").fingerprint != analyse().fingerprint
 
 
+@pytest.mark.slow
 def test_the_command_on_h5ad_gives_the_same_results(example_run, tmp_path):
     values = sparse.csr_matrix(EXPRESSION.to_numpy(np.float32))
     anndata.AnnData(values, SAMPLES.copy(), pd.DataFrame(index=EXPRESSION.columns)).write_h5ad(tmp_path / "study.h5ad")

@@ -70,6 +70,7 @@ def test_the_same_samples(cohorts):
         netgsa.replicate(cohorts[0], cohort("second", EXPRESSION.rename(index=names), SAMPLES.rename(index=names)))
 
 
+@pytest.mark.slow
 def test_python_the_command_and_the_workflow_agree(cohorts, command, tmp_path, monkeypatch):
     files = {name: str(EXAMPLE / f"{name}.tsv") for name in ("expression", "samples")}
     study = {

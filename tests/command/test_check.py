@@ -42,6 +42,15 @@ def test_the_example_reads_the_same_with_genes_in_columns(command, tmp_path, n_g
 
 
 @pytest.mark.parametrize("name", REAL)
+def test_real_studies_are_read_as_they_are(command, shared, monkeypatch, name):
+    monkeypatch.chdir(shared / "data" / name)
+    arguments, transform, groups = REAL[name]
+    printed = command("check", *arguments.split(), *BIOCARTA)
+    assert groups in printed and f"Transform: {transform}" in printed
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", REAL)
 def test_real_studies_run_as_they_are(command, shared, monkeypatch, tmp_path, name):
     monkeypatch.chdir(shared / "data" / name)
     arguments, transform, groups = REAL[name]
@@ -85,6 +94,7 @@ def geo(server, monkeypatch, own_cache):
     return offer
 
 
+@pytest.mark.slow
 def test_any_geo_series(command, small, geo, server):
     probes = {f"{at}_at": gene for at, gene in enumerate(small.values.index)}
     matrix = writers.geo_matrix(small, small.values.set_axis(list(probes)), "GPL1261")

@@ -29,6 +29,7 @@ def start(arguments):
     )
 
 
+@pytest.mark.slow
 def test_interruptions_cores_and_chunks_change_no_result(example_run, tmp_path):
     arguments = ["run", *example_arguments(EXAMPLE), "--out", tmp_path, "--cores", "1", "--chunks", "3"]
     work = tmp_path / ".netgsa/work/study"
@@ -54,6 +55,7 @@ def test_interruptions_cores_and_chunks_change_no_result(example_run, tmp_path):
     assert (work / "infer_networks/1/1-of-3.h5").stat().st_mtime_ns == screened
 
 
+@pytest.mark.slow
 def test_awkward_paths_and_a_second_run(tmp_path):
     folder = shutil.copytree(EXAMPLE, tmp_path / "données {a} $b 'c'")
     (folder / "notes.txt").write_text("mine")

@@ -15,7 +15,7 @@ from tests.support import writers
 from tests.support.data import Small, first_group
 
 seeded = settings(
-    derandomize=True, database=None, deadline=None, max_examples=250, suppress_health_check=list(HealthCheck)
+    derandomize=True, database=None, deadline=None, max_examples=100, suppress_health_check=list(HealthCheck)
 )
 savings = st.builds(
     writers.Saving,

@@ -122,6 +122,7 @@ def test_nothing_found_or_nothing_run(opened, tmp_path, settings):
             expect(page.locator("details[open]")).to_contain_text("Means: not shown to differ")
 
 
+@pytest.mark.slow
 def test_many_significant_sets_against_a_changed_background(opened, tmp_path):
     study = as_study(correlated(0, 400, 600), correlated(1, 400, 600), [600])
     members = [np.sort(np.random.default_rng(at).choice(600, 45, replace=False)) for at in range(200)]

@@ -61,6 +61,7 @@ def test_compare_gives_the_same_table(example_run):
     )
 
 
+@pytest.mark.slow
 def test_every_setting_reaches_its_rule(tmp_path):
     settings = {"splits": 3, "permutations": 1200, "seed": 4, "inference": "gl-bic", "aggregation": "meinshausen"}
     settings |= {"min_genes": 11, "max_genes": 14, "alpha": 0.3, "normality_filter": False}
@@ -73,6 +74,7 @@ def test_every_setting_reaches_its_rule(tmp_path):
     pd.testing.assert_frame_equal(table, read_tsv(tmp_path / "results.tsv"), check_dtype=False, rtol=1e-10, atol=0)
 
 
+@pytest.mark.slow
 def test_a_skipped_test_leaves_its_cells_empty_and_a_local_run_needs_no_which(tmp_path):
     (tmp_path / "bin").mkdir()
     for program in ("bash", "sh"):
@@ -85,6 +87,7 @@ def test_a_skipped_test_leaves_its_cells_empty_and_a_local_run_needs_no_which(tm
     assert table.gene_set.head(4).str.contains("REWIRED").all()
 
 
+@pytest.mark.slow
 def test_changes_rerun_what_depends_on_them(tmp_path):
     shutil.copytree(EXAMPLE, tmp_path / "in")
     files = {"expression": "in/expression.tsv", "samples": "in/samples.tsv", "gene_sets": ["in/gene_sets.gmt"]}

@@ -6,6 +6,7 @@ import signal
 import subprocess
 
 import psutil
+import pytest
 import yaml
 
 from netgsa import load
@@ -32,6 +33,7 @@ def test_plain_snakemake_cuts_by_the_work_unless_told(tmp_path):
     assert planned(tmp_path, STUDIES | {"chunks": 7}, "--config", "settings={splits: 4}")["infer_networks"] == 7
 
 
+@pytest.mark.slow
 def test_the_report_comes_before_diffnet_and_survives_a_killed_job(example_run, tmp_path):
     arguments = ["run", *example_arguments(EXAMPLE), "--out", tmp_path, "--cores", "1"]
     long_run = [*NETGSA, *arguments, "--splits", "5000"]
