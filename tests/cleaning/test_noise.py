@@ -38,6 +38,17 @@ def test_a_gene_that_is_off_in_one_group_stays_in_the_test_of_means(counts):
     assert run_stages(counts.read(Settings(thinning=False)), settings).table.means_p[0] > 0.01
 
 
+def test_depth_is_judged_again_once_the_genes_are_level(large):
+    """Samples differ in their spread alone. With 10 of 24 genes lower in one group, its median would follow that."""
+    generator, is_case = np.random.default_rng(0), (large.samples.group == "case").to_numpy()
+    logs = 14 + np.outer(np.tile([-1, 0, 1], 8), generator.uniform(-1, 1, 60))
+    logs[:10, is_case] -= 3
+    large.values[:] = generator.poisson(2**logs)
+    study = large.read()
+    steady = [study.genes.index(f"GENE{number}") for number in range(1, 24, 3)]
+    assert study.values[:, steady].mean(axis=1).std() < 0.03 < study.mean_values[:30, steady].mean(axis=1).std()
+
+
 def test_no_random_draw_enters_the_fingerprint_of_counts(counts):
     every = [Settings(), Settings(seed=1), Settings(thinning=False)]
     assert len({counts.read(settings).fingerprint() for settings in every}) == 1

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from netgsa.cleaning.genes.matrix import GeneMatrix
-from netgsa.cleaning.values.counts import keep_reads, log_counts, lowest_compared
+from netgsa.cleaning.values.counts import keep_reads, log_counts, lowest_compared, size_factors
 from netgsa.design import Design
 from netgsa.runtime.streams import stream
 from netgsa.settings import Settings
@@ -38,7 +38,9 @@ def thin_each_gene(genes: GeneMatrix, design: Design, settings: Settings) -> Gen
         return genes
     shares = shares_to_keep(genes, design)[design.cells].T
     counts = keep_reads(genes.unlogged, shares, settings.seed, "thinning each gene")
-    values, too_few_reads = log_counts(counts, genes.size_factors, design)
+    # Many genes that are lower in one group bend its median of ratios, which left a false factor in all of its genes.
+    factors = size_factors(counts)
+    values, too_few_reads = log_counts(counts, factors if factors.all() else genes.size_factors, design)
     return replace(genes, values=values, unlogged=counts, too_few_reads=too_few_reads)
 
 
