@@ -32,7 +32,7 @@ def test_plots_are_drawn_from_the_top_down(opened, example_run):
         )
         for _ in range(2):
             page.reload()
-            expect(page.locator("section .plot:has(.point)")).to_have_count(4)
+            expect(page.locator("section .plot:has(.point)")).to_have_count(5)
             assert [name for name in page.evaluate("drawnPlots()") if name != "opening-picture"] == [
                 "factor-picture",
                 "summary",
