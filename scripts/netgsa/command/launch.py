@@ -18,6 +18,7 @@ from netgsa.cleaning.request import StudyFiles, as_texts
 from netgsa.command import cluster
 from netgsa.command.failures import failure
 from netgsa.command.profiles import jobs_of
+from netgsa.io.expression.folders import own_folders
 from netgsa.io.output.atomic import write_text
 from netgsa.results.folder import OutputFolder
 from netgsa.runtime.caches import cache_folder
@@ -53,11 +54,12 @@ def configure(folder: OutputFolder, files: StudyFiles, settings: Settings, chunk
     Inputs are linked under the work folder, because Snakemake reads braces in a path as wildcards.
     """
     links: dict[str, str] = {}
+    # Some folders come along, since one of them names the sample of a file such as s01/salmon/quant.sf.
+    kept_parts = 1 + max(1, len(own_folders(list(map(Path, as_texts(files.expression))))))
 
     def linked(path: str) -> str:
         if path not in links:
-            # The folder's name comes along, since it names the sample of a file such as s01/quant.sf.
-            names = Path(os.path.abspath(path)).parts[1:][-2:]  # noqa: PTH100  (a link's own name counts)
+            names = Path(os.path.abspath(path)).parts[1:][-kept_parts:]  # noqa: PTH100  (a link's own name counts)
             links[path] = "/".join(["inputs", f"file{len(links) + 1}", *(re.sub(r"[{}]", "_", name) for name in names)])
             link = folder.work / links[path]
             target = Path(path).resolve()

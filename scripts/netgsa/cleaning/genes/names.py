@@ -5,16 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from netgsa.errors import examples
-from netgsa.io.text.spelling import loose_twins
+from netgsa.io.text.spelling import DATE, loose_twins
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import counted
 
 _ENSEMBL_VERSION = re.compile(r"^(ENS[A-Z]*\d+)\.\d+$", re.IGNORECASE)
-_MONTH = "(jan|feb|m[aä]r|mrz|apr|oct|okt|nov|de[cz]|sept?)"
-_DATE = re.compile(
-    rf"\d\d?[-. ]+{_MONTH}(-\d+)?|{_MONTH}[- ]\d\d|\d+(?P<mark>[-/.])\d\d?(?P=mark)\d+( 00:00:00)?",
-    re.IGNORECASE,
-)
 _NO_GENE = {"", "---", "NA", "N/A", "#N/A", "NULL", "null", "nan", "-", "?"}
 _SEVERAL = re.compile(r"//+|[;,]")
 _ENSEMBL = r"(ENS[A-Z]*\d+(?:\.\d+)?)"
@@ -28,6 +23,7 @@ _COMPOSITES = [
         r"(.+?)\.\.(\d+)\.",  # TP53 (7157), after R
         r"(\d+)[_:]([A-Z][\w.-]*)",
         r"([A-Z][A-Za-z0-9.-]*)[:_](\d+)",
+        r"gene-(.+)",  # as NCBI's GFF files have it
     )
 ]
 _PUNCTUATED = re.compile(r"[\W_]|^[Xx]?\d+\D")
@@ -136,7 +132,7 @@ def single_genes(ids: list[str], genes: list[str], wanted: set[str], journal: Jo
 
 def warn_of_dates(names: Iterable[str], place: str, journal: Journal) -> None:
     """Warn of symbols that a spreadsheet has turned into dates."""
-    if dates := sorted(filter(_DATE.fullmatch, set(names))):
+    if dates := sorted(filter(DATE.fullmatch, set(names))):
         journal.warnings.append(
             f"{len(dates)} gene names in {place} look like dates ({examples(dates)}): a spreadsheet has probably "
             "converted symbols such as SEPT2 or MARCH1. Restore them from the original file."

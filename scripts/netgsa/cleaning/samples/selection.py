@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from netgsa.cleaning.samples.comparison import Comparison
 from netgsa.errors import InputError, examples
 from netgsa.io.expression.source import ExpressionSource
-from netgsa.io.samples.matching import certain_pairing, mismatch_remedy
+from netgsa.io.samples.matching import certain_pairing, mismatch_remedy, spreadsheet_remedy
 from netgsa.io.samples.sheet import Sheet
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
@@ -79,7 +79,8 @@ def _list_left_out(left_out: list[tuple[str, str]], journal: Journal) -> None:
     if unlisted and unmeasured:
         journal.warnings.append(
             f"Each file has samples that the other lacks: {examples(unlisted)} in the expression file, and "
-            f"{examples(unmeasured)} in the sample table. Check for misspelt names."
+            f"{examples(unmeasured)} in the sample table. "
+            + (spreadsheet_remedy(unlisted + unmeasured) or "Check for misspelt names.")
         )
     if lacking := [name for name, reason in left_out if reason.startswith("missing covariate")]:
         journal.warnings.append(f"Left out for a missing covariate: {examples(lacking)}.")

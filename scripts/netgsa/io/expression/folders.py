@@ -1,6 +1,5 @@
 """Which files of a folder hold its samples. The Snakefile imports this, so it uses the standard library alone."""
 
-import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -21,6 +20,7 @@ _OTHER_ENDINGS = re.compile(r"([._](txt|tsv|csv|tab|counts?|htseq|out))+$", re.I
 _BESIDE_SAMPLES = re.compile(
     r"(^|/)(logs?/|(manifest|annotations|readme)(\.\w+)?$)|\.(log|json|summary)$", re.IGNORECASE
 )
+_DEEPEST = 5  # levels, as in run/sample/salmon/out/quant.sf
 
 
 def is_zarr(path: Path) -> bool:
@@ -45,29 +45,27 @@ def _commonest_kind(paths: list[Path], folder: Path, more_than: int) -> list[Pat
     return kinds[commonest[0]] if commonest else []
 
 
-def folders_without(paths: list[Path]) -> list[Path]:
-    """Where each of these files has a folder of its own, list the folders beside those that lack one."""
-    folders = {path.absolute().parent for path in paths}
-    if len(folders) < max(2, len(paths)):
-        return []
-    root = Path(os.path.commonpath(list(folders)))
-    holding = {folder.relative_to(root).parts[:1] for folder in folders}
-    return [path for path in sorted(root.glob("[!.]*")) if path.is_dir() and (path.name,) not in holding]
+def own_folders(paths: list[Path]) -> list[list[Path]]:
+    """List each level at which every file has a folder of its own, from the files upwards."""
+    levels = zip(*(path.absolute().parents for path in paths))
+    return [list(folders) for folders in levels if len(set(folders)) == len(paths) > 1]
+
+
+def folders_beside(folders: list[Path]) -> list[Path]:
+    """List the other folders that stand beside these."""
+    parents = {folder.parent for folder in folders}
+    return sorted({path for parent in parents for path in parent.glob("[!.]*") if path.is_dir()} - set(folders))
 
 
 def files_in(folder: Path) -> list[Path]:
-    """List one known program's tables at any depth; or else those that most subfolders hold, or all at the top."""
+    """List one known program's tables wherever they lie; or else those that most subfolders hold, or the top ones."""
     if is_zarr(folder):
         raise InputError(
             f"{folder}: this is a Zarr store. Convert it in Python, with anndata.read_zarr(folder).write_h5ad(file); "
             "or pass that AnnData to netgsa.analyse."
         )
-    visible = sorted(
-        path
-        for pattern in ("[!.]*", "[!.]*/[!.]*", "[!.]*/[!.]*/[!.]*")
-        for path in folder.glob(pattern)
-        if path.is_file()
-    )
+    patterns = ["/".join(["[!.]*"] * depth) for depth in range(1, _DEEPEST + 1)]
+    visible = sorted(path for pattern in patterns for path in folder.glob(pattern) if path.is_file())
     for ending in KNOWN_ENDINGS:
         if known := [path for path in visible if path.name.removesuffix(".gz").endswith(ending)]:
             return known

@@ -1,7 +1,7 @@
 """Tables that give several measures of each sample, such as 's01 Intensity' and 's01 MaxLFQ Intensity'."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -21,7 +21,8 @@ _USUAL = (
     r"npx",
     r"(raw|read|expected|est)?counts?|numreads",
 )
-_RUN_NUMBER = re.compile(r"[\[(]?(?<![^\W_])\d+(?![^\W_])[\])]?")  # as in [12] s12.raw.PG.Quantity
+_NUMBERED = re.compile(r"[\[(]?([^\W_]*\d[^\W_]*)[\])]?")  # as in [12] s12.raw.PG.Quantity, or Area: s12.raw (F12)
+_REPEATED_MARKS = re.compile(r"([ :,])[ :,]*\1")  # what is left where a name was taken out
 _RUN_ENDING = re.compile(rf"^\.({RUN_ENDINGS})(?![^\W_])", re.IGNORECASE)
 
 
@@ -31,7 +32,7 @@ def _word(measure: str) -> str:
 
 def choose_measure(measures: list[str], asked: str | None, source: str, journal: Journal) -> str:
     """Take the measure that was asked for, or else the usual one, and say so."""
-    forms = [re.escape(_word(asked))] if asked else _USUAL
+    forms = [re.escape(_word(asked)), f".*{re.escape(_word(asked))}"] if asked else _USUAL
     for form in forms:
         fitting = [measure for measure in measures if re.fullmatch(form, _word(measure))]
         if len(fitting) == 1:
@@ -54,11 +55,18 @@ def _columns_by_measure(names: list[str], listed: list[str]) -> dict[str, dict[i
     for name in set(listed):
         by_spelling[as_r_writes(name)].append(name)
     column_of = {name: column for column, name in enumerate(names)}
+    surroundings = [
+        (name, sample, f"{name[: len(before)]} {_RUN_ENDING.sub('', name[len(name) - len(after) :])}")
+        for name, sample, before, after in embeddings(names, by_spelling)
+    ]
+    # A numbered word that few samples share is a run's own. One that most have, as a lane's L001, is a measure's.
+    n_samples = len({sample for _, sample, _ in surroundings})
+    numbered = {(word, sample) for _, sample, text in surroundings for word in _NUMBERED.findall(text)}
+    holders = Counter(word for word, _ in numbered)
     measures: dict[str, dict[int, str]] = defaultdict(dict)
-    for name, sample, before, after in embeddings(names, by_spelling):
-        start = _RUN_NUMBER.sub("", name[: len(before)])
-        measure = f"{start} {_RUN_ENDING.sub('', name[len(name) - len(after) :])}".strip(" ._-:")
-        measures[measure][column_of[name]] = sample
+    for name, sample, text in surroundings:
+        measure = _NUMBERED.sub(lambda found: found[0] if holders[found[1]] > n_samples / 2 else "", text)
+        measures[_REPEATED_MARKS.sub(r"\1", measure).strip(" ._-:,")][column_of[name]] = sample
     most = max(map(len, measures.values()), default=0)
     common = {measure: columns for measure, columns in measures.items() if len(columns) > max(2, most / 2)}
     # Measures are of the same samples. Parts of names that merely differ between samples are none.

@@ -22,6 +22,7 @@ from netgsa.runtime.journal import Journal
 _ANNOTATIONS = {"chr", "chromosome", "start", "end", "strand", "length", "width", "description", "name", "id"}
 _ANNOTATIONS |= {"geneid", "entrez", "entrezid", "entrezgeneid", "genelength", "genename", "symbol"}
 _ANNOTATIONS |= {"score", "qvalue", "peptides", "uniquepeptides", "molweightkda", "sequencecoverage", "mz", "rt"}
+_ANNOTATIONS |= {"nsequences", "nproteotypicsequences"}
 _NEARLY_ALL = 0.9
 _LABEL_COLUMNS = 10  # how far to look for the sample names of a transposed table
 

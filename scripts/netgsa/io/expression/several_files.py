@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netgsa.errors import InputError, examples
-from netgsa.io.expression.folders import folders_without, sample_name
+from netgsa.io.expression.folders import folders_beside, own_folders, sample_name
 from netgsa.io.expression.from_table import table_source
 from netgsa.io.expression.measures import choose_measure
 from netgsa.io.expression.source import ExpressionSource, Measurements
@@ -149,16 +149,29 @@ def _strand(labels: Labels, measures: dict[str, np.ndarray]) -> str:
     return _STRANDS[1] if forward > reverse else _STRANDS[2]
 
 
-def _one_file_each(name: str, paths: list[Path], sheet: Sheet, reading: Reading, journal: Journal) -> ExpressionSource:
-    samples = [sample_name(path) for path in paths]
-    if len(set(samples)) < len(samples):  # as in s01/counts.txt and s02/counts.txt
-        samples = [f"{path.absolute().parent.name}/{sample}" for path, sample in zip(paths, samples)]
-        folders = [sample.partition("/")[0] for sample in samples]
-        samples = folders if len(set(folders)) == len(folders) else samples
-    elif len(set(folders := [path.absolute().parent.name for path in paths])) == len(paths):
-        samples = max(samples, folders, key=lambda names: len(best_pairing(names, sheet).twins))
+def _sample_names(paths: list[Path], sheet: Sheet) -> list[str]:
+    """Name the samples after their files or after one level of their folders, whichever the sample table knows."""
+    by_file = [sample_name(path) for path in paths]
+    by_folder = [[folder.name for folder in level] for level in own_folders(paths)]
+    by_both = [f"{path.absolute().parent.name}/{name}" for path, name in zip(paths, by_file)]
+    distinct = [names for names in (by_file, *by_folder, by_both) if len(set(names)) == len(paths)]
+    return max(distinct, key=lambda names: len(best_pairing(names, sheet).twins), default=by_both)
+
+
+def _folders_without_a_file(paths: list[Path], sheet: Sheet) -> list[str]:
+    """Name the folders that the sample table lists, and that lack what the other samples' folders hold."""
+    levels = own_folders(paths)
+    if not levels:
+        return []
+    others = [folder.name for folder in folders_beside(levels[-1])]
+    paired = best_pairing([*(folder.name for folder in levels[-1]), *others], sheet).twins if others else {}
     listed = {cell for cells in sheet.columns.values() for cell in cells}
-    lacking = [folder.name for folder in folders_without(paths) if folder.name in listed]
+    return [name for name in others if name in listed or name in paired]
+
+
+def _one_file_each(name: str, paths: list[Path], sheet: Sheet, reading: Reading, journal: Journal) -> ExpressionSource:
+    samples = _sample_names(paths, sheet)
+    lacking = _folders_without_a_file(paths, sheet)
     fault = f"there is no file like {paths[0].name} in {counted(len(lacking), 'folder')}: {examples(lacking, 10)}"
     if lacking:
         journal.warnings.append(f"In {name}, {fault}.")

@@ -114,8 +114,12 @@ def _is_table(rows: list[Row], columns: list[list[str]], is_gene: IsGene) -> boo
     under_header = all(len(row.cells) <= len(rows[0].cells) for row in rows)
     if (under_header and has_set_headings(columns)) or (len(columns) <= 3 and packs_genes(columns, is_gene)):
         return True
-    names_repeat = len(columns) > 1 and any(map(repeats, columns if len(columns) == 2 else columns[:1]))
-    return names_repeat and sum(_gene_share(cells, is_gene) > _SOME_GENES for cells in columns[1:]) <= 1
+    has_genes = [_gene_share(cells, is_gene) > _SOME_GENES for cells in columns]
+    genes_come_first = has_genes[0] and not any(has_genes[1:])  # as in Reactome's own tables
+    names_repeat = len(columns) > 1 and any(
+        map(repeats, columns if len(columns) == 2 or genes_come_first else columns[:1])
+    )
+    return names_repeat and sum(has_genes[1:]) <= 1
 
 
 def _refuse_lost_descriptions(table: Table, records: list[Row], is_gmx: bool, is_gene: IsGene) -> None:

@@ -16,10 +16,10 @@ IsGene = Callable[[str], bool]
 _MOSTLY_DISTINCT = 0.75
 _SEPARATORS = re.compile(r"[/;,|\s]+")
 _WEIGHTED = re.compile(r"(.+?)\s*([,:])\s*[-+]?\d+(\.\d*)?(e[-+]?\d+)?", re.IGNORECASE)
-_ACCESSION = re.compile(r"GO:\d+|[a-z]{3,4}:?\d{5}|R-[A-Z]{3}-\d+|WP\d+|M\d+|\d+")
+_ACCESSION = re.compile(r"GO:\d+|[a-z]{3,4}:?\d{5}|R-[A-Z]{3}-\d+|WP\d+|M\d+|\d+|https?://\S+")
 _SET_HEADINGS = (  # the surest first
     r"gsname|(go)?termname|name1006|(pathway|geneset|set|reactome)name",
-    r"term|source|pathways?|genesets?|set|ont|signature|goterm|module(colou?rs?|labels?|names?)?|(merged|dynamic)?colou?rs?",
+    r"term|source|pathways?|genesets?|set|ont|signature|goterm|modules|module(colou?rs?|labels?|names?)?|(merged|dynamic)?colou?rs?",
     r"id|description|gsid|goid|(go)?term(accession|id)|(pathway|reactome|set)id",
 )
 _GENE_HEADING = re.compile(r"(ncbi|entrez|ensembl|hgnc|external)?(gene|symbol)\w*|target|members|coreenrichment")
@@ -28,6 +28,7 @@ _GENE_HEADING = re.compile(r"(ncbi|entrez|ensembl|hgnc|external)?(gene|symbol)\w
 _EVIDENCE_CODE = re.compile(r"EXP|I(DA|PI|MP|GI|EP|BA|BD|KR|RD|SS|SO|SA|SM|GC|EA|C)|H(TP|DA|MP|GI|EP)|RCA|[TN]AS|ND")
 _NEGATED = re.compile(r"NOT([| ].*)?")
 _WGCNA_COLOURS = {"turquoise", "blue", "brown", "yellow", "green", "red", "black", "pink", "magenta", "purple"}
+_NO_MODULE = {"notcorrelated", "unassigned"}  # CEMiTool's word, and others'
 _GAF_COLUMNS = 13  # at the least
 
 
@@ -159,8 +160,15 @@ def sets_of_table(
         is_grey = name.lower().removeprefix("me") in ("grey", "gray")
         if (is_grey and (is_wgcna or has_colours)) or (is_wgcna and name == "0"):
             journal.skip("gene", source[row], "in WGCNA's grey module, which holds the genes of no module")
+        elif _word(name) in _NO_MODULE:
+            journal.skip("gene", source[row], f"listed as {name}, and so in no module")
         elif named and is_missing(name) and is_missing(accession):  # BioMart lists the genes of no set too
             journal.skip("set", f"line {line}", "a row of the gene-set table that names no set")
         else:
             sets.setdefault((name, accession), Listed(line, name or accession, [])).genes.extend(listed_genes)
+    if "module" in _word(names[0]) and any(name == "0" for name, _ in sets):
+        journal.warnings.append(
+            f"The module '0' of {file_name} is tested like the others. If it is WGCNA's, it holds the genes of no "
+            "module: head the column 'moduleLabel' to leave it out."
+        )
     return list(sets.values())

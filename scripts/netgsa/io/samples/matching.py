@@ -3,19 +3,23 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
+from decimal import MAX_PREC, Context, Decimal
 from itertools import permutations
 from typing import NamedTuple
 
 from netgsa.errors import InputError, examples
 from netgsa.io.samples.sheet import Sheet
-from netgsa.io.text.spelling import loose_spelling, loose_twins
+from netgsa.io.text.spelling import DATE, loose_spelling, loose_twins
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
 
-RUN_ENDINGS = "raw|d|wiff2?|mzml|mzxml|mgf|dia|htrms|cdf"  # of an instrument's files, and of their conversions
+RUN_ENDINGS = "raw|d|wiff2?|scan|mzml|mzxml|mgf|dia|htrms|cdf"  # of an instrument's files, and of their conversions
 _FILE_ENDINGS = re.compile(
     rf"(\.(bam|sam|cram|cel|gz|sorted|fastq|fq|idat|rcc|txt|[tc]sv|{RUN_ENDINGS}))+$|[._]?aligned\..*$"
 )
+_NUMBER = re.compile(r"['x]?((\d{1,3}(,\d{3})+|\d+)(\.\d+)?(e\+?\d\d?)?)", re.IGNORECASE)
+_ALL_DIGITS = Context(prec=MAX_PREC)
+_ROUNDED_NUMBER = re.compile(r"\d([.,]\d+)?E\+\d\d")
 _FIELD = re.compile(r"[^\W_]+")
 _MOST_FIELDS, _TRIAL_NAMES = 14, 400
 _NAMES_SAMPLES = re.compile(r"(sample|array|geo)[\W_]?(id|name|accession|barcode)?", re.IGNORECASE)
@@ -38,8 +42,9 @@ def _without_path(name: str) -> str:
 
 
 def _as_spreadsheet_writes(name: str) -> str:
-    """Spell a name that is a number without its leading zeros, a last .0, or R's X."""
-    return re.sub(r"^x?0*(\d+)(\.0+)?$", r"\1", name.lower())
+    """Spell alike the names that are one number, as 060, X60, '060, 60.0 and 6.00E+01 are."""
+    number = _NUMBER.fullmatch(name)
+    return str(Decimal(number[1].replace(",", "")).normalize(_ALL_DIGITS)) if number else name.lower()
 
 
 def embeddings(long_names: list[str], short: dict[str, list[str]]) -> list[tuple[str, str, str, str]]:
@@ -128,6 +133,17 @@ def best_pairing(names: list[str], sheet: Sheet) -> Pairing:
     return _pairings(names, sheet)[0]
 
 
+def spreadsheet_remedy(names: list[str]) -> str:
+    """Say what to do if a spreadsheet has changed some of these names past recognition. Otherwise, say nothing."""
+    changed = sorted({name for name in names if DATE.fullmatch(name) or _ROUNDED_NUMBER.fullmatch(name)})
+    if not changed:
+        return ""
+    return (
+        f"A spreadsheet may have turned names into dates or rounded numbers ({examples(changed, 3)}). Restore them "
+        "from the original, with their cells formatted as text."
+    )
+
+
 def mismatch_remedy(names: list[str], sheet: Sheet) -> str:
     """Say what to do where no name matches. Two columns may name the samples together, as a slide and a position do."""
     spelt = set(map(loose_spelling, names))
@@ -135,7 +151,7 @@ def mismatch_remedy(names: list[str], sheet: Sheet) -> str:
         cells = list(zip(sheet.columns[first], sheet.columns[second]))[:_TRIAL_NAMES]
         if sum(any(loose_spelling(mark.join(two)) in spelt for mark in ("_", "")) for two in cells) > len(cells) / 2:
             return f"The columns {first!r} and {second!r} name the samples together. Add a column that joins them."
-    return "Use the same names in both."
+    return spreadsheet_remedy([*names, *next(iter(sheet.columns.values()))]) or "Use the same names in both."
 
 
 def _disagreement(one: Pairing, other: Pairing, sheet: Sheet) -> str:

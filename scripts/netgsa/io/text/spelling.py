@@ -4,6 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
+_MONTH = "(jan|feb|m[aä]r|mrz|apr|oct|okt|nov|de[cz]|sept?)"
+DATE = re.compile(  # as a spreadsheet writes SEPT2 or 1-2
+    rf"\d\d?[-. ]+{_MONTH}(-\d+)?|{_MONTH}[- ]\d\d|\d+(?P<mark>[-/.])\d\d?(?P=mark)\d+( 00:00:00)?",
+    re.IGNORECASE,
+)
 _PUNCTUATION = re.compile(r"[\W_]")
 _STAND_INS = "._"  # what programs write for a character that they cannot take
 
