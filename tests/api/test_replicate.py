@@ -1,11 +1,16 @@
 """The example's two batches as two cohorts, in Python, with the command and in the workflow."""
 
+from copy import copy
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import netgsa
 from netgsa.errors import InputError, StudyWarning
+from netgsa.results.replication_verdict import verdicts
+from netgsa.results.table import ResultTables
 from tests.support.running import EXAMPLE, read_tsv, snakemake
 
 EXPRESSION, SAMPLES, SETS = netgsa.example_study()
@@ -94,3 +99,20 @@ def test_python_the_command_and_the_workflow_agree(cohorts, command, tmp_path, m
     table = netgsa.replicate(*cohorts, names=["first", "second"], permutations=999, cores=2).table
     pd.testing.assert_frame_equal(table, read_tsv(tmp_path / "out/replication.tsv"), check_dtype=False, rtol=1e-9)
     assert "holds the results of a run" in command("replicate", *folders, "--out", folders[0], status=2)
+
+
+def test_where_the_whole_network_differs_the_text_tells_it_from_a_pathway(cohorts, monkeypatch):
+    tables = netgsa.replicate(*cohorts, names=["first", "second"])._tables
+    table, discovery = tables.by_cohort[0], copy(tables.discovery)
+    monkeypatch.setattr(ResultTables, "whole_network_differs", True)
+    table["call"] = "replicates"
+
+    def said(calls):
+        discovery.table = tables.discovery.table.assign(call=pd.Series(calls, table.index[: len(calls)], object))
+        return " ".join(verdicts(replace(tables, discovery=discovery)))
+
+    text = said(["stands out"])
+    assert f"One set stood out in first, {table.gene_set.iloc[0]}, and it replicated." in text
+    assert f"without standing out, {len(table) - 1} replicated, which speaks for the whole network" in text
+    text = said([])
+    assert f"Of the {len(table)} sets that differed" in text and "no evidence for any pathway" in text

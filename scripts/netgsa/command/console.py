@@ -7,7 +7,7 @@ from typing import Any
 
 from netgsa.errors import examples
 from netgsa.io.samples.sheet import Sheet
-from netgsa.runtime.journal import Journal
+from netgsa.runtime.journal import Journal, left_out_of
 from netgsa.runtime.wording import counted
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -26,7 +26,7 @@ def show_journal(journal: Journal) -> None:
         say(note)
     for (kind, cause), names in journal.tally().items():
         most = 10 if kind == "sample" else 3
-        say(f"Left out: {counted(len(names), kind)}, {cause} ({examples(names, most)}).")
+        say(f"{left_out_of(cause)}: {counted(len(names), kind)}, {cause} ({examples(names, most)}).")
     for warning in journal.warnings:
         say(f"Warning: {warning}")
 

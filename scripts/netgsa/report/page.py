@@ -23,7 +23,7 @@ from netgsa.results.names import QUANTITIES, SMALLEST_SHOWN, comparison_words, g
 from netgsa.results.network import factor_sentence, gene_changes, genes_sentence, network_evidence
 from netgsa.results.table import DIFFERS, ResultTables
 from netgsa.results.verdict import leading_factors, shared_caveats, verdict
-from netgsa.runtime.journal import WITHOUT_DIFFNET
+from netgsa.runtime.journal import WITHOUT_DIFFNET, left_out_of
 
 # These keep the page small enough to mail. The page says where one applies.
 MOST_ROWS, MOST_MEMBERS, MOST_LISTED, PANEL_BYTES = 10_000, 400_000, 3000, 4_000_000
@@ -179,6 +179,7 @@ def render_page(results: ResultTables) -> str:
         panels=opened,
         notes=[re.sub(r" \([xy]\)", "", note) for note in results.journal.notes],
         left_out=results.study.journal.tally(),
+        left_out_of=left_out_of,
         limits={
             "genes": MOST_GENES,
             "points": MOST_POINTS,

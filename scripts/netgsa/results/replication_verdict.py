@@ -50,22 +50,31 @@ def _network_sentence(replication: ReplicationTables, cohort: Cohort) -> str:
     return f"{where}, a change of the whole network was not shown to replicate ({evidence})."
 
 
+def _which(rows: pd.DataFrame, chosen: pd.Series) -> str:
+    """Count some of the sets under discussion, as the subject or the object of a sentence."""
+    return "it" if len(rows) == 1 else f"{chosen.sum():,} of them"
+
+
 def _count_sentences(replication: ReplicationTables, rows: pd.DataFrame) -> list[str]:
     discovery, alpha = replication.discovery, replication.settings.alpha
     stood_out = discovery.whole_network_differs and not _names_no_pathway(replication)
-    subject = f"{counted(len(rows), 'set')} that {'stood out' if stood_out else 'differed'} in {replication.name}"
+    found = f"{'stood out' if stood_out else 'differed'} in {replication.name}"
     replicated = rows.call.isin([AGAIN, REPLICATES])
-    sentences = [f"Of the {subject}, {replicated.sum():,} replicated."]
+    if len(rows) == 1:
+        sentences = [f"One set {found}, {rows.gene_set.iloc[0]}{', and it replicated' if replicated.all() else ''}."]
+    else:
+        sentences = [f"Of the {len(rows):,} sets that {found}, {replicated.sum() or 'none'} replicated."]
     if _names_no_pathway(replication) and replicated.any():
         beating = np.count_nonzero(benjamini_hochberg(rows.background_p.to_numpy()) <= alpha)
         sentences.append(
             f"That is no evidence for any pathway: the whole network differed in {replication.name}, where no set "
             f"stood out, and here {beating or 'none'} replicated more than random gene sets did."
         )
-    if again := (rows.call == AGAIN).sum():
-        sentences.append(f"{again:,} stood out again, having replicated more than other genes did.")
-    if small := retains_little(rows).sum():
-        sentences.append(f"In {small:,} of those that replicated, clearly less than half of the change is there.")
+    if (again := rows.call == AGAIN).any():
+        subject = _which(rows, again).capitalize()
+        sentences.append(f"{subject} stood out again, having replicated more than other genes did.")
+    if (small := retains_little(rows)).any():
+        sentences.append(f"For {_which(rows, small)}, the change replicated, but at clearly less than half its size.")
     return sentences
 
 
@@ -73,14 +82,26 @@ def _failure_sentences(replication: ReplicationTables, rows: pd.DataFrame) -> li
     is_reversed, permutations = _is_reversed(rows), replication.settings.permutations
     is_open = (rows.call == INCONCLUSIVE) & ~is_reversed
     at_floor = is_open & (rows.replication_p * ((permutations or np.inf) + 1) < 1.5)
+    is_absent = (rows.call == NOT_REPLICATED) & ~is_reversed
     findings = {
-        "In {:,}, the change was reversed.": is_reversed,
-        "{:,} did not replicate: less than half of the change is there.": (rows.call == NOT_REPLICATED) & ~is_reversed,
-        "For {:,}, there were too few permutations to say.": at_floor,
-        "For {:,}, there are too few samples to say.": is_open & ~at_floor,
-        "{:,} had too few genes in both cohorts to be tested.": rows.call == UNTESTED,
+        "For {}, the change was reversed.": is_reversed,
+        "{} did not replicate: less than half of the change is there.": is_absent,
+        "For {}, there were too few permutations to say.": at_floor,
+        "For {}, there are too few samples to say.": is_open & ~at_floor,
+        "For {}, too few genes were usable in both cohorts.": rows.call == UNTESTED,
     }
-    return [sentence.format(chosen.sum()) for sentence, chosen in findings.items() if chosen.any()]
+    return [sentence.format(_which(rows, chosen)).capitalize() for sentence, chosen in findings.items() if chosen.any()]
+
+
+def _other_sets_sentence(replication: ReplicationTables, table: pd.DataFrame) -> list[str]:
+    """Account for the table's other rows: sets that differed, but did not stand out from the whole network."""
+    others = table.drop(replication.leading)
+    if not (replicated := (others.call == REPLICATES).sum()):
+        return []
+    return [
+        f"Among the {counted(len(others), 'set')} that differed without standing out, {replicated:,} replicated, "
+        "which speaks for the whole network and for no pathway."
+    ]
 
 
 def verdicts(replication: ReplicationTables) -> list[str]:
@@ -90,6 +111,7 @@ def verdicts(replication: ReplicationTables) -> list[str]:
         sentences, rows = [_network_sentence(replication, cohort)], table.loc[replication.leading]
         if len(rows):
             sentences += _count_sentences(replication, rows) + _failure_sentences(replication, rows)
+            sentences += _other_sets_sentence(replication, table)
         paragraphs.append(" ".join(sentences))
     return paragraphs
 
@@ -122,6 +144,10 @@ def results_text(replication: ReplicationTables) -> str:
         rows = table.loc[replication.leading]
         rows = rows[rows.call.isin([AGAIN, REPLICATES])]
         if len(rows) and not _names_no_pathway(replication):
-            start = "The first five that replicated were" if len(rows) > SETS_NAMED else "Replication was found for"
+            start = (
+                "The first five leading sets that replicated were"
+                if len(rows) > SETS_NAMED
+                else "Replication was found for"
+            )
             sentences.append(f"{start} {listed([_set_evidence(row) for _, row in rows.head(SETS_NAMED).iterrows()])}.")
     return " ".join(sentences)

@@ -85,7 +85,7 @@ def _amid_a_whole_network(results: ResultTables, tested: str) -> Verdict:
     found = results.standing_out
     reason = (
         f"The whole network differs {comparison_words(results.study.design)}{network_evidence(results)}: "
-        f"{len(results.significant):,} of the sets do, and so do {results.random_share:.0%} of random gene sets."
+        f"so do {results.random_share:.0%} of random gene sets, and {len(results.significant):,} of the tested sets."
     )
     if found.empty:
         reason += f" No set changed clearly more than other genes did. {genes_sentence(results)}".rstrip()
@@ -99,9 +99,8 @@ def _amid_a_whole_network(results: ResultTables, tested: str) -> Verdict:
         return Verdict(f"None of {tested} stands out.", reason, advice, found, "background_q")
     is_one = len(found) == 1
     answer = f"{len(found):,} of {tested} {'stands' if is_one else 'stand'} out."
-    reason += (
-        f" {'This one' if is_one else f'These {len(found):,}'} changed more than other genes did, {_rate(results)}."
-    )
+    subject = f"Only {found.gene_set.iloc[0]}" if is_one else f"Of those sets, {len(found):,}"
+    reason += f" {subject} changed more than other genes did, {_rate(results)}."
     if central_genes(results):
         reason += f" {genes_sentence(results)}"
     advice = f"Follow up the {'set that stands' if is_one else 'sets that stand'} out, and quote the background q."
@@ -156,12 +155,13 @@ def _verdict(results: ResultTables) -> Verdict:
 def shared_caveats(results: ResultTables) -> list[tuple[str, str]]:
     """Say what else could explain the leading sets, or the significant ones if none leads; each with its remedy."""
     leading = verdict(results).leading
-    sets, kind = (leading, "") if len(leading) else (results.significant, " that differ")
+    sets = leading if len(leading) else results.significant
+    kind = " that stand out" if len(leading) and results.whole_network_differs else " that differ"
     said = []
     for caveat, count in common_causes(results, sets)[:MOST_CAVEATS]:
         where = f"In {count:,} of the {len(sets):,} sets{kind}"
         if count == len(sets):
-            where = "In this set" if count == 1 and not kind else f"In all {counted(count, 'set')}{kind}"
+            where = f"In {sets.gene_set.iloc[0]}" if count == 1 else f"In all {count:,} sets{kind}"
         said.append((f"{where}, most of the change {caveat.clause}.", caveat.remedy))
     return said
 

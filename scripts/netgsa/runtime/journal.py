@@ -10,6 +10,11 @@ WITHOUT_DIFFNET = (
 SET_ASIDE = "noisy, so left out of the permutation test only"
 
 
+def left_out_of(cause: str) -> str:
+    """Head a line of the tally. A gene that is in no set can still take part in the tests of the whole network."""
+    return "Left out of the sets' tests" if cause == IN_NO_SET else "Left out"
+
+
 @dataclass
 class Journal:
     """What was decided and left out on the way, so that nothing happens in silence."""
