@@ -190,7 +190,7 @@ SECTIONS: dict[str, list[Experiment]] = {
             samples=groups(10, 10),
         ),
         *(
-            _of(f"Modules, {design}", whole_network.null_modules, 250, {"sets": (0, 0.065)}, **arguments)
+            _of(f"Modules, {design}", whole_network.null_modules, 300, {"sets": (0, 0.065)}, **arguments)
             for design, arguments in _EVERY_DESIGN.items()
         ),
         _of("A planted module", whole_network.planted_module, 100, {"learnt and found": (0.8, 1)}),

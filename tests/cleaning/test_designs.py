@@ -48,13 +48,11 @@ def test_a_person_who_loses_a_sample_goes_whole(study):
     assert list(first) == list(second) and len(first) == 29 and "P3" in reasons(read)[gone[1]]
 
 
-@pytest.mark.parametrize(
-    ("persons", "pair", "is_liberal"), [(12, None, True), (13, None, False), (12, "person", False)]
-)
-def test_tiny_independent_groups_are_told_that_p_values_can_be_too_small(study, persons, pair, is_liberal):
-    read = study.read(pair=pair, subset={"person": [f"P{number}" for number in range(persons)]})
+@pytest.mark.parametrize("pair", [None, "person"])
+def test_small_groups_are_told_what_they_can_find(study, pair):
+    read = study.read(pair=pair, subset={"person": [f"P{number}" for number in range(12)]})
     assert warned(read, "only large changes")
-    assert warned(read, "too small a permutation p-value") == is_liberal
+    assert warned(read, "DiffNet's p-values are unreliable") == (pair is None)
 
 
 def test_a_subset(study):

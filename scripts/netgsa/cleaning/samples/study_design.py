@@ -27,7 +27,6 @@ from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import listed, option
 
 SMALL_GROUP = 30
-TINY_GROUP = 12  # with no larger one, 7% to 10% of tight null sets were rejected
 SMALLEST_BIN, MOST_BINS = 15, 4
 
 
@@ -123,10 +122,8 @@ def check_sizes(design: Design, source: str, journal: Journal) -> None:
             small.append(f"There are only {count}" if design.pair else f"The group {group!r} has only {count}")
     if small:
         diffnet = ", and DiffNet's p-values are unreliable" if design.is_two_independent_groups else ""
-        warning = f"{'. '.join(dict.fromkeys(small))}. Below {SMALL_GROUP}, only large changes can be found{diffnet}."
-        if design.cell_sizes.max() <= TINY_GROUP and not design.pair:
-            warning += " In groups this small, tightly correlated genes can also get too small a permutation p-value."
-        journal.warnings.append(warning)
+        sizes = ". ".join(dict.fromkeys(small))
+        journal.warnings.append(f"{sizes}. Below {SMALL_GROUP}, only large changes can be found{diffnet}.")
 
 
 def _describe(design: Design, journal: Journal) -> None:
