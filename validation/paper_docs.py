@@ -1,6 +1,5 @@
 """Copy the simulations' figures and verdicts from results/paper into the manual and the README."""
 
-import re
 import shutil
 from pathlib import Path
 
@@ -41,9 +40,11 @@ def fill(page: Path, parts: dict[str, str]) -> None:
     """Replace what stands between <!-- name --> and <!-- end -->."""
     text = page.read_text()
     for name, content in parts.items():
-        text, count = re.subn(f"(?s)(?<=<!--{name}-->).*?(?=<!--end-->)", content, text)
-        if count != 1:
-            raise SystemExit(f"{page} must have one <!--{name}-->.")
+        before, start, rest = text.partition(f"<!--{name}-->")
+        _, end, after = rest.partition("<!--end-->")
+        if not end:
+            raise SystemExit(f"{page} must have <!--{name}--> and then <!--end-->.")
+        text = before + start + content + end + after
     page.write_text(text)
 
 

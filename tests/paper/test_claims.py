@@ -64,11 +64,11 @@ def test_a_models_claim_fails_alone_just_past_its_limit(number, row, column, val
 
 
 def curves(scenario, areas):
-    """A curve through (0, 0), (0, 2a − 1) and (1, 1) has the area a."""
+    """A curve through (0, 0), (0, 2a − 1) and (1, 1) has the area a. A run writes them method by method."""
     return pd.concat(
-        pd.DataFrame({scenario: key, "method": method, "fpr": [0, 0, 1], "tpr": [0, 2 * area - 1, 1]})
+        pd.DataFrame({scenario: key, "method": method, "fpr": [0, 0, 1], "tpr": [0, 2 * both[place] - 1, 1]})
+        for place, method in enumerate(["Net(MS)", "Net(SS)"])
         for key, both in areas.items()
-        for method, area in zip(["Net(MS)", "Net(SS)"], both)
     )
 
 
@@ -85,6 +85,16 @@ def test_the_claims_about_ranking(normal, outliers, failed):
     normal = {1.0: (0.5, 0.6), 0.5: (0.81, 0.8), 0.0: (1, 0.9)} | normal
     outliers = {"none": (0.95, 0.9), "t3": (0.9, 0.8), "t2": (0.851, 0.8)} | outliers
     assert failing(ranking_claims(curves("alpha", normal), curves("contamination", outliers))) == failed
+
+
+def test_each_area_is_quoted_with_its_own_scenario():
+    normal = curves("alpha", {1.0: (0.51, 0.52), 0.5: (0.8, 0.7), 0.0: (1, 0.9)})
+    outliers = curves("contamination", {"none": (0.95, 0.9), "t3": (0.9, 0.8), "t2": (0.86, 0.6)})
+    assert [claim.here for claim in ranking_claims(normal, outliers)] == [
+        "1.000 against 0.900 (α = 0); 0.800 against 0.700 (α = 0.5)",
+        "0.860 against 0.600 (outliers from t, 2 df); 0.900 against 0.800 (outliers from t, 3 df)",
+        "from 0.950 to 0.860",
+    ]
 
 
 @pytest.mark.parametrize(

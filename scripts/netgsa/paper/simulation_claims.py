@@ -92,19 +92,20 @@ def model_2_claims(model: pd.DataFrame) -> Iterator[Claim]:
 
 def areas(curves: pd.DataFrame, scenario: str) -> pd.DataFrame:
     """Return the area under each ROC curve, as scenarios × methods."""
-    by_curve = curves.groupby([scenario, "method"], sort=False)[["fpr", "tpr"]]
-    return by_curve.apply(lambda curve: np.trapezoid(curve.tpr, curve.fpr)).unstack(sort=False)
+    by_curve = curves.groupby([scenario, "method"])[["fpr", "tpr"]]
+    # Sorted, since with sort=False pandas 2 puts the values under other labels.
+    return by_curve.apply(lambda curve: np.trapezoid(curve.tpr, curve.fpr)).unstack()
 
 
 def ranking_claims(roc: pd.DataFrame, roc_outliers: pd.DataFrame) -> Iterator[Claim]:
     """Judge Figures 3 and 4."""
     normal, with_outliers = areas(roc, "alpha").drop(1.0), areas(roc_outliers, "contamination")
     for where, words, area in (
-        ("Figure 3", "", normal),
-        ("Figure 4", ", with outliers too", with_outliers.drop("none")),
+        ("Figure 3", "", normal.rename("α = {:g}".format)),
+        ("Figure 4", ", with outliers too", with_outliers.drop("none").rename(OUTLIER_NAMES)),
     ):
         many, one = area["Net(MS)"], area["Net(SS)"]
-        here = "; ".join(f"{first:.3f} against {second:.3f}" for first, second in zip(many, one))
+        here = "; ".join(f"{many[scenario]:.3f} against {one[scenario]:.3f} ({scenario})" for scenario in area.index)
         rule = "The area under the curve is larger wherever the networks differ."
         yield judged(f"Many splits rank better than one{words}", where, "better", here, (many > one).all(), rule)
     clean, worst = with_outliers["Net(MS)"]["none"], with_outliers["Net(MS)"].drop("none").min()

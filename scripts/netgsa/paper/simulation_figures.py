@@ -78,7 +78,7 @@ def _roc_panels(figure: Figure, panels: list[Axes], curves: pd.DataFrame, by: st
 @styled
 def roc_figure(curves: pd.DataFrame, runs: int, splits: int) -> Figure:
     """Draw the ROC curves on normal data, for each share of common edges."""
-    figure = new_figure(7, 7.7)
+    figure = new_figure(7, 8.4)
     figure.suptitle(f"Simulated gene sets: {splits} splits, {runs} runs of each scenario")
     titles: dict[object, str] = {alpha: f"α = {alpha:g}" for alpha in curves.alpha}
     titles[1.0] += " (only the means differ)"
