@@ -11,7 +11,8 @@ from validation.nulls import shared_folder
 
 BIOCARTA = "c2.cp.biocarta.v6.2.symbols.gmt"
 PAPER_FILES = {name: remote for name, remote in FILES.items() if MSIGDB_RELEASE not in name}
-NOTE = "Stand-in data, mostly made up: not the paper's result"
+# No apostrophe: the rehearsal gives this in --config, and Snakemake's Slurm executor cannot quote one there.
+NOTE = "Stand-in data, mostly made up: no result of the paper"
 
 
 def series_matrix(values, fields):

@@ -16,7 +16,7 @@ from netgsa.results.replication import (
     Cohort,
     ReplicationTables,
 )
-from netgsa.runtime.wording import counted, listed, option
+from netgsa.runtime.wording import listed, option
 
 SETS_NAMED = 5
 CLEARLY_REVERSED = 0.99  # the share of labellings that agree with the discovery better than the observed one
@@ -98,10 +98,10 @@ def _other_sets_sentence(replication: ReplicationTables, table: pd.DataFrame) ->
     others = table.drop(replication.leading)
     if not (replicated := (others.call == REPLICATES).sum()):
         return []
-    return [
-        f"Among the {counted(len(others), 'set')} that differed without standing out, {replicated:,} replicated, "
-        "which speaks for the whole network and for no pathway."
-    ]
+    which = f"Among the {len(others):,} sets that differed without standing out, {replicated:,}"
+    if len(others) == 1:
+        which = "The one set that differed without standing out also"
+    return [f"{which} replicated, which speaks for the whole network and for no pathway."]
 
 
 def verdicts(replication: ReplicationTables) -> list[str]:
