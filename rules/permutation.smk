@@ -1,3 +1,4 @@
+# Short steps share a cluster job through `group`. Each group is a plain chain, so that it asks for one CPU.
 rule score:
     """Each gene's normal scores within the groups, which all our tests take."""
     input:
@@ -112,8 +113,6 @@ rule means:
     log:
         "logs/{study}/means.log",
     priority: OTHER_TESTS
-    group:
-        "start"
     conda:
         "../envs/analysis.yaml"
     resources:
