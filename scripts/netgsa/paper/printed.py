@@ -58,7 +58,7 @@ STUDIES = {
         second_look="with the series as strata",
         confounder="The patients come from three series, on two kinds of array. Centring removes the series' means, "
         "but not differences in their correlations.",
-        certainty="The series are certain, from GEO's records. That they confound the groups is not shown: each has "
-        "a similar share of resistant patients.",
+        certainty="The series are certain, from GEO's records. That they confound the groups is not shown: each holds "
+        "both groups, though in different shares.",
     ),
 }
