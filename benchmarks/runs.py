@@ -90,5 +90,5 @@ def _one_opening(report: Path) -> float:
         page = browser.new_page(viewport={"width": 1280, "height": 1400}, offline=True)
         started = time.perf_counter()
         page.goto(report.as_uri())
-        page.wait_for_selector("#summary .point")
+        page.wait_for_selector(".point")  # plots further down are drawn when they come into view
         return time.perf_counter() - started
