@@ -7,6 +7,8 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from netgsa.command import console, launch
 from netgsa.command.tracker import Tracker
 from netgsa.errors import InputError
@@ -57,7 +59,11 @@ class EarlyResults:
         products = work / "work" / launch.STUDY
         files = Plan(self._plan.workload, settings).input_files(Step("tables"), "", lambda step: self._chunks[step.cut])
         # If this fails, as when the run ends first and clears its files away, the final results follow all the same.
-        with suppress(OSError, InputError), tempfile.TemporaryDirectory(prefix=".partial-", dir=work) as name:
+        with (
+            suppress(OSError, InputError),
+            threadpool_limits(1),  # DiffNet fills the cores, and threads that wait for each other would take long
+            tempfile.TemporaryDirectory(prefix=".partial-", dir=work) as name,
+        ):
             stage = Path(name)
             results = load_results(files, settings, products)
             results.study.journal.warnings.insert(0, WITHOUT_DIFFNET)
