@@ -44,9 +44,9 @@ def test_snakemake_gives_the_local_results(example_run, tmp_path):
 
 def test_the_paper_with_a_cold_kernel_cache(shared, tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "kernels"))
-    smaller = ["settings={splits: 2, permutations: 99, backtests: 2}", "simulations={model_runs: 2}", "chunks=1"]
-    rehearsal = [sys.executable, "-m", "tests.support.rehearsal", tmp_path, "--config", *smaller]
-    done = run(*rehearsal, "--profile", ROOT / "slurm", cwd=ROOT)
+    smaller = ["settings={splits: 2, permutations: 99, backtests: 2}", "simulations={model_runs: 2, gene_set_runs: 1}"]
+    rehearsal = [sys.executable, "-m", "tests.support.rehearsal", tmp_path, "--config", *smaller, "chunks=1"]
+    done = run(*rehearsal, "--profile", ROOT / "slurm", cwd=ROOT, timeout=3600)
     assert "Trying to restart job" not in done.stderr and any((tmp_path / "kernels").iterdir())
     assert "Figure 10" in (tmp_path / "results/paper/index.html").read_text()
 

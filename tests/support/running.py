@@ -13,8 +13,8 @@ NETGSA = [sys.executable, "-m", "netgsa"]
 QUICK = ["--splits", 4, "--permutations", 199, "--backtests", 0, "--chunks", 1]
 
 
-def run(*command, status=0, **options):
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=600, **options)
+def run(*command, status=0, timeout=600, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=timeout, **options)
     assert done.returncode == status, done.stdout + done.stderr[-6000:]
     return done
 
