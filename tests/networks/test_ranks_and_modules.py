@@ -21,6 +21,17 @@ def test_the_order_across_groups_follows_the_values_and_keeps_the_ranks():
     assert np.mean(in_order[::2] != in_order[1::2]) < 0.95, "by the scores alone, the groups alternate perfectly"
 
 
+@pytest.mark.parametrize("sign", [1, -1], ids=["floor", "ceiling"])
+def test_samples_on_a_floor_are_tied_across_the_groups(sign):
+    values = np.random.default_rng(0).standard_normal((50, 30))
+    on_floor = np.arange(50) % 5 == 0
+    values[on_floor] = -4.0 * sign
+    _, keys = scores_and_keys(values, Design.of_sizes(20, 30))
+    assert (keys[on_floor] == keys[0]).all()
+    for group in (slice(20), slice(20, 50)):
+        assert (stats.rankdata(keys[group], axis=0) == stats.rankdata(values[group], axis=0)).all()
+
+
 def blocks(sizes, strength, samples=200):
     generator = np.random.default_rng(1)
     factors = np.repeat(generator.standard_normal((samples, len(sizes))), sizes, axis=1)

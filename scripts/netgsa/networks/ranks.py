@@ -86,16 +86,30 @@ def cell_scores(values: np.ndarray, design: Design) -> np.ndarray:
     return scores
 
 
+def _tied_at_the_ends(keys: np.ndarray, ranked: np.ndarray) -> np.ndarray:
+    """Give one key to all samples that share a gene's lowest value, and likewise its highest.
+
+    With a key for each cell, the order on a floor would tell the groups apart. The shuffled groups would then gain
+    correlations that the observed ones lack, and p would be too large.
+    """
+    on_floor, on_ceiling = ranked == ranked.min(axis=0), ranked == ranked.max(axis=0)
+    keys = np.where(on_floor, keys.min(axis=0, where=on_floor, initial=np.inf), keys)
+    return np.where(on_ceiling, keys.max(axis=0, where=on_ceiling, initial=-np.inf), keys)
+
+
 def scores_and_keys(values: np.ndarray, design: Design) -> tuple[np.ndarray, np.ndarray]:
     """Return `cell_scores`, and keys that put each gene's samples in one order across the cells.
 
     By the scores alone, equal groups would alternate perfectly, shuffling would change too little, and p would be too
     small. The standardised values say how the groups fall between each other, and keep the order within each.
     """
-    scores, keys = np.zeros((2, *values.shape))
+    scores, keys, ranked = (np.zeros(values.shape) for _ in range(3))
     for rows, left, cell in _cells(values, design):
-        scores[rows] = cell
+        scores[rows], ranked[rows] = cell, left
         keys[rows] = cell + _robustly_standardised(left)
+    for cells in design.cells_by_stratum:
+        in_stratum = np.isin(design.cells, cells) & ~design.is_set_aside
+        keys[in_stratum] = _tied_at_the_ends(keys[in_stratum], ranked[in_stratum])
     return scores, keys
 
 
