@@ -110,6 +110,9 @@ def _confounded(kind: str, genes: Genes) -> Iterator[Experiment]:
         )
     for number, (design, samples) in enumerate(_CONFOUNDED_DESIGNS.items()):
         yield null(f"30% and 5% on a floor, {design}", confounding.floors, samples=samples, compare=not number)
+    for x, y in ((10, 10), (15, 15), (200, 10)):
+        yield null(f"30% and 5% on a floor, {x} and {y}", confounding.floors, samples=groups(x, y))
+    yield null("30% and 5% on a floor, 10 pairs", confounding.floors, samples=pairs(10, 0.8))
     yield null("The same with age and batch, 60 and 60", confounding.floors, samples=even, covariates=True)
     for number, (design, (first, second)) in enumerate(_COHORTS.items()):
         yield null(

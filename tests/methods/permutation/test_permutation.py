@@ -10,12 +10,13 @@ from scipy import special, stats
 from netgsa.design import Design
 from netgsa.methods.permutation import kernel, stages
 from netgsa.methods.permutation.combining import combined_p_value, next_stage
-from netgsa.methods.permutation.fit import unpacked
+from netgsa.methods.permutation.fit import pooled_precision, unpacked
 from netgsa.methods.permutation.labellings import random_labellings, score_table
 from netgsa.methods.permutation.links import WORDS, describe_changes, links
 from netgsa.methods.permutation.records import CHANGES, latest
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.methods.permutation.statistics import Batch
+from netgsa.networks.bic import precision_by_bic
 from netgsa.networks.ranks import residuals
 from netgsa.paper.models import as_study
 from netgsa.runtime.chunks import Chunk
@@ -51,6 +52,14 @@ def plain_p(statistics):
     ranks = stats.rankdata(-statistics, method="max", axis=1)
     keys = list(zip(ranks.min(axis=0), ranks.prod(axis=0)))
     return np.mean([key <= keys[0] for key in keys])
+
+
+def test_the_network_is_fitted_to_the_scores_with_their_ties_broken():
+    data = base_scores(study_of(np.maximum(correlated(8, 40, 8), -0.5), Design.of_sizes(15, 25)), 0)
+    groups = data.design.split_cells(np.argsort(data.orders, axis=1).T)
+    scores = [stats.norm.ppf((stats.rankdata(places, axis=0) - 3 / 8) / (len(places) + 1 / 4)) for places in groups]
+    expected = precision_by_bic(np.vstack([stats.zscore(group, ddof=1) for group in scores]))
+    assert_allclose(pooled_precision(data, data.members[0]), expected, atol=1e-6)
 
 
 @pytest.mark.parametrize("size", [5, 23])

@@ -12,7 +12,6 @@ from netgsa.runtime.streams import stream
 from netgsa.settings import Settings
 from netgsa.study import FEWEST_IN_POOL, MOST_IN_POOL, Study
 
-FLOOR_IN_PAIRS = 0.1  # the share of a cell's samples on its lowest value, from which their ties are broken first
 REFERENCE_GENES, MOST_SCANNED = 1000, 20_000
 _VALUES_AT_ONCE = 2**20
 
@@ -26,25 +25,15 @@ def _without_ties(values: np.ndarray, design: Design, rows: np.ndarray, gene: st
     return special.ndtri(rank_probabilities(ranks, design.cell_sizes[design.cells]))
 
 
-def _needs_ties_broken(study: Study, genes: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """Tell which genes have a floor that would mislead the test if its samples kept one score."""
-    design = study.design
-    needed = np.zeros(len(genes), bool)
-    if design.cell_covariates[0].shape[1] > 1:  # a covariate would order the samples on it, in every gene alike
-        needed |= np.isin(genes, study.levelling.genes)
-    if design.pair:  # with shared scores, 13% of tight null sets were rejected
-        for cell in design.split_cells(values):
-            needed |= (cell == cell.min(axis=0)).sum(axis=0) > max(1, FLOOR_IN_PAIRS * len(cell))
-    return needed
-
-
 def _values_to_rank(study: Study, genes: np.ndarray, seed: int, order_by: np.ndarray | None = None) -> np.ndarray:
     """Level the genes' floors, and break their ties where need be. `order_by` orders the samples for that draw."""
     design = study.design
     values = study.levelled_values(genes)
-    if columns := np.flatnonzero(_needs_ties_broken(study, genes, values)).tolist():
+    has_floor = np.isin(genes, study.levelling.genes)
+    has_covariates = design.cell_covariates[0].shape[1] > 1
+    if has_covariates and has_floor.any():  # a covariate would order the samples on the floor, in every gene alike
         rows = design.order_by_content(study.values if order_by is None else order_by)
-        for column in columns:
+        for column in np.flatnonzero(has_floor):
             values[:, column] = _without_ties(values[:, column], design, rows, study.genes[genes[column]], seed)
     return values
 
