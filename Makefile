@@ -10,8 +10,8 @@ example: .venv/.installed
 rehearsal: .venv/.installed-dev
 	$(BIN)/python -m tests.support.rehearsal results/rehearsal $(ARGS)
 
-paper-docs: .venv/.installed
-	$(BIN)/snakemake simulations --cores all
+paper-docs: .venv/.installed-dev
+	$(BIN)/python -m tests.support.rehearsal results/full --full
 	$(BIN)/python -m validation.paper_docs
 
 test: .venv/.installed-dev

@@ -2,10 +2,16 @@
 #
 #   download → ingest_geo, ingest_ccle → normalise → filter_normality
 #            → infer_networks → test_gene_sets → aggregate → backtest → figures and claims
+from snakemake.exceptions import WorkflowError
 from snakemake.utils import min_version
 
 min_version("9.27")
 HERE = Path(str(workflow.current_basedir))  # workflow.basedir is the outer workflow's, where this one is a module
+if not (HERE / "rules").is_dir():
+    raise WorkflowError(
+        f"netgsa's rules need its library on disk, which {workflow.current_basedir} is not. "
+        "Clone the repository, and give the module the path of the clone's Snakefile."
+    )
 
 
 configfile: HERE / "config" / "config.yaml"
@@ -27,7 +33,7 @@ onerror:
 
 rule all:
     input:
-        study_targets(RUN.studies),
+        lambda wildcards: study_targets(RUN.studies),
         replication_targets(),
         paper_targets(),
 

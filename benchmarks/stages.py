@@ -9,14 +9,13 @@ import numpy as np
 
 from benchmarks.measure import DATA
 from netgsa.cleaning.ingest import read_study
-from netgsa.cleaning.request import StudyFiles
 from netgsa.design import Design
 from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
-from netgsa.methods.diffnet.preparation import scale
+from netgsa.methods.diffnet.preparation import filter_normality
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.methods.permutation.stages import permute, retest
 from netgsa.methods.whole_network.scan import scan_network
-from netgsa.settings import Settings
+from netgsa.settings import Settings, StudyFiles
 from netgsa.study import Study
 from validation.nulls import study_of
 
@@ -31,7 +30,7 @@ def _seconds(work: Callable[[], object]) -> float:
 
 def split(study: Study) -> float:
     """Time one DiffNet split of all sets."""
-    data = scale(study, SETTINGS)
+    data = filter_normality(study, SETTINGS)
     run_tasks(data, split_tasks(data, data.testable, range(1)), SETTINGS)
     return _seconds(lambda: run_tasks(data, split_tasks(data, data.testable, range(SPLITS)), SETTINGS)) / SPLITS
 
@@ -55,7 +54,7 @@ def _benchmark_study() -> Study:
     expression, sets, samples = (
         str(DATA / "benchmark" / name) for name in ("expression.tsv.gz", "gene_sets.gmt", "samples.tsv")
     )
-    return read_study(StudyFiles(expression, [sets], samples, column="er", groups=["positive", "negative"]), SETTINGS)
+    return read_study(StudyFiles([expression], [sets], samples, column="er", groups=["positive", "negative"]), SETTINGS)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ dependencies:
   - numpy=2.4.6
   - openpyxl=3.1.5
   - pandas=2.3.3
+  - pydantic=2.14.1
   - requests=2.34.2
   - scipy=1.17.1
   - six=1.17.0

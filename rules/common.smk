@@ -6,28 +6,25 @@ import time
 from functools import cache
 from threading import current_thread, main_thread
 
-import yaml
-from snakemake.exceptions import IncompleteCheckpointException, WorkflowError
-from snakemake.utils import validate
+from snakemake.exceptions import IncompleteCheckpointException
 
 sys.path.insert(0, str(HERE / "scripts"))
 from netgsa.errors import InputError
+from netgsa.results.outputs import FIGURES, OUTPUTS, REPORT, RESULTS
 from netgsa.runtime.job import repeat_causes
 from netgsa.runtime.slurm import end_lost_jobs
 from netgsa.runtime.workload import Workload
+from netgsa.settings import SETTING_NAMES
 from netgsa.sources.catalogue import FILES, PAPER_STUDIES
 from netgsa.stages.code import code_hash
-from netgsa.stages.configuration import Configuration, as_list, records_of, typed, with_defaults
+from netgsa.stages.configuration import Configuration, records_of
 from netgsa.stages.plan import Plan, Step, chunk_names, earlier_cut
 from netgsa.stages.table import STAGES
 
-DEFAULTS, SCHEMA = (yaml.safe_load((HERE / f"config/{name}.yaml").read_text()) for name in ("config", "schema"))
-config.update(typed(with_defaults(config, DEFAULTS), SCHEMA))
-validate(config, str(HERE / "config/schema.yaml"))
 try:
     RUN = Configuration(config)
 except InputError as error:
-    raise WorkflowError(str(error)) from None
+    sys.exit(f"netgsa: {error}")
 
 # Snakemake puts the interpreter's path into shell commands as it is.
 if Path(sys.executable).exists():
@@ -37,6 +34,7 @@ if slurm := sys.modules.get("snakemake_executor_plugin_slurm"):
     end_lost_jobs(slurm.Executor)
 
 STARTED = time.time()
+ENTREZ_IDS = str(HERE / "resources/biocarta_symbols_to_entrez.tsv")
 # Priorities. The tests that decide the verdict come before DiffNet, and short jobs fill the gaps that long chains leave.
 PERMUTATION_CHAIN, OTHER_TESTS, BEFORE_TABLES, LONGEST_FIRST = 4, 3, 2, 1
 SIMULATION_ROUNDS, MOST_SIMULATION_CHUNKS = 5, 100  # of chunks on each local core; and in all
@@ -70,9 +68,9 @@ def workload_file(study):
 
 
 @cache
-def read_plan(path, written):
+def read_plan(study, path, written):
     try:
-        return Plan(Workload.read(path), RUN.settings)
+        return Plan(Workload.read(path), RUN.settings_of(study))
     except InputError as error:
         raise WorkflowError(f"{path.parent.name}: {error}") from None
 
@@ -80,7 +78,7 @@ def read_plan(path, written):
 def plan_of(study):
     """Until the study is read, plan every stage, so that a dry run shows them all. Then Snakemake asks again."""
     path = workload_file(study)
-    return read_plan(path, path.stat().st_mtime) if path else Plan.before_reading(RUN.settings)
+    return read_plan(study, path, path.stat().st_mtime) if path else Plan.before_reading(RUN.settings_of(study))
 
 
 def chunk_count(study, step):
@@ -118,7 +116,11 @@ def settings(*names):
 
 def declared(stage):
     """The settings and the code that a stage's results depend on, so that a change re-runs no more than it must."""
-    return {"settings": settings(*STAGES[stage].settings), "code": code_hash(stage)}
+
+    def of_study(wildcards):
+        return {name: getattr(RUN.settings_of(wildcards.study), name) for name in STAGES[stage].settings}
+
+    return {"settings": of_study, "code": code_hash(stage)}
 
 
 def asking(megabytes, minutes):
@@ -145,7 +147,7 @@ def cost_of(stage):
 def reading_megabytes(wildcards, input):
     """Single cells are added up block by block, however large their file."""
     study = RUN.studies[wildcards.study]
-    in_blocks = study.get("pseudobulk") and as_list(study["expression"])[0].endswith(".h5ad")
+    in_blocks = study.pseudobulk and "".join(study.expression).endswith(".h5ad")
     return 3000 if in_blocks else 1500 + 20 * input.size_mb
 
 
@@ -153,9 +155,9 @@ def simulation_chunks(name, runs):
     def files(wildcards):
         folder = Path("work/simulations", name)
         cores, on_cluster = places()
-        most = min(config["simulations"][runs], MOST_SIMULATION_CHUNKS)
+        most = min(getattr(RUN.simulations, runs), MOST_SIMULATION_CHUNKS)
         fitting = min(cores * (1 if on_cluster else SIMULATION_ROUNDS), most)
-        count = config["chunks"] if isinstance(config["chunks"], int) else earlier_cut(folder) or fitting
+        count = RUN.simulation_chunks or earlier_cut(folder) or fitting
         return [f"{folder}/{chunk}.h5" for chunk in chunk_names(count)]
 
     return files
@@ -176,8 +178,19 @@ def figure(stem, caption, category="The paper"):
     return [f"{stem}.pdf", shown(f"{stem}.png", caption, category), f"{stem}.tsv"]
 
 
+def outputs_of(rule):
+    """The files that a rule writes for every study, by the list in scripts/netgsa/results/outputs.py."""
+    return [f"results/{{study}}/{output.file}" for output in OUTPUTS if output.rule == rule and not output.only_if]
+
+
 def study_targets(studies):
-    return expand("results/{study}/{file}", study=studies, file=["results.tsv", "report.html", "figures"])
+    """Once a study is read, Snakemake asks again. Only then is it known whether it has the paper's figures."""
+    files = []
+    for study in studies:
+        files += [f"work/{study}/workload.json", *(f"results/{study}/{file}" for file in (RESULTS, REPORT, FIGURES))]
+        if Step("study_figures") in plan_of(study).steps:
+            files.append(f"results/{study}/scatter.png")
+    return files
 
 
 def replication_targets():
@@ -192,6 +205,6 @@ def simulation_results():
 
 def paper_targets():
     """Nothing, unless one of the paper's studies is configured."""
-    if RUN.paper:
+    if RUN.shown:
         return ["results/paper/index.html"]
-    return ["results/paper/simulations.html"] if RUN.without else []
+    return ["results/paper/simulations.html"] if RUN.paper.without else []

@@ -1,10 +1,9 @@
 rule filter_normality:
-    """The paper's pre-processing: scale each group, and drop the genes that fail Shapiro-Wilk. Also runs Classic."""
+    """The paper's pre-processing: scale each group, and drop the genes that fail Shapiro-Wilk."""
     input:
         needs("filter_normality"),
     output:
         prepared="work/{study}/prepared.h5",
-        classic="work/{study}/classic.h5",
     log:
         "logs/{study}/filter_normality.log",
     conda:
@@ -15,6 +14,24 @@ rule filter_normality:
         **declared("filter_normality"),
     script:
         "../scripts/filter_normality.py"
+
+
+rule classic:
+    """The paper's reference test, of mean expression. Only for its own studies, and with `paper_outputs`."""
+    input:
+        needs("classic"),
+    output:
+        classic="work/{study}/classic.h5",
+    log:
+        "logs/{study}/classic.log",
+    conda:
+        "../envs/analysis.yaml"
+    resources:
+        **cost_of("classic"),
+    params:
+        **declared("classic"),
+    script:
+        "../scripts/classic.py"
 
 
 # These two run in two rounds: eight splits of every set, then the others for the sets within DiffNet's range.

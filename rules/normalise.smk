@@ -3,6 +3,7 @@ checkpoint normalise:
     """The paper's normalisation: match samples, genes and sets, and put the values on one log scale."""
     input:
         unpack(lambda wildcards: RUN.study_files(wildcards.study)),
+        entrez_ids=lambda wildcards: [ENTREZ_IDS] if RUN.studies[wildcards.study].source else [],
     output:
         study="work/{study}/study.h5",
         workload="work/{study}/workload.json",
@@ -16,7 +17,7 @@ checkpoint normalise:
     params:
         **declared("normalise"),
         files=lambda wildcards: RUN.study_keys(wildcards.study),
-        stand_in=lambda wildcards: RUN.stand_in if "source" in RUN.studies[wildcards.study] else "",
+        origin=lambda wildcards: RUN.origin_of(wildcards.study),
         stamps=lambda wildcards: RUN.study_stamps(wildcards.study),
     script:
         "../scripts/normalise.py"

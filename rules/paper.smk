@@ -1,7 +1,7 @@
 rule study_figures:
     """The paper's Figures 5 to 10: network against classic p-values, and the top set's networks."""
     input:
-        needs("report"),
+        needs("study_figures"),
     output:
         scatter=figure("results/{study}/scatter", "scatter", "{study}"),
         top_set=figure("results/{study}/top_set", "top_set", "{study}"),
@@ -10,12 +10,11 @@ rule study_figures:
     conda:
         "../envs/report.yaml"
     resources:
-        **asking(1500, 10),
+        **cost_of("study_figures"),
     params:
-        source=lambda wildcards: RUN.paper.get(wildcards.study),
-        note=config["paper"]["note"],
-        settings=config["settings"],
-        code=code_hash("study_figures"),
+        **declared("study_figures"),
+        source=lambda wildcards: RUN.sources.get(wildcards.study),
+        note=RUN.paper.note,
     script:
         "../scripts/study_figures.py"
 
@@ -23,7 +22,7 @@ rule study_figures:
 rule backtest_table:
     """How often the back-tests found something."""
     input:
-        expand("work/{study}/summary.json", study=RUN.paper),
+        expand("work/{study}/summary.json", study=RUN.sources),
     output:
         shown("results/paper/backtests.tsv", "backtests", "The paper"),
     log:
@@ -34,7 +33,7 @@ rule backtest_table:
     resources:
         **asking(400, 5),
     params:
-        studies=list(RUN.paper),
+        studies={name: RUN.origin_of(name) for name in RUN.sources},
         code=code_hash("backtest_table"),
     script:
         "../scripts/backtest_table.py"
@@ -74,7 +73,7 @@ rule simulation_claims:
     resources:
         **asking(800, 5),
     params:
-        settings=config["settings"],
+        settings=settings(*SETTING_NAMES),
         code=code_hash("simulation_claims"),
     script:
         "../scripts/simulation_claims.py"
@@ -84,8 +83,9 @@ rule claims:
     """Which of the paper's claims hold, with its figures and tables and a second look at each study, as one page."""
     input:
         simulations=simulation_results(),
-        reports=study_targets(name for name, study in RUN.studies.items() if "source" in study),
-        figures=expand("results/{study}/{name}.png", study=RUN.paper, name=["scatter", "top_set"]),
+        reports=lambda wildcards: study_targets(name for name, study in RUN.studies.items() if study.source),
+        figures=expand("results/{study}/{name}.png", study=RUN.sources, name=["scatter", "top_set"]),
+        summaries=expand("work/{study}/summary.json", study=RUN.shown.values()),
         samples=expand("work/sources/{source}/samples.tsv", source=RUN.shown),
         backtests="results/paper/backtests.tsv",
         sources="results/paper/sources.tsv",
@@ -100,10 +100,9 @@ rule claims:
     resources:
         **asking(800, 5),
     params:
-        settings=config["settings"],
-        paper=config["paper"],
-        studies={source: RUN.studies[name] for source, name in RUN.shown.items()},
-        stand_in=RUN.stand_in,
+        settings=settings(*SETTING_NAMES),
+        drug=RUN.paper.drug,
+        studies=[(source, name, RUN.own_keys(name), RUN.origin_of(name)) for source, name in RUN.shown.items()],
         code=code_hash("claims"),
     script:
         "../scripts/claims.py"

@@ -23,7 +23,7 @@ rule replicate:
         **asking(lambda wildcards, input: 1500 + 6 * input.size_mb, lambda wildcards, input: 15 + input.size_mb / 5),
     params:
         studies=lambda wildcards: RUN.compared(wildcards.replication),
-        renamed=lambda wildcards: RUN.renamed_groups(wildcards.replication),
+        renamed=lambda wildcards: RUN.replications[wildcards.replication].rename_groups,
         settings=settings("alpha", "permutations", "seed"),
         code=code_hash("replicate"),
     script:

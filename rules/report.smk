@@ -23,18 +23,7 @@ rule tables:
     input:
         needs("tables"),
     output:
-        results=shown("results/{study}/results.tsv", "results", "{study}"),
-        skipped="results/{study}/skipped.tsv",
-        backtests="results/{study}/backtests.tsv",
-        edges="results/{study}/edges.tsv",
-        shares="results/{study}/gene_shares.tsv",
-        network="results/{study}/whole_network.tsv",
-        genes="results/{study}/gene_changes.tsv",
-        factors="results/{study}/factors.tsv",
-        factor_scores="results/{study}/factor_scores.tsv",
-        archive="results/{study}/analysis.h5",
-        graph="results/{study}/networks.graphml",
-        workbook="results/{study}/results.xlsx",
+        [shown(path, "results", "{study}") if path.endswith(RESULTS) else path for path in outputs_of("tables")],
         summary="work/{study}/summary.json",
     log:
         "logs/{study}/tables.log",

@@ -17,7 +17,7 @@ rule simulate_models:
     resources:
         **asking(1200, 20),
     params:
-        runs=config["simulations"]["model_runs"],
+        runs=RUN.simulations.model_runs,
         settings=settings("seed"),
         code=code_hash("simulate_models"),
     script:
@@ -37,7 +37,7 @@ rule simulate_gene_sets:
     resources:
         **asking(1200, 30),
     params:
-        runs=config["simulations"]["gene_set_runs"],
+        runs=RUN.simulations.gene_set_runs,
         settings=settings("seed", "splits"),
         code=code_hash("simulate_gene_sets"),
     script:

@@ -1,7 +1,8 @@
 rule download:
-    """The paper's data: fetch one file. On the submitting host, because cluster nodes often have no internet."""
+    """The paper's data, or a study's from GEO: fetch one file. On the submitting host, as nodes often lack internet."""
     input:
-        lambda wildcards: config["sources"]["local"].get(wildcards.file, []),
+        local=lambda wildcards: [path for file, path in RUN.servers.local.items() if file == wildcards.file],
+        matrix=lambda wildcards: RUN.series_downloads().get(wildcards.file, []),
     output:
         # Snakemake deletes an ordinary output before its job starts, and this may be the user's only copy.
         file=update("downloads/{file}"),
@@ -9,14 +10,14 @@ rule download:
     log:
         "logs/download/{file}.log",
     wildcard_constraints:
-        file="|".join(map(re.escape, FILES)),
+        file="|".join(map(re.escape, [*FILES, *RUN.series_downloads()])),
     localrule: True
     conda:
         "../envs/sources.yaml"
     resources:
         **asking(500, 60),
     params:
-        stand_in=bool(RUN.stand_in),
+        stand_in=RUN.has_stand_ins,
     script:
         "../scripts/download.py"
 
@@ -46,6 +47,7 @@ rule ingest_ccle:
     """The paper's CCLE study: the lines in the top and the bottom third of the drug's activity, as two tables."""
     input:
         **downloads("ccle"),
+        entrez_ids=ENTREZ_IDS,
     output:
         expression="work/sources/ccle/expression.tsv",
         samples="work/sources/ccle/samples.tsv",
@@ -56,7 +58,7 @@ rule ingest_ccle:
     resources:
         **asking(2500, 10),
     params:
-        drug=config["paper"]["drug"],
+        drug=RUN.paper.drug,
         code=code_hash("ingest_ccle"),
     script:
         "../scripts/ingest_ccle.py"

@@ -4,16 +4,16 @@ from pathlib import Path
 
 import use_this_copy  # noqa: F401
 from netgsa.paper.page import write_page
-from netgsa.paper.run import PaperRun, Simulations, StudyRun, read_table
+from netgsa.paper.run import PaperRun, Simulations, StudyRun, read_table, unlike_the_paper
 from netgsa.runtime.job import current_job
 
 with current_job() as job:
     page = Path(job.output.page)
-    backtests = read_table(job.input.backtests).set_index("study")
-    studies = {
-        source: StudyRun.read(keys, page.parents[1], samples, backtests, job.params.paper["drug"], job.params.stand_in)
-        for (source, keys), samples in zip(job.params.studies.items(), job.input.samples)
-    }
-    sources = read_table(job.input.sources)
-    run = PaperRun(Simulations.read(page.parent), job.settings, studies, sources, job.params.stand_in)
+    studies = {}
+    for (source, name, own_keys, origin), samples, summary in zip(
+        job.params.studies, job.input.samples, job.input.summaries
+    ):
+        folder, unlike = page.parents[1] / name, unlike_the_paper(source, job.params.drug, own_keys)
+        studies[source] = StudyRun.read(source, folder, Path(samples), Path(summary), unlike, origin)
+    run = PaperRun(Simulations.read(page.parent), job.settings, studies, read_table(job.input.sources))
     write_page(run, page, Path(job.output.claims))

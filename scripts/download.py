@@ -11,11 +11,12 @@ from netgsa.sources.workflow_files import provide
 from netgsa.stages.configuration import Configuration
 
 with current_job() as job:
-    local = Path(job.input[0]) if job.input else None
+    local, matrix = (Path(paths[0]) if paths else None for paths in (job.input.local, job.input.matrix))
+    run = Configuration(job.config)  # as params, a change of server would fetch every file again
     try:
         record = provide(
-            Path(job.output.file), Path(job.output.record), local, job.config["sources"], job.params.stand_in
+            Path(job.output.file), Path(job.output.record), local, run.servers, job.params.stand_in, matrix
         )
     except InputError as error:
-        raise InputError(f"{error}{Configuration(job.config).way_around(job.wildcards.file)}") from None
+        raise InputError(f"{error}{run.way_around(job.wildcards.file)}") from None
     write_text(job.output.record, json.dumps(record))

@@ -1,6 +1,6 @@
 """The paper's pre-processing of the real data.
 
-Scale each group, drop the genes that are not normal, and run Classic.
+Scale each group, and drop the genes that are not normal.
 """
 
 import use_this_copy  # noqa: F401

@@ -8,6 +8,8 @@ from netgsa.paper.studies import ccle
 from netgsa.runtime.job import current_job
 
 with current_job() as job:
-    expression, samples = ccle(Path(job.input.gct), Path(job.input.responses), job.params.drug)
+    expression, samples = ccle(
+        Path(job.input.gct), Path(job.input.responses), Path(job.input.entrez_ids), job.params.drug
+    )
     write_tsv(job.output.expression, [expression])
     write_tsv(job.output.samples, [samples])

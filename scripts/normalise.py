@@ -1,7 +1,8 @@
 """The paper's normalisation: one matrix of log values, with a row for each sample and a column for each gene."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from pathlib import Path
 
 import use_this_copy  # noqa: F401
 from netgsa.io.output.atomic import write_text
@@ -9,21 +10,22 @@ from netgsa.io.output.hdf5 import load, save
 from netgsa.io.stamps import already_read
 from netgsa.runtime.job import Job, current_job
 from netgsa.runtime.workload import Workload
-from netgsa.settings import MODULES
+from netgsa.settings import MODULES, StudyFiles
 from netgsa.study import Study
 
 
 def read_files(job: Job) -> Study:
     """Read and inspect the study. Only this needs the readers, which are slow to load."""
-    from netgsa.cleaning.ingest import read_study
-    from netgsa.cleaning.request import StudyFiles, parse_subset
+    from netgsa.cleaning.ingest import read_study, with_platform
     from netgsa.results.inspection import warn_of_columns
 
     paths = {name: list(job.input[name]) for name in ("expression", "gene_sets", "annotation")}
     if len(paths["gene_sets"]) < len(job.params.files["gene_sets"]):
         paths["gene_sets"].append(MODULES)
-    given = job.params.files | paths | {"samples": next(iter(job.input.samples), None)}
-    study = read_study(StudyFiles(**given | {"subset": parse_subset(given.get("subset"))}), job.settings)
+    if job.input.platform and Path(job.input.platform[0]).stat().st_size:
+        paths["annotation"] = with_platform(paths["annotation"], lambda: job.input.platform[0])
+    files = StudyFiles(**job.params.files | paths | {"samples": next(iter(job.input.samples), None)})
+    study = read_study(files, job.settings, entrez_ids=next(iter(job.input.entrez_ids), None))
     warn_of_columns(study, job.settings.seed)
     return study
 
@@ -31,7 +33,6 @@ def read_files(job: Job) -> Study:
 with current_job() as job:
     left_by_the_command = already_read(job.params.stamps)
     study = load(left_by_the_command, Study) if left_by_the_command.exists() else read_files(job)
-    study.stand_in = job.params.stand_in
-    save(job.output.study, study)
+    save(job.output.study, replace(study, **job.params.origin))
     write_text(job.output.workload, Workload.of(study).text())
     write_text(job.output.journal, json.dumps(asdict(study.journal)))

@@ -15,5 +15,5 @@ from netgsa.runtime.job import current_job
 with current_job() as job:
     results = load_results(job.input, job.settings)
     digests = [load(path, EdgeDigest) for path in job.input.digests]
-    write_tables(results, job.input.edges, digests, Path(job.output.results).parent)
+    write_tables(results, job.input.edges, digests, Path(job.output[0]).parent)
     write_text(job.output.summary, json.dumps(summary(results)))

@@ -12,17 +12,16 @@ import yaml
 
 import netgsa as library
 from netgsa.cleaning.ingest import read_study
-from netgsa.cleaning.request import StudyFiles
 from netgsa.io.output.atomic import sha256
 from netgsa.io.output.hdf5 import load
 from netgsa.methods.diffnet import records
 from netgsa.paper.design import ModelRuns, SetRuns
-from netgsa.settings import Settings
+from netgsa.settings import Settings, StudyFiles
 from netgsa.study import Study
 from tests.support.running import ROOT, example_arguments, netgsa, read_tsv, snakemake
 
 OLD = ROOT / "tests/fixtures/format-1"
-OPTIONS = ["--covariates", "age", "--splits", 4, "--permutations", 99, "--backtests", 1, "--chunks", 1]
+OPTIONS = ["--covariates", "age", "--splits", 4, "--permutations", 99, "--backtests", 1, "--chunks", 1, "--paper"]
 
 
 def holding(name, fields):
@@ -57,7 +56,7 @@ def test_a_record_opens_whole(name):
 
 
 def test_a_study_opens_as_one_matrix():
-    files = [str(OLD / "expression.tsv"), [str(OLD / "gene_sets.gmt")], str(OLD / "samples.tsv")]
+    files = [[str(OLD / "expression.tsv")], [str(OLD / "gene_sets.gmt")], str(OLD / "samples.tsv")]
     fresh = read_study(
         StudyFiles(*files, column="group", groups=["treated", "control"], covariates=["age"]), Settings()
     )

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from netgsa.api.analyse import make_study
-from netgsa.cleaning.request import Request
-from netgsa.settings import Settings
+from netgsa.settings import Request, Settings
 from validation.nulls import LEVEL, Figures, Generator, real_set, settings_of, tested, tight_module, tumours
 
 GROUP, SETS, OTHER_GENES = 60, 5, 400

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from netgsa.api.analyse import make_study
-from netgsa.cleaning.request import Request
 from netgsa.design import Design
 from netgsa.errors import InputError
+from netgsa.settings import Request
 from netgsa.study import Levelling, Study
 from validation.nulls import (
     LEVEL,

@@ -6,14 +6,13 @@ from functools import cache
 import numpy as np
 
 from netgsa.cleaning.ingest import read_study
-from netgsa.cleaning.request import StudyFiles
 from netgsa.design import Design
 from netgsa.methods.adjustment import benjamini_hochberg
 from netgsa.methods.explanations.columns import WORTH_A_WARNING, find_suspects
 from netgsa.methods.explanations.records import Explanations
 from netgsa.methods.explanations.shares import explain_sets
 from netgsa.methods.permutation.scores import base_scores
-from netgsa.settings import Settings
+from netgsa.settings import Settings, StudyFiles
 from netgsa.study import Study
 from validation.nulls import (
     COLLECTIONS,
@@ -98,7 +97,7 @@ def truly_rewired(generator: Generator, genes: Genes, tight: bool) -> Figures:
 def _real_study(name: str) -> Study:
     folder = shared_folder() / "data"
     files = StudyFiles(
-        str(folder / name / "expression.tsv.gz"),
+        [str(folder / name / "expression.tsv.gz")],
         [str(folder / "gene_sets" / COLLECTIONS["BioCarta"])],
         str(folder / name / "samples.tsv"),
         column="er",

@@ -6,7 +6,7 @@ import numpy as np
 
 from netgsa.design import Design
 from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
-from netgsa.methods.diffnet.preparation import looks_normal, scale
+from netgsa.methods.diffnet.preparation import filter_normality, looks_normal
 from netgsa.methods.permutation.background import measure_change
 from netgsa.methods.permutation.columns import effect
 from netgsa.methods.permutation.means import compare_means
@@ -115,7 +115,7 @@ def diffnet(generator: Generator, n_x: int, n_y: int, splits: int = 50) -> Figur
     n_genes = len(np.unique(np.concatenate(collection("BioCarta"))))
     settings = settings_of(generator, 0, splits)
     while True:
-        data = scale(study_of(*groups(n_x, n_y)(generator, tumours()[:, real_set(generator)])), settings)
+        data = filter_normality(study_of(*groups(n_x, n_y)(generator, tumours()[:, real_set(generator)])), settings)
         if len(normal := np.flatnonzero(looks_normal(data.x, data.y, n_genes))) >= settings.min_genes:
             break
     data = replace(data, members=[normal])

@@ -8,7 +8,7 @@ from netgsa.design import Design
 from netgsa.methods.diffnet.aggregation import gather_backtests, gather_splits
 from netgsa.methods.diffnet.backtest import backtest, shuffled
 from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
-from netgsa.methods.diffnet.preparation import scale
+from netgsa.methods.diffnet.preparation import filter_normality
 from netgsa.methods.diffnet.records import OUT_OF_RANGE
 from netgsa.methods.diffnet.split import evaluate, screen
 from netgsa.networks.bic import penalty_grid, precision_by_bic
@@ -56,7 +56,7 @@ def early_stops(generator: Generator, genes: Genes) -> Figures:
     """Check DiffNet's two early stops: out of range by ER status, and in a back-test."""
     values = np.concatenate([tumours(), tumours("negative")])[:, genes(generator)]
     design, settings = Design.of_sizes(len(tumours()), len(tumours("negative"))), settings_of(generator, 0, 50)
-    data = scale(study_of(values, design), settings)
+    data = filter_normality(study_of(values, design), settings)
     x, y = map(standardise, design.split(generator.permutation(np.concatenate([data.x, data.y]))))
     figures: Figures = {}
     for name, dealt, limit in (("out of range", data, OUT_OF_RANGE), ("back-test", replace(data, x=x, y=y), LEVEL)):
@@ -79,7 +79,7 @@ def backtests(generator: Generator, heavy_tails: bool = False) -> Figures:
         values = standardise(values) / np.sqrt(generator.chisquare(6, (len(values), 1)))
         sets = [sets[position] for position in generator.choice(len(sets), 20, replace=False)]
     settings = replace(settings_of(generator, 0, 50), backtests=1)
-    data = scale(study_of(values, design, sets), settings)
+    data = filter_normality(study_of(values, design, sets), settings)
     quick = gather_backtests([backtest(data, data.testable, settings)], data.testable, settings)[0] <= LEVEL
     dealt, settings = shuffled(data, 0, settings)
     every = run_tasks(dealt, split_tasks(dealt, data.testable, range(settings.splits)), settings)

@@ -89,7 +89,13 @@ class Study:
     others: OtherGenes = field(default_factory=OtherGenes)
     modules: Modules | None = None  # None unless they were asked for
     technical: dict[str, list[float]] = field(default_factory=dict)  # such as each sample's median value
-    stand_in: str = ""  # the note that marks every page and figure, where the values are not real
+    n_measured: int = 0  # of the genes that the given sets list
+    is_early: bool = False  # whether DiffNet is still to come
+    # For one of the paper's studies
+    title: str = ""
+    page: str = ""  # the address of the paper's page, from the study's report
+    stand_in: str = ""  # the note that marks every page, figure and table, where the values are made up
+    real_stand_in: str = ""  # how the values differ from the paper's, where they are real but others
 
     @property
     def n_set_genes(self) -> int:

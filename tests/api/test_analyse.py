@@ -120,7 +120,7 @@ def test_the_result_in_a_notebook(capsys):
         ({"groups": None}, InputError, r"'treated' \(80\)"),
         ({"subset": SAMPLES.age > 50}, TypeError, "Map columns to values"),
         ({"permutation": 10}, TypeError, "Did you mean 'permutations'"),
-        ({"splits": "50"}, InputError, "whole number"),
+        ({"splits": 2.5}, InputError, "whole number"),
         ({"cores": 0}, InputError, "at least 1"),
     ],
 )

@@ -3,10 +3,10 @@
 import pandas as pd
 import pytest
 
+from netgsa.cleaning.genes.names import genes_in
 from netgsa.cleaning.ingest import read_study
-from netgsa.cleaning.request import StudyFiles
 from netgsa.errors import InputError
-from netgsa.settings import Settings
+from netgsa.settings import Settings, StudyFiles
 from tests.support.data import noted, warned
 
 
@@ -57,7 +57,7 @@ def test_a_lost_family_is_named_in_a_real_study(shared):
     folder, sets = shared / "data/hnscc", [str(shared / "data/gene_sets/h.all.v7.0.symbols.gmt")]
     groups = ["tumour", "normal"]
     files = StudyFiles(
-        str(folder / "expression.tsv.gz"), sets, str(folder / "samples.tsv"), column="tissue", groups=groups
+        [str(folder / "expression.tsv.gz")], sets, str(folder / "samples.tsv"), column="tissue", groups=groups
     )
     assert warned(read_study(files, Settings()), "15 ATP5 genes of HALLMARK_OXIDATIVE_PHOSPHORYLATION")
 
@@ -80,3 +80,34 @@ def test_wgcnas_grey_module_is_no_set(small):
     assert set(study.set_names) == {"blue", "turquoise"} and any(
         "grey" in reason for *_, reason in study.journal.skipped
     )
+
+
+@pytest.mark.parametrize(
+    ("cell", "genes"),
+    [
+        ("LOC100996792///MAP2K3", ["MAP2K3"]),
+        ("MIR4738 /// SNORD12B /// H3F3B", ["H3F3B"]),
+        ("MIR17HG///MIR17///MIRLET7A1", ["MIR17HG"]),
+        ("JMJD7-PLA2G4B///PLA2G4B", ["PLA2G4B"]),
+        ("Mir21a;Vmp1", ["Vmp1"]),
+        ("IGF2///IGF2-AS", ["IGF2", "IGF2-AS"]),
+        ("LOC1///LOC2", ["LOC1", "LOC2"]),
+        ("INS///INS-IGF2///IGF2", ["IGF2", "INS", "INS-IGF2"]),
+    ],
+)
+def test_a_locus_that_overlaps_a_gene_is_no_second_gene(cell, genes):
+    assert genes_in(cell) == genes
+
+
+@pytest.mark.parametrize("sets_by_id", [False, True])
+def test_a_renamed_gene_with_an_overlapping_locus_is_found_by_its_id(small, sets_by_id):
+    clean, ids = small.read(), {gene: str(5000 + 7 * row) for row, gene in enumerate(small.values.index)}
+    rows = [f"p{ids[gene]}\tLOC1{ids[gene]}///NEW{gene}\t1{ids[gene]}///{ids[gene]}" for gene in ids]
+    annotation = small.write("platform.tsv", "\n".join(["ID\tGene symbol\tGene ID", *rows]))
+    table = small.write("ids.tsv", "".join(f"{gene}\t{number}\n" for gene, number in ids.items()))
+    small.values.index = [f"p{number}" for number in ids.values()]
+    if sets_by_id:
+        small.sets = {name: [ids[gene] for gene in genes] for name, genes in small.sets.items()}
+    study = read_study(small.files(annotation=annotation), Settings(), entrez_ids=None if sets_by_id else table)
+    assert list(map(len, study.members)) == list(map(len, clean.members))
+    assert sets_by_id or study.genes == [f"NEW{gene}" for gene in clean.genes]

@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netgsa.cleaning.request import StudyFiles
 from netgsa.command.launch import configure
 from netgsa.io import limits
 from netgsa.results.folder import OutputFolder
-from netgsa.settings import Settings
+from netgsa.settings import Settings, StudyFiles
 from tests.support.awkward import (
     COUNTS,
     ENSEMBL,

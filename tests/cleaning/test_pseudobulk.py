@@ -9,9 +9,8 @@ import pytest
 from scipy import sparse
 
 from netgsa.cleaning.ingest import read_study
-from netgsa.cleaning.request import StudyFiles
 from netgsa.errors import InputError
-from netgsa.settings import Settings
+from netgsa.settings import Settings, StudyFiles
 from tests.support.data import noted, reasons, warned
 
 
@@ -33,7 +32,7 @@ def cells(small):
 def read(small, cells, **changes):
     cells.write_h5ad(path := small.folder / "cells.h5ad")
     files = StudyFiles(
-        str(path), small.files().gene_sets, column="group", groups=["case", "contrôle"], pseudobulk="donor"
+        [str(path)], small.files().gene_sets, column="group", groups=["case", "contrôle"], pseudobulk="donor"
     )
     return read_study(replace(files, **changes), Settings())
 

@@ -9,7 +9,8 @@ import time
 import pytest
 
 from netgsa.errors import InputError
-from netgsa.results.folder import RESULT_FILES, OutputFolder
+from netgsa.results.folder import OutputFolder
+from netgsa.results.outputs import RESULT_FILES
 from tests.support.running import EXAMPLE, NETGSA, QUICK, example_arguments, netgsa
 
 

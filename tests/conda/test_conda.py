@@ -31,5 +31,9 @@ def test_the_paper(shared, server, tmp_path):
         tables[name] = {path.relative_to(results): read_tsv(path) for path in results.rglob("*.tsv")}
     assert tables["plain"].keys() == tables["conda"].keys() and len(tables["plain"]) > 30
     for path, plain in tables["plain"].items():
+        if path.name == "claims.tsv":  # one of them quotes a measured time
+            plain, tables["conda"][path] = (
+                claims[claims.claim != "BIC is faster than CV"] for claims in (plain, tables["conda"][path])
+            )
         untimed = [heading for heading in plain if "seconds" not in heading]
         pd.testing.assert_frame_equal(tables["conda"][path][untimed], plain[untimed], rtol=1e-4, obj=str(path))

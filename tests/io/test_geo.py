@@ -7,12 +7,11 @@ import numpy as np
 import pytest
 
 from netgsa.cleaning.ingest import read_study
-from netgsa.cleaning.request import StudyFiles
 from netgsa.errors import InputError
 from netgsa.io.samples.sheet import parse_samples
 from netgsa.io.text.rows import read_table
 from netgsa.runtime.journal import Journal
-from netgsa.settings import Settings
+from netgsa.settings import Settings, StudyFiles
 from tests.support import writers
 from tests.support.mirror import series_matrix
 
@@ -28,7 +27,7 @@ def read_halves(path, samples, genes, folder):
     (folder / "s.tsv").write_text("id\tg\n" + "".join(f"{name}\t{'ab'[at % 2]}\n" for at, name in enumerate(samples)))
     (folder / "g.gmt").write_text("\t".join(["ALL", "na", *genes]))
     files = StudyFiles(
-        str(path), [str(folder / "g.gmt")], str(folder / "s.tsv"), column="g", groups=["a", "b"], transform="none"
+        [str(path)], [str(folder / "g.gmt")], str(folder / "s.tsv"), column="g", groups=["a", "b"], transform="none"
     )
     return read_study(files, Settings(max_genes=10_000))
 

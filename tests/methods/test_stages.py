@@ -14,7 +14,7 @@ from netgsa.methods.diffnet.aggregation import gather_backtests, gather_splits
 from netgsa.methods.diffnet.backtest import backtest, shuffled
 from netgsa.methods.diffnet.classic import adjusted_t, set_p_value, welch_t
 from netgsa.methods.diffnet.multisplit import compare_networks, infer_networks
-from netgsa.methods.diffnet.preparation import looks_normal, remove_covariates, scale
+from netgsa.methods.diffnet.preparation import filter_normality, looks_normal, remove_covariates
 from netgsa.networks.ranks import normal_scores
 from netgsa.paper.models import as_study
 from netgsa.results.analysis import run_stages
@@ -69,7 +69,7 @@ def test_normality_filter_applies_to_the_papers_tests_only():
     y[:, :2] = np.exp(2 * y[:, :2])
     table = run_stages(as_study(x, y, [6, 6]), Settings(splits=3, permutations=99)).table.sort_index()
     assert list(table.diffnet_genes) == [4, 6] and table.permutation_p.notna().all()
-    assert table.loc[0, ["diffnet_q", "classic_q", "combined_q"]].isna().all()
+    assert table.loc[0, ["diffnet_q", "diffnet_p"]].isna().all()
     assert table.loc[1, "diffnet_q"] == table.loc[1, "diffnet_p"]
 
 
@@ -111,7 +111,11 @@ def test_back_tests_lose_the_difference_and_ignore_the_chunks():
         as_study(correlated(0, 80, 12) + 5, correlated(1, 80, 12), [6, 6]),
         Settings(splits=5, backtests=4, exact=True),
     )
-    results, data, sets = run_stages(study, replace(settings, permutations=0)), scale(study, settings), np.arange(2)
+    results, data, sets = (
+        run_stages(study, replace(settings, permutations=0)),
+        filter_normality(study, settings),
+        np.arange(2),
+    )
     whole = gather_backtests([backtest(data, sets, settings)], sets, settings)
     parts = gather_backtests([backtest(data, sets, settings, Chunk(number, 3)) for number in (1, 2, 3)], sets, settings)
     assert results.paper.diffnet.q.max() < 1e-4 and np.median(whole) > 0.05 and (whole == parts).all()
@@ -126,7 +130,7 @@ def test_back_tests_lose_the_difference_and_ignore_the_chunks():
 @pytest.mark.parametrize("aggregation", ["median", "meinshausen"])
 def test_a_back_test_goes_on_for_as_long_as_a_set_may_become_significant(aggregation):
     settings = Settings(splits=20, backtests=1, alpha=0.3, aggregation=aggregation, normality_filter=False)
-    data = scale(as_study(correlated(0, 80, 120), correlated(1, 80, 120), [6] * 20), settings)
+    data = filter_normality(as_study(correlated(0, 80, 120), correlated(1, 80, 120), [6] * 20), settings)
     tested, lengths = backtest(data, data.testable, settings), set()
     for position in data.testable:
         p_values = tested.p_values[tested.tasks[:, 2] == position]
@@ -145,7 +149,7 @@ def test_a_set_out_of_range_stops_early_and_counts_as_one_afterwards():
     same = correlated(2, 80, 6)
     x, y = np.hstack([correlated(0, 80, 6), same]), np.hstack([correlated(1, 80, 6), same])
     settings = Settings(splits=12, normality_filter=False)
-    data = scale(as_study(x, y, [6, 6]), settings)
+    data = filter_normality(as_study(x, y, [6, 6]), settings)
     first = one_round(data, [], settings)
     first.p_values[first.tasks[:, 1] == 1] = np.linspace(0.99, 1, 8)
     later = one_round(data, [first], settings)
@@ -167,7 +171,7 @@ def test_the_range_ignores_failed_splits():
 @pytest.mark.parametrize("total", [1, 3])
 def test_sets_with_the_same_genes_are_fitted_once(monkeypatch, total):
     settings = Settings(splits=2, normality_filter=False)
-    apart = scale(as_study(correlated(0, 40, 12), correlated(1, 40, 12), [5, 7]), settings)
+    apart = filter_normality(as_study(correlated(0, 40, 12), correlated(1, 40, 12), [5, 7]), settings)
     twins = replace(apart, members=[apart.members[position] for position in (1, 0, 1)], testable=np.arange(3))
     expected = gather_splits([one_round(apart, [], settings)], 2, settings).single_p[:, [1, 0, 1]]
     monkeypatch.setattr(multisplit, "screen", screen := Mock(wraps=multisplit.screen))
@@ -178,7 +182,7 @@ def test_sets_with_the_same_genes_are_fitted_once(monkeypatch, total):
 
 def test_each_split_is_new_and_screens_on_other_samples_than_it_tests(monkeypatch):
     settings = Settings(splits=4, normality_filter=False)
-    data = scale(as_study(correlated(0, 41, 5), correlated(1, 30, 5), [5]), settings)
+    data = filter_normality(as_study(correlated(0, 41, 5), correlated(1, 30, 5), [5]), settings)
     monkeypatch.setattr(multisplit, "screen", screen := Mock(wraps=multisplit.screen))
     monkeypatch.setattr(multisplit, "evaluate", evaluate := Mock(wraps=multisplit.evaluate))
     one_round(data, [], settings)
@@ -196,12 +200,12 @@ def test_the_normality_filter_allows_for_the_number_of_genes():
     just_too_few = int(0.01 / p_value)
     assert 1 <= just_too_few < 1000
     assert [looks_normal(normal, skewed, genes)[0] for genes in (just_too_few, just_too_few + 1)] == [False, True]
-    data = scale(as_study(np.tile(normal, 1000), np.tile(skewed, 1000), [1000]), Settings())
+    data = filter_normality(as_study(np.tile(normal, 1000), np.tile(skewed, 1000), [1000]), Settings())
     assert data.genes_not_normal == 0
 
 
 def test_a_back_test_scales_its_new_groups_and_splits_them_anew():
-    data = scale(as_study(correlated(0, 20, 5), correlated(1, 30, 5), [5]), Settings())
+    data = filter_normality(as_study(correlated(0, 20, 5), correlated(1, 30, 5), [5]), Settings())
     (dealt, settings), (_, again) = (shuffled(data, repeat, Settings()) for repeat in range(2))
     for rows, size in ((dealt.x, 20), (dealt.y, 30)):
         assert len(rows) == size

@@ -1,5 +1,7 @@
 """Cross-validation and shrinkage against scikit-learn and R."""
 
+from typing import get_args
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -12,7 +14,7 @@ from netgsa.networks.bic import penalty_grid
 from netgsa.networks.crossvalidation import neighbourhoods_by_cv, precision_by_cv
 from netgsa.networks.inference import infer_graph
 from netgsa.networks.shrinkage import local_fdr, shrunken_partial_correlations
-from netgsa.settings import INFERENCE_METHODS
+from netgsa.settings import Inference
 from tests.support.data import correlated
 from tests.support.running import ROOT, read_tsv
 
@@ -66,7 +68,7 @@ def test_shrink_matches_corpcor_and_fdrtool(case):
     assert (infer_graph(rows, "shrink")[pairs] == (expected.fdr < 0.2)).all()
 
 
-@pytest.mark.parametrize("method", INFERENCE_METHODS)
+@pytest.mark.parametrize("method", get_args(Inference))
 @pytest.mark.parametrize(("n", "size"), [(5, 2), (5, 3), (5, 30), (40, 5)])
 def test_every_method_copes_with_few_rows_twins_and_a_constant(method, n, size):
     rows = correlated(6, n, size)

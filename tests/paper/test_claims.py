@@ -1,17 +1,19 @@
 """Each rule on made-up results, both ways."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import binomtest
 
-from netgsa.paper.claims import FAILS, HOLDS, NOT_TESTED
+from netgsa.paper.claims import FAILS, HOLDS, INCONCLUSIVE, NOT_TESTED
 from netgsa.paper.design import MODEL_METHODS
 from netgsa.paper.page import shortfalls
 from netgsa.paper.run import PaperRun, Simulations, StudyRun
 from netgsa.paper.second_look import survival
-from netgsa.paper.simulation_claims import cell_claims, model_1_claims, model_2_claims, ranking_claims
+from netgsa.paper.simulation_claims import model_1_claims, model_2_claims, ranking_claims, row_claims, wilson_interval
 from netgsa.paper.study_claims import study_claims
 from netgsa.settings import Settings
 
@@ -30,6 +32,8 @@ def model(number):
         {"power": 0.6, "power_se": 0.01, "screening": 0.11, "screening_se": 0.01, "cpu_seconds": 1.0, "runs": 250},
         index,
     )
+    table["runs"] = 2000
+    table["screening"] = 0.3 if number == 1 else 0.11
     null = [0.07] * 6 if number == 1 else [0.071, 0.07, 0.071, 0.07, 0.071, 0.5]
     table.loc[parameters[0], "power"] = [*null, 0.51, 0.0, 0.05]
     table.loc[(slice(None), "LRT-diag"), "power"] = 0.07
@@ -47,6 +51,8 @@ def model(number):
         (1, (0.7, "Shrink"), "power", 0.6, "Shrink has less power"),
         (1, (slice(None), "GL-CV"), "cpu_seconds", 2.9, "BIC is faster than CV"),
         (1, (slice(None), "GL-CV"), "cpu_seconds", 31, "BIC is faster than CV"),
+        (1, (1.0, "Shrink"), "screening", 0.14, "Shrink's graphs hold all true edges in a minority of runs"),
+        (1, (1.0, "Shrink"), "screening", 0.46, "Shrink's graphs hold all true edges in a minority of runs"),
         (1, (1.0, "LRT"), "power", 0.5, "LRT is far too liberal"),
         (1, (0.9, "LRT-diag"), "power", 0.071, "LRT-diag detects nothing"),
         (2, (0.7, "GL-BIC"), "power", 0.07, "GL-BIC rejects too often"),
@@ -84,29 +90,65 @@ def curves(scenario, areas):
 def test_the_claims_about_ranking(normal, outliers, failed):
     normal = {1.0: (0.5, 0.6), 0.5: (0.81, 0.8), 0.0: (1, 0.9)} | normal
     outliers = {"none": (0.95, 0.9), "t3": (0.9, 0.8), "t2": (0.851, 0.8)} | outliers
-    assert failing(ranking_claims(curves("alpha", normal), curves("contamination", outliers))) == failed
+    assert failing(ranking_claims(curves("alpha", normal), curves("contamination", outliers), 50)) == failed
 
 
 def test_each_area_is_quoted_with_its_own_scenario():
     normal = curves("alpha", {1.0: (0.51, 0.52), 0.5: (0.8, 0.7), 0.0: (1, 0.9)})
     outliers = curves("contamination", {"none": (0.95, 0.9), "t3": (0.9, 0.8), "t2": (0.86, 0.6)})
-    assert [claim.here for claim in ranking_claims(normal, outliers)] == [
+    assert [claim.here for claim in ranking_claims(normal, outliers, 50)] == [
         "1.000 against 0.900 (α = 0); 0.800 against 0.700 (α = 0.5)",
         "0.860 against 0.600 (outliers from t, 2 df); 0.900 against 0.800 (outliers from t, 3 df)",
         "from 0.950 to 0.860",
     ]
 
 
+def test_wilsons_interval_against_scipy():
+    interval = binomtest(18, 250).proportion_ci(method="wilson")
+    assert wilson_interval(18 / 250, 250) == pytest.approx((interval.low, interval.high))
+
+
 @pytest.mark.parametrize(
-    ("ours", "error", "verdict"),
-    [(0.52, 0, HOLDS), (0.521, 0, FAILS), (0.359, 0.05, HOLDS), (0.358, 0.05, FAILS), (0.51, np.nan, HOLDS)],
+    ("rate", "verdict"), [(0.06, HOLDS), (0.064, INCONCLUSIVE), (0.076, INCONCLUSIVE), (0.08, FAILS)]
 )
-def test_a_cell(ours, error, verdict):
-    row = {"method": "Net(MS)", "alpha": 0.5}
+def test_a_level_is_inconclusive_where_its_interval_covers_both(rate, verdict):
+    table = model(1).assign(runs=250)
+    table.loc[(1.0, "GL-CV"), "power"] = rate
+    assert next(model_1_claims(table.reset_index())).verdict == verdict
+
+
+def test_few_runs_confirm_no_rate():
+    claims = [
+        *model_1_claims(model(1).assign(runs=2).reset_index()),
+        *model_2_claims(model(2).assign(runs=2).reset_index()),
+    ]
+    assert [claim.claim for claim in claims if claim.verdict != INCONCLUSIVE] == ["BIC is faster than CV"]
+
+
+def test_two_perfect_rankings_are_inconclusive():
+    outliers = curves("contamination", {"none": (1, 0.9), "t3": (1, 0.8), "t2": (1, 0.8)})
+    normal = curves("alpha", {1.0: (0.5, 0.5), 0.5: (0.9, 0.8), 0.0: (1, 1)})
+    assert [claim.verdict for claim in ranking_claims(normal, outliers, 50)] == [INCONCLUSIVE, HOLDS, HOLDS]
+
+
+@pytest.mark.parametrize(
+    ("ours", "error", "cells", "runs", "verdict"),
+    [
+        (0.52, 0, 4, 50, HOLDS),
+        (0.521, 0, 1, 50, HOLDS),
+        (0.521, 0, 2, 50, FAILS),
+        (0.359, 0.05, 4, 50, HOLDS),
+        (0.358, 0.05, 2, 50, FAILS),
+        (0.51, np.nan, 4, 1, INCONCLUSIVE),
+    ],
+)
+def test_a_row_of_twelve_cells(ours, error, cells, runs, verdict):
+    row = {"method": "Net(MS)", "runs": runs}
     for rate in ("tpr", "fdr", "fpr"):
-        row |= {rate: ours, f"{rate}_se": error, f"paper_{rate}": 0.5}
-    table = pd.DataFrame([row, row | {"method": "Classic (shift only)"}, row | {"paper_tpr": np.nan}])
-    assert [claim.verdict for claim in cell_claims(table, "Table 2")] == [verdict] * 3
+        row |= {rate: 0.5, f"{rate}_se": error, f"paper_{rate}": 0.5}
+    rows = [row | {"tpr": ours}] * cells + [row] * (4 - cells)
+    table = pd.DataFrame([*rows, row | {"method": "Classic (shift only)"}, row | {"paper_tpr": np.nan}])
+    assert [claim.verdict for claim in row_claims(table, "Table 2")] == [verdict]
 
 
 def lung(**changes):
@@ -162,7 +204,9 @@ def test_a_first_set_that_is_not_significant_is_called_so():
 
 
 def test_what_cannot_be_tested_is_not():
-    for run in (None, lung(unlike="stand-in data")):
+    stand_in = replace(lung(), real_stand_in="Other arrays.")
+    assert study_claims("lung", stand_in)[0].here == "on the stand-in: 97 and 90"
+    for run in (None, lung(unlike="run with other gene_sets"), replace(lung(), is_made_up=True), stand_in):
         assert {claim.verdict for claim in study_claims("lung", run)} == {NOT_TESTED}
     claims = study_claims("lung", lung(backtests={"backtests": 0, "significant_sets": 0}))
     assert [claim.here for claim in claims if claim.verdict == NOT_TESTED] == ["no significant set to test"]

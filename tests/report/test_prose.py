@@ -8,7 +8,7 @@ from netgsa.design import Design
 from netgsa.report.prose import methods_paragraph
 from netgsa.report.sentences import measured
 from netgsa.results.analysis import run_stages
-from netgsa.results.inspection import diffnet_range_warning
+from netgsa.results.inspection import plan_warnings
 from netgsa.results.names import group_names, q_statement
 from netgsa.runtime.workload import Workload
 from netgsa.settings import Settings
@@ -41,9 +41,13 @@ def test_names_for_a_reader():
 def test_diffnet_is_spoken_of_only_where_it_runs():
     study = changed_study(Design.of_sizes(20, 60), 12)
     study.values **= 5
-    assert "out of its range" in diffnet_range_warning(Plan(Workload.of(study), Settings()))
-    assert not diffnet_range_warning(Plan(Workload.of(study), Settings(splits=0)))
-    assert not diffnet_range_warning(Plan(Workload.of(changed_study(Design.of_sizes(30, 60), 12)), Settings()))
+    assert "out of its range" in range_warning(Plan(Workload.of(study), Settings()))
+    assert not range_warning(Plan(Workload.of(study), Settings(splits=0)))
+    assert not range_warning(Plan(Workload.of(changed_study(Design.of_sizes(30, 60), 12)), Settings()))
     for splits in (0, 1):
         warnings = list(run_stages(study, Settings(splits=splits, permutations=19)).diffnet_warnings())
         assert any("normality filter" in warning for warning in warnings) == bool(splits)
+
+
+def range_warning(plan):
+    return "".join(plan_warnings(plan))

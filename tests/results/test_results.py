@@ -10,7 +10,7 @@ import pytest
 from netgsa.paper.models import as_study
 from netgsa.results import files
 from netgsa.results.analysis import run_stages
-from netgsa.results.edges import edges_and_genes, write_edges
+from netgsa.results.edges import edge_table, gene_table, write_edges
 from netgsa.results.themes import leaders
 from netgsa.results.verdict import summary, verdict
 from netgsa.runtime.chunks import Chunk
@@ -70,7 +70,7 @@ def test_edges_in_each_design(name, tmp_path):
     files.write_tables(
         results, parts, [write_edges(results, path, Chunk(at, 5)) for at, path in enumerate(parts, 1)], tmp_path
     )
-    written, (edges, genes) = read_tsv(tmp_path / "edges.tsv"), edges_and_genes(results)
+    written, (edges, genes) = read_tsv(tmp_path / "edges.tsv"), (edge_table(results), gene_table(results))
     pd.testing.assert_frame_equal(
         written.assign(gene_set=written.gene_set.str.lstrip("'")), edges, check_dtype=False, rtol=1e-5
     )

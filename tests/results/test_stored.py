@@ -6,7 +6,8 @@ import pytest
 
 import netgsa
 from netgsa.errors import InputError
-from netgsa.results.folder import RESULT_FILES, OutputFolder
+from netgsa.results.folder import OutputFolder
+from netgsa.results.outputs import RESULT_FILES
 from tests.support.running import EXAMPLE, ROOT, example_arguments
 
 

@@ -39,14 +39,15 @@ def test_other_clusters_and_hidden_partitions_are_asked(squeue):
         ("exit 1", "", None),
     ],
 )
-def test_no_job_is_awaited_for_ever(squeue, tmp_path, listing, log, fate):
+@pytest.mark.parametrize("status_fails", [False, True])
+def test_no_job_is_awaited_for_ever(squeue, tmp_path, listing, log, fate, status_fails):
     fates = []
 
     class Patient:
         run_uuid = "run"
 
         async def check_active_jobs(self, jobs):
-            for job in jobs:
+            for job in [] if status_fails else jobs:
                 yield job
 
         def report_job_success(self, job):

@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -136,6 +137,24 @@ def test_a_job_that_is_killed_for_memory_comes_back_with_more(tmp_path):
         said = process.communicate(timeout=500)[1]
     assert process.returncode == 0 and (tmp_path / "probe.txt").read_text().split()[0] == "1400", said
     assert "Trying to restart job" in said
+
+
+def test_a_run_survives_a_status_command_that_fails_once(tmp_path, monkeypatch):
+    """Every try of the executor's first look fails, while the job is still running."""
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin/squeue").write_text(
+        f'#!/bin/sh\ncase "$*" in *--user*) ;; *) echo >> {tmp_path}/asked; '
+        f'[ $(wc -l < {tmp_path}/asked) -le 5 ] && exit 1;; esac\nexec {shutil.which("squeue")} "$@"\n'
+    )
+    (tmp_path / "bin/squeue").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path / 'bin'}:{os.environ['PATH']}")
+    with start_probe(tmp_path, 1000, "import time; time.sleep(20)") as process:
+        try:
+            said = process.communicate(timeout=240)[1]
+        finally:
+            process.kill()
+    assert process.returncode == 0 and len((tmp_path / "asked").read_text()) > 5, said
+    assert "Trying to restart job" not in said
 
 
 def test_a_run_survives_the_loss_of_a_node(tmp_path):

@@ -1,5 +1,10 @@
 import gzip
+import shutil
+import socket
+import ssl
+import threading
 import time
+from contextlib import nullcontext
 from email.utils import formatdate
 
 import pandas as pd
@@ -8,9 +13,11 @@ import pytest
 from netgsa.errors import InputError
 from netgsa.io.limits import LIMITS
 from netgsa.paper import labels
+from netgsa.paper.geo_studies import check_one_scale
 from netgsa.paper.studies import read_frame
 from netgsa.sources.download import AbsentError, obtain
 from netgsa.sources.formats import CHECKS
+from tests.support.running import read_tsv, run
 from tests.support.writers import geo_matrix, soft_family
 
 
@@ -130,3 +137,46 @@ def test_a_file_past_the_limit_is_tried_once(fetch, server, monkeypatch):
     with pytest.raises(InputError, match="limit"):
         fetch()
     assert len(server.requests) == 1
+
+
+def test_a_cut_handshake_is_retried(tmp_path, own_cache):
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+
+        def hang_up():
+            for _ in range(2):
+                with listener.accept()[0] as connection:
+                    connection.recv(4096)
+
+        threading.Thread(target=hang_up, daemon=True).start()
+        with pytest.raises(InputError, match="SSL"):
+            obtain(f"https://127.0.0.1:{listener.getsockname()[1]}/s.gmt", tmp_path / "s", CHECKS["gmt"], "", 2, 5)
+    assert len(own_cache) == 1
+
+
+def test_a_refused_certificate_is_final(server, tmp_path, own_cache, needs):
+    needs(shutil.which("openssl"), "openssl is not installed")
+    key = tmp_path / "key.pem"
+    run("openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=x", "-keyout", key, "-out", key)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(key)
+    accept = server.get_request
+    server.get_request = lambda: (context.wrap_socket((pair := accept())[0], server_side=True), pair[1])
+    with pytest.raises(InputError, match="CERTIFICATE_VERIFY_FAILED"):
+        obtain(server.url.replace("http", "https"), tmp_path / "s", CHECKS["gmt"], "", 2, 5)
+    assert not own_cache
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda values, patients: values, None),
+        (lambda values, patients: values.mask(patients.series == "GUYT", 2**values), "in GUYT, and"),
+        (lambda values, patients: values.mask(patients.series == "KIT", values * 0.301), "not on one scale"),
+        (lambda values, patients: values.add(patients["geo_accn_hg-u133a"].str.len() == 8, axis=0), "normalised apart"),
+    ],
+)
+def test_the_breast_series_must_be_on_one_scale(shared, change, message):
+    values = read_tsv(shared / "data/loi/expression.tsv", index_col=0).T + 8
+    patients = read_frame(shared / "data/sources/GSE6532_LUMINAL_demo.txt.gz").set_index("samplename").loc[values.index]
+    with pytest.raises(InputError, match=message) if message else nullcontext():
+        check_one_scale(change(values, patients), patients)

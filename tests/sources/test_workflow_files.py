@@ -6,7 +6,7 @@ import json
 import pytest
 
 from netgsa.errors import InputError
-from netgsa.sources.catalogue import BIOCARTA
+from netgsa.sources.catalogue import BIOCARTA, Servers
 from netgsa.sources.workflow_files import BY_HAND, provide
 
 DRUGS, CLINICAL = "CCLE_NP24.2009_Drug_data_2015.02.24.csv", "GSE6532_LUMINAL_demo.txt.gz"
@@ -28,7 +28,7 @@ def get(server, tmp_path, published, own_cache):
     def run(name=BIOCARTA, local=None, stand_in=False, base=server.url):
         if local is not None:
             (tmp_path / "copy").write_bytes(local)
-        sources = {"msigdb": base, "attempts": 1, "timeout": 1}
+        sources = Servers(msigdb=base, attempts=1, timeout=1)
         record_file = tmp_path / "record.json"
         record = provide(tmp_path / "downloads" / name, record_file, local and tmp_path / "copy", sources, stand_in)
         record_file.write_text(json.dumps(record))

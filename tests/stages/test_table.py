@@ -6,14 +6,13 @@ from dataclasses import replace
 from pkgutil import resolve_name
 
 import pytest
-import yaml
 
 from netgsa.errors import InputError
 from netgsa.paper.models import as_study
 from netgsa.runtime.workload import Workload
 from netgsa.settings import Settings
 from netgsa.stages.code import files_behind
-from netgsa.stages.configuration import Configuration, typed, with_defaults
+from netgsa.stages.configuration import Configuration
 from netgsa.stages.in_python import make_products
 from netgsa.stages.plan import Plan, Step, earlier_cut
 from netgsa.stages.table import STAGES
@@ -22,7 +21,6 @@ from tests.support.running import ROOT
 
 PAPER_SIZED = Workload([187, 68], 1300, [10, 20, 35] * 72, True)
 LARGE = Workload([300, 100], 8000, [40] * 1500 + [150] * 100, True)
-DEFAULTS, SCHEMA = (yaml.safe_load((ROOT / f"config/{name}.yaml").read_text()) for name in ("config", "schema"))
 STUDY = {"name": "a", "expression": "e.tsv", "gene_sets": ["g.gmt"], "groups": ["x", "y"]}
 
 
@@ -57,7 +55,7 @@ def test_work_follows_from_the_real_design():
 
 
 def test_a_large_study_fills_50_cores_and_a_small_one_needs_few_jobs():
-    assert Plan(LARGE, Settings()).chunks(50)["later_splits"] >= 50
+    assert Plan(LARGE, Settings()).chunks(50)["infer_networks/2"] >= 50
     assert max(Plan(Workload([80, 80], 600, [15] * 41, True), Settings()).chunks(50).values()) <= 4
     assert sum(Plan(PAPER_SIZED, Settings()).chunks(50).values()) <= 100
     assert sum(Plan(PAPER_SIZED, Settings()).chunks(50, on_cluster=True).values()) < 15
@@ -87,13 +85,23 @@ def test_an_edit_reruns_only_the_rules_whose_code_it_touches(edited, rerun, spar
     assert {rule for rule in rerun | spared if path in files_behind(ROOT / f"scripts/{rule}.py")} == rerun
 
 
-def test_texts_from_the_command_line_get_the_schemas_types():
-    given = {
-        "settings": {"splits": "4", "exact": "True", "alpha": ".1", "permutations": "null"},
-        "paper": {"note": "4"},
-    }
-    settings = {"splits": 4, "exact": True, "alpha": 0.1, "permutations": None}
-    assert typed(given, SCHEMA) == {"settings": settings, "paper": {"note": "4"}}
+def test_texts_from_the_command_line_get_their_declared_types():
+    settings = {"splits": "4", "exact": "True", "alpha": ".1", "permutations": "null"}
+    run = Configuration({"settings": settings, "paper": {"note": 4, "stand_in": "None"}, "chunks": "3"})
+    assert run.settings == Settings(splits=4, exact=True, alpha=0.1) and run.chunks["permute"] == 3
+    assert (run.paper.note, run.paper.stand_in) == ("4", None)
+
+
+def test_only_the_papers_studies_get_its_outputs_and_its_level():
+    run = Configuration({"studies": [STUDY, {"name": "paper/lung", "source": "lung"}]})
+    own, papers = run.settings_of("a"), run.settings_of("paper/lung")
+    assert (own.paper_outputs, own.backtest_level, papers.paper_outputs, papers.backtest_level) == (
+        False,
+        0.05,
+        True,
+        0.1,
+    )
+    assert {"classic", "study_figures"} == set(stages_of(LARGE, paper_outputs=True)) - set(stages_of(LARGE))
 
 
 @pytest.mark.parametrize(
@@ -103,8 +111,17 @@ def test_texts_from_the_command_line_get_the_schemas_types():
         ({"studies": [STUDY], "replications": [{"name": "r", "discovery": "a", "others": ["a"]}]}, "different studies"),
         ({"studies": [STUDY], "replications": [{"name": "r", "discovery": "a", "others": ["b"]}]}, "different studies"),
         ({"sources": {"local": {"lung.txt": "here"}}}, "lung.txt"),
+        ({"studies": [STUDY | {"covariate": ["age"]}]}, "study 1 .* no key 'covariate'. Did you mean 'covariates'"),
+        ({"studies": [STUDY | {"groups": [True, False]}]}, "Put quotes around yes"),
+        ({"studies": [STUDY | {"name": "../a"}]}, "cannot name a folder"),
+        ({"studies": [{"name": "a", "source": "lung", "pair": "x"}]}, "'pair' cannot change"),
+        ({"studies": [{"source": "lung"}]}, "'name' is missing"),
+        ({"studies": [{"name": "a", "geo": "4115", "groups": ["x", "y"]}]}, "write a series as GSE4115"),
+        ({"settings": {"alpha": 5}}, "alpha is 5. Choose less than 1"),
+        ({"sources": {"geo": "ftp://host"}}, "geo is 'ftp://host'"),
+        ({"chunks": {"first_splits": 2}}, "no key 'first_splits'.*infer_networks/1"),
     ],
 )
-def test_what_the_schema_cannot_check(config, message):
+def test_a_wrong_configuration_is_named(config, message):
     with pytest.raises(InputError, match=message):
-        Configuration(with_defaults(config, DEFAULTS))
+        Configuration(config)

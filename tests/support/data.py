@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netgsa.cleaning.ingest import read_study
-from netgsa.cleaning.request import StudyFiles
-from netgsa.settings import Settings
+from netgsa.settings import Settings, StudyFiles, as_texts
 
 
 def correlated(seed, n, size, factors=3):
@@ -52,14 +51,15 @@ class Small:
         expression = self.write("expression.tsv", self.values.to_csv(sep="\t"))
         samples = self.write("samples.tsv", self.samples.to_csv(sep="\t"))
         sets = [self.write("gene_sets.gmt", self.gmt())]
-        return replace(StudyFiles(expression, sets, samples, column="group", groups=["case", "contrôle"]), **changes)
+        changes |= {name: as_texts(changes[name]) for name in changes.keys() & {"expression", "annotation", "groups"}}
+        return replace(StudyFiles([expression], sets, samples, column="group", groups=["case", "contrôle"]), **changes)
 
     def read(self, settings=Settings(), **changes):  # noqa: B008
         return read_study(self.files(**changes), settings)
 
     def arguments(self):
         files = self.files()
-        paths = ["--expression", files.expression, "--samples", files.samples, "--gene-sets", *files.gene_sets]
+        paths = ["--expression", *files.expression, "--samples", files.samples, "--gene-sets", *files.gene_sets]
         return [*paths, "--column", "group", "--groups", *files.groups]
 
 

@@ -1,18 +1,26 @@
-"""A stand-in for the paper's sources: the real files that exist, and synthetic ones in the true formats."""
+"""A stand-in for the paper's sources: real values for CCLE and the breast, and made-up ones for the lung."""
 
 import gzip
+import zlib
 
 import numpy as np
 import pandas as pd
 
 from netgsa.paper.printed import STUDIES
 from netgsa.sources.catalogue import FILES, MSIGDB_RELEASE
+from tests.support.running import ROOT
 from validation.nulls import shared_folder
 
 BIOCARTA = "c2.cp.biocarta.v6.2.symbols.gmt"
 PAPER_FILES = {name: remote for name, remote in FILES.items() if MSIGDB_RELEASE not in name}
-# No apostrophe: the rehearsal gives this in --config, and Snakemake's Slurm executor cannot quote one there.
-NOTE = "Stand-in data, mostly made up: no result of the paper"
+# No apostrophe: the rehearsal gives these in --config, and Snakemake's Slurm executor cannot quote one there.
+NOTE = "Made-up values: no result of the paper"
+REAL_STAND_INS = {
+    "ccle": "They are the arrays of another laboratory (GDSC), for about two thirds of the same cell lines.",
+    "breast": "They are the arrays of the same 255 patients, but for 227 genes only.",
+}
+RENAMED = {"IL8": "CXCL8", "PAK7": "PAK5", "PPP2R4": "PTPA"}  # since BioCarta 6.2
+ENTREZ = pd.read_csv(ROOT / "resources/biocarta_symbols_to_entrez.tsv", sep="\t", index_col=0).entrez.rename(RENAMED)
 
 
 def series_matrix(values, fields):
@@ -25,10 +33,14 @@ def series_matrix(values, fields):
     return "\n".join([*lines, "!series_matrix_table_end", ""])
 
 
+def entrez_id(symbol):
+    """Those that we do not know get a number that no gene has."""
+    return str(ENTREZ.get(symbol, 10**9 + zlib.crc32(symbol.encode())))
+
+
 def platform_annotation(symbols):
-    rows = [
-        f"{probe}\ta gene\t{gene}\t{number if gene else ''}" for number, (probe, gene) in enumerate(symbols.items())
-    ]
+    ids = {probe: "///".join(map(entrez_id, filter(None, genes.split("///")))) for probe, genes in symbols.items()}
+    rows = [f"{probe}\ta gene\t{genes}\t{ids[probe]}" for probe, genes in symbols.items()]
     head = ["^Annotation", "!Annotation_platform = GPL96", "#ID = ID from Platform data table", "!platform_table_begin"]
     return "\n".join([*head, "ID\tGene title\tGene symbol\tGene ID", *rows, "!platform_table_end", ""])
 
@@ -42,51 +54,41 @@ def _values(generator, symbols, samples, linked_genes, linked_samples):
     return pd.DataFrame(values.round(4), symbols.index, samples)
 
 
-def _with_real_values(values, symbols, real):
-    """`real` is genes × samples. Its genes get its values in every sample that it has."""
-    probes = symbols.index[symbols.isin(real.index)]
-    samples = [name for name in values.columns.unique() if name in real.columns and list(values).count(name) == 1]
-    values.loc[probes, samples] = real.loc[symbols[probes], samples].to_numpy()
-    return values
+def _symbols(genes, count):
+    """Two probes for each gene, some with a locus that overlaps it; then unrelated, ambiguous and unannotated ones."""
+    current = [RENAMED.get(gene, gene) for gene in genes]
+    listed = [f"LOC10099{number}///{gene}" if number % 20 == 0 else gene for number, gene in enumerate(current)]
+    others = [["", f"{genes[0]}///{genes[1]}", *[f"OTHER{n}"] * 8][n % 10] for n in range(count)]
+    return pd.Series([*listed, *listed, *others][:count], [f"{200000 + n}_a_at" for n in range(count)])
 
 
-def _symbols(ids, genes):
-    """Two probes for each gene, then unrelated, ambiguous and unannotated ones."""
-    others = [["", f"{genes[0]}///{genes[1]}", *[f"OTHER{n}"] * 8][n % 10] for n in range(len(ids))]
-    return pd.Series([*genes, *genes, *others][: len(ids)], ids)
+def _breast(sources, real, probes):
+    """The real values alone. Half of the genes that have a probe on GPL97 lie there, and the others on GPL96."""
+    clinical = pd.read_csv(sources / "GSE6532_LUMINAL_demo.txt.gz", sep="\t", index_col="samplename").loc[real.columns]
+    gpl97 = pd.read_csv(sources / "GPL97.annot.gz", sep="\t", skiprows=27, usecols=["ID", "Gene symbol"])
+    on_b = gpl97[gpl97["Gene symbol"].isin(real.index)].drop_duplicates("Gene symbol").set_index("Gene symbol").ID[::2]
+    on_a = probes[real.index.difference(on_b.index)]
+    platforms = {"GPL96": ("a", on_a), "GPL97": ("b", on_b), "GPL570": ("plus2", pd.concat([on_a, on_b]))}
+    for platform, (suffix, probe_of) in platforms.items():
+        arrays = clinical[f"geo_accn_hg-u133{suffix}"].dropna()
+        values = real.loc[probe_of.index, arrays.index].rename(index=probe_of, columns=arrays) + 8  # they were centred
+        patients = clinical.loc[arrays.index]
+        mixed = np.where(np.arange(len(arrays)) % 2, "series: " + patients.series, "age: " + patients.age.astype(str))
+        yield (
+            f"GSE6532-{platform}_series_matrix.txt.gz",
+            series_matrix(values.round(5), [("characteristics_ch1", mixed)]),
+        )
 
 
-def _breast(generator, sources, gpl96, linked, full):
-    clinical = pd.read_csv(sources / "GSE6532_LUMINAL_demo.txt.gz", sep="\t")
-    gpl97 = pd.read_csv(sources / "GPL97.annot.gz", sep="\t", skiprows=27, index_col=0, low_memory=False)
-    gpl97 = gpl97["Gene symbol"].iloc[: -1 if full else 100].fillna("")
-    shared = pd.concat([gpl96, gpl97])
-    shared = shared[~shared.index.duplicated()]
-    extra = pd.Series("", [f"{1552256 + n}_at" for n in range(54675 - len(shared) if full else 20)])
-    platforms = {"GPL96": ("a", gpl96), "GPL97": ("b", gpl97), "GPL570": ("plus2", pd.concat([extra, shared]))}
-    for platform, (suffix, symbols) in platforms.items():
-        own = clinical.dropna(subset=f"geo_accn_hg-u133{suffix}").set_index(f"geo_accn_hg-u133{suffix}")
-        values = _values(generator, symbols, own.index, linked, own.index[own["e.dmfs"] == 1])
-        real = pd.read_csv(sources.parent / "loi/expression.tsv", sep="\t", index_col=0) + 8  # they were centred
-        values = _with_real_values(values, symbols, real.rename(columns=dict(zip(own.samplename, own.index))))
-        mixed = np.where(np.arange(len(own)) % 2, "series: " + own.series, "age: " + own.age.astype(str))
-        yield f"GSE6532-{platform}_series_matrix.txt.gz", series_matrix(values, [("characteristics_ch1", mixed)])
-
-
-def _ccle(generator, sources, drugs, genes, linked, full):
-    real = pd.read_csv(sources / "CCLE_50_genes.tsv.gz", sep="\t", index_col=0)
-    areas = drugs[drugs.Compound == "Irinotecan"].set_index("CCLE Cell Line Name").ActArea
-    lines = sorted({*areas.index[np.arange(len(areas)) % 29 > 0], "NCIH292_LUNG"})
-    lines += [f"LINE{n}_SKIN" for n in range(1036 - len(lines) if full else 5)] + ["NCIH292_LUNG"]
-    symbols = _symbols([f"{n}_at" for n in range(1, 1 + (18988 if full else 3 * len(genes)))], genes)
-    values = _values(generator, symbols, lines, linked, areas.index[areas > areas.median()])
-    values = _with_real_values(values, symbols, real)
-    values.insert(0, "Description", symbols)
-    return f"#1.2\n{len(values)}\t{len(lines)}\n" + values.to_csv(sep="\t", index_label="Name")
+def _ccle(real):
+    """The real values alone. As in CCLE's own file, one line has two columns, and some rows have no symbol."""
+    values = real.iloc[:, [*range(real.shape[1]), 0]].rename(index=lambda gene: f"{entrez_id(gene)}_at")
+    values.insert(0, "Description", real.index.where(~real.index.isin(ENTREZ.index[::50]), ""))
+    return f"#1.2\n{len(values)}\t{real.shape[1] + 1}\n" + values.to_csv(sep="\t", index_label="Name")
 
 
 def build_mirror(root, full, n_sets=4):
-    """`full` gives the true numbers of probes and sets. Otherwise there are `n_sets` sets, and the paper's top ones."""
+    """`full` gives the lung its true number of probes, and all sets. Otherwise `n_sets` and the top ones."""
     generator, data = np.random.default_rng(0), shared_folder() / "data"
     sources = data / "sources"
     gmt = (data / "gene_sets" / BIOCARTA).read_text().splitlines(keepends=True)
@@ -94,15 +96,21 @@ def build_mirror(root, full, n_sets=4):
     gmt = [line for number, line in enumerate(gmt) if full or number < n_sets or line.split()[0] in top_sets]
     genes = sorted({gene for line in gmt for gene in line.split()[2:]})
     linked = gmt[0].split()[2:]
-    gpl96 = _symbols([f"{200000 + n}_a_at" for n in range(22283 if full else 3 * len(genes))], genes)
+    loi, gdsc = (
+        pd.read_csv(next((data / name).glob("expression.*")), sep="\t", index_col=0) for name in ("loi", "gdsc")
+    )
+    if n_sets < len(gmt):
+        gdsc = gdsc[gdsc.index.isin(genes) | (np.arange(len(gdsc)) < 100)]
+    on_platform = sorted({*genes, *loi.index})
+    gpl96 = _symbols(on_platform, 22283 if full else 3 * len(on_platform))
     lung = pd.read_csv(sources / "GSE4115_sample_fields.tsv", sep="\t", index_col=0, keep_default_na=False)
     lung_values = _values(generator, gpl96[:22215], lung.index, linked, lung.index[lung.title.str.contains("NOT")])
     drugs = sources / "CCLE_NP24.2009_Drug_data_2015.02.24.csv.gz"
     contents = {
         "GSE4115_series_matrix.txt.gz": series_matrix(lung_values, [(n.split(".")[0], c) for n, c in lung.items()]),
-        **dict(_breast(generator, sources, gpl96, linked, full)),
+        **dict(_breast(sources, loi, pd.Series(gpl96.index[: len(on_platform)], on_platform))),
         "GPL96.annot.gz": platform_annotation(gpl96),
-        "CCLE_Expression_Entrez_2012-09-29.gct": _ccle(generator, sources, pd.read_csv(drugs), genes, linked, full),
+        "CCLE_Expression_Entrez_2012-09-29.gct": _ccle(gdsc),
         drugs.stem: gzip.decompress(drugs.read_bytes()).decode(),
         BIOCARTA: "".join(gmt),
     }
@@ -116,5 +124,5 @@ def build_mirror(root, full, n_sets=4):
 def mirror_config(server):
     return {
         "sources": {base: f"{server.url}/{base}" for base in ("geo", "ccle", "msigdb")},
-        "paper": {"note": NOTE, "stand_in": True},
+        "paper": {"note": NOTE, "stand_in": True, "real_stand_ins": REAL_STAND_INS},
     }

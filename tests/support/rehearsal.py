@@ -20,7 +20,7 @@ REDUCED = {
 def parse(words):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--full", action="store_true", help="the paper's sizes, which take hours on two cores")
+    parser.add_argument("--full", action="store_true", help="the paper's sizes, which take 20 minutes on two cores")
     # Snakemake keeps only the last use of each of these, so the user's must be joined with ours.
     parser.add_argument("--configfile", "--configfiles", nargs="+", action="extend", default=[], type=Path)
     parser.add_argument("--config", "-C", nargs="*", action="extend", default=[])
@@ -45,7 +45,7 @@ def fenced(server):
 
 def main(words):
     own, others = parse(words)
-    mirror = own.folder / ("full-mirror" if own.full else "mirror")
+    mirror = own.folder / ("full-stand-ins" if own.full else "stand-ins")
     if not (mirror / "complete").exists():
         print(f"Building the mirror in {mirror}", flush=True)
         build_mirror(mirror, own.full, n_sets=217)

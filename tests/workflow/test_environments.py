@@ -1,10 +1,11 @@
 """No conda channel is needed to see that each environment holds what its scripts import."""
 
 import ast
+import inspect
 import re
 import sys
 import tomllib
-from dataclasses import asdict
+from dataclasses import fields
 from functools import cache
 from importlib.metadata import packages_distributions
 
@@ -12,7 +13,10 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 
-from netgsa.settings import Settings
+from netgsa.api.analyse import analyse
+from netgsa.settings import Request, Settings
+from netgsa.sources.catalogue import Servers
+from netgsa.stages.configuration import PaperKeys, ReplicationEntry, Sections, SimulationSizes, StudyEntry
 from tests.support.running import ROOT
 
 PINS = dict(
@@ -65,10 +69,16 @@ def test_each_rule_has_what_its_script_imports(rule):
     assert needed and needed <= pins_of(environment).keys()
 
 
-def test_the_configuration_its_schema_and_its_manual_agree():
-    config, schema = (yaml.safe_load((ROOT / f"config/{name}.yaml").read_text()) for name in ("config", "schema"))
-    assert config["settings"] == asdict(Settings())
+@pytest.mark.parametrize(
+    "section", [Sections, StudyEntry, ReplicationEntry, Settings, SimulationSizes, PaperKeys, Servers]
+)
+def test_the_manual_explains_every_key(section):
     manual = (ROOT / "config/README.md").read_text()
-    for section, own in schema["properties"].items():
-        for key in own.get("items", own).get("properties", [section]):
-            assert f"`{key}`" in manual
+    assert [key.name for key in fields(section) if f"`{key.name}`" not in manual] == []
+
+
+def test_the_python_call_has_every_option_with_its_default():
+    parameters = inspect.signature(analyse).parameters
+    for option in (*fields(Request), *fields(Settings)):
+        assert f"{option.name}: " in analyse.__doc__
+        assert option.name == "column" or parameters[option.name].default in (option.default, None)

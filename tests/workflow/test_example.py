@@ -28,7 +28,7 @@ def test_finds_what_was_planted(example_run):
     rewired, shifted = table.filter(like="REWIRED", axis=0), table.filter(like="MEAN_SHIFT", axis=0)
     for test in ("permutation_q", "diffnet_q"):
         assert len(rewired) == 5 and set(table.index[table[test] <= 0.05]) == set(rewired.index)
-    assert len(shifted) == 4 and (shifted.classic_q < 1e-6).all()
+    assert len(shifted) == 4 and table.filter(regex="classic|combined").empty and not (out / "scatter.png").exists()
     assert (shifted.means_q <= 0.05).all() and (shifted.means_direction == "up").all()
     assert rewired.call.notna().all() and table.filter(like="NULL", axis=0).call.count() <= 1
     assert table.theme["SIMULATED_REWIRED_OVERLAP"] == "SIMULATED_REWIRED_01" and table.theme.nunique() == 4
@@ -112,12 +112,20 @@ def test_changes_rerun_what_depends_on_them(tmp_path):
     assert {"normalise", "permute", "report"} <= planned()
 
 
-@pytest.mark.parametrize(
-    "config", [{"split": 1}, {"settings": {"split": 1}}, {"studies": [{"name": "a", "sorce": "lung"}]}]
-)
-def test_a_misspelt_key_is_refused(tmp_path, config):
-    done = snakemake(tmp_path, config, "--dry-run", status=1)
-    assert "Error validating config" in done.stdout + done.stderr
+def test_a_misspelt_key_is_refused_in_a_few_lines(tmp_path):
+    done = snakemake(tmp_path, {"settings": {"split": 1}}, "--dry-run", status=1)
+    assert "no key 'split'. Did you mean 'splits'?" in done.stderr and len((done.stdout + done.stderr).splitlines()) < 8
+
+
+def test_the_papers_outputs_in_python(tmp_path):
+    expression, samples, sets = library.example_study()
+    design = {"samples": samples, "column": "group", "groups": ["treated", "control"]}
+    library.analyse(expression, sets, **design, splits=2, permutations=99, backtests=0, paper_outputs=True).save(
+        tmp_path
+    )
+    table = library.load(tmp_path).table.set_index("gene_set")
+    assert (table.filter(like="MEAN_SHIFT", axis=0).classic_q < 1e-6).all() and table.combined_q.notna().all()
+    assert len(read_tsv(tmp_path / "scatter.tsv")) == 41 and (tmp_path / "top_set.pdf").exists()
 
 
 def test_the_example_configuration_is_valid(tmp_path):

@@ -6,6 +6,10 @@ import shutil
 
 import pytest
 
+from netgsa.paper.page import write_page
+from netgsa.paper.printed import STUDIES
+from netgsa.paper.run import PaperRun, Simulations, StudyRun
+from netgsa.settings import Settings
 from tests.support.mirror import BIOCARTA, PAPER_FILES, build_mirror, mirror_config
 from tests.support.rehearsal import command, fenced, parse
 from tests.support.running import read_tsv, run, snakemake
@@ -60,19 +64,27 @@ def test_from_downloads_to_figures(shared, server, tmp_path, opened):
         "breast": "68 resistant and 187 sensitive",
     }.items():
         assert sizes in (results / study / "report.html").read_text()
-    for study in ("ccle", "lung", "breast"):
-        assert read_tsv(results / study / "top_set.tsv").gene_set[0] == "BIOCARTA_RELA_PATHWAY"
+    assert read_tsv(results / "lung/top_set.tsv").gene_set[0] == "BIOCARTA_RELA_PATHWAY"
+    check_the_marks(results)
     drawn = [path for path in results.rglob("*.pdf") if path.parent.name != "figures"]
-    assert len(drawn) == 10 and all(
+    assert len(drawn) == 14 and all(
         path.with_suffix(kind).stat().st_size for path in drawn for kind in (".tsv", ".png")
     )
     table = read_tsv(results / "table2.tsv", index_col=["method", "alpha"])
     assert list(table)[:3] == ["tpr", "fdr", "fpr"] and table.paper_tpr["Net(MS)", 0.5] == 0.373
-    assert list(read_tsv(results / "backtests.tsv").backtests) == [2, 2, 2]
+    backtests = read_tsv(results / "backtests.tsv")
+    assert list(backtests.level) == [0.1] * 3 and list(backtests["values"]) == [
+        "real stand-in",
+        "made up",
+        "real stand-in",
+    ]
+    for study in backtests.itertuples():
+        assert study.significant_sets == (read_tsv(results.parent / study.study / "results.tsv").diffnet_q <= 0.1).sum()
 
     check_the_page(results, opened)
     check_the_second_looks(tmp_path)
-    breast = read_tsv(tmp_path / "work/sources/breast/expression.tsv", index_col=0).drop(columns="gene")
+    check_the_verdicts_on_stored_studies(tmp_path, opened)
+    breast = read_tsv(tmp_path / "work/sources/breast/expression.tsv", index_col=0).drop(columns=["symbol", "entrez"])
     series = read_tsv(tmp_path / "work/sources/breast/samples.tsv", index_col=0).series
     assert breast.T.groupby(series).mean().std().max() == pytest.approx(0, abs=1e-9)
 
@@ -84,15 +96,54 @@ def check_the_page(results, opened):
     counts = claims.verdict.value_counts()
     for width in (1280, 390):
         with opened(results / "index.html", width) as page:
-            answer = f"{counts['holds']} hold, {counts['does not hold']} do not hold, and 16 were not tested"
+            answer = f"{counts['inconclusive']} are inconclusive, and 16 were not tested"
             assert answer in page.inner_text("#verdict") and "2 splits" in page.inner_text("#reduced")
-            assert page.is_visible("#stand-in") and page.evaluate("document.documentElement.scrollWidth") <= width
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
             assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 10
-            assert page.locator(".claims .verdict, #table-2 .verdict").count() == (claims["where"] != "Table 3").sum()
+            assert page.locator(".claims .verdict").count() == len(claims)
+            assert "made-up" in page.inner_text("#lung") and "100% were measured" in page.inner_text("#lung")
+            assert "a real stand-in" in page.inner_text("#ccle") and "on the stand-in: 37 and 37" in page.inner_text(
+                "#figure-5"
+            )
+            page.evaluate("document.querySelector('#table-2 .wide').scrollLeft = 500")
+            assert page.locator("#table-2 th[scope=row]").first.bounding_box()["x"] >= 0
             for link in page.evaluate("[...document.links].map(link => link.getAttribute('href'))"):
                 assert page.locator(link).count() if link.startswith("#") else (results / link).exists(), link
-    report = (results / "ccle_second_look/report.html").read_text()
-    assert 'id="stand-in"' in report and "Draw no conclusion" in report and "Follow up" not in report
+    titles = set()
+    for report in results.glob("*/report.html"):
+        titles.add(re.search("<title>(.*?)</title>", report.read_text())[1])
+        back, anchor = re.search(r'href="(.*)#(\w+)">Back', report.read_text()).groups()
+        assert (report.parent / back).samefile(results / "index.html") and report.parent.name.startswith(anchor)
+    assert len(titles) == 6
+
+
+def check_the_marks(results):
+    for study, is_made_up in {"lung": True, "lung_second_look": True, "ccle": False}.items():
+        assert {"stand_in" in read_tsv(path) for path in (results / study).glob("*.tsv")} == {is_made_up}
+        report = (results / study / "report.html").read_text()
+        for mark in ('<p id="stand-in"', 'id="results">[Made-up', 'id="methods">[Made-up', "Draw no conclusion"):
+            assert (mark in report) == is_made_up
+
+
+def check_the_verdicts_on_stored_studies(folder, opened):
+    """No run here has the paper's own values, so take the stored results for them, with a known outcome."""
+    results, studies = folder / "results/paper", {}
+    for source in ("ccle", "lung", "breast"):
+        stored = folder / f"work/sources/{source}/samples.tsv", folder / f"work/paper/{source}/summary.json"
+        run = studies[source] = StudyRun.read(source, results / source, *stored, "", {})
+        order = (run.table.gene_set != STUDIES[source].top_set).rank(method="first")
+        if source == "breast":
+            order = order.max() + 1 - order
+        run.table = run.table.assign(diffnet_q=order * 0.04, diffnet_p=order / 100, classic_p=0.1 / order)
+        run.table["classic_q"] = (order <= 2) * (source == "lung") * 0.5
+        run.backtests.update({"backtests": 2, "backtests_with_a_significant_set": int(source == "ccle")})
+    write_page(PaperRun(Simulations.read(results), Settings(), studies), results / "real.html", results / "real.tsv")
+    claims = read_tsv(results / "real.tsv").tail(16)
+    failing = ["CCLE: no back-test finds a set", "Breast: the top set is BIOCARTA_IL7_PATHWAY"]
+    assert list(claims.claim[claims.verdict != "holds"]) == failing and "not tested" not in set(claims.verdict)
+    with opened(results / "real.html") as page:
+        assert "Of its 6 tested claims, 6 hold" in page.inner_text("#lung") and "own values" in page.inner_text("#ccle")
+        assert page.locator("#figure-10 .does-not-hold").count() == 1
 
 
 def check_the_second_looks(folder):

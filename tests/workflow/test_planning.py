@@ -35,7 +35,7 @@ def test_plain_snakemake_cuts_by_the_work_unless_told(tmp_path):
     jobs = planned(tmp_path, STUDIES)
     assert 4 <= jobs["infer_networks"] == jobs["test_gene_sets"] < 50
     assert planned(tmp_path, STUDIES | {"chunks": 7})["test_gene_sets"] == 14
-    assert planned(tmp_path, STUDIES | {"chunks": {"first_splits": 3, "later_splits": 5}})["infer_networks"] == 8
+    assert planned(tmp_path, STUDIES | {"chunks": {"infer_networks": 3, "infer_networks/2": 5}})["infer_networks"] == 8
     assert planned(tmp_path, STUDIES | {"chunks": 7}, "--config", "settings={splits: 4}")["infer_networks"] == 7
 
 

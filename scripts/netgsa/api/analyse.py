@@ -14,28 +14,25 @@ from netgsa.api.arguments import (
     as_matrix,
     as_paths,
     as_sheet,
-    check_names,
-    check_switches,
+    declared_options,
     refuse_transposed,
     suggesting,
-    wrong_type,
 )
 from netgsa.api.result import Result
 from netgsa.api.running import with_advice_on_memory
 from netgsa.cleaning.ingest import read_annotations
 from netgsa.cleaning.pipeline import clean
-from netgsa.cleaning.request import Request, as_texts, parse_subset
 from netgsa.io.expression.anndata_input import matrix_source
 from netgsa.io.expression.source import ExpressionSource
 from netgsa.io.gene_sets.reading import GeneSets
 from netgsa.io.geo.geoparse_input import geoparse_source, is_geoparse
 from netgsa.io.output.atomic import sha256
 from netgsa.io.samples.sheet import named_by
-from netgsa.results.inspection import diffnet_range_warning, warn_of_columns
+from netgsa.results.inspection import plan_warnings, warn_of_columns
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import for_python_callers
 from netgsa.runtime.workload import Workload
-from netgsa.settings import FEWEST_CELLS, MODULES, Settings
+from netgsa.settings import MODULES, Request, Settings
 from netgsa.stages.plan import Plan
 from netgsa.study import Study
 
@@ -77,32 +74,34 @@ def analyse(
     groups: Iterable[object] | None = None,
     pair: str | None = None,
     strata: str | None = None,
-    trend: bool = False,
+    trend: bool = Request.trend,
     covariates: Iterable[str] | None = None,
     categorical: Iterable[str] | None = None,
     subset: Mapping[str, object] | None = None,
     exclude: Iterable[str] | None = None,
     pseudobulk: str | None = None,
-    min_cells: int = FEWEST_CELLS,
+    min_cells: int = Request.min_cells,
     layer: str | None = None,
     sample_column: str | None = None,
     annotation: FilePath | list[FilePath] | None = None,
-    transform: str = "auto",
+    transform: str = Request.transform,
     missing: Iterable[float] | float | None = None,
-    gaps: str = "random",
-    thinning: bool = True,
-    keep_outliers: bool = False,
+    gaps: str = Request.gaps,
+    thinning: bool = Settings.thinning,
+    keep_outliers: bool = Settings.keep_outliers,
     alpha: float = Settings.alpha,
     splits: int = Settings.splits,
     permutations: int | None = None,
     backtests: int = Settings.backtests,
-    seed: int = 0,
+    seed: int = Settings.seed,
     inference: str = Settings.inference,
     aggregation: str = Settings.aggregation,
-    normality_filter: bool = True,
+    normality_filter: bool = Settings.normality_filter,
     min_genes: int = Settings.min_genes,
     max_genes: int = Settings.max_genes,
-    exact: bool = False,
+    exact: bool = Settings.exact,
+    paper_outputs: bool = Settings.paper_outputs,
+    backtest_alpha: float | None = None,
     cores: int | None = None,
     progress: bool = True,
 ) -> Result:
@@ -147,6 +146,8 @@ def analyse(
         min_genes: Sets with fewer measured genes are skipped.
         max_genes: Sets with more measured genes are skipped.
         exact: Take no numerical short cut. Many times slower.
+        paper_outputs: Add Classic, the paper's test of means, and the combined q. `save` then draws its two figures.
+        backtest_alpha: The level at which back-tests choose their sets and count alarms; by default `alpha`.
         cores: How many to use; by default all. It never changes a result.
         progress: Show how far the analysis has come.
 
@@ -165,63 +166,12 @@ def analyse(
         >>> sum("REWIRED" in name for name in result.table.gene_set[:5])
         5
     """
-    single = {
-        "column": column,
-        "pair": pair,
-        "strata": strata,
-        "pseudobulk": pseudobulk,
-        "layer": layer,
-        "sample_column": sample_column,
-    }
-    check_names(single, {"groups": groups, "covariates": covariates, "categorical": categorical, "exclude": exclude})
-    check_switches(
-        trend=trend,
-        keep_outliers=keep_outliers,
-        thinning=thinning,
-        normality_filter=normality_filter,
-        exact=exact,
-        progress=progress,
-    )
-    if not isinstance(subset, Mapping | list | tuple | str | None):
-        raise wrong_type("subset", subset, "Map columns to values, as in subset={'er': 'positive'}.")
+    request, settings = declared_options(locals())
     cores = running.cores_to_use(cores)
-    request = Request(
-        column=str(column),
-        groups=as_texts(groups),
-        pair=pair,
-        strata=strata,
-        categorical=as_texts(categorical),
-        missing=as_texts(missing),
-        gaps=gaps,
-        trend=trend,
-        covariates=as_texts(covariates),
-        subset=parse_subset(subset),
-        exclude=as_texts(exclude),
-        pseudobulk=pseudobulk,
-        min_cells=min_cells,
-        layer=layer,
-        sample_column=sample_column,
-        transform=transform,
-    )
-    settings = Settings(
-        alpha=alpha,
-        splits=splits,
-        permutations=permutations,
-        backtests=backtests,
-        seed=seed,
-        inference=inference,
-        aggregation=aggregation,
-        normality_filter=normality_filter,
-        min_genes=min_genes,
-        max_genes=max_genes,
-        exact=exact,
-        thinning=thinning,
-        keep_outliers=keep_outliers,
-    )
     study = make_study(expression, gene_sets, samples, request, settings, annotation)
     warn_of_columns(study, settings.seed)
     # Before the wait, since they may call for another run.
-    for warning in filter(None, [*study.journal.warnings, diffnet_range_warning(Plan(Workload.of(study), settings))]):
+    for warning in [*study.journal.warnings, *plan_warnings(Plan(Workload.of(study), settings))]:
         running.warn(warning)
     results = running.run(study, settings, cores, progress)
     running.tell_journal(results)

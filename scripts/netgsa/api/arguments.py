@@ -1,9 +1,9 @@
 """What a caller passed, as the cleaning takes it, with advice for the usual mistakes."""
 
-import difflib
 import inspect
 import os
 from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import fields
 from functools import wraps
 from numbers import Integral
 from typing import Any, ParamSpec, TypeVar
@@ -17,8 +17,9 @@ from netgsa.io.expression.anndata_input import of_anndata, of_frame, sheet_of_fr
 from netgsa.io.expression.layers import LayeredMatrix, text_of
 from netgsa.io.gene_sets.reading import GeneSets, read_gene_sets
 from netgsa.io.samples.sheet import Sheet
+from netgsa.runtime.checking import checked_part, nearest
 from netgsa.runtime.journal import Journal
-from netgsa.settings import MODULES, set_files
+from netgsa.settings import MODULES, Request, Settings, as_texts, set_files
 from netgsa.sources.catalogue import MSIGDB, collection_file
 
 Arguments = ParamSpec("Arguments")
@@ -29,22 +30,19 @@ GeneSetsLike = Mapping[str, Iterable[str]] | pd.DataFrame | FilePath | list[Any]
 
 def refuse_unknown(function: str, given: Iterable[str], known: Collection[str]) -> None:
     """Raise a TypeError for an unknown keyword, with the nearest known one."""
-    unknown = sorted(set(given) - set(known))
-    if unknown:
-        close = difflib.get_close_matches(unknown[0], list(known), 1)
-        remedy = f"Did you mean {close[0]!r}?" if close else f"The options are {', '.join(known)}."
-        raise TypeError(f"{function}() got an unexpected keyword argument {unknown[0]!r}. {remedy}")
+    if unknown := sorted(set(given) - set(known)):
+        raise TypeError(f"{function}() got an unexpected keyword argument {unknown[0]!r}. {nearest(unknown[0], known)}")
 
 
 def suggesting(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
     """Make a function answer a misspelt option with the nearest real one."""
 
     @wraps(function)
-    def checked(*arguments: Arguments.args, **options: Arguments.kwargs) -> Returned:
+    def suggested(*arguments: Arguments.args, **options: Arguments.kwargs) -> Returned:
         refuse_unknown(function.__name__, options, inspect.signature(function).parameters)
         return function(*arguments, **options)
 
-    return checked
+    return suggested
 
 
 def wrong_type(name: str, value: object, remedy: str) -> WrongTypeError:
@@ -79,30 +77,45 @@ def as_sheet(samples: Any, expression: Any) -> Sheet | None:
     return sheet_of_frame(pd.DataFrame(samples), "samples")
 
 
-def check_names(single: dict[str, Any], several: dict[str, Any]) -> None:
-    """Check the types of the options that name columns of the sample table, or values in it."""
-    for name, value in (single | several).items():
-        wanted = "one name" if name in single else "a list of names"
-        if isinstance(value, bool) and name != "groups" and (value or name == "column"):
-            raise wrong_type(name, value, f"Pass {wanted}: it says which, not whether.")
-        is_table = isinstance(value, pd.DataFrame | Mapping) or (name == "covariates" and isinstance(value, pd.Series))
-        if is_table or (name in single and isinstance(value, Iterable) and not isinstance(value, str)):
-            raise wrong_type(name, value, f"Pass {wanted}, and keep the values themselves in the sample table.")
-    if isinstance(several["groups"], set | frozenset):
-        raise wrong_type("groups", several["groups"], "Pass a list: the order of the groups matters.")
+def _as_names(name: str, value: Any, are_several: bool) -> Any:
+    """Convert an option that names columns of the sample table, or values in it."""
+    wanted = "a list of names" if are_several else "one name"
+    if isinstance(value, bool) and name != "groups" and (value or name == "column"):
+        raise wrong_type(name, value, f"Pass {wanted}: it says which, not whether.")
+    is_table = isinstance(value, pd.DataFrame | Mapping) or (name == "covariates" and isinstance(value, pd.Series))
+    if is_table or (not are_several and isinstance(value, Iterable) and not isinstance(value, str)):
+        raise wrong_type(name, value, f"Pass {wanted}, and keep the values themselves in the sample table.")
+    if name == "groups" and isinstance(value, set | frozenset):
+        raise wrong_type(name, value, "Pass a list: the order of the groups matters.")
+    if value is False:
+        return None
+    return as_texts(value) if are_several else str(value)
 
 
-def check_switches(**switches: Any) -> None:
-    """Check the options that are on or off. Any text would count as on, 'no' and 'age' too."""
-    for name, value in switches.items():
-        if value is None or (isinstance(value, Integral | np.bool_) and value in (0, 1)):
-            continue
-        remedy = "Pass True or False."
-        if name == "trend" and isinstance(value, str):
-            remedy += f" For a trend along {value!r}, pass column={value!r}, trend=True."
-        elif name == "trend" and isinstance(value, Iterable):
-            remedy += " For a trend over groups, pass them in their order as groups=[…], with trend=True."
-        raise wrong_type(name, value, remedy)
+def _as_switch(name: str, value: Any) -> bool:
+    """Convert an option that is on or off. Any text would count as on, 'no' and 'age' too."""
+    if isinstance(value, Integral | np.bool_) and value in (0, 1):
+        return bool(value)
+    remedy = "Pass True or False."
+    if name == "trend" and isinstance(value, str):
+        remedy += f" For a trend along {value!r}, pass column={value!r}, trend=True."
+    elif name == "trend" and isinstance(value, Iterable):
+        remedy += " For a trend over groups, pass them in their order as groups=[…], with trend=True."
+    raise wrong_type(name, value, remedy)
+
+
+def declared_options(arguments: Mapping[str, Any]) -> tuple[Request, Settings]:
+    """Check a call's arguments against their declarations. None stands for an option's default."""
+    kinds = {option.name: option.type for option in (*fields(Request), *fields(Settings))} | {"progress": bool}
+    given = {name: arguments[name] for name in kinds if arguments[name] is not None}
+    if not isinstance(given.get("subset", ""), Mapping | list | tuple | str):
+        raise wrong_type("subset", given["subset"], "Map columns to values, as in subset={'er': 'positive'}.")
+    for name, value in given.items():
+        if kinds[name] is bool:
+            given[name] = _as_switch(name, value)
+        elif kinds[name] in (list[str], str | None):
+            given[name] = _as_names(name, value, are_several=kinds[name] == list[str])
+    return checked_part(Request, given), checked_part(Settings, given)
 
 
 def as_paths(name: str, given: Any) -> list[str]:
@@ -144,12 +157,17 @@ def is_files(given: Any) -> bool:
     return all(isinstance(path, str | os.PathLike) for path in _listed(given))
 
 
+def reusable(gene_sets: Any) -> Any:
+    """Read the mappings among these gene sets now, since a set's genes may be a generator."""
+    return [entry if is_files(entry) else as_mapping(entry) for entry in _listed(gene_sets)]
+
+
 def as_gene_sets(given: Any, journal: Journal, with_ids: bool = False) -> tuple[GeneSets, list[str]]:
     """Open gene sets of any form. Also return the files that they came from."""
     if not is_files(given):
         rest = [entry for entry in _listed(given) if not (isinstance(entry, str) and entry == MODULES)]
-        with_modules = len(rest) == 1 < len(_listed(given))
-        sets = as_mapping(rest[0] if with_modules else given)
+        with_modules = len(rest) < len(_listed(given))
+        sets = as_mapping(rest[0] if len(rest) == 1 else given)
         return GeneSets("gene_sets", set[str]().union(*sets.values()), lambda is_gene: sets, with_modules), []
     paths = list(map(os.fspath, _listed(given)))
     if any(map(collection_file, paths)):

@@ -1,7 +1,6 @@
 """`compare`: two groups, each in its own DataFrame."""
 
 from collections.abc import Iterator
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -12,10 +11,9 @@ from netgsa.api.analyse import analyse
 from netgsa.api.arguments import (
     GeneSetsLike,
     as_gene_sets,
-    as_mapping,
-    is_files,
     refuse_transposed,
     refuse_unknown,
+    reusable,
     wrong_type,
 )
 from netgsa.errors import InputError, WrongTypeError, examples
@@ -23,7 +21,7 @@ from netgsa.io.expression.anndata_input import of_frame
 from netgsa.io.expression.layers import as_decimals
 from netgsa.results.table import ResultTables
 from netgsa.runtime.journal import Journal
-from netgsa.settings import Settings
+from netgsa.settings import SETTING_NAMES, Settings
 
 _GROUP = "x or y"
 
@@ -102,7 +100,8 @@ def compare(
         seed: Fixes all random draws.
         transform: "auto", "none", "log2", "asinh", "counts" or "intensities".
         **options: `alpha`, `inference`, `aggregation`, `min_genes`, `max_genes`, `exact`, `thinning`, `missing`,
-            `gaps`, `cores` and `progress`, as for `analyse`. Here the defaults are one core and no progress.
+            `gaps`, `paper_outputs`, `cores` and `progress`, as for `analyse`. Here the defaults are one core and no
+            progress.
 
     Returns:
         The table that `netgsa run` writes to results.tsv for the same seed.
@@ -114,18 +113,10 @@ def compare(
         >>> len(netgsa.compare(treated, control, gene_sets, splits=2))
         41
     """
-    known = [
-        *(field.name for field in fields(Settings)),
-        "covariates",
-        "transform",
-        "missing",
-        "gaps",
-        "cores",
-        "progress",
-    ]
+    known = [*SETTING_NAMES, "covariates", "transform", "missing", "gaps", "cores", "progress"]
     refuse_unknown("compare", options, known)
     both = pd.concat([_numeric(x, "x"), _numeric(y, "y")]).droplevel(1, axis=1)
-    gene_sets = gene_sets if is_files(gene_sets) else as_mapping(gene_sets)  # a set's genes may be a generator
+    gene_sets = reusable(gene_sets)
     sets, _ = as_gene_sets(gene_sets, Journal())
     for name, frame in (("x", x), ("y", y)):
         refuse_transposed(name, frame.index, frame.columns, sets)

@@ -1,7 +1,7 @@
 """`load`: a Result from the folder that a run wrote."""
 
+import csv
 import os
-from functools import cached_property
 from html import escape
 from pathlib import Path
 
@@ -13,7 +13,8 @@ from netgsa.api.result import Result
 from netgsa.errors import InputError
 from netgsa.results.archive import read_archive
 from netgsa.results.earlier import earlier_results, read_result_table
-from netgsa.results.folder import ARCHIVE, OutputFolder
+from netgsa.results.folder import OutputFolder
+from netgsa.results.outputs import ARCHIVE, columns_of
 from netgsa.results.table import ResultTables
 
 
@@ -34,43 +35,15 @@ class EarlierResult(Result):
             )
         return self._rebuilt
 
-    def _stored(self, name: str) -> pd.DataFrame:
-        return read_result_table(self._folder / name) if (self._folder / name).exists() else pd.DataFrame()
-
-    @cached_property
-    def _inside_sets(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        return self._stored("edges.tsv"), self._stored("gene_shares.tsv")
-
-    @property
-    def skipped(self) -> pd.DataFrame:
-        """Return skipped.tsv."""
-        return self._stored("skipped.tsv")
-
-    @property
-    def factors(self) -> pd.DataFrame:
-        """Return factors.tsv, or an empty table where the release wrote none."""
-        return self._stored("factors.tsv")
-
-    @property
-    def factor_scores(self) -> pd.DataFrame:
-        """Return factor_scores.tsv, or an empty table where the release wrote none."""
-        return self._stored("factor_scores.tsv")
-
-    @property
-    def whole_network(self) -> pd.DataFrame:
-        """Return whole_network.tsv, or an empty table where the release wrote none."""
-        return self._stored("whole_network.tsv")
-
-    @property
-    def gene_changes(self) -> pd.DataFrame:
-        """Return gene_changes.tsv, or an empty table where the release wrote none."""
-        return self._stored("gene_changes.tsv")
+    def _make(self, file: str) -> pd.DataFrame:
+        path = self._folder / file
+        return read_result_table(path) if path.exists() else pd.DataFrame(columns=columns_of(file))
 
     @property
     def modules(self) -> dict[str, list[str]]:
         """Return the sets of modules.gmt, if there is one."""
         path = self._folder / "modules.gmt"
-        lines = [line.split("\t") for line in path.read_text("utf-8").splitlines()] if path.exists() else []
+        lines = csv.reader(path.read_text("utf-8").splitlines(True), delimiter="\t") if path.exists() else iter(())
         return {name: genes for name, _, *genes in lines}
 
     def save(self, folder: str | os.PathLike[str]) -> None:

@@ -20,6 +20,7 @@ from netgsa.errors import InputError, examples
 from netgsa.results.folder import staged_for
 from netgsa.results.replication import ReplicationTables
 from netgsa.results.replication_verdict import verdicts
+from netgsa.runtime.checking import checked
 from netgsa.runtime.chunks import WHOLE, Chunk
 from netgsa.runtime.progress import listening
 from netgsa.runtime.progress_bar import progress_bar
@@ -195,7 +196,7 @@ def replicate(
     if not isinstance(rename_groups, Mapping | None):
         raise wrong_type("rename_groups", rename_groups, "Map names to the discovery's, as in {'ER+': 'positive'}.")
     renamed = {str(name): str(group) for name, group in (rename_groups or {}).items()}
-    settings = Settings(alpha=alpha, permutations=permutations, seed=seed)
+    settings = checked(Settings, {"alpha": alpha, "permutations": permutations, "seed": seed})
     tables = run_replication(
         [discovery, other, *others], settings, renamed, running.cores_to_use(cores), names, progress
     )

@@ -13,12 +13,11 @@ from threadpoolctl import threadpool_limits
 from netgsa.cleaning.genes.names import match_genes
 from netgsa.errors import InputError, examples
 from netgsa.io.output.atomic import write_text
-from netgsa.results.contrasts import group_effects, stratum_effects
-from netgsa.results.edges import edges_and_genes, write_edges
-from netgsa.results.files import write_tables
+from netgsa.results.edges import write_edges
+from netgsa.results.files import make_table, write_tables
 from netgsa.results.findings import findings
-from netgsa.results.folder import RESULT_FILES, staged_for
-from netgsa.results.network import factor_scores, factor_table, gene_changes, network_table
+from netgsa.results.folder import staged_for
+from netgsa.results.outputs import FIGURES, RESULT_FILES, RESULTS
 from netgsa.results.table import ResultTables
 from netgsa.results.verdict import summary
 from netgsa.runtime.journal import Journal
@@ -51,40 +50,41 @@ class Result:
         self._results = results
         self._name = name  # of the folder that it was loaded from
 
+    def _make(self, file: str) -> pd.DataFrame:
+        if file == "stratum_effects.tsv" and not self._results.has_strata:
+            raise InputError("This study has no strata. Run it with strata='COLUMN'.")
+        with threadpool_limits(1):
+            return make_table(self._results, file)
+
     @cached_property
     def table(self) -> pd.DataFrame:
         """Return one row for each tested set, as in results.tsv."""
-        return self._results.table.reset_index(drop=True).copy()
+        return self._make(RESULTS)
 
     @cached_property
-    def _inside_sets(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        with threadpool_limits(1):
-            return edges_and_genes(self._results)
-
-    @property
     def edges(self) -> pd.DataFrame:
         """Return every pair of genes of each significant set, as in edges.tsv."""
-        return self._inside_sets[0]
+        return self._make("edges.tsv")
 
-    @property
+    @cached_property
     def genes(self) -> pd.DataFrame:
         """Return each gene's part in the change of each significant set, as in gene_shares.tsv."""
-        return self._inside_sets[1]
+        return self._make("gene_shares.tsv")
 
     @property
     def skipped(self) -> pd.DataFrame:
         """Return every gene, sample and set that was left out, with the reason, as in skipped.tsv."""
-        return self._results.skipped
+        return self._make("skipped.tsv")
 
     @property
     def whole_network(self) -> pd.DataFrame:
         """Return the test of the whole network in one row, as in whole_network.tsv."""
-        return network_table(self._results)
+        return self._make("whole_network.tsv")
 
     @property
     def gene_changes(self) -> pd.DataFrame:
         """Return each scanned gene's part in the whole change, as in gene_changes.tsv. Quote only significant ones."""
-        return gene_changes(self._results)
+        return self._make("gene_changes.tsv")
 
     @property
     def modules(self) -> dict[str, list[str]]:
@@ -94,24 +94,22 @@ class Result:
     @property
     def group_effects(self) -> pd.DataFrame:
         """Return each significant set's effect between each two groups, as in group_effects.tsv."""
-        return group_effects(self._results)
+        return self._make("group_effects.tsv")
 
     @property
     def stratum_effects(self) -> pd.DataFrame:
         """Return each significant set's effect in each stratum, as in stratum_effects.tsv."""
-        if not self._results.study.design.strata:
-            raise InputError("This study has no strata. Run it with strata='COLUMN'.")
-        return stratum_effects(self._results)
+        return self._make("stratum_effects.tsv")
 
     @property
     def factors(self) -> pd.DataFrame:
         """Return the hidden factors with their markers, as in factors.tsv."""
-        return factor_table(self._results)
+        return self._make("factors.tsv")
 
     @property
     def factor_scores(self) -> pd.DataFrame:
         """Return each sample's score on each factor, as in factor_scores.tsv."""
-        return factor_scores(self._results)
+        return self._make("factor_scores.tsv")
 
     @property
     def fingerprint(self) -> str:
@@ -192,12 +190,15 @@ class Result:
         """
         from netgsa.report.figures import write_figures
         from netgsa.report.page import render_page
+        from netgsa.report.paper_figures import write_paper_figures
 
         results = self._results
         with staged_for(Path(folder), RESULT_FILES) as stage, threadpool_limits(1):
             write_tables(results, [stage / "part"], [write_edges(results, stage / "part")], stage)
             write_text(stage / "report.html", render_page(results))
-            write_figures(results, stage / "figures")
+            write_figures(results, stage / FIGURES)
+            if results.has_paper_figures:
+                write_paper_figures(results, stage)
 
     @for_python_callers()
     def __repr__(self) -> str:

@@ -76,6 +76,7 @@ def assemble(
         thinned=genes.thinned,
         gaps_on_floor=genes.gaps_on_floor,
         coverage=[len(set_rows), sets.n_listed_genes],
+        n_measured=len(sets.measured_as),
         others=_other_genes(genes, rows, samples.design),
         journal=journal,
     )

@@ -1,7 +1,7 @@
 """Opening a user's files, and handing them to the cleaning."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -9,7 +9,6 @@ from pathlib import Path
 from netgsa.cleaning.genes.names import kind_of
 from netgsa.cleaning.genes.probe_mapping import Annotation
 from netgsa.cleaning.pipeline import clean
-from netgsa.cleaning.request import Request, StudyFiles, as_texts
 from netgsa.cleaning.samples.comparison import resolve_comparison
 from netgsa.errors import InputError
 from netgsa.io.expression.annotation import parse_annotation
@@ -27,7 +26,7 @@ from netgsa.io.text.numbers import POINT
 from netgsa.io.text.rows import read_table
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
-from netgsa.settings import Settings
+from netgsa.settings import Request, Settings, StudyFiles, set_files
 from netgsa.study import Study
 
 _MOST_CHECKSUMS = 5
@@ -35,7 +34,7 @@ _MOST_CHECKSUMS = 5
 
 def _read_sheet(files: StudyFiles, journal: Journal) -> Sheet | None:
     """Read the sample table, unless the expression file's own is meant."""
-    if not files.samples or ([files.samples] == as_texts(files.expression) and is_hdf5(Path(files.samples))):
+    if not files.samples or ([files.samples] == files.expression and is_hdf5(Path(files.samples))):
         return None
     sheet = read_table(Path(files.samples), partial(parse_samples, column=files.column), journal)
     sheet.decimal = files.decimal
@@ -53,7 +52,7 @@ def _reading(files: StudyFiles, sheet: Sheet | None) -> Reading:
 
 @contextmanager
 def _opened_expression(files: StudyFiles, sheet: Sheet | None, journal: Journal) -> Iterator[ExpressionSource]:
-    given = as_texts(files.expression)
+    given = files.expression
     path = Path(given[0])
     is_one_file = len(given) == 1 and not path.is_dir()
     if is_one_file and is_hdf5(path):
@@ -69,9 +68,7 @@ def _opened_expression(files: StudyFiles, sheet: Sheet | None, journal: Journal)
         parse = partial(table_source, sheet=sheet, reading=_reading(files, sheet), traits_in_use=traits_in_use)
         yield read_table(path, parse, journal)
     else:
-        other_inputs = {
-            Path(name).resolve() for name in [files.samples or "", *files.gene_sets, *as_texts(files.annotation)]
-        }
+        other_inputs = {Path(name).resolve() for name in [files.samples or "", *files.gene_sets, *files.annotation]}
         found = expression_files(given)
         enforce(len(found) - len(other_inputs), "samples", path)
         paths = [file for file in found if file.resolve() not in other_inputs]
@@ -85,16 +82,28 @@ def read_annotations(paths: list[str], platform: str | None, journal: Journal) -
     return [Annotation(path, read_table(Path(path), parse_annotation, journal), platforms) for path in paths]
 
 
-def only_renames_symbols(path: str) -> bool:
+def _only_renames_symbols(path: str) -> bool:
     """Say whether an annotation starts from gene symbols, and not from probes or other ids."""
     [annotation] = read_annotations([path], None, Journal())
     return "" in annotation.tables and all("symbols" in kind_of(cells[1:]) for cells in annotation.tables[""][:2])
 
 
+def with_platform(annotations: list[str], platform_table: Callable[[], str | Path | None]) -> list[str]:
+    """Put GEO's table of the platform first, unless one of these takes its place. One of renamed symbols does not."""
+    table = platform_table() if all(map(_only_renames_symbols, annotations)) else None
+    return [str(table), *annotations] if table else annotations
+
+
+def input_paths(files: StudyFiles) -> list[Path]:
+    """List each input file once."""
+    others = filter(None, [files.samples, *set_files(files.gene_sets), *files.annotation])
+    return list(dict.fromkeys([*expression_files(files.expression), *map(Path, others)]))
+
+
 def _checksums(files: StudyFiles) -> list[list[str]]:
     """Give each file's checksum. Many expression files get one, of their checksums in ascending order."""
-    digests = {path: sha256(path) for path in files.paths}
-    many = set(expression_files(as_texts(files.expression)))
+    digests = {path: sha256(path) for path in input_paths(files)}
+    many = set(expression_files(files.expression))
     if len(many) <= _MOST_CHECKSUMS:
         return [[path.name, digest] for path, digest in digests.items()]
     together = hashlib.sha256("".join(sorted(digests[path] for path in many)).encode()).hexdigest()
@@ -108,13 +117,20 @@ def list_groups(samples: str, column: str | None) -> None:
     resolve_comparison(Request(column=column), sheet, Journal())
 
 
-def read_study(files: StudyFiles, settings: Settings, journal: Journal | None = None) -> Study:
-    """Read and clean a study. Pass a journal to see what was read before an InputError."""
+def read_study(
+    files: StudyFiles, settings: Settings, journal: Journal | None = None, entrez_ids: str | None = None
+) -> Study:
+    """Read and clean a study. Pass a journal to see what was read before an InputError.
+
+    `entrez_ids` is a table of the sets' symbols and their ids, by which a gene is found under a newer symbol.
+    """
     journal = Journal() if journal is None else journal
     gene_sets = read_gene_sets(files.gene_sets, journal)
+    if entrez_ids:
+        gene_sets.entrez_ids = dict(zip(*read_table(Path(entrez_ids), parse_annotation, Journal())[""]))
     sheet = _read_sheet(files, journal)
     with _opened_expression(files, sheet, journal) as source:
-        annotations = read_annotations(as_texts(files.annotation or None), files.platform, journal)
+        annotations = read_annotations(files.annotation, files.platform, journal)
         study = clean(source, gene_sets, annotations, files, settings, journal)
     study.checksums = _checksums(files)
     return study

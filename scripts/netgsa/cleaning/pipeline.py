@@ -6,7 +6,6 @@ from netgsa.cleaning.genes.matrix import one_row_each
 from netgsa.cleaning.genes.probe_mapping import Annotation, name_rows
 from netgsa.cleaning.genes.set_members import match_sets, sets_to_test
 from netgsa.cleaning.genes.worth_reading import read_rows, without_summary_rows, without_traits
-from netgsa.cleaning.request import Request
 from netgsa.cleaning.samples.checks import check_samples, genes_to_check, technical_traits, warn_of_cells
 from netgsa.cleaning.samples.comparison import resolve_comparison
 from netgsa.cleaning.samples.markers import add_marker_covariates, find_markers
@@ -22,7 +21,7 @@ from netgsa.cleaning.values.scale import choose_transform, on_log_scale
 from netgsa.io.expression.source import ExpressionSource
 from netgsa.io.gene_sets.reading import GeneSets
 from netgsa.runtime.journal import Journal
-from netgsa.settings import Settings
+from netgsa.settings import Request, Settings
 from netgsa.study import Study
 
 

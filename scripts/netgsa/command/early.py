@@ -12,7 +12,8 @@ from threadpoolctl import threadpool_limits
 from netgsa.command import console, launch
 from netgsa.command.tracker import Tracker
 from netgsa.errors import InputError
-from netgsa.results.folder import FIGURES, OutputFolder
+from netgsa.results.folder import OutputFolder
+from netgsa.results.outputs import FIGURES
 from netgsa.runtime.journal import WITHOUT_DIFFNET
 from netgsa.stages.plan import Chunks, Plan, Step
 from netgsa.stages.table import DIFFNET_PRODUCTS, MAKERS, STAGES

@@ -14,7 +14,6 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Self
 
-from netgsa.cleaning.request import StudyFiles, as_texts
 from netgsa.command import cluster
 from netgsa.command.failures import failure
 from netgsa.command.profiles import jobs_of
@@ -23,7 +22,7 @@ from netgsa.io.output.atomic import write_text
 from netgsa.results.folder import OutputFolder
 from netgsa.runtime.caches import cache_folder
 from netgsa.runtime.installation import WORKFLOW_FOLDER
-from netgsa.settings import Settings, set_files
+from netgsa.settings import Settings, StudyFiles, set_files
 from netgsa.stages.plan import Chunks, for_each_cut
 
 STUDY = "study"
@@ -44,7 +43,7 @@ def earlier_chunks(folder: OutputFolder) -> Chunks:
     """Return the numbers of chunks of the folder's last run."""
     try:
         return for_each_cut(json.loads((folder.work / "config.json").read_bytes())["chunks"])
-    except (OSError, ValueError, KeyError):
+    except (OSError, ValueError, KeyError):  # also where an earlier release named the stages otherwise
         return {}
 
 
@@ -55,7 +54,7 @@ def configure(folder: OutputFolder, files: StudyFiles, settings: Settings, chunk
     """
     links: dict[str, str] = {}
     # Some folders come along, since one of them names the sample of a file such as s01/salmon/quant.sf.
-    kept_parts = 1 + max(1, len(own_folders(list(map(Path, as_texts(files.expression))))))
+    kept_parts = 1 + max(1, len(own_folders(list(map(Path, files.expression)))))
 
     def linked(path: str) -> str:
         if path not in links:
@@ -71,10 +70,10 @@ def configure(folder: OutputFolder, files: StudyFiles, settings: Settings, chunk
 
     study = replace(
         files,
-        expression=[linked(path) for path in as_texts(files.expression)],
+        expression=[linked(path) for path in files.expression],
         samples=files.samples and linked(files.samples),
         gene_sets=[linked(entry) if set_files([entry]) else entry for entry in files.gene_sets],
-        annotation=[linked(path) for path in as_texts(files.annotation)],
+        annotation=[linked(path) for path in files.annotation],
     )
     config = {"studies": [{"name": STUDY, **asdict(study)}], "settings": asdict(settings), "chunks": chunks}
     write_text(folder.work / "config.json", json.dumps(config, indent=2))

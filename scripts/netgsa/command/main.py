@@ -3,11 +3,10 @@
 import shlex
 from argparse import Namespace
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import replace
 from pathlib import Path
 
-from netgsa.cleaning.ingest import list_groups, only_renames_symbols, read_study
-from netgsa.cleaning.request import StudyFiles, parse_subset
+from netgsa.cleaning.ingest import list_groups, read_study, with_platform
 from netgsa.command import console
 from netgsa.command.example import write_example
 from netgsa.command.failures import RunError
@@ -15,68 +14,56 @@ from netgsa.command.options import make_parser
 from netgsa.command.profiles import find_profile
 from netgsa.errors import InputError
 from netgsa.io.geo.formats import where_counts_are
-from netgsa.results.inspection import diffnet_range_warning, warn_of_columns
+from netgsa.results.inspection import plan_warnings, warn_of_columns
+from netgsa.runtime.checking import checked_part
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import memory_advice
 from netgsa.runtime.workload import Workload
-from netgsa.settings import MODULES, Settings
+from netgsa.settings import MODULES, Settings, StudyFiles
 from netgsa.sources.catalogue import collection_file
 from netgsa.stages.plan import Plan
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
 
-def _download(options: Namespace, journal: Journal) -> bool:
-    """Point the options at a GEO series' files. Return False where listing its characteristics is all to do."""
+def _downloaded(files: StudyFiles, options: Namespace, journal: Journal) -> StudyFiles | None:
+    """Put a GEO series' files in place of its name. Return None where listing its characteristics is all to do."""
     from netgsa.sources.geo import fetch_annotation, fetch_series
 
-    if options.expression:
-        raise InputError("--geo and --expression both name the expression data. Leave one out.")
-    matrix, sheet, has_values = fetch_series(options.geo, options.platform, options.geo_url, journal)
-    is_complete = options.groups or options.trend
+    series = str(files.geo)
+    matrix, sheet, has_values = fetch_series(series, files.platform, options.geo_url, journal)
+    is_complete = files.groups or files.trend
     if not is_complete or not has_values:
         console.show_characteristics(sheet)
     if not has_values:
-        advice = f"{matrix} has no data table. {where_counts_are(options.geo.upper())}"
+        advice = f"{matrix} has no data table. {where_counts_are(series.upper())}"
         if is_complete or options.command == "run":
             raise InputError(advice)
         journal.notes.append(advice)
+    if not is_complete and options.command == "run":
+        raise InputError("Add --groups. See netgsa run --help.")
     if not is_complete:
-        return options.command == "run"
-    options.expression = [str(matrix)]
-    # A table of renamed symbols is of use only after the platform's own.
-    if all(only_renames_symbols(path) for path in options.annotation):
-        annotation = fetch_annotation(options.geo, sheet, options.geo_url, journal)
-        if annotation:
-            options.annotation = [str(annotation), *options.annotation]
-    return True
-
-
-def _refuse_incomplete(options: Namespace) -> None:
-    has_design = options.groups or options.trend
-    lacking = []
-    if not options.expression and not options.geo:
-        lacking.append("--expression")
-    if options.geo and not has_design:
-        lacking.append("--groups")
-    if lacking and options.samples and not has_design:
-        list_groups(options.samples, options.column)
-    if lacking:
-        raise InputError(f"Add {' and '.join(lacking)}. See netgsa {options.command} --help.")
+        return None
+    annotations = with_platform(files.annotation, lambda: fetch_annotation(series, sheet, options.geo_url, journal))
+    return replace(files, geo=None, expression=[str(matrix)], annotation=annotations)
 
 
 def _study_files(options: Namespace, journal: Journal) -> StudyFiles | None:
     """Fetch what the options name. Return None where listing a series' characteristics was all to do."""
-    if options.geo and not _download(options, journal):
+    named = checked_part(StudyFiles, vars(options))
+    files = _downloaded(named, options, journal) if named.geo else named
+    if files is None:
         return None
-    _refuse_incomplete(options)
-    options.gene_sets = options.gene_sets or [MODULES]
-    if any(map(collection_file, options.gene_sets)):
+    if not files.expression:
+        if files.samples and not (files.groups or files.trend):
+            list_groups(files.samples, files.column)
+        raise InputError(f"Add --expression. See netgsa {options.command} --help.")
+    gene_sets = files.gene_sets or [MODULES]
+    if any(map(collection_file, gene_sets)):
         from netgsa.sources.named_sets import fetch_collections
 
-        options.gene_sets = fetch_collections(options.gene_sets, options.msigdb_url, bool(options.annotation), journal)
-    options.subset = parse_subset(options.subset)
-    return StudyFiles(**{field.name: getattr(options, field.name) for field in fields(StudyFiles)})
+        gene_sets = fetch_collections(gene_sets, options.msigdb_url, bool(files.annotation), journal)
+    return replace(files, gene_sets=gene_sets)
 
 
 def _check(options: Namespace, settings: Settings) -> None:
@@ -86,8 +73,7 @@ def _check(options: Namespace, settings: Settings) -> None:
             return
         study = read_study(files, settings, journal)
         warn_of_columns(study, settings.seed)
-        if warning := diffnet_range_warning(Plan(Workload.of(study), settings)):
-            journal.warnings.append(warning)
+        journal.warnings += plan_warnings(Plan(Workload.of(study), settings))
     finally:
         console.show_journal(journal)
     console.say(f"fingerprint: {study.fingerprint()}")
@@ -113,12 +99,12 @@ def _dispatch(options: Namespace) -> None:
         replicate_folders(options)
         return
     if options.command == "example":
-        arguments = write_example(Path(options.out or options.folder))
+        arguments = write_example(Path(options.folder))
         if options.cores:
             arguments.append(f"--cores={options.cores}")
         console.say(f"Wrote a simulated study. Running:\n  netgsa {shlex.join(arguments)}\n")
         options = make_parser().parse_args(arguments)
-    settings = Settings(**{field.name: getattr(options, field.name) for field in fields(Settings)})
+    settings = checked_part(Settings, vars(options))
     if options.command == "run":
         _run(options, settings)
     else:

@@ -3,19 +3,14 @@
 import argparse
 import os
 import unicodedata
+from collections.abc import Callable, Iterable
+from dataclasses import MISSING, Field, fields
+from typing import Any, Literal, get_args, get_origin
 
 from netgsa.runtime.installation import VERSION
 from netgsa.runtime.wording import option
-from netgsa.settings import (
-    AGGREGATIONS,
-    DECIMAL_MARKS,
-    FEWEST_CELLS,
-    INFERENCE_METHODS,
-    KINDS_OF_GAP,
-    TRANSFORMS,
-    Settings,
-)
-from netgsa.sources.catalogue import COLLECTIONS, GEO, MSIGDB
+from netgsa.settings import Request, Settings, StudyFiles
+from netgsa.sources.catalogue import GEO, MSIGDB
 
 _EXAMPLES = """examples:
   Two groups, allowing for age:
@@ -47,163 +42,32 @@ def _name(text: str) -> str:
     return unicodedata.normalize("NFC", text.encode(errors="surrogateescape").decode(errors="replace")).strip()
 
 
-def _add_inputs(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("inputs (formats are told by their content, gzipped or not)").add_argument
-    add(
-        "--expression",
-        metavar="FILE",
-        nargs="+",
-        action="extend",
-        help="(required) TSV, CSV, xlsx, h5ad, GCT or a GEO file; or a file for each sample, or their folder",
-    )
-    add(
-        "--samples", metavar="FILE", help="(required, unless --expression brings its own) a row for each sample, or CLS"
-    )
-    add(
-        "--gene-sets",
-        metavar="FILE",
-        nargs="+",
-        action="extend",
-        help=f"GMT or a table; one of {', '.join(COLLECTIONS)}; or modules, the default, to learn sets from the data",
-    )
-    add(
-        "--annotation",
-        metavar="FILE",
-        nargs="+",
-        action="extend",
-        default=[],
-        help="maps probes, transcripts or ids to genes: a table, CHIP, GTF or GEO file; several are applied in turn",
-    )
-    add("--sample-column", metavar="NAME", type=_name, help="the column that names the samples, where two could")
-    add("--measure", metavar="NAME", type=_name, help="which of each sample's several measures to use, such as TPM")
-    add("--layer", metavar="NAME", type=_name, help="the layer of an h5ad file that holds the values")
-    add(
-        "--transform",
-        choices=TRANSFORMS,
-        default="auto",
-        help="how values get to a log scale; default: guess, and say why",
-    )
-    add(
-        "--missing",
-        metavar="VALUE",
-        nargs="+",
-        action="extend",
-        default=[],
-        help="values that stand for a gap, such as -11",
-    )
-    add(
-        "--gaps",
-        choices=KINDS_OF_GAP,
-        default="random",
-        help="are values missing at random, or under a detection limit? default: %(default)s",
-    )
-    add("--decimal", choices=DECIMAL_MARKS, default="auto", help="the decimal mark; default: %(default)s")
-    add("--geo", metavar="GSE", help="download this GEO series, in place of --expression")
-    add("--platform", metavar="GPL", help="for a GEO series or file with several platforms")
-    add("--geo-url", metavar="URL", default=os.environ.get("NETGSA_GEO_URL", GEO), help="a mirror of GEO")
-    add("--msigdb-url", metavar="URL", default=os.environ.get("NETGSA_MSIGDB_URL", MSIGDB), help="a mirror of MSigDB")
+def _add_declared(add: Callable[..., Any], declared: Iterable[Field]) -> None:
+    """Make a flag of each declared option."""
+    for setting in declared:
+        metavar, meaning = setting.metadata["metavar"], setting.metadata["description"]
+        if setting.type is bool:
+            action = "store_false" if setting.default else "store_true"
+            add(option(setting.name, not setting.default), dest=setting.name, action=action, help=meaning)
+            continue
+        if setting.default not in (None, MISSING):
+            meaning += f"; default: {setting.default}"
+        shape: dict[str, Any] = {"metavar": metavar, "type": str if metavar == "FILE" else _name}
+        if get_origin(setting.type) is Literal:
+            shape = {"choices": get_args(setting.type)}
+        elif get_origin(setting.type) in (list, dict):
+            shape |= {"nargs": "+", "action": "extend"}
+        add(option(setting.name), help=meaning, **shape)
 
 
-def _add_design(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("design (what is compared)").add_argument
-
-    def add_several(option: str, metavar: str, meaning: str) -> None:
-        add(option, metavar=metavar, type=_name, nargs="+", action="extend", default=[], help=meaning)
-
-    add("--column", metavar="NAME", type=_name, help="(required) the column of the sample table that holds the groups")
-    add(
-        "--groups",
-        metavar="GROUP",
-        nargs="+",
-        type=_name,
-        help="(required) two or more of its values; leave out to list them",
-    )
-    add(
-        "--trend",
-        action="store_true",
-        help="look for a steady change along the groups or, without --groups, the column's numbers",
-    )
-    add(
-        "--pair",
-        metavar="COLUMN",
-        type=_name,
-        help="the column that names each person, who has one sample in every group",
-    )
-    add(
-        "--strata",
-        metavar="COLUMN",
-        type=_name,
-        help="compare the groups within each cohort, site or platform of this column",
-    )
-    add_several(
-        "--covariates", "NAME", "columns to allow for, such as age or batch; or marker genes, as DES+MYH11+CNN1"
-    )
-    add_several("--categorical", "COLUMN", "covariates whose numbers are categories, such as batches 1 to 16")
-    add_several("--subset", "COLUMN=VALUE", "use only these samples")
-    add_several("--exclude", "SAMPLE", "leave out these samples")
-    add("--pseudobulk", metavar="COLUMN", type=_name, help="add up single cells for each donor that this column names")
-    add(
-        "--min-cells",
-        metavar="N",
-        type=_positive,
-        default=FEWEST_CELLS,
-        help="leave out sums of fewer cells; default: %(default)s",
-    )
-
-
-def _add_tuning(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group(
-        "tuning (the defaults suit most studies; a count of 0 skips that test)"
-    ).add_argument
-    counts = {
-        "min_genes": "skip sets with fewer measured genes",
-        "max_genes": "skip sets with more measured genes",
-        "seed": "fixes all random draws",
-        "splits": "how often DiffNet, a second and slower test, halves the samples",
-        "backtests": "how often DiffNet is checked on shuffled groups",
-    }
-    add(
-        "--alpha",
-        metavar="Q",
-        type=float,
-        default=Settings.alpha,
-        help="the share of false findings to accept; default: %(default)s",
-    )
-    add(
-        "--permutations",
-        metavar="N",
-        type=int,
-        help="the most shuffles of the groups that a set gets; default: as needed",
-    )
-    for name, meaning in counts.items():
-        default = getattr(Settings, name)
-        add(option(name), metavar="N", type=int, default=default, help=f"{meaning}; default: {default}")
-    add(
-        "--inference",
-        choices=INFERENCE_METHODS,
-        default=Settings.inference,
-        help="how DiffNet finds links; default: %(default)s",
-    )
-    add(
-        "--aggregation",
-        choices=AGGREGATIONS,
-        default=Settings.aggregation,
-        help="how it joins its splits; default: %(default)s",
-    )
-    add(
-        "--no-normality-filter",
-        dest="normality_filter",
-        action="store_false",
-        help="let DiffNet keep genes that are not bell-shaped",
-    )
-    add(
-        "--no-thinning",
-        dest="thinning",
-        action="store_false",
-        help="keep all reads where a gene, or a whole library, has more in one group",
-    )
-    add("--keep-outliers", action="store_true", help="let the permutation test keep noisy samples")
-    add("--exact", action="store_true", help="take no numerical short cut; many times slower")
+def _add_study(parser: argparse.ArgumentParser) -> None:
+    inputs = parser.add_argument_group("inputs", StudyFiles.__doc__).add_argument
+    _add_declared(inputs, fields(StudyFiles)[len(fields(Request)) :])
+    for name, address in (("geo", GEO), ("msigdb", MSIGDB)):
+        default = os.environ.get(f"NETGSA_{name.upper()}_URL", address)
+        inputs(f"--{name}-url", metavar="URL", default=default, help="a mirror of that server")
+    _add_declared(parser.add_argument_group("design", Request.__doc__).add_argument, fields(Request))
+    _add_declared(parser.add_argument_group("tuning", Settings.__doc__).add_argument, fields(Settings))
 
 
 def _add_execution(parser: argparse.ArgumentParser, writes: bool) -> None:
@@ -228,9 +92,7 @@ def _add_replication(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="what the discovery calls another cohort's groups",
     )
-    add("--alpha", metavar="Q", type=float, default=Settings.alpha, help="the share of false findings to accept")
-    add("--permutations", metavar="N", type=int, help="the most shuffles that a set gets; default: as needed")
-    add("--seed", metavar="N", type=int, default=Settings.seed, help="fixes all random draws")
+    _add_declared(add, [setting for setting in fields(Settings) if setting.name in ("alpha", "permutations", "seed")])
     add("--cores", metavar="N", type=_positive, help="default: all")
 
 
@@ -252,14 +114,11 @@ def make_parser() -> argparse.ArgumentParser:
             epilog=_EXAMPLES.format(name),
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
-        _add_inputs(command)
-        _add_design(command)
+        _add_study(command)
         _add_execution(command, writes=name == "run")
-        _add_tuning(command)
     purpose = "ask other cohorts whether the same pairs of genes changed in the same direction"
     _add_replication(commands.add_parser("replicate", help=purpose, description=f"{purpose.capitalize()}."))
     example = commands.add_parser("example", help="write a simulated study, and analyse it")
     example.add_argument("folder", metavar="DIR", nargs="?", default="netgsa-example", help="default: %(default)s")
-    example.add_argument("--out", metavar="DIR", help="the same as DIR")
     example.add_argument("--cores", metavar="N", type=_positive, help="default: all")
     return parser

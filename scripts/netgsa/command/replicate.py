@@ -8,8 +8,10 @@ from netgsa.api.replicate import Replication, run_replication
 from netgsa.command import console
 from netgsa.errors import InputError, StudyWarning
 from netgsa.report.replication import REPLICATION_FILES
-from netgsa.results.folder import FIGURES, OutputFolder
+from netgsa.results.folder import OutputFolder
+from netgsa.results.outputs import FIGURES
 from netgsa.results.replication_verdict import verdicts
+from netgsa.runtime.checking import checked_part
 from netgsa.runtime.cores import available_cores
 from netgsa.settings import Settings
 
@@ -27,7 +29,7 @@ def replicate_folders(options: Namespace) -> None:
     """Test the first folder's sets in the others, write the results, and print the verdicts."""
     out = Path(options.out)
     OutputFolder(out).refuse_to_overwrite([], REPLICATION_FILES)
-    settings = Settings(alpha=options.alpha, permutations=options.permutations, seed=options.seed)
+    settings = checked_part(Settings, vars(options))
     folders, renamed = [options.discovery, *options.others], _renamed_groups(options.rename_groups)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", StudyWarning)

@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from netgsa.cleaning.ingest import read_study
-from netgsa.cleaning.request import StudyFiles
+from netgsa.cleaning.ingest import input_paths, read_study
 from netgsa.command import cluster, console, estimate, launch
 from netgsa.command.early import EarlyResults
 from netgsa.command.profiles import jobs_of
@@ -18,14 +17,15 @@ from netgsa.command.tracker import Tracker
 from netgsa.errors import InputError
 from netgsa.io.output.hdf5 import save
 from netgsa.io.stamps import already_read, stamps
-from netgsa.results.folder import ARCHIVE, FIGURES, FILES_OF_SOME_STUDIES, RESULT_FILES, OutputFolder
-from netgsa.results.inspection import diffnet_range_warning, warn_of_columns
+from netgsa.results.folder import OutputFolder
+from netgsa.results.inspection import plan_warnings, warn_of_columns
+from netgsa.results.outputs import ARCHIVE, FIGURES, OUTPUTS, REPORT
 from netgsa.runtime.cores import available_cores
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.progress_bar import progress_bar
 from netgsa.runtime.wording import counted
 from netgsa.runtime.workload import Workload
-from netgsa.settings import Settings
+from netgsa.settings import Settings, StudyFiles
 from netgsa.stages.plan import Chunks, Plan, for_each_cut
 
 _PRODUCTS = f"work/{launch.STUDY}"
@@ -61,11 +61,11 @@ def _claim(folder: OutputFolder) -> None:
 
 def _read_here(files: StudyFiles, settings: Settings, folder: OutputFolder, journal: Journal) -> Plan:
     """Read the study in this process, and leave it for the workflow's first job."""
-    stamped = stamps(files.paths)
+    stamped = stamps(input_paths(files))
     study = read_study(files, settings, journal)
     plan = Plan(Workload.of(study), settings)
     warn_of_columns(study, settings.seed)
-    folder.refuse_to_overwrite(files.paths)
+    folder.refuse_to_overwrite(input_paths(files))
     _claim(folder)
     (folder.work / already_read(stamped)).parent.mkdir()
     save(folder.work / already_read(stamped), study)
@@ -76,10 +76,10 @@ def _read_in_a_job(
     options: Namespace, files: StudyFiles, settings: Settings, folder: OutputFolder, journal: Journal
 ) -> Plan:
     """Have the cluster read the study, since a login node may have no room for it."""
-    for path in files.paths:
+    for path in input_paths(files):
         if not path.is_file():
             raise InputError(f"{path}: there is no such file. Check the path.")
-    folder.refuse_to_overwrite(files.paths)
+    folder.refuse_to_overwrite(input_paths(files))
     _claim(folder)
     console.say("Reading the study in a job on the cluster. `netgsa check` would read it here.")
     launch.configure(folder, files, settings, launch.earlier_chunks(folder))
@@ -121,8 +121,7 @@ def _run(options: Namespace, files: StudyFiles, settings: Settings, folder: Outp
                 plan = _read_in_a_job(options, files, settings, folder, journal)
             else:
                 plan = _read_here(files, settings, folder, journal)
-            if warning := diffnet_range_warning(plan):
-                journal.warnings.append(warning)
+            journal.warnings += plan_warnings(plan)
         finally:
             console.show_journal(journal)
         chunks = _cut(options, plan, folder)
@@ -133,8 +132,7 @@ def _run(options: Namespace, files: StudyFiles, settings: Settings, folder: Outp
         _analyse(workflow, folder, tracker, EarlyResults(folder, plan, chunks, tracker, options.cores / slowness))
     results = folder.work / "results" / launch.STUDY
     folder.publish(results)
-    others = [name for name in reversed(RESULT_FILES) if name not in ("report.html", ARCHIVE)]
-    others += [name for name in FILES_OF_SOME_STUDIES if (results / name).exists()]
+    others = [out.file for out in OUTPUTS if out.file not in (REPORT, ARCHIVE) and (results / out.file).exists()]
     console.say(f"\nOpen {folder.path / 'report.html'}\nBeside it: {', '.join(others)}, {FIGURES}/")
     console.show_summary(json.loads((folder.work / _PRODUCTS / "summary.json").read_bytes()), journal.warnings)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from netgsa.methods.adjustment import benjamini_hochberg
 from netgsa.methods.diffnet.aggregation import aggregate
-from netgsa.methods.diffnet.classic import gene_t, shift_p_value
+from netgsa.methods.diffnet.classic import classic, gene_t, shift_p_value
 from netgsa.methods.diffnet.lrt import likelihood_ratio_test
 from netgsa.methods.diffnet.multisplit import compare_networks, infer_networks, run_tasks, split_tasks
 from netgsa.methods.diffnet.preparation import filter_normality
@@ -50,7 +50,8 @@ def _run(concordance: float, t_freedom: int, splits: int, generator: np.random.G
     study, _ = simulated_study(generator, concordance, t_freedom)
     # The paper filters for normality only on real data.
     settings = Settings(splits=splits, backtests=0, normality_filter=False, seed=int(generator.integers(2**63)))
-    data, classic = filter_normality(study, settings)
+    data = filter_normality(study, settings)
+    means = classic(study, data, settings)
     diffnet = _many_splits(data, settings)
     scores = base_scores(study, settings.seed)
     ours = settle(scores, permute(scores, settings), settings).p[:SETS]
@@ -60,8 +61,8 @@ def _run(concordance: float, t_freedom: int, splits: int, generator: np.random.G
     single = run_tasks(data, split_tasks(data, np.arange(SETS), range(1)), settings)
     no_aic = np.full(SETS, np.nan)
     evidence = [
-        (classic.q, classic.p, no_aic),
-        (np.minimum(classic.q, diffnet.q), np.minimum(classic.p, diffnet.p), diffnet.delta_aic),
+        (means.q, means.p, no_aic),
+        (np.minimum(means.q, diffnet.q), np.minimum(means.p, diffnet.p), diffnet.delta_aic),
         (benjamini_hochberg(single.p_values), single.p_values, single.delta_aic),
         (diffnet.q, diffnet.p, diffnet.delta_aic),
         (benjamini_hochberg(lrt), lrt, no_aic),

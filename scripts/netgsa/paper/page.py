@@ -13,18 +13,39 @@ import pandas as pd
 from netgsa.io.output.atomic import write_text
 from netgsa.io.output.tsv import write_tsv
 from netgsa.paper import printed
-from netgsa.paper.claims import VERDICTS, Claim
-from netgsa.paper.ranking import standing
+from netgsa.paper.claims import FAILS, HOLDS, INCONCLUSIVE, VERDICTS, Claim
 from netgsa.paper.run import PaperRun
 from netgsa.paper.second_look import survival
-from netgsa.paper.simulation_claims import OUTLIER_NAMES, RATE_NAMES, cell_name, simulation_claims
+from netgsa.paper.simulation_claims import OUTLIER_NAMES, RATE_NAMES, cell_agrees, simulation_claims
 from netgsa.paper.study_claims import study_claims
+from netgsa.report.paper_figures import standing
 from netgsa.report.templating import templates
 from netgsa.runtime.installation import VERSION
 from netgsa.settings import Settings
+from netgsa.sources.catalogue import PAPER_STUDIES
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "scikit-learn", "matplotlib")
 _PAPERS_METHOD = ("inference", "aggregation", "normality_filter", "min_genes", "max_genes")
+
+
+# Each finding of the paper that several claims make up; and what is known of the cause, should it not reproduce.
+_OUR_NETWORKS = "The paper does not say how it fills its networks, so ours need not be equally hard to tell apart."
+_FINDINGS = {
+    "level": ("DiffNet holds its level on sparse networks", ""),
+    "inference": ("the lasso's variants have like power, and BIC is far quicker than cross-validation", ""),
+    "splits": ("many splits rank sets better than one, also with outliers", ""),
+    "no graph": ("tests without a network are far too liberal, or blind", ""),
+    "shrink": ("shrinkage is a poor way to infer the networks", ""),
+    "rates": ("a single split and the likelihood-ratio test have the printed error rates", _OUR_NETWORKS),
+    "thresholding": ("adaptive thresholding restores the level on a chain of genes", "We do not know the cause."),
+    "shrink screening": ("shrinkage finds every true link of a sparse network in about 30% of runs", _OUR_NETWORKS),
+    "rates of many splits": ("many splits have the printed power", _OUR_NETWORKS),
+    "classic": (
+        "Classic, the test of means, has the printed error rates",
+        "The authors' software tests only a shift of the means. That explains "
+        "our false discoveries, but only a part of our higher power.",
+    ),
+}
 
 
 def all_claims(run: PaperRun) -> list[Claim]:
@@ -33,6 +54,16 @@ def all_claims(run: PaperRun) -> list[Claim]:
     if run.studies is not None:
         claims += [claim for source in printed.STUDIES for claim in study_claims(source, run.studies.get(source))]
     return claims
+
+
+def opening(claims: list[Claim]) -> dict[str, list[tuple[str, str]]]:
+    """Sort the findings of the simulations by their worst verdict. Each comes with its known cause, if it fails."""
+    sorted_findings: dict[str, list[tuple[str, str]]] = {HOLDS: [], FAILS: [], INCONCLUSIVE: []}
+    for key, (statement, cause) in _FINDINGS.items():
+        verdicts = {claim.verdict for claim in claims if claim.finding == key}
+        worst = next(verdict for verdict in (FAILS, INCONCLUSIVE, HOLDS) if verdict in verdicts)
+        sorted_findings[worst].append((statement, cause if worst == FAILS else ""))
+    return sorted_findings
 
 
 def shortfalls(run: PaperRun) -> list[str]:
@@ -67,10 +98,10 @@ def write_page(run: PaperRun, page: Path, table: Path) -> None:
             folder=page.parent,
             table_name=table.name,
             claims=claims,
-            by_name={claim.claim: claim for claim in claims},
+            opening=opening(claims),
             verdicts=VERDICTS,
             counts=Counter(claim.verdict for claim in claims),
-            cell_counts=Counter(claim.verdict for claim in claims if claim.where.startswith("Table")),
+            catalogue=PAPER_STUDIES,
             shortfalls=shortfalls(run),
             printed=printed.STUDIES,
             rates=RATE_NAMES,
@@ -79,7 +110,7 @@ def write_page(run: PaperRun, page: Path, table: Path) -> None:
             versions=versions | {name: metadata.version(name) for name in _LIBRARIES},
             embedded=_embedded,
             link=lambda path: Path(os.path.relpath(path, page.parent)).as_posix(),
-            cell_name=cell_name,
+            cell_agrees=cell_agrees,
             standing=standing,
             survival=survival,
             crosstab=pd.crosstab,

@@ -1,15 +1,15 @@
 """What a run of the paper has written, read back from the same tables that its user gets."""
 
+import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from netgsa.paper.printed import DRUG
+from netgsa.results.outputs import RESULTS
 from netgsa.settings import Settings
-from netgsa.sources.catalogue import PAPER_STUDIES
-from netgsa.stages.configuration import SECOND_LOOK
+from netgsa.sources.catalogue import PAPER_STUDIES, SECOND_LOOK
 
 
 def read_table(path: str | Path) -> pd.DataFrame:
@@ -34,6 +34,13 @@ class Simulations:
         return cls(*(read_table(folder / f"{name}.tsv") for name in cls.__dataclass_fields__))
 
 
+def unlike_the_paper(source: str, drug: str, own_keys: list[str]) -> str:
+    """Say how the configuration has changed one of the paper's studies, or return an empty string."""
+    if source == "ccle" and drug.lower() != DRUG.lower():
+        return f"run for {drug}, not {DRUG}"
+    return f"run with other {' and '.join(own_keys)}" if own_keys else ""
+
+
 @dataclass
 class StudyRun:
     """One of the paper's studies, as the paper analyses it and at a second look."""
@@ -43,7 +50,10 @@ class StudyRun:
     second_table: pd.DataFrame
     samples: pd.DataFrame  # those of the two groups
     backtests: pd.Series  # its row of backtests.tsv
-    unlike_the_paper: str = ""  # why it cannot test the paper's claims
+    unlike_the_paper: str = ""  # how the configuration has changed it
+    is_made_up: bool = False
+    real_stand_in: str = ""  # how its values differ from the paper's
+    genes: tuple[int, int] = (0, 0)  # of the sets: measured, and listed
 
     @property
     def second_folder(self) -> Path:
@@ -52,21 +62,21 @@ class StudyRun:
 
     @classmethod
     def read(
-        cls, keys: dict[str, Any], results: Path, samples: str, backtests: pd.DataFrame, drug: str, stand_in: str
+        cls, source: str, folder: Path, samples: Path, summary: Path, unlike: str, origin: dict[str, str]
     ) -> "StudyRun":
-        """Read the study that has these keys in the configuration."""
-        name, source = keys["name"], keys["source"]
-        unlike = ""
-        if stand_in:
-            unlike = "stand-in data"
-        elif source == "ccle" and drug.lower() != DRUG.lower():
-            unlike = f"run for {drug}, not {DRUG}"
-        elif own_keys := [key for key in keys if key not in ("name", "source") and keys[key]]:
-            unlike = f"run with other {' and '.join(own_keys)}"
-        tables = [read_table(results / f"{name}{look}/results.tsv") for look in ("", SECOND_LOOK)]
-        sheet = read_table(samples)
-        in_groups = sheet[sheet.group.isin(PAPER_STUDIES[source].groups)]
-        return cls(results / name, tables[0], tables[1], in_groups, backtests.loc[name], unlike)
+        """Read the study whose results are in this folder."""
+        sheet, counts = read_table(samples), json.loads(summary.read_bytes())
+        return cls(
+            folder=folder,
+            table=read_table(folder / RESULTS),
+            second_table=read_table(folder.with_name(folder.name + SECOND_LOOK) / RESULTS),
+            samples=sheet[sheet.group.isin(PAPER_STUDIES[source].groups)],
+            backtests=pd.Series(counts["backtests"], dtype=object),
+            unlike_the_paper=unlike,
+            is_made_up="stand_in" in origin,
+            real_stand_in=origin.get("real_stand_in", ""),
+            genes=(counts["genes"]["measured"], counts["genes"]["listed"]),
+        )
 
 
 @dataclass
@@ -77,4 +87,3 @@ class PaperRun:
     settings: Settings
     studies: dict[str, StudyRun] | None = None  # by source; None where only the simulations were asked for
     sources: pd.DataFrame | None = None
-    stand_in: str = ""

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from netgsa.paper.printed import STUDY_LEVEL
 from netgsa.paper.run import StudyRun
+from netgsa.settings import PAPER_LEVEL
 
 
 class Survival(NamedTuple):
@@ -24,7 +24,7 @@ def _significant(table: pd.DataFrame, columns: list[str], level: float) -> list[
 def survival(run: StudyRun, alpha: float) -> list[Survival]:
     """Compare the two looks, for the paper's test at its level and for ours at the user's."""
     tests = [
-        (f"Net(MS), at {STUDY_LEVEL:.0%}", ["diffnet_q"], STUDY_LEVEL),
+        (f"Net(MS), at {PAPER_LEVEL:.0%}", ["diffnet_q"], PAPER_LEVEL),
         (f"Permutation test, at {100 * alpha:g}%", ["permutation_q"], alpha),
         (f"Stands out from other genes, at {100 * alpha:g}%", ["permutation_q", "background_q"], alpha),
     ]

@@ -1,5 +1,7 @@
 """The figures of the paper's simulations."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -22,7 +24,7 @@ _STYLES = {  # colour, marker, dashes
     "Classic (shift only)": (PINK, "", (0, (3, 1, 1, 1))),
     "Classic+Net(MS)": (ORANGE, "", "--"),
     "Net(SS)": (SKY, "", (0, (5, 1, 1, 1, 1, 1))),
-    "Net(MS)": (BLUE, "", (0, (7, 1.5))),
+    "Net(MS)": (BLUE, "", "-"),
 }
 
 
@@ -70,7 +72,12 @@ def _roc_panels(figure: Figure, panels: list[Axes], curves: pd.DataFrame, by: st
     for axes, (value, scenario) in zip(panels, curves.groupby(by, sort=False)):
         axes.plot([0, 1], [0, 1], color="#dddddd", linewidth=0.8)
         for method, rows in scenario.groupby("method", sort=False):
-            axes.plot(rows.fpr, rows.tpr, color=_STYLES[method][0], linestyle=_STYLES[method][2], label=method)
+            colour, _, dashes = _STYLES[method]
+            # The paper's own test lies on top, and is thin enough to let a curve under it show.
+            layer: dict[str, Any] = (
+                {"zorder": 3, "linewidth": 1.4} if method == "Net(MS)" else {"linewidth": 2.6, "alpha": 0.6}
+            )
+            axes.plot(rows.fpr, rows.tpr, color=colour, linestyle=dashes, label=method, **layer)
         axes.set(title=titles[value], xlabel="False positive rate", ylabel="True positive rate", aspect=1)
     _legend(figure, panels[0], 4)
 

@@ -4,10 +4,11 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from netgsa.paper.claims import Claim, judged, not_tested
-from netgsa.paper.printed import STUDIES, STUDY_LEVEL
-from netgsa.paper.ranking import by_diffnet, rank_of, standing
+from netgsa.paper.claims import FAILS, HOLDS, NOT_TESTED, Claim
+from netgsa.paper.printed import STUDIES
 from netgsa.paper.run import StudyRun
+from netgsa.report.paper_figures import by_diffnet, rank_of, standing
+from netgsa.settings import PAPER_LEVEL
 from netgsa.sources.catalogue import PAPER_STUDIES
 
 Finding = tuple[str, bool | None]  # our value in words, and whether the claim holds; None where nothing tests it
@@ -20,7 +21,7 @@ def _group_sizes(run: StudyRun, source: str) -> Finding:
 
 
 def _finds_fewer(run: StudyRun, source: str) -> Finding:
-    by_network, by_classic = ((run.table[column] <= STUDY_LEVEL).sum() for column in ("diffnet_q", "classic_q"))
+    by_network, by_classic = ((run.table[column] <= PAPER_LEVEL).sum() for column in ("diffnet_q", "classic_q"))
     return f"{by_network} against {by_classic}", bool(by_network < by_classic)
 
 
@@ -32,7 +33,7 @@ def _orders_differ(run: StudyRun, source: str) -> Finding:
 
 
 def _found_alone(run: StudyRun, source: str) -> Finding:
-    alone = int(((run.table.diffnet_q <= STUDY_LEVEL) & (run.table.classic_q > STUDY_LEVEL)).sum())
+    alone = int(((run.table.diffnet_q <= PAPER_LEVEL) & (run.table.classic_q > PAPER_LEVEL)).sum())
     return str(alone), alone >= 2
 
 
@@ -48,6 +49,8 @@ def _is_top_set(run: StudyRun, source: str) -> Finding:
     name, ranked = STUDIES[source].top_set, by_diffnet(run.table)
     if rank_of(run.table, name) == 1:
         return standing(run.table, name), True
+    if ranked.empty:
+        return "DiffNet tested no set", None
     first = ranked.gene_set.iloc[0]
     return f"{standing(run.table, name)}. First here is {first}: {standing(run.table, first)}", False
 
@@ -58,11 +61,16 @@ def study_claims(source: str, run: StudyRun | None) -> list[Claim]:
     claims = []
 
     def judge(claim: str, where: str, paper: str, rule: str, measure: Callable[[StudyRun, str], Finding]) -> None:
-        here, holds = ("left out of this run", None) if run is None else (run.unlike_the_paper, None)
-        if run is not None and not run.unlike_the_paper:
+        here, verdict = "left out of this run", NOT_TESTED
+        if run and (run.is_made_up or run.unlike_the_paper):
+            here = run.unlike_the_paper or "made-up values"
+        elif run:
             here, holds = measure(run, source)
-        made = judged(f"{study.title}: {claim}", where, paper, here, holds, rule)
-        claims.append(not_tested(made, here) if holds is None else made)
+            if run.real_stand_in:
+                here = f"on the stand-in: {here}"
+            elif holds is not None:
+                verdict = HOLDS if holds else FAILS
+        claims.append(Claim(f"{PAPER_STUDIES[source].title}: {claim}", where, paper, here, verdict, rule, source))
 
     where = study.scatter
     sizes = "{} and {}".format(*study.sizes) if study.sizes else "equal"
@@ -72,7 +80,13 @@ def study_claims(source: str, run: StudyRun | None) -> list[Claim]:
     judge("the two order the sets very differently", where, "very differently", rule, _orders_differ)
     if source == "lung":
         judge("some sets are found by Net(MS) alone", where, "several", "Two or more are, at 10%.", _found_alone)
-    judge("no back-test finds a set", where, "none", "None does.", _backtests_are_empty)
+    judge(
+        "no back-test finds a set",
+        where,
+        "none",
+        "None does, at 10%, of the sets that were significant at 10%.",
+        _backtests_are_empty,
+    )
     rule = "No set has a smaller DiffNet q, with ties broken by p."
     judge(f"the top set is {study.top_set}", study.networks, "rank 1", rule, _is_top_set)
     return claims

@@ -70,8 +70,8 @@ def new_figure(width: float, height: float, layout: Literal["constrained"] | Non
 def save_pictures(figure: Figure, paths: Sequence[str | Path], stand_in: bool = False) -> None:
     """Save the figure in the format that each path's ending names."""
     if stand_in:
-        size = 5 * figure.get_figwidth()
-        figure.text(0.5, 0.5, "STAND-IN DATA", size=size, color=RED, alpha=0.2, rotation=15, ha="center", va="center")
+        size = 4.5 * figure.get_figwidth()
+        figure.text(0.5, 0.5, "MADE-UP VALUES", size=size, color=RED, alpha=0.2, rotation=15, ha="center", va="center")
     for path in paths:
         with replacing(path) as temporary, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables and the page have the whole name

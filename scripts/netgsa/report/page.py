@@ -16,11 +16,11 @@ from netgsa.report.set_view import MOST_GENES, SetView
 from netgsa.report.study_view import leading, mean_changes, random_band
 from netgsa.report.templating import templates
 from netgsa.results.caveats import WORTH_SAYING, as_findings, caveats
-from netgsa.results.files import files_for_design
+from netgsa.results.files import outputs_of
 from netgsa.results.findings import LINK_LEVEL, exact_p, findings
-from netgsa.results.folder import ARCHIVE, RESULT_FILES
 from netgsa.results.names import QUANTITIES, SMALLEST_SHOWN, comparison_words, group_names, q_text
 from netgsa.results.network import factor_sentence, gene_changes, genes_sentence, network_evidence
+from netgsa.results.outputs import ARCHIVE, REPORT
 from netgsa.results.table import DIFFERS, ResultTables
 from netgsa.results.verdict import leading_factors, shared_caveats, verdict
 from netgsa.runtime.journal import WITHOUT_DIFFNET, left_out_of
@@ -171,11 +171,8 @@ def render_page(results: ResultTables) -> str:
         central=gene_changes(results, only_significant=True),
         factors=[factor_sentence(results, number) for number in range(len(results.factors.markers))],
         factors_first=bool(leading_factors(results)),
-        files=[
-            *(name for name in reversed(RESULT_FILES) if name not in ("report.html", ARCHIVE)),
-            *files_for_design(results),
-        ],
-        is_early=WITHOUT_DIFFNET in results.journal.warnings,
+        files=[output.file for output in outputs_of(results) if output.file not in (REPORT, ARCHIVE)],
+        early=WITHOUT_DIFFNET if results.study.is_early else "",
         panels=opened,
         notes=[re.sub(r" \([xy]\)", "", note) for note in results.journal.notes],
         left_out=results.study.journal.tally(),

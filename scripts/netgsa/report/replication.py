@@ -25,7 +25,7 @@ from netgsa.report.figure_style import (
 )
 from netgsa.report.templating import templates
 from netgsa.results.caveats import caveats
-from netgsa.results.names import comparison_words, group_names
+from netgsa.results.names import comparison_words, group_names, stand_in_mark
 from netgsa.results.replication import AGAIN, ERRORS_IN_INTERVAL, REPLICATES, WORTH_RETAINING, Cohort, ReplicationTables
 from netgsa.results.replication_verdict import results_text, retains_little, verdicts
 from netgsa.runtime.installation import VERSION
@@ -130,8 +130,9 @@ def _embedded(path: Path) -> str:
 
 def write_replication(replication: ReplicationTables, folder: Path) -> None:
     """Write the table, the figures and the page."""
-    write_tsv(folder / "replication.tsv", [replication.table])
-    write_tsv(folder / "replication_network.tsv", [replication.network_table])
+    mark = stand_in_mark(replication.discovery.study)
+    write_tsv(folder / "replication.tsv", [replication.table.assign(**mark)])
+    write_tsv(folder / "replication_network.tsv", [replication.network_table.assign(**mark)])
     names = replication.discovery.study.set_names
     figures = {"replication": retained_figure(replication)}
     for rank, position in enumerate(replication.leading[:MOST_SET_FIGURES], 1):

@@ -8,6 +8,7 @@ import pandas as pd
 
 from netgsa.design import Design
 from netgsa.methods.replication.alignment import pair_fishers
+from netgsa.results.outputs import columns_of
 from netgsa.results.table import ResultTables
 
 
@@ -38,7 +39,7 @@ def group_effects(results: ResultTables) -> pd.DataFrame:
         for position, name in results.significant.gene_set.items()
         for (first, second), square in effects_between_groups(results, position).items()
     ]
-    return pd.DataFrame(rows, columns=["gene_set", "x", "y", "effect"])
+    return pd.DataFrame(rows, columns=columns_of("group_effects.tsv"))
 
 
 def effects_in_strata(results: ResultTables, position: int) -> list[tuple[str, float, float]]:
@@ -71,4 +72,4 @@ def stratum_effects(results: ResultTables) -> pd.DataFrame:
         for position, name in results.significant.gene_set.items()
         for row in effects_in_strata(results, position)
     ]
-    return pd.DataFrame(rows, columns=["gene_set", "stratum", "effect", "agreement"])
+    return pd.DataFrame(rows, columns=columns_of("stratum_effects.tsv"))

@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,7 @@ from netgsa.settings import Settings
 from netgsa.stages.plan import Plan, Step
 from netgsa.study import Study
 
-_NAME_COLUMNS = ("gene_set", "gene", "gene_1", "gene_2", "theme", "name", "sample", "group")
+_NAME_COLUMNS = ("gene_set", "gene", "gene_1", "gene_2", "theme", "name", "sample", "group", "x", "y", "stratum")
 _FORMAT_2_PRODUCTS = (
     "study",
     "scores",
@@ -48,6 +49,7 @@ def read_result_table(path: Path) -> pd.DataFrame:
 
 def _from_stage_files(study: Study, settings: Settings, work: Path, chunks: int) -> ResultTables:
     """Join the files of release 0.2.0. A stage that did not run may have left those of an earlier run."""
+    settings = replace(settings, paper_outputs=True)  # Classic always ran
     files = Plan(Workload.of(study), settings).input_files(Step("report"), "", lambda step: chunks)
     return load_results({product: files[product] for product in _FORMAT_2_PRODUCTS}, settings, work)
 

@@ -12,12 +12,14 @@ from netgsa.io.output.atomic import replacing
 from netgsa.io.output.tsv import tsv_cell
 from netgsa.methods.permutation.links import WORDS, describe_changes
 from netgsa.results.findings import LINK_LEVEL, Finding, findings
+from netgsa.results.names import stand_in_mark
+from netgsa.results.outputs import columns_of
 from netgsa.results.table import ResultTables
 from netgsa.runtime.chunks import WHOLE, Chunk
 from netgsa.runtime.progress import tracked
 
 FEWEST_LINKS = 5  # a set has so many in the network file, even where no single pair is significant
-_GENE_COLUMNS = ["gene_set", "gene", "share", "p_value"]
+_GENE_COLUMNS = columns_of("gene_shares.tsv")
 
 
 @dataclass
@@ -33,8 +35,7 @@ class EdgeDigest:
 
 def edge_columns(design: Design) -> list[str]:
     """List the columns of edges.tsv."""
-    columns = ["gene_set", "gene_1", "gene_2", "partial_x", "partial_y", "correlation_x", "correlation_y"]
-    columns += ["z", "p_value", "change", "correlation_z", "correlation_p"]
+    columns = columns_of("edges.tsv")
     if len(design.groups) > 2:
         columns += [f"{kind}:{group}" for group in design.groups for kind in ("partial", "correlation")]
     return columns
@@ -92,15 +93,18 @@ def _rows_by_set(results: ResultTables, chunk: Chunk) -> Iterator[tuple[np.ndarr
         yield _edge_rows(finding, results.study.design), _gene_rows(finding)
 
 
-def edges_and_genes(results: ResultTables) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the whole of edges.tsv and of gene_shares.tsv."""
-    by_set = list(_rows_by_set(results, WHOLE))
-    edges = _stacked([edge_rows for edge_rows, _ in by_set], edge_columns(results.study.design))
-    genes = _stacked([gene_rows for _, gene_rows in by_set], _GENE_COLUMNS)
-    return edge_frame(results, edges), gene_frame(results, genes)
+def edge_table(results: ResultTables) -> pd.DataFrame:
+    """Return the whole of edges.tsv."""
+    by_set = [edge_rows for edge_rows, _ in _rows_by_set(results, WHOLE)]
+    return edge_frame(results, _stacked(by_set, edge_columns(results.study.design)))
 
 
-def _lines(rows: np.ndarray, columns: list[str], texts: dict[str, np.ndarray]) -> str:
+def gene_table(results: ResultTables) -> pd.DataFrame:
+    """Return the whole of gene_shares.tsv."""
+    return gene_frame(results, _stacked([gene_rows for _, gene_rows in _rows_by_set(results, WHOLE)], _GENE_COLUMNS))
+
+
+def _lines(rows: np.ndarray, columns: list[str], texts: dict[str, np.ndarray], marks: list[str]) -> str:
     """Write a set's rows as TSV. One format string for all of them is ten times as fast as pandas."""
     formats, cells = [], []
     for name, values in zip(columns, rows.T):
@@ -112,7 +116,7 @@ def _lines(rows: np.ndarray, columns: list[str], texts: dict[str, np.ndarray]) -
         else:
             formats.append("%.6g")
             cells.append(values.tolist())
-    line = "\t".join(formats) + "\n"
+    line = "\t".join([*formats, *marks]) + "\n"
     return "".join([line % row for row in zip(*cells)])
 
 
@@ -120,12 +124,13 @@ def write_edges(results: ResultTables, path: str | Path, chunk: Chunk = WHOLE) -
     """Write the chunk's part of edges.tsv."""
     columns = edge_columns(results.study.design)
     texts = {column: np.array(list(map(tsv_cell, names)), object) for column, names in _names(results).items()}
+    mark = stand_in_mark(results.study)
     changed_links, genes = [], []
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
         if chunk.number == 1:
-            file.write("\t".join(map(tsv_cell, columns)) + "\n")
+            file.write("\t".join(map(tsv_cell, [*columns, *mark])) + "\n")
         for rows, gene_rows in _rows_by_set(results, chunk):
-            file.write(_lines(rows, columns, texts))
+            file.write(_lines(rows, columns, texts, list(mark.values())))
             p_values = rows[:, [columns.index("p_value"), columns.index("correlation_p")]]
             is_changed = (p_values <= LINK_LEVEL).any(axis=1)
             changed_links.append(rows[is_changed | (np.cumsum(~is_changed) <= FEWEST_LINKS - is_changed.sum())])

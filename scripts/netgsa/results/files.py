@@ -3,19 +3,19 @@
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
+from pkgutil import resolve_name
 
 import numpy as np
 import pandas as pd
 
 from netgsa.io.output.atomic import replacing, write_text
-from netgsa.io.output.tsv import write_tsv
+from netgsa.io.output.tsv import quoted, write_tsv
 from netgsa.io.output.xlsx_and_graphml import write_graphml, write_workbook
 from netgsa.results.archive import write_archive
-from netgsa.results.contrasts import group_effects, stratum_effects
 from netgsa.results.edges import EdgeDigest, edge_frame, gene_frame
 from netgsa.results.findings import LINK_LEVEL
-from netgsa.results.folder import ARCHIVE, FILES_OF_SOME_STUDIES
-from netgsa.results.network import factor_scores, factor_table, gene_changes, network_table
+from netgsa.results.names import stand_in_mark
+from netgsa.results.outputs import ARCHIVE, OUTPUT_OF, OUTPUTS, RESULTS, Output, columns_of
 from netgsa.results.table import ResultTables
 from netgsa.runtime.journal import WITHOUT_DIFFNET
 
@@ -28,23 +28,35 @@ def _left_out(what: str, count: int, most: int, whole_file: str) -> list[str]:
     return [note] if count > most else []
 
 
-def files_for_design(results: ResultTables) -> list[str]:
-    """Name the files that only some studies have, and this one does."""
-    design = results.study.design
-    has = [results.study.modules is not None, len(design.groups) > 2, bool(design.strata)]
-    return [name for name, is_written in zip(FILES_OF_SOME_STUDIES, has, strict=True) if is_written]
+def results_table(results: ResultTables) -> pd.DataFrame:
+    """Return results.tsv."""
+    return results.table.reset_index(drop=True)
 
 
-def _write_for_design(results: ResultTables, folder: Path) -> None:
-    names = files_for_design(results)
-    for name in set(FILES_OF_SOME_STUDIES) - set(names):
-        (folder / name).unlink(missing_ok=True)  # the workflow may have written it for another design
-    if "modules.gmt" in names:
-        lines = ["\t".join([name, "learnt by netgsa", *genes]) for name, genes in results.study.module_genes.items()]
-        write_text(folder / "modules.gmt", "".join(f"{line}\n" for line in lines))
-    for name, table in (("group_effects.tsv", group_effects), ("stratum_effects.tsv", stratum_effects)):
-        if name in names:
-            write_tsv(folder / name, [table(results)], digits=6)
+def backtest_table(results: ResultTables) -> pd.DataFrame:
+    """Return backtests.tsv."""
+    return results.backtests
+
+
+def skipped_table(results: ResultTables) -> pd.DataFrame:
+    """Return skipped.tsv."""
+    return pd.DataFrame(sorted(results.journal.skipped), columns=columns_of("skipped.tsv"))
+
+
+def make_table(results: ResultTables, file: str) -> pd.DataFrame:
+    """Make the table of this name."""
+    return resolve_name(f"netgsa.results.{OUTPUT_OF[file].maker}")(results).assign(**stand_in_mark(results.study))
+
+
+def outputs_of(results: ResultTables) -> list[Output]:
+    """List the files that this study has."""
+    return [output for output in OUTPUTS if not output.only_if or getattr(results, output.only_if)]
+
+
+def _write_modules(results: ResultTables, path: Path) -> None:
+    """Write a GMT file. A name that holds a tab is quoted, which our own reader understands."""
+    rows = ([name, "learnt by netgsa", *genes] for name, genes in results.study.module_genes.items())
+    write_text(path, "".join("\t".join(map(quoted, row)) + "\n" for row in rows))
 
 
 def _significant(links: pd.DataFrame) -> pd.DataFrame:
@@ -62,24 +74,27 @@ def write_tables(
         for path in edge_parts:
             with Path(path).open("rb") as part:
                 shutil.copyfileobj(part, whole)
+    mark = stand_in_mark(results.study)
     changed = np.concatenate([digest.changed_links for digest in digests])
-    links = edge_frame(results, changed[:MOST_LINKS])
-    genes = gene_frame(results, np.concatenate([digest.genes for digest in digests]))
+    links = edge_frame(results, changed[:MOST_LINKS]).assign(**mark)
+    genes = gene_frame(results, np.concatenate([digest.genes for digest in digests])).assign(**mark)
+    outputs = outputs_of(results)
+    tables = {"edges.tsv": _significant(links), "gene_shares.tsv": genes}
+    tables |= {out.file: make_table(results, out.file) for out in outputs if out.maker and out.file not in tables}
+    for file in tables.keys() - {"edges.tsv"}:
+        write_tsv(folder / file, [tables[file]], digits=12 if file in (RESULTS, "backtests.tsv") else 6)
+    for output in set(OUTPUTS) - set(outputs):
+        (folder / output.file).unlink(missing_ok=True)  # the workflow may have written it for another design
+    if results.has_modules:
+        _write_modules(results, folder / "modules.gmt")
     write_archive(results, folder / ARCHIVE)
-    write_tsv(folder / "results.tsv", [results.table])
-    write_tsv(folder / "gene_shares.tsv", [genes], digits=6)
-    write_tsv(folder / "backtests.tsv", [results.backtests])
-    write_tsv(folder / "whole_network.tsv", [network_table(results)], digits=6)
-    write_tsv(folder / "gene_changes.tsv", [gene_changes(results)], digits=6)
-    write_tsv(folder / "factors.tsv", [factor_table(results)], digits=6)
-    write_tsv(folder / "factor_scores.tsv", [factor_scores(results)], digits=6)
-    _write_for_design(results, folder)
-    write_tsv(folder / "skipped.tsv", [results.skipped])
+
     notes = _left_out("changed links", len(changed), MOST_LINKS, "edges.tsv")
     write_graphml(folder / "networks.graphml", links, *notes)
     notes += _left_out("gene shares", len(genes), MOST_GENES, "gene_shares.tsv")
-    notes += [WITHOUT_DIFFNET] if WITHOUT_DIFFNET in results.study.journal.warnings else []
+    notes += [WITHOUT_DIFFNET] if results.study.is_early else []
     notes += [results.study.stand_in] if results.study.stand_in else []
-    sheets = {"results": results.table, "changed links": _significant(links), "gene shares": genes.head(MOST_GENES)}
-    sheets |= {"whole network": network_table(results), "central genes": gene_changes(results, only_significant=True)}
+    tables["gene_shares.tsv"] = genes.head(MOST_GENES)
+    tables["gene_changes.tsv"] = tables["gene_changes.tsv"].query(f"p_value <= {results.settings.alpha}")
+    sheets = {output.sheet: tables[output.file] for output in outputs if output.sheet}
     write_workbook(folder / "results.xlsx", sheets | ({"left out": pd.DataFrame({"note": notes})} if notes else {}))

@@ -13,27 +13,9 @@ from filelock import FileLock, Timeout
 
 from netgsa.errors import InputError
 from netgsa.io.output.atomic import sha256, write_text
+from netgsa.results.outputs import FIGURES, FILES_OF_SOME_STUDIES, RESULT_FILES
 
 WORK_FOLDER = ".netgsa"
-ARCHIVE = "analysis.h5"
-# results.tsv goes first and comes last, so that it only ever stands beside the rest of its own run.
-RESULT_FILES = (
-    ARCHIVE,
-    "skipped.tsv",
-    "backtests.tsv",
-    "edges.tsv",
-    "gene_shares.tsv",
-    "whole_network.tsv",
-    "gene_changes.tsv",
-    "factors.tsv",
-    "factor_scores.tsv",
-    "networks.graphml",
-    "results.xlsx",
-    "report.html",
-    "results.tsv",
-)
-FILES_OF_SOME_STUDIES = ("modules.gmt", "group_effects.tsv", "stratum_effects.tsv")
-FIGURES = "figures"
 FIXED_FIGURES = [f"{FIGURES}/{name}.{kind}" for name in ("summary", "effect_by_size") for kind in ("pdf", "png")]
 WORKFLOW_LOCK = "workflow.lock"  # held by Snakemake's process, which can outlive the command that started it
 _KINDS_OF_FOLDER = {"results.tsv": "the results of a run", "replication.tsv": "a replication"}

@@ -1,6 +1,7 @@
 """What can be said of a study before any test is run: of its columns, and of DiffNet's range."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 from netgsa.design import SMALLEST_GROUP
 from netgsa.methods.explanations.columns import WORTH_A_WARNING, find_suspects
@@ -55,16 +56,22 @@ def warn_of_columns(study: Study, seed: int) -> None:
         )
 
 
-def diffnet_range_warning(plan: Plan) -> str:
-    """Say if most sets are too large for DiffNet on these samples, or return an empty string."""
+def plan_warnings(plan: Plan) -> Iterator[str]:
+    """Say if the paper's outputs cannot be made, or if most sets are too large for DiffNet on these samples."""
     workload, settings = plan.workload, plan.settings
+    if not (settings.splits and workload.runs_diffnet):
+        if settings.paper_outputs:
+            yield (
+                f"{option('paper_outputs')} draws DiffNet's results, which need splits and two independent groups "
+                "without strata. This run has no such figures."
+            )
+        return
     half = min(workload.groups) // 2
     too_large = sum(size > half for size in workload.sets)
-    if not (settings.splits and workload.runs_diffnet) or too_large <= len(workload.sets) / 2:
-        return ""
-    remedy = f" {option('splits', 0)} skips it, and gives the same verdict." if settings.permutations != 0 else ""
-    return (
-        f"{too_large:,} of the {len(workload.sets):,} sets have more genes than DiffNet, the second test, has samples "
-        f"to learn from in the smaller group ({half}). Many of them will be out of its range, where it can find "
-        f"nothing.{remedy}"
-    )
+    if too_large > len(workload.sets) / 2:
+        remedy = f" {option('splits', 0)} skips it, and gives the same verdict." if settings.permutations != 0 else ""
+        yield (
+            f"{too_large:,} of the {len(workload.sets):,} sets have more genes than DiffNet, the second test, has "
+            f"samples to learn from in the smaller group ({half}). Many of them will be out of its range, where it can "
+            f"find nothing.{remedy}"
+        )

@@ -6,6 +6,7 @@ import pandas as pd
 
 from netgsa.design import Design
 from netgsa.runtime.wording import listed
+from netgsa.study import Study
 
 QUANTITIES = {
     "gene_set": "gene set",
@@ -67,3 +68,8 @@ def comparison_words(design: Design, with_sizes: bool = False) -> str:
     if design.subset:
         words += f", among those with {' and '.join(design.subset)}"
     return words
+
+
+def stand_in_mark(study: Study) -> dict[str, str]:
+    """Return the column that marks each row of a table of made-up values. For real ones, there is none."""
+    return {"stand_in": "made-up values"} if study.stand_in else {}

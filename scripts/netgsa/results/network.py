@@ -6,24 +6,24 @@ import numpy as np
 import pandas as pd
 
 from netgsa.results.names import group_names, p_statement
+from netgsa.results.outputs import columns_of
 from netgsa.results.table import ResultTables
 from netgsa.runtime.wording import counted, listed
 
-GENE_COLUMNS = ["gene", "effect", "p_value", "tighter_in", "partners", "mean_difference"]
 GENES_NAMED, MARKERS_NAMED = 5, 4
 
 
 def network_table(results: ResultTables) -> pd.DataFrame:
     """Return whole_network.tsv. It has no row without permutations."""
     rows = [[test.p, test.effect, test.n_reference, test.labellings] for test in [results.network] if test]
-    return pd.DataFrame(rows, columns=["p_value", "effect", "n_genes", "permutations"])
+    return pd.DataFrame(rows, columns=columns_of("whole_network.tsv"))
 
 
 def gene_changes(results: ResultTables, only_significant: bool = False) -> pd.DataFrame:
     """Return gene_changes.tsv."""
     test, study = results.network, results.study
     if not test:
-        return pd.DataFrame(columns=GENE_COLUMNS)
+        return pd.DataFrame(columns=columns_of("gene_changes.tsv"))
     kept = test.gene_p <= (results.settings.alpha if only_significant else 1)
     names, genes = np.array(study.usable_genes, object), test.genes[kept]
     means = study.usable_means() if len(genes) else np.zeros((2, 0))
@@ -35,7 +35,7 @@ def gene_changes(results: ResultTables, only_significant: bool = False) -> pd.Da
         [", ".join(partners) for partners in names[test.partners[kept]]],
         means[0, genes] - means[-1, genes],
     ]
-    return pd.DataFrame(dict(zip(GENE_COLUMNS, columns)))
+    return pd.DataFrame(dict(zip(columns_of("gene_changes.tsv"), columns)))
 
 
 def _of_factor(values: list[Any], number: int, missing: object) -> object:
@@ -52,20 +52,17 @@ def factor_table(results: ResultTables) -> pd.DataFrame:
         for higher, lower in zip(factors.higher_sets, factors.lower_sets)
     ]
     far = [", ".join(samples) for samples in factors.far_samples]
-    return pd.DataFrame(
-        {
-            "factor": [number + 1 for number in numbers],
-            "strongest_in": [results.study.design.groups[group] for group in factors.strongest],
-            "markers": [", ".join(genes) for genes in factors.markers],
-            "opposite_markers": [", ".join(genes) for genes in factors.opposite_markers],
-            "column": [heading or np.nan for heading in factors.followed_by],
-            "column_share": [share or np.nan for share in factors.followed_share],
-            "share": [_of_factor(factors.share, number, np.nan) for number in numbers],
-            "gene_sets": [_of_factor(sides, number, "") or np.nan for number in numbers],
-            "far_samples": [_of_factor(far, number, "") or np.nan for number in numbers],
-            "technical": [_of_factor(factors.technical, number, "") or np.nan for number in numbers],
-        }
-    )
+    columns = [
+        [number + 1 for number in numbers],
+        [results.study.design.groups[group] for group in factors.strongest],
+        [", ".join(genes) for genes in factors.markers],
+        [", ".join(genes) for genes in factors.opposite_markers],
+        [heading or np.nan for heading in factors.followed_by],
+        [share or np.nan for share in factors.followed_share],
+        [_of_factor(factors.share, number, np.nan) for number in numbers],
+        *([_of_factor(texts, number, "") or np.nan for number in numbers] for texts in (sides, far, factors.technical)),
+    ]
+    return pd.DataFrame(dict(zip(columns_of("factors.tsv"), columns)))
 
 
 def factor_scores(results: ResultTables) -> pd.DataFrame:

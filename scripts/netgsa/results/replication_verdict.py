@@ -139,6 +139,8 @@ def results_text(replication: ReplicationTables) -> str:
         f"The changes found in {replication.name}, {comparison_words(design, with_sizes=True)}, were tested in "
         f"{listed(names, len(names))}."
     ]
+    if stand_in := replication.discovery.study.stand_in:
+        sentences.insert(0, f"[{stand_in}]")
     for verdict, table in zip(verdicts(replication), replication.by_cohort):
         sentences.append(verdict)
         rows = table.loc[replication.leading]

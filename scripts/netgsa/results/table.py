@@ -17,6 +17,7 @@ from netgsa.methods.explanations.shares import is_on_log_scale
 from netgsa.methods.permutation.columns import background_columns, means_columns, permutation_columns
 from netgsa.methods.permutation.records import BackgroundComparison, Means, Outcomes, Scores
 from netgsa.methods.whole_network.records import WholeNetwork
+from netgsa.results.outputs import RESULTS, columns_of
 from netgsa.results.themes import leaders
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import counted, option
@@ -26,40 +27,8 @@ from netgsa.study import MANY_GENES, Study
 STANDS_OUT, DIFFERS = "stands out", "differs"
 WHOLE_NETWORK = 1 / 3  # above this share of random sets that differ, only standing out says something about a pathway
 
-COLUMNS = [
-    "gene_set",
-    "n_genes",
-    "permutation_p",
-    "permutation_q",
-    "change",
-    "effect",
-    "background_percentile",
-    "diffnet_genes",
-    "diffnet_p",
-    "diffnet_q",
-    "delta_aic",
-    "classic_p",
-    "classic_q",
-    "combined_q",
-    "permutation_at_floor",
-    "diffnet_failed_splits",
-    "background_p",
-    "background_q",
-    "call",
-    "means_p",
-    "means_q",
-    "means_direction",
-    "coexpression_x",
-    "coexpression_y",
-    "theme",
-    "diffnet_in_range",
-    "explained_by",
-    "explained_share",
-    "factor",
-    "factor_share",
-    "dimmed_share",
-    "overlaps",
-]
+COLUMNS = columns_of(RESULTS)
+CLASSIC = ("classic_p", "classic_q", "combined_q")  # only with the paper's outputs
 _WORDS = [
     "gene_set",
     "change",
@@ -90,7 +59,7 @@ class PaperResults:
 
     data: DiffNetInput
     diffnet: MultiSplit
-    classic: Classic
+    classic: Classic | None  # None unless the paper's outputs were asked for
     backtest_q: np.ndarray  # repeats × the sets that DiffNet found significant
 
 
@@ -98,9 +67,9 @@ def _in_order(table: pd.DataFrame, has_permutations: bool) -> pd.DataFrame:
     """Sort the sets. With permutations, DiffNet has no say: the order is needed before it has run."""
     if has_permutations:
         standing_out = table.background_p.where(table.call == STANDS_OUT)
-        keys = [standing_out, table.permutation_p, table.background_p, -table.effect, table.classic_p]
+        keys = [standing_out, table.permutation_p, table.background_p, -table.effect]
     else:
-        keys = [table.diffnet_q, table.diffnet_p, table.classic_p]
+        keys = [table.diffnet_q, table.diffnet_p]
     return table.iloc[np.lexsort(keys[::-1])]
 
 
@@ -126,8 +95,8 @@ class ResultTables:
                 products["outcomes"], products["background"], products["means"], explanations, network
             )
         diffnet = products["diffnet"] or gather_splits([], len(study.members), settings)
-        backtest_q = gather_backtests(products["backtests"], diffnet.significant(settings.alpha), settings)
-        paper = PaperResults(products["prepared"], diffnet, products["classic"], backtest_q)
+        backtest_q = gather_backtests(products["backtests"], diffnet.significant(settings.backtest_level), settings)
+        paper = PaperResults(products["prepared"], diffnet, products["classic"] or None, backtest_q)
         return cls(study, settings, products["scores"], permutation, paper)
 
     @cached_property
@@ -143,7 +112,9 @@ class ResultTables:
         if study.modules:
             overlaps = dict(zip(study.modules.names, study.modules.overlaps))
             columns["overlaps"] = [overlaps.get(name) or None for name in study.set_names]
-        table = pd.DataFrame(columns).reindex(columns=COLUMNS)
+        table = pd.DataFrame(columns).reindex(
+            columns=[name for name in COLUMNS if paper.classic or name not in CLASSIC]
+        )
         if permutation and len(study.design.groups) > 2:
             for group, values in zip(study.design.groups, permutation.background.coexpression.T):
                 table[f"coexpression:{group}"] = values
@@ -167,6 +138,26 @@ class ResultTables:
     def headline(self) -> str | None:
         """Name the column that says whether a set's network differs, or None where no network test ran."""
         return next((name for name in ("permutation_q", "diffnet_q") if self.table[name].notna().any()), None)
+
+    @property
+    def has_several_groups(self) -> bool:
+        """Say whether over two groups are compared."""
+        return len(self.study.design.groups) > 2
+
+    @property
+    def has_strata(self) -> bool:
+        """Say whether the groups are compared within strata."""
+        return bool(self.study.design.strata)
+
+    @property
+    def has_modules(self) -> bool:
+        """Say whether any module was learnt and tested."""
+        return bool(self.study.module_genes)
+
+    @property
+    def has_paper_figures(self) -> bool:
+        """Say whether the paper's two figures were asked for, and DiffNet gave them something to show."""
+        return self.settings.paper_outputs and self.study.design.is_two_independent_groups and self.settings.splits > 0
 
     @cached_property
     def significant(self) -> pd.DataFrame:
@@ -202,11 +193,12 @@ class ResultTables:
     @cached_property
     def backtests(self) -> pd.DataFrame:
         """Return backtests.tsv."""
-        sets, q_values = self.paper.diffnet.significant(self.settings.alpha), self.paper.backtest_q
+        level = self.settings.backtest_level
+        sets, q_values = self.paper.diffnet.significant(level), self.paper.backtest_q
         columns = {
             "gene_set": [self.study.set_names[position] for position in sets],
             "backtests": len(q_values),
-            "times_significant": (q_values <= self.settings.alpha).sum(axis=0),
+            "times_significant": (q_values <= level).sum(axis=0),
             "smallest_q": q_values.min(axis=0, initial=1.0),
         }
         return pd.DataFrame(columns).head(len(sets) if len(q_values) else 0)
@@ -241,11 +233,6 @@ class ResultTables:
             )
         return journal
 
-    @property
-    def skipped(self) -> pd.DataFrame:
-        """Return skipped.tsv."""
-        return pd.DataFrame(sorted(self.journal.skipped), columns=["kind", "name", "reason"])
-
     def diffnet_warnings(self) -> Iterator[str]:
         """Yield what limits the paper's tests, and no other."""
         dropped = self.paper.data.genes_not_normal
@@ -253,7 +240,7 @@ class ResultTables:
         failed = self.paper.diffnet.failed
         if dropped > MANY_GENES * genes and self.settings.splits:
             yield (
-                f"The normality filter dropped {dropped} of {genes} genes from DiffNet and Classic. "
+                f"The normality filter dropped {dropped} of {genes} genes from DiffNet. "
                 "The permutation test keeps them."
             )
         if np.nansum(failed):

@@ -136,7 +136,7 @@ def _some_differ(results: ResultTables, tested: str) -> Verdict:
 def verdict(results: ResultTables) -> Verdict:
     """Sum up the results."""
     if results.study.stand_in:
-        return _verdict(results)._replace(advice="These values are stand-ins. Draw no conclusion, and report no set.")
+        return _verdict(results)._replace(advice="These values are made up. Draw no conclusion, and report no set.")
     return _verdict(results)
 
 
@@ -190,7 +190,7 @@ def summary(results: ResultTables) -> dict[str, Any]:
     """Gather what the command prints at the end, and the paper's table of back-tests."""
     answer = verdict(results)
     top = _top_rows(results, answer)
-    alarms = results.paper.backtest_q <= results.settings.alpha
+    alarms = results.paper.backtest_q <= results.settings.backtest_level
     return {
         "verdict": answer.answer,
         "reason": answer.reason,
@@ -199,7 +199,9 @@ def summary(results: ResultTables) -> dict[str, Any]:
         "warnings": [*results.journal.warnings, *results.diffnet_warnings()],
         "top": top,
         "more": len(answer.leading) - len(top),
+        "genes": {"measured": results.study.n_measured, "listed": (results.study.coverage or [0, 0])[1]},
         "backtests": {
+            "level": results.settings.backtest_level,
             "significant_sets": alarms.shape[1],
             "backtests": alarms.shape[0] if alarms.size else 0,
             "backtests_with_a_significant_set": int(alarms.any(axis=1).sum()),

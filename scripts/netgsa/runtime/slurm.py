@@ -58,6 +58,27 @@ def _has_finished(job: Any, since: float) -> bool:
     return False
 
 
+class _Noting:
+    """Stands in for an executor, and takes each job whose end that reports from the awaited ones."""
+
+    def __init__(self, executor: Any, awaited: dict[str, Any]) -> None:
+        vars(self).update(_executor=executor, _awaited=awaited)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._executor, name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        setattr(self._executor, name, value)
+
+    def report_job_success(self, info: Any) -> None:
+        self._awaited.pop(info.external_jobid, None)
+        self._executor.report_job_success(info)
+
+    def report_job_error(self, info: Any, **details: Any) -> None:
+        self._awaited.pop(info.external_jobid, None)
+        self._executor.report_job_error(info, **details)
+
+
 def end_lost_jobs(executor: Any) -> None:
     """Keep this class of executor from waiting for ever for a job that Slurm has preempted, or no longer lists."""
     os.environ.setdefault("SQUEUE_ALL", "1")  # the executor's own squeue would miss hidden partitions
@@ -65,7 +86,10 @@ def end_lost_jobs(executor: Any) -> None:
     started, missed = time.time(), Counter[str]()
 
     async def check_active_jobs(self: Any, active_jobs: list[Any]) -> AsyncIterator[Any]:
-        awaited = {info.external_jobid: info async for info in check(self, active_jobs)}
+        # When its status command fails, the executor yields no job. So await each one whose end it has not reported.
+        awaited = {info.external_jobid: info for info in active_jobs}
+        async for _ in check(_Noting(self, awaited), active_jobs):
+            pass
         live = set(awaited)
         with suppress(OSError, subprocess.SubprocessError):  # a controller that does not answer has lost nothing
             live = await asyncio.to_thread(live_jobs, self.run_uuid) if awaited else live

@@ -33,7 +33,7 @@ def option(name: str, value: object = None) -> str:
     """Word a setting, with or without a value, as its reader would write it: --pair patient, or pair='patient'."""
     if _reader_writes_python.get():
         return f"`{name}`" if value is None else f"{name}={value!r}"
-    flag = name.replace("_", "-")
+    flag = name.removesuffix("_outputs").replace("_", "-")
     if value is None or isinstance(value, bool):
         return f"--no-{flag}" if value is False else f"--{flag}"
     if isinstance(value, Mapping):

@@ -1,11 +1,16 @@
 """Where the paper's files and the collections are. The Snakefile imports this, so it needs only Python."""
 
-from collections.abc import Mapping
+import re
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from netgsa.errors import InputError, examples
 
 GEO = "https://ftp.ncbi.nlm.nih.gov/geo"
 MSIGDB = "https://data.broadinstitute.org/gsea-msigdb/msigdb"
+CCLE = "https://data.broadinstitute.org/ccle_legacy_data"
+SECOND_LOOK = "_second_look"  # ends the name of the run that allows for a confounder
 BIOCARTA = "c2.cp.biocarta.v6.2.symbols.gmt"  # the paper's sets
 MSIGDB_RELEASE = "2023.2.Hs"
 COLLECTIONS = {
@@ -24,6 +29,18 @@ def by_entrez_id(file: str) -> str:
     return file.replace(".symbols.", ".entrez.")
 
 
+@dataclass(frozen=True)
+class Servers:
+    """The section `sources` of the configuration."""
+
+    geo: str = field(default=GEO, metadata={"pattern": "^https?://"})
+    ccle: str = field(default=CCLE, metadata={"pattern": "^https?://"})
+    msigdb: str = field(default=MSIGDB, metadata={"pattern": "^https?://"})
+    attempts: int = field(default=5, metadata={"ge": 1})
+    timeout: float = field(default=60.0, metadata={"gt": 0})
+    local: dict[str, str] = field(default_factory=dict)
+
+
 class RemoteFile(NamedTuple):
     """Where a file lies on its server, and which check of `formats` it must pass."""
 
@@ -38,9 +55,11 @@ class RemoteFile(NamedTuple):
 class PaperStudy(NamedTuple):
     """One of the paper's studies."""
 
+    title: str
     groups: tuple[str, str]
     files: dict[str, str]  # by the role that each has in the conversion
-    second_look: dict[str, object]  # a study's keys that allow for its likeliest confounder
+    second_look: dict[str, Any]  # a study's keys that allow for its likeliest confounder
+    second_look_words: str
 
 
 def geo_folder(accession: str) -> str:
@@ -75,19 +94,24 @@ FILES = {
 
 PAPER_STUDIES = {
     "ccle": PaperStudy(
+        "CCLE",
         ("resistant", "sensitive"),
         {
             "gct": "CCLE_Expression_Entrez_2012-09-29.gct",
             "responses": "CCLE_NP24.2009_Drug_data_2015.02.24.csv",
         },
         {"covariates": ["blood"]},
+        "with blood as a covariate",
     ),
     "lung": PaperStudy(
+        "Lung",
         ("cancer", "control"),
         {"matrix": "GSE4115_series_matrix.txt.gz", "annotation": "GPL96.annot.gz"},
-        {"subset": {"clinical_fields": "present"}},
+        {"subset": {"clinical_fields": ["present"]}},
+        "without the arrays that have no clinical fields",
     ),
     "breast": PaperStudy(
+        "Breast",
         ("resistant", "sensitive"),
         {
             "clinical": "GSE6532_LUMINAL_demo.txt.gz",
@@ -98,13 +122,24 @@ PAPER_STUDIES = {
             "annotation_b": "GPL97.annot.gz",
         },
         {"strata": "series"},
+        "with the series as strata",
     ),
 }
 
 
-def address(name: str, bases: Mapping[str, str]) -> str:
-    """Return the address of one of FILES, given each server's own."""
-    return f"{bases[FILES[name].base].rstrip('/')}/{FILES[name].folder}/{name}"
+def address(name: str, servers: Servers) -> str:
+    """Return the address of one of FILES."""
+    return f"{getattr(servers, FILES[name].base).rstrip('/')}/{FILES[name].folder}/{name}"
+
+
+def series_files(series: str, platform: str | None) -> list[str]:
+    """Check a GEO series' name, and name its two downloads: the matrix, and the table of its platform."""
+    if not re.fullmatch(r"GSE\d+", series.upper()) or (platform and not re.fullmatch(r"GPL\d+", platform.upper())):
+        raise InputError(
+            f"{examples(filter(None, [series, platform]))}: write a series as GSE4115, a platform as GPL96."
+        )
+    stem = "-".join(filter(None, [series, platform])).upper()
+    return [f"{stem}_series_matrix.txt.gz", f"{stem}_platform.gz"]
 
 
 def collection_file(name: str) -> str | None:

@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import shutil
+import ssl
 import sys
 import time
 import zlib
@@ -20,8 +21,8 @@ from netgsa.io.output.atomic import replacing, sha256
 from netgsa.runtime.caches import cache_folder
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
+from netgsa.sources.catalogue import Servers
 
-ATTEMPTS, TIMEOUT = 5, 60.0
 LONGEST_PAUSE, LONGEST_REQUESTED_PAUSE = 30.0, 600.0
 _WORTH_RETRYING = (403, 408, 429)  # besides the server's own errors; NCBI answers 403 when it is busy
 _NETWORK_FAULTS = (
@@ -131,7 +132,11 @@ def _ends_with_a_line(path: Path) -> bool:
 
 
 def _may_pass(error: BaseException) -> bool:
-    return isinstance(error, (_PassingError, *_NETWORK_FAULTS)) and not isinstance(error, requests.exceptions.SSLError)
+    """Say whether another try may succeed. A handshake that was cut off may, but a refused certificate will not."""
+    cause: BaseException | None = error
+    while cause and not isinstance(cause, ssl.SSLCertVerificationError):
+        cause = cause.__cause__ or cause.__context__
+    return cause is None and isinstance(error, (_PassingError, *_NETWORK_FAULTS))
 
 
 def _pause(state: RetryCallState) -> float:
@@ -155,8 +160,8 @@ def obtain(
     target: Path,
     check: Check,
     remedy: str,
-    attempts: int = ATTEMPTS,
-    timeout: float = TIMEOUT,
+    attempts: int = Servers.attempts,
+    timeout: float = Servers.timeout,
 ) -> dict[str, str | int]:
     """Download an address or copy a path. Returns the file's origin, size and checksum."""
     retrying = Retrying(

@@ -1,7 +1,7 @@
 """Collections of gene sets by name."""
 
 from netgsa.runtime.journal import Journal
-from netgsa.sources.catalogue import address, by_entrez_id, collection_file
+from netgsa.sources.catalogue import Servers, address, by_entrez_id, collection_file
 from netgsa.sources.download import AbsentError, cached
 from netgsa.sources.formats import CHECKS
 
@@ -10,7 +10,7 @@ def fetch_collections(names: list[str], base: str, with_ids: bool, journal: Jour
     """Replace each collection's name by its file in the cache. `with_ids` adds its twin of Entrez ids."""
 
     def fetch(file: str) -> str:
-        return str(cached(address(file, {"msigdb": base}), "msigdb", CHECKS["gmt"], "gene_sets", journal))
+        return str(cached(address(file, Servers(msigdb=base)), "msigdb", CHECKS["gmt"], "gene_sets", journal))
 
     paths = []
     for name in names:

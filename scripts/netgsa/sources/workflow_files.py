@@ -10,10 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from netgsa.errors import InputError
+from netgsa.io.geo.formats import geo_characteristics
 from netgsa.io.output.atomic import sha256
-from netgsa.sources.catalogue import FILES, address
-from netgsa.sources.download import describe, obtain
+from netgsa.io.samples.sheet import sheet_of
+from netgsa.runtime.journal import Journal
+from netgsa.sources.catalogue import FILES, RemoteFile, Servers, address
+from netgsa.sources.download import Check, describe, obtain
 from netgsa.sources.formats import CHECKS, table_of
+from netgsa.sources.geo import fetch_annotation, fetch_series
 
 BY_HAND = "copied into downloads/ by hand"
 
@@ -26,7 +30,7 @@ def _text_of(path: Path) -> bytes:
 
 def check_published(name: str, path: Path) -> None:
     """Check a file's format, and that it holds all that the published file of this name does."""
-    remote = FILES[name]
+    remote = FILES.get(name) or RemoteFile("geo", "", "matrix" if "matrix" in name else "family")
     CHECKS[remote.format](path)
     if remote.rows:
         rows = sum(1 for _ in table_of(path).rows())
@@ -60,12 +64,29 @@ def _own_copy(target: Path, local: Path | None) -> dict[str, Any]:
     return describe(target, BY_HAND)
 
 
+def _fetch_from_series(target: Path, matrix: Path | None, servers: Servers, remedy: str) -> dict[str, Any]:
+    """Fetch any series' matrix or, given that, its platform's table. Where GEO has no table, the file is empty."""
+    fetched: dict[str, Any] = {}
+
+    def fetch(origin: str, check: Check) -> Path:
+        fetched.update(obtain(origin, target, check, remedy, servers.attempts, servers.timeout))
+        return target
+
+    series, _, platform = target.name.partition("_")[0].partition("-")
+    if matrix is None:
+        fetch_series(series, platform or None, servers.geo, Journal(), fetch)
+    elif not fetch_annotation(series, sheet_of(geo_characteristics(table_of(matrix))), servers.geo, Journal(), fetch):
+        target.write_bytes(b"")
+        return describe(target, "GEO has no table for this platform")
+    return fetched
+
+
 def provide(
-    target: Path, record_file: Path, local: Path | None, sources: dict[str, Any], stand_in: bool
+    target: Path, record_file: Path, local: Path | None, servers: Servers, stand_in: bool, matrix: Path | None = None
 ) -> dict[str, Any]:
     """Make sure that the file is there and whole, and return its record. A stand-in mirror's files may be smaller."""
     name = target.name
-    from_stand_in = stand_in and not local
+    from_stand_in = stand_in and not local and name in FILES
     check = CHECKS[FILES[name].format] if from_stand_in else partial(check_published, name)
     record = _earlier_record(target, record_file)
     if target.exists() and not record:
@@ -74,10 +95,10 @@ def provide(
         with suppress(InputError):
             check(target)
             return {"stand_in": stand_in} | record
+    remedy = f"Download it another way into {target.parent}/, or give its path as sources.local.'{name}'."
     if local:
         remedy = f"Give a whole copy as sources.local.'{name}', or remove that key to have it downloaded."
-    else:
-        remedy = f"Download it another way into {target.parent}/, or give its path as sources.local.'{name}'."
-    origin = local or address(name, sources)
-    fetched = obtain(origin, target, check, remedy, sources["attempts"], sources["timeout"])
+    elif name not in FILES:
+        return _fetch_from_series(target, matrix, servers, remedy) | {"stand_in": stand_in}
+    fetched = obtain(local or address(name, servers), target, check, remedy, servers.attempts, servers.timeout)
     return fetched | {"stand_in": stand_in}

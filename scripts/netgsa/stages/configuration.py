@@ -1,53 +1,81 @@
-"""The workflow's configuration: its defaults, its checks, and what it asks for.
+"""The workflow's configuration: its keys, their checks, and what it asks for. The Snakefile imports this."""
 
-The Snakefile imports this, so it uses the standard library alone.
-"""
-
-import json
+import re
 from collections import Counter
-from collections.abc import Iterable
-from contextlib import suppress
-from typing import Any
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Any, Literal
 
 from netgsa.errors import InputError
 from netgsa.io.stamps import stamps
-from netgsa.settings import MODULES, Settings, set_files
-from netgsa.sources.catalogue import BIOCARTA, FILES, PAPER_STUDIES, by_entrez_id, collection_file
+from netgsa.runtime.checking import checked
+from netgsa.settings import MODULES, PAPER_LEVEL, Settings, StudyFiles, set_files
+from netgsa.sources.catalogue import (
+    BIOCARTA,
+    FILES,
+    PAPER_STUDIES,
+    SECOND_LOOK,
+    Servers,
+    by_entrez_id,
+    collection_file,
+    series_files,
+)
 from netgsa.stages.plan import for_each_cut
 
-SECOND_LOOK = "_second_look"  # ends the name of the run that allows for a confounder
+Source = Literal["ccle", "lung", "breast"]
+
+_FOLDER_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]*(/[A-Za-z0-9][A-Za-z0-9_.-]*)*")
+_KEYS_OF_A_SOURCE = ("name", "source", "gene_sets", "covariates")
 
 
-def typed(value: Any, schema: dict[str, Any]) -> Any:
-    """Read each text as a number, a truth value or null where the schema wants no text.
+@dataclass(frozen=True, kw_only=True)
+class StudyEntry(StudyFiles):
+    """An entry of `studies`."""
 
-    Snakemake gives the 4 of `--config 'settings={splits: 4}'` as a text.
-    """
-    if isinstance(value, dict):
-        for_others = schema.get("additionalProperties") or {}
-        return {key: typed(inner, schema.get("properties", {}).get(key, for_others)) for key, inner in value.items()}
-    if isinstance(value, list):
-        return [typed(inner, schema.get("items", {})) for inner in value]
-    if isinstance(value, str) and "string" not in schema.get("type", "string"):
-        with suppress(ValueError):
-            return json.loads(value.lower().replace("none", "null"))
-        with suppress(ValueError):
-            return float(value)
-    return value
+    name: str
+    source: Source | None = None
 
 
-def with_defaults(given: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
-    """Fill in what is not given. Snakemake does not, where the workflow is used as a module."""
-    merged = defaults | given
-    for key in given.keys() & defaults.keys():
-        if isinstance(given[key], dict) and isinstance(defaults[key], dict):
-            merged[key] = with_defaults(given[key], defaults[key])
-    return merged
+@dataclass(frozen=True)
+class ReplicationEntry:
+    """An entry of `replications`."""
+
+    name: str
+    discovery: str
+    others: list[str] = field(metadata={"min_length": 1})
+    rename_groups: dict[str, str] = field(default_factory=dict)
 
 
-def as_list(paths: str | list[str] | None) -> list[str]:
-    """List nothing, one path or several."""
-    return [paths] if isinstance(paths, str) else paths or []
+@dataclass(frozen=True)
+class SimulationSizes:
+    """The section `simulations`."""
+
+    model_runs: int = field(default=250, metadata={"ge": 1})
+    gene_set_runs: int = field(default=50, metadata={"ge": 1})
+
+
+@dataclass(frozen=True)
+class PaperKeys:
+    """The section `paper`."""
+
+    drug: str = "Irinotecan"
+    note: str = ""
+    stand_in: bool | None = None
+    real_stand_ins: dict[Source, str] = field(default_factory=dict)
+    without: list[Source] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Sections:
+    """The top level."""
+
+    studies: list[Any] = field(default_factory=list)
+    replications: list[Any] = field(default_factory=list)
+    settings: Any = field(default_factory=dict)
+    chunks: int | dict[str, int] | None = None
+    simulations: Any = field(default_factory=dict)
+    paper: Any = field(default_factory=dict)
+    sources: Any = field(default_factory=dict)
 
 
 def _set_files(name: str, with_ids: bool) -> list[str]:
@@ -64,92 +92,147 @@ def records_of(paths: Iterable[str]) -> list[str]:
     return [downloads[path] for path in paths if path in downloads]
 
 
-def _stand_in_note(paper: dict[str, Any]) -> str:
-    """Return what marks the pages of stand-in data. A note alone used to be the way to mark them."""
-    is_stand_in = bool(paper["note"]) if paper["stand_in"] is None else paper["stand_in"]
-    return (paper["note"] or "Stand-in data: not the paper's result") if is_stand_in else ""
+def _study_entry(given: Any, number: int) -> StudyEntry:
+    place = f"In study {number} of the configuration, "
+    study = checked(StudyEntry, given, place)
+    if study.source and (own_keys := [key for key in given if key not in _KEYS_OF_A_SOURCE]):
+        raise InputError(f"{place}{own_keys[0]!r} cannot change a study of the paper. Keep to {_KEYS_OF_A_SOURCE}.")
+    if not study.source and not (study.expression or study.geo):
+        raise InputError(f"{place}the values are not named. Add the key 'expression', 'geo' or 'source'.")
+    if not study.source and not (study.groups or study.trend):
+        raise InputError(f"{place}nothing is compared. Add the key 'groups' or 'trend'.")
+    return study
 
 
 class Configuration:
-    """A configuration that has passed the schema. Making one checks what the schema cannot."""
+    """A configuration that has passed every check."""
 
-    def __init__(self, config: dict[str, Any]) -> None:
-        self.settings = Settings(**config["settings"])
-        self.chunks = for_each_cut(config["chunks"])
-        self.without = as_list(config["paper"]["without"])
-        self.studies = {study["name"]: study for study in config["studies"] if study.get("source") not in self.without}
-        self.paper = {name: study["source"] for name, study in self.studies.items() if "source" in study}
-        self.stand_in = _stand_in_note(config["paper"])
+    def __init__(self, config: Mapping[str, Any]) -> None:
+        given = checked(Sections, config, "In the configuration, ")
+        self.settings = checked(Settings, given.settings, "Under settings, ")
+        self.simulations = checked(SimulationSizes, given.simulations, "Under simulations, ")
+        self.paper = checked(PaperKeys, given.paper, "Under paper, ")
+        self.servers = checked(Servers, given.sources, "Under sources, ")
+        self.chunks = for_each_cut(given.chunks)
+        self.simulation_chunks = given.chunks if isinstance(given.chunks, int) else 0
+        # A note alone marks stand-ins too.
+        self.has_stand_ins = bool(self.paper.note) if self.paper.stand_in is None else self.paper.stand_in
+        entries = [_study_entry(study, number) for number, study in enumerate(given.studies, 1)]
+        replications = [checked(ReplicationEntry, entry, "Under replications, ") for entry in given.replications]
+        self.studies = {study.name: study for study in entries if study.source not in self.paper.without}
+        self.replications = {replication.name: replication for replication in replications}
+        self.sources = {name: study.source for name, study in self.studies.items() if study.source}
         # For each source, the study that the paper's page shows: the one with the fewest keys of the user's own.
-        most_altered_first = sorted(self.paper, key=lambda name: -len(self.studies[name]))
-        self.shown = {self.paper[name]: name for name in most_altered_first}
+        most_altered_first = sorted(self.sources, key=lambda name: -len(self.own_keys(name)))
+        self.shown = {self.sources[name]: name for name in most_altered_first}
         for source, name in self.shown.items():
-            second = self.studies[name] | PAPER_STUDIES[source].second_look | {"name": name + SECOND_LOOK}
-            self.studies.setdefault(name + SECOND_LOOK, second)
-        self.replications = {replication["name"]: replication for replication in config["replications"]}
+            second = replace(self.studies[name], name=name + SECOND_LOOK, **PAPER_STUDIES[source].second_look)
+            self.studies.setdefault(second.name, second)
+        self._check_names([*(study.name for study in entries), *(entry.name for entry in replications)])
 
-        names = Counter(entry["name"] for entry in [*config["studies"], *config["replications"]])
-        if repeated := [name for name, count in names.items() if count > 1]:
-            raise InputError(f"Two studies or replications have the same name, {repeated[0]!r}. Rename one.")
+    def _check_names(self, names: list[str]) -> None:
+        for name, count in Counter(names).items():
+            if count > 1:
+                raise InputError(f"Two studies or replications have the same name, {name!r}. Rename one.")
+            if not _FOLDER_NAME.fullmatch(name):
+                raise InputError(f"The name {name!r} cannot name a folder. Keep to letters, digits and _ . - /")
         for name in self.replications:
             if len(self.studies.keys() & set(self.compared(name))) < len(self.compared(name)):
                 raise InputError(f"The replication {name!r} must name different studies of {list(self.studies)}.")
-        if unknown := config["sources"]["local"].keys() - FILES.keys():
-            raise InputError(f"sources.local names {sorted(unknown)}. Use one of {list(FILES)}.")
+        known = [*FILES, *self.series_downloads()]
+        if unknown := self.servers.local.keys() - known:
+            raise InputError(f"sources.local names {sorted(unknown)}. Use one of {known}.")
+
+    def own_keys(self, name: str) -> list[str]:
+        """List the keys with which the user has changed one of the paper's studies."""
+        return [key for key in ("gene_sets", "covariates") if getattr(self.studies[name], key)]
+
+    def settings_of(self, name: str) -> Settings:
+        """Return a study's settings. Those of the paper get its outputs, and back-tests at its level."""
+        if not self.studies[name].source:
+            return self.settings
+        return replace(self.settings, paper_outputs=True, backtest_alpha=self.settings.backtest_alpha or PAPER_LEVEL)
+
+    def origin_of(self, name: str) -> dict[str, str]:
+        """Say what one of the paper's studies is called, where its page is, and whether its values are stand-ins."""
+        if not (source := self.studies[name].source):
+            return {}
+        study = PAPER_STUDIES[source]
+        look = study.second_look_words if name.endswith(SECOND_LOOK) else "as in the paper"
+        if name in self.sources and self.own_keys(name):
+            look = f"with other {' and '.join(self.own_keys(name)).replace('_', ' ')}"
+        origin = {
+            "title": f"{study.title}, {look}",
+            "page": "../" * (1 + name.count("/")) + f"paper/index.html#{source}",
+        }
+        if self.has_stand_ins and source in self.paper.real_stand_ins:
+            origin["real_stand_in"] = self.paper.real_stand_ins[source]
+        elif self.has_stand_ins:
+            origin["stand_in"] = self.paper.note or "Made-up values: no result of the paper"
+        return origin
 
     def compared(self, replication: str) -> list[str]:
         """List a replication's studies, the discovery first."""
-        return [self.replications[replication]["discovery"], *self.replications[replication]["others"]]
-
-    def renamed_groups(self, replication: str) -> dict[str, str]:
-        """Return what the discovery calls the other studies' groups."""
-        renamed = self.replications[replication].get("rename_groups", {})
-        return {str(name): str(group) for name, group in renamed.items()}
+        return [self.replications[replication].discovery, *self.replications[replication].others]
 
     def study_keys(self, name: str) -> dict[str, Any]:
-        """Return a study's keys as the cleaning takes them, with those of the paper's studies filled in."""
-        study = {key: value for key, value in self.studies[name].items() if key != "name"}
-        if "gene_sets" in study:
-            with_ids = bool(study.get("annotation"))
-            study["gene_sets"] = [path for entry in study["gene_sets"] for path in _set_files(entry, with_ids)]
-        if source := study.pop("source", None):
-            return {
-                "expression": f"work/sources/{source}/expression.tsv",
-                "samples": f"work/sources/{source}/samples.tsv",
-                "gene_sets": [f"downloads/{BIOCARTA}"],
+        """Return a study's keys as the cleaning takes them, with its downloads in place of their names."""
+        study = self.studies[name]
+        with_ids = bool(study.annotation or study.geo)
+        keys = {key.name: asdict(study)[key.name] for key in fields(StudyFiles)}
+        keys["gene_sets"] = [path for entry in study.gene_sets for path in _set_files(entry, with_ids)]
+        if study.geo:
+            keys |= {"geo": None, "expression": [f"downloads/{series_files(study.geo, study.platform)[0]}"]}
+        if study.source:
+            return keys | {
+                "expression": [f"work/sources/{study.source}/expression.tsv"],
+                "samples": f"work/sources/{study.source}/samples.tsv",
+                "gene_sets": keys["gene_sets"] or [f"downloads/{BIOCARTA}"],
                 "column": "group",
-                "groups": list(PAPER_STUDIES[source].groups),
+                "groups": list(PAPER_STUDIES[study.source].groups),
                 "transform": "none",
-                **study,
             }
-        study.setdefault("gene_sets", [MODULES])
-        return study | {key: list(map(str, study.get(key) or [])) for key in ("groups", "exclude", "missing")}
+        return keys | {"gene_sets": keys["gene_sets"] or [MODULES]}
 
     def study_files(self, name: str) -> dict[str, list[str]]:
         """Return a study's input files, by their part."""
-        keys = self.study_keys(name)
-        files = {part: as_list(keys.get(part)) for part in ("expression", "samples", "gene_sets", "annotation")}
-        files["gene_sets"] = set_files(files["gene_sets"])
-        return files | {"records": records_of(files["gene_sets"])}
+        study, keys = self.studies[name], self.study_keys(name)
+        series = series_files(study.geo, study.platform) if study.geo else []
+        return {
+            "expression": keys["expression"],
+            "samples": [keys["samples"]] if keys["samples"] else [],
+            "gene_sets": set_files(keys["gene_sets"]),
+            "annotation": keys["annotation"],
+            "platform": [f"downloads/{file}" for file in series[1:]],
+            "records": records_of(keys["gene_sets"]) + [f"downloads/records/{file}.json" for file in series],
+        }
 
     def study_stamps(self, name: str) -> list[str]:
         """Describe the user's own files by their content, since dates miss a file that an older one replaced."""
-        made_here = ("work/sources/", "downloads/records/", *(f"downloads/{file}" for file in FILES))
+        downloads = (f"downloads/{file}" for file in (*FILES, *self.series_downloads()))
+        made_here = ("work/sources/", "downloads/records/", *downloads)
         paths = dict.fromkeys(path for paths in self.study_files(name).values() for path in paths)
         return stamps(path for path in paths if not path.startswith(made_here))
 
+    def series_downloads(self) -> dict[str, list[str]]:
+        """Map each file of the studies that name a GEO series to those that it needs: a platform needs its matrix."""
+        needed: dict[str, list[str]] = {}
+        for study in self.studies.values():
+            if study.geo:
+                matrix, platform = series_files(study.geo, study.platform)
+                needed |= {matrix: [], platform: [f"downloads/{matrix}", f"downloads/records/{matrix}.json"]}
+        return needed
+
     def paper_downloads(self) -> list[str]:
         """Name the files that the paper's studies need."""
-        return sorted(
-            {BIOCARTA, *(file for source in self.paper.values() for file in PAPER_STUDIES[source].files.values())}
-        )
+        return sorted({BIOCARTA, *(file for source in self.shown for file in PAPER_STUDIES[source].files.values())})
 
     def way_around(self, file: str) -> str:
         """Say how to get the paper's page without this download, if the paper needs it."""
-        if not self.paper or file not in self.paper_downloads():
+        if not self.shown or file not in self.paper_downloads():
             return ""
         lost = {source for source in self.shown if file in (BIOCARTA, *PAPER_STUDIES[source].files.values())}
         if lost == self.shown.keys():
             return " For the page of the simulations alone, run `snakemake simulations`."
-        without = ", ".join(sorted({*self.without, *lost}))
+        without = ", ".join(sorted({*self.paper.without, *lost}))
         return f" For the paper's page without it, add --config 'paper={{without: [{without}]}}'."

@@ -17,7 +17,6 @@ from netgsa.stages.table import MAKERS, STAGES, needs_of
 SHORTEST_CHUNK, SHORTEST_ON_A_CLUSTER = 0.6, 10.0
 LONGEST_CHUNK = 120.0  # seconds of work that are bearable to lose in a kill
 MOST_CHUNKS_ON_A_CORE = 10
-SPLIT_ROUNDS = ("first_splits", "later_splits")  # what the configuration's `chunks` calls DiffNet's two rounds
 _SLOW_CORE = 10  # how many times longer than estimated a job may take
 _FILE_NAMES = {"outcomes": "permutation"}  # where a file is not named after its product
 
@@ -33,8 +32,8 @@ class Step(NamedTuple):
     @property
     def cut(self) -> str:
         """Name the entry of `chunks` that says into how many jobs this step is cut."""
-        is_split = "infer_networks" in (self.stage, STAGES[self.stage].follows)
-        return SPLIT_ROUNDS[self.number - 1] if is_split else self.stage
+        leader = Step(STAGES[self.stage].follows or self.stage, self.number)
+        return leader.folder if leader.stage == "infer_networks" else self.stage
 
     @property
     def folder(self) -> str:
@@ -49,13 +48,15 @@ def chunk_names(count: int) -> list[str]:
 
 def for_each_cut(chunks: int | Chunks | None) -> Chunks:
     """Spell out the configuration's `chunks`. What it leaves open is absent."""
-    if isinstance(chunks, int):
-        return {Step(name, number).cut: chunks for name in STAGES if STAGES[name].chunked for number in (1, 2)}
-    given = dict(chunks or {})
-    for name in ("infer_networks", "test_gene_sets"):
-        if name in given:
-            given = dict.fromkeys(SPLIT_ROUNDS, given.pop(name)) | given
-    return given
+    steps = [Step(name, number) for name in STAGES if STAGES[name].chunked for number in (1, 2)]
+    given = dict.fromkeys((step.stage for step in steps), chunks) if isinstance(chunks, int) else chunks or {}
+    known = list(dict.fromkeys(name for step in steps for name in (step.stage, step.cut)))
+    for name, count in given.items():
+        if name not in known:
+            raise InputError(f"Under chunks, there is no key {name!r}. The options are {', '.join(known)}.")
+        if count < 1:
+            raise InputError(f"Under chunks, {name} is {count}. Choose at least 1.")
+    return {step.cut: given[name] for step in steps for name in (step.stage, step.cut) if name in given}
 
 
 def earlier_cut(folder: Path, since: float = 0.0) -> int:

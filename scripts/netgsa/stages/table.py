@@ -44,6 +44,14 @@ def _with_backtests(work: Workload, settings: Settings) -> int:
     return _with_diffnet(work, settings) * int(settings.backtests > 0)
 
 
+def _with_paper_outputs(work: Workload, settings: Settings) -> int:
+    return int(settings.paper_outputs)
+
+
+def _with_paper_figures(work: Workload, settings: Settings) -> int:
+    return _with_diffnet(work, settings) * int(settings.paper_outputs)
+
+
 class Stage(NamedTuple):
     """One step of the analysis. Its rule and its script have the same name."""
 
@@ -69,9 +77,16 @@ STAGES = {
     # The paper's method
     "filter_normality": Stage(
         needs=("study",),
-        makes=("prepared", "classic"),
+        makes=("prepared",),
         settings=("normality_filter", "min_genes"),
         function="netgsa.methods.diffnet.preparation:filter_normality",
+    ),
+    "classic": Stage(
+        needs=("study", "prepared"),
+        makes=("classic",),
+        settings=(),
+        function="netgsa.methods.diffnet.classic:classic",
+        rounds=_with_paper_outputs,
     ),
     "infer_networks": Stage(
         needs=("prepared", "tested"),
@@ -106,7 +121,7 @@ STAGES = {
     "backtest": Stage(
         needs=("prepared", "diffnet"),
         makes=("backtests",),
-        settings=("aggregation", "alpha", "backtests", *_SCREENING),
+        settings=("aggregation", "alpha", "backtest_alpha", "backtests", *_SCREENING),
         function="netgsa.methods.diffnet.backtest:backtest_significant",
         rounds=_with_backtests,
         seconds=cost.backtest,
@@ -176,6 +191,7 @@ STAGES = {
     "figures": Stage(_VERDICT, (), SETTING_NAMES, seconds=cost.about(3.0)),
     "tables": Stage((*_VERDICT, *DIFFNET_PRODUCTS, "edges", "digests"), (), SETTING_NAMES),
     "report": Stage((*_VERDICT, *DIFFNET_PRODUCTS), (), SETTING_NAMES, seconds=cost.about(2.0)),
+    "study_figures": Stage((*_VERDICT, *DIFFNET_PRODUCTS), (), SETTING_NAMES, "", _with_paper_figures, cost.about(3.0)),
 }
 MAKERS = {product: name for name, stage in STAGES.items() for product in stage.makes}
 

@@ -8,7 +8,7 @@ from netgsa.methods.diffnet.backtest import backtest, shuffled
 from netgsa.methods.diffnet.bound import is_surely_above
 from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
 from netgsa.methods.diffnet.null_weights import extra_parameters, null_weights
-from netgsa.methods.diffnet.preparation import scale
+from netgsa.methods.diffnet.preparation import filter_normality
 from netgsa.methods.diffnet.tail import weighted_chi2_tail
 from netgsa.paper.models import as_study
 from netgsa.settings import Settings
@@ -34,7 +34,7 @@ def test_a_back_test_spares_only_p_values_that_cannot_matter():
     settings = Settings(splits=4, backtests=1, alpha=0.15, normality_filter=False)
     generator = np.random.default_rng(0)
     heavy_tailed = [correlated(seed, 80, 240) / np.sqrt(generator.chisquare(6, (80, 1))) for seed in (0, 1)]
-    data = scale(as_study(*heavy_tailed, [6] * 40), settings)
+    data = filter_normality(as_study(*heavy_tailed, [6] * 40), settings)
     quick = backtest(data, data.testable, settings)
     dealt, own = shuffled(data, 0, settings)
     every = run_tasks(dealt, split_tasks(dealt, data.testable, range(4)), own, ceiling=1.0)

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import linalg, optimize
 
 from netgsa.methods.diffnet.null_weights import extra_parameters, null_weights
+from netgsa.methods.diffnet.preparation import filter_normality
 from netgsa.methods.diffnet.split import Graphs, evaluate, screen
 from netgsa.methods.diffnet.tail import weighted_chi2_tail
 from netgsa.networks.constrained import constrained_fit
@@ -60,16 +61,20 @@ def test_four_moments_keep_the_tail(densities, factors):
 
 def test_four_moments_keep_the_tail_on_real_data(shared):
     from netgsa.cleaning.ingest import read_study
-    from netgsa.cleaning.request import StudyFiles
-    from netgsa.methods.diffnet.preparation import scale
-    from netgsa.settings import Settings
+
+    pass
+    from netgsa.settings import Settings, StudyFiles
 
     scanb, settings = shared / "data/scanb", Settings(normality_filter=False, min_genes=30, max_genes=100)
     sets = [str(shared / "data/gene_sets/h.all.v7.0.symbols.gmt")]
     files = StudyFiles(
-        str(scanb / "expression.tsv.gz"), sets, str(scanb / "samples.tsv"), column="er", groups=["positive", "negative"]
+        [str(scanb / "expression.tsv.gz")],
+        sets,
+        str(scanb / "samples.tsv"),
+        column="er",
+        groups=["positive", "negative"],
     )
-    data = scale(read_study(files, settings), settings)
+    data = filter_normality(read_study(files, settings), settings)
     outcomes = []
     for genes in data.members:
         graphs = screen(data.x[::2, genes], data.y[::2, genes], "gl-bic-at")

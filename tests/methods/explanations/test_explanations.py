@@ -7,7 +7,6 @@ import pytest
 from numpy.testing import assert_allclose
 
 from netgsa.cleaning.ingest import read_study
-from netgsa.cleaning.request import StudyFiles
 from netgsa.design import Design
 from netgsa.methods.explanations.columns import codings, find_suspects
 from netgsa.methods.explanations.excess import Correlations, Removal, cell_bases
@@ -15,7 +14,7 @@ from netgsa.methods.explanations.factors import find_factors
 from netgsa.methods.explanations.shares import dimmed_share
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.results.analysis import run_stages
-from netgsa.settings import Settings
+from netgsa.settings import Settings, StudyFiles
 from tests.support.designs import DESIGNS, changed_study, with_batch
 from validation.nulls import study_of
 
@@ -82,7 +81,7 @@ def test_a_factor_is_described_by_its_sets_its_share_and_what_goes_with_it():
 def test_the_normal_prostates_of_one_site_lie_far_out_although_one_is_set_aside(shared):
     folder, sets = shared / "data/prostate_pairs", [str(shared / "data/gene_sets/h.all.v7.0.symbols.gmt")]
     design = {"column": "tissue", "groups": ["tumour", "normal"], "pair": "patient"}
-    files = StudyFiles(str(folder / "expression.tsv.gz"), sets, str(folder / "samples.tsv"), **design)
+    files = StudyFiles([str(folder / "expression.tsv.gz")], sets, str(folder / "samples.tsv"), **design)
     study = read_study(files, Settings())
     factors = find_factors(study, base_scores(study, 0), 0)
     far = factors.far_samples[0]

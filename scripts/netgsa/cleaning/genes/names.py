@@ -12,6 +12,9 @@ from netgsa.runtime.wording import counted
 _ENSEMBL_VERSION = re.compile(r"^(ENS[A-Z]*\d+)\.\d+$", re.IGNORECASE)
 _NO_GENE = {"", "---", "NA", "N/A", "#N/A", "NULL", "null", "nan", "-", "?"}
 _SEVERAL = re.compile(r"//+|[;,]")
+# A predicted locus, a microRNA or another small RNA, which annotations list beside the gene that it lies in.
+_LIES_IN_A_GENE = re.compile(r"LOC\d+|MIR(LET)?-?\d+(?!\d|.*HG$).*|(SNOR[AD]|SCARNA|RNU)\d.*", re.IGNORECASE)
+_NO_SECOND_GENE = re.compile(r"(AS|IT|OT|PS)\d*|DT|\d.*|.", re.IGNORECASE)  # after a hyphen, as in TP53-AS1
 _ENSEMBL = r"(ENS[A-Z]*\d+(?:\.\d+)?)"
 _COMPOSITES = [
     re.compile(form)
@@ -67,9 +70,30 @@ def overlap(cells: Iterable[str], keys: set[str]) -> int:
     return len(keys.intersection(key(cell.strip()) for cell in set(cells)))
 
 
+def _is_read_through(name: str, others: list[str]) -> bool:
+    """Say whether the name joins one of the others to its neighbour, as JMJD7-PLA2G4B does."""
+    for gene in others:
+        neighbour = name.removeprefix(f"{gene}-") if name.startswith(f"{gene}-") else name.removesuffix(f"-{gene}")
+        if neighbour != name and not _NO_SECOND_GENE.fullmatch(neighbour):
+            return True
+    return False
+
+
 def genes_in(cell: str) -> list[str]:
-    """List the genes that a cell names."""
-    return sorted({plain(gene.strip()) for gene in _SEVERAL.split(cell)} - _NO_GENE)
+    """List the genes that a cell names, without the loci that only overlap its one gene."""
+    names = sorted({plain(gene.strip()) for gene in _SEVERAL.split(cell)} - _NO_GENE)
+    if len(names) < 2:
+        return names
+    genes = [name for name in names if not _LIES_IN_A_GENE.fullmatch(name) and not _is_read_through(name, names)]
+    return genes if len(genes) == 1 else names
+
+
+def part_of_own_gene(symbols: str, cell: str) -> str:
+    """Of a cell that lists an id for each of these symbols, keep that of the one gene among them, if there is one."""
+    names, ids = ([part.strip() for part in _SEVERAL.split(text)] for text in (symbols, cell))
+    if len(names) < 2 or len(names) != len(ids) or len(genes := genes_in(symbols)) != 1 or len(set(names)) < 2:
+        return cell
+    return "///".join(dict.fromkeys(number for name, number in zip(names, ids) if name == genes[0])) or cell
 
 
 def _parts(cell: str, form: re.Pattern[str]) -> list[str] | None:

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from netgsa.cleaning.genes.names import (
     key,
     kind_of,
     overlap,
+    part_of_own_gene,
     plain,
     single_genes,
     with_mixed_forms,
@@ -88,6 +90,10 @@ def _only_counts_rows(heading: str, cells: list[str], wanted: set[str]) -> bool:
 
 
 def _with_parts(labels: Labels) -> Labels:
+    """Keep each row's own gene where it lists overlapping loci too, and add a column for each part of joined names."""
+    symbols = next((cells for heading, cells in labels.items() if _HEADS_SYMBOLS.search(heading.rstrip(")"))), None)
+    if symbols and not all(map(str.isalnum, symbols)):
+        labels = {heading: list(map(part_of_own_gene, symbols, cells)) for heading, cells in labels.items()}
     parts = {
         f"part {number} of the gene names in {heading}": part
         for heading, cells in labels.items()
@@ -127,7 +133,7 @@ def _platform_table(annotation: Annotation, ids: list[str]) -> Columns:
 
 
 def _former_symbols(cell: str) -> list[str]:
-    return genes_in(cell.replace("|", ";"))
+    return [name for part in re.split(r"[|;,]|//+", cell) for name in genes_in(part)]
 
 
 def _renamed(symbols: list[str], columns: Columns) -> list[str] | None:
@@ -184,10 +190,10 @@ def _folded(name: str) -> str:
 
 def _lookup(ids: list[str], probes: list[str], genes: list[str]) -> list[str | None]:
     """Find each id's genes, joined by ///, or None where it is not among the probes."""
-    exact, folded = defaultdict(set), defaultdict(set)
+    exact, folded = defaultdict(list), defaultdict(list)  # lists, so that two columns stay in step
     for probe, gene in zip(probes, genes):
-        exact[plain(probe)].add(gene)
-        folded[_folded(probe)].add(gene)
+        exact[plain(probe)].append(gene)
+        folded[_folded(probe)].append(gene)
     found = (exact.get(plain(probe)) or folded.get(_folded(probe)) if probe else None for probe in ids)
     return [None if matches is None else "///".join(matches) for matches in found]
 
@@ -196,7 +202,11 @@ def _entrez_column(columns: Iterable[tuple[str, list[str]]]) -> list[str]:
     """Return the first of these headed columns that holds Entrez ids, or an empty list."""
     headed_so = (cells for heading, cells in columns if _HEADS_ENTREZ.search(heading))
     return next(
-        (cells for cells in headed_so if _are_numbers([cell for cell in cells if "/" not in cell and "-" not in cell])),
+        (
+            cells
+            for cells in headed_so
+            if _are_numbers([cell.partition("/")[0].strip() for cell in cells if "-" not in cell])
+        ),
         [],
     )
 
@@ -211,7 +221,13 @@ def _annotate(labels: Labels, annotation: Annotation, wanted: set[str]) -> tuple
     heading, probes, genes = _direction(labels, columns, is_platform, wanted)
     ids = labels[heading]
     symbols_only = "symbols" in kind_of(genes) and kind_of(probes) == kind_of(genes)
-    found = _lookup(ids, probes, genes)
+    symbols = next((_lookup(ids, probes, cells) for cells in columns if _HEADS_SYMBOLS.search(cells[0])), [])
+
+    def own_entries(column: list[str]) -> list[str | None]:
+        cells = _lookup(ids, probes, column)
+        return [cell and part_of_own_gene(names or "", cell) for cell, names in zip_longest(cells, symbols)]
+
+    found = own_entries(genes)
     if symbols_only and named_already and not overlap(filter(None, found), wanted):
         return labels[naming_heading], labels[naming_heading], []  # the file has the new symbols already
     if all(gene is None for gene in found):
@@ -225,7 +241,7 @@ def _annotate(labels: Labels, annotation: Annotation, wanted: set[str]) -> tuple
         return name if not name.isdecimal() and (symbols_only or key(name) in wanted) else ""
 
     entrez = _entrez_column((cells[0], cells) for cells in columns)
-    numbers = [number or "" for number in _lookup(ids, probes, entrez)] if entrez else []
+    numbers = [number or "" for number in own_entries(entrez)] if entrez else []
     return ids, [unmapped(name) if gene is None else gene for name, gene in zip(ids, found)], numbers
 
 
@@ -280,7 +296,7 @@ def name_rows(
     if not gene_sets.source:  # no set can choose the column, and modules are best named after symbols
         heading = next((name for name in measured.labels if _HEADS_SYMBOLS.search(name)), heading)
     names = labels.get(heading, first_column)
-    entrez = _entrez_column(measured.labels.items())
+    entrez = _entrez_column((heading, labels[heading]) for heading in measured.labels)
     through = "" if names is first_column else heading
     if given or measured.platform_tables:
         platforms = measured.platforms or set(selection.traits.get("platform_id", ()))
@@ -296,7 +312,7 @@ def name_rows(
         if not heading:
             names = [f"row {number}" for number in first_column]
         elif wanted:
-            cells = next(cells for name, cells in measured.labels.items() if heading.endswith(name))
+            cells = next(labels[name] for name in measured.labels if heading.endswith(name))
             names = with_mixed_forms(names, cells, wanted, journal)
     if gene_sets.with_modules and names is first_column:  # a comma may be part of a name, as in 1,6-anhydroglucose
         wanted |= {key(name.strip()) for name in names}
@@ -306,5 +322,5 @@ def name_rows(
         journal.notes.append(
             f"Mapped {len(found)} of {len(ids)} probes or ids to {len(set(found))} genes through {through}."
         )
-    pairs = sorted(((number.strip(), gene) for number, gene in zip(entrez, genes) if gene), reverse=True)
+    pairs = sorted(((",".join(genes_in(number)), gene) for number, gene in zip(entrez, genes) if gene), reverse=True)
     return NamedRows(ids, genes, {number: gene for number, gene in pairs if number.isdecimal() and number != gene})

@@ -86,9 +86,10 @@ def _warn_of_lost_families(listed: dict[str, list[str]], measured_as: dict[str, 
         )
 
 
-def _match(wanted: set[str], rows: NamedRows, journal: Journal) -> dict[str, str]:
+def _match(wanted: set[str], entrez_ids: dict[str, str], rows: NamedRows, journal: Journal) -> dict[str, str]:
     """Match through Entrez ids where both sides have them, since those outlive a change of symbol; else by name."""
-    by_id = {gene: rows.by_entrez[gene] for gene in wanted & rows.by_entrez.keys()}
+    ids = {gene: entrez_ids.get(gene, gene) for gene in wanted}
+    by_id = {gene: rows.by_entrez[number] for gene, number in ids.items() if number in rows.by_entrez}
     if by_id:
         journal.notes.append(f"Matched {counted(len(by_id), 'gene')} of the sets through their Entrez ids.")
     return gene_names.match_genes(wanted - by_id.keys(), filter(None, rows.genes), journal) | by_id
@@ -106,7 +107,7 @@ def match_sets(gene_sets: GeneSets, rows: NamedRows, journal: Journal) -> Matche
     wanted = set[str]().union(*listed.values())
     gene_names.warn_of_dates(rows.genes, "the expression data", journal)
     gene_names.warn_of_dates(wanted, "the gene sets", journal)
-    measured_as = _match(wanted, rows, journal)
+    measured_as = _match(wanted, gene_sets.entrez_ids, rows, journal)
     journal.notes.append(
         f"Gene sets: {len(listed)} read, with {len(wanted)} genes, of which {len(measured_as)} are measured."
     )

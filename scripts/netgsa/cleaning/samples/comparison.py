@@ -3,13 +3,13 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from netgsa.cleaning.request import Request
 from netgsa.errors import InputError, examples
 from netgsa.io.samples.matching import plain_spelling
 from netgsa.io.samples.sheet import CLS_COLUMN, Sheet
 from netgsa.io.text.numbers import is_numeric
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
+from netgsa.settings import Request
 
 _MOST_VALUES_SHOWN = 12
 
@@ -81,7 +81,7 @@ def _as_spelt(sheet: Sheet, heading: str, asked: list[str], setting: str, journa
 
 
 def _groups(request: Request, sheet: Sheet, column: str, journal: Journal) -> list[str]:
-    groups = _as_spelt(sheet, column, request.groups or [], "groups", journal)
+    groups = _as_spelt(sheet, column, request.groups, "groups", journal)
     if len(set(groups)) < len(groups):
         repeated = Counter(groups).most_common(1)[0][0]
         raise InputError(f"{option('groups')} names {repeated!r} twice. Name different groups.")

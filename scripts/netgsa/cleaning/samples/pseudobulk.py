@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from netgsa.cleaning.request import Request
 from netgsa.cleaning.samples.comparison import Comparison
 from netgsa.cleaning.samples.selection import match_rows
 from netgsa.cleaning.values.kinds import LARGEST_LOG, SAME_TOTAL
@@ -16,6 +15,7 @@ from netgsa.io.limits import enforce
 from netgsa.io.samples.sheet import Sheet
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
+from netgsa.settings import Request
 
 if TYPE_CHECKING:
     from netgsa.io.expression.layers import Layer, LayeredMatrix

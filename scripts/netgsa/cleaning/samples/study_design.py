@@ -139,9 +139,7 @@ def _describe(design: Design, journal: Journal) -> None:
         cells = [f"{n} {name}" for n, name in zip(design.cell_sizes, design.cell_names)]
         journal.notes.append(f"Strata: the groups are compared within each {design.strata}: {listed(cells, 20)}.")
     if not design.is_two_independent_groups:
-        journal.notes.append(
-            "DiffNet and Classic compare only two independent groups without strata, so their columns stay empty."
-        )
+        journal.notes.append("DiffNet compares only two independent groups without strata, so its columns stay empty.")
 
 
 def _design_of(selection: Selection, rows: np.ndarray, journal: Journal) -> tuple[np.ndarray, Design]:

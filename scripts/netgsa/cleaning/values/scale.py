@@ -12,8 +12,15 @@ from netgsa.errors import InputError
 from netgsa.io.expression.source import ExpressionSource
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
-from netgsa.settings import TRANSFORM_WORDS, Settings
+from netgsa.settings import Settings
 
+TRANSFORM_WORDS = {
+    "none": "the values are used as they are",
+    "log2": "log2, with any zeros at half of their gene's lowest value",
+    "asinh": "asinh, which is like a log but allows negative values",
+    "counts": "scaled for depth by the median of ratios, low counts filtered, then log2",
+    "intensities": "log2, with zeros taken as missing values",
+}
 LARGEST_VALUE = 1e30
 
 

@@ -1,7 +1,7 @@
 """Gene sets from GMT, GMX and tables, told apart by where the genes stand."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain, count, pairwise, zip_longest
 from pathlib import Path
@@ -202,6 +202,7 @@ class GeneSets:
     mentioned: set[str]  # all that could be a gene's name
     read: Callable[[IsGene], dict[str, list[str]]]
     with_modules: bool = False
+    entrez_ids: dict[str, str] = field(default_factory=dict)  # of those symbols for which they are known
 
 
 def read_gene_sets(paths: list[str], journal: Journal) -> GeneSets:

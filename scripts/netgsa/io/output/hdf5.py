@@ -16,8 +16,8 @@ import numpy as np
 from netgsa.errors import InputError
 from netgsa.io.output.atomic import replacing
 
-# Formats 3 and 4 only added fields, which have defaults. A record that format 2 changed has a method `from_format_1`.
-FORMAT_VERSION = 4
+# Later formats only added fields, which have defaults. A record that format 2 changed has a method `from_format_1`.
+FORMAT_VERSION = 5
 
 # From format 4, a checksum of the whole file follows its end. HDF5's own would leave texts and structure unchecked.
 _CHECKSUM_MARK, _FIRST_WITH_CHECKSUM = b"netgsa sha256:", 4

@@ -20,10 +20,14 @@ def _escaped(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(**{name: pd.Series(cells, frame.index, object) for name, cells in guarded.items()})
 
 
+def quoted(text: str) -> str:
+    """Put quotes around a text that would otherwise break its row."""
+    return '"' + text.replace('"', '""') + '"' if re.search('["\t\n\r]', text) else text
+
+
 def tsv_cell(text: str) -> str:
     """Escape and quote one text as `write_tsv` does."""
-    text = _guarded(text)
-    return '"' + text.replace('"', '""') + '"' if re.search('["\t\n\r]', text) else text
+    return quoted(_guarded(text))
 
 
 def write_tsv(path: str | Path, parts: Iterable[pd.DataFrame], digits: int = 12) -> None:

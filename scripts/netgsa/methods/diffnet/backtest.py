@@ -51,11 +51,11 @@ def _one_repeat(data: DiffNetInput, sets: np.ndarray, repeat: int, settings: Set
     parts = []
     for split in tracked(range(settings.splits)):
         # A p above twice alpha cannot bring a median to alpha, even as one of its two middle values.
-        ceiling = max(2.0 * settings.alpha, FAR_MISS if split < FAR_MISSES_TO_STOP else 0.0)
+        ceiling = max(2.0 * settings.backtest_level, FAR_MISS if split < FAR_MISSES_TO_STOP else 0.0)
         tested = run_tasks(dealt, split_tasks(dealt, sets, range(split, split + 1)), settings, ceiling)
         parts.append(tested)
-        misses[tested.tasks[:, 1]] += tested.p_values > settings.alpha
-        far_misses[tested.tasks[:, 1]] += tested.p_values > max(FAR_MISS, settings.alpha)
+        misses[tested.tasks[:, 1]] += tested.p_values > settings.backtest_level
+        far_misses[tested.tasks[:, 1]] += tested.p_values > max(FAR_MISS, settings.backtest_level)
         if not settings.exact:
             sets = sets[~_is_hopeless(misses[sets], far_misses[sets], split + 1, settings)]
     return [replace(part, tasks=np.insert(part.tasks, 0, repeat, axis=1)) for part in parts]
@@ -72,4 +72,4 @@ def backtest(data: DiffNetInput, sets: np.ndarray, settings: Settings, chunk: Ch
 
 def backtest_significant(prepared: DiffNetInput, diffnet: MultiSplit, settings: Settings, chunk: Chunk) -> SplitTests:
     """Run the chunk's share of the back-tests of the sets that DiffNet found significant."""
-    return backtest(prepared, diffnet.significant(settings.alpha), settings, chunk)
+    return backtest(prepared, diffnet.significant(settings.backtest_level), settings, chunk)

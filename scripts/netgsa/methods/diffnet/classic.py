@@ -5,7 +5,7 @@ from scipy import special
 
 from netgsa.methods.adjustment import benjamini_hochberg
 from netgsa.methods.diffnet.records import Classic, DiffNetInput
-from netgsa.settings import SMALLEST_P
+from netgsa.settings import SMALLEST_P, Settings
 from netgsa.study import Study
 
 
@@ -45,10 +45,11 @@ def set_p_value(t_values: np.ndarray) -> float:
     return float(np.clip(2.0 * np.minimum(shift_p_value(t_values), scale), SMALLEST_P, 1.0))
 
 
-def classic(study: Study, data: DiffNetInput) -> Classic:
+def classic(study: Study, prepared: DiffNetInput, settings: Settings) -> Classic:
     """Test the means of each set that DiffNet can take."""
     p_values = np.full(len(study.members), np.nan)
-    if len(data.testable):
+    if len(prepared.testable):
         t_values = gene_t(study)
-        p_values[data.testable] = [set_p_value(t_values[data.members[position]]) for position in data.testable]
+        for position in prepared.testable:
+            p_values[position] = set_p_value(t_values[prepared.members[position]])
     return Classic(p_values, benjamini_hochberg(p_values))

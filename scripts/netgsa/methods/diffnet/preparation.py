@@ -5,8 +5,7 @@ import warnings
 import numpy as np
 from scipy import linalg, stats
 
-from netgsa.methods.diffnet.classic import classic
-from netgsa.methods.diffnet.records import Classic, DiffNetInput
+from netgsa.methods.diffnet.records import DiffNetInput
 from netgsa.networks.moments import standardise
 from netgsa.runtime.journal import Journal
 from netgsa.settings import Settings
@@ -34,7 +33,7 @@ def looks_normal(x: np.ndarray, y: np.ndarray, genes_tested: int) -> np.ndarray:
     return smallest * genes_tested >= NORMALITY_LEVEL
 
 
-def scale(study: Study, settings: Settings) -> DiffNetInput:
+def filter_normality(study: Study, settings: Settings) -> DiffNetInput:
     """Free each group of its covariates, scale it, and keep the genes that look normal."""
     design = study.design
     if not design.is_two_independent_groups:
@@ -47,14 +46,8 @@ def scale(study: Study, settings: Settings) -> DiffNetInput:
     enough = np.array([len(genes) >= settings.min_genes for genes in members])
     journal = Journal()
     for gene in np.flatnonzero(~normal):
-        journal.skip("gene", study.genes[gene], "not normal (Shapiro-Wilk): left out of DiffNet and Classic only")
+        journal.skip("gene", study.genes[gene], "not normal (Shapiro-Wilk): left out of the paper's tests only")
     for position in np.flatnonzero(~enough):
-        reason = f"fewer than {settings.min_genes} normal genes: left out of DiffNet and Classic only"
+        reason = f"fewer than {settings.min_genes} normal genes: left out of the paper's tests only"
         journal.skip("set", study.set_names[position], reason)
     return DiffNetInput(x, y, members, np.flatnonzero(enough), int(np.count_nonzero(~normal)), journal)
-
-
-def filter_normality(study: Study, settings: Settings) -> tuple[DiffNetInput, Classic]:
-    """Make the values that DiffNet takes, and run the paper's test of means on the same genes."""
-    prepared = scale(study, settings)
-    return prepared, classic(study, prepared)

@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +15,7 @@ from netgsa.networks.constrained import constrained_fit
 from netgsa.networks.glasso import ConvergenceError
 from netgsa.networks.inference import infer_graph
 from netgsa.networks.moments import second_moments
-from netgsa.settings import Settings
+from netgsa.settings import Inference, Settings
 
 AS_GOOD_AS_ONE = 1.0 - 1e-9
 
@@ -109,7 +109,8 @@ def diffnet(
         >>> netgsa.diffnet(x[:40], y[:40], x[40:], y[40:]).p_value < 0.05
         True
     """
-    Settings(inference=inference)
+    if inference not in get_args(Inference):
+        raise InputError(f"inference is {inference!r}. Choose one of {', '.join(get_args(Inference))}.")
     halves = [np.ascontiguousarray(half, dtype=float) for half in (x_in, y_in, x_out, y_out)]
     for name, half in zip(("x_in", "y_in", "x_out", "y_out"), halves):
         if half.ndim != 2 or len(half) < 3 or half.shape[1] < 2 or half.shape[1] != halves[0].shape[1]:

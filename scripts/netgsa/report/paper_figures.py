@@ -1,34 +1,57 @@
-"""The paper's two figures for one study, each with its numbers."""
+"""The paper's two figures for one study, each with its numbers; and where a set stands in DiffNet's order."""
 
 import textwrap
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import MaxNLocator
 
-from netgsa.errors import InputError
 from netgsa.methods.diffnet.multisplit import median_networks
-from netgsa.paper.printed import STUDY_LEVEL
-from netgsa.paper.ranking import by_diffnet, rank_of, standing
-from netgsa.report.figure_style import BLACK, BLUE, GREY, ORANGE, RED, new_figure, styled
+from netgsa.report.figure_style import BLACK, BLUE, GREY, ORANGE, RED, new_figure, save_figure, styled
+from netgsa.results.names import q_text, stand_in_mark
 from netgsa.results.table import ResultTables
+from netgsa.settings import PAPER_LEVEL
 
 _KINDS = {"neither": (GREY, "o"), "Classic": (BLUE, "s"), "Net(MS)": (RED, "^"), "both": (BLACK, "D")}
 _ROW_HEIGHT, _NOTE_HEIGHT = 4.3, 0.7  # inches, for a set that is drawn and for one that is only named
 
 
-def _ranked(results: ResultTables) -> pd.DataFrame:
-    ranked = by_diffnet(results.table)
-    if ranked.empty:
-        raise InputError("DiffNet tested no set, so there is nothing to draw. Check splits and skipped.tsv.")
-    return ranked
+def by_diffnet(table: pd.DataFrame) -> pd.DataFrame:
+    """Sort the sets that DiffNet tested, best first."""
+    return table.dropna(subset="diffnet_q").sort_values(["diffnet_q", "diffnet_p"], kind="stable")
 
 
-def _heading(results: ResultTables, title: str) -> str:
+def rank_of(table: pd.DataFrame, name: str) -> int | None:
+    """Return 1 more than the number of sets with a smaller q, or the same q and a smaller p. None if it has no q."""
+    tested = by_diffnet(table).set_index("gene_set")
+    if name not in tested.index:
+        return None
+    q_value, p_value = tested.diffnet_q[name], tested.diffnet_p[name]
+    return 1 + int(
+        ((tested.diffnet_q < q_value) | ((tested.diffnet_q == q_value) & (tested.diffnet_p < p_value))).sum()
+    )
+
+
+def standing(table: pd.DataFrame, name: str) -> str:
+    """Give a set's rank and q, and say whether it is significant; or say why it has neither."""
+    if name not in set(table.gene_set):
+        return "not among the tested sets"
+    row = table.set_index("gene_set").loc[name]
+    if pd.isna(row.diffnet_q):
+        return f"removed by the normality filter, which left {row.diffnet_genes:.0f} of its {row.n_genes} genes"
+    ties = int(((table.diffnet_q == row.diffnet_q) & (table.diffnet_p == row.diffnet_p)).sum()) - 1
+    rank = f"rank {rank_of(table, name)} of {table.diffnet_q.count()}" + (f" (tied with {ties} more)" if ties else "")
+    q_value = f"q {q_text(row.diffnet_q)}" if q_text(row.diffnet_q)[0] == "<" else f"q = {q_text(row.diffnet_q)}"
+    call = f"{'significant' if row.diffnet_q <= PAPER_LEVEL else 'not significant'} at {PAPER_LEVEL:.0%}"
+    return f"{rank}, {q_value}, {call}" + (", out of DiffNet's range" if row.diffnet_in_range == "no" else "")
+
+
+def _heading(results: ResultTables) -> str:
     design = results.study.design
     groups = " against ".join(f"{size} {group}" for group, size in zip(design.groups, design.sizes))
-    return f"{title}: {groups}, {results.settings.splits} splits"
+    return ": ".join(filter(None, [results.study.title, f"{groups}, {results.settings.splits} splits"]))
 
 
 def _filtered(results: ResultTables) -> str:
@@ -42,10 +65,10 @@ def _filtered(results: ResultTables) -> str:
 
 
 @styled
-def scatter_figure(results: ResultTables, title: str) -> tuple[Figure, pd.DataFrame]:
+def scatter_figure(results: ResultTables) -> tuple[Figure, pd.DataFrame]:
     """Draw each tested set's DiffNet q against its Classic q."""
-    table = _ranked(results)
-    by_classic, by_network = table.classic_q <= STUDY_LEVEL, table.diffnet_q <= STUDY_LEVEL
+    table = by_diffnet(results.table)
+    by_classic, by_network = table.classic_q <= PAPER_LEVEL, table.diffnet_q <= PAPER_LEVEL
     kinds = np.select([by_classic & by_network, by_classic, by_network], ["both", "Classic", "Net(MS)"], "neither")
     table = table[["gene_set", "classic_q", "diffnet_q"]].assign(
         significant=kinds, diffnet_in_range=table.diffnet_in_range
@@ -60,10 +83,10 @@ def scatter_figure(results: ResultTables, title: str) -> tuple[Figure, pd.DataFr
     label = f"out of DiffNet's range ({len(rows)})"
     axes.plot(-np.log10(rows.classic_q), -np.log10(rows.diffnet_q), "x", color=ORANGE, markersize=7, label=label)
     for line in (axes.axhline, axes.axvline):
-        line(-np.log10(STUDY_LEVEL), color=GREY, linewidth=0.6, linestyle="--")
+        line(-np.log10(PAPER_LEVEL), color=GREY, linewidth=0.6, linestyle="--")
     axes.set(xlabel="Classic, −log10 adjusted p", ylabel="Net(MS), −log10 adjusted p")
     axes.legend(title="Significant at 10%", loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=3, handletextpad=0.1)
-    figure.suptitle(_heading(results, title))
+    figure.suptitle(_heading(results))
     axes.set_title(_filtered(results), fontsize=8.5)
     return figure, table
 
@@ -96,15 +119,16 @@ def _draw_set(row: SubFigure, results: ResultTables, position: int) -> pd.DataFr
 
 
 @styled
-def top_set_figure(results: ResultTables, title: str, papers_set: str | None) -> tuple[Figure, pd.DataFrame]:
+def top_set_figure(results: ResultTables, papers_set: str | None) -> tuple[Figure, pd.DataFrame]:
     """Draw the paper's top set, and under it the set that comes first here, if that is another."""
-    table, first_here = results.table, _ranked(results).gene_set.iloc[0]
+    table = results.table
     roles = {papers_set: "The paper's top set"} if papers_set else {}
     if not papers_set or rank_of(table, papers_set) != 1:
-        roles[first_here] = "First here"
+        first_here = by_diffnet(table).gene_set.tolist() or table.gene_set.tolist()
+        roles[first_here[0]] = "First here" if papers_set else "DiffNet's top set"
     heights = [_ROW_HEIGHT if rank_of(table, name) else _NOTE_HEIGHT for name in roles]
     figure = new_figure(11.5, 0.4 + sum(heights))
-    figure.suptitle(_heading(results, title))
+    figure.suptitle(_heading(results))
     rows = figure.subfigures(len(roles), 1, squeeze=False, height_ratios=heights)[:, 0]
     numbers = []
     for row, (name, role) in zip(rows, roles.items()):
@@ -113,4 +137,16 @@ def top_set_figure(results: ResultTables, title: str, papers_set: str | None) ->
             numbers.append(_draw_set(row, results, results.study.set_names.index(name)))
         else:
             row.subplots().set_axis_off()
-    return figure, pd.concat(numbers[::-1])  # the table starts with the set that comes first here
+    return figure, pd.concat(
+        numbers[::-1] or [table[["gene_set"]][:0]]
+    )  # the table starts with the set that comes first here
+
+
+def write_paper_figures(results: ResultTables, folder: Path, papers_set: str | None = None, note: str = "") -> None:
+    """Write both figures as PDF and PNG, with their numbers. `note` is printed under them."""
+    study = results.study
+    note = study.stand_in or ("Real values, but not the paper's own" if study.real_stand_in else note)
+    figures = {"scatter": scatter_figure(results), "top_set": top_set_figure(results, papers_set)}
+    for name, (figure, numbers) in figures.items():
+        paths = [str(folder / f"{name}.{ending}") for ending in ("pdf", "png", "tsv")]
+        save_figure(figure, numbers.assign(**stand_in_mark(study)), paths, note, bool(study.stand_in))
