@@ -4,6 +4,7 @@ channels:
 dependencies:
   - python=3.11
   - anndata=0.12.19
+  - charset-normalizer=3.5.2
   - filelock=4.2.0
   - geoparse=2.0.4
   - h5py=3.16.0
@@ -16,3 +17,4 @@ dependencies:
   - six=1.17.0
   - tenacity=9.2.1
   - threadpoolctl=3.7.0
+  - xopen=2.1.0

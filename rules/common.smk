@@ -9,6 +9,7 @@ from threading import current_thread, main_thread
 from snakemake.exceptions import IncompleteCheckpointException
 
 sys.path.insert(0, str(HERE / "scripts"))
+import use_this_copy
 from netgsa.errors import InputError
 from netgsa.results.outputs import FIGURES, OUTPUTS, REPORT, RESULTS
 from netgsa.runtime.job import repeat_causes
@@ -26,7 +27,7 @@ try:
 except InputError as error:
     sys.exit(f"netgsa: {error}")
 
-# Snakemake puts the interpreter's path into shell commands as it is.
+# Snakemake puts the interpreter's path into shell commands as it is, so one with a space would break every script.
 if Path(sys.executable).exists():
     sys.executable = shlex.quote(sys.executable)
 

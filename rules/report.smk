@@ -73,3 +73,22 @@ rule figures:
         **declared("figures"),
     script:
         "../scripts/figures.py"
+
+rule early_report:
+    """The tables and the report without DiffNet. `netgsa run` asks for this first where DiffNet takes long."""
+    input:
+        needs("early_report"),
+        figures="results/{study}/figures",
+    output:
+        directory("work/{study}/early"),
+    log:
+        "logs/{study}/early_report.log",
+    priority: PERMUTATION_CHAIN
+    conda:
+        "../envs/report.yaml"
+    resources:
+        **cost_of("early_report"),
+    params:
+        **declared("early_report"),
+    script:
+        "../scripts/early_report.py"

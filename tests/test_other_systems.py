@@ -85,17 +85,15 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path):
 
 def test_kernels_run_without_numbas_private_parts(tmp_path):
     code = (
-        "import numba.core.caching, numba.core.cpu, numpy, sys\n"
-        "kept, sys.modules['numba.core.caching'] = sys.modules['numba.core.caching'], None\n"
+        "import numba.core.cpu, numpy\n"
         "from netgsa.runtime import compiled\n"
-        "sys.modules['numba.core.caching'] = kept\n"
         "del numba.core.cpu.CPUTargetOptions\n"
         "from netgsa.networks.glasso import off_diagonal_size\n"
-        "print(compiled.UserProvidedCacheLocator is object, compiled._can_skip_counting())\n"
+        "print(compiled._can_skip_counting())\n"
         "print(max(off_diagonal_size(numpy.eye(2))))"
     )
     done = run(sys.executable, "-c", code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
-    assert done.stdout.split() == ["True", "False", "0.0"]
+    assert done.stdout.split() == ["False", "0.0"]
 
 
 def test_a_forked_process_can_compile(tmp_path):
@@ -146,15 +144,3 @@ def test_a_huge_table_is_refused_from_its_first_rows(small, monkeypatch):
 def test_an_argument_of_the_wrong_type_is_explained(small, argument, meant):
     with pytest.raises((TypeError, InputError), match=meant):
         analyse(small.values.T, small.sets, samples=small.samples, column="group", **argument)
-
-
-def test_a_second_copy_of_the_library_compiles_nothing(tmp_path):
-    shutil.copytree(ROOT / "scripts/netgsa", tmp_path / "copy/netgsa", copy_function=shutil.copy)
-    code = (
-        "import numpy; from netgsa.networks import glasso; glasso.off_diagonal_size(numpy.eye(2));"
-        "print(glasso.__file__, len(glasso.off_diagonal_size.stats.cache_hits))"
-    )
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
-    assert run(sys.executable, "-c", code, env=environment).stdout.endswith(" 0\n")
-    printed = run(sys.executable, "-c", code, env=environment, cwd=tmp_path / "copy").stdout
-    assert printed.startswith(str(tmp_path)) and printed.endswith(" 1\n")

@@ -78,7 +78,7 @@ def test_wgcnas_grey_module_is_no_set(small):
     modules = pd.Series(["blue", "grey", "turquoise"] * 8, small.values.index, name="moduleColor")
     study = small.read(gene_sets=[small.write("modules.csv", modules.to_csv())])
     assert set(study.set_names) == {"blue", "turquoise"} and any(
-        "grey" in reason for *_, reason in study.journal.skipped
+        "grey" in reason.cause for *_, reason in study.journal.skipped
     )
 
 

@@ -30,7 +30,6 @@ def start(arguments):
     )
 
 
-@pytest.mark.slow
 def test_interruptions_cores_and_chunks_change_no_result(example_run, tmp_path):
     arguments = ["run", *example_arguments(EXAMPLE), "--out", tmp_path, "--cores", "1", "--chunks", "3"]
     work = tmp_path / ".netgsa/work/study"

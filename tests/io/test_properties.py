@@ -20,7 +20,7 @@ seeded = settings(
 savings = st.builds(
     writers.Saving,
     st.sampled_from(["\t", ",", ";", "xlsx"]),
-    st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
     st.sampled_from(["\n", "\r\n", "\r"]),
     *[st.booleans()] * 4,
     st.sampled_from(["", "# exported, on Monday", "Table S1"]),

@@ -14,7 +14,7 @@ from netgsa.io.output.xlsx_and_graphml import write_graphml, write_workbook
 from netgsa.study import Study
 from tests.support.running import ROOT, read_tsv
 
-NAMES = ["=1+1", "+a", "-b", "@c", "SEPT2", "a=b", '<x y="&">', "1e5", "tab\there", "<r>a & b</r>"]
+NAMES = ["=1+1", "+a", "-b", "@c", "SEPT2", "a=b", '<x y="&">', "1e5", "tab\there", "<r>a & b</r>", "{=A1}", "http://a"]
 
 
 def test_tsv_escapes_only_what_a_spreadsheet_would_run(tmp_path):
@@ -40,7 +40,10 @@ def test_graphml_keeps_names_as_text(tmp_path):
     write_graphml(tmp_path / "g", pd.DataFrame({"gene_set": "\x01</data>", "gene_1": NAMES, "gene_2": "B", "z": 2.0}))
     root = ElementTree.parse(tmp_path / "g")
     names = {node.get("id"): node[0].text for node in root.iterfind(".//{*}node")}
-    assert [names[edge.get("source")] for edge in root.iterfind(".//{*}edge")] == NAMES
+    assert {names[edge.get(end)] for edge in root.iterfind(".//{*}edge") for end in ("source", "target")} == {
+        *NAMES,
+        "B",
+    }
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):

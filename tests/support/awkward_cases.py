@@ -424,3 +424,89 @@ def table_of_genes_and_module_colours():
         {"geneSymbol": colour.index, "moduleColor": colour, "GS.weight": scores[0], "MM.blue": scores[1]}
     )
     return study(sets=put("geneInfo.csv", table)), same_as(study())
+
+
+@case
+def summary_rows_of_an_old_htseq():
+    """Before 0.5.4 they had no leading underscores."""
+    summary = ["no_feature", "ambiguous", "too_low_aQual", "not_aligned", "alignment_not_unique"]
+    totals = pd.DataFrame(np.random.default_rng(31).integers(10**5, 10**6, (5, 80)), summary, NAMES)
+    options = study(x=put("x.tsv", pd.concat([COUNTS, totals]).rename_axis("gene")), sets="modules")
+    return options, same_as(study(x=put("plain.tsv", COUNTS), sets="modules"))
+
+
+@case
+def contaminants_and_decoys_are_marked():
+    """MaxQuant and Perseus mark them with a plus. A keratin from the bench must not stand for the gene."""
+    values = (2 ** (X + 20)).round().add_prefix("LFQ intensity ")
+    stray = (values.iloc[:24, ::-1] * 9).set_axis(values.columns, axis=1)
+    marks = {"Reverse": [""] * 252 + ["+"] * 12, "Potential contaminant": [""] * 240 + ["+"] * 12 + [""] * 12}
+    table = pd.concat([values, stray]).assign(**marks).rename_axis("Gene names")
+    twin = study(x=put("plain.txt", values.rename_axis("Gene names")))
+    return study(x=put("proteinGroups.txt", table)), same_as(twin)
+
+
+@case
+def one_group_logged_and_the_other_not():
+    """Two files were joined, of which one was logged."""
+    mixed = X.where(np.broadcast_to(IS_CASE, X.shape), (2**X).round(2))
+    return study(x=put("x.tsv", mixed)), refuses("case.*(scale|logged)|(scale|logged).*case")
+
+
+@case
+def genes_called_nan_and_na():
+    """The fly has both."""
+    fly = {"GENA1": "nan", "GENA2": "na"}
+    lines = ["\t".join([name, "a pathway", *(fly.get(gene, gene) for gene in genes)]) for name, genes in SETS.items()]
+    sets = put("fly.gmt", "\n".join(lines))
+    return study(x=put("x.tsv", X.rename(index=fly)), sets=sets), says("of which 144 are measured")
+
+
+@case
+def a_gene_and_the_locus_that_overlaps_it():
+    """GEO's annotation lists a predicted locus, a microRNA or a read-through beside the gene."""
+    partners = ["LOC1009967{}///{}", "MIR47{}///{}", "SNORD{}///{}", "ZNF{0}-{1}///{1}"]
+    symbols = [partners[at % 4].format(at, gene) if at % 5 == 0 else gene for at, gene in enumerate(GENES)]
+    probes = [f"{200000 + at}_at" for at in range(240)]
+    annotation = put("platform.tsv", pd.DataFrame({"ID": probes, "Gene symbol": symbols}), index=False)
+    options = study("--annotation", annotation, x=put("x.tsv", X.set_axis(probes).rename_axis("ID_REF")))
+    return options, same_as(study())
+
+
+@case
+def a_repeated_symbol_made_unique():
+    """scanpy calls the second row of a symbol SYMBOL-1, and the first may be the empty one."""
+    second = COUNTS.iloc[:6].rename(index="{}-1".format)
+    table = pd.concat([COUNTS.iloc[:6] * 0, COUNTS.iloc[6:], second])
+    return study(x=put("x.tsv", table)), either(same_as(study(x=put("plain.tsv", COUNTS))), warns("GENA1-1"))
+
+
+@case
+def a_group_spelt_in_two_ways():
+    """A name was cut at the wrong place, and a quarter of the cases would be left out."""
+    sheet = SHEET.assign(group=SHEET.group.mask(IS_CASE & (np.arange(80) < 20), "case_"))
+    return study(sheet=put("s.tsv", sheet)), either(same_as(study()), refuses("case_"))
+
+
+@case
+def replicate_numbers_are_no_persons():
+    """Each group counts its replicates from 1, and those of one number have nothing in common."""
+    sheet = put("s.tsv", SHEET.assign(BioReplicate=np.arange(80) // 2 + 1))
+    return study(sheet=sheet), lambda status, said: status == 0 and "--pair" not in said
+
+
+@case
+def a_patients_survival_is_no_id():
+    """Both samples of a patient share every clinical value. Only the id is worth advising."""
+    rng, patient = np.random.default_rng(33), np.arange(80) // 2
+    days = {name: rng.permutation(3000)[:40][patient] for name in ("OS.time", "days_to_birth", "days_to_death")}
+    sheet = put("s.tsv", SHEET.assign(**days, patient=[f"P{number}" for number in patient]))
+    x = put("x.tsv", (X + rng.normal(0, 0.7, (240, 40))[:, patient]).round(2))
+    return study(x=x, sheet=sheet), lambda status, said: status == 0 and "patient" in said and "OS.time" not in said
+
+
+@case
+def a_no_break_space_in_a_heading():
+    """It was pasted from a web page, and looks like a space."""
+    sheet = put("s.tsv", SHEET.rename(columns={"age": "age\u00a0(years)"}))
+    return study("--covariates", "age (years)", sheet=sheet), says("tested: 12 sets")

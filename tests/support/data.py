@@ -64,7 +64,7 @@ class Small:
 
 
 def reasons(study):
-    return {name: reason for _, name, reason in study.journal.skipped}
+    return {name: str(reason) for _, name, reason in study.journal.skipped}
 
 
 def first_group(study):

@@ -6,18 +6,11 @@ import signal
 import subprocess
 
 import psutil
-import pytest
 import yaml
-from threadpoolctl import threadpool_info, threadpool_limits
 
 from netgsa import load
-from netgsa.command.early import EarlyResults
-from netgsa.results import loading
-from netgsa.results.folder import OutputFolder
 from netgsa.runtime.journal import WITHOUT_DIFFNET
 from netgsa.runtime.workload import Workload
-from netgsa.settings import Settings
-from netgsa.stages.plan import Plan
 from tests.support.running import EXAMPLE, NETGSA, ROOT, example_arguments, is_script, netgsa, snakemake
 
 STUDIES = yaml.safe_load((ROOT / "config/example.yaml").read_text())
@@ -39,22 +32,6 @@ def test_plain_snakemake_cuts_by_the_work_unless_told(tmp_path):
     assert planned(tmp_path, STUDIES | {"chunks": 7}, "--config", "settings={splits: 4}")["infer_networks"] == 7
 
 
-def test_the_early_results_leave_the_cores_to_diffnet(tmp_path, monkeypatch):
-    threads = set()
-
-    def note_threads(*_):
-        threads.update(pool["num_threads"] for pool in threadpool_info())
-        raise FileNotFoundError
-
-    monkeypatch.setattr(loading, "load_results", note_threads)
-    folder, plan = OutputFolder(tmp_path), Plan.before_reading(Settings())
-    folder.work.mkdir()
-    with threadpool_limits(2):
-        EarlyResults(folder, plan, plan.chunks(2), None, 1)._write()
-    assert threads == {1}
-
-
-@pytest.mark.slow
 def test_the_report_comes_before_diffnet_and_survives_a_killed_job(example_run, tmp_path):
     arguments = ["run", *example_arguments(EXAMPLE), "--out", tmp_path, "--cores", "1"]
     long_run = [*NETGSA, *arguments, "--splits", "5000"]

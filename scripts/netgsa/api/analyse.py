@@ -23,9 +23,11 @@ from netgsa.api.running import with_advice_on_memory
 from netgsa.cleaning.ingest import read_annotations
 from netgsa.cleaning.pipeline import clean
 from netgsa.io.expression.anndata_input import matrix_source
+from netgsa.io.expression.from_table import table_source
 from netgsa.io.expression.source import ExpressionSource
+from netgsa.io.expression.values import Reading
 from netgsa.io.gene_sets.reading import GeneSets
-from netgsa.io.geo.geoparse_input import geoparse_source, is_geoparse
+from netgsa.io.geo.geoparse_input import is_geoparse, soft_table
 from netgsa.io.output.atomic import sha256
 from netgsa.io.samples.sheet import named_by
 from netgsa.results.inspection import plan_warnings, warn_of_columns
@@ -44,9 +46,9 @@ def _source(expression: Any, samples: Any, sets: GeneSets, request: Request, jou
         refuse_transposed("expression", matrix.samples.index[:100_000], genes, sets)
     sheet = as_sheet(samples, expression)
     sheet = sheet and named_by(sheet, request.sample_column)
-    return (
-        matrix_source(matrix, sheet, request.layer, journal) if matrix else geoparse_source(expression, sheet, journal)
-    )
+    if matrix:
+        return matrix_source(matrix, sheet, request.layer, journal)
+    return table_source(soft_table(expression), journal, sheet, Reading("point"), None)
 
 
 def make_study(

@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 from netgsa.cleaning.genes.names import match_genes
 from netgsa.design import Design
 from netgsa.errors import InputError, examples
+from netgsa.io.text.spelling import alike
 from netgsa.methods.permutation.scores import reference_genes, scanned_genes, usable_scores
 from netgsa.methods.replication.alignment import Alignment
 from netgsa.methods.replication.network import NetworkReplication, replicate_network
@@ -19,8 +20,7 @@ from netgsa.results.replication import Cohort, ReplicationTables, cohort_table
 from netgsa.results.replication_verdict import reversal_warning
 from netgsa.results.table import ResultTables
 from netgsa.runtime.chunks import WHOLE, Chunk
-from netgsa.runtime.journal import IN_NO_SET, Journal
-from netgsa.runtime.progress import part_of_progress, tracked
+from netgsa.runtime.journal import IN_NO_SET, Journal, Reason
 from netgsa.runtime.wording import counted, listed, option
 from netgsa.settings import Settings
 from netgsa.study import Study
@@ -38,9 +38,8 @@ def _match_groups(first: Design, second: Design, name: str, renamed: Mapping[str
             f"{name}: a trend along numbers can be compared only with another. Run both cohorts with named groups, "
             "or both along the numbers."
         )
-    by_case = {group.casefold(): group for group in first.groups}
     names = [renamed.get(group, group) for group in second.groups]
-    names = [group if group in first.groups else by_case.get(group.casefold(), group) for group in names]
+    names = [next(iter(alike(group, first.groups)), group) for group in names]
     if sorted(names) == sorted(first.groups):
         return np.array([first.groups.index(group) for group in names])
     unmatched = [group for group, matched in zip(second.groups, names) if matched not in first.groups]
@@ -133,7 +132,7 @@ def _match(
 ) -> Cohort:
     first, second = discovery.study, other.study
     groups = _match_groups(first.design, second.design, name, renamed)
-    if first.design.column.casefold() != second.design.column.casefold():
+    if not alike(first.design.column, [second.design.column]):
         journal.warnings.append(
             f"{name} was compared on the column {second.design.column!r}, and the discovery on "
             f"{first.design.column!r}. Check that the two mean the same."
@@ -153,7 +152,9 @@ def _match(
         journal.notes.append(
             f"{name} has {len(wanted) - len(lacking):,} of the significant sets' {len(wanted):,} genes."
         )
-    if unused := lacking & {gene.upper() for _, gene, reason in second.journal.skipped if reason == IN_NO_SET}:
+    if unused := lacking & {
+        gene.upper() for _, gene, reason in second.journal.skipped if reason == Reason(IN_NO_SET, kind=IN_NO_SET)
+    }:
         journal.warnings.append(
             f"{name} measured {counted(len(unused), 'more gene')} of these sets, but was run with other sets. Run it "
             "with the discovery's to use them."
@@ -178,6 +179,7 @@ def replicate_results(
     settings: Settings,
     renamed: Mapping[str, str],
     in_chunks: Callable[[Callable[[Chunk], Any]], list[Any]] = lambda work: [work(WHOLE)],
+    tell: Callable[[float], None] = lambda share: None,
 ) -> ReplicationTables:
     """Test the significant sets of the first of these named results in each of the others."""
     (name, discovery), *others = results.items()
@@ -193,11 +195,10 @@ def replicate_results(
     journal = Journal()
     with threadpool_limits(1):
         _refuse_repeats(others)
-        with part_of_progress(0.0, 0.5):
-            cohorts = [
-                _match(discovery, other, called, renamed, settings, journal) for called, other in tracked(others)
-            ]
-        with part_of_progress(0.5, 1.0):
-            tables = [cohort_table(discovery, cohort, settings, in_chunks) for cohort in tracked(cohorts)]
+        cohorts = [_match(discovery, other, called, renamed, settings, journal) for called, other in others]
+        tables = []
+        for cohort in cohorts:
+            tables.append(cohort_table(discovery, cohort, settings, in_chunks))
+            tell(len(tables) / len(cohorts))
     journal.warnings += filter(None, map(reversal_warning, cohorts, tables))
     return ReplicationTables(name, discovery, cohorts, tables, settings, journal)

@@ -2,12 +2,12 @@
 
 import difflib
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
-from functools import cached_property
+from functools import cached_property, partial
 from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -21,8 +21,6 @@ from netgsa.results.folder import staged_for
 from netgsa.results.replication import ReplicationTables
 from netgsa.results.replication_verdict import verdicts
 from netgsa.runtime.checking import checked
-from netgsa.runtime.chunks import WHOLE, Chunk
-from netgsa.runtime.progress import listening
 from netgsa.runtime.progress_bar import progress_bar
 from netgsa.runtime.wording import for_python_callers
 from netgsa.settings import Settings
@@ -129,20 +127,10 @@ def run_replication(
     pairs = (tables[0].significant.n_genes ** 2).sum() / 2
     is_long = pairs * max(len(other.study.samples) for other in tables[1:]) > _WORTH_WORKERS
 
-    def in_chunks(work: Callable[[Chunk], Any]) -> list[Any]:
-        return running.in_workers(work, cores, cores, lambda share: None) if is_long and cores > 1 else [work(WHOLE)]
-
+    workers = cores if is_long else 1
     with progress_bar() if progress else nullcontext(lambda share: None) as show:
-        highest = 0.0
-
-        def advance(share: float) -> None:
-            nonlocal highest
-            highest = max(highest, share)  # each stage of the test counts from its cohort's start
-            show(highest)
-
-        with listening(advance):
-            replication = replicate_results(dict(zip(names, tables)), settings, renamed, in_chunks)
-        show(1.0)
+        in_chunks = partial(running.in_chunks, chunks=workers, cores=workers, tell=lambda share: None)
+        replication = replicate_results(dict(zip(names, tables)), settings, renamed, in_chunks, show)
     return replication
 
 

@@ -143,9 +143,8 @@ class Result:
 
         names = self._results.study.set_names
         if name not in names:
-            reasons = [reason for *what, reason in self._results.study.journal.skipped if what == ["set", name]]
             close = difflib.get_close_matches(str(name), names, 3) or list(self.table.gene_set[:3])
-            cause = f" ({reasons[0]})" if reasons else ""
+            cause = self._results.study.journal.why("set", name)
             raise InputError(f"No set named {name!r} was tested{cause}. Name one of .table, such as {examples(close)}.")
         with threadpool_limits(1):
             return set_figure(SetView(self._results, next(findings(self._results, [names.index(name)]))))
@@ -157,9 +156,8 @@ class Result:
         known = study.usable_genes
         found = match_genes({str(name)}, known, Journal()).get(str(name))
         if found is None:
-            reasons = [reason for *what, reason in study.journal.skipped if what == ["gene", name]]
             close = difflib.get_close_matches(str(name), known, 3) or known[:3]
-            cause = f" ({reasons[0]})" if reasons else ""
+            cause = study.journal.why("gene", name)
             raise InputError(
                 f"No gene named {name!r} can be drawn{cause}. Name a usable one, such as {examples(close)}."
             )

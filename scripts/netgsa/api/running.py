@@ -11,9 +11,8 @@ from typing import Any
 from netgsa.errors import InputError, StudyWarning
 from netgsa.results.analysis import run_stages
 from netgsa.results.table import ResultTables
-from netgsa.runtime.chunks import WHOLE, Chunk
+from netgsa.runtime.chunks import Chunk
 from netgsa.runtime.cores import available_cores
-from netgsa.runtime.progress import listening
 from netgsa.runtime.progress_bar import progress_bar
 from netgsa.runtime.wording import memory_advice
 from netgsa.runtime.workload import Workload
@@ -34,8 +33,8 @@ def cores_to_use(cores: int | None) -> int:
     return cores or available_cores()
 
 
-def in_workers(work: Callable[[Chunk], Any], chunks: int, cores: int, tell: Callable[[float], None]) -> list[Any]:
-    """Do the work in so many chunks, in worker processes, and tell the share that is done."""
+def in_chunks(work: Callable[[Chunk], Any], chunks: int, cores: int, tell: Callable[[float], None]) -> list[Any]:
+    """Do the work in so many chunks, in worker processes given several cores, and tell the share that is done."""
     from joblib import Parallel, delayed, parallel_config
 
     parts = []
@@ -55,6 +54,7 @@ def run(study: Study, settings: Settings, cores: int, progress: bool) -> ResultT
     seconds = {step: plan.seconds(step) for step in plan.steps if STAGES[step.stage].chunked and step.stage != "links"}
     total = sum(seconds.values())
     shares_done = dict.fromkeys(seconds, 0.0)
+    cores = cores if total > _WORTH_WORKERS else 1
     with progress_bar() if progress else nullcontext(lambda share: None) as show:
 
         def schedule(steps: list[Step], work: Callable[[Chunk], Any]) -> list[Any]:
@@ -62,13 +62,8 @@ def run(study: Study, settings: Settings, cores: int, progress: bool) -> ResultT
                 shares_done.update({step: max(shares_done[step], share) for step in steps})
                 show(sum(seconds[name] * shares_done[name] for name in seconds) / max(total, 1e-9))
 
-            if cores > 1 and total > _WORTH_WORKERS:
-                chunks_per_core = int(1 + sum(seconds[step] for step in steps) / cores / _LONGEST_CHUNK)
-                return in_workers(work, cores * chunks_per_core, cores, tell)
-            with listening(tell):
-                whole = work(WHOLE)
-            tell(1.0)
-            return [whole]
+            chunks_per_core = int(1 + sum(seconds[step] for step in steps) / cores / _LONGEST_CHUNK)
+            return in_chunks(work, cores * chunks_per_core, cores, tell)
 
         results = run_stages(study, settings, schedule)
         show(1.0)

@@ -69,7 +69,7 @@ def assemble(
         n_spare=len(spare_rows),
         top_up=np.flatnonzero(np.isin(rows, top_up_rows)),
         gaps=np.flatnonzero(np.isnan(values)),
-        traits=samples.traits,
+        traits={heading: trait.in_plain_notation() for heading, trait in samples.traits.items()},
         numeric_covariates=samples.numeric_covariates,
         flagged=sorted(samples.flagged),
         transform=transform,

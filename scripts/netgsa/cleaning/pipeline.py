@@ -5,7 +5,7 @@ from netgsa.cleaning.genes.filters import filter_genes, list_unused_genes
 from netgsa.cleaning.genes.matrix import one_row_each
 from netgsa.cleaning.genes.probe_mapping import Annotation, name_rows
 from netgsa.cleaning.genes.set_members import match_sets, sets_to_test
-from netgsa.cleaning.genes.worth_reading import read_rows, without_summary_rows, without_traits
+from netgsa.cleaning.genes.worth_reading import only_genes, read_rows, without_traits
 from netgsa.cleaning.samples.checks import check_samples, genes_to_check, technical_traits, warn_of_cells
 from netgsa.cleaning.samples.comparison import resolve_comparison
 from netgsa.cleaning.samples.markers import add_marker_covariates, find_markers
@@ -17,7 +17,7 @@ from netgsa.cleaning.samples.study_design import make_design
 from netgsa.cleaning.values.gaps import fill_gaps, samples_with_values
 from netgsa.cleaning.values.noise import level_floors, thin_each_gene
 from netgsa.cleaning.values.placeholders import blank_codes, gaps_onto_floor, warn_of_codes
-from netgsa.cleaning.values.scale import choose_transform, on_log_scale
+from netgsa.cleaning.values.scale import choose_transform, on_log_scale, refuse_mixed_scales
 from netgsa.io.expression.source import ExpressionSource
 from netgsa.io.gene_sets.reading import GeneSets
 from netgsa.runtime.journal import Journal
@@ -41,7 +41,7 @@ def clean(
     selection = select_samples(source, comparison, journal)
 
     # What their rows and values are
-    measured = without_summary_rows(source.read(selection.positions), journal)
+    measured = only_genes(source.read(selection.positions), journal)
     named = name_rows(measured, selection, gene_sets, annotations, journal)
     sets = match_sets(gene_sets, named, journal)
     markers = find_markers(selection, named.genes)
@@ -50,6 +50,8 @@ def clean(
     rows = without_traits(rows, selection, sets.genes, journal)
     blank_codes(rows.values, request.missing, journal)
     warn_of_cells(rows.values, selection.names, journal)
+    if request.transform == "auto":
+        refuse_mixed_scales(rows.values, selection)
     transform = choose_transform(rows.values, rows.ids, request.transform, source, journal)
     warn_of_codes(rows.values, journal)
 

@@ -3,11 +3,12 @@
 import re
 import sys
 from collections import Counter
+from pathlib import Path
 from typing import Any
 
 from netgsa.errors import examples
 from netgsa.io.samples.sheet import Sheet
-from netgsa.runtime.journal import Journal, left_out_of
+from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import counted
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -24,9 +25,9 @@ def show_journal(journal: Journal) -> None:
     """Print what was decided, what was left out, and the warnings."""
     for note in journal.notes:
         say(note)
-    for (kind, cause), names in journal.tally().items():
+    for (kind, reason), names in journal.tally().items():
         most = 10 if kind == "sample" else 3
-        say(f"{left_out_of(cause)}: {counted(len(names), kind)}, {cause} ({examples(names, most)}).")
+        say(f"{reason.heading}: {counted(len(names), kind)}, {reason} ({examples(names, most)}).")
     for warning in journal.warnings:
         say(f"Warning: {warning}")
 
@@ -55,3 +56,9 @@ def show_summary(summary: dict[str, Any], already_shown: list[str]) -> None:
     if summary["more"]:
         say(f"… and {summary['more']:,} more, in results.tsv.")
     say("\n".join(["", f"{summary['verdict']} {summary['reason']}", *summary["caveats"], summary["advice"]]))
+
+
+def show_early(summary: dict[str, Any], report: Path) -> None:
+    """Print the verdict of the early report."""
+    say(f"\nThe verdict: {summary['verdict']} {summary['reason']}")
+    say(f"The report, so far without DiffNet, is {report}. DiffNet is still running, and will not change the verdict.")

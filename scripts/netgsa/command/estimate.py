@@ -11,6 +11,7 @@ from netgsa.stages.table import STAGES
 PROBE_SECONDS = 0.0045
 JOB_START = 0.4
 LONG_RUN = 120.0
+LONG_WAIT = 20.0  # seconds of DiffNet, beyond which an early report is worth its cost
 CLUSTER_JOBS = 50
 SINGLE_JOBS_AT_ONCE = 1.5  # on average, of the stages that are not chunked
 
@@ -28,6 +29,12 @@ def waiting_time(plan: Plan, cores: int, chunks: Chunks) -> float:
         at_once = min(cores, jobs if STAGES[step.stage].chunked else SINGLE_JOBS_AT_ONCE)
         total += (plan.seconds(step) + jobs * JOB_START) / at_once
     return total
+
+
+def diffnet_is_long(plan: Plan, cores: int, slowness: float) -> bool:
+    """Say whether DiffNet, which cannot change the permutation test's verdict, would keep the user waiting for it."""
+    seconds = sum(plan.seconds(step) for step in plan.steps if step.stage in ("infer_networks", "test_gene_sets"))
+    return plan.settings.permutations != 0 and slowness * seconds / cores > LONG_WAIT
 
 
 def _duration(seconds: float) -> str:

@@ -4,17 +4,17 @@ import hashlib
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Self
 
-from netgsa.command import cluster
+from netgsa.command.cluster import cancel_jobs, forget_jobs, note_job_name
 from netgsa.command.failures import failure
 from netgsa.command.profiles import jobs_of
 from netgsa.io.expression.folders import own_folders
@@ -91,24 +91,12 @@ def _environment() -> dict[str, str]:
     # Snakemake needs a cache folder, also where the home folder is read-only.
     cache = cache_folder("kernels")
     environment["XDG_CACHE_HOME"] = str(cache.parents[1] if cache.name == "kernels" else cache)
+    if not shutil.which("which"):  # Snakemake loads Slurm's plugin in any case, and that calls this program
+        stand_in = cache_folder("programs") / "which"
+        stand_in.write_text('#!/bin/sh\ncommand -v "$1"\n')
+        stand_in.chmod(0o755)
+        environment["PATH"] = os.pathsep.join([*os.get_exec_path(), str(stand_in.parent)])
     return environment | {"PYTHONUTF8": "1"}
-
-
-@contextmanager
-def _watching(look: Callable[[], None]) -> Iterator[None]:
-    ended = threading.Event()
-
-    def watch() -> None:
-        while not ended.wait(0.5):
-            look()
-
-    watcher = threading.Thread(target=watch, daemon=True)
-    watcher.start()
-    try:
-        yield
-    finally:
-        ended.set()
-        watcher.join()
 
 
 def _follow(process: "subprocess.Popen[str]", order: list[str], work: Path, hear: Callable[[str], None]) -> None:
@@ -119,7 +107,7 @@ def _follow(process: "subprocess.Popen[str]", order: list[str], work: Path, hear
             print(json.dumps(order), file=process.stdin, flush=True)
         with (work / "snakemake.log").open("w", encoding="utf-8", buffering=1) as log:
             for line in process.stdout:
-                cluster.note_job_name(work, line)
+                note_job_name(work, line)
                 log.write(line)
                 hear(line)
         process.wait()
@@ -127,7 +115,7 @@ def _follow(process: "subprocess.Popen[str]", order: list[str], work: Path, hear
         with suppress(KeyboardInterrupt, BrokenPipeError):
             process.stdin.close()
             for line in process.stdout:
-                cluster.note_job_name(work, line)
+                note_job_name(work, line)
             process.wait()
 
 
@@ -160,22 +148,15 @@ class Workflow:
         with self._process:
             self._process.kill()  # if it was never run
 
-    def run(
-        self,
-        work: Path,
-        target: str = "all",
-        hear: Callable[[str], None] = lambda line: None,
-        look: Callable[[], None] = lambda: None,
-    ) -> None:
-        """Run in the work folder until the end. `hear` gets each line, and `look` is called twice a second."""
+    def run(self, work: Path, targets: list[str], hear: Callable[[str], None] = lambda line: None) -> None:
+        """Run in the work folder until the end. `hear` gets each line of Snakemake's output."""
         started = time.time()
         try:
-            with _watching(look):
-                _follow(self._process, [str(work.absolute()), *self._arguments, "--", target], work, hear)
+            _follow(self._process, [str(work.absolute()), *self._arguments, "--", *targets], work, hear)
         finally:
             if self._process.returncode == 0:
-                cluster.forget_jobs(work)
+                forget_jobs(work)
             else:
-                cluster.cancel_jobs(work)
+                cancel_jobs(work)
         if self._process.returncode:
             raise failure(work, started)

@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from netgsa.cleaning.ingest import input_paths, read_study
-from netgsa.command import cluster, console, estimate, launch
-from netgsa.command.early import EarlyResults
+from netgsa.command import console, estimate, launch
+from netgsa.command.cluster import cancel_jobs
 from netgsa.command.profiles import jobs_of
 from netgsa.command.tracker import Tracker
 from netgsa.errors import InputError
@@ -55,7 +55,7 @@ def _claim(folder: OutputFolder) -> None:
     """Lock the folder, and clear away what a killed run left."""
     folder.acquire()
     shutil.rmtree(folder.work / already_read([]).parent, ignore_errors=True)
-    if count := cluster.cancel_jobs(folder.work):
+    if count := cancel_jobs(folder.work):
         console.say(f"Cancelled {counted(count, 'Slurm job')} that an earlier run of this folder had left.")
 
 
@@ -84,7 +84,7 @@ def _read_in_a_job(
     console.say("Reading the study in a job on the cluster. `netgsa check` would read it here.")
     launch.configure(folder, files, settings, launch.earlier_chunks(folder))
     with launch.Workflow(options.cores, options.profile) as workflow:
-        workflow.run(folder.work, f"{_PRODUCTS}/workload.json")
+        workflow.run(folder.work, [f"{_PRODUCTS}/workload.json"])
     journal.extend(Journal(**json.loads((folder.work / _PRODUCTS / "journal.json").read_bytes())))
     return Plan(Workload.read(folder.work / _PRODUCTS / "workload.json"), settings)
 
@@ -99,17 +99,18 @@ def _cut(options: Namespace, plan: Plan, folder: OutputFolder) -> Chunks:
     return chunks
 
 
-def _analyse(workflow: launch.Workflow, folder: OutputFolder, tracker: Tracker, early: EarlyResults) -> None:
+def _analyse(workflow: launch.Workflow, folder: OutputFolder, tracker: Tracker, is_long: bool) -> None:
+    """Run the workflow. Where DiffNet takes long, it has the early report as a first target, which is shown at once."""
+    early = folder.work / _PRODUCTS / "early"
     with progress_bar() as advance:
 
-        def look() -> None:
-            advance(tracker.share())
-            early.look()
+        def hear(line: str) -> None:
+            if tracker.hear(line) == "early_report":
+                folder.publish(early)
+                console.show_early(json.loads((early / "summary.json").read_bytes()), folder.path / REPORT)
+            advance(tracker.share)
 
-        try:
-            workflow.run(folder.work, hear=tracker.hear, look=look)
-        finally:
-            early.stop()
+        workflow.run(folder.work, [f"{_PRODUCTS}/early", "all"] if is_long else ["all"], hear)
         advance(1.0)
 
 
@@ -128,8 +129,7 @@ def _run(options: Namespace, files: StudyFiles, settings: Settings, folder: Outp
         queue = " Time in the queue comes on top." if options.profile else ""
         console.say(estimate.describe(plan, options.cores, chunks, slowness) + queue)
         launch.configure(folder, files, settings, chunks)
-        tracker = Tracker(folder.work / "logs" / launch.STUDY, plan, chunks)
-        _analyse(workflow, folder, tracker, EarlyResults(folder, plan, chunks, tracker, options.cores / slowness))
+        _analyse(workflow, folder, Tracker(plan, chunks), estimate.diffnet_is_long(plan, options.cores, slowness))
     results = folder.work / "results" / launch.STUDY
     folder.publish(results)
     others = [out.file for out in OUTPUTS if out.file not in (REPORT, ARCHIVE) and (results / out.file).exists()]

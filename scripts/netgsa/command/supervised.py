@@ -6,14 +6,11 @@ It loads while the command still reads the study, and then takes its folder and 
 import gc
 import json
 import os
-import pkgutil
 import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
 from importlib import import_module
-from typing import Any
 
 from filelock import FileLock
 
@@ -30,23 +27,7 @@ def _end_with_parent(lifeline: int) -> None:
     os.killpg(os.getpid(), signal.SIGKILL)
 
 
-def _hide_executor_plugins() -> None:
-    """Snakemake loads every plugin that it finds, and Slurm's fails on a machine without `which`."""
-    find_all = pkgutil.iter_modules
-
-    def find(*arguments: Any, **options: Any) -> Iterator[pkgutil.ModuleInfo]:
-        return (
-            module
-            for module in find_all(*arguments, **options)
-            if not module.name.startswith("snakemake_executor_plugin_")
-        )
-
-    pkgutil.iter_modules = find
-
-
 if __name__ == "__main__":
-    if "--profile" not in sys.argv:
-        _hide_executor_plugins()
     from snakemake.cli import main
 
     import_module("snakemake.api")  # now, while there is time

@@ -6,14 +6,11 @@ SMALLEST_QUANTILE = 0.05
 
 
 def benjamini_hochberg(p_values: np.ndarray) -> np.ndarray:
-    """Adjust for the false discovery rate.
+    """Adjust for the false discovery rate. Missing values stay missing, and do not count."""
+    from scipy.stats import false_discovery_control  # slow to load, and most jobs do without it
 
-    Missing values stay missing and do not count. (SciPy's function has no such rule, and takes a second to load.)
-    """
-    order = np.argsort(p_values, kind="stable")[: np.count_nonzero(~np.isnan(p_values))]
-    scaled = p_values[order] * (len(order) / np.arange(1, len(order) + 1))
-    adjusted = np.full(len(p_values), np.nan)
-    adjusted[order] = np.minimum(1.0, np.minimum.accumulate(scaled[::-1])[::-1])
+    adjusted = np.array(p_values, float)
+    adjusted[~np.isnan(p_values)] = false_discovery_control(p_values[~np.isnan(p_values)])
     return adjusted
 
 

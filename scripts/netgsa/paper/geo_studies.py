@@ -1,6 +1,5 @@
 """The paper's two studies from GEO, as a probe table and a sample table."""
 
-import gzip
 from pathlib import Path
 
 import GEOparse
@@ -12,6 +11,7 @@ from netgsa.io.expression.layers import text_of
 from netgsa.io.expression.values import read_whole
 from netgsa.io.geo.formats import geo_characteristics, geo_grid
 from netgsa.io.samples.sheet import sheet_of
+from netgsa.io.text.decoding import unpacked
 from netgsa.paper import labels
 from netgsa.paper.studies import Tables, as_tables, read_frame
 from netgsa.sources.formats import table_of
@@ -29,8 +29,8 @@ def _matrix(path: Path) -> pd.DataFrame:
 
 def _platform(path: Path) -> pd.DataFrame:
     """Read a platform with GEOparse, which refuses a file that does not describe each of its columns."""
-    content = path.read_bytes()
-    text = (gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content).decode(errors="replace")
+    with unpacked(path) as file:
+        text = file.read().decode(errors="replace")
     lines = [line for line in text.replace("\r", "").split("\n") if line and not line.startswith("#")]
     header = next((line for line in lines if not line.startswith(("^", "!"))), "")
     descriptions = [f"#{heading} = {heading}" for heading in header.split("\t")]

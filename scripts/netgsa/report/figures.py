@@ -32,7 +32,6 @@ from netgsa.results.findings import findings
 from netgsa.results.names import QUANTITIES, SMALLEST_SHOWN, comparison_words, group_names
 from netgsa.results.network import factor_sentence, network_evidence
 from netgsa.results.table import DIFFERS, STANDS_OUT, ResultTables
-from netgsa.runtime.progress import tracked
 
 TOP_SETS, MOST_LABELS = 3, 10
 _LABEL_STEP = 0.08  # of the plot's height
@@ -165,7 +164,7 @@ def _figures(results: ResultTables) -> Iterator[tuple[str, Figure]]:
         yield "factors", factor_figure(results)
     leaders = leading(results)
     top = leaders.sets.index[: TOP_SETS if leaders.are_findings else 1].tolist()
-    for rank, finding in enumerate(findings(results, tracked(top)), 1):
+    for rank, finding in enumerate(findings(results, top), 1):
         yield file_stem(rank, finding.name), set_figure(SetView(results, finding))
 
 

@@ -1,7 +1,6 @@
 """The HTML report: one file, with its data and its plotting library inside."""
 
 import json
-import re
 from importlib.resources import files
 from typing import Any, NamedTuple
 
@@ -23,7 +22,7 @@ from netgsa.results.network import factor_sentence, gene_changes, genes_sentence
 from netgsa.results.outputs import ARCHIVE, REPORT
 from netgsa.results.table import DIFFERS, ResultTables
 from netgsa.results.verdict import leading_factors, shared_caveats, verdict
-from netgsa.runtime.journal import WITHOUT_DIFFNET, left_out_of
+from netgsa.runtime.journal import WITHOUT_DIFFNET
 
 # These keep the page small enough to mail. The page says where one applies.
 MOST_ROWS, MOST_MEMBERS, MOST_LISTED, PANEL_BYTES = 10_000, 400_000, 3000, 4_000_000
@@ -115,7 +114,7 @@ def _panels_that_fit(results: ResultTables) -> dict[int, dict[str, Any]]:
 def _finding(results: ResultTables, sets: pd.DataFrame) -> dict[str, Any]:
     """Describe sets that count as one finding. Their cause is the one that gathered them."""
     first_caveats = caveats(results, sets.index[0])
-    causes = [caveat for kind in ("factor", "column") for caveat in first_caveats if caveat.cause.startswith(kind)]
+    causes = [caveat for kind in ("factor", "column") for caveat in first_caveats if caveat.kind == kind]
     return {"sets": sets, "cause": causes[0] if causes else None}
 
 
@@ -174,9 +173,8 @@ def render_page(results: ResultTables) -> str:
         files=[output.file for output in outputs_of(results) if output.file not in (REPORT, ARCHIVE)],
         early=WITHOUT_DIFFNET if results.study.is_early else "",
         panels=opened,
-        notes=[re.sub(r" \([xy]\)", "", note) for note in results.journal.notes],
+        notes=results.journal.notes,
         left_out=results.study.journal.tally(),
-        left_out_of=left_out_of,
         limits={
             "genes": MOST_GENES,
             "points": MOST_POINTS,

@@ -13,7 +13,7 @@ from netgsa.results.network import central_genes, genes_sentence, network_eviden
 from netgsa.results.table import ResultTables
 from netgsa.results.verdict import leading_factors, shared_caveats, verdict
 from netgsa.runtime.installation import VERSION
-from netgsa.runtime.journal import IN_NO_SET, SET_ASIDE
+from netgsa.runtime.journal import SET_ASIDE, UNUSABLE
 from netgsa.runtime.wording import counted, listed
 from netgsa.study import Study
 
@@ -38,19 +38,6 @@ _TRANSFORM_SENTENCES = {
     "counts": "Counts were scaled for depth by the median of ratios, filtered for low counts, and log2-transformed.",
     "intensities": "Intensities were log2-transformed, with zeros taken as missing values.",
 }
-# What was never meant to be in the comparison, or is no loss of a gene, needs no sentence.
-_NOT_A_LOSS = (
-    IN_NO_SET,
-    "in a set, but not measured",
-    "in another group",
-    "outside the subset",
-    "not in the expression file",
-    "maps to",
-    "another row",
-    "a summary row",
-    "far from its group",
-    SET_ASIDE,
-)
 
 
 def _leading_set(view: SetView) -> str:
@@ -105,7 +92,7 @@ def _losses(study: Study, kind: str) -> str:
     causes = [
         f"{len(names):,} ({cause})"
         for (skipped_kind, cause), names in study.journal.tally().items()
-        if skipped_kind == kind and not cause.startswith(_NOT_A_LOSS) and not names[0].endswith(" cells")
+        if skipped_kind == kind and cause.kind == UNUSABLE
     ]
     return listed(causes, len(causes)) if causes else ""
 
@@ -135,8 +122,8 @@ def _cleaning_sentences(study: Study) -> list[str]:
         )
     if design.is_set_aside.any():
         names = sorted(np.compress(design.is_set_aside, study.samples).tolist())
-        reasons = (reason for _, _, reason in study.journal.skipped if reason.startswith(SET_ASIDE))
-        mark = next(reasons, "").partition(": ")[2] or "far from the group's median in most genes"
+        marks = [reason.detail for _, _, reason in study.journal.skipped if reason.kind == SET_ASIDE]
+        mark = next(iter(marks), "far from the group's median in most genes")
         sentences.append(
             f"The permutation test did not use {counted(len(names), 'noisy sample')}, {mark} ({listed(names, 30)})."
         )

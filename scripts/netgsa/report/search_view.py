@@ -6,7 +6,7 @@ import numpy as np
 
 from netgsa.results.findings import LINK_LEVEL, exact_p
 from netgsa.results.table import ResultTables
-from netgsa.runtime.journal import IN_NO_SET
+from netgsa.runtime.journal import IN_NO_SET, NO_GENE, SECOND_ROW
 
 # These keep the page small enough to mail.
 MOST_NAMES, MOST_PAIRS = 70_000, 30_000
@@ -15,11 +15,14 @@ MOST_NAMES, MOST_PAIRS = 70_000, 30_000
 def _by_reason(results: ResultTables, wanted_kind: str, known: set[str]) -> dict[str, list[str]]:
     """List what was left out. Probes come last, since they matter least where not all names fit."""
     skipped = [(name, reason) for kind, name, reason in results.study.journal.skipped if kind == wanted_kind]
-    skipped.sort(key=lambda entry: entry[1].startswith(("maps to", "another row")))
+    skipped.sort(key=lambda entry: entry[1].kind == NO_GENE)
     by_reason: dict[str, list[str]] = {}
-    for name, reason in [entry for entry in skipped if entry[0] not in known][:MOST_NAMES]:
-        if not reason.startswith("another row"):
-            by_reason.setdefault(reason.removeprefix(f"{IN_NO_SET}: "), []).append(name)
+    for name, reason in [entry for entry in skipped if entry[0] not in known and entry[1].kind != SECOND_ROW][
+        :MOST_NAMES
+    ]:
+        by_reason.setdefault(reason.detail if reason.kind == IN_NO_SET and reason.detail else str(reason), []).append(
+            name
+        )
     return by_reason
 
 

@@ -16,7 +16,7 @@ MARKERS_NAMED = 3
 class Caveat(NamedTuple):
     """One cause that accounts for half of a set's change, or more."""
 
-    cause: str  # the same for all sets that share it
+    kind: str  # column, factor or dimmed
     share: float
     label: str  # to stand beside the set's name
     clause: str  # to follow 'most of the change'
@@ -33,7 +33,7 @@ def _column_caveat(results: ResultTables, heading: str, share: float) -> Caveat:
     kind = dict(results.permutation.explanations.suspects)[heading]
     clause = f"follows {heading}, a trait in the sample table"
     remedy = column_remedy(results.study, heading, kind)
-    return Caveat(f"column {heading}", share, f"{share:.0%} follows {heading}", clause, remedy)
+    return Caveat("column", share, f"{share:.0%} follows {heading}", clause, remedy)
 
 
 def _factor_caveat(results: ResultTables, number: int, share: float) -> Caveat:
@@ -46,9 +46,7 @@ def _factor_caveat(results: ResultTables, number: int, share: float) -> Caveat:
     covariates = option("covariates", [*design.covariates, "+".join(markers)])
     remedy = "It may be the mix of cell types, or the biology that you are after. "
     remedy += f"To allow for it, run again with {covariates}."
-    return Caveat(
-        f"factor {number}", share, f"{share:.0%} follows factor {number} ({', '.join(markers)})", clause, remedy
-    )
+    return Caveat("factor", share, f"{share:.0%} follows factor {number} ({', '.join(markers)})", clause, remedy)
 
 
 def _dimmed_caveat(share: float) -> Caveat:
@@ -71,19 +69,15 @@ def caveats(results: ResultTables, position: int) -> list[Caveat]:
 
 def common_causes(results: ResultTables, sets: pd.DataFrame) -> list[tuple[Caveat, int]]:
     """Return each cause among these sets, as its first set has it, and how many share it. The commonest comes first."""
-    shares = sets[["explained_share", "factor_share", "dimmed_share"]] >= WORTH_SAYING
-    by_cause = [
-        *sets[shares.explained_share].groupby("explained_by", sort=False).groups.items(),
-        *sets[shares.factor_share].groupby("factor", sort=False).groups.items(),
+    causes = [
+        ("column", sets[sets.explained_share >= WORTH_SAYING], "explained_by"),
+        ("factor", sets[sets.factor_share >= WORTH_SAYING], "factor"),
+        ("dimmed", sets[sets.dimmed_share >= WORTH_SAYING], lambda position: "all"),
     ]
     found = []
-    for cause, positions in by_cause:
-        name = f"column {cause}" if isinstance(cause, str) else f"factor {cause:.0f}"
-        found.append(
-            (next(caveat for caveat in caveats(results, positions[0]) if caveat.cause == name), len(positions))
-        )
-    if shares.dimmed_share.any():
-        found.append((_dimmed_caveat(sets.dimmed_share[shares.dimmed_share].iloc[0]), int(shares.dimmed_share.sum())))
+    for kind, affected, cause in causes:
+        for positions in affected.groupby(cause, sort=False).groups.values():
+            found += [(caveat, len(positions)) for caveat in caveats(results, positions[0]) if caveat.kind == kind]
     return sorted(found, key=lambda counted_cause: -counted_cause[1])
 
 

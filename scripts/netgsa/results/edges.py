@@ -16,7 +16,6 @@ from netgsa.results.names import stand_in_mark
 from netgsa.results.outputs import columns_of
 from netgsa.results.table import ResultTables
 from netgsa.runtime.chunks import WHOLE, Chunk
-from netgsa.runtime.progress import tracked
 
 FEWEST_LINKS = 5  # a set has so many in the network file, even where no single pair is significant
 _GENE_COLUMNS = columns_of("gene_shares.tsv")
@@ -89,7 +88,7 @@ def _rows_by_set(results: ResultTables, chunk: Chunk) -> Iterator[tuple[np.ndarr
     """Yield the pairs and the genes of each set. A chunk takes a run of sets, so that the files follow each other."""
     costs = np.cumsum(results.significant.n_genes.to_numpy() ** 2)
     in_chunk = (costs - 1) * chunk.total // costs.max(initial=1) == chunk.number - 1
-    for finding in findings(results, tracked(results.significant.index[in_chunk].tolist())):
+    for finding in findings(results, results.significant.index[in_chunk].tolist()):
         yield _edge_rows(finding, results.study.design), _gene_rows(finding)
 
 

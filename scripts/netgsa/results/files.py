@@ -40,7 +40,10 @@ def backtest_table(results: ResultTables) -> pd.DataFrame:
 
 def skipped_table(results: ResultTables) -> pd.DataFrame:
     """Return skipped.tsv."""
-    return pd.DataFrame(sorted(results.journal.skipped), columns=columns_of("skipped.tsv"))
+    return pd.DataFrame(
+        sorted((what, name, str(reason)) for what, name, reason in results.journal.skipped),
+        columns=columns_of("skipped.tsv"),
+    )
 
 
 def make_table(results: ResultTables, file: str) -> pd.DataFrame:

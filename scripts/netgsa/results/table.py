@@ -19,7 +19,7 @@ from netgsa.methods.permutation.records import BackgroundComparison, Means, Outc
 from netgsa.methods.whole_network.records import WholeNetwork
 from netgsa.results.outputs import RESULTS, columns_of
 from netgsa.results.themes import leaders
-from netgsa.runtime.journal import Journal
+from netgsa.runtime.journal import WITHOUT_DIFFNET, Journal
 from netgsa.runtime.wording import counted, option
 from netgsa.settings import Settings
 from netgsa.study import MANY_GENES, Study
@@ -217,7 +217,9 @@ class ResultTables:
                 f"The permutation test's fit did not converge for {len(unfitted)} sets. See skipped.tsv."
             )
         for name in unfitted:
-            journal.skip("set", name, "the pooled fit did not converge: left out of the permutation test only")
+            journal.skip("set", name, "the pooled fit did not converge", "left out of the permutation test only")
+        if self.study.is_early:
+            journal.notes.append(WITHOUT_DIFFNET)
         journal.extend(self.study.journal, self.paper.data.journal)
         for number, samples in enumerate(self.factors.far_samples, 1):
             if samples:

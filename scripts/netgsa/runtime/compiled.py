@@ -18,11 +18,6 @@ from numba.core import event
 
 from netgsa.runtime.caches import cache_folder
 
-try:
-    from numba.core.caching import UserProvidedCacheLocator
-except ImportError:  # it is private to Numba. Without it, each copy of the library compiles for itself.
-    UserProvidedCacheLocator = object  # type: ignore[assignment, misc]
-
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Enough to vectorise sums, while NaN and infinity keep their meaning.
@@ -103,34 +98,16 @@ def _kernel_cache() -> Path | None:
     return folder
 
 
-class SharedLocator(UserProvidedCacheLocator):
-    """Lets every copy of the library use one compilation. An installation has two: its own, and the workflow's."""
-
-    @classmethod
-    def get_suitable_cache_subpath(cls, py_file: str) -> str:
-        """Name the subfolder by the kernel's package, and not by where that is installed."""
-        return Path(py_file).parent.name
-
-    def get_source_stamp(self) -> str:
-        """Ignore the file's date, since the cache folder is already named by `source_hash`."""
-        return ""
-
-
 def kernel(function: Function, **options: Any) -> Function:
     """Compile on first use, and keep the machine code outside the (maybe read-only) package."""
     config: Any = numba.config
     folder = _kernel_cache()
-    wanted = {"CACHE_DIR": str(folder or "")}
-    if UserProvidedCacheLocator is not object and hasattr(config, "CACHE_LOCATOR_CLASSES"):
-        wanted["CACHE_LOCATOR_CLASSES"] = f"{__name__}.{SharedLocator.__name__}"
-    previous = {name: getattr(config, name) for name in wanted}
-    vars(config).update(wanted)
+    previous, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
     try:
-        return cast(
-            Function, numba.njit(cache=bool(folder), fastmath=FAST_MATH, error_model="numpy", **options)(function)
-        )
+        compile_later = numba.njit(cache=bool(folder), fastmath=FAST_MATH, error_model="numpy", **options)
+        return cast(Function, compile_later(function))
     finally:
-        vars(config).update(previous)
+        config.CACHE_DIR = previous
 
 
 @cache

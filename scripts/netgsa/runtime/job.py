@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from netgsa.errors import InputError
-from netgsa.runtime.progress import listening
 from netgsa.runtime.wording import memory_advice
 from netgsa.settings import DeclaredSettings, Settings
 
@@ -18,9 +17,8 @@ if TYPE_CHECKING:
     from netgsa.runtime.chunks import Chunk
 
 # Lines of a log that the command looks for.
-ERROR_MARK, PROGRESS_MARK, DONE_MARK = "netgsa error: ", "Progress: ", "Done: "
+ERROR_MARK, DONE_MARK = "netgsa error: ", "Done: "
 BAD_INPUT_MARK = "netgsa cannot use the input: "
-_PROGRESS_SECONDS = 2.0
 
 
 class Job:
@@ -86,18 +84,11 @@ def current_job() -> Iterator[Job]:
     """Yield the running job, and send its output to the rule's log. A failure is also said on the console."""
     job = Job(sys.modules["__main__"].snakemake)
     log_path = Path(job.log[0])
-    started = last_logged = time.perf_counter()
-
-    def log_progress(share: float) -> None:
-        nonlocal last_logged
-        if time.perf_counter() - last_logged > _PROGRESS_SECONDS:
-            last_logged = time.perf_counter()
-            print(f"{PROGRESS_MARK}{share:.4f}", flush=True)
+    started = time.perf_counter()
 
     try:
         with log_path.open("w", encoding="utf-8") as log, redirect_stdout(log), redirect_stderr(log):
-            with listening(log_progress):
-                yield job
+            yield job
             _print_cost(started)
         gc.freeze()  # or leaving Python spends a quarter of a short job on collecting the libraries' objects
     except Exception as error:

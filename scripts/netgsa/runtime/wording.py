@@ -37,7 +37,11 @@ def option(name: str, value: object = None) -> str:
     if value is None or isinstance(value, bool):
         return f"--no-{flag}" if value is False else f"--{flag}"
     if isinstance(value, Mapping):
-        value = [f"{column}={wanted}" for column, wanted in value.items()]
+        value = [
+            f"{key}={one}"
+            for key, wanted in value.items()
+            for one in (wanted if isinstance(wanted, list) else [wanted])
+        ]
     values = value if isinstance(value, list) else [value]
     return f"--{flag} {shlex.join(map(str, values))}"
 

@@ -1,7 +1,6 @@
 """The files in the workflow's downloads/. Fetched, named under sources.local or put there by hand, each is checked."""
 
 import filecmp
-import gzip
 import hashlib
 import json
 from contextlib import suppress
@@ -13,6 +12,7 @@ from netgsa.errors import InputError
 from netgsa.io.geo.formats import geo_characteristics
 from netgsa.io.output.atomic import sha256
 from netgsa.io.samples.sheet import sheet_of
+from netgsa.io.text.decoding import unpacked
 from netgsa.runtime.journal import Journal
 from netgsa.sources.catalogue import FILES, RemoteFile, Servers, address
 from netgsa.sources.download import Check, describe, obtain
@@ -24,8 +24,8 @@ BY_HAND = "copied into downloads/ by hand"
 
 def _text_of(path: Path) -> bytes:
     """Return the bytes as they were published, if the copy has since been packed or saved on Windows."""
-    content = path.read_bytes()
-    return (gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content).replace(b"\r\n", b"\n")
+    with unpacked(path) as file:
+        return file.read().replace(b"\r\n", b"\n")
 
 
 def check_published(name: str, path: Path) -> None:

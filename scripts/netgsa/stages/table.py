@@ -189,6 +189,7 @@ STAGES = {
     # The files. Links and figures show only what decides the verdict, so they need not wait for DiffNet.
     "links": Stage(_VERDICT, ("edges", "digests"), SETTING_NAMES, seconds=cost.links, chunked=True),
     "figures": Stage(_VERDICT, (), SETTING_NAMES, seconds=cost.about(3.0)),
+    "early_report": Stage((*_VERDICT, "edges", "digests"), (), SETTING_NAMES, seconds=cost.about(3.0)),
     "tables": Stage((*_VERDICT, *DIFFNET_PRODUCTS, "edges", "digests"), (), SETTING_NAMES),
     "report": Stage((*_VERDICT, *DIFFNET_PRODUCTS), (), SETTING_NAMES, seconds=cost.about(2.0)),
     "study_figures": Stage((*_VERDICT, *DIFFNET_PRODUCTS), (), SETTING_NAMES, "", _with_paper_figures, cost.about(3.0)),

@@ -8,7 +8,7 @@ import numpy as np
 from netgsa.cleaning.genes.worth_reading import Rows
 from netgsa.cleaning.samples.arranged import Samples
 from netgsa.cleaning.values.gaps import MOST_OF_A_GROUP, gap_shares
-from netgsa.runtime.journal import Journal
+from netgsa.runtime.journal import SECOND_ROW, Journal
 
 
 @dataclass
@@ -68,7 +68,7 @@ def one_row_each(rows: Rows, samples: Samples, transform: str, journal: Journal)
         for number, row in enumerate(rows_of[gene]):
             if number != best:
                 cause = "has a higher mean" if fillable[number] == fillable[best] else "has fewer missing values"
-                journal.skip("gene", rows.ids[row], f"another row of the gene {cause}: {gene}")
+                journal.skip("gene", rows.ids[row], f"another row of the gene {cause}", gene, SECOND_ROW)
     if transform == "counts" and repeated:
         journal.notes.append(
             f"Added up the counts of {len(repeated)} genes that have several rows, such as transcripts."

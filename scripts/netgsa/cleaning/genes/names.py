@@ -5,13 +5,26 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from netgsa.errors import examples
-from netgsa.io.text.spelling import DATE, loose_twins
-from netgsa.runtime.journal import Journal
+from netgsa.io.text.spelling import DATE, loose_spelling, twins
+from netgsa.runtime.journal import NO_GENE, NOT_ASKED, Journal, Reason
 from netgsa.runtime.wording import counted
 
 _ENSEMBL_VERSION = re.compile(r"^(ENS[A-Z]*\d+)\.\d+$", re.IGNORECASE)
-_NO_GENE = {"", "---", "NA", "N/A", "#N/A", "NULL", "null", "nan", "-", "?"}
+_NO_GENE = {
+    "",
+    "---",
+    "NA",
+    "N/A",
+    "#N/A",
+    "NULL",
+    "null",
+    "nan",
+    "-",
+    "?",
+    "0",
+}  # a spreadsheet's lookup writes 0 for none
 _SEVERAL = re.compile(r"//+|[;,]")
+_MADE_UNIQUE = re.compile(r"(.*[A-Za-z].*)([-.])[1-9]")
 # A predicted locus, a microRNA or another small RNA, which annotations list beside the gene that it lies in.
 _LIES_IN_A_GENE = re.compile(r"LOC\d+|MIR(LET)?-?\d+(?!\d|.*HG$).*|(SNOR[AD]|SCARNA|RNU)\d.*", re.IGNORECASE)
 _NO_SECOND_GENE = re.compile(r"(AS|IT|OT|PS)\d*|DT|\d.*|.", re.IGNORECASE)  # after a hyphen, as in TP53-AS1
@@ -146,12 +159,26 @@ def single_genes(ids: list[str], genes: list[str], wanted: set[str], journal: Jo
     names = []
     for row, (probe, joined) in enumerate(zip(ids, genes), 1):
         # A set that spells a name with its ; or , shows that it is one name.
-        found = [joined.strip()] if _SEVERAL.search(joined) and key(joined.strip()) in wanted else genes_in(joined)
+        is_one_name = _SEVERAL.search(joined) and key(joined.strip()) in wanted
+        is_fly_gene = joined == "nan" and "NAN" in wanted and genes.count(joined) == 1
+        found = [joined.strip()] if is_one_name or is_fly_gene else genes_in(joined)
         if len(found) != 1:
-            reason = f"maps to several genes: {', '.join(found)}" if found else "maps to no gene"
-            journal.skip("gene", probe or f"row {row}", reason)
+            cause = "maps to several genes" if found else "maps to no gene"
+            journal.skip("gene", probe or f"row {row}", cause, ", ".join(found), NO_GENE)
         names.append(found[0] if len(found) == 1 else "")
     return names
+
+
+def without_added_numbers(genes: list[str], wanted: set[str], journal: Journal) -> list[str]:
+    """Give their symbol back to the rows that scanpy or R made unique, as TP53-1 or TP53.1 beside TP53."""
+    present, restored = set(genes), {}
+    for name in present:
+        made = _MADE_UNIQUE.fullmatch(name)
+        if made and {made[1], f"{made[1]}{made[2]}1"} <= present and key(made[1]) in wanted and key(name) not in wanted:
+            restored[name] = made[1]
+    if restored:
+        journal.notes.append(f"Took {examples(sorted(restored))} for further rows of the genes without the number.")
+    return [restored.get(gene, gene) for gene in genes]
 
 
 def warn_of_dates(names: Iterable[str], place: str, journal: Journal) -> None:
@@ -170,19 +197,19 @@ def match_genes(wanted: set[str], measured: Iterable[str], journal: Journal) -> 
         spellings[name.upper()].add(name)
     matches, respelt, ambiguous = {}, [], {}
     for gene in sorted(wanted):
-        alike = spellings.get(key(gene), set())
-        if plain(gene) in alike:
+        same_but_for_case = spellings.get(key(gene), set())
+        if plain(gene) in same_but_for_case:
             matches[gene] = plain(gene)
-        elif len(alike) == 1:
-            [matches[gene]] = alike
+        elif len(same_but_for_case) == 1:
+            [matches[gene]] = same_but_for_case
             respelt.append(gene)
-        elif alike:
-            ambiguous[gene] = f"matches several genes but for case: {', '.join(sorted(alike))}"
+        elif same_but_for_case:
+            ambiguous[gene] = Reason("matches several genes but for case", ", ".join(sorted(same_but_for_case)))
     free = set[str]().union(*spellings.values()) - set(matches.values())
     unmatched = wanted - matches.keys() - ambiguous.keys()
-    loose = loose_twins(filter(_PUNCTUATED.search, unmatched), filter(_PUNCTUATED.search, free))
+    loose = twins(filter(_PUNCTUATED.search, unmatched), filter(_PUNCTUATED.search, free), loose_spelling)
     for gene in wanted - matches.keys() - loose.keys():
-        journal.skip("gene", gene, ambiguous.get(gene, "in a set, but not measured"))
+        journal.skip("gene", gene, *ambiguous.get(gene, Reason("in a set, but not measured", kind=NOT_ASKED)))
     matches |= loose
     for genes, difference in ((respelt, "letter case"), (sorted(loose), "dots, dashes and underscores")):
         if genes:

@@ -19,6 +19,7 @@ from netgsa.cleaning.genes.names import (
     plain,
     single_genes,
     with_mixed_forms,
+    without_added_numbers,
 )
 from netgsa.cleaning.samples.selection import Selection
 from netgsa.errors import InputError, examples
@@ -299,7 +300,9 @@ def name_rows(
     entrez = _entrez_column((heading, labels[heading]) for heading in measured.labels)
     through = "" if names is first_column else heading
     if given or measured.platform_tables:
-        platforms = measured.platforms or set(selection.traits.get("platform_id", ()))
+        platforms = measured.platforms or set(
+            selection.traits["platform_id"].cells if "platform_id" in selection.traits else ()
+        )
         given = [replace(annotation, platforms=annotation.platforms or platforms) for annotation in given]
         embedded = Annotation(selection.source, measured.platform_tables, platforms)
         used, (mapped_ids, mapped, numbers) = _annotated_names(labels, given, embedded, wanted)
@@ -316,7 +319,7 @@ def name_rows(
             names = with_mixed_forms(names, cells, wanted, journal)
     if gene_sets.with_modules and names is first_column:  # a comma may be part of a name, as in 1,6-anhydroglucose
         wanted |= {key(name.strip()) for name in names}
-    genes = single_genes(ids, names, wanted, journal)
+    genes = without_added_numbers(single_genes(ids, names, wanted, journal), wanted, journal)
     if through:
         found = list(filter(None, genes))
         journal.notes.append(

@@ -153,12 +153,13 @@ def sets_to_test(
         for row in sorted(row_of[gene] for gene in sets.measured_genes(name) & row_of.keys()):
             twin = distinct.setdefault(profile_of[row], row)
             if twin != row:
-                reason = f"identical to another gene of a set: {genes.names[twin]} in {name}"
-                journal.skip("gene", genes.names[row], reason)
+                journal.skip(
+                    "gene", genes.names[row], "identical to another gene of a set", f"{genes.names[twin]} in {name}"
+                )
         if len(distinct) < settings.min_genes:
-            journal.skip("set", name, f"fewer than {settings.min_genes} measured genes: {len(distinct)}")
+            journal.skip("set", name, f"fewer than {settings.min_genes} measured genes", len(distinct))
         elif len(distinct) > settings.max_genes:
-            journal.skip("set", name, f"more than {settings.max_genes} measured genes: {len(distinct)}")
+            journal.skip("set", name, f"more than {settings.max_genes} measured genes", len(distinct))
         else:
             members[name] = np.array(list(distinct.values()))
     if not members:

@@ -10,10 +10,17 @@ import numpy as np
 from netgsa.cleaning.genes.probe_mapping import NamedRows
 from netgsa.cleaning.samples.selection import Selection
 from netgsa.io.expression.source import Measurements
-from netgsa.io.text.numbers import POINT, is_whole
-from netgsa.runtime.journal import IN_NO_SET, Journal
+from netgsa.io.text.numbers import is_whole
+from netgsa.runtime.journal import IN_NO_SET, NO_GENE, Journal
 
-_SUMMARY_ROW = re.compile(r"__\w+|N_(unmapped|multimapping|noFeature|ambiguous)|[Tt]otal|TOTAL")  # HTSeq, STAR
+_SUMMARY_ROW = re.compile(  # of HTSeq, before and since 0.5.4; of STAR; and of featureCounts
+    r"X?__\w+|no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique"
+    r"|N_(unmapped|multimapping|noFeature|ambiguous)|Unassigned_\w+|[Tt]otal|TOTAL"
+)
+_MARKS_STRAYS = re.compile(
+    r"\((\w: )?((is[\W_]?)?(reverse|decoy|(potential\W)?contaminant)|only\Widentified\Wby\Wsite)\)", re.I
+)
+_STRAY_ID = re.compile(r"CON__|REV__|[Cc]ontam_|Cont_|rev_|DECOY_|decoy_|Reverse_")
 _TRAIT = re.compile(
     r"(age|bmi|weight|height|batch|sex|grade|stage|dose|time|days?|years?|rin)([\W_].*)?", re.IGNORECASE
 )
@@ -29,15 +36,21 @@ class Rows(NamedTuple):
     values: np.ndarray  # rows × the selected samples
 
 
-def without_summary_rows(measured: Measurements, journal: Journal) -> Measurements:
-    """Drop the totals that counting programs put among the genes."""
+def only_genes(measured: Measurements, journal: Journal) -> Measurements:
+    """Drop the totals that counting programs put among the genes, and a search engine's decoys and contaminants."""
     ids = next(iter(measured.labels.values()))
-    is_summary = np.array([bool(_SUMMARY_ROW.fullmatch(name)) for name in ids])
-    if is_summary.all() or not is_summary.any():
+    causes = {row: "a summary row, not a gene" for row, name in enumerate(ids) if _SUMMARY_ROW.fullmatch(name)}
+    for heading, cells in measured.labels.items():
+        is_mark = _MARKS_STRAYS.search(heading.replace(".", " ").replace("_", " "))
+        strays = (
+            cell.lower() in ("+", "true", "1", "yes", "x") if is_mark else _STRAY_ID.match(cell) for cell in cells
+        )
+        causes |= {row: "marked as a decoy or a contaminant" for row, is_stray in enumerate(strays) if is_stray}
+    if len(causes) in (0, len(ids)):
         return measured
-    for name in np.compress(is_summary, ids).tolist():
-        journal.skip("gene", name, "a summary row, not a gene")
-    kept = np.flatnonzero(~is_summary)
+    for row, cause in causes.items():
+        journal.skip("gene", ids[row] or f"row {row + 1}", cause, kind=NO_GENE)
+    kept = np.setdiff1d(np.arange(len(ids)), list(causes))
     labels = {heading: [cells[row] for row in kept] for heading, cells in measured.labels.items()}
     return replace(measured, labels=labels, values=lambda rows: measured.values(kept[rows]))
 
@@ -50,7 +63,7 @@ def read_rows(measured: Measurements, named: NamedRows, needed: set[str], n_samp
             set(named.genes) - needed - {""}, key=lambda gene: hashlib.sha256(gene.upper().encode()).digest()
         )
         for gene in others[OTHER_GENES_OF_A_LARGE_MATRIX:]:
-            journal.skip("gene", gene, IN_NO_SET)
+            journal.skip("gene", gene, IN_NO_SET, kind=IN_NO_SET)
         kept = needed.union(others[:OTHER_GENES_OF_A_LARGE_MATRIX])
         rows = np.flatnonzero([gene in kept for gene in named.genes])
         journal.notes.append(f"To save memory, only the sets' genes and {len(kept) - len(needed):,} others are read.")
@@ -69,10 +82,8 @@ def without_traits(rows: Rows, selection: Selection, set_genes: set[str], journa
     else:  # a heading such as TP53 may also stand over something else, like its mutations
 
         def repeats_sheet(row: int) -> bool:
-            numbers = [
-                POINT.number(cell.replace(",", ".")) for cell in selection.traits[headings[rows.ids[row].lower()]]
-            ]
-            return np.allclose(np.array(numbers, float), rows.values[row], rtol=1e-4, equal_nan=True)
+            numbers = selection.traits[headings[rows.ids[row].lower()]].numbers
+            return np.allclose(numbers, rows.values[row], rtol=1e-4, equal_nan=True)
 
         traits = list(filter(repeats_sheet, candidates))
     if not traits:

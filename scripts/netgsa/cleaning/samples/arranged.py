@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from netgsa.design import Design
+from netgsa.io.samples.sheet import Trait
 
 
 @dataclass
@@ -14,7 +15,7 @@ class Samples:
     source: str  # the name of the expression data
     names: list[str]
     columns: np.ndarray  # each one's position in the selection
-    traits: dict[str, list[str]]  # with gaps as empty strings, and numbers in one notation
+    traits: dict[str, Trait]
     design: Design
     numeric_covariates: list[str]
     flagged: set[str] = field(default_factory=set)  # those that a check has named

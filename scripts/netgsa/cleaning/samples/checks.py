@@ -8,6 +8,7 @@ from netgsa.cleaning.genes.matrix import GeneMatrix
 from netgsa.cleaning.samples.arranged import Samples
 from netgsa.design import Design
 from netgsa.errors import examples
+from netgsa.io.samples.sheet import Trait
 from netgsa.networks.ranks import gaps_at_median
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
@@ -100,11 +101,13 @@ def _near_copies(rows: np.ndarray) -> list[tuple[int, int, bool]]:
     return [(int(one), int(other), exact) for (one, other), exact in sorted(pairs.items())]
 
 
-def _agreeing_columns(pairs: list[tuple[int, int]], traits: dict[str, list[str]]) -> list[str]:
+def _agreeing_columns(pairs: list[tuple[int, int]], traits: dict[str, Trait]) -> list[str]:
     """Find the columns that have many values, and yet the same one in nearly all pairs."""
     if len(pairs) <= 2:
         return []
-    many_valued = {heading: cells for heading, cells in traits.items() if len(set(cells)) > len(cells) / 5}
+    many_valued = {
+        heading: trait.cells for heading, trait in traits.items() if len(set(trait.cells)) > len(trait.cells) / 5
+    }
     return [
         heading
         for heading, cells in many_valued.items()

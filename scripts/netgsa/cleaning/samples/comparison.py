@@ -2,13 +2,13 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import product, repeat
 
 from netgsa.errors import InputError, examples
-from netgsa.io.samples.matching import plain_spelling
 from netgsa.io.samples.sheet import CLS_COLUMN, Sheet
-from netgsa.io.text.numbers import is_numeric
-from netgsa.runtime.journal import Journal
-from netgsa.runtime.wording import option
+from netgsa.io.text.spelling import alike, is_slip_of, plain_spelling
+from netgsa.runtime.journal import NOT_ASKED, Journal, Reason
+from netgsa.runtime.wording import counted, option
 from netgsa.settings import Request
 
 _MOST_VALUES_SHOWN = 12
@@ -35,17 +35,17 @@ class Comparison:
         """List the columns that the design is made from."""
         return [heading for heading in (self.column, self.pair, self.strata, *self.covariates) if heading]
 
-    def reason_outside(self, sheet: Sheet, row: int) -> str:
-        """Say why this row is no part of the comparison, or return an empty string."""
+    def reason_outside(self, sheet: Sheet, row: int) -> Reason | None:
+        """Say why this row is no part of the comparison, or return None."""
         for heading, values in self.subset.items():
             if sheet.columns[heading][row] not in values:
-                return f"outside the subset: {heading} is {sheet.columns[heading][row] or 'empty'}"
-        label = sheet.columns[self.column][row]
+                return Reason("outside the subset", f"{heading} is {sheet.columns[heading][row] or 'empty'}", NOT_ASKED)
+        label, is_gap = sheet.columns[self.column][row], not sheet.trait(self.column).cells[row]
         if not self.groups:
-            return f"no value for the trend: {self.column}" if sheet.is_gap(self.column, row) else ""
+            return Reason("no value for the trend", self.column) if is_gap else None
         if label not in self.groups:
-            return "no group" if sheet.is_gap(self.column, row) else f"in another group: {label}"
-        return ""
+            return Reason("no group") if is_gap else Reason("in another group", label, NOT_ASKED)
+        return None
 
 
 def _holdings(sheet: Sheet, heading: str) -> str:
@@ -60,24 +60,37 @@ def _as_spelt(sheet: Sheet, heading: str, asked: list[str], setting: str, journa
     asked_plainly = Counter(map(plain_spelling, asked))
     labels = []
     for value in asked:
-        alike = [label for label in counts if plain_spelling(label) == plain_spelling(value)]
-        alike = [label for label in alike if label == value or label not in asked]
-        if not alike:
+        spellings = [label for label in counts if plain_spelling(label) == plain_spelling(value)]
+        spellings = [label for label in spellings if label == value or label not in asked] or alike(value, counts)
+        if not spellings:
             raise InputError(
                 f"{sheet.table.name}: the column {heading!r} has no {'group' if setting == 'groups' else 'value'} "
                 f"{value!r}. It holds {_holdings(sheet, heading)}. Choose among these with {option(setting)}."
             )
-        if len(alike) > 1 and asked_plainly[plain_spelling(value)] == 1:
-            rarest = min(alike, key=counts.__getitem__)
+        if len(spellings) > 1 and asked_plainly[plain_spelling(value)] == 1:
+            rarest = min(spellings, key=counts.__getitem__)
             raise sheet.table.error(
                 sheet.lines[sheet.columns[heading].index(rarest)],
-                f"{rarest!r} is one of several spellings in the column {heading!r}: {examples(alike)}. "
+                f"{rarest!r} is one of several spellings in the column {heading!r}: {examples(spellings)}. "
                 "Spell them alike if they are one group, and clearly apart if not.",
             )
-        labels.append(value if value in alike else alike[0])
+        labels.append(value if value in spellings else spellings[0])
         if labels[-1] != value:
             journal.notes.append(f"Took {value!r} to be {labels[-1]!r}.")
     return labels
+
+
+def _refuse_misspelt_groups(sheet: Sheet, column: str, groups: list[str]) -> None:
+    """Refuse to leave out samples whose label looks like a slip for one of the groups."""
+    counts = Counter(filter(None, sheet.trait(column).cells))
+    for label, group in product(counts.keys() - set(groups), groups):
+        if counts[label] <= counts[group] and is_slip_of(label, group):
+            raise sheet.table.error(
+                sheet.lines[sheet.columns[column].index(label)],
+                f"{label!r} in the column {column!r} looks like a slip for {group!r}, and its "
+                f"{counted(counts[label], 'sample')} would be left out. Correct it; or, if it is another group, add "
+                f"{option('subset', {column: groups})}.",
+            )
 
 
 def _groups(request: Request, sheet: Sheet, column: str, journal: Journal) -> list[str]:
@@ -85,7 +98,9 @@ def _groups(request: Request, sheet: Sheet, column: str, journal: Journal) -> li
     if len(set(groups)) < len(groups):
         repeated = Counter(groups).most_common(1)[0][0]
         raise InputError(f"{option('groups')} names {repeated!r} twice. Name different groups.")
-    numeric = is_numeric(sheet.columns[column])
+    numeric = sheet.trait(column).is_word.mean() <= 0.5
+    if column not in map(sheet.heading, request.subset, repeat("subset")):
+        _refuse_misspelt_groups(sheet, column, groups)
     if len(groups) >= 2 or (request.trend and numeric and not groups):
         return groups
     remedy = f"with {option('groups')}"
@@ -140,7 +155,7 @@ def resolve_comparison(request: Request, sheet: Sheet, journal: Journal) -> Comp
         pair=pair,
         strata=strata,
         covariates=sorted(covariates),
-        categorical=categorical | sheet.categories,
+        categorical=categorical,
         markers=markers,
         subset=subset,
         subset_words=[f"{heading} = {' or '.join(values)}" for heading, values in subset.items()],

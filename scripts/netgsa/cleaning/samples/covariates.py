@@ -2,18 +2,16 @@
 
 import re
 from collections import Counter
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
+from netgsa.cleaning.samples.comparison import Comparison
 from netgsa.cleaning.samples.persons import looks_paired
 from netgsa.cleaning.samples.selection import Selection
 from netgsa.errors import InputError, examples
-from netgsa.io.samples.matching import plain_spelling
-from netgsa.io.samples.sheet import Sheet
-from netgsa.io.text.numbers import detect_notation, is_number
-from netgsa.io.text.rows import Row
+from netgsa.io.samples.sheet import Trait
+from netgsa.io.text.spelling import plain_spelling
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import listed, option
 
@@ -25,38 +23,15 @@ _FAR_FOR_A_CODE, _FAR_FOR_ANY = 0.5, 5.0  # from the other values, in units of t
 _LEFT_OF_A_GROUP = 0.1  # with less of its variance left by the covariates, a group coincides with them
 
 
-def numbers_of(cells: list[str], sheet: Sheet) -> np.ndarray:
-    """Read a column of the sample table as numbers, with NaN for text."""
-    rows = (Row(sheet.lines[0], [cell]) for cell in cells)
-    notation = detect_notation(sheet.table, rows, sheet.decimal)
-    values = np.array([notation.number(cell) for cell in cells], dtype=float)
-    if sheet.decimal == "auto" or np.isfinite(values).all():
-        return values
-    # The decimal mark is named for the numbers that could be read either way; the tables need not agree on others.
-    return numbers_of(cells, replace(sheet, decimal="auto"))
-
-
-def in_plain_notation(cells: list[str], sheet: Sheet) -> list[str]:
-    """Write a column of numbers with a decimal point, and without separators."""
-    levels = sorted(set(cells) - {""})
-    if not levels or not all(map(is_number, levels)):
-        return cells
-    try:
-        values = numbers_of(levels, sheet)
-    except InputError:  # an unclear notation matters only in a column that the design uses
-        return cells
-    written = {cell: f"{value:.15g}" for cell, value in zip(levels, values) if np.isfinite(value)}
-    return [written.get(cell, "") for cell in cells]
-
-
-def warn_of_spellings(name: str, cells: list[str], samples: list[str], journal: Journal) -> None:
+def warn_of_spellings(name: str, trait: Trait, samples: list[str], journal: Journal) -> None:
     """Warn of a category that is spelt in two ways."""
     commonest: dict[str, str] = {}
-    for level, _ in Counter(cells).most_common():
-        if not is_number(level) and (usual := commonest.setdefault(plain_spelling(level), level)) != level:
+    for level, _ in Counter(np.compress(trait.is_word, trait.cells).tolist()).most_common():
+        if (usual := commonest.setdefault(plain_spelling(level), level)) != level:
+            sample = samples[trait.cells.index(level)]
             journal.warnings.append(
-                f"The covariate {name!r} is {level!r} for the sample {samples[cells.index(level)]!r}, and {usual!r} "
-                "for others. They count as two categories: spell them alike if they are one."
+                f"The covariate {name!r} is {level!r} for the sample {sample!r}, and {usual!r} for others. "
+                "They count as two categories: spell them alike if they are one."
             )
 
 
@@ -89,18 +64,17 @@ def warn_of_far_codes(name: str, values: np.ndarray, samples: list[str], journal
         )
 
 
-def is_fitted_as_line(name: str, cells: list[str], selection: Selection) -> bool:
+def is_fitted_as_line(name: str, trait: Trait, comparison: Comparison) -> bool:
     """Say whether a covariate is numbers, and not categories."""
-    return name not in selection.comparison.categorical and all(map(is_number, set(cells)))
+    return trait.is_numeric and not trait.is_categorical and name not in comparison.categorical
 
 
-def _as_line(name: str, cells: list[str], samples: list[str], sheet: Sheet, journal: Journal) -> np.ndarray:
-    values = numbers_of(cells, sheet)
+def _as_line(name: str, trait: Trait, samples: list[str], source: str, journal: Journal) -> np.ndarray:
+    values, levels = trait.certain_numbers(), sorted(set(trait.cells))
     if not np.isfinite(values).all():
-        raise _not_a_number(name, cells[int(np.isfinite(values).argmin())], cells, samples, sheet)
+        raise _not_a_number(name, trait, int(np.isfinite(values).argmin()), samples, source)
     journal.notes.append(f"Covariate {name!r}: numeric, from {values.min():g} to {values.max():g}.")
     warn_of_far_codes(name, values, samples, journal)
-    levels = sorted(set(cells))
     if 2 < len(levels) <= _MOST_NUMBERED_CATEGORIES and (values == np.rint(values)).all():
         journal.warnings.append(
             f"The covariate {name!r} has the values {examples(levels)} and is fitted as a straight line. "
@@ -109,24 +83,24 @@ def _as_line(name: str, cells: list[str], samples: list[str], sheet: Sheet, jour
     return ((values - values.mean()) / (np.ptp(values) or 1.0))[:, None]
 
 
-def _not_a_number(name: str, cell: str, cells: list[str], samples: list[str], sheet: Sheet) -> InputError:
+def _not_a_number(name: str, trait: Trait, row: int, samples: list[str], source: str) -> InputError:
     return InputError(
-        f"{sheet.table.name}: the covariate {name!r} holds numbers, but {cell!r} for the sample "
-        f"{samples[cells.index(cell)]!r}. Correct it, or write NA if it is missing. If the numbers are categories "
+        f"{source}: the covariate {name!r} holds numbers, but {trait.cells[row]!r} for the sample "
+        f"{samples[row]!r}. Correct it, or write NA if it is missing. If the numbers are categories "
         f"too, use {option('categorical', [name])}."
     )
 
 
-def _coded(name: str, cells: list[str], samples: list[str], selection: Selection, journal: Journal) -> np.ndarray:
-    if is_fitted_as_line(name, cells, selection):
-        return _as_line(name, cells, samples, selection.sheet, journal)
-    levels = sorted(set(cells))
-    words = [level for level in levels if not is_number(level)]
-    if name not in selection.comparison.categorical:
+def _coded(name: str, trait: Trait, samples: list[str], selection: Selection, journal: Journal) -> np.ndarray:
+    cells, source = trait.cells, selection.sheet.table.name
+    if is_fitted_as_line(name, trait, selection.comparison):
+        return _as_line(name, trait, samples, source, journal)
+    levels, words = sorted(set(cells)), sorted(set(np.compress(trait.is_word, cells).tolist()))
+    if name not in selection.comparison.categorical and not trait.is_categorical:
         rarest = min(words, key=cells.count)
         if len(levels) - len(words) > max(5, len(words)):
-            raise _not_a_number(name, rarest, cells, samples, selection.sheet)
-        if np.mean(list(map(is_number, cells))) >= _MOSTLY_NUMBERS:
+            raise _not_a_number(name, trait, cells.index(rarest), samples, source)
+        if np.mean(~trait.is_word) >= _MOSTLY_NUMBERS:
             journal.warnings.append(
                 f"The covariate {name!r} holds numbers, but {rarest!r} for the sample "
                 f"{samples[cells.index(rarest)]!r}, so all its values count as categories. "
@@ -148,15 +122,15 @@ def design_matrix(selection: Selection, rows: np.ndarray, labels: np.ndarray, jo
     samples = [selection.names[row] for row in rows]
     columns = {}
     for name in selection.comparison.covariates:
-        cells = [selection.traits[name][row] for row in rows]
+        trait = selection.traits[name].take(rows)
         # In a paired design, a person's age or sex is rightly the same in all groups.
-        if name == selection.comparison.pair or (not selection.comparison.pair and looks_paired(cells, labels)):
+        if name == selection.comparison.pair or (not selection.comparison.pair and looks_paired(trait, labels)):
             raise InputError(
                 f"{selection.sheet.table.name}: the covariate {name!r} looks like a person's id, and removing each "
                 f"person's mean within a group would leave no data. Leave it out of {option('covariates')}, "
                 f"and use {option('pair', name)}."
             )
-        columns[name] = _coded(name, cells, samples, selection, journal)
+        columns[name] = _coded(name, trait, samples, selection, journal)
     design = np.hstack([intercept, *columns.values()])
     if columns and _determines_group(design, labels):
         alone = [name for name, coded in columns.items() if _determines_group(np.hstack([intercept, coded]), labels)]

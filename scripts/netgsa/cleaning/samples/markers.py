@@ -16,11 +16,21 @@ from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
 
 
+def _marker_names(text: str, measured: set[str]) -> set[str]:
+    """Split a covariate at each +, except those inside a measured name, as in NAD+ or Na+/K+."""
+    parts, names = text.split("+"), set()
+    while parts:
+        longest = max(count for count in range(1, len(parts) + 1) if count == 1 or "+".join(parts[:count]) in measured)
+        names.add("+".join(parts[:longest]).strip())
+        parts = parts[longest:]
+    return names
+
+
 def find_markers(selection: Selection, measured: list[str]) -> dict[str, list[str]]:
     """Return the genes of each covariate that names no column, as the expression data spell them."""
     markers = {}
     for name in selection.comparison.markers:
-        asked = {name} if name in measured else {gene.strip() for gene in name.split("+")}
+        asked = _marker_names(name, set(measured))
         found = match_genes(asked, filter(None, measured), Journal())
         if len(found) < len(asked):
             lacking = examples(sorted(asked - found.keys()))

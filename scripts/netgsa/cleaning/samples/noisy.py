@@ -60,7 +60,7 @@ def set_noisy_samples_aside(rows: np.ndarray, samples: Samples, settings: Settin
         journal.warnings.append(f"The permutation test keeps {finding}. Such samples can make any set significant.")
         return samples
     for name in names:
-        journal.skip("sample", name, f"{SET_ASIDE}: in most genes {mark}")
+        journal.skip("sample", name, SET_ASIDE, f"in most genes {mark}", SET_ASIDE)
     journal.warnings.append(
         f"The permutation test ignores {finding}. Such samples can make any set significant. The other tests keep "
         f"them, and with {option('keep_outliers', True)} so does this one."

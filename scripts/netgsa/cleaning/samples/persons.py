@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from netgsa.cleaning.samples.arranged import Samples
-from netgsa.io.text.numbers import is_number
+from netgsa.io.samples.sheet import Trait
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
 
@@ -15,16 +15,17 @@ _FEWEST_RECURRING = 5
 _RECURRING_WORDS, _RECURRING_NUMBERS = 0.25, 0.9  # a measurement such as age also recurs by chance
 _MOST_SAMPLES_OF_A_PERSON = 6  # on average; larger categories are screened as batches
 _ALIKE, _CLEARLY = 0.15, 5.0  # how much more the samples of one value correlate than others do, and its z
+_LIKELY = 2.5  # that z, where the column has the shape of pairs too
 _MOST_GENES, _MOST_REFERENCES = 500, 500
 
 
-def looks_paired(cells: list[str], labels: np.ndarray) -> bool:
+def looks_paired(trait: Trait, labels: np.ndarray) -> bool:
     """Say whether values that are nearly unique within each group recur in another."""
-    groups = [Counter(filter(None, np.compress(labels == group, cells).tolist())) for group in np.unique(labels)]
+    groups = [Counter(filter(None, np.compress(labels == group, trait.cells).tolist())) for group in np.unique(labels)]
     homes = Counter(value for group in groups for value in group)
     recurring = sum(count > 1 for count in homes.values())
     is_unique = all(len(group) >= _NEARLY_UNIQUE * group.total() for group in groups)
-    share = _RECURRING_NUMBERS if all(map(is_number, homes)) else _RECURRING_WORDS
+    share = _RECURRING_NUMBERS if trait.is_numeric else _RECURRING_WORDS
     return is_unique and recurring >= max(_FEWEST_RECURRING, share * min(map(len, groups)))
 
 
@@ -41,10 +42,10 @@ def _profiles(values: np.ndarray, samples: Samples) -> np.ndarray:
     return profiles / np.maximum(np.linalg.norm(profiles, axis=1, keepdims=True), 1e-12)
 
 
-def _sharing_pairs(cells: list[str]) -> np.ndarray:
+def _sharing_pairs(trait: Trait) -> np.ndarray:
     """Pair each sample with the next that has its value, in a column of many values that could each be a person."""
-    counts = Counter(filter(None, cells))
-    if any("." in cell and is_number(cell) for cell in counts) or counts.total() > _MOST_SAMPLES_OF_A_PERSON * len(
+    cells, counts = trait.cells, Counter(filter(None, trait.cells))
+    if np.any(trait.numbers[np.isfinite(trait.numbers)] % 1) or counts.total() > _MOST_SAMPLES_OF_A_PERSON * len(
         counts
     ):
         return np.empty((0, 2), int)
@@ -66,14 +67,21 @@ def warn_of_persons(values: np.ndarray, samples: Samples, journal: Journal) -> N
     profiles = _profiles(values, samples)
     references = profiles[:: len(profiles) // _MOST_REFERENCES + 1]
     spread = (references @ references.T)[np.tri(len(references), k=-1, dtype=bool)].std()
-    for name, cells in samples.traits.items():
+    has_advised = bool(design.pair)
+    # Both samples of a patient share every clinical value, so only one column is advised, and words before numbers.
+    for name, trait in sorted(samples.traits.items(), key=lambda column: column[1].is_numeric):
         if name in (design.column, design.pair, design.strata, *design.covariates):
             continue
-        pairs = _sharing_pairs(cells)
+        pairs = _sharing_pairs(trait)
         across = design.labels[pairs[:, 0]] != design.labels[pairs[:, 1]]
-        likeness = _likeness(profiles, pairs, cells) if len(pairs) else 0.0
-        is_alike = likeness > max(_ALIKE, _CLEARLY * spread / np.sqrt(max(1, len(pairs))))
-        if not design.pair and across.any() and (looks_paired(cells, design.labels) or (is_alike and across.all())):
+        likeness = _likeness(profiles, pairs, trait.cells) if len(pairs) else 0.0
+        by_chance = spread / np.sqrt(max(1, len(pairs)))
+        is_alike = likeness > max(_ALIKE, _CLEARLY * by_chance)
+        is_pairing = (looks_paired(trait, design.labels) and likeness > _LIKELY * by_chance) or (
+            is_alike and across.all()
+        )
+        if not has_advised and across.any() and is_pairing:
+            has_advised = True
             remedy = "Keep one sample of each person" if len(design.dose) else f"If so, add {option('pair', name)}"
             journal.warnings.append(
                 f"The column {name!r} looks like a person's id, and has the same values in several groups. "

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from netgsa.cleaning.samples.comparison import Comparison
-from netgsa.cleaning.samples.selection import match_rows
+from netgsa.cleaning.samples.selection import UNLISTED, match_rows
 from netgsa.cleaning.values.kinds import LARGEST_LOG, SAME_TOTAL
 from netgsa.errors import InputError, examples
 from netgsa.io.expression.source import ExpressionSource, Measurements
 from netgsa.io.limits import enforce
 from netgsa.io.samples.sheet import Sheet
-from netgsa.runtime.journal import Journal
+from netgsa.runtime.journal import NOT_ASKED, Journal, Reason
 from netgsa.runtime.wording import option
 from netgsa.settings import Request
 
@@ -71,18 +71,18 @@ def _cells_by_donor_and_group(
 ) -> dict[tuple[str, str], list[_Cell]]:
     donors, groups = source.sheet.columns[donor_heading], source.sheet.columns[comparison.column]
     cells: dict[tuple[str, str], list[_Cell]] = {}
-    left_out = Counter[str]()
+    left_out = Counter[Reason]()
     for position, row in enumerate(_rows_of_cells(source, journal)):
         if row is None:
-            left_out["not in the sample table"] += 1
+            left_out[UNLISTED] += 1
         elif reason := comparison.reason_outside(source.sheet, row):
             left_out[reason] += 1
-        elif source.sheet.is_gap(donor_heading, row):
-            left_out["no donor"] += 1
+        elif not source.sheet.trait(donor_heading).cells[row]:
+            left_out[Reason("no donor")] += 1
         else:
             cells.setdefault((donors[row], groups[row]), []).append(_Cell(position, row))
     for reason, count in sorted(left_out.items()):
-        journal.skip("sample", f"{count} cells", reason)
+        journal.skip("sample", f"{count} cells", reason.cause, reason.detail, NOT_ASKED)
     return cells
 
 
@@ -130,7 +130,7 @@ def _named_sums(
     for (donor, group), cells in sorted(found.items()):
         name = f"{donor}_{group}" if donors_span else donor
         if len(cells) < request.min_cells:
-            journal.skip("sample", name, f"fewer than {request.min_cells} cells: {len(cells)}")
+            journal.skip("sample", name, f"fewer than {request.min_cells} cells", len(cells))
             excluded = [other for other in excluded if other != name]
             continue
         sums[name] = cells

@@ -2,17 +2,21 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from netgsa.cleaning.samples.comparison import Comparison
 from netgsa.errors import InputError, examples
 from netgsa.io.expression.source import ExpressionSource
 from netgsa.io.samples.matching import certain_pairing, mismatch_remedy, spreadsheet_remedy
-from netgsa.io.samples.sheet import Sheet
-from netgsa.runtime.journal import Journal
+from netgsa.io.samples.sheet import Sheet, Trait
+from netgsa.runtime.journal import NOT_ASKED, Journal, Reason
 from netgsa.runtime.wording import option
 
 _TCGA_SAMPLE_TYPE = re.compile(r"TCGA.\w\w.\w{4}.(\d\d)")
+UNLISTED, _UNMEASURED = Reason("not in the sample table"), Reason("not in the expression file", kind=NOT_ASKED)
+_NO_COVARIATE = "missing covariate"
 
 
 @dataclass
@@ -24,7 +28,13 @@ class Selection:
     sheet: Sheet
     names: list[str]
     positions: list[int]  # among the samples of the expression data
-    traits: dict[str, list[str]]  # with gaps as empty strings
+    traits: dict[str, Trait]
+
+    @property
+    def cell_names(self) -> np.ndarray:
+        """Return each sample's group and stratum, as two columns. Each is empty where the comparison has none."""
+        headings = self.comparison.column if self.comparison.groups else "", self.comparison.strata
+        return np.transpose([self.traits[name].cells if name else [""] * len(self.names) for name in headings])
 
 
 def _refuse_disagreeing_rows(sheet: Sheet, name: str, first: int, second: int, comparison: Comparison) -> None:
@@ -71,18 +81,18 @@ def _note_matches(pairs: dict[str, str], journal: Journal) -> None:
         )
 
 
-def _list_left_out(left_out: list[tuple[str, str]], journal: Journal) -> None:
+def _list_left_out(left_out: list[tuple[str, Reason]], journal: Journal) -> None:
     for name, reason in left_out:
-        journal.skip("sample", name, reason)
-    unlisted = [name for name, reason in left_out if reason == "not in the sample table"]
-    unmeasured = [name for name, reason in left_out if reason == "not in the expression file"]
+        journal.skip("sample", name, *reason)
+    unlisted = [name for name, reason in left_out if reason == UNLISTED]
+    unmeasured = [name for name, reason in left_out if reason == _UNMEASURED]
     if unlisted and unmeasured:
         journal.warnings.append(
             f"Each file has samples that the other lacks: {examples(unlisted)} in the expression file, and "
             f"{examples(unmeasured)} in the sample table. "
             + (spreadsheet_remedy(unlisted + unmeasured) or "Check for misspelt names.")
         )
-    if lacking := [name for name, reason in left_out if reason.startswith("missing covariate")]:
+    if lacking := [name for name, reason in left_out if reason.cause == _NO_COVARIATE]:
         journal.warnings.append(f"Left out for a missing covariate: {examples(lacking)}.")
 
 
@@ -104,19 +114,14 @@ def match_rows(source: str, names: list[str], sheet: Sheet, journal: Journal) ->
     return sheet.columns[heading], pairs
 
 
-def _reasons_lacking(sheet: Sheet, comparison: Comparison) -> list[str]:
-    """Say for each row which covariate, person or stratum it lacks, or give an empty string."""
-    reasons = []
-    for row in range(len(sheet.lines)):
-        if lacking := [heading for heading in comparison.covariates if sheet.is_gap(heading, row)]:
-            reasons.append(f"missing covariate: {', '.join(lacking)}")
-        elif comparison.pair and sheet.is_gap(comparison.pair, row):
-            reasons.append(f"no person: {comparison.pair} is empty")
-        elif comparison.strata and sheet.is_gap(comparison.strata, row):
-            reasons.append(f"no stratum: {comparison.strata} is empty")
-        else:
-            reasons.append("")
-    return reasons
+def _reason_lacking(sheet: Sheet, comparison: Comparison, row: int) -> Reason | None:
+    """Say which covariate, person or stratum this row lacks, or return None."""
+    if lacking := [heading for heading in comparison.covariates if not sheet.trait(heading).cells[row]]:
+        return Reason(_NO_COVARIATE, ", ".join(lacking))
+    for cause, heading in {"no person": comparison.pair, "no stratum": comparison.strata}.items():
+        if heading and not sheet.trait(heading).cells[row]:
+            return Reason(cause, f"{heading} is empty")
+    return None
 
 
 def _matched_twice(source: str, first: str, second: str, listed_name: str) -> InputError:
@@ -138,16 +143,17 @@ def select_samples(source: ExpressionSource, comparison: Comparison, journal: Jo
             f"{option('exclude')} names {examples(unknown)}, but the samples are {examples(names)}. Check the spelling."
         )
     rows = _rows_by_name(sheet, ids, comparison, journal)
-    lacking = _reasons_lacking(sheet, comparison)
     positions: dict[str, int] = {}  # by the sample table's name
-    left_out = [(name, "not in the expression file") for name in rows.keys() - listed_as.values()]
+    left_out = [(name, _UNMEASURED) for name in rows.keys() - listed_as.values()]
     for position, name in enumerate(names):
         listed_name = listed_as.get(name, "")
         if name in excluded or listed_name in excluded:
-            left_out.append((name, "excluded on request"))
+            left_out.append((name, Reason("excluded on request")))
         elif listed_name not in rows:
-            left_out.append((name, "not in the sample table"))
-        elif reason := comparison.reason_outside(sheet, rows[listed_name]) or lacking[rows[listed_name]]:
+            left_out.append((name, UNLISTED))
+        elif reason := comparison.reason_outside(sheet, rows[listed_name]) or _reason_lacking(
+            sheet, comparison, rows[listed_name]
+        ):
             left_out.append((name, reason))
         elif listed_name in positions:
             raise _matched_twice(source.name, names[positions[listed_name]], name, listed_name)
@@ -156,15 +162,14 @@ def select_samples(source: ExpressionSource, comparison: Comparison, journal: Jo
     _note_matches({names[position]: name for name, position in positions.items()}, journal)
     _list_left_out(sorted(left_out), journal)
     if not positions:
-        reason = Counter(reason.partition(":")[0] for _, reason in left_out).most_common(1)[0][0]
+        reason = Counter(reason.cause for _, reason in left_out).most_common(1)[0][0]
         raise InputError(
             f"{source.name}: no sample is left to compare. The commonest reason: {reason}. Check the options."
         )
     chosen = sorted(positions)
-    traits = {
-        heading: ["" if sheet.is_gap(heading, rows[name]) else cells[rows[name]] for name in chosen]
-        for heading, cells in sheet.columns.items()
-    }
+    chosen_rows = [rows[name] for name in chosen]
+    traits = {heading: sheet.trait(heading).take(chosen_rows) for heading in sheet.columns}
     if comparison.groups:  # a group that was asked for is no gap, however it is spelt
-        traits[comparison.column] = [sheet.columns[comparison.column][rows[name]] for name in chosen]
+        labels = [sheet.columns[comparison.column][row] for row in chosen_rows]
+        traits[comparison.column] = replace(traits[comparison.column], cells=labels)
     return Selection(source.name, comparison, sheet, chosen, [positions[name] for name in chosen], traits)

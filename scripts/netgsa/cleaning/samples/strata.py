@@ -18,7 +18,7 @@ def refuse_persons_in_two_strata(selection: Selection, rows: np.ndarray) -> None
     pair, strata = selection.comparison.pair, selection.comparison.strata
     homes: dict[str, str] = {}
     for row in rows:
-        person, stratum = selection.traits[pair][row], selection.traits[strata][row]
+        person, stratum = selection.traits[pair].cells[row], selection.traits[strata].cells[row]
         if homes.setdefault(person, stratum) != stratum:
             raise InputError(
                 f"{selection.sheet.table.name}: {pair} {person!r} has samples in the {strata} {homes[person]!r} and "
@@ -39,7 +39,7 @@ def samples_in_unusable_cells(design: Design, names: list[str], journal: Journal
             f"{cause} in that {design.strata}."
         )
         for name in np.compress(design.cells == cell, names).tolist():
-            journal.skip("sample", name, f"{cause} in its stratum: {design.cell_names[cell]}")
+            journal.skip("sample", name, f"{cause} in its stratum", design.cell_names[cell])
     if unusable.all():
         raise InputError(
             f"No {design.strata} holds {SMALLEST_GROUP} usable samples of two groups. Merge some of its values, or "

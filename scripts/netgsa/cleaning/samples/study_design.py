@@ -6,14 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from netgsa.cleaning.samples.arranged import Samples
-from netgsa.cleaning.samples.covariates import (
-    design_matrix,
-    in_plain_notation,
-    is_fitted_as_line,
-    numbers_of,
-    warn_of_far_codes,
-    warn_of_spellings,
-)
+from netgsa.cleaning.samples.covariates import design_matrix, is_fitted_as_line, warn_of_far_codes, warn_of_spellings
 from netgsa.cleaning.samples.selection import Selection
 from netgsa.cleaning.samples.strata import (
     advise_strata,
@@ -61,8 +54,8 @@ def _binned(
 ) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray]:
     """Return the bins' names, each sample's bin, the bins' mean ranks, and each sample's value."""
     column, source = selection.comparison.column, selection.sheet.table.name
-    cells = [selection.traits[column][row] for row in rows]
-    dose = numbers_of(cells, selection.sheet)
+    trait = selection.traits[column].take(rows)
+    cells, dose = trait.cells, trait.certain_numbers()
     if not np.isfinite(dose).all():
         bad = int(np.isfinite(dose).argmin())
         raise InputError(
@@ -85,7 +78,7 @@ def _binned(
 def _whole_persons(selection: Selection, rows: np.ndarray, journal: Journal) -> np.ndarray:
     """Keep the rows of those who have a sample in every group, in order of person."""
     comparison = selection.comparison
-    persons, labels = selection.traits[comparison.pair], selection.traits[comparison.column]
+    persons, labels = selection.traits[comparison.pair].cells, selection.traits[comparison.column].cells
     first_rows: dict[tuple[str, str], int] = {}
     for row in rows:
         first = first_rows.setdefault((persons[row], labels[row]), row)
@@ -101,7 +94,7 @@ def _whole_persons(selection: Selection, rows: np.ndarray, journal: Journal) -> 
         if counts[persons[row]] == len(comparison.groups):
             kept.append(row)
         else:
-            journal.skip("sample", selection.names[row], f"its person lacks a sample in some group: {persons[row]}")
+            journal.skip("sample", selection.names[row], "its person lacks a sample in some group", persons[row])
     return np.array(sorted(kept, key=persons.__getitem__), int)
 
 
@@ -147,11 +140,11 @@ def _design_of(selection: Selection, rows: np.ndarray, journal: Journal) -> tupl
     comparison = selection.comparison
     if comparison.groups:
         groups, dose = comparison.groups, np.empty(0)
-        labels = np.array([groups.index(selection.traits[comparison.column][row]) for row in rows], int)
+        labels = np.array([groups.index(selection.traits[comparison.column].cells[row]) for row in rows], int)
         steps = np.arange(len(groups) if comparison.trend else 0, dtype=float)
     else:
         groups, labels, steps, dose = _binned(selection, rows, journal)
-    strata = [selection.traits[comparison.strata][row] if comparison.strata else "" for row in rows]
+    strata = [selection.traits[comparison.strata].cells[row] if comparison.strata else "" for row in rows]
     stratum_names, stratum_labels = np.unique(np.array(strata, str), return_inverse=True)
     order = np.lexsort((stratum_labels, labels))
     rows, labels = rows[order], labels[order]
@@ -218,10 +211,9 @@ def make_design(selection: Selection, rows: np.ndarray, journal: Journal) -> Sam
     check_sizes(design, selection.source, journal)
     if design.strata:
         refuse_unconnected_groups(design)
-    traits = {heading: [cells[row] for row in rows] for heading, cells in selection.traits.items()}
-    numeric = [name for name in comparison.covariates if is_fitted_as_line(name, traits[name], selection)]
+    traits = {heading: trait.take(rows) for heading, trait in selection.traits.items()}
+    numeric = [name for name in comparison.covariates if is_fitted_as_line(name, traits[name], comparison)]
     for name in comparison.covariates:
         if name not in numeric and comparison.groups and not comparison.strata:
-            advise_strata(name, traits[name], design, journal)
-    plain_traits = {heading: in_plain_notation(cells, selection.sheet) for heading, cells in traits.items()}
-    return Samples(selection.source, [selection.names[row] for row in rows], rows, plain_traits, design, numeric)
+            advise_strata(name, traits[name].cells, design, journal)
+    return Samples(selection.source, [selection.names[row] for row in rows], rows, traits, design, numeric)

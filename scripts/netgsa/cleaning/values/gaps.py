@@ -20,10 +20,7 @@ _UNEVEN_RATIO, _UNEVEN_GAPS = 2, 0.02  # between the groups' shares of gaps: the
 def samples_with_values(rows: Rows, set_genes: set[str], selection: Selection, journal: Journal) -> np.ndarray:
     """Return the positions of the samples that have values for at least half of the sets' genes."""
     missing = np.isnan(rows.values)[[gene in set_genes for gene in rows.genes]]
-    comparison = selection.comparison
-    labels = np.array(selection.traits[comparison.column] if comparison.groups else [""] * len(selection.names))
-    if comparison.strata:
-        labels = labels + "\t" + np.array(selection.traits[comparison.strata])
+    labels = np.unique(selection.cell_names, axis=0, return_inverse=True)[1]
     gappy = np.zeros(len(labels), bool)
     for group in set(labels):
         in_group = missing[:, labels == group]

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING
 from netgsa.errors import InputError, examples
 from netgsa.io.expression.orientation import Layout, expression_grid, find_layout
 from netgsa.io.expression.source import ExpressionSource, Measurements
-from netgsa.io.expression.values import Reading, gene_columns, read_values
+from netgsa.io.expression.values import Reading, gene_columns, read_values, without_missing_words
 from netgsa.io.limits import LIMITS, enforce
 from netgsa.io.samples.matching import best_pairing
 from netgsa.io.samples.sheet import Sheet, sheet_of
 from netgsa.io.text.headed_rows import Grid, Labels
 from netgsa.io.text.rows import Table
+from netgsa.io.text.spelling import alike
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
 
@@ -44,7 +45,8 @@ class _TableReader:
         enforce(n_samples, "samples", grid.table.name)
         labels, values = read_values(self.layout, positions, self.not_genes, self.reading, self.journal)
         direction = "columns" if self.layout.sample_columns is None else "rows"
-        self.journal.notes.append(f"Expression: {len(values)} genes or probes in {direction}, {n_samples} samples.")
+        if not self.reading.is_part:
+            self.journal.notes.append(f"Expression: {len(values)} genes or probes in {direction}, {n_samples} samples.")
         if grid.is_array:
             first = next(iter(labels))
             labels = {f"the probe ids in {first}": labels.pop(first), **labels}
@@ -81,7 +83,9 @@ def table_source(
 
     One file can be both tables. Then only `traits_in_use` are known not to be genes.
     """
-    grid = expression_grid(table, sheet, reading.measure, reading.most_samples is None, journal)
+    grid = expression_grid(
+        without_missing_words(table, reading), sheet, reading.measure, reading.most_samples is None, journal
+    )
     if sheet is None:
         if grid.characteristics is None:
             raise InputError(
@@ -92,9 +96,9 @@ def table_source(
         _refuse_too_many_values(grid, sheet, reading.most_samples)
     not_genes = set(sheet.columns)
     if traits_in_use is not None:
-        not_genes = {heading for heading in not_genes if heading.lower() in map(str.lower, traits_in_use)}
+        not_genes = {heading for heading in not_genes if alike(heading, traits_in_use)}
     reader = _TableReader(find_layout(grid, sheet), not_genes, reading, journal)
     if not table.delimiter and reader.layout.sample_columns is None:
         # A workbook's sample table has the samples in its rows too, and is told apart by having no genes.
-        gene_columns(reader.layout, grid.head[:10], not_genes)
-    return ExpressionSource(table.name, reader.layout.samples, sheet, reader.read, reader.as_cells)
+        gene_columns(reader.layout, grid.head, not_genes)
+    return ExpressionSource(table.name, reader.layout.samples, sheet, reader.read, reader.as_cells, grid.holds_counts)

@@ -5,13 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from netgsa.errors import examples
-from netgsa.io.expression.measures import choose_measure
+from netgsa.io.expression.measures import are_counts, choose_measure
 from netgsa.io.limits import enforce
 from netgsa.io.samples.matching import id_headings, pair_names
 from netgsa.io.samples.sheet import Sheet
 from netgsa.io.text.headed_rows import Grid
 from netgsa.io.text.numbers import is_missing, is_number, is_numeric
 from netgsa.io.text.rows import Row
+from netgsa.io.text.spelling import bare_spelling
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
 
@@ -20,10 +21,6 @@ _FEATURE = re.compile(r"assay|olinkid|uniprot|(pg)?(gene|protein|probe|feature|t
 _VALUE = re.compile(
     r"npx|values?|counts?|expr(ession)?|abundance|intensity|tpm|fpkm|cpm|numreads|(raw|read|expected|est)counts?|(max)?lfq(intensity)?|pg(maxlfq|quantity)"
 )
-
-
-def _word(heading: str) -> str:
-    return re.sub(r"[\W_]", "", heading.lower())
 
 
 def _sample_column(grid: Grid, sheet: Sheet) -> int | None:
@@ -58,12 +55,12 @@ def _roles(grid: Grid, sample: int, measure: str | None, journal: Journal) -> tu
     """Find the columns that name the genes, and the one with the values."""
     names = grid.header.cells
     others = [column for column, name in enumerate(names) if column != sample and name]
-    features = [column for column in others if _FEATURE.fullmatch(_word(names[column]))]
+    features = [column for column in others if _FEATURE.fullmatch(bare_spelling(names[column]))]
     present = {column: [cell for cell in grid.head_column(column) if not is_missing(cell)] for column in others}
     numeric = [
         column for column in others if column not in features and present[column] and is_numeric(present[column])
     ]
-    named = [column for column in numeric if _VALUE.fullmatch(_word(names[column]))]
+    named = [column for column in numeric if _VALUE.fullmatch(bare_spelling(names[column]))]
     values = numeric if measure else named or numeric
     if measure or len(named) > 1:
         values = [names.index(choose_measure([names[column] for column in values], measure, grid.table.name, journal))]
@@ -116,4 +113,4 @@ def widened(grid: Grid, sheet: Sheet, measure: str | None, journal: Journal) -> 
             yield Row(lines[gene], [*gene, *(values.get(column, "") for column in range(len(columns)))])
 
     header = Row(grid.header.line, [*(names[feature] for feature in features), *(name for name, _ in columns)])
-    return Grid(grid.table, header, rows, n_labels=len(features))
+    return Grid(grid.table, header, rows, n_labels=len(features), holds_counts=are_counts(names[value]))

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from netgsa.errors import InputError, examples
-from netgsa.io.samples.matching import RUN_ENDINGS, as_r_writes, embeddings, id_headings, pair_names
+from netgsa.io.samples.matching import RUN_ENDINGS, embeddings, id_headings, pair_names
 from netgsa.io.samples.sheet import Sheet
 from netgsa.io.text.headed_rows import Grid
 from netgsa.io.text.rows import Row
+from netgsa.io.text.spelling import bare_spelling, loose_spelling
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
 
@@ -24,17 +25,19 @@ _USUAL = (
 _NUMBERED = re.compile(r"[\[(]?([^\W_]*\d[^\W_]*)[\])]?")  # as in [12] s12.raw.PG.Quantity, or Area: s12.raw (F12)
 _REPEATED_MARKS = re.compile(r"([ :,])[ :,]*\1")  # what is left where a name was taken out
 _RUN_ENDING = re.compile(rf"^\.({RUN_ENDINGS})(?![^\W_])", re.IGNORECASE)
+_DISCOVERER = re.compile(r"[^:]+: F\d+: ")  # as in Abundances (Normalized): F1: Sample, case
 
 
-def _word(measure: str) -> str:
-    return re.sub(r"[\W_]", "", measure.lower())
+def are_counts(measure: str) -> bool:
+    """Tell the counts of kallisto, RSEM and Salmon by their name. Their fractions can leave that open."""
+    return bool(re.fullmatch(r"(est|expected)counts?|numreads", bare_spelling(measure)))
 
 
 def choose_measure(measures: list[str], asked: str | None, source: str, journal: Journal) -> str:
     """Take the measure that was asked for, or else the usual one, and say so."""
-    forms = [re.escape(_word(asked)), f".*{re.escape(_word(asked))}"] if asked else _USUAL
+    forms = [re.escape(bare_spelling(asked)), f".*{re.escape(bare_spelling(asked))}"] if asked else _USUAL
     for form in forms:
-        fitting = [measure for measure in measures if re.fullmatch(form, _word(measure))]
+        fitting = [measure for measure in measures if re.fullmatch(form, bare_spelling(measure))]
         if len(fitting) == 1:
             if others := [measure for measure in measures if measure != fitting[0]]:
                 journal.notes.append(
@@ -49,14 +52,19 @@ def choose_measure(measures: list[str], asked: str | None, source: str, journal:
     )
 
 
+def _after_the_name(heading: str, rest: str) -> str:
+    """Keep what may be part of a measure's name. Proteome Discoverer lists the sample's own factors there."""
+    return "" if _DISCOVERER.match(heading) else _RUN_ENDING.sub("", rest)
+
+
 def _columns_by_measure(names: list[str], listed: list[str]) -> dict[str, dict[int, str]]:
     """Map what stands around the sample names to its columns and their samples, where most samples have it."""
     by_spelling = defaultdict(list)
     for name in set(listed):
-        by_spelling[as_r_writes(name)].append(name)
+        by_spelling[loose_spelling(name)].append(name)
     column_of = {name: column for column, name in enumerate(names)}
     surroundings = [
-        (name, sample, f"{name[: len(before)]} {_RUN_ENDING.sub('', name[len(name) - len(after) :])}")
+        (name, sample, f"{name[: len(before)]} {_after_the_name(name, name[len(name) - len(after) :])}")
         for name, sample, before, after in embeddings(names, by_spelling)
     ]
     # A numbered word that few samples share is a run's own. One that most have, as a lane's L001, is a measure's.
@@ -83,7 +91,7 @@ def with_one_measure(grid: Grid, sheet: Sheet, asked: str | None, journal: Journ
     candidates = (_columns_by_measure(names, listed) for listed in listings if len(names) > len(set(listed)) / 2)
     measures = max(candidates, key=lambda found: max(map(len, found.values()), default=0), default={})
     if len(measures) < 2:
-        if asked and _word(asked) not in map(_word, measures):
+        if asked and bare_spelling(asked) not in map(bare_spelling, measures):
             raise InputError(f"{grid.table.name}: no sample has a measure {asked!r}. Leave out {option('measure')}.")
         return grid
     chosen = choose_measure(sorted(measures), asked, grid.table.name, journal)
@@ -91,7 +99,9 @@ def with_one_measure(grid: Grid, sheet: Sheet, asked: str | None, journal: Journ
     others = [column for column in range(len(names)) if column not in dropped and column not in measures[chosen]]
     # A column without the measure in its name describes the genes, also if it holds numbers.
     unlisted = [
-        column for column in others[1:] if _word(chosen) and _word(chosen) in _word(names[column]) != _word(chosen)
+        column
+        for column in others[1:]
+        if bare_spelling(chosen) and bare_spelling(chosen) in bare_spelling(names[column]) != bare_spelling(chosen)
     ]
     labels = [column for column in others if column not in unlisted]
     kept = [*labels, *measures[chosen], *unlisted]
@@ -100,4 +110,4 @@ def with_one_measure(grid: Grid, sheet: Sheet, asked: str | None, journal: Journ
         return (Row(row.line, [row.cells[column] for column in kept]) for row in grid.rows())
 
     header = Row(grid.header.line, [measures[chosen].get(column, names[column]) for column in kept])
-    return replace(grid, header=header, rows=rows, n_labels=len(labels))
+    return replace(grid, header=header, rows=rows, n_labels=len(labels), holds_counts=are_counts(chosen))

@@ -16,13 +16,14 @@ from netgsa.io.samples.sheet import Sheet
 from netgsa.io.text.headed_rows import Grid, first_full_row, grid_under
 from netgsa.io.text.numbers import is_missing, is_number, is_numeric
 from netgsa.io.text.rows import Table
+from netgsa.io.text.spelling import bare_spelling
 from netgsa.runtime.journal import Journal
 
 # Columns that describe a gene, although they may hold numbers.
 _ANNOTATIONS = {"chr", "chromosome", "start", "end", "strand", "length", "width", "description", "name", "id"}
 _ANNOTATIONS |= {"geneid", "entrez", "entrezid", "entrezgeneid", "genelength", "genename", "symbol"}
 _ANNOTATIONS |= {"score", "qvalue", "peptides", "uniquepeptides", "molweightkda", "sequencecoverage", "mz", "rt"}
-_ANNOTATIONS |= {"nsequences", "nproteotypicsequences"}
+_ANNOTATIONS |= {"nsequences", "nproteotypicsequences", "decoy", "isdecoy", "contaminant", "iscontaminant"}
 _NEARLY_ALL = 0.9
 _LABEL_COLUMNS = 10  # how far to look for the sample names of a transposed table
 
@@ -107,7 +108,7 @@ def samples_in_columns(grid: Grid, matched: set[str]) -> Layout:
         elif not labels or name in matched:  # the first column names the genes, unless it is a sample
             is_sample = name in matched
         else:
-            word = "".join(filter(str.isalnum, name.lower()))
+            word = bare_spelling(name)
             described = word in _ANNOTATIONS or "entrez" in word
             is_sample = not described and is_numeric(cells) and not all(map(is_missing, cells))
         (samples if is_sample else labels).append(column)

@@ -11,15 +11,15 @@ import numpy as np
 from netgsa.errors import InputError, examples
 from netgsa.io.expression.folders import folders_beside, own_folders, sample_name
 from netgsa.io.expression.from_table import table_source
-from netgsa.io.expression.measures import choose_measure
+from netgsa.io.expression.measures import are_counts, choose_measure
 from netgsa.io.expression.source import ExpressionSource, Measurements
-from netgsa.io.expression.values import Reading, read_columns
+from netgsa.io.expression.values import Reading, read_columns, without_missing_words
 from netgsa.io.limits import enforce
 from netgsa.io.samples.matching import best_pairing
 from netgsa.io.samples.sheet import Sheet
 from netgsa.io.text.decoding import unpacked
 from netgsa.io.text.headed_rows import Grid, Labels, grid_under
-from netgsa.io.text.numbers import POINT, NotANumberError, is_number
+from netgsa.io.text.numbers import POINT, is_number, is_numeric
 from netgsa.io.text.rows import Row, Table, open_tables, read_table
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import counted, option
@@ -77,7 +77,7 @@ def _joined(parts: list[_Part], source: str, journal: Journal) -> Measurements:
 def _sample_grid(table: Table) -> Grid:
     """Find one sample's rows. HTSeq and STAR write no header."""
     first = next((row for row in table.head if not row.is_comment), table.head[0])
-    if not is_number(first.cells[first.extent - 1]):
+    if POINT.number(first.cells[first.extent - 1].replace(",", ".")) is None:
         return grid_under(table, first, pad=True)
     names = ["id", *_STRANDS] if first.extent == 4 and all(map(is_number, first.cells[1:4])) else None
     names = names or ["id", *(f"column {number}" for number in range(2, first.extent)), "count"]
@@ -113,20 +113,18 @@ def _read_like(path: Path, model: _Sample) -> _Sample | None:
         return None
     if [cells[column::width] for column in model.label_columns] != list(model.labels.values()):
         return None
-    try:
-        numbers = [POINT.numbers(cells[column::width]) for column in model.measure_columns]
-    except NotANumberError:
-        return None
-    return model._replace(measures=dict(zip(model.measures, numbers)))
+    numbers = [POINT.numbers(cells[column::width]) for column in model.measure_columns]
+    measures = {name: values for name, values in zip(model.measures, numbers) if values is not None}
+    return model._replace(measures=measures) if len(measures) == len(numbers) else None
 
 
 def _read_sample(path: Path, reading: Reading, before: _Sample | None) -> _Sample:
     """Read one sample's labels, and each of its measures by name."""
     if before and reading.decimal != "comma" and not reading.missing_words and (alike := _read_like(path, before)):
         return alike
-    grid = _sample_grid(open_tables(path, Journal())[0])
+    grid = _sample_grid(without_missing_words(open_tables(path, Journal())[0], reading))
     names = grid.header.cells
-    is_numbers = [sum(map(is_number, grid.head_column(column))) > len(grid.head) / 2 for column in range(len(names))]
+    is_numbers = [any(cells) and is_numeric(cells) for cells in map(grid.head_column, range(len(names)))]
     id_column = next((column for column, name in enumerate(names) if name.lower() in _ID_HEADINGS), 0)
     others = [column for column in range(len(names)) if column != id_column]
     measures = [column for column in others if is_numbers[column] and names[column].lower() not in _NO_MEASURES]
@@ -197,14 +195,16 @@ def _one_file_each(name: str, paths: list[Path], sheet: Sheet, reading: Reading,
                 f"The files are of different kinds: {kinds}. Libraries that were made or counted differently are a "
                 f"batch. If one measure suits all, name it with {option('measure')}."
             )
+        source.holds_counts = are_counts(next(iter(taken)))
         return _joined(parts, name, journal)
 
-    return ExpressionSource(name, samples + lacking, sheet, read)
+    source = ExpressionSource(name, samples + lacking, sheet, read)
+    return source
 
 
 def _several_tables(name: str, paths: list[Path], sheet: Sheet, reading: Reading, journal: Journal) -> ExpressionSource:
     heard = Journal()
-    parse = partial(table_source, sheet=sheet, reading=reading, traits_in_use=None)
+    parse = partial(table_source, sheet=sheet, reading=reading._replace(is_part=True), traits_in_use=None)
     sources = [read_table(path, parse, heard) for path in paths]
     homes = [(number, position) for number, source in enumerate(sources) for position in range(len(source.samples))]
 
@@ -216,7 +216,7 @@ def _several_tables(name: str, paths: list[Path], sheet: Sheet, reading: Reading
                 measured = source.read(wanted)
                 parts.append(_Part(path, measured.labels, measured.all_values()))
                 platform_tables |= measured.platform_tables
-        journal.notes += dict.fromkeys(note for note in heard.notes if not note.startswith("Expression:"))
+        journal.notes += dict.fromkeys(heard.notes)
         joined = _joined(parts, name, journal)
         values = joined.all_values()[:, np.argsort(np.argsort(positions))]
         return replace(Measurements.in_memory(joined.labels, values), platform_tables=platform_tables)

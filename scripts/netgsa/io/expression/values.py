@@ -2,8 +2,8 @@
 
 import re
 from array import array
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +12,8 @@ from netgsa.errors import InputError, examples
 from netgsa.io.expression.orientation import Layout, samples_in_columns
 from netgsa.io.limits import enforce
 from netgsa.io.text.headed_rows import Grid, Labels
-from netgsa.io.text.numbers import POINT, NotANumberError, detect_notation, is_number, is_numeric
-from netgsa.io.text.rows import Row
+from netgsa.io.text.numbers import POINT, Notation, detect_notation, is_missing, is_number, with_thousands
+from netgsa.io.text.rows import Row, Table
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
 
@@ -27,23 +27,18 @@ class Reading(NamedTuple):
     missing_words: frozenset[str] = frozenset()
     measure: str | None = None
     most_samples: int | None = None  # that the comparison can take from the sample table; None for all
+    is_part: bool = False  # of several tables that will be joined
 
 
 def _parse(
-    grid: Grid,
-    rows: Callable[[], Iterator[Row]],
-    columns: list[int],
-    reading: Reading,
-    labels: dict[int, list[str]],
+    grid: Grid, rows: Callable[[], Iterator[Row]], columns: list[int], decimal: str, labels: dict[int, list[str]]
 ) -> np.ndarray:
     """Read the numbers in `columns`. The cells of the columns in `labels` are appended there."""
-    decimal, missing_words = reading.decimal, reading.missing_words
 
     def picked(row: Row) -> Row:
-        cells = [row.cells[column] for column in columns]
-        return Row(row.line, ["" if cell in missing_words else cell for cell in cells] if missing_words else cells)
+        return Row(row.line, [row.cells[column] for column in columns])
 
-    detected = None
+    notation = None
     values = array("d")
     for count, whole_row in enumerate(rows(), 1):
         enforce(count, "genes", grid.table.name)
@@ -51,39 +46,58 @@ def _parse(
             cells.append(whole_row.cells[column])
         row = picked(whole_row)
         # Whole numbers read the same in every notation, so a table of counts needs no look ahead.
-        if not detected and not "".join(row.cells).isdigit():
-            detected = detect_notation(grid.table, map(picked, rows()), decimal)
-        notation = detected or POINT
-        try:
-            values.frombytes(notation.numbers(row.cells).tobytes())
-        except NotANumberError as error:
-            cell, heading = row.cells[error.position], grid.header.cells[columns[error.position]]
-            problem = f"does not have the decimal mark {notation.mark!r}" if is_number(cell) else "is not a number"
-            raise grid.table.error(
-                row.line,
-                f"{cell[:60]!r} in the column {heading!r} {problem}. Correct it; or, if it stands for a missing "
-                f"value, write NA or add {option('missing', [cell[:60]])}.",
-            ) from None
+        if not notation and not "".join(row.cells).isdigit():
+            notation = detect_notation(grid.table, map(picked, rows()), decimal)
+        numbers = (notation or POINT).numbers(row.cells)
+        if numbers is None:
+            notation = with_thousands(notation or POINT, map(picked, rows()))
+            numbers = notation.numbers(row.cells)
+        if numbers is None:
+            raise _no_number(grid, row, columns, notation or POINT)
+        values.frombytes(numbers.tobytes())
         enforce(len(values), "values", grid.table.name)
-    numbers = np.frombuffer(values).reshape(-1, len(columns))
+    table = np.frombuffer(values).reshape(-1, len(columns))
     if grid.missing_code is not None:
-        numbers[numbers == grid.missing_code] = np.nan
-    return numbers
+        table[table == grid.missing_code] = np.nan
+    return table
 
 
-def gene_columns(layout: Layout, head: list[Row], not_genes: set[str]) -> tuple[list[int], list[int]]:
+def _no_number(grid: Grid, row: Row, columns: list[int], notation: Notation) -> InputError:
+    cell, column = next(both for both in zip(row.cells, columns) if notation.number(both[0]) is None)
+    problem = f"does not have the decimal mark {notation.mark!r}" if is_number(cell) else "is not a number"
+    return grid.table.error(
+        row.line,
+        f"{cell[:60]!r} in the column {grid.header.cells[column]!r} {problem}. Correct it; or, if it stands for a "
+        f"missing value, write NA or add {option('missing', [cell[:60]])}.",
+    )
+
+
+def without_missing_words(table: Table, reading: Reading) -> Table:
+    """Write NA for the words that the user named, before anything is told from the cells."""
+
+    def rows() -> Iterator[Row]:
+        for row in table.rows():
+            yield Row(row.line, ["NA" if cell in reading.missing_words else cell for cell in row.cells])
+
+    return replace(table, rows=rows) if reading.missing_words else table
+
+
+def gene_columns(layout: Layout, rows: Iterable[Row], not_genes: set[str]) -> tuple[list[int], list[int]]:
     """Sort the columns of a table with samples in its rows into those of genes and those of traits."""
-    genes, traits = list[int](), list[int]()
-    for column, name in enumerate(layout.grid.header.cells):
-        if name and column not in layout.label_columns:
-            cells = [row.cells[column] for row in head]
-            is_gene = name not in not_genes and (any(map(is_number, cells)) or is_numeric(cells))
-            (genes if is_gene else traits).append(column)
-    if not genes:
+    names = layout.grid.header.cells
+    columns = [column for column, name in enumerate(names) if name and column not in layout.label_columns]
+    without_number, with_word = {column for column in columns if names[column] not in not_genes}, set[int]()
+    for row in rows:
+        without_number = {column for column in without_number if not is_number(row.cells[column])}
+        with_word |= {column for column in without_number if not is_missing(row.cells[column])}
+        if not without_number:
+            break
+    traits = (without_number & with_word) | {column for column in columns if names[column] in not_genes}
+    if len(traits) == len(columns):
         raise layout.grid.table.error(
             layout.grid.header.line, "no column holds numbers. Check that this is the expression file."
         )
-    return genes, traits
+    return [column for column in columns if column not in traits], sorted(traits)
 
 
 def _read_transposed(
@@ -96,11 +110,11 @@ def _read_transposed(
     def sample_rows() -> Iterator[Row]:
         return (row for position, row in enumerate(grid.rows()) if position in wanted)
 
-    columns, traits = gene_columns(layout, list(islice(sample_rows(), 10)), not_genes)
+    columns, traits = gene_columns(layout, sample_rows(), not_genes)
     if traits:
         headings = examples(names[column] for column in traits)
         journal.notes.append(f"Took these columns for traits, not genes: {headings}.")
-    values = _parse(grid, sample_rows, columns, reading, {})[np.argsort(np.argsort(positions))]
+    values = _parse(grid, sample_rows, columns, reading.decimal, {})[np.argsort(np.argsort(positions))]
     labels = {"the gene names of the header": [names[column] for column in columns]}
     for row in grid.more_headers:
         labels[f"line {row.line} ({row.first})"] = [row.cells[column] for column in columns]
@@ -111,7 +125,9 @@ def _likeliest_labels(layout: Layout) -> list[int]:
     """Choose the columns that may name the genes. MaxQuant has hundreds that are no samples."""
     names = layout.grid.header.cells
     first, *others = layout.label_columns
-    others.sort(key=lambda column: not re.search("gene|symbol", names[column], re.IGNORECASE))
+    others.sort(
+        key=lambda column: not re.search("gene|symbol|reverse|contaminant|decoy|by site", names[column], re.IGNORECASE)
+    )
     return [first, *others][:_MOST_LABEL_COLUMNS]
 
 
@@ -121,7 +137,7 @@ def read_columns(
     """Read some columns as text, and others as rows × numbers."""
     names = grid.header.cells
     labels: dict[int, list[str]] = {column: [] for column in label_columns}
-    values = _parse(grid, grid.rows, columns, reading, labels)
+    values = _parse(grid, grid.rows, columns, reading.decimal, labels)
     if not len(values):
         raise InputError(f"{grid.table.name}: no genes follow the header. Check that the file is whole.")
     return {f"column {column + 1} ({names[column] or 'unnamed'})": cells for column, cells in labels.items()}, values
@@ -144,4 +160,4 @@ def read_whole(grid: Grid) -> tuple[dict[int, list[str]], list[str], np.ndarray]
     """Read the label columns, the sample names and all values of a GCT file or a series matrix."""
     layout = samples_in_columns(grid, set())
     labels: dict[int, list[str]] = {column: [] for column in layout.label_columns}
-    return labels, layout.samples, _parse(grid, grid.rows, layout.sample_columns or [], Reading("point"), labels)
+    return labels, layout.samples, _parse(grid, grid.rows, layout.sample_columns or [], "point", labels)

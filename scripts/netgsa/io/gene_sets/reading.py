@@ -26,6 +26,7 @@ from netgsa.runtime.journal import Journal
 from netgsa.settings import set_files
 
 _TELLING_COLUMNS = 50  # enough to tell the formats apart; a wide GMT has a great many
+_FLY_GENES = ("nan", "na")  # which look like gaps
 _SOME_GENES = 0.05  # the share of a column's cells, above which its matches are no accident
 
 
@@ -175,10 +176,11 @@ def gene_sets(files: list[SetFile], is_gene: IsGene, journal: Journal) -> dict[s
     """Read the sets of all files. Different sets of one name are numbered, in an order that their genes decide."""
     versions: dict[str, set[tuple[str, ...]]] = {}
     for file in files:
-        for line, name, cells in _listed_sets(file, is_gene, journal):
+        for line, name, cells in _listed_sets(file, lambda cell: not is_missing(cell) and is_gene(cell), journal):
             if not name:
                 raise file.table.error(line, "a gene set has no name. Give it one.")
-            versions.setdefault(name, set()).add(tuple(sorted({cell for cell in cells if not is_missing(cell)})))
+            genes = {cell for cell in cells if not is_missing(cell) or (cell in _FLY_GENES and is_gene(cell))}
+            versions.setdefault(name, set()).add(tuple(sorted(genes)))
             enforce(len(versions), "gene sets", file.table.name)
     versions = {name: _one_kind_of_id(gene_lists, is_gene) for name, gene_lists in versions.items()}
     sets: dict[str, list[str]] = {}

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from netgsa.errors import InputError, examples
 from netgsa.io.text.numbers import is_missing, is_numeric
 from netgsa.io.text.rows import Row
+from netgsa.io.text.spelling import bare_spelling
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import counted
 
@@ -40,10 +41,6 @@ class Listed(NamedTuple):
     genes: list[str]
 
 
-def _word(heading: str) -> str:
-    return re.sub(r"[\W_]", "", heading.lower())
-
-
 def without_weight(cell: str, is_gene: IsGene) -> str:
     """Remove the weight from a cell such as Enrichr's TP53,1.0."""
     match = _WEIGHTED.fullmatch(cell) if "," in cell or ":" in cell else None
@@ -66,13 +63,15 @@ def _unpacked(cells: list[str], is_gene: IsGene) -> list[list[str]]:
 
 
 def _set_columns(columns: list[list[str]]) -> list[list[str]]:
-    return [cells for form in _SET_HEADINGS for cells in columns if re.fullmatch(form, _word(cells[0]))]
+    return [cells for form in _SET_HEADINGS for cells in columns if re.fullmatch(form, bare_spelling(cells[0]))]
 
 
 def has_set_headings(columns: list[list[str]]) -> bool:
     """Say whether one column is headed as sets are, and another as genes are."""
     named = _set_columns(columns)
-    return bool(named) and any(_GENE_HEADING.fullmatch(_word(cells[0])) for cells in columns if cells is not named[0])
+    return bool(named) and any(
+        _GENE_HEADING.fullmatch(bare_spelling(cells[0])) for cells in columns if cells is not named[0]
+    )
 
 
 def packs_genes(columns: list[list[str]], is_gene: IsGene) -> bool:
@@ -93,7 +92,7 @@ def _is_accession(cells: list[str]) -> bool:
 def is_gaf(rows: list[Row]) -> bool:
     """Say whether these are the lines of a GO annotation file, which has no header."""
     fitting = [len(row.cells) >= _GAF_COLUMNS and row.cells[4].startswith("GO:") for row in rows[:10]]
-    return sum(fitting) > len(fitting) / 2 and not any(_word(cell) == "qualifier" for cell in rows[0].cells)
+    return sum(fitting) > len(fitting) / 2 and not any(bare_spelling(cell) == "qualifier" for cell in rows[0].cells)
 
 
 def gaf_as_table(rows: list[Row], journal: Journal) -> list[Row]:
@@ -109,7 +108,9 @@ def _holds_evidence_codes(cells: list[str]) -> bool:
 
 def _negated_rows(columns: list[list[str]]) -> set[int]:
     """Find the rows that say that a gene does NOT belong to a term."""
-    qualifiers = [cells for cells in columns if _word(cells[0]) in ("qualifier", "qualifiers", "relation", "negation")]
+    qualifiers = [
+        cells for cells in columns if bare_spelling(cells[0]) in ("qualifier", "qualifiers", "relation", "negation")
+    ]
     return {row for cells in qualifiers for row, cell in enumerate(cells) if _NEGATED.fullmatch(cell)}
 
 
@@ -132,7 +133,7 @@ def sets_of_table(
     Genes are in the column with the most measured ones; names under a known heading, or where they repeat.
     """
     named = _set_columns(columns)
-    headed = [cells for cells in columns if _GENE_HEADING.fullmatch(_word(cells[0])) and cells not in named]
+    headed = [cells for cells in columns if _GENE_HEADING.fullmatch(bare_spelling(cells[0])) and cells not in named]
     readings = [(cells, _unpacked(cells, is_gene)) for cells in headed or columns[::-1]]
     source, genes = max(readings, key=lambda reading: sum(map(is_gene, set(chain(*reading[1])))))
     others = [cells for cells in columns if cells is not source and not _holds_evidence_codes(cells)]
@@ -151,7 +152,7 @@ def sets_of_table(
     negated = _negated_rows(columns)
     if negated:
         journal.notes.append(f"Left out {counted(len(negated), 'row')} of the gene sets with the qualifier NOT.")
-    is_wgcna = bool(re.search("colou?r|modulelabel", _word(names[0])))
+    is_wgcna = bool(re.search("colou?r|modulelabel", bare_spelling(names[0])))
     has_colours = len(_WGCNA_COLOURS & {name.lower().removeprefix("me") for name in set(names)}) >= 2
     for row in range(1 if has_header else 0, len(lines)):
         line, name, accession, listed_genes = lines[row], names[row], ids[row], genes[row]
@@ -160,13 +161,13 @@ def sets_of_table(
         is_grey = name.lower().removeprefix("me") in ("grey", "gray")
         if (is_grey and (is_wgcna or has_colours)) or (is_wgcna and name == "0"):
             journal.skip("gene", source[row], "in WGCNA's grey module, which holds the genes of no module")
-        elif _word(name) in _NO_MODULE:
+        elif bare_spelling(name) in _NO_MODULE:
             journal.skip("gene", source[row], f"listed as {name}, and so in no module")
         elif named and is_missing(name) and is_missing(accession):  # BioMart lists the genes of no set too
             journal.skip("set", f"line {line}", "a row of the gene-set table that names no set")
         else:
             sets.setdefault((name, accession), Listed(line, name or accession, [])).genes.extend(listed_genes)
-    if "module" in _word(names[0]) and any(name == "0" for name, _ in sets):
+    if "module" in bare_spelling(names[0]) and any(name == "0" for name, _ in sets):
         journal.warnings.append(
             f"The module '0' of {file_name} is tested like the others. If it is WGCNA's, it holds the genes of no "
             "module: head the column 'moduleLabel' to leave it out."

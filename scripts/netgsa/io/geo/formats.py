@@ -97,16 +97,12 @@ def _traits(lines: list[tuple[str, str]], prefixes: set[str]) -> dict[str, str]:
     return traits
 
 
-def sample_grid(table: Table, samples: SampleFields, line: int) -> Grid:
+def _sample_grid(table: Table, samples: SampleFields) -> Grid:
     """Make a GEO record's sample table."""
     prefixes = _common_prefixes(samples)
     traits = [_traits(lines, prefixes) for lines in samples.values()]
     columns = {key: [sample.get(key, "") for sample in traits] for key in dict.fromkeys(chain(*traits))}
-    return grid_of(table, line, {"geo_accession": list(samples), **columns})
-
-
-def _sheet(table: Table, samples: SampleFields) -> Grid:
-    return sample_grid(table, samples, table.head[0].line)
+    return grid_of(table, table.head[0].line, {"geo_accession": list(samples), **columns})
 
 
 def _until_end(table: Table, rows: Iterator[Row], begin: Row) -> Iterator[Row]:
@@ -164,7 +160,7 @@ def _matrix_header(table: Table) -> tuple[Grid, Row | None]:
         if name in _SAMPLE_FIELDS or name.startswith("characteristics"):
             for accession, value in zip(accessions, fit_row(table, row, 1 + len(accessions)).cells[1:]):
                 samples[accession].append((name, value))
-    return _sheet(table, samples), begin
+    return _sample_grid(table, samples), begin
 
 
 @dataclass
@@ -249,7 +245,11 @@ def soft_platforms(table: Table) -> dict[str, Columns]:
 
 def geo_characteristics(table: Table) -> Grid:
     """Read the sample table of a SOFT file or a series matrix."""
-    return _sheet(table, _read_soft(table, with_values=False).samples) if is_soft(table) else _matrix_header(table)[0]
+    return (
+        _sample_grid(table, _read_soft(table, with_values=False).samples)
+        if is_soft(table)
+        else _matrix_header(table)[0]
+    )
 
 
 def geo_grid(table: Table) -> Grid:
@@ -258,7 +258,7 @@ def geo_grid(table: Table) -> Grid:
         sheet, begin = _matrix_header(table)
         return _embedded_grid(table, begin, 1, sheet)
     soft = _read_soft(table)
-    sheet = _sheet(table, soft.samples)
+    sheet = _sample_grid(table, soft.samples)
     if soft.dataset_table:
         return _embedded_grid(table, soft.dataset_table, 2, sheet)
     if not soft.probes:

@@ -2,13 +2,13 @@
 
 import io
 import re
-from html import escape
 from pathlib import Path
+from typing import Any
 
+import networkx as nx
 import pandas as pd
-from xlsxwriter import Workbook  # it writes four times as fast as openpyxl
 
-from netgsa.io.output.atomic import replacing, write_text
+from netgsa.io.output.atomic import replacing
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NAME_WIDTH = 42  # of a sheet's first column, in characters
@@ -19,55 +19,37 @@ def _legal(text: str) -> str:
     return text if text.isprintable() else _NOT_XML.sub("\ufffd", text)
 
 
+def _write_as_text(sheet: Any, row: int, column: int, text: str, style: Any) -> int:
+    """Write a text that XlsxWriter would otherwise take for a formula, a link or its own markup."""
+    if text.startswith("<r>"):
+        return sheet.write_rich_string(row, column, "<", "r", _legal(text[2:]), style)
+    return sheet.write_string(row, column, _legal(text), style) if text else 0
+
+
 def write_workbook(path: str | Path, sheets: dict[str, pd.DataFrame]) -> None:
     """Write each frame to a sheet of an xlsx file, with names as text."""
     content = io.BytesIO()
-    with Workbook(content, {"in_memory": True, "nan_inf_to_errors": True}) as workbook:
-        as_text = workbook.add_format({"num_format": "@"})
+    with pd.ExcelWriter(content, "xlsxwriter", engine_kwargs={"options": {"in_memory": True}}) as writer:
+        as_text = writer.book.add_format({"num_format": "@"})
         for title, frame in sheets.items():
-            sheet = workbook.add_worksheet(title)
-            sheet.freeze_panes(1, 1)
+            sheet = writer.book.add_worksheet(title)
+            sheet.add_write_handler(str, lambda *cell: _write_as_text(cell[0], cell[1], cell[2], cell[3], as_text))
             sheet.set_column(0, 0, _NAME_WIDTH)
-            for column, (heading, cells) in enumerate(frame.items()):
-                for row, (cell, is_gap) in enumerate([(heading, False), *zip(cells.tolist(), cells.isna().tolist())]):
-                    if isinstance(cell, str) and cell.startswith("<r>"):
-                        # conda-forge's XlsxWriter would take it for its own markup, unless it comes in pieces.
-                        sheet.write_rich_string(row, column, "<", "r", _legal(cell[2:]), as_text)
-                    elif isinstance(cell, str):
-                        sheet.write_string(row, column, _legal(cell), as_text)
-                    elif not is_gap:
-                        sheet.write_number(row, column, cell)
+            frame.to_excel(writer, sheet_name=title, index=False, freeze_panes=(1, 1))
     with replacing(path) as temporary:
         temporary.write_bytes(content.getbuffer())
 
 
-def _data_element(key: str, value: object) -> str:
-    text = escape(_legal(value)) if isinstance(value, str) else value
-    return f'<data key="{key}">{text}</data>'
-
-
-def _key_element(key: str, owner: str, name: str, kind: str) -> str:
-    return f'<key id="{key}" for="{owner}" attr.name="{escape(_legal(name))}" attr.type="{kind}"/>'
-
-
 def write_graphml(path: str | Path, edges: pd.DataFrame, note: str = "") -> None:
     """Write an edge for each row, between gene_1 and gene_2, with the other columns as its attributes."""
-    lines = ['<?xml version="1.0" encoding="utf-8"?>', '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">']
-    lines.append(_key_element("name", "node", "name", "string"))
-    attributes = []  # for each column, each edge's element
-    for number, (name, cells) in enumerate(edges.drop(columns=["gene_1", "gene_2"]).items(), 1):
-        # An id cannot hold the spaces that a group's name may have.
-        key = name if name.isascii() and name.isidentifier() else f"column{number}"
-        lines.append(_key_element(key, "edge", name, "double" if pd.api.types.is_numeric_dtype(cells) else "string"))
-        attributes.append(["" if is_gap else _data_element(key, cell) for cell, is_gap in zip(cells, cells.isna())])
-    if note:
-        lines.append(_key_element("left_out", "graph", "left_out", "string"))
-    lines.append('<graph id="changed_links" edgedefault="undirected">')
-    if note:
-        lines.append(_data_element("left_out", note))
+    graph = nx.MultiGraph(id="changed_links", **{"left_out": note} if note else {})
     ids = {gene: f"n{number}" for number, gene in enumerate(sorted({*edges.gene_1, *edges.gene_2}))}
-    for gene, node in ids.items():
-        lines.append(f'<node id="{node}">{_data_element("name", gene)}</node>')
-    for first, second, *elements in zip(edges.gene_1, edges.gene_2, *attributes):
-        lines.append(f'<edge source="{ids[first]}" target="{ids[second]}">{"".join(elements)}</edge>')
-    write_text(path, "\n".join([*lines, "</graph>", "</graphml>\n"]))
+    graph.add_nodes_from((node, {"name": _legal(gene)}) for gene, node in ids.items())
+    for number, row in enumerate(edges.to_dict("records")):
+        ends = ids[row.pop("gene_1")], ids[row.pop("gene_2")]
+        cells = {
+            _legal(name): _legal(cell) if isinstance(cell, str) else cell for name, cell in row.items() if cell == cell
+        }
+        graph.add_edges_from([(*ends, f"e{number}", cells)])
+    with replacing(path) as temporary:
+        nx.write_graphml(graph, temporary)

@@ -1,7 +1,6 @@
 """Pairing the samples of the expression file with the rows of the sample table."""
 
 import re
-import unicodedata
 from collections import Counter, defaultdict
 from decimal import MAX_PREC, Context, Decimal
 from itertools import permutations
@@ -9,7 +8,7 @@ from typing import NamedTuple
 
 from netgsa.errors import InputError, examples
 from netgsa.io.samples.sheet import Sheet
-from netgsa.io.text.spelling import DATE, loose_spelling, loose_twins
+from netgsa.io.text.spelling import DATE, loose_spelling, plain_spelling, twins
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
 
@@ -26,19 +25,8 @@ _NAMES_SAMPLES = re.compile(r"(sample|array|geo)[\W_]?(id|name|accession|barcode
 _AS_GOOD = 0.9  # a column that matches this share of the best one's names is its rival
 
 
-def plain_spelling(label: str) -> str:
-    """Spell alike the labels that differ only in case, width, spacing, a last full stop or a needless .0."""
-    words = unicodedata.normalize("NFKC", label).lower().split()
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", " ".join(words)).removesuffix(".")
-
-
-def as_r_writes(name: str) -> str:
-    """Spell a name in lower case, and as R would make it a column's."""
-    return re.sub(r"^x(?=[\d.])", "", re.sub(r"\W", ".", name.lower()))
-
-
 def _without_path(name: str) -> str:
-    return as_r_writes(_FILE_ENDINGS.sub("", re.split(r"[/\\]", name.lower().rstrip("/\\"))[-1]))
+    return loose_spelling(_FILE_ENDINGS.sub("", re.split(r"[/\\]", name.lower().rstrip("/\\"))[-1]))
 
 
 def _as_spreadsheet_writes(name: str) -> str:
@@ -51,12 +39,12 @@ def embeddings(long_names: list[str], short: dict[str, list[str]]) -> list[tuple
     """List each long name, a short one that is some of its whole fields, and what stands before and after it."""
     found = []
     for name in long_names:
-        text = as_r_writes(name)
+        text = loose_spelling(name)
         fields = list(_FIELD.finditer(text))[:_MOST_FIELDS]
         for start, first in enumerate(fields):
             for last in fields[start:]:
-                if len(twins := short.get(text[first.start() : last.end()], [])) == 1:
-                    found.append((name, twins[0], text[: first.start()], text[last.end() :]))
+                if len(fitting := short.get(text[first.start() : last.end()], [])) == 1:
+                    found.append((name, fitting[0], text[: first.start()], text[last.end() :]))
     return found
 
 
@@ -64,7 +52,7 @@ def _pair_longer(long_names: list[str], short_names: list[str]) -> dict[str, str
     """Pair names that add a common prefix or suffix to the others, or go on where those end, as barcodes do."""
     short = defaultdict(list)
     for name in short_names:
-        short[as_r_writes(name)].append(name)
+        short[loose_spelling(name)].append(name)
     if not embeddings(long_names[:: 1 + len(long_names) // _TRIAL_NAMES], short):
         return {}
     found = embeddings(long_names, short)
@@ -75,7 +63,7 @@ def _pair_longer(long_names: list[str], short_names: list[str]) -> dict[str, str
     for name, twin, before, _ in found:
         if before in rivals:
             readings[name][before] = twin  # the longest comes last
-    pairs = {name: next(iter(twins.values())) for name, twins in readings.items() if len(twins) == 1}
+    pairs = {name: next(iter(found.values())) for name, found in readings.items() if len(found) == 1}
     return pairs if len(pairs) > max(2, min(len(long_names), len(short_names)) / 2) else {}
 
 
@@ -84,9 +72,7 @@ def pair_names(names: list[str], listed: list[str], in_part: bool = True) -> dic
 
     Several longer names can share a twin.
     """
-    pairs = {name: name for name in set(names) & set(listed) if name}
-    for simplify in (str.lower, as_r_writes, loose_spelling, _without_path, _as_spreadsheet_writes):
-        pairs |= loose_twins(set(names) - pairs.keys(), set(listed) - set(pairs.values()), simplify)
+    pairs = twins(names, listed, str, plain_spelling, loose_spelling, _without_path, _as_spreadsheet_writes)
     if not in_part or len(pairs) > 2:
         return pairs
     names, listed = sorted(set(names) - {""}), sorted(set(listed) - {""})

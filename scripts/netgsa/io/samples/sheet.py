@@ -1,6 +1,9 @@
 """The sample table: which sample is in which group, and its other traits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from netgsa.errors import InputError, examples
 from netgsa.io.expression.gct import gct_grid, is_gct
@@ -8,17 +11,52 @@ from netgsa.io.geo.formats import geo_characteristics, is_series_matrix, is_soft
 from netgsa.io.limits import enforce
 from netgsa.io.samples.cls import cls_labels, is_cls
 from netgsa.io.text.headed_rows import Grid, first_full_row, grid_under
-from netgsa.io.text.numbers import gaps_among
+from netgsa.io.text.numbers import detect_notation, gaps_among, is_number, with_thousands
 from netgsa.io.text.rows import Row, Table
+from netgsa.io.text.spelling import alike
 from netgsa.runtime.journal import Journal
 from netgsa.runtime.wording import option
 
 CLS_COLUMN = "class"
 
 
+@dataclass(frozen=True)
+class Trait:
+    """One column of the sample table, typed. Only this decides what is a number, a word or a gap there."""
+
+    cells: list[str]  # as they were written, and empty for a gap
+    numbers: np.ndarray  # NaN for a gap or a word
+    is_word: np.ndarray
+    is_categorical: bool = False  # whether its source says that its numbers are codes
+    unclear: InputError | None = None  # a notation that could be read in two ways matters only if the design uses it
+
+    @property
+    def is_numeric(self) -> bool:
+        """Say whether it holds nothing but numbers and gaps."""
+        return not self.is_word.any()
+
+    def take(self, rows: Sequence[int] | np.ndarray) -> "Trait":
+        """Keep only these samples."""
+        return replace(
+            self, cells=[self.cells[row] for row in rows], numbers=self.numbers[rows], is_word=self.is_word[rows]
+        )
+
+    def certain_numbers(self) -> np.ndarray:
+        """Return the numbers, unless their notation is unclear."""
+        if self.unclear:
+            raise self.unclear
+        return self.numbers
+
+    def in_plain_notation(self) -> list[str]:
+        """Write a column of numbers with a decimal point, and without separators."""
+        if self.unclear or not self.is_numeric:
+            return self.cells
+        return [f"{number:.15g}" if np.isfinite(number) else "" for number in self.numbers.tolist()]
+
+
 @dataclass
 class Sheet:
-    """A sample table as columns of text."""
+    """A sample table: its text, by which names are matched, and its typed columns."""
 
     table: Table
     lines: list[int]
@@ -28,22 +66,36 @@ class Sheet:
     id_heading: str = ""  # where the source says which column names the samples
     categories: set[str] = field(default_factory=set)  # columns whose numbers are codes
     decimal: str = "auto"
-    _gaps: dict[str, set[str]] = field(default_factory=dict, init=False)
+    _traits: dict[str, Trait] = field(default_factory=dict, init=False)
 
-    def is_gap(self, heading: str, row: int) -> bool:
-        """Say whether this cell stands for a missing value."""
-        if heading not in self._gaps:
-            self._gaps[heading] = gaps_among(self.columns[heading])
-        return self.columns[heading][row] in self._gaps[heading]
+    def _numbers(self, written: list[str], decimal: str) -> dict[str, float | None]:
+        rows = [Row(self.lines[0], written)]
+        notation = with_thousands(detect_notation(self.table, rows, decimal), rows)
+        numbers = {cell: notation.number(cell) for cell in set(written)}
+        # The decimal mark is named for the numbers that could be read either way; the tables need not agree on others.
+        return self._numbers(written, "auto") if decimal != "auto" and None in numbers.values() else numbers
+
+    def trait(self, heading: str) -> Trait:
+        """Type a column, once."""
+        if heading not in self._traits:
+            gaps = gaps_among(self.columns[heading])
+            cells = ["" if cell in gaps else cell for cell in self.columns[heading]]
+            words = {cell for cell in set(cells) if cell and not is_number(cell)}
+            numbers, unclear = {}, None
+            try:
+                numbers = self._numbers([cell for cell in cells if cell and cell not in words], self.decimal)
+            except InputError as error:
+                unclear = error
+            values, is_word = (
+                np.array(list(map(numbers.get, cells)), float),
+                np.array([cell in words for cell in cells]),
+            )
+            self._traits[heading] = Trait(cells, values, is_word, heading in self.categories, unclear)
+        return self._traits[heading]
 
     def headings_like(self, name: str) -> list[str]:
-        """List the heading itself, or else those that differ in case, or else GEO's for the second channel."""
-        if name in self.columns:
-            return [name]
-        for spelling in (name.lower(), f"{name.lower()} (ch2)"):
-            if found := [heading for heading in self.columns if heading.lower() == spelling]:
-                return found
-        return []
+        """List the headings that a name may mean; failing those, GEO's for the second channel."""
+        return alike(name, self.columns) or alike(f"{name} (ch2)", self.columns)
 
     def heading(self, name: str | None, setting: str) -> str:
         """Find the column that the user named in this setting, or say which there are."""
@@ -82,9 +134,9 @@ def _is_wide(row: Row) -> bool:
 
 def _header(table: Table, column: str | None) -> Row:
     """Find the fullest row that names the column, or else the first full one."""
-    naming = [row for row in table.head[:50] if column and column.lower() in map(str.lower, row.cells)]
+    naming = [row for row in table.head[:50] if column and alike(column, row.cells)]
     full = first_full_row(table)
-    if naming and naming[0].line > full.line and naming[0].first.lower() == str(column).lower() and _is_wide(naming[0]):
+    if naming and naming[0].line > full.line and alike(str(column), [naming[0].first]) and _is_wide(naming[0]):
         raise table.error(
             naming[0].line,
             f"{column!r} heads a row, so the samples stand in the columns. The sample table needs a row for each "

@@ -25,6 +25,7 @@ class Grid:
     platforms: dict[str, list[list[str]]] = field(default_factory=dict)  # its own probe annotations, as columns
     trailing_labels: int = 0  # the columns after the numbers
     missing_code: float | None = None  # the number that this format writes for a missing value
+    holds_counts: bool = False  # by the name of its measure
     is_array: bool = False  # the format says that its rows are probes
     more_headers: tuple[Row, ...] = ()  # rows of words between the header and the numbers
 

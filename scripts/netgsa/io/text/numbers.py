@@ -66,13 +66,6 @@ def gaps_among(cells: Iterable[str]) -> set[str]:
     return gaps | unknown if others and is_numeric(others) else gaps
 
 
-class NotANumberError(ValueError):
-    """The cell in this position holds text."""
-
-    def __init__(self, position: int) -> None:
-        self.position = position
-
-
 @dataclass(frozen=True)
 class Notation:
     """How a file writes its numbers."""
@@ -92,8 +85,8 @@ class Notation:
             cell = "" if "." in cell else cell.replace(",", ".")
         return float(cell) if _NUMBER.fullmatch(cell) else None
 
-    def numbers(self, cells: list[str]) -> np.ndarray:
-        """Read a row of cells, by a fast route where none is missing."""
+    def numbers(self, cells: list[str]) -> np.ndarray | None:
+        """Read a row of cells, by a fast route where none is missing. Return None if one holds text."""
         text = "\t".join(cells)
         with suppress(ValueError):
             if self.mark == "." and "_" not in text:  # Python would read 1_0 as ten
@@ -101,9 +94,7 @@ class Notation:
             if "." not in text and "_" not in text:
                 return np.array(text.replace(",", ".").split("\t"), dtype=float).reshape(len(cells))
         values = [self.number(cell) for cell in cells]
-        if None in values:
-            raise NotANumberError(values.index(None))
-        return np.array(values, dtype=float)
+        return None if None in values else np.array(values, dtype=float)
 
 
 POINT, _COMMA = Notation("."), Notation(",")
@@ -136,7 +127,7 @@ def detect_notation(table: Table, rows: Iterable[Row], decimal: str) -> Notation
                 unclear, count = unclear or (row.line, cell), count + 1
             elif ("." in cell or "," in cell) and is_number(cell):
                 mark = "." if POINT.number(cell) is not None else ","
-                return Notation(mark, thousands=bool(_GROUPED.fullmatch(cell)))
+                return Notation(mark)
     if unclear is None:
         return POINT
     # Grouped thousands leave the small numbers whole; three fixed decimals leave none whole.
@@ -150,6 +141,16 @@ def detect_notation(table: Table, rows: Iterable[Row], decimal: str) -> Notation
         f"{cell!r} may have three decimals or a thousands separator, and no other number settles it. "
         f"Name the decimal mark with {option('decimal', 'point')} or {option('decimal', 'comma')}.",
     )
+
+
+def with_thousands(notation: Notation, rows: Iterable[Row]) -> Notation:
+    """Take 1,234 to be over a thousand if any number, wherever it stands, shows that the file groups its digits."""
+    for row in rows:
+        for cell in row.cells:
+            grouped = _GROUPED.fullmatch(cell)
+            if grouped and grouped[1] != notation.mark and not _EITHER_WAY.fullmatch(cell):
+                return Notation(notation.mark, thousands=True)
+    return notation
 
 
 def is_whole(values: np.ndarray) -> np.ndarray:

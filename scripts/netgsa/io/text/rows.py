@@ -1,17 +1,22 @@
 """Any text file or worksheet as rows of trimmed cells. Every reader starts here."""
 
 import csv
+import datetime
+import io
 import re
+import unicodedata
+import warnings
+import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import chain, islice
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from netgsa.errors import InputError, examples
-from netgsa.io.limits import enforce
+from netgsa.io.limits import LIMITS, enforce
 from netgsa.io.text.decoding import numbered_lines, survey, unpacked
 from netgsa.runtime.journal import Journal
 
@@ -159,8 +164,41 @@ def _count_lines(path: Path, encoding: str) -> int:
     return sum(line.strip(" \t,;")[:1] not in ("", "#") for _, line in numbered_lines(path, encoding))
 
 
-def _as_rows(numbered_cells: Callable[[], Iterator[tuple[int, list[str]]]]) -> Iterator[Row]:
-    return map(Row._make, numbered_cells())
+def _cell_text(value: object) -> str:
+    if value is None or value != value:
+        return ""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    return unicodedata.normalize("NFC", str(value)).replace("\n", " ").strip()
+
+
+def _worksheets(path: Path) -> list[Table]:
+    """Read all sheets of a workbook."""
+    import pandas as pd  # slow to load, and a text file does without it
+
+    with unpacked(path) as file:
+        content = io.BytesIO(file.read(LIMITS["bytes unpacked"]))
+    try:
+        with zipfile.ZipFile(content) as archive, warnings.catch_warnings(action="ignore"):  # of styles and extensions
+            enforce(sum(member.file_size for member in archive.infolist()), "bytes unpacked", path)
+            sheets = pd.read_excel(content, None, header=None, dtype=object, keep_default_na=False, engine="openpyxl")
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # a damaged archive fails in any of zipfile's, XML's and openpyxl's ways
+        raise InputError(
+            f"{path}: this is a zip archive but no readable xlsx workbook ({error}). "
+            "Unpack it, or save it again as xlsx, TSV or CSV."
+        ) from None
+
+    def rows(cells: Any) -> Iterator[Row]:
+        every_row = (Row(number, list(map(_cell_text, values))) for number, values in enumerate(cells, 1))
+        return (row for row in every_row if row.filled)
+
+    return [Table(f"{path}, sheet {title}", partial(rows, sheet.to_numpy()), "") for title, sheet in sheets.items()]
 
 
 def open_tables(path: Path, journal: Journal) -> list[Table]:
@@ -168,24 +206,15 @@ def open_tables(path: Path, journal: Journal) -> list[Table]:
     with unpacked(path) as file:
         is_workbook = file.read(4) == b"PK\x03\x04"
     if is_workbook:
-        from netgsa.io.text.workbooks import worksheets
-
-        tables = [Table(sheet.name, partial(_as_rows, sheet.rows), "") for sheet in worksheets(path)]
+        tables = _worksheets(path)
     else:
         encoding, n_lines = survey(path)
         if encoding == "cp1252":
             journal.notes.append(f"{path.name} is not UTF-8, and was read as Windows-1252: check accented names.")
         start = islice((line[:200_000] for _, line in numbered_lines(path, encoding) if line.strip()), HEAD_ROWS)
         delimiter = _guess_delimiter(list(start))
-        tables = [
-            Table(
-                str(path),
-                partial(_text_rows, path, encoding, delimiter),
-                delimiter,
-                n_lines,
-                partial(_count_lines, path, encoding),
-            )
-        ]
+        rows, count_lines = partial(_text_rows, path, encoding, delimiter), partial(_count_lines, path, encoding)
+        tables = [Table(str(path), rows, delimiter, n_lines, count_lines)]
     if not (tables := [table for table in tables if table.head]):
         raise InputError(f"{path}: the file is empty. Check that it was saved or copied whole.")
     return tables

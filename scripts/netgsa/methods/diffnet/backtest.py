@@ -10,7 +10,6 @@ from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
 from netgsa.methods.diffnet.records import DiffNetInput, MultiSplit, SplitTests
 from netgsa.networks.moments import standardise
 from netgsa.runtime.chunks import WHOLE, Chunk
-from netgsa.runtime.progress import tracked
 from netgsa.runtime.streams import stream
 from netgsa.settings import FIRST_BACKTEST_SPLITS, FIRST_SPLITS, Settings
 
@@ -49,7 +48,7 @@ def _one_repeat(data: DiffNetInput, sets: np.ndarray, repeat: int, settings: Set
     dealt, settings = shuffled(data, repeat, settings)
     misses, far_misses = np.zeros((2, len(data.members)), int)
     parts = []
-    for split in tracked(range(settings.splits)):
+    for split in range(settings.splits):
         # A p above twice alpha cannot bring a median to alpha, even as one of its two middle values.
         ceiling = max(2.0 * settings.backtest_level, FAR_MISS if split < FAR_MISSES_TO_STOP else 0.0)
         tested = run_tasks(dealt, split_tasks(dealt, sets, range(split, split + 1)), settings, ceiling)
@@ -65,7 +64,7 @@ def backtest(data: DiffNetInput, sets: np.ndarray, settings: Settings, chunk: Ch
     """Run the chunk's share of the back-tests of these sets."""
     repeats, positions = split_tasks(data, sets, range(settings.backtests), chunk).T
     parts = [SplitTests(np.empty((0, 3), int), np.empty(0), np.empty(0))]
-    for repeat in tracked(np.unique(repeats).tolist()):
+    for repeat in np.unique(repeats).tolist():
         parts += _one_repeat(data, positions[repeats == repeat], repeat, settings)
     return SplitTests(*(np.concatenate([getattr(part, name) for part in parts]) for name in vars(parts[0])))
 

@@ -8,7 +8,6 @@ from netgsa.methods.diffnet.records import OUT_OF_RANGE, DiffNetInput, SplitGrap
 from netgsa.methods.diffnet.split import AS_GOOD_AS_ONE, DiffNetResult, Graphs, evaluate, screen
 from netgsa.networks.moments import partial_correlations
 from netgsa.runtime.chunks import WHOLE, Chunk
-from netgsa.runtime.progress import part_of_progress, tracked
 from netgsa.runtime.streams import stream
 from netgsa.settings import FIRST_SPLITS, Settings
 
@@ -31,7 +30,7 @@ def split_tasks(data: DiffNetInput, sets: np.ndarray, splits: range, chunk: Chun
 def _halves(data: DiffNetInput, tasks: np.ndarray, seed: int) -> Iterator[list[np.ndarray]]:
     """Yield each task's genes in the first and the second half of x, and then of y. All sets share one split."""
     current = -1
-    for split, position in tracked(tasks.tolist()):
+    for split, position in tasks.tolist():
         if split != current:
             current = split
             generator = stream(seed, "split", split)
@@ -102,10 +101,8 @@ def compare_networks(prepared: DiffNetInput, graphs: SplitGraphs, settings: Sett
 
 def run_tasks(data: DiffNetInput, tasks: np.ndarray, settings: Settings, ceiling: float = AS_GOOD_AS_ONE) -> SplitTests:
     """Screen and test each (split, set) at once. A p-value above `ceiling` may be given as 1."""
-    with part_of_progress(0.0, 0.5):
-        screened = _screened(data, tasks, settings)
-    with part_of_progress(0.5, 1.0):
-        return _tested(data, screened, settings, ceiling)
+    screened = _screened(data, tasks, settings)
+    return _tested(data, screened, settings, ceiling)
 
 
 def median_networks(data: DiffNetInput, position: int, settings: Settings) -> np.ndarray:

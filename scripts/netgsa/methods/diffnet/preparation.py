@@ -46,8 +46,8 @@ def filter_normality(study: Study, settings: Settings) -> DiffNetInput:
     enough = np.array([len(genes) >= settings.min_genes for genes in members])
     journal = Journal()
     for gene in np.flatnonzero(~normal):
-        journal.skip("gene", study.genes[gene], "not normal (Shapiro-Wilk): left out of the paper's tests only")
+        journal.skip("gene", study.genes[gene], "not normal (Shapiro-Wilk)", "left out of the paper's tests only")
     for position in np.flatnonzero(~enough):
-        reason = f"fewer than {settings.min_genes} normal genes: left out of the paper's tests only"
-        journal.skip("set", study.set_names[position], reason)
+        cause = f"fewer than {settings.min_genes} normal genes"
+        journal.skip("set", study.set_names[position], cause, "left out of the paper's tests only")
     return DiffNetInput(x, y, members, np.flatnonzero(enough), int(np.count_nonzero(~normal)), journal)

@@ -8,7 +8,6 @@ from netgsa.methods.explanations.excess import Correlations, Removal, cell_bases
 from netgsa.methods.explanations.factors import factor_removals, find_factors
 from netgsa.methods.explanations.records import Explanations
 from netgsa.methods.permutation.records import Outcomes, Scores
-from netgsa.runtime.progress import tracked
 from netgsa.settings import Settings
 from netgsa.study import Study
 
@@ -63,7 +62,7 @@ def explain_sets(study: Study, scores: Scores, outcomes: Outcomes, settings: Set
 
     can_be_dimmed = not study.unthinned.members and is_on_log_scale(study)  # thinned counts have one level
     significant = np.flatnonzero(benjamini_hochberg(outcomes.p[:n_sets]) <= settings.alpha)
-    for position in tracked(significant.tolist()):
+    for position in significant.tolist():
         members = study.members[position]
         correlations = Correlations(scores.base[members], design)
         square_z = correlations.square_z(nothing)

@@ -8,7 +8,6 @@ from scipy import special
 
 from netgsa.design import LARGEST_CORRELATION, Design
 from netgsa.methods.permutation.records import BackgroundComparison, Scores
-from netgsa.runtime.progress import tracked
 from netgsa.runtime.streams import stream
 from netgsa.settings import Settings
 
@@ -117,7 +116,7 @@ def against_background(data: Scores, seed: int) -> BackgroundComparison:
     design = data.design
     sizes = np.array([len(members) for members in data.members])
     contrast = design.contrast()
-    changes = [measure_change(data.base[members], design, contrast) for members in tracked(data.members)]
+    changes = [measure_change(data.base[members], design, contrast) for members in data.members]
     thetas = np.array([change.mean_square for change in changes])
     squares = np.array([change.mean_square_correlation for change in changes])
     coexpression = np.sqrt(np.maximum(0.0, (squares - 1.0 / (design.weights() + 2.0)) @ design.pooling.T))

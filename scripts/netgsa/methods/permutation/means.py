@@ -9,7 +9,6 @@ from netgsa.design import Design
 from netgsa.methods.permutation import combining
 from netgsa.methods.permutation.records import Means, Scores
 from netgsa.networks.ranks import normal_scores
-from netgsa.runtime.progress import tracked
 from netgsa.runtime.streams import stream
 from netgsa.settings import Settings
 from netgsa.study import Study
@@ -93,7 +92,7 @@ def compare_means(study: Study, scores: Scores, settings: Settings) -> Means:
     count = combining.first_stage(settings.permutations)
     sets = np.arange(len(scores.members))
     while count and model.directions.size:
-        for batch in tracked(np.array_split(sets, min(len(sets), 1 + len(sets) * count // _MOST_STATISTICS))):
+        for batch in np.array_split(sets, min(len(sets), 1 + len(sets) * count // _MOST_STATISTICS)):
             found = _statistics(
                 model, design, [study.mean_members[position] for position in batch], count, settings.seed
             )

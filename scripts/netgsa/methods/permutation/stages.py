@@ -12,7 +12,6 @@ from netgsa.methods.permutation.labellings import BLOCK, random_labellings
 from netgsa.methods.permutation.records import CHANGES, Outcomes, Scores, latest
 from netgsa.methods.permutation.statistics import Batch, Observed
 from netgsa.runtime.chunks import WHOLE, Chunk
-from netgsa.runtime.progress import part_of_progress, tracked
 from netgsa.settings import FIRST_LOOK, Settings
 
 # A batch is cut to these, so that memory grows with neither the sets nor the permutations.
@@ -73,14 +72,14 @@ def _run_stage(
             [unpacked(outcomes.precision[position]) for position in positions],
         )
 
-    for positions in tracked(list(batches(members, fitted, len(data.rows), looks[-1]))):
+    for positions in batches(members, fitted, len(data.rows), looks[-1]):
         batch = batch_of(positions)
         observed = dict(zip(positions, batch.observed()))
         rows = np.array([observed[position].statistics for position in positions])[:, :, None]
         done = 0
         for count in looks:
             rows = np.pad(rows, ((0, 0), (0, 0), (0, count - done)))
-            for start in tracked(range(done, count, 10 * BLOCK)):
+            for start in range(done, count, 10 * BLOCK):
                 stop = min(count, start + 10 * BLOCK)
                 batch.random(random_labellings(data.design, seed, looks[-1], start, stop), rows[:, :, 1 + start :])
             for position, statistics in zip(positions, rows):
@@ -105,14 +104,12 @@ def permute(scores: Scores, settings: Settings, chunk: Chunk = WHOLE) -> Outcome
     candidates = scores.members + random_sets(scores, settings.seed) if count else []
     sets = chunk.share([len(genes) for genes in candidates])
     members = [candidates[position] for position in sets]
-    with part_of_progress(0.0, 0.5):
-        precisions = [packed(pooled_precision(scores, genes, settings.exact)) for genes in tracked(members)]
+    precisions = [packed(pooled_precision(scores, genes, settings.exact)) for genes in members]
     outcomes = _blank(sets, precisions)
     looks = sorted({min(count, FIRST_LOOK), count})
     # A random set always stops at the first look.
     stops = np.where(sets < len(scores.members), 1.0 if settings.exact else combining.HOPELESS, 0.0)
-    with part_of_progress(0.5, 1.0):
-        _run_stage(scores, members, outcomes, looks, stops, settings.seed)
+    _run_stage(scores, members, outcomes, looks, stops, settings.seed)
     return outcomes
 
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from netgsa.methods.permutation import background
 from netgsa.methods.replication.alignment import Alignment
-from netgsa.runtime.progress import tracked
 from netgsa.study import FEWEST_IN_POOL
 
 
@@ -69,7 +68,7 @@ def against_random_sets(alignment: Alignment, members: list[np.ndarray], pool: n
         return float(np.square(following.influence - pool_influence).sum())
 
     usual = background.usual_noise(lambda genes: noise(measure_following(alignment, pool[genes])), orders, sizes)
-    for position in tracked(comparable.tolist()):
+    for position in comparable.tolist():
         following = measure_following(alignment, members[position])
         gaps = random_sizes[:, sizes[position] - 2] - following.size
         p_values[position] = background.smoothed_p_value(gaps, noise(following) - usual[position])

@@ -7,7 +7,6 @@ import numpy as np
 from netgsa.methods.replication.alignment import Alignment
 from netgsa.methods.replication.pattern import CLEAR_PATTERN
 from netgsa.methods.whole_network.scan import NETWORK_LABELLINGS, Labelled, plain_weights
-from netgsa.runtime.progress import tracked
 from netgsa.settings import Settings
 
 _NOISE_LABELLINGS = 49  # of the discovery, for what its pattern holds by chance
@@ -48,7 +47,7 @@ def replicate_network(alignment: Alignment, settings: Settings) -> NetworkReplic
         is_kept = np.abs(values) > _NOTHING * np.abs(values).max()
         spectra.append((values[is_kept], np.ascontiguousarray(vectors[:, is_kept].T)))
     products = np.zeros(count + 1)
-    for number in tracked(range(count + 1)):
+    for number in range(count + 1):
         scores = second.scores(number)
         for (values, vectors), weights in zip(spectra, second.sample_weights(number)):
             products[number] += values.astype(float) @ np.square(vectors @ scores) @ weights

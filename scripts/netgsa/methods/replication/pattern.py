@@ -14,7 +14,6 @@ from netgsa.methods.permutation.stages import batches
 from netgsa.methods.replication.alignment import Alignment
 from netgsa.methods.replication.kernel import pattern_product
 from netgsa.runtime.chunks import WHOLE, Chunk
-from netgsa.runtime.progress import tracked
 from netgsa.settings import Settings
 
 CLEAR_PATTERN = 0.1  # a discovery's change must exceed its noise by this share for `retained` to mean anything
@@ -63,7 +62,7 @@ def _stage(
 ) -> PatternTest:
     sets = sets[chunk.share([len(members[position]) for position in sets])]
     p_values, spreads = np.empty((2, len(members)))
-    for batch in tracked(list(batches(members, sets, len(alignment.other.rows), count))):
+    for batch in batches(members, sets, len(alignment.other.rows), count):
         products = _products(alignment, [members[position] for position in batch], count, seed)
         spreads[batch] = products[:, 1:].std(axis=1)
         p_values[batch] = np.mean(products >= products[:, :1] - _ROUNDING * spreads[batch, None], axis=1)

@@ -13,7 +13,6 @@ from netgsa.methods.whole_network.ranking import Ranker
 from netgsa.methods.whole_network.records import Scan
 from netgsa.methods.whole_network.rescaling import rescaled
 from netgsa.runtime.chunks import WHOLE, Chunk
-from netgsa.runtime.progress import part_of_progress, tracked
 from netgsa.runtime.streams import stream
 from netgsa.settings import Settings
 from netgsa.study import Study
@@ -133,12 +132,10 @@ def scan_network(study: Study, scores: Scores, settings: Settings, chunk: Chunk 
 
     changes = np.empty((1 + min(count, GENE_LABELLINGS), len(genes)), np.float32)
     numbers = np.arange(count + 1)[chunk.number - 1 :: chunk.total]
-    with part_of_progress(0.0, 0.25):
-        statistics = [labelled.statistic(number) for number in tracked(numbers.tolist())]
-    with part_of_progress(0.25, 1.0):
-        for number in tracked(range(len(changes) if blocks else 0)):
-            under = labelled.reference(number)
-            changes[number] = np.concatenate([under.change(labelled.scores(number, block)) for block in orders])
+    statistics = [labelled.statistic(number) for number in numbers.tolist()]
+    for number in range(len(changes) if blocks else 0):
+        under = labelled.reference(number)
+        changes[number] = np.concatenate([under.change(labelled.scores(number, block)) for block in orders])
 
     described = [
         _describe(labelled, order, block[:, None] == reference, design) for order, block in zip(orders, blocks)

@@ -1,0 +1,160 @@
+"""Further members of each kind of input that is easily misread, and the order of a file's rows and columns."""
+
+import bz2
+import gzip
+import lzma
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import netgsa
+from netgsa.io.text.spelling import is_slip_of
+from tests.support.awkward import (
+    COUNTS,
+    GENES,
+    IS_CASE,
+    NAMES,
+    SETS,
+    SHEET,
+    X,
+    check,
+    put,
+    refuses,
+    same_as,
+    says,
+    study,
+)
+
+
+@pytest.fixture(autouse=True)
+def in_own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def holds(options, expected):
+    status, said = check(options)
+    assert expected(status, said), said
+
+
+def answer(options):
+    status, said = check(options)
+    return status, said.partition("fingerprint")[2]
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=12, suppress_health_check=list(HealthCheck))
+@given(st.integers(0, 1000), st.booleans(), st.sampled_from(["<LOD", "thousands"]))
+def test_no_reading_depends_on_the_order_of_rows_and_columns(seed, samples_in_rows, kind):
+    cells = X.iloc[:60].astype(str)
+    if kind == "<LOD":
+        cells.iloc[0, :12] = cells.iloc[1, :] = "<LOD"
+    else:
+        cells.iloc[0, 0], cells.iloc[30, 40] = "1,234.5", "2,345"
+    rng, options = np.random.default_rng(seed), ["--missing", "<LOD", "--transform", "none"]
+    table = cells.T.rename_axis("sample") if samples_in_rows else cells
+    shuffled = table.iloc[rng.permutation(len(table)), rng.permutation(table.shape[1])]
+    sheet = put("s.tsv", SHEET.iloc[rng.permutation(80)])
+    as_it_was = answer(study(*options, x=put("a.tsv", table)))
+    assert as_it_was[0] == 0 and answer(study(*options, x=put("b.tsv", shuffled), sheet=sheet)) == as_it_was
+
+
+@pytest.mark.parametrize("label", ["contrl", "Controls", "cnotrol", "contro", "control.", " control_"])
+def test_a_misspelt_group_is_not_left_out(label):
+    sheet = put("s.tsv", SHEET.assign(group=SHEET.group.mask(np.arange(80) == 1, label)))
+    holds(study(sheet=sheet), refuses(label.strip()))
+
+
+def test_another_group_that_looks_like_a_slip_can_be_left_out():
+    sheet = put("s.tsv", SHEET.assign(group=SHEET.group.mask(np.arange(80) == 1, "controls")))
+    holds(study("--subset", "group=case", "group=control", sheet=sheet), says("39 control"))
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("LumB", "LumA"),
+        ("ER-", "ER+"),
+        ("stage III", "stage II"),
+        ("day 14", "day 1"),
+        ("atypical", "typical"),
+        ("T cell", "B cell"),
+        ("1.5", "15"),
+    ],
+)
+def test_groups_that_differ_on_purpose(names):
+    assert not is_slip_of(*names) and not is_slip_of(*names[::-1])
+
+
+@pytest.mark.parametrize(
+    "marks",
+    [
+        {"Protein IDs": ["P1"] * 240 + ["CON__P02533"] * 6 + ["REV__Q1"] * 6},
+        {"Contaminant": [False] * 240 + [True] * 12},
+        {"C: Reverse": [""] * 240 + ["+"] * 12},
+        {"is_decoy": [0] * 240 + [1] * 12},
+    ],
+)
+def test_other_marks_of_contaminants(marks):
+    holds(
+        study(x=put("x.tsv", pd.concat([X, X.iloc[:12].iloc[::-1].set_axis(GENES[:12]) + 3]).assign(**marks))),
+        same_as(study()),
+    )
+
+
+@pytest.mark.parametrize("other", [COUNTS, X * np.log2(10)])
+def test_other_mixtures_of_scales(other):
+    holds(study(x=put("x.tsv", X.where(np.broadcast_to(IS_CASE, X.shape), other))), refuses("not on one scale"))
+
+
+def test_proteome_discoverer_puts_the_group_after_the_sample():
+    files = [f"F{number}" for number in range(1, 81)]
+    parts = [
+        values.set_axis([f"{measure}: {file}: Sample, {group}" for file, group in zip(files, SHEET.group)], axis=1)
+        for measure, values in {"Abundance": X + 1, "Abundances (Normalized)": X}.items()
+    ]
+    inputs = {"x": put("x.tsv", pd.concat(parts, axis=1)), "sheet": put("s.tsv", SHEET.set_axis(files))}
+    twin = study(x=put("plain.tsv", X.set_axis(files, axis=1)), sheet="s.tsv")
+    holds(study("--measure", "Abundances (Normalized)", **inputs), same_as(twin))
+
+
+def test_kallistos_counts_are_counts(tmp_path):
+    estimates = (COUNTS * np.random.default_rng(0).uniform(0.9, 1.1, COUNTS.shape)).round(3)
+    for name in NAMES:
+        (tmp_path / "runs" / name).mkdir(parents=True)
+        table = pd.DataFrame({"length": 900, "eff_length": 700.5, "est_counts": estimates[name], "tpm": 1.5})
+        put(f"runs/{name}/abundance.tsv", table.rename_axis("target_id"))
+    holds(study(x="runs"), says("Transform: counts"))
+
+
+def test_the_symbol_0_names_no_gene():
+    table = X.assign(symbol=[*GENES[:-3], 0, 0, 0]).set_axis([f"p{row}" for row in range(240)])
+    holds(study(x=put("x.tsv", table), sets="modules"), says("3 genes, maps to no gene"))
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, bytes])
+def test_the_content_tells_the_compression(pack, tmp_path):
+    (tmp_path / "x.tsv.gz").write_bytes(pack(X.to_csv(sep="\t").encode()))
+    holds(study(x="x.tsv.gz"), same_as(study()))
+
+
+def test_a_marker_may_hold_a_plus():
+    x = put("x.tsv", X.rename(index={GENES[-1]: "NAD+", GENES[-2]: "Na+/K+"}))
+    holds(study("--covariates", f"NAD++Na+/K++{GENES[-3]}", x=x), says("3 genes, part of a marker covariate"))
+
+
+def test_none_is_an_options_default_and_modules_survive_a_tab(tmp_path):
+    values = COUNTS.rename(index=lambda gene: gene.replace("N", "\t")).T
+    options = {"splits": 0, "permutations": 99, "progress": False}
+    result = netgsa.analyse(values, samples=SHEET, column="group", groups=["case", "control"], thinning=None, **options)
+    assert result._results.settings.thinning
+    result.save(tmp_path)
+    (tmp_path / "analysis.h5").unlink()
+    with pytest.warns(netgsa.StudyWarning, match="analysis.h5 is missing"):
+        assert netgsa.load(tmp_path).modules == result.modules
+
+
+def test_compare_takes_known_sets_beside_modules():
+    table = netgsa.compare(X.T[IS_CASE], X.T[~IS_CASE], [SETS, "modules"], splits=0, permutations=99)
+    assert set(table.gene_set.str.partition("_")[0]) == {"SET", "MODULE"}
