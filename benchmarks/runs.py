@@ -9,8 +9,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from netgsa.runtime.workload import Workload
 from netgsa.settings import Settings
+from netgsa.stages.cost import Workload
 from netgsa.stages.plan import Plan, Step
 
 

@@ -14,7 +14,7 @@ from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
 from netgsa.methods.diffnet.preparation import filter_normality
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.methods.permutation.stages import permute, retest
-from netgsa.methods.whole_network.scan import scan_network
+from netgsa.methods.whole_network import scan_network
 from netgsa.settings import Settings, StudyFiles
 from netgsa.study import Study
 from validation.nulls import study_of

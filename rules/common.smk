@@ -14,10 +14,10 @@ from netgsa.errors import InputError
 from netgsa.results.outputs import FIGURES, OUTPUTS, REPORT, RESULTS
 from netgsa.runtime.job import repeat_causes
 from netgsa.runtime.slurm import end_lost_jobs
-from netgsa.runtime.workload import Workload
+from netgsa.stages.cost import Workload
 from netgsa.settings import SETTING_NAMES
 from netgsa.sources.catalogue import FILES, PAPER_STUDIES
-from netgsa.stages.code import code_hash
+from netgsa.stages.plan import code_hash
 from netgsa.stages.configuration import Configuration, records_of
 from netgsa.stages.plan import Plan, Step, chunk_names, earlier_cut
 from netgsa.stages.table import STAGES

@@ -10,8 +10,8 @@ from netgsa.io.output.hdf5 import load
 from netgsa.report.page import render_page
 from netgsa.results.edges import EdgeDigest
 from netgsa.results.files import write_tables
-from netgsa.results.loading import load_results
 from netgsa.results.outputs import FIGURES, REPORT
+from netgsa.results.stored import load_results
 from netgsa.results.verdict import summary
 from netgsa.runtime.job import current_job
 from netgsa.settings import Settings

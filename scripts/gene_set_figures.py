@@ -4,8 +4,7 @@ import use_this_copy  # noqa: F401
 from netgsa.io.output.hdf5 import load
 from netgsa.io.output.tsv import write_tsv
 from netgsa.paper.design import SetRuns
-from netgsa.paper.simulation_figures import outlier_figure, roc_figure
-from netgsa.paper.summary import normal_data, outlier_comparison, rate_table, roc_table
+from netgsa.paper.summary import normal_data, outlier_comparison, outlier_figure, rate_table, roc_figure, roc_table
 from netgsa.report.figure_style import save_figure
 from netgsa.runtime.job import current_job
 

@@ -5,8 +5,7 @@ from pathlib import Path
 
 import use_this_copy  # noqa: F401
 from netgsa.io.output.tsv import write_tsv
-from netgsa.paper.geo_studies import breast, lung
-from netgsa.paper.studies import Tables
+from netgsa.paper.studies import Tables, breast, lung
 from netgsa.runtime.job import current_job
 
 with current_job() as job:

@@ -3,7 +3,7 @@
 import use_this_copy  # noqa: F401
 from netgsa.io.output.hdf5 import save
 from netgsa.results.edges import write_edges
-from netgsa.results.loading import load_results
+from netgsa.results.stored import load_results
 from netgsa.runtime.job import current_job
 
 with current_job() as job:

@@ -3,8 +3,7 @@
 import use_this_copy  # noqa: F401
 from netgsa.io.output.hdf5 import load
 from netgsa.paper.design import ModelRuns
-from netgsa.paper.simulation_figures import model_figure
-from netgsa.paper.summary import model_table
+from netgsa.paper.summary import model_figure, model_table
 from netgsa.report.figure_style import save_figure
 from netgsa.runtime.job import current_job
 

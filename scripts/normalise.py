@@ -5,19 +5,19 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 import use_this_copy  # noqa: F401
+from netgsa.io.expression.folders import already_read
 from netgsa.io.output.atomic import write_text
 from netgsa.io.output.hdf5 import load, save
-from netgsa.io.stamps import already_read
 from netgsa.runtime.job import Job, current_job
-from netgsa.runtime.workload import Workload
 from netgsa.settings import MODULES, StudyFiles
+from netgsa.stages.cost import Workload
 from netgsa.study import Study
 
 
 def read_files(job: Job) -> Study:
     """Read and inspect the study. Only this needs the readers, which are slow to load."""
     from netgsa.cleaning.ingest import read_study, with_platform
-    from netgsa.results.inspection import warn_of_columns
+    from netgsa.results.caveats import warn_of_columns
 
     paths = {name: list(job.input[name]) for name in ("expression", "gene_sets", "annotation")}
     if len(paths["gene_sets"]) < len(job.params.files["gene_sets"]):

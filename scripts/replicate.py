@@ -5,7 +5,7 @@ from pathlib import Path
 import use_this_copy  # noqa: F401
 from netgsa.api.cohorts import replicate_results
 from netgsa.report.replication import write_replication
-from netgsa.results.archive import read_archive
+from netgsa.results.stored import read_archive
 from netgsa.runtime.job import current_job
 
 with current_job() as job:

@@ -2,7 +2,7 @@
 
 import use_this_copy  # noqa: F401
 from netgsa.io.output.hdf5 import save
-from netgsa.paper.single_set import simulate_models
+from netgsa.paper.simulations import simulate_models
 from netgsa.runtime.job import current_job
 
 with current_job() as job:

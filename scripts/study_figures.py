@@ -3,9 +3,9 @@
 from pathlib import Path
 
 import use_this_copy  # noqa: F401
-from netgsa.paper.printed import STUDIES
+from netgsa.paper.run import STUDIES
 from netgsa.report.paper_figures import write_paper_figures
-from netgsa.results.loading import load_results
+from netgsa.results.stored import load_results
 from netgsa.runtime.job import current_job
 
 with current_job() as job:

@@ -8,7 +8,7 @@ from netgsa.io.output.atomic import write_text
 from netgsa.io.output.hdf5 import load
 from netgsa.results.edges import EdgeDigest
 from netgsa.results.files import write_tables
-from netgsa.results.loading import load_results
+from netgsa.results.stored import load_results
 from netgsa.results.verdict import summary
 from netgsa.runtime.job import current_job
 

@@ -11,12 +11,12 @@ import numpy as np
 import pytest
 
 from netgsa import analyse
+from netgsa.api.running import available_cores
 from netgsa.command import launch
-from netgsa.command.profiles import find_profile, jobs_of
+from netgsa.command.launch import find_profile, jobs_of
 from netgsa.errors import InputError
-from netgsa.io import limits
+from netgsa.io.text.decoding import LIMITS
 from netgsa.runtime import compiled
-from netgsa.runtime.cores import available_cores
 from tests.support.running import ROOT, run
 
 
@@ -130,8 +130,8 @@ def test_lack_of_memory_ends_with_a_remedy(small, command, monkeypatch):
 
 
 def test_a_huge_table_is_refused_from_its_first_rows(small, monkeypatch):
-    monkeypatch.setitem(limits.LIMITS, "values", 100_000)
-    monkeypatch.setattr("netgsa.io.expression.values.read_columns", None)
+    monkeypatch.setitem(LIMITS, "values", 100_000)
+    monkeypatch.setattr("netgsa.io.expression.from_table.read_columns", None)
     rows = "".join(f"G{number}" + "\t1.5" * 24 + "\n" for number in range(50_000))
     with pytest.raises(InputError, match="100,000 values"):
         small.read(expression=small.write("huge.tsv", "\t".join(["gene", *small.values]) + "\n" + rows))

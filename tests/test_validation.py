@@ -3,7 +3,7 @@
 import pytest
 
 from netgsa.design import Design
-from netgsa.runtime.streams import stream
+from netgsa.runtime.chunks import stream
 from validation import artefacts, confounding, explanations, levels, power, replication, short_cuts, standing
 from validation.__main__ import pooled
 from validation.nulls import collection, gene_names, groups, numeric_trend, pairs, real_set, tight_module

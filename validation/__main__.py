@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from netgsa.runtime.streams import stream
+from netgsa.runtime.chunks import stream
 from validation.catalogue import SECTIONS, Experiment
 from validation.nulls import Figures
 from validation.replication import real_cohorts

@@ -9,8 +9,8 @@ from netgsa.cleaning.ingest import read_study
 from netgsa.design import Design
 from netgsa.methods.adjustment import benjamini_hochberg
 from netgsa.methods.explanations.columns import WORTH_A_WARNING, find_suspects
+from netgsa.methods.explanations.factors import explain_sets
 from netgsa.methods.explanations.records import Explanations
-from netgsa.methods.explanations.shares import explain_sets
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.settings import Settings, StudyFiles
 from netgsa.study import Study

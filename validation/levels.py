@@ -8,10 +8,10 @@ from netgsa.design import Design
 from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
 from netgsa.methods.diffnet.preparation import filter_normality, looks_normal
 from netgsa.methods.permutation.background import measure_change
-from netgsa.methods.permutation.columns import effect
 from netgsa.methods.permutation.means import compare_means
+from netgsa.methods.permutation.records import effect
 from netgsa.methods.permutation.scores import base_scores
-from netgsa.results.findings import exact_p
+from netgsa.results.edges import exact_p
 from validation.nulls import (
     LEVEL,
     Figures,

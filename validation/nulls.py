@@ -11,12 +11,12 @@ import pandas as pd
 
 from netgsa.cleaning.samples.study_design import cut_into_bins
 from netgsa.design import Design
-from netgsa.io.gene_sets.reading import read_gene_sets
+from netgsa.io.gene_sets import read_gene_sets
 from netgsa.methods.permutation.records import Outcomes
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.methods.permutation.stages import permute, settle
-from netgsa.networks.moments import standardise
-from netgsa.runtime.journal import Journal
+from netgsa.networks.ranks import standardise
+from netgsa.runtime.wording import Journal
 from netgsa.settings import Settings
 from netgsa.study import Study
 

@@ -7,8 +7,7 @@ import pandas as pd
 
 from netgsa.paper.claims import FAILS, HOLDS, INCONCLUSIVE, VERDICTS
 from netgsa.paper.page import shortfalls
-from netgsa.paper.printed import STUDIES
-from netgsa.paper.run import PaperRun, Simulations, read_table
+from netgsa.paper.run import STUDIES, PaperRun, Simulations, read_table
 from netgsa.report.paper_figures import rank_of, standing
 from netgsa.settings import PAPER_LEVEL, Settings
 

@@ -6,13 +6,12 @@ import numpy as np
 
 from netgsa.design import Design
 from netgsa.methods.adjustment import benjamini_hochberg
-from netgsa.methods.permutation.fit import unpacked
-from netgsa.methods.permutation.labellings import score_table
 from netgsa.methods.permutation.links import links
-from netgsa.methods.permutation.scores import base_scores
-from netgsa.paper.gene_sets import simulated_study
+from netgsa.methods.permutation.scores import base_scores, score_table
+from netgsa.methods.permutation.statistics import unpacked
+from netgsa.paper.simulations import simulated_study
 from netgsa.paper.summary import RATES, discovery_rates
-from netgsa.results.power import detectable_change, hardest_pattern
+from netgsa.results.verdict import detectable_change, hardest_pattern
 from validation.nulls import (
     LEVEL,
     Figures,

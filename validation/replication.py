@@ -9,8 +9,7 @@ import pandas as pd
 import netgsa
 from netgsa.design import Design
 from netgsa.methods.permutation.scores import base_scores
-from netgsa.methods.replication.alignment import Alignment
-from netgsa.methods.replication.pattern import PatternTest, in_stages, replication_size
+from netgsa.methods.replication import Alignment, PatternTest, in_stages, replication_size
 from netgsa.study import Study
 from validation.nulls import (
     COLLECTIONS,

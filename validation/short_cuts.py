@@ -5,14 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from netgsa.design import Design
-from netgsa.methods.diffnet.aggregation import gather_backtests, gather_splits
-from netgsa.methods.diffnet.backtest import backtest, shuffled
-from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
+from netgsa.methods.diffnet.multisplit import backtest, run_tasks, shuffled, split_tasks
 from netgsa.methods.diffnet.preparation import filter_normality
-from netgsa.methods.diffnet.records import OUT_OF_RANGE
+from netgsa.methods.diffnet.records import OUT_OF_RANGE, gather_backtests, gather_splits
 from netgsa.methods.diffnet.split import evaluate, screen
-from netgsa.networks.bic import penalty_grid, precision_by_bic
-from netgsa.networks.moments import covariance, standardise
+from netgsa.networks.glasso import penalty_grid, precision_by_bic
+from netgsa.networks.ranks import covariance, standardise
 from netgsa.settings import FIRST_LOOK, FIRST_SPLITS
 from validation.nulls import (
     LEVEL,

@@ -5,7 +5,7 @@ import numpy as np
 from netgsa.design import Design
 from netgsa.methods.permutation.background import against_background
 from netgsa.methods.permutation.scores import base_scores
-from netgsa.results.analysis import run_stages
+from netgsa.results.table import run_stages
 from netgsa.study import Study
 from validation.nulls import (
     LEVEL,

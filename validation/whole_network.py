@@ -5,18 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from netgsa.cleaning.genes.learnt_sets import with_modules
 from netgsa.cleaning.genes.matrix import GeneMatrix
-from netgsa.cleaning.genes.set_members import MatchedSets
-from netgsa.cleaning.samples.noisy import noisy_samples
+from netgsa.cleaning.genes.set_members import MatchedSets, with_modules
+from netgsa.cleaning.samples.checks import noisy_samples
 from netgsa.design import Design
 from netgsa.methods.adjustment import benjamini_hochberg
 from netgsa.methods.permutation.scores import base_scores
-from netgsa.methods.replication.alignment import Alignment
-from netgsa.methods.replication.network import replicate_network
-from netgsa.methods.whole_network.records import WholeNetwork
-from netgsa.methods.whole_network.scan import scan_network
-from netgsa.runtime.journal import Journal
+from netgsa.methods.replication import Alignment, replicate_network
+from netgsa.methods.whole_network import WholeNetwork, scan_network
+from netgsa.runtime.wording import Journal
 from netgsa.settings import Settings
 from netgsa.study import Study
 from validation.confounding import cleaned

@@ -8,12 +8,9 @@ from netgsa.errors import InputError, StudyWarning
 from netgsa.runtime.installation import VERSION
 
 if TYPE_CHECKING:
-    from netgsa.api.analyse import analyse
-    from netgsa.api.compare import compare
-    from netgsa.api.example import example_study
-    from netgsa.api.load import load
+    from netgsa.api.analyse import analyse, compare, example_study
     from netgsa.api.replicate import Replication, replicate
-    from netgsa.api.result import Result
+    from netgsa.api.result import Result, load
     from netgsa.methods.diffnet.split import diffnet
 
 __version__ = VERSION
@@ -33,10 +30,10 @@ __all__ = [
 
 _HOMES = {
     "analyse": "api.analyse",
-    "compare": "api.compare",
+    "compare": "api.analyse",
     "diffnet": "methods.diffnet.split",
-    "example_study": "api.example",
-    "load": "api.load",
+    "example_study": "api.analyse",
+    "load": "api.result",
     "replicate": "api.replicate",
     "Replication": "api.replicate",
     "Result": "api.result",

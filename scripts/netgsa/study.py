@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from netgsa.design import Design
-from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import Journal
 
 MANY_GENES = 0.2  # dropping more than this share is worth a warning
 FEWEST_IN_POOL, POOL_TOPPED_UP_TO, MOST_IN_POOL = 500, 1000, 3000  # the genes that random sets are drawn from

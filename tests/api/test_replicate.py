@@ -9,7 +9,7 @@ import pytest
 
 import netgsa
 from netgsa.errors import InputError, StudyWarning
-from netgsa.results.replication_verdict import verdicts
+from netgsa.results.replication import verdicts
 from netgsa.results.table import ResultTables
 from tests.support.running import EXAMPLE, read_tsv, snakemake
 

@@ -119,6 +119,8 @@ def test_paired_samples(large, heading):
     large.samples["age"] = np.random.default_rng(0).integers(30, 80, 60)
     assert not warned(large.read(), "--pair")
     large.samples[heading] = "P" + large.samples.groupby("group").cumcount().astype(str)
+    assert not warned(large.read(), "--pair"), "samples that have nothing in common are no pairs"
+    large.values += np.random.default_rng(1).normal(0, 2, (24, 30))[:, large.samples.groupby("group").cumcount()]
     assert warned(large.read(), f"add --pair {heading}")
     with pytest.raises(InputError, match=f"use --pair {heading}"):
         large.read(covariates=[heading])

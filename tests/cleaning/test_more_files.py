@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from netgsa.command.launch import configure
-from netgsa.io import limits
+from netgsa.io.text.decoding import LIMITS
 from netgsa.results.folder import OutputFolder
 from netgsa.settings import Settings, StudyFiles
 from tests.support.awkward import (
@@ -129,8 +129,8 @@ def test_tables_of_sets_without_a_telling_heading():
 
 @pytest.mark.parametrize("what", ["samples", "genes"])
 def test_a_limit_is_seen_before_the_values_are_read(what, monkeypatch):
-    monkeypatch.setitem(limits.LIMITS, "samples", 79 if what == "samples" else 80)
-    monkeypatch.setitem(limits.LIMITS, "genes", 239 if what == "genes" else 240)
+    monkeypatch.setitem(LIMITS, "samples", 79 if what == "samples" else 80)
+    monkeypatch.setitem(LIMITS, "genes", 239 if what == "genes" else 240)
     monkeypatch.setattr("netgsa.io.expression.orientation.widened", None)
     holds(study(), refuses(f"more than .* {what}"))
 

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from netgsa.errors import InputError
 from netgsa.methods.permutation.scores import base_scores
-from netgsa.results.analysis import run_stages
+from netgsa.results.table import run_stages
 from netgsa.settings import Settings
 from tests.support.data import noted, reasons, warned
 

@@ -98,7 +98,7 @@ def test_the_matrix_is_read_in_blocks(small, cells, monkeypatch):
     counts = sparse.hstack([cells.layers["counts"], *[cells.layers["counts"][::-1]] * 200], format="csr", dtype=float)
     genes = pd.DataFrame(index=[*cells.var_names, *(f"OTHER{at}" for at in range(4800))])
     anndata.AnnData(counts, cells.obs, genes).write_h5ad(path := small.folder / "wide.h5ad")
-    monkeypatch.setattr("netgsa.io.expression.layers._VALUES_AT_ONCE", 2**17)
+    monkeypatch.setattr("netgsa.io.expression.anndata_input._VALUES_AT_ONCE", 2**17)
     tracemalloc.start()
     small.read(expression=str(path), samples=None, pseudobulk="donor")
     peak = tracemalloc.get_traced_memory()[1]

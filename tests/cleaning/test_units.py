@@ -7,7 +7,7 @@ from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
 import netgsa
-from netgsa.cleaning.values.kinds import OPEN, guess_transform
+from netgsa.cleaning.values.scale import OPEN, guess_transform
 
 pytestmark = pytest.mark.filterwarnings("ignore::netgsa.StudyWarning")
 

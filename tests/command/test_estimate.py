@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-from netgsa.command.estimate import describe
-from netgsa.command.tracker import Tracker
-from netgsa.runtime.workload import Workload
+from netgsa.command.estimate import Tracker, describe
 from netgsa.settings import Settings
+from netgsa.stages.cost import Workload
 from netgsa.stages.plan import Plan, for_each_cut
 
 SMALL, LARGE = Workload([100, 100], 1000, [15] * 20, True), Workload([300, 100], 8000, [40] * 1500 + [150] * 100, True)

@@ -1,6 +1,7 @@
 """GEO's files, real and made up."""
 
 import gzip
+import re
 from pathlib import Path
 
 import numpy as np
@@ -8,9 +9,9 @@ import pytest
 
 from netgsa.cleaning.ingest import read_study
 from netgsa.errors import InputError
-from netgsa.io.samples.sheet import parse_samples
+from netgsa.io.sample_table import parse_samples
 from netgsa.io.text.rows import read_table
-from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import Journal
 from netgsa.settings import Settings, StudyFiles
 from tests.support import writers
 from tests.support.mirror import series_matrix
@@ -50,6 +51,14 @@ def test_each_gene_has_the_values_of_one_of_its_probes(shared, tmp_path, series,
     for row in probes:
         parts = [own.split("//") for own in row[header.index(heading)].split("///")]
         genes[row[0]] = {own[place].strip() for own in parts if len(own) > place} - {"", "---"}
+    symbols = header.index("Gene Symbol") if "Gene Symbol" in header else None
+    for row in probes:  # a probe that also lists a predicted locus or a small RNA belongs to its gene
+        names = sorted(genes[row[0]]) if symbols is None else row[symbols].split(" /// ")
+        listed = names if symbols is None else row[header.index(heading)].split(" /// ")
+        real = {
+            gene for name, gene in zip(names, listed) if not re.match(r"LOC\d|MIR\d|SNOR|SCARNA|.{3,}-[A-Z]{3}", name)
+        }
+        genes[row[0]] = real if len(real) == 1 else genes[row[0]]
     study = read_halves(path, samples, set().union(*genes.values()), tmp_path)
     assert len(study.genes) >= 10
     header, *rows = tables[samples.index(study.samples[0])]

@@ -8,10 +8,9 @@ import pandas as pd
 import pytest
 
 from netgsa import analyse
-from netgsa.io.expression.from_table import table_source
-from netgsa.io.expression.values import Reading
+from netgsa.io.expression.from_table import Reading, table_source
 from netgsa.io.text.rows import read_table
-from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import Journal
 from tests.support import writers
 
 pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning")

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from netgsa.errors import InputError
-from netgsa.io import limits
+from netgsa.io.text.decoding import LIMITS
 from tests.support import writers
 from tests.support.data import first_group, reasons
 from tests.support.mirror import platform_annotation
@@ -216,7 +216,7 @@ def test_annotations(small, form):
 
 @pytest.mark.parametrize("limit", ["genes", "samples", "values", "gene sets", "bytes unpacked"])
 def test_limits(small, monkeypatch, limit):
-    monkeypatch.setitem(limits.LIMITS, limit, 3)
+    monkeypatch.setitem(LIMITS, limit, 3)
     with pytest.raises(InputError, match=f"more than 3 {limit}"):
         small.read()
 

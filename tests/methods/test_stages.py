@@ -10,14 +10,13 @@ from scipy import linalg, stats
 
 from netgsa.methods.adjustment import aggregate_splits, benjamini_hochberg, meinshausen
 from netgsa.methods.diffnet import multisplit, records
-from netgsa.methods.diffnet.aggregation import gather_backtests, gather_splits
-from netgsa.methods.diffnet.backtest import backtest, shuffled
-from netgsa.methods.diffnet.classic import adjusted_t, set_p_value, welch_t
-from netgsa.methods.diffnet.multisplit import compare_networks, infer_networks
+from netgsa.methods.diffnet.multisplit import backtest, compare_networks, infer_networks, shuffled
 from netgsa.methods.diffnet.preparation import filter_normality, looks_normal, remove_covariates
+from netgsa.methods.diffnet.records import gather_backtests, gather_splits
+from netgsa.methods.diffnet.reference_tests import adjusted_t, set_p_value, welch_t
 from netgsa.networks.ranks import normal_scores
-from netgsa.paper.models import as_study
-from netgsa.results.analysis import run_stages
+from netgsa.paper.design import as_study
+from netgsa.results.table import run_stages
 from netgsa.runtime.chunks import WHOLE, Chunk
 from netgsa.settings import Settings
 from tests.support.data import correlated

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 from netgsa.networks.constrained import constrained_fit
 from netgsa.networks.glasso import ConvergenceError
-from netgsa.networks.moments import second_moments
+from netgsa.networks.ranks import second_moments
 from tests.support.data import correlated, random_graph
 
 

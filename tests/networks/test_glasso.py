@@ -3,10 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 from sklearn.covariance import graphical_lasso as reference_lasso
 
-from netgsa.networks.bic import penalty_grid, precision_by_bic
-from netgsa.networks.glasso import ConvergenceError, graphical_lasso
+from netgsa.networks.glasso import ConvergenceError, graphical_lasso, penalty_grid, precision_by_bic
 from netgsa.networks.inference import infer_graph, support
-from netgsa.networks.moments import partial_correlations
+from netgsa.networks.ranks import partial_correlations
 from tests.support.data import correlated
 
 

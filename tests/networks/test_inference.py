@@ -10,9 +10,8 @@ from sklearn.covariance import graphical_lasso
 from sklearn.linear_model import Lasso
 from sklearn.model_selection import PredefinedSplit
 
-from netgsa.networks.bic import penalty_grid
-from netgsa.networks.crossvalidation import neighbourhoods_by_cv, precision_by_cv
-from netgsa.networks.inference import infer_graph
+from netgsa.networks.glasso import penalty_grid
+from netgsa.networks.inference import infer_graph, neighbourhoods_by_cv, precision_by_cv
 from netgsa.networks.shrinkage import local_fdr, shrunken_partial_correlations
 from netgsa.settings import Inference
 from tests.support.data import correlated

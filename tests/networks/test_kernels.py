@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from netgsa.networks import bic, glasso, linalg, moments
+from netgsa.networks import glasso, linalg, ranks
 from tests.support.data import correlated
 
 ROWS = correlated(0, 40, 11)
@@ -22,7 +22,7 @@ def test_log_determinant_and_deviance():
     scratch = np.empty_like(MATRIX)
     assert_allclose(linalg.log_determinant(MATRIX, scratch), np.linalg.slogdet(MATRIX)[1])
     assert linalg.log_determinant(MATRIX - np.eye(11), scratch) == -np.inf
-    assert_allclose(bic.deviance(MATRIX, np.linalg.inv(MATRIX), scratch), 11 + np.linalg.slogdet(MATRIX)[1])
+    assert_allclose(glasso.deviance(MATRIX, np.linalg.inv(MATRIX), scratch), 11 + np.linalg.slogdet(MATRIX)[1])
 
 
 @pytest.mark.parametrize("count", [0, 1, 4, 7])
@@ -54,7 +54,7 @@ def test_starts_are_feasible():
 
 
 def test_moments():
-    assert_allclose(moments.covariance(ROWS + 5), MATRIX)
-    assert_allclose(moments.covariance(np.column_stack([ROWS, np.full(40, 0.1)]))[-1], np.eye(12)[-1], atol=1e-12)
+    assert_allclose(ranks.covariance(ROWS + 5), MATRIX)
+    assert_allclose(ranks.covariance(np.column_stack([ROWS, np.full(40, 0.1)]))[-1], np.eye(12)[-1], atol=1e-12)
     residuals = ROWS[:, :2] - ROWS[:, 2:] @ np.linalg.lstsq(ROWS[:, 2:], ROWS[:, :2])[0]
-    assert_allclose(moments.partial_correlations(np.linalg.inv(MATRIX))[0, 1], np.corrcoef(residuals.T)[0, 1])
+    assert_allclose(ranks.partial_correlations(np.linalg.inv(MATRIX))[0, 1], np.corrcoef(residuals.T)[0, 1])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from netgsa.cleaning.genes.learnt_sets import closest_set
+from netgsa.cleaning.genes.set_members import closest_set
 from netgsa.design import Design
 from netgsa.networks.modules import find_modules
 from netgsa.networks.ranks import scores_and_keys

@@ -8,13 +8,22 @@ import pandas as pd
 import pytest
 from scipy.stats import binomtest
 
-from netgsa.paper.claims import FAILS, HOLDS, INCONCLUSIVE, NOT_TESTED
+from netgsa.paper.claims import (
+    FAILS,
+    HOLDS,
+    INCONCLUSIVE,
+    NOT_TESTED,
+    model_1_claims,
+    model_2_claims,
+    ranking_claims,
+    row_claims,
+    study_claims,
+    survival,
+    wilson_interval,
+)
 from netgsa.paper.design import MODEL_METHODS
 from netgsa.paper.page import shortfalls
 from netgsa.paper.run import PaperRun, Simulations, StudyRun
-from netgsa.paper.second_look import survival
-from netgsa.paper.simulation_claims import model_1_claims, model_2_claims, ranking_claims, row_claims, wilson_interval
-from netgsa.paper.study_claims import study_claims
 from netgsa.settings import Settings
 
 SHH = "BIOCARTA_SHH_PATHWAY"

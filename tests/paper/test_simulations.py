@@ -3,14 +3,12 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from netgsa.paper.design import SET_METHODS, SET_SCENARIOS, SetRuns
-from netgsa.paper.example import write_example
-from netgsa.paper.gene_sets import simulated_study
-from netgsa.paper.models import autoregressive_precision, draw, random_precisions
-from netgsa.paper.single_set import simulate_models
+from netgsa.paper.design import SET_METHODS, SET_SCENARIOS, SetRuns, autoregressive_precision, draw, random_precisions
+from netgsa.paper.simulations import simulate_models, simulated_study
 from netgsa.paper.summary import discovery_rates, model_table, roc_table
 from netgsa.runtime.chunks import WHOLE, Chunk
 from tests.support.running import EXAMPLE
+from validation.example import write_example
 
 
 @pytest.mark.parametrize(("concordance", "shared"), [(1, 10), (0.7, 7), (0, 0)])

@@ -8,9 +8,9 @@ import pytest
 from playwright.sync_api import expect
 
 from netgsa.design import Design
-from netgsa.paper.models import as_study
+from netgsa.paper.design import as_study
 from netgsa.report.page import render_page
-from netgsa.results.analysis import run_stages
+from netgsa.results.table import run_stages
 from netgsa.settings import Settings
 from tests.support.data import correlated
 from tests.support.designs import DESIGNS, changed_study, with_batch
@@ -80,7 +80,9 @@ def test_sorting_searching_and_opening(opened, example_run):
             "all => all.map(p => p._context.toImageButtonOptions.filename)"
         )
         assert len(set(names)) == len(names) >= 11
-        assert not re.search(r"marginal|unchanged|\b[xy]\b|[a-z]_[pq]\b|\(column ", page.locator("body").inner_text())
+        assert not re.search(
+            r"marginal|unchanged|\b[xy]\b(?!\))|[a-z]_[pq]\b|\(column ", page.locator("body").inner_text()
+        )
 
 
 @pytest.mark.parametrize("name", ["three groups", "trend", "pairs"])

@@ -5,13 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from netgsa.design import Design
-from netgsa.report.prose import methods_paragraph
-from netgsa.report.sentences import measured
-from netgsa.results.analysis import run_stages
-from netgsa.results.inspection import plan_warnings
+from netgsa.report.prose import measured, methods_paragraph
+from netgsa.results.caveats import plan_warnings
 from netgsa.results.names import group_names, q_statement
-from netgsa.runtime.workload import Workload
+from netgsa.results.table import run_stages
 from netgsa.settings import Settings
+from netgsa.stages.cost import Workload
 from netgsa.stages.plan import Plan
 from tests.support.designs import changed_study
 

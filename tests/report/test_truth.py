@@ -11,8 +11,8 @@ from playwright.sync_api import expect
 
 from netgsa.api.replicate import replicate
 from netgsa.api.result import Result
-from netgsa.results.analysis import run_stages
 from netgsa.results.names import q_text
+from netgsa.results.table import run_stages
 from netgsa.settings import Settings
 from tests.support.designs import DESIGNS
 from tests.support.running import read_tsv

@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netgsa.paper.models import as_study
+from netgsa.paper.design import as_study
 from netgsa.results import files
-from netgsa.results.analysis import run_stages
 from netgsa.results.edges import edge_table, gene_table, write_edges
-from netgsa.results.themes import leaders
+from netgsa.results.table import leaders, run_stages
 from netgsa.results.verdict import summary, verdict
 from netgsa.runtime.chunks import Chunk
 from netgsa.settings import Settings
@@ -93,5 +92,5 @@ def test_the_workbook_and_the_network_say_what_they_left_out(tmp_path, monkeypat
     assert [len(sheet) for sheet in sheets.values()] == [1, 3, 4, 1, 11, 2] and "first 4 of 12" in sheets[
         "left out"
     ].note[1]
-    assert len(graph.findall(".//{*}edge")) == 3 and "first 3 of" in graph.find(".//{*}data[@key='left_out']").text
+    assert len(graph.findall(".//{*}edge")) == 3 and "first 3 of" in graph.find("{*}graph/{*}data").text
     assert len(read_tsv(tmp_path / "edges.tsv")) == 66 and len(read_tsv(tmp_path / "gene_shares.tsv")) == 12

@@ -11,12 +11,17 @@ import pandas as pd
 import pytest
 
 from netgsa.errors import InputError
-from netgsa.io.limits import LIMITS
-from netgsa.paper import labels
-from netgsa.paper.geo_studies import check_one_scale
-from netgsa.paper.studies import read_frame
-from netgsa.sources.download import AbsentError, obtain
-from netgsa.sources.formats import CHECKS
+from netgsa.io.text.decoding import LIMITS
+from netgsa.paper.studies import (
+    activity_areas,
+    breast_groups,
+    ccle_groups,
+    check_one_scale,
+    lung_groups,
+    outer_thirds,
+    read_frame,
+)
+from netgsa.sources.download import CHECKS, AbsentError, obtain
 from tests.support.running import read_tsv, run
 from tests.support.writers import geo_matrix, soft_family
 
@@ -88,12 +93,12 @@ def test_another_file_is_not_accepted(tmp_path, kind):
 
 
 def test_real_lung_labels(shared):
-    groups = labels.lung_groups(read_frame(shared / "data/sources/GSE4115_sample_fields.tsv").title)
+    groups = lung_groups(read_frame(shared / "data/sources/GSE4115_sample_fields.tsv").title)
     assert groups.value_counts().to_dict() == {"cancer": 97, "control": 90, "suspect": 5}
 
 
 def test_real_breast_labels(shared):
-    patients = labels.breast_groups(read_frame(shared / "data/sources/GSE6532_LUMINAL_demo.txt.gz"))
+    patients = breast_groups(read_frame(shared / "data/sources/GSE6532_LUMINAL_demo.txt.gz"))
     counts = pd.crosstab(patients.series, patients.group)
     assert counts.T.to_dict("list") == {"GUYT": [28, 59], "KIT": [21, 48], "OXFT": [19, 80]}
     assert list(counts.sum()) == [68, 187]
@@ -101,13 +106,13 @@ def test_real_breast_labels(shared):
 
 def test_real_ccle_labels(shared):
     responses = read_frame(shared / "data/sources/CCLE_NP24.2009_Drug_data_2015.02.24.csv.gz")
-    areas = labels.activity_areas(responses, "Irinotecan")
-    assert [len(areas), *map(len, labels.outer_thirds(areas))] == [317, 85, 61]
-    groups = labels.ccle_groups(areas, list(areas.index[:-1]))
+    areas = activity_areas(responses, "Irinotecan")
+    assert [len(areas), *map(len, outer_thirds(areas))] == [317, 85, 61]
+    groups = ccle_groups(areas, list(areas.index[:-1]))
     assert groups.value_counts().to_dict() == {"intermediate": 196, "resistant": 60, "sensitive": 60}
     assert areas.groupby(groups).mean().idxmax() == "sensitive"
     with pytest.raises(InputError, match="Topotecan"):
-        labels.activity_areas(responses, "Aspirin")
+        activity_areas(responses, "Aspirin")
 
 
 def fetch_named(server, small, name, kind):

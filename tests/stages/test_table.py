@@ -8,13 +8,12 @@ from pkgutil import resolve_name
 import pytest
 
 from netgsa.errors import InputError
-from netgsa.paper.models import as_study
-from netgsa.runtime.workload import Workload
+from netgsa.paper.design import as_study
 from netgsa.settings import Settings
-from netgsa.stages.code import files_behind
 from netgsa.stages.configuration import Configuration
+from netgsa.stages.cost import Workload
 from netgsa.stages.in_python import make_products
-from netgsa.stages.plan import Plan, Step, earlier_cut
+from netgsa.stages.plan import Plan, Step, earlier_cut, files_behind
 from netgsa.stages.table import STAGES
 from tests.support.data import correlated
 from tests.support.running import ROOT
@@ -76,7 +75,7 @@ def test_a_stage_that_has_begun_keeps_its_cut(tmp_path):
     ("edited", "rerun", "spared"),
     [
         ("report/templates/report.css", {"report"}, {"tables", "figures", "permute", "simulate_models"}),
-        ("methods/diffnet/tail.py", {"test_gene_sets", "simulate_models"}, {"normalise", "permute", "score"}),
+        ("methods/diffnet/null.py", {"test_gene_sets", "simulate_models"}, {"normalise", "permute", "score"}),
         ("methods/permutation/kernel.py", {"permute", "retest"}, {"infer_networks", "backtest", "normalise"}),
     ],
 )

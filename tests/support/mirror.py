@@ -6,7 +6,7 @@ import zlib
 import numpy as np
 import pandas as pd
 
-from netgsa.paper.printed import STUDIES
+from netgsa.paper.run import STUDIES
 from netgsa.sources.catalogue import FILES, MSIGDB_RELEASE
 from tests.support.running import ROOT
 from validation.nulls import shared_folder

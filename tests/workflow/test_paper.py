@@ -7,8 +7,7 @@ import shutil
 import pytest
 
 from netgsa.paper.page import write_page
-from netgsa.paper.printed import STUDIES
-from netgsa.paper.run import PaperRun, Simulations, StudyRun
+from netgsa.paper.run import STUDIES, PaperRun, Simulations, StudyRun
 from netgsa.settings import Settings
 from tests.support.mirror import BIOCARTA, PAPER_FILES, build_mirror, mirror_config
 from tests.support.rehearsal import command, fenced, parse
@@ -60,8 +59,8 @@ def test_from_downloads_to_figures(shared, server, tmp_path, opened):
         content = next(server.root.rglob(record.file)).read_bytes()
         assert (record.bytes, record.sha256) == (len(content), hashlib.sha256(content).hexdigest())
     for study, sizes in {
-        "lung": "97 cancer and 90 control",
-        "breast": "68 resistant and 187 sensitive",
+        "lung": "cancer (97 samples) against control (90)",
+        "breast": "resistant (68 samples) against sensitive (187)",
     }.items():
         assert sizes in (results / study / "report.html").read_text()
     assert read_tsv(results / "lung/top_set.tsv").gene_set[0] == "BIOCARTA_RELA_PATHWAY"

@@ -9,8 +9,8 @@ import psutil
 import yaml
 
 from netgsa import load
-from netgsa.runtime.journal import WITHOUT_DIFFNET
-from netgsa.runtime.workload import Workload
+from netgsa.runtime.wording import WITHOUT_DIFFNET
+from netgsa.stages.cost import Workload
 from tests.support.running import EXAMPLE, NETGSA, ROOT, example_arguments, is_script, netgsa, snakemake
 
 STUDIES = yaml.safe_load((ROOT / "config/example.yaml").read_text())

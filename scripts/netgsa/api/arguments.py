@@ -13,12 +13,11 @@ import pandas as pd
 
 from netgsa.cleaning.genes.names import key, overlap
 from netgsa.errors import InputError, WrongTypeError, examples
-from netgsa.io.expression.anndata_input import of_anndata, of_frame, sheet_of_frame
-from netgsa.io.expression.layers import LayeredMatrix, text_of
-from netgsa.io.gene_sets.reading import GeneSets, read_gene_sets
-from netgsa.io.samples.sheet import Sheet
+from netgsa.io.expression.anndata_input import LayeredMatrix, of_anndata, of_frame, sheet_of_frame, text_of
+from netgsa.io.gene_sets import GeneSets, read_gene_sets
+from netgsa.io.sample_table import Sheet
 from netgsa.runtime.checking import checked_part, nearest
-from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import Journal
 from netgsa.settings import MODULES, Request, Settings, as_texts, set_files
 from netgsa.sources.catalogue import MSIGDB, collection_file
 
@@ -171,7 +170,7 @@ def as_gene_sets(given: Any, journal: Journal, with_ids: bool = False) -> tuple[
         return GeneSets("gene_sets", set[str]().union(*sets.values()), lambda is_gene: sets, with_modules), []
     paths = list(map(os.fspath, _listed(given)))
     if any(map(collection_file, paths)):
-        from netgsa.sources.named_sets import fetch_collections
+        from netgsa.sources.geo import fetch_collections
 
         paths = fetch_collections(paths, os.environ.get("NETGSA_MSIGDB_URL", MSIGDB), with_ids, journal)
     return read_gene_sets(paths, journal), set_files(paths)

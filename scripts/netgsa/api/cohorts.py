@@ -12,16 +12,13 @@ from netgsa.design import Design
 from netgsa.errors import InputError, examples
 from netgsa.io.text.spelling import alike
 from netgsa.methods.permutation.scores import reference_genes, scanned_genes, usable_scores
-from netgsa.methods.replication.alignment import Alignment
-from netgsa.methods.replication.network import NetworkReplication, replicate_network
-from netgsa.networks.moments import standardise
+from netgsa.methods.replication import Alignment, NetworkReplication, replicate_network
+from netgsa.networks.ranks import standardise
 from netgsa.results.names import group_names
-from netgsa.results.replication import Cohort, ReplicationTables, cohort_table
-from netgsa.results.replication_verdict import reversal_warning
+from netgsa.results.replication import Cohort, ReplicationTables, cohort_table, reversal_warning
 from netgsa.results.table import ResultTables
 from netgsa.runtime.chunks import WHOLE, Chunk
-from netgsa.runtime.journal import IN_NO_SET, Journal, Reason
-from netgsa.runtime.wording import counted, listed, option
+from netgsa.runtime.wording import IN_NO_SET, Journal, Reason, counted, listed, option
 from netgsa.settings import Settings
 from netgsa.study import Study
 

@@ -14,12 +14,10 @@ import pandas as pd
 from netgsa.api import running
 from netgsa.api.arguments import FilePath, suggesting, wrong_type
 from netgsa.api.cohorts import replicate_results
-from netgsa.api.load import load
-from netgsa.api.result import Result
+from netgsa.api.result import Result, load
 from netgsa.errors import InputError, examples
 from netgsa.results.folder import staged_for
-from netgsa.results.replication import ReplicationTables
-from netgsa.results.replication_verdict import verdicts
+from netgsa.results.replication import ReplicationTables, verdicts
 from netgsa.runtime.checking import checked
 from netgsa.runtime.progress_bar import progress_bar
 from netgsa.runtime.wording import for_python_callers

@@ -1,5 +1,6 @@
-"""What `analyse` and `load` return."""
+"""What `analyse` returns, and what `load` makes of the folder that a run wrote."""
 
+import csv
 import difflib
 import os
 from functools import cached_property
@@ -10,23 +11,24 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from netgsa.api import running
+from netgsa.api.arguments import wrong_type
 from netgsa.cleaning.genes.names import match_genes
 from netgsa.errors import InputError, examples
 from netgsa.io.output.atomic import write_text
-from netgsa.results.edges import write_edges
+from netgsa.results.edges import findings, write_edges
 from netgsa.results.files import make_table, write_tables
-from netgsa.results.findings import findings
-from netgsa.results.folder import staged_for
-from netgsa.results.outputs import FIGURES, RESULT_FILES, RESULTS
+from netgsa.results.folder import OutputFolder, staged_for
+from netgsa.results.outputs import ARCHIVE, FIGURES, RESULT_FILES, RESULTS, columns_of
+from netgsa.results.stored import earlier_results, read_archive, read_result_table
 from netgsa.results.table import ResultTables
 from netgsa.results.verdict import summary
-from netgsa.runtime.journal import Journal
-from netgsa.runtime.wording import for_python_callers
+from netgsa.runtime.wording import Journal, for_python_callers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from netgsa.report.pair_view import GeneValues
+    from netgsa.report.set_view import GeneValues
 
 
 class Result:
@@ -138,7 +140,7 @@ class Result:
         Args:
             name: Any tested set, as the column `gene_set` spells it.
         """
-        from netgsa.report.set_figure import set_figure
+        from netgsa.report.figures import set_figure
         from netgsa.report.set_view import SetView
 
         names = self._results.study.set_names
@@ -150,7 +152,7 @@ class Result:
             return set_figure(SetView(self._results, next(findings(self._results, [names.index(name)]))))
 
     def _gene(self, name: str) -> "GeneValues":
-        from netgsa.report.pair_view import other_gene, tested_gene
+        from netgsa.report.set_view import other_gene, tested_gene
 
         study = self._results.study
         known = study.usable_genes
@@ -173,8 +175,8 @@ class Result:
             first: The gene on the horizontal axis. It need not be in a set.
             second: The gene on the vertical axis.
         """
-        from netgsa.report.pair_view import pair_view
-        from netgsa.report.set_figure import pair_figure
+        from netgsa.report.figures import pair_figure
+        from netgsa.report.set_view import pair_view
 
         design = self._results.study.design
         return pair_figure(pair_view(self._gene(first), self._gene(second), design), design)
@@ -218,3 +220,82 @@ class Result:
         if answer["more"]:
             page += f"<p>… and {answer['more']} more, in <code>.table</code></p>"
         return page
+
+
+class EarlierResult(Result):
+    """The tables of a folder without an archive, as they were written; and its plots, if its study is there too."""
+
+    def __init__(self, folder: Path, table: pd.DataFrame, results: ResultTables | None) -> None:
+        self._folder, self._name = folder, folder.resolve().name
+        self.table = table
+        self._rebuilt = results
+
+    @property
+    def _results(self) -> ResultTables:  # type: ignore[override]
+        if self._rebuilt is None:
+            raise InputError(
+                f"{self._folder} holds its tables, but not the values behind them: it has no {ARCHIVE}, which "
+                "releases before 0.3.0 did not write. Run the study again to draw its sets, or to replicate them."
+            )
+        return self._rebuilt
+
+    def _make(self, file: str) -> pd.DataFrame:
+        path = self._folder / file
+        return read_result_table(path) if path.exists() else pd.DataFrame(columns=columns_of(file))
+
+    @property
+    def modules(self) -> dict[str, list[str]]:
+        """Return the sets of modules.gmt, if there is one."""
+        path = self._folder / "modules.gmt"
+        lines = csv.reader(path.read_text("utf-8").splitlines(True), delimiter="\t") if path.exists() else iter(())
+        return {name: genes for name, _, *genes in lines}
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Refuse, since today's files would pass earlier results off as today's."""
+        raise InputError(f"{self._folder} is of an earlier release, or lacks {ARCHIVE}. Copy it, or run it again.")
+
+    def __repr__(self) -> str:
+        return f"The tables of {self._folder}, of an earlier release or without {ARCHIVE}:\n{self.table.iloc[:10, :6]}"
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(repr(self))}</pre>"
+
+
+def load(folder: str | os.PathLike[str]) -> Result:
+    """Open the results that `netgsa run`, the workflow or `Result.save` wrote.
+
+    The folder may have been moved, and the input files are not needed. One of an earlier release gives what it has:
+    always its tables, and its plots if the command wrote it and its `.netgsa` folder is still there.
+
+    Args:
+        folder: The folder that holds results.tsv.
+
+    Returns:
+        A `Result`, as `analyse` gives it.
+
+    Raises:
+        InputError: The folder holds no results, or they are damaged.
+
+    Examples:
+        >>> import netgsa
+        >>> expression, samples, gene_sets = netgsa.example_study()
+        >>> design = {"column": "group", "groups": ["treated", "control"]}
+        >>> netgsa.analyse(expression, gene_sets, samples=samples, **design, splits=0).save("results")
+        >>> figure = netgsa.load("results").plot_set("SIMULATED_NULL_07")
+    """
+    if not isinstance(folder, str | os.PathLike):
+        raise wrong_type("folder", folder, "Pass the path of a folder of results.")
+    path = Path(folder)
+    OutputFolder(path).finish_publishing()
+    if (path / ARCHIVE).is_file():
+        return Result(read_archive(path / ARCHIVE), path.resolve().name)
+    if not (path / "results.tsv").is_file():
+        raise InputError(f"{path} is no folder of results: it has no results.tsv. Name the folder that a run wrote.")
+    table = read_result_table(path / "results.tsv")
+    if "factor" in table:  # so its release wrote an archive
+        running.warn(
+            f"{path / ARCHIVE} is missing, so only the tables can be read. Restore it, or run the study again."
+        )
+        return EarlierResult(path, table, None)
+    running.warn(f"{path} was written by an earlier release. The manual's page on upgrading says when to run again.")
+    return EarlierResult(path, table, earlier_results(path, table))

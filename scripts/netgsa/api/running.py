@@ -9,14 +9,12 @@ from numbers import Integral
 from typing import Any
 
 from netgsa.errors import InputError, StudyWarning
-from netgsa.results.analysis import run_stages
-from netgsa.results.table import ResultTables
+from netgsa.results.table import ResultTables, run_stages
 from netgsa.runtime.chunks import Chunk
-from netgsa.runtime.cores import available_cores
 from netgsa.runtime.progress_bar import progress_bar
 from netgsa.runtime.wording import memory_advice
-from netgsa.runtime.workload import Workload
 from netgsa.settings import Settings
+from netgsa.stages.cost import Workload
 from netgsa.stages.plan import Plan, Step
 from netgsa.stages.table import STAGES
 from netgsa.study import Study
@@ -24,6 +22,13 @@ from netgsa.study import Study
 logger = logging.getLogger("netgsa")
 
 _WORTH_WORKERS, _LONGEST_CHUNK = 6.0, 10.0  # seconds of work
+
+
+def available_cores() -> int:
+    """Count the cores that this process may use. In a container, its quota can be far under the host's number."""
+    import joblib  # slow to load, and only a run needs it
+
+    return joblib.cpu_count()
 
 
 def cores_to_use(cores: int | None) -> int:

@@ -1,35 +1,69 @@
 """Opening a user's files, and handing them to the cleaning."""
 
 import hashlib
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 
 from netgsa.cleaning.genes.names import kind_of
 from netgsa.cleaning.genes.probe_mapping import Annotation
 from netgsa.cleaning.pipeline import clean
-from netgsa.cleaning.samples.comparison import resolve_comparison
+from netgsa.cleaning.samples.selection import resolve_comparison
 from netgsa.errors import InputError
-from netgsa.io.expression.annotation import parse_annotation
 from netgsa.io.expression.folders import expression_files
-from netgsa.io.expression.from_table import table_source
+from netgsa.io.expression.from_table import Reading, table_source
 from netgsa.io.expression.several_files import several_files_source
 from netgsa.io.expression.source import ExpressionSource
-from netgsa.io.expression.values import Reading
-from netgsa.io.gene_sets.reading import read_gene_sets
-from netgsa.io.limits import enforce
+from netgsa.io.gene_sets import read_gene_sets
+from netgsa.io.geo import Columns, is_soft, soft_platforms
 from netgsa.io.output.atomic import sha256
-from netgsa.io.samples.sheet import Sheet, named_by, parse_samples
-from netgsa.io.text.decoding import is_hdf5
+from netgsa.io.sample_table import Sheet, named_by, parse_samples
+from netgsa.io.text.decoding import enforce, is_hdf5
 from netgsa.io.text.numbers import POINT
-from netgsa.io.text.rows import read_table
-from netgsa.runtime.journal import Journal
-from netgsa.runtime.wording import option
+from netgsa.io.text.rows import Table, read_table
+from netgsa.runtime.wording import Journal, option
 from netgsa.settings import Request, Settings, StudyFiles, set_files
 from netgsa.study import Study
 
+_ATTRIBUTE = re.compile(r'(?:^|;)\s*(gene_id|transcript_id|gene_name|gene|Name)[ =]"?([^";]*)')
+
 _MOST_CHECKSUMS = 5
+
+
+def _is_gtf(table: Table) -> bool:
+    first = next((row.cells for row in table.head if not row.is_comment), [])
+    return len(first) >= 9 and first[3].isdigit() and first[4].isdigit() and bool(re.match(r"\w+[ =]", first[8]))
+
+
+def _gtf_columns(table: Table) -> Columns:
+    """Read GTF or GFF3. A gene has a line for each of its exons, so only the distinct ones are kept."""
+    records = {("gene_id", "transcript_id", "gene_name"): None}
+    for row in table.rows():
+        if not row.is_comment and len(row.cells) >= 9:
+            attributes = dict(_ATTRIBUTE.findall(row.cells[8]))
+            name = attributes.get("gene_name") or attributes.get("gene")
+            if not name and "gene" in row.cells[2]:
+                name = attributes.get("Name")
+            records[attributes.get("gene_id", ""), attributes.get("transcript_id", ""), name or ""] = None
+            enforce(3 * len(records), "cells outside the expression table", table.name)
+    return [list(cells) for cells in zip(*records)]
+
+
+def parse_annotation(table: Table, journal: Journal) -> dict[str, Columns]:
+    """Read CHIP, GTF or any table of ids and genes, under an empty name; or each platform of a GEO file."""
+    if is_soft(table):
+        tables = soft_platforms(table)
+    elif _is_gtf(table):
+        tables = {"": _gtf_columns(table)}
+    else:
+        rows = [row for row in table.all_rows() if not row.is_comment]
+        tables = {"": [list(cells) for cells in zip_longest(*(row.cells[:40] for row in rows), fillvalue="")]}
+    if not (tables := {name: columns for name, columns in tables.items() if len(columns) > 1}):
+        raise table.error(table.head[0].line, "no table of two columns. An annotation needs the ids and their genes.")
+    return tables
 
 
 def _read_sheet(files: StudyFiles, journal: Journal) -> Sheet | None:

@@ -1,6 +1,8 @@
-"""How long a run will take."""
+"""How long a run will take, and how far it has come."""
 
+import re
 import timeit
+from collections import Counter
 from dataclasses import replace
 
 from netgsa.runtime.wording import counted
@@ -14,6 +16,9 @@ LONG_RUN = 120.0
 LONG_WAIT = 20.0  # seconds of DiffNet, beyond which an early report is worth its cost
 CLUSTER_JOBS = 50
 SINGLE_JOBS_AT_ONCE = 1.5  # on average, of the stages that are not chunked
+
+_PLANNED = re.compile(r"(\w+) +(\d+)\s*")
+_FINISHED = re.compile(r"Finished jobid: \d+ \(Rule: (\w+)\)\s*")
 
 
 def slowness() -> float:
@@ -54,3 +59,29 @@ def describe(plan: Plan, cores: int, chunks: Chunks, slowness: float) -> str:
             f"takes about {_duration(without_diffnet)}."
         )
     return text
+
+
+class Tracker:
+    """The share of a workflow that is done, from Snakemake's output. Each job counts by its estimated work."""
+
+    def __init__(self, plan: Plan, chunks: Chunks) -> None:
+        self.share = 0.0  # it never falls
+        self._planned: dict[str, int] = {}
+        self._finished = Counter[str]()
+        self._job_seconds: dict[str, list[float]] = {}  # of each stage's jobs, in the order in which they run
+        for step in plan.steps:
+            jobs = chunks.get(step.cut, 1)
+            self._job_seconds.setdefault(step.stage, []).extend([JOB_START + plan.seconds(step) / jobs] * jobs)
+
+    def hear(self, line: str) -> str | None:
+        """Take a line of Snakemake's output. Return the rule whose job it reports as finished, if any."""
+        if planned := _PLANNED.fullmatch(line):
+            self._planned[planned[1]] = int(planned[2])
+        if not (finished := _FINISHED.fullmatch(line)):
+            return None
+        self._finished[finished[1]] += 1
+        # A run that is taken up again plans only a stage's last jobs.
+        to_run = {rule: self._job_seconds.get(rule, [])[-jobs:] for rule, jobs in self._planned.items()}
+        done = sum(sum(seconds[: self._finished[rule]]) for rule, seconds in to_run.items())
+        self.share = max(self.share, done / max(JOB_START, sum(map(sum, to_run.values()))))
+        return finished[1]

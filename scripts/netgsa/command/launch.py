@@ -1,4 +1,4 @@
-"""Running the workflow for one study in the work folder."""
+"""Running the workflow for one study in the work folder, here or under a profile."""
 
 import hashlib
 import json
@@ -14,18 +14,50 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Self
 
-from netgsa.command.cluster import cancel_jobs, forget_jobs, note_job_name
-from netgsa.command.failures import failure
-from netgsa.command.profiles import jobs_of
+import yaml
+from platformdirs import AppDirs
+
+from netgsa.command.console import failure
+from netgsa.command.estimate import CLUSTER_JOBS
+from netgsa.errors import InputError
 from netgsa.io.expression.folders import own_folders
 from netgsa.io.output.atomic import write_text
 from netgsa.results.folder import OutputFolder
-from netgsa.runtime.caches import cache_folder
-from netgsa.runtime.installation import WORKFLOW_FOLDER
+from netgsa.runtime.installation import WORKFLOW_FOLDER, cache_folder
+from netgsa.runtime.slurm import cancel_jobs, forget_jobs, note_job_name
 from netgsa.settings import Settings, StudyFiles, set_files
 from netgsa.stages.plan import Chunks, for_each_cut
 
 STUDY = "study"
+
+
+def _settings_files(place: Path) -> list[Path]:
+    return [place] if place.is_file() else sorted([*place.glob("config*.yaml"), *place.glob("profile*.yaml")])
+
+
+def find_profile(name: str) -> Path:
+    """Look here, among the user's and the site's profiles, and last among netgsa's own."""
+    folders = AppDirs("snakemake", "snakemake")
+    places = [Path.cwd(), Path(folders.user_config_dir), Path(folders.site_config_dir), WORKFLOW_FOLDER]
+    for place in places:
+        if _settings_files(place / name):
+            return (place / name).resolve()
+    raise InputError(
+        f"There is no profile {name!r} in {', '.join(map(str, places[:-1]))}. Name its folder, or use slurm."
+    )
+
+
+def jobs_of(profile: Path) -> int | None:
+    """Return how many jobs the profile allows at a time, if it says."""
+    for path in reversed(_settings_files(profile)):
+        try:
+            settings = yaml.safe_load(path.read_text(encoding="utf-8")) or {}
+            jobs = settings.get("jobs", settings.get("cores"))
+        except (yaml.YAMLError, AttributeError) as error:
+            raise InputError(f"{path} is no profile of Snakemake ({error}). Mend it.") from None
+        if jobs is not None:
+            return int(jobs) if str(jobs).isdecimal() else CLUSTER_JOBS
+    return None
 
 
 def _snakefile() -> Path:

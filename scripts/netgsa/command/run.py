@@ -1,31 +1,35 @@
-"""`netgsa run`, once the options are complete: read the study, plan, run the workflow and show its answer."""
+"""`netgsa run` and `netgsa replicate`, once the options are complete: do the work, and show its answer."""
 
 import json
 import shutil
 import signal
 import threading
+import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from netgsa.api.replicate import Replication, run_replication
+from netgsa.api.running import available_cores
 from netgsa.cleaning.ingest import input_paths, read_study
 from netgsa.command import console, estimate, launch
-from netgsa.command.cluster import cancel_jobs
-from netgsa.command.profiles import jobs_of
-from netgsa.command.tracker import Tracker
-from netgsa.errors import InputError
+from netgsa.command.estimate import Tracker
+from netgsa.command.launch import jobs_of
+from netgsa.errors import InputError, StudyWarning
+from netgsa.io.expression.folders import already_read, stamps
 from netgsa.io.output.hdf5 import save
-from netgsa.io.stamps import already_read, stamps
+from netgsa.report.replication import REPLICATION_FILES
+from netgsa.results.caveats import plan_warnings, warn_of_columns
 from netgsa.results.folder import OutputFolder
-from netgsa.results.inspection import plan_warnings, warn_of_columns
 from netgsa.results.outputs import ARCHIVE, FIGURES, OUTPUTS, REPORT
-from netgsa.runtime.cores import available_cores
-from netgsa.runtime.journal import Journal
+from netgsa.results.replication import verdicts
+from netgsa.runtime.checking import checked_part
 from netgsa.runtime.progress_bar import progress_bar
-from netgsa.runtime.wording import counted
-from netgsa.runtime.workload import Workload
+from netgsa.runtime.slurm import cancel_jobs
+from netgsa.runtime.wording import Journal, counted
 from netgsa.settings import Settings, StudyFiles
+from netgsa.stages.cost import Workload
 from netgsa.stages.plan import Chunks, Plan, for_each_cut
 
 _PRODUCTS = f"work/{launch.STUDY}"
@@ -149,3 +153,28 @@ def run_study(options: Namespace, files: StudyFiles, settings: Settings) -> None
             _run(options, files, settings, folder)
         finally:
             folder.release()
+
+
+def _renamed_groups(texts: list[str]) -> dict[str, str]:
+    for text in texts:
+        if not all(text.partition("=")):
+            raise InputError(
+                f"--rename-groups {text!r} names no two groups. Write it as OTHER=DISCOVERY: ER+=positive."
+            )
+    return {text.partition("=")[0]: text.partition("=")[2] for text in texts}
+
+
+def replicate_folders(options: Namespace) -> None:
+    """Test the first folder's sets in the others, write the results, and print the verdicts."""
+    out = Path(options.out)
+    OutputFolder(out).refuse_to_overwrite([], REPLICATION_FILES)
+    settings = checked_part(Settings, vars(options))
+    folders, renamed = [options.discovery, *options.others], _renamed_groups(options.rename_groups)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", StudyWarning)
+        tables = run_replication(folders, settings, renamed, options.cores or available_cores())
+    tables.journal.warnings += [str(warning.message) for warning in caught if warning.category is StudyWarning]
+    console.show_journal(tables.journal)
+    Replication(tables).save(out)
+    console.say(f"\nOpen {out / 'report.html'}\nBeside it: replication.tsv, replication_network.tsv, {FIGURES}/\n")
+    console.say("\n".join(verdicts(tables)))

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netgsa.networks.glasso import ConvergenceError, fill_precision
-from netgsa.networks.lasso import Workspace, workspace
+from netgsa.networks.glasso import ConvergenceError, Workspace, fill_precision, workspace
 from netgsa.networks.linalg import (
     cholesky,
     combine_rows,

@@ -1,18 +1,126 @@
-"""The graphical lasso with an unpenalised diagonal, by block coordinate descent."""
+"""The graphical lasso, and its path of penalties, along which BIC chooses one."""
 
 import numpy as np
 
-from netgsa.networks.lasso import Workspace, regress, workspace
-from netgsa.networks.linalg import replace_column
+from netgsa.networks.linalg import combine_rows, copy_into, gather_block, log_determinant, replace_column
+from netgsa.networks.ranks import covariance, second_moments
 from netgsa.runtime.compiled import inner_kernel, kernel
 
 TOLERANCE = 1e-4  # times the mean absolute off-diagonal covariance
 ZERO = 1e-3  # smaller entries of the precision matrix are no edges
 MAX_SWEEPS = 1000
 
+GRID_SIZE = 20
+PATIENCE = 5  # penalties in a row without a better BIC before the path is left
+FIRST_STEPS = 5  # penalties that are always tried
+SCOUTING_TOLERANCE = 3e-2  # times the mean absolute covariance
+SCOUTING_SHARE = 1e-2  # of the penalty, which is the tighter limit towards the dense end
+# These margins are in units of one edge's cost in the BIC.
+SLACK_EDGES, SLACK_SHARE = 2.0, 0.02  # how far a scouted BIC may fall once it has converged
+HOPELESS_EDGES, HOPELESS_PER_GENE = 10.0, 0.5  # a BIC this far above the best does not come back
+_SHORT_GRID, _LONG_GRID = (end ** np.linspace(0.0, 1.0, GRID_SIZE) for end in (0.01, 0.001))
+
+
+MAX_PASSES = 500_000
+
+Workspace = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+
 
 class ConvergenceError(ArithmeticError):
     """A solver stopped short of its tolerance."""
+
+
+@kernel
+def workspace(size: int) -> Workspace:
+    """Make room for `regress`, so that a solve allocates nothing. The first array receives the fitted values."""
+    active = np.empty(size, np.uint64)
+    return np.empty(size), active, np.empty((size, size)), np.empty(size), np.empty(size), np.empty(size)
+
+
+@inner_kernel
+def _descend(
+    block: np.ndarray,
+    count: int,
+    beta: np.ndarray,
+    gradient: np.ndarray,
+    inverse: np.ndarray,
+    penalty: float,
+    tolerance: float,
+) -> bool:
+    """Coordinate descent on the active block. `gradient` comes in as the target."""
+    for i in range(count):
+        inverse[i] = 1.0 / block[i, i]
+        value = gradient[i]
+        for k in range(count):
+            value -= block[i, k] * beta[k]
+        gradient[i] = value
+    for _ in range(MAX_PASSES):
+        largest = 0.0
+        for i in range(count):
+            pull = gradient[i] + block[i, i] * beta[i]
+            shrunk = (pull - min(max(pull, -penalty), penalty)) * inverse[i]
+            step = shrunk - beta[i]
+            beta[i] = shrunk
+            largest = max(largest, abs(step) * block[i, i])
+            for k in range(count):
+                gradient[k] -= step * block[i, k]
+        if largest <= tolerance:
+            return True
+    return False
+
+
+@inner_kernel
+def regress(
+    gram: np.ndarray,
+    targets: np.ndarray,
+    gene: int,
+    penalty: float,
+    tolerance: float,
+    coefficients: np.ndarray,
+    work: Workspace,
+) -> bool:
+    """Minimise b'Gb/2 - t'b + penalty * |b| for row `gene` of `targets` and `coefficients`, in place.
+
+    Solves on the non-zero coefficients, then admits those that break the optimality conditions.
+    """
+    fitted, active, block, beta, gradient, inverse = work
+    size = len(gram)
+    count = 0
+    for k in range(size):
+        active[count] = k
+        count += coefficients[gene, k] != 0.0
+    for _ in range(MAX_PASSES):
+        gather_block(gram, active, count, block)
+        for i in range(count):
+            beta[i] = coefficients[gene, active[i]]
+            gradient[i] = targets[gene, active[i]]
+        if not _descend(block, count, beta, gradient, inverse, penalty, tolerance):
+            return False
+        for i in range(count):
+            coefficients[gene, active[i]] = beta[i]
+        combine_rows(gram, active, beta, count, fitted)
+        fitted[gene] = targets[gene, gene]
+        violations = 0
+        for k in range(size):
+            excess = abs(targets[gene, k] - fitted[k]) - penalty
+            violations += (excess > tolerance) & (coefficients[gene, k] == 0.0)
+        if violations == 0:
+            return True
+        count = 0
+        for k in range(size):
+            active[count] = k
+            count += (coefficients[gene, k] != 0.0) | (abs(targets[gene, k] - fitted[k]) > penalty)
+    return False
+
+
+@kernel
+def regress_all(sample: np.ndarray, penalty: float, tolerance: float, coefficients: np.ndarray) -> bool:
+    """Regress every gene on all others, from their covariance. Row j of `coefficients` predicts gene j."""
+    work = workspace(len(sample))
+    converged = True
+    for gene in range(len(sample)):
+        converged &= regress(sample, sample, gene, penalty, tolerance, coefficients, work)
+    return converged
 
 
 @kernel
@@ -122,4 +230,81 @@ def graphical_lasso(
     if not solve(sample, penalty, limit, estimate, coefficients, workspace(len(sample))):
         raise ConvergenceError(f"The graphical lasso did not converge at a penalty of {penalty:.3g}.")
     fill_precision(estimate, coefficients, zero, precision)
+    return precision
+
+
+def penalty_grid(sample: np.ndarray, n_rows: int) -> np.ndarray:
+    """Return the penalties to try, from the smallest that gives an empty graph downwards."""
+    return off_diagonal_size(sample)[1] * (_SHORT_GRID if len(sample) > n_rows else _LONG_GRID)
+
+
+@kernel
+def deviance(moments: np.ndarray, precision: np.ndarray, scratch: np.ndarray) -> float:
+    """Return minus twice the zero-mean Gaussian log-likelihood of one sample, up to a constant."""
+    trace = 0.0
+    for j in range(len(moments)):
+        for k in range(len(moments)):
+            trace += moments[j, k] * precision[j, k]
+    return trace - log_determinant(precision, scratch)
+
+
+@kernel
+def _search(
+    sample: np.ndarray, moments: np.ndarray, n_rows: int, grid: np.ndarray, full_path: bool, best: np.ndarray
+) -> bool:
+    """Scout the path at a loose tolerance, then converge wherever the BIC could be the smallest."""
+    size, steps = len(sample), len(grid)
+    estimates, coefficients = np.empty((steps, size, size)), np.empty((steps, size, size))
+    precision, scratch = np.empty((size, size)), np.empty((size, size))
+    work = workspace(size)
+    scale = off_diagonal_size(sample)[0]
+    edge_cost = np.log(n_rows)
+    floors = np.full(steps, np.inf)  # how low each BIC might turn out once converged
+    scouted_best, best_step, previous = np.inf, 0, np.inf
+    for step in range(steps):
+        estimate, betas = estimates[step], coefficients[step]
+        if step == 0:
+            cold_start(sample, grid[0], estimate, betas)
+        else:
+            restart(sample, grid[step] / grid[step - 1], estimates[step - 1], estimate)
+            copy_into(coefficients[step - 1], betas)
+        loose = min(SCOUTING_TOLERANCE * scale, SCOUTING_SHARE * grid[step])
+        if not solve(sample, grid[step], loose, estimate, betas, work):
+            return False
+        edges = fill_precision(estimate, betas, ZERO, precision)
+        score = n_rows * deviance(moments, precision, scratch) + edge_cost * edges
+        doubtful = full_path or not np.isfinite(score)
+        floors[step] = -np.inf if doubtful else score - edge_cost * (SLACK_EDGES + SLACK_SHARE * edges)
+        if score < scouted_best:
+            scouted_best, best_step = score, step
+        hopeless = np.isfinite(score) and score - scouted_best > edge_cost * (HOPELESS_EDGES + HOPELESS_PER_GENE * size)
+        # In a large, tight set the BIC rises before it falls.
+        may_leave = not full_path and step >= FIRST_STEPS and score >= previous
+        if may_leave and (hopeless or step - best_step >= PATIENCE):
+            break
+        previous = score
+    lowest = np.inf
+    for turn in range(steps):
+        step = (best_step + turn) % steps
+        if floors[step] >= lowest:
+            continue
+        if not solve(sample, grid[step], TOLERANCE * scale, estimates[step], coefficients[step], work):
+            return False
+        edges = fill_precision(estimates[step], coefficients[step], ZERO, precision)
+        score = n_rows * deviance(moments, precision, scratch) + edge_cost * edges
+        if score < lowest:
+            lowest = score
+            copy_into(precision, best)
+    return lowest < np.inf
+
+
+def precision_by_bic(rows: np.ndarray, full_path: bool = False) -> np.ndarray:
+    """Return the graphical lasso's precision matrix at the penalty with the smallest BIC."""
+    sample = covariance(rows)
+    grid = penalty_grid(sample, len(rows))
+    if grid[0] == 0.0:
+        return np.diag(1.0 / sample.diagonal())
+    precision = np.empty_like(sample)
+    if not _search(sample, second_moments(rows), len(rows), grid, full_path, precision):
+        raise ConvergenceError("The graphical lasso did not converge along its path.")
     return precision

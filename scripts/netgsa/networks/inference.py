@@ -1,12 +1,82 @@
-"""The six ways to infer a graph. A graph is a symmetric boolean matrix with a false diagonal."""
+"""The ways to infer a graph, and the cross-validation that two of them share."""
+
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from netgsa.networks.bic import precision_by_bic
-from netgsa.networks.crossvalidation import neighbourhoods_by_cv, precision_by_cv
-from netgsa.networks.moments import partial_correlations
+from netgsa.networks import glasso
+from netgsa.networks.glasso import deviance, penalty_grid, precision_by_bic, regress_all, workspace
+from netgsa.networks.ranks import covariance, partial_correlations, second_moments
+
+FOLDS = 10
+PATIENCE = 2  # unlike the BIC, a held-out loss has no jumps
+FOLD_TOLERANCE = 3e-3  # the folds only rank penalties; the final fit converges fully
+
+LossPath = Callable[[np.ndarray, np.ndarray, np.ndarray, float], Iterator[float]]
+
 
 SAMPLES_PER_PREDICTOR = 5
+
+
+def _glasso_losses(training: np.ndarray, held_out: np.ndarray, grid: np.ndarray, tolerance: float) -> Iterator[float]:
+    sample, moments = covariance(training), second_moments(held_out)
+    estimate, coefficients, precision, scratch = np.empty((4, *sample.shape))
+    work = workspace(len(sample))
+    limit = tolerance * glasso.off_diagonal_size(sample)[0]
+    glasso.cold_start(sample, grid[0], estimate, coefficients)
+    for previous, penalty in zip([grid[0], *grid], grid):
+        glasso.restart(sample, penalty / previous, estimate, estimate)
+        if not glasso.solve(sample, penalty, limit, estimate, coefficients, work):
+            raise glasso.ConvergenceError("The graphical lasso did not converge in a fold.")
+        glasso.fill_precision(estimate, coefficients, glasso.ZERO, precision)
+        yield len(held_out) * deviance(moments, precision, scratch)
+
+
+def _regress(sample: np.ndarray, penalty: float, tolerance: float, coefficients: np.ndarray) -> None:
+    if not regress_all(sample, penalty, tolerance * glasso.off_diagonal_size(sample)[0], coefficients):
+        raise glasso.ConvergenceError(f"A lasso regression did not converge at a penalty of {penalty:.3g}.")
+
+
+def _regression_losses(
+    training: np.ndarray, held_out: np.ndarray, grid: np.ndarray, tolerance: float
+) -> Iterator[float]:
+    sample = covariance(training)
+    coefficients = np.zeros_like(sample)
+    for penalty in grid:
+        _regress(sample, penalty, tolerance, coefficients)
+        yield float(np.square(held_out - held_out @ coefficients.T).sum())
+
+
+def _best_penalty(rows: np.ndarray, losses: LossPath, full_path: bool) -> float:
+    grid = penalty_grid(covariance(rows), len(rows))
+    if grid[0] == 0.0:
+        return 0.0
+    # Rows arrive in random order, and dealing them in turn spreads stacked groups over the folds.
+    folds = np.arange(len(rows)) % FOLDS
+    tolerance = glasso.TOLERANCE if full_path else FOLD_TOLERANCE
+    paths = [losses(rows[folds != fold], rows[folds == fold], grid, tolerance) for fold in np.unique(folds)]
+    lowest, best = np.inf, 0
+    for step, fold_losses in enumerate(zip(*paths)):
+        if (loss := sum(fold_losses)) < lowest:
+            lowest, best = loss, step
+        if step - best >= PATIENCE and not full_path:
+            break
+    return float(grid[best])
+
+
+def precision_by_cv(rows: np.ndarray, full_path: bool = False) -> np.ndarray:
+    """Return the graphical lasso's precision matrix at the penalty with the largest held-out likelihood."""
+    penalty = _best_penalty(rows, _glasso_losses, full_path)
+    return glasso.graphical_lasso(covariance(rows), penalty, zero=glasso.ZERO)
+
+
+def neighbourhoods_by_cv(rows: np.ndarray, full_path: bool = False) -> np.ndarray:
+    """Return each gene's lasso coefficients, as a row, at the shared penalty with the smallest held-out error."""
+    sample = covariance(rows)
+    coefficients = np.zeros_like(sample)
+    _regress(sample, _best_penalty(rows, _regression_losses, full_path), glasso.TOLERANCE, coefficients)
+    return coefficients
+
 
 PRECISION_ESTIMATORS = {"gl-bic": precision_by_bic, "gl-cv": precision_by_cv}
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import optimize, special
 
-from netgsa.networks.moments import covariance, partial_correlations
+from netgsa.networks.ranks import covariance, partial_correlations
 
 LARGEST_FDR = 0.2
 _LOG_FREEDOM_RANGE = (np.log(1.001), np.log(1e9))

@@ -12,14 +12,22 @@ import pandas as pd
 
 from netgsa.io.output.atomic import write_text
 from netgsa.io.output.tsv import write_tsv
-from netgsa.paper import printed
-from netgsa.paper.claims import FAILS, HOLDS, INCONCLUSIVE, VERDICTS, Claim
-from netgsa.paper.run import PaperRun
-from netgsa.paper.second_look import survival
-from netgsa.paper.simulation_claims import OUTLIER_NAMES, RATE_NAMES, cell_agrees, simulation_claims
-from netgsa.paper.study_claims import study_claims
+from netgsa.paper.claims import (
+    FAILS,
+    HOLDS,
+    INCONCLUSIVE,
+    OUTLIER_NAMES,
+    RATE_NAMES,
+    VERDICTS,
+    Claim,
+    cell_agrees,
+    simulation_claims,
+    study_claims,
+    survival,
+)
+from netgsa.paper.run import BACKTESTS, GENE_SET_RUNS, MODEL_RUNS, SPLITS, STUDIES, PaperRun
+from netgsa.report.figure_style import templates
 from netgsa.report.paper_figures import standing
-from netgsa.report.templating import templates
 from netgsa.runtime.installation import VERSION
 from netgsa.settings import Settings
 from netgsa.sources.catalogue import PAPER_STUDIES
@@ -38,7 +46,7 @@ _FINDINGS = {
     "shrink": ("shrinkage is a poor way to infer the networks", ""),
     "rates": ("a single split and the likelihood-ratio test have the printed error rates", _OUR_NETWORKS),
     "thresholding": ("adaptive thresholding restores the level on a chain of genes", "We do not know the cause."),
-    "shrink screening": ("shrinkage finds every true link of a sparse network in about 30% of runs", _OUR_NETWORKS),
+    "shrink screening": ("shrinkage finds every true link of a sparse network in a minority of runs", _OUR_NETWORKS),
     "rates of many splits": ("many splits have the printed power", _OUR_NETWORKS),
     "classic": (
         "Classic, the test of means, has the printed error rates",
@@ -52,7 +60,7 @@ def all_claims(run: PaperRun) -> list[Claim]:
     """Judge every claim that the page shows."""
     claims = simulation_claims(run.simulations)
     if run.studies is not None:
-        claims += [claim for source in printed.STUDIES for claim in study_claims(source, run.studies.get(source))]
+        claims += [claim for source in STUDIES for claim in study_claims(source, run.studies.get(source))]
     return claims
 
 
@@ -69,13 +77,13 @@ def opening(claims: list[Claim]) -> dict[str, list[tuple[str, str]]]:
 def shortfalls(run: PaperRun) -> list[str]:
     """Say where this run is smaller than the paper's, or uses another method."""
     sizes = {
-        "splits": (run.settings.splits, printed.SPLITS),
-        "runs of Models 1 and 2": (run.simulations.model1.runs.min(), printed.MODEL_RUNS),
-        "runs of the gene-set simulation": (run.simulations.table2.runs.min(), printed.GENE_SET_RUNS),
+        "splits": (run.settings.splits, SPLITS),
+        "runs of Models 1 and 2": (run.simulations.model1.runs.min(), MODEL_RUNS),
+        "runs of the gene-set simulation": (run.simulations.table2.runs.min(), GENE_SET_RUNS),
     }
     changed = []
     if run.studies:
-        sizes["back-tests"] = (run.settings.backtests, printed.BACKTESTS)
+        sizes["back-tests"] = (run.settings.backtests, BACKTESTS)
         changed = [name for name in _PAPERS_METHOD if getattr(run.settings, name) != getattr(Settings(), name)]
     fewer = [f"{here} {name}, where the paper has {full}" for name, (here, full) in sizes.items() if here < full]
     return fewer + [f"{name} set to {getattr(run.settings, name)}" for name in changed]
@@ -103,7 +111,7 @@ def write_page(run: PaperRun, page: Path, table: Path) -> None:
             counts=Counter(claim.verdict for claim in claims),
             catalogue=PAPER_STUDIES,
             shortfalls=shortfalls(run),
-            printed=printed.STUDIES,
+            printed=STUDIES,
             rates=RATE_NAMES,
             outliers=OUTLIER_NAMES,
             settings=asdict(run.settings),

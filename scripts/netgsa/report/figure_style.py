@@ -1,4 +1,4 @@
-"""What all figures have in common."""
+"""What all figures and pages have in common."""
 
 import io
 import re
@@ -8,13 +8,16 @@ from collections.abc import Callable, Sequence
 from functools import wraps
 from pathlib import Path
 from typing import Any, Literal, ParamSpec, TypeVar
+from urllib.parse import quote
 
+import jinja2
 import matplotlib as mpl
 import pandas as pd
 from matplotlib.figure import Figure
 
 from netgsa.io.output.atomic import replacing
 from netgsa.io.output.tsv import write_tsv
+from netgsa.results.names import q_statement, q_text
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. Markers or dashes repeat what they say.
 BLACK, ORANGE, SKY, GREEN, BLUE, RED, PINK, GREY = (
@@ -99,3 +102,19 @@ def wrapped(name: str, width: int, lines: int = 2) -> str:
 def file_stem(rank: int, name: str) -> str:
     """Name a set's figure by its rank and a safe form of its name."""
     return f"set_{rank}_{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:80]}"
+
+
+def templates() -> jinja2.Environment:
+    """Load the pages' templates, which escape all that they are given."""
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["q"] = q_text
+    environment.filters["address"] = lambda name: f"#set={quote(name, safe='')}"
+    environment.globals["q_statement"] = q_statement
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return environment

@@ -1,32 +1,173 @@
 """The HTML report: one file, with its data and its plotting library inside."""
 
+import base64
 import json
+from collections.abc import Iterator
 from importlib.resources import files
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from netgsa.report.panels import panels
-from netgsa.report.prose import methods_paragraph, results_paragraph
-from netgsa.report.sample_view import MOST_POINTS, rounded, sample_data
-from netgsa.report.search_view import search_data
-from netgsa.report.sentences import MEANS_NOT_SHOWN, MEANS_NOT_TESTED, means_words
-from netgsa.report.set_view import MOST_GENES, SetView
-from netgsa.report.study_view import leading, mean_changes, random_band
-from netgsa.report.templating import templates
+from netgsa.report.figure_style import templates
+from netgsa.report.prose import (
+    MEANS_NOT_SHOWN,
+    MEANS_NOT_TESTED,
+    details,
+    evidence,
+    headline,
+    link_words,
+    means_words,
+    measured,
+    methods_paragraph,
+    opens_with_pairs,
+    results_paragraph,
+)
+from netgsa.report.set_view import MOST_GENES, PairView, SetView
+from netgsa.report.study_view import (
+    MOST_POINTS,
+    leading,
+    mean_changes,
+    paired_samples,
+    random_band,
+    rounded,
+    sample_data,
+    shown_samples,
+)
 from netgsa.results.caveats import WORTH_SAYING, as_findings, caveats
+from netgsa.results.edges import LINK_LEVEL, exact_p, findings
 from netgsa.results.files import outputs_of
-from netgsa.results.findings import LINK_LEVEL, exact_p, findings
 from netgsa.results.names import QUANTITIES, SMALLEST_SHOWN, comparison_words, group_names, q_text
 from netgsa.results.network import factor_sentence, gene_changes, genes_sentence, network_evidence
 from netgsa.results.outputs import ARCHIVE, REPORT
 from netgsa.results.table import DIFFERS, ResultTables
 from netgsa.results.verdict import leading_factors, shared_caveats, verdict
-from netgsa.runtime.journal import WITHOUT_DIFFNET
+from netgsa.runtime.wording import IN_NO_SET, NO_GENE, SECOND_ROW, WITHOUT_DIFFNET
+
+# These keep the page small enough to mail.
+MOST_NAMES, MOST_PAIRS = 70_000, 30_000
+
+MOST_PANELS, MOST_LINKS, MOST_LISTED_LINKS = 300, 25, 8
 
 # These keep the page small enough to mail. The page says where one applies.
 MOST_ROWS, MOST_MEMBERS, MOST_LISTED, PANEL_BYTES = 10_000, 400_000, 3000, 4_000_000
 MOST_CENTRAL, MOST_GROUP_COLUMNS, FEW_NAMES = 300, 6, 30
+
+
+def _by_reason(results: ResultTables, wanted_kind: str, known: set[str]) -> dict[str, list[str]]:
+    """List what was left out. Probes come last, since they matter least where not all names fit."""
+    skipped = [(name, reason) for kind, name, reason in results.study.journal.skipped if kind == wanted_kind]
+    skipped.sort(key=lambda entry: entry[1].kind == NO_GENE)
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in [entry for entry in skipped if entry[0] not in known and entry[1].kind != SECOND_ROW][
+        :MOST_NAMES
+    ]:
+        by_reason.setdefault(reason.detail if reason.kind == IN_NO_SET and reason.detail else str(reason), []).append(
+            name
+        )
+    return by_reason
+
+
+def _significant_pairs(results: ResultTables) -> list[list[int]]:
+    """List two genes and their set, for each pair whose correlation or direct link changed significantly."""
+    if not results.permutation:
+        return []
+    outcomes, pairs = results.permutation.outcomes, []
+    for position in results.significant.index:
+        smaller = np.fmin(outcomes.partial_p[position], outcomes.plain_p[position])
+        changed = np.flatnonzero(exact_p(smaller, outcomes.permutations[position]) <= LINK_LEVEL)
+        members = results.study.members[position]
+        ends = members[np.array(np.tril_indices(len(members), -1))[:, changed]]
+        pairs += [[first, second, position] for first, second in ends.T.tolist()]
+    return pairs
+
+
+def search_data(results: ResultTables) -> dict[str, Any]:
+    """Return what the search needs."""
+    study, test, factors = results.study, results.network, results.factors
+    p_texts = [""] * len(study.usable_genes)
+    for gene, p_value in zip(test.genes.tolist(), test.gene_p.tolist()) if test else ():
+        p_texts[gene] = f"{p_value:.2g}"
+    pairs = _significant_pairs(results)
+    return {
+        "genes": study.usable_genes,
+        "geneP": p_texts,
+        "central": test.genes[test.gene_p <= results.settings.alpha].tolist() if test else [],
+        "markers": [one + other for one, other in zip(factors.markers, factors.opposite_markers)],
+        "pairs": pairs[:MOST_PAIRS],
+        "hasAllPairs": len(pairs) <= MOST_PAIRS,
+        "droppedGenes": _by_reason(results, "gene", set(study.usable_genes)),
+        "droppedSamples": _by_reason(results, "sample", set()),
+        "droppedSets": _by_reason(results, "set", set()),
+    }
+
+
+def _packed(maps: np.ndarray) -> list[str]:
+    """Each lower triangle in hundredths, a byte for each."""
+    lower = np.tri(maps.shape[1], k=-1, dtype=bool)
+    return [base64.b64encode(np.rint(100 * heatmap[lower]).astype(np.int8).tobytes()).decode() for heatmap in maps]
+
+
+def _packed_values(values: np.ndarray) -> list[Any]:
+    """A gene's lowest value, its step, and each sample's number of steps in two bytes."""
+    step = max(np.ptp(values), 1e-300) / 65535
+    steps = np.rint((values - values.min()) / step).astype("<u2")
+    return [values.min(), step, base64.b64encode(steps.tobytes()).decode()]
+
+
+def _plots(view: SetView, links: list[dict[str, Any]], pairs: list[PairView]) -> dict[str, Any]:
+    single_p = view.results.paper.diffnet.single_p[:, view.finding.position]
+    return {
+        "genes": view.finding.genes[view.order].tolist(),
+        "groups": view.shown_groups,
+        "compared": view.compared,
+        "plain": _packed(view.heatmaps()),
+        "direct": _packed(view.heatmaps(direct=True)),
+        "pairs": [
+            {
+                "genes": [pair.first.name, pair.second.name],
+                "r": [f"{correlation:z.2f}" for correlation in pair.correlations],
+                "lines": pair.lines.round(3).tolist(),
+            }
+            for pair in pairs
+        ],
+        "links": [[*link["genes"], link["words"]] for link in links],
+        "splits": np.histogram(single_p[~np.isnan(single_p)], 20, (0, 1))[0].tolist(),
+    }
+
+
+def _panel(view: SetView, samples: np.ndarray) -> dict[str, Any]:
+    links = [
+        {"genes": view.finding.pair(link.pair), "words": link_words(view.results, link), "link": link}
+        for link in view.links[:MOST_LINKS]
+    ]
+    pairs = [view.pair, *(view.view_of(link.pair) for link in view.links[:MOST_LISTED_LINKS])]
+    genes = {gene.name: gene.values for pair in pairs for gene in (pair.first, pair.second)}
+    return {
+        "id": view.finding.position,
+        "caveats": view.caveats,
+        "row": view.row,
+        "genes": view.finding.genes[view.genes].tolist(),
+        "significant": view.is_significant,
+        "evidence": evidence(view.results, view.finding.position),
+        "measured": measured(view.results, view.finding.position),
+        "headline": headline(view),
+        "details": details(view),
+        "pairs_first": opens_with_pairs(view),
+        "links": links[:MOST_LISTED_LINKS],
+        "n_links": len(view.links),
+        "has_plain_link": not all(link.direct for link in view.links),
+        "plots": _plots(view, links, pairs),
+        "values": {name: _packed_values(values[samples]) for name, values in genes.items()},
+    }
+
+
+def panels(results: ResultTables) -> Iterator[dict[str, Any]]:
+    """Yield the sets of the summary plot, then the other significant ones."""
+    positions = list(dict.fromkeys([*leading(results).sets.index, *results.significant.index]))
+    samples = shown_samples(results.study)[paired_samples(results.study)]
+    for finding in findings(results, positions[:MOST_PANELS]):
+        yield _panel(SetView(results, finding), samples)
 
 
 class Column(NamedTuple):

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from netgsa.io.output.atomic import write_text
 from netgsa.io.output.tsv import write_tsv
-from netgsa.methods.replication.alignment import pair_fishers
+from netgsa.methods.replication import pair_fishers
 from netgsa.report.figure_style import (
     BLUE,
     GREY,
@@ -21,13 +21,22 @@ from netgsa.report.figure_style import (
     new_figure,
     save_pictures,
     styled,
+    templates,
     wrapped,
 )
-from netgsa.report.templating import templates
 from netgsa.results.caveats import caveats
 from netgsa.results.names import comparison_words, group_names, stand_in_mark
-from netgsa.results.replication import AGAIN, ERRORS_IN_INTERVAL, REPLICATES, WORTH_RETAINING, Cohort, ReplicationTables
-from netgsa.results.replication_verdict import results_text, retains_little, verdicts
+from netgsa.results.replication import (
+    AGAIN,
+    ERRORS_IN_INTERVAL,
+    REPLICATES,
+    WORTH_RETAINING,
+    Cohort,
+    ReplicationTables,
+    results_text,
+    retains_little,
+    verdicts,
+)
 from netgsa.runtime.installation import VERSION
 
 REPLICATION_FILES = ("report.html", "replication_network.tsv", "replication.tsv")

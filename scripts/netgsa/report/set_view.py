@@ -1,4 +1,4 @@
-"""What the page and the figures show of one set."""
+"""What the page and the figures show of one set, and of two genes."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,15 +7,75 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from netgsa.report.pair_view import PairView, pair_view, tested_gene
+from netgsa.design import Design
+from netgsa.networks.ranks import cell_scores, gaps_at_median, residuals
 from netgsa.results.caveats import Caveat, caveats
-from netgsa.results.contrasts import effects_between_groups
-from netgsa.results.findings import LINK_LEVEL, Finding
+from netgsa.results.edges import LINK_LEVEL, Finding
 from netgsa.results.names import group_names
+from netgsa.results.network import effects_between_groups
 from netgsa.results.table import ResultTables
 
 MOST_GENES, MOST_GROUPS = 200, 6
 _CLEARLY_TIGHTER = 0.04, 1.15  # the difference and the ratio of two groups' co-expression
+
+
+class GeneValues(NamedTuple):
+    """One gene in the study's samples."""
+
+    name: str
+    values: np.ndarray  # with what the covariates and strata explain taken out; NaN where it is shown as a gap
+    scores: np.ndarray  # those that the tests take
+
+
+class PairView(NamedTuple):
+    """Two genes, with the correlation in each group that the tests see. No other is shown anywhere."""
+
+    first: GeneValues
+    second: GeneValues
+    correlations: np.ndarray
+    lines: np.ndarray  # groups × (x, y) × the two ends of a line with that correlation
+
+
+def _adjusted(values: np.ndarray, design: Design) -> np.ndarray:
+    """Take out the covariates and the strata's means and scales, and keep each group's mean."""
+    values = design.within_strata(values[:, None])[:, 0]
+    if not design.strata and design.cell_covariates[0].shape[1] == 1:
+        return values
+    cells = zip(design.split_cells(values[:, None]), design.cell_covariates)
+    left = np.concatenate([residuals(cell, covariates)[:, 0] for cell, covariates in cells])
+    return np.concatenate(
+        [rest - rest.mean() + group.mean() for rest, group in zip(*map(design.split, (left, values)))]
+    )
+
+
+def tested_gene(results: ResultTables, position: int) -> GeneValues:
+    """Return a gene of a set or of the pool. Counts are shown with all their reads."""
+    study, scores = results.study, results.scores
+    values = study.mean_values[:, position] if position < study.n_set_genes else study.values[:, position]
+    return GeneValues(
+        study.genes[position], _adjusted(values, study.design), scores.base[position, np.argsort(scores.rows)]
+    )
+
+
+def other_gene(results: ResultTables, position: int) -> GeneValues:
+    """Return a gene that took part in no test. Its gaps were never filled, so they count as its group's median."""
+    design, others = results.study.design, results.study.others
+    values = others.values[:, position].astype(float)
+    whole = gaps_at_median(values[:, None], design)[:, 0]
+    shown = np.where(np.isnan(values), np.nan, _adjusted(whole, design))
+    return GeneValues(others.names[position], shown, cell_scores(whole[:, None], design)[:, 0])
+
+
+def pair_view(first: GeneValues, second: GeneValues, design: Design) -> PairView:
+    """Put two genes together."""
+    products = [cell.sum() / (len(cell) - 1) for cell in design.split_cells(first.scores * second.scores)]
+    correlations = design.pooled_correlations(np.array(products))
+    lines = []
+    for x, y, correlation in zip(design.split(first.values), design.split(second.values), correlations):
+        ends = np.array([np.nanmin(x), np.nanmax(x)])
+        slope = correlation * np.nanstd(y) / max(np.nanstd(x), 1e-12)
+        lines.append([ends, np.nanmean(y) + slope * (ends - np.nanmean(x))])
+    return PairView(first, second, correlations, np.array(lines))
 
 
 class Link(NamedTuple):

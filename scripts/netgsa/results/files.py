@@ -11,13 +11,12 @@ import pandas as pd
 from netgsa.io.output.atomic import replacing, write_text
 from netgsa.io.output.tsv import quoted, write_tsv
 from netgsa.io.output.xlsx_and_graphml import write_graphml, write_workbook
-from netgsa.results.archive import write_archive
-from netgsa.results.edges import EdgeDigest, edge_frame, gene_frame
-from netgsa.results.findings import LINK_LEVEL
+from netgsa.results.edges import LINK_LEVEL, EdgeDigest, edge_frame, gene_frame
 from netgsa.results.names import stand_in_mark
 from netgsa.results.outputs import ARCHIVE, OUTPUT_OF, OUTPUTS, RESULTS, Output, columns_of
+from netgsa.results.stored import write_archive
 from netgsa.results.table import ResultTables
-from netgsa.runtime.journal import WITHOUT_DIFFNET
+from netgsa.runtime.wording import WITHOUT_DIFFNET
 
 # Excel and Cytoscape open these in seconds. The TSV files hold everything.
 MOST_LINKS, MOST_GENES = 20_000, 50_000

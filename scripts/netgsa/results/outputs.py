@@ -55,10 +55,8 @@ OUTPUTS = [
     Output("factor_scores.tsv", "network:factor_scores", "sample group"),
     Output("backtests.tsv", "files:backtest_table", "gene_set backtests times_significant smallest_q"),
     Output("skipped.tsv", "files:skipped_table", "kind name reason"),
-    Output("group_effects.tsv", "contrasts:group_effects", "gene_set x y effect", only_if="has_several_groups"),
-    Output(
-        "stratum_effects.tsv", "contrasts:stratum_effects", "gene_set stratum effect agreement", only_if="has_strata"
-    ),
+    Output("group_effects.tsv", "network:group_effects", "gene_set x y effect", only_if="has_several_groups"),
+    Output("stratum_effects.tsv", "network:stratum_effects", "gene_set stratum effect agreement", only_if="has_strata"),
     Output("modules.gmt", only_if="has_modules"),
     *(
         Output(f"{figure}.{ending}", rule="study_figures", only_if="has_paper_figures")

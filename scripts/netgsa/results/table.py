@@ -1,27 +1,40 @@
-"""The stages' results side by side, as the tables that a user reads."""
+"""The stages' results side by side, as the table that a user reads, with its calls and themes."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from netgsa.errors import examples
-from netgsa.methods.diffnet.aggregation import gather_backtests, gather_splits
-from netgsa.methods.diffnet.columns import paper_columns
-from netgsa.methods.diffnet.records import Classic, DiffNetInput, MultiSplit
+from netgsa.methods.diffnet.records import (
+    Classic,
+    DiffNetInput,
+    MultiSplit,
+    gather_backtests,
+    gather_splits,
+    paper_columns,
+)
+from netgsa.methods.explanations.factors import is_on_log_scale
 from netgsa.methods.explanations.records import Explanations, Factors
-from netgsa.methods.explanations.shares import is_on_log_scale
-from netgsa.methods.permutation.columns import background_columns, means_columns, permutation_columns
-from netgsa.methods.permutation.records import BackgroundComparison, Means, Outcomes, Scores
-from netgsa.methods.whole_network.records import WholeNetwork
+from netgsa.methods.permutation.records import (
+    BackgroundComparison,
+    Means,
+    Outcomes,
+    Scores,
+    background_columns,
+    means_columns,
+    permutation_columns,
+)
+from netgsa.methods.whole_network import WholeNetwork
 from netgsa.results.outputs import RESULTS, columns_of
-from netgsa.results.themes import leaders
-from netgsa.runtime.journal import WITHOUT_DIFFNET, Journal
-from netgsa.runtime.wording import counted, option
+from netgsa.runtime.wording import WITHOUT_DIFFNET, Journal, counted, option
 from netgsa.settings import Settings
+from netgsa.stages.in_python import Scheduler, in_one_chunk, make_products
 from netgsa.study import MANY_GENES, Study
 
 STANDS_OUT, DIFFERS = "stands out", "differs"
@@ -40,6 +53,22 @@ _WORDS = [
     "explained_by",
     "overlaps",
 ]
+
+
+def leaders(members: list[np.ndarray], gene_statistics: list[np.ndarray]) -> np.ndarray:
+    """Find, for sets in the order of the results, the first leader whose genes carry half of each one's signal."""
+    leader_of_set = np.arange(len(members))
+    leaders_of_gene = defaultdict[int, list[int]](list)
+    for rank, (genes, statistics) in enumerate(zip(members, gene_statistics)):
+        holders = [leaders_of_gene[gene] for gene in genes.tolist()]
+        carried = np.bincount(np.array(list(chain(*holders)), int), np.repeat(statistics, list(map(len, holders))))
+        enough = np.flatnonzero((carried > 0) & (carried >= statistics.sum(dtype=float) / 2))
+        if len(enough):
+            leader_of_set[rank] = enough[0]
+        else:
+            for gene_leaders in holders:
+                gene_leaders.append(rank)
+    return leader_of_set
 
 
 @dataclass
@@ -255,3 +284,8 @@ class ResultTables:
                 f"In a back-test with shuffled groups, DiffNet still found {alarms} of {len(self.backtests)} sets "
                 "significant. Its p-values may be too small for these data. See backtests.tsv."
             )
+
+
+def run_stages(study: Study, settings: Settings, schedule: Scheduler = in_one_chunk) -> ResultTables:
+    """Run every stage that the design and the settings call for, and join their products."""
+    return ResultTables.of_products(make_products(study, settings, schedule), settings)

@@ -1,5 +1,6 @@
-"""Dealing work into chunks of equal cost. No result depends on the deal."""
+"""Dealing work into chunks of equal cost, and the random streams that keep any result from depending on the deal."""
 
+import hashlib
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -28,3 +29,9 @@ class Chunk(NamedTuple):
 
 
 WHOLE = Chunk()
+
+
+def stream(seed: int, *key: str | int | float) -> np.random.Generator:
+    """Return the generator of this seed and key. It is the same in every process."""
+    digest = hashlib.sha256("\t".join(map(str, (seed, *key))).encode()).digest()
+    return np.random.default_rng(int.from_bytes(digest))

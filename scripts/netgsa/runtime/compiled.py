@@ -16,7 +16,7 @@ from filelock import FileLock
 from llvmlite.binding import get_host_cpu_name
 from numba.core import event
 
-from netgsa.runtime.caches import cache_folder
+from netgsa.runtime.installation import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -1,4 +1,4 @@
-"""Any GEO series: its matrix and its platform's annotation, kept in the user's cache."""
+"""Any GEO series, and MSigDB's collections by name, kept in the user's cache."""
 
 import re
 from collections.abc import Callable
@@ -8,13 +8,11 @@ from pathlib import Path
 import requests
 
 from netgsa.errors import InputError
-from netgsa.io.geo.formats import geo_characteristics, has_values
-from netgsa.io.samples.sheet import Sheet, sheet_of
-from netgsa.runtime.journal import Journal
-from netgsa.runtime.wording import option
-from netgsa.sources.catalogue import Servers, geo_folder, series_files
-from netgsa.sources.download import AbsentError, Check, cached
-from netgsa.sources.formats import CHECKS, table_of
+from netgsa.io.geo import geo_characteristics, has_values
+from netgsa.io.sample_table import Sheet, sheet_of
+from netgsa.runtime.wording import Journal, option
+from netgsa.sources.catalogue import Servers, address, by_entrez_id, collection_file, geo_folder, series_files
+from netgsa.sources.download import CHECKS, AbsentError, Check, cached, table_of
 
 Fetch = Callable[[str, Check], Path]  # takes an address, and returns where its file now lies
 
@@ -31,11 +29,11 @@ def _platforms_listed(folder: str, series: str) -> list[str]:
     return sorted(set(re.findall(rf"{series}-(GPL\d+)_series_matrix", listing)))
 
 
-def _matrix(folder: str, series: str, platform: str | None, fetch: Fetch) -> Path:
-    """Fetch the series matrix. Only a series with several platforms has their names in its files' names."""
+def _matrix(folder: str, series: str, platform: str | None, fetch: Fetch) -> tuple[Path, bool]:
+    """Fetch the series matrix, and say whether it is the platform's own, as in a series with several platforms."""
     for name in [f"{series}-{platform}", series] if platform else [series]:
         try:
-            return fetch(f"{folder}/{name}_series_matrix.txt.gz", CHECKS["matrix"])
+            return fetch(f"{folder}/{name}_series_matrix.txt.gz", CHECKS["matrix"]), name != series
         except AbsentError as error:
             absent = error
     if platforms := _platforms_listed(folder, series):
@@ -50,11 +48,11 @@ def fetch_series(
     series_files(series, platform)  # refuses a misspelt name
     series, platform = series.upper(), platform and platform.upper()
     folder = f"{base.rstrip('/')}/{geo_folder(series)}/matrix"
-    matrix = _matrix(folder, series, platform, fetch or _into_cache("expression", journal))
+    matrix, is_own = _matrix(folder, series, platform, fetch or _into_cache("expression", journal))
     table = table_of(matrix)
     sheet = sheet_of(geo_characteristics(table))
     platforms = sorted(set(sheet.columns.get("platform_id", ())))
-    if platform and platforms and platform not in platforms:
+    if platform and platforms not in ([], [platform]) and not is_own:
         raise InputError(f"{series} is on {', '.join(platforms)}, not on {platform}. Leave out {option('platform')}.")
     return matrix, sheet, has_values(table)
 
@@ -83,3 +81,21 @@ def fetch_annotation(series: str, sheet: Sheet, base: str, journal: Journal, fet
         f"GEO has no annotation for the platform {platform!r}. If the ids are probes, add {option('annotation')}."
     )
     return None
+
+
+def fetch_collections(names: list[str], base: str, with_ids: bool, journal: Journal) -> list[str]:
+    """Replace each collection's name by its file in the cache. `with_ids` adds its twin of Entrez ids."""
+
+    def fetch(file: str) -> str:
+        return str(cached(address(file, Servers(msigdb=base)), "msigdb", CHECKS["gmt"], "gene_sets", journal))
+
+    paths = []
+    for name in names:
+        file = collection_file(name)
+        paths.append(fetch(file) if file else name)
+        if file and with_ids:
+            try:
+                paths.append(fetch(by_entrez_id(file)))
+            except AbsentError:
+                journal.notes.append(f"The server has no {by_entrez_id(file)}, so genes are matched by symbol alone.")
+    return paths

@@ -9,14 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from netgsa.errors import InputError
-from netgsa.io.geo.formats import geo_characteristics
+from netgsa.io.geo import geo_characteristics
 from netgsa.io.output.atomic import sha256
-from netgsa.io.samples.sheet import sheet_of
+from netgsa.io.sample_table import sheet_of
 from netgsa.io.text.decoding import unpacked
-from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import Journal
 from netgsa.sources.catalogue import FILES, RemoteFile, Servers, address
-from netgsa.sources.download import Check, describe, obtain
-from netgsa.sources.formats import CHECKS, table_of
+from netgsa.sources.download import CHECKS, Check, describe, obtain, table_of
 from netgsa.sources.geo import fetch_annotation, fetch_series
 
 BY_HAND = "copied into downloads/ by hand"

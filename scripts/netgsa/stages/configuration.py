@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Literal
 
 from netgsa.errors import InputError
-from netgsa.io.stamps import stamps
+from netgsa.io.expression.folders import stamps
 from netgsa.runtime.checking import checked
 from netgsa.settings import MODULES, PAPER_LEVEL, Settings, StudyFiles, set_files
 from netgsa.sources.catalogue import (

@@ -1,14 +1,71 @@
-"""Roughly what each stage costs: enough to cut it into chunks, to ask Slurm for resources, and to estimate a run.
+"""The sizes of a study, and roughly what each stage then costs: enough to cut it into chunks, and to estimate a run.
 
-Seconds are those of one fast core for all chunks of one round, where about half of the sets are significant.
+Seconds are those of one fast core for all chunks of one round, where about half of the sets are significant. The
+Snakefile imports this, so it uses the standard library alone.
 """
 
+import json
 from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from netgsa.runtime.workload import Workload
 from netgsa.settings import FIRST_SPLITS, FIRST_STAGE, Settings
 
+if TYPE_CHECKING:
+    from netgsa.study import Study
+
+
+@dataclass
+class Workload:
+    """The sizes of a study as it was read, from which follow the stages that have work, and their cost."""
+
+    groups: list[int]  # their sizes
+    genes: int
+    sets: list[int]  # their sizes
+    runs_diffnet: bool
+    other_genes: int = 0  # usable, and in no set's test
+
+    @classmethod
+    def of(cls, study: "Study") -> "Workload":
+        """Take the sizes from a study."""
+        sizes = [len(members) for members in study.members]
+        design = study.design
+        return cls(
+            design.cell_sizes.tolist(),
+            len(study.genes),
+            sizes,
+            design.is_two_independent_groups,
+            len(study.others.names),
+        )
+
+    @classmethod
+    def read(cls, path: str | Path) -> "Workload":
+        """Read what `text` gave."""
+        return cls(**json.loads(Path(path).read_bytes()))
+
+    def text(self) -> str:
+        """Return the sizes as JSON."""
+        return json.dumps(asdict(self))
+
+    @property
+    def samples(self) -> int:
+        """Count the samples of all groups."""
+        return sum(self.groups)
+
+    @property
+    def pairs(self) -> float:
+        """Count, roughly, the pairs of genes in all sets."""
+        return sum(size**2 for size in self.sets) / 2
+
+    @property
+    def matrix_megabytes(self) -> float:
+        """Return the size of one copy of the expression matrix."""
+        return 8e-6 * self.samples * self.genes
+
+
 Seconds = Callable[[Workload, Settings, int], float]  # the number is the round
+
 
 # In a Slurm job, two Snakemake processes run beside the script, which may have to compile its kernels.
 _BASE_MEGABYTES = 1000

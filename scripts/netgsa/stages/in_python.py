@@ -8,8 +8,8 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from netgsa.runtime.chunks import WHOLE, Chunk
-from netgsa.runtime.workload import Workload
 from netgsa.settings import Settings
+from netgsa.stages.cost import Workload
 from netgsa.stages.plan import Plan, Step
 from netgsa.stages.table import MAKERS, STAGES
 from netgsa.study import Study

@@ -1,16 +1,19 @@
-"""What the table of stages means for one study: its steps, their chunks, and the files between them."""
+"""What the table of stages means for one study: its steps, their chunks, the files between them, and their code."""
 
+import hashlib
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from netgsa.errors import InputError
+from netgsa.runtime.installation import WORKFLOW_FOLDER
 from netgsa.runtime.wording import option
-from netgsa.runtime.workload import Workload
 from netgsa.settings import Settings
+from netgsa.stages.cost import Workload
 from netgsa.stages.table import MAKERS, STAGES, needs_of
 
 # Seconds of work that are worth a job's start. A cluster's job also waits in a queue, and to be noticed.
@@ -21,6 +24,11 @@ _SLOW_CORE = 10  # how many times longer than estimated a job may take
 _FILE_NAMES = {"outcomes": "permutation"}  # where a file is not named after its product
 
 Chunks = dict[str, int]  # by each step's `cut`
+
+_LIBRARY = Path(__file__).resolve().parents[1]
+# Patterns in place of a parser, which would add half a second to every start of Snakemake.
+_IMPORT = re.compile(r"^\s*from netgsa([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_TEMPLATE = re.compile(r'(?:get_template\(|{% include )"([\w.]+)"')
 
 
 class Step(NamedTuple):
@@ -150,3 +158,37 @@ class Plan:
                     f"{source.folder}/{name}.{ending}" for source in sources for name in chunk_names(count(source))
                 ]
         return files
+
+
+@cache
+def _used_directly(path: Path) -> list[Path]:
+    source = path.read_text(encoding="utf-8")
+    used = [template for name in _TEMPLATE.findall(source) for template in _LIBRARY.glob(f"*/templates/{name}")]
+    for module, names in _IMPORT.findall(source):
+        place = _LIBRARY.joinpath(*module.split("."))
+        used += (
+            [place / f"{name}.py" for name in re.findall(r"\w+", names)]
+            if place.is_dir()
+            else [place.with_suffix(".py")]
+        )
+    return [file for file in used if file.is_file()]
+
+
+def files_behind(script: Path) -> set[Path]:
+    """Find the modules and templates that a script uses, directly or through others."""
+    found: set[Path] = set()
+    waiting = [script]
+    while waiting:
+        new = set(_used_directly(waiting.pop())) - found
+        found |= new
+        waiting += new
+    return found
+
+
+@cache
+def code_hash(rule: str) -> str:
+    """Hash the library's code behind the script of this rule."""
+    digest = hashlib.sha256()
+    for path in sorted(files_behind(WORKFLOW_FOLDER / "scripts" / f"{rule}.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]

@@ -7,9 +7,9 @@ the standard library alone, and names each stage's function without importing it
 from collections.abc import Callable
 from typing import NamedTuple
 
-from netgsa.runtime.workload import Workload
 from netgsa.settings import FIRST_SPLITS, FIRST_STAGE, SETTING_NAMES, Settings
 from netgsa.stages import cost
+from netgsa.stages.cost import Workload
 
 
 def _always(work: Workload, settings: Settings) -> int:
@@ -85,7 +85,7 @@ STAGES = {
         needs=("study", "prepared"),
         makes=("classic",),
         settings=(),
-        function="netgsa.methods.diffnet.classic:classic",
+        function="netgsa.methods.diffnet.reference_tests:classic",
         rounds=_with_paper_outputs,
     ),
     "infer_networks": Stage(
@@ -114,7 +114,7 @@ STAGES = {
         needs=("prepared", "tested"),
         makes=("diffnet",),
         settings=("splits", "aggregation"),
-        function="netgsa.methods.diffnet.aggregation:aggregate",
+        function="netgsa.methods.diffnet.records:aggregate",
         rounds=_with_diffnet,
         seconds=cost.about(0.1),
     ),
@@ -122,7 +122,7 @@ STAGES = {
         needs=("prepared", "diffnet"),
         makes=("backtests",),
         settings=("aggregation", "alpha", "backtest_alpha", "backtests", *_SCREENING),
-        function="netgsa.methods.diffnet.backtest:backtest_significant",
+        function="netgsa.methods.diffnet.multisplit:backtest_significant",
         rounds=_with_backtests,
         seconds=cost.backtest,
         megabytes=cost.diffnet_megabytes,
@@ -174,7 +174,7 @@ STAGES = {
         needs=("study", "scores"),
         makes=("network",),
         settings=("permutations", "seed"),
-        function="netgsa.methods.whole_network.scan:scan_network",
+        function="netgsa.methods.whole_network:scan_network",
         rounds=_with_permutations,
         seconds=cost.whole_network,
         chunked=True,
@@ -183,7 +183,7 @@ STAGES = {
         needs=("study", "scores", "outcomes"),
         makes=("explanations",),
         settings=("alpha", "seed"),
-        function="netgsa.methods.explanations.shares:explain_sets",
+        function="netgsa.methods.explanations.factors:explain_sets",
         rounds=_with_permutations,
     ),
     # The files. Links and figures show only what decides the verdict, so they need not wait for DiffNet.

@@ -3,14 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from netgsa.methods.diffnet.aggregation import gather_backtests
-from netgsa.methods.diffnet.backtest import backtest, shuffled
-from netgsa.methods.diffnet.bound import is_surely_above
-from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
-from netgsa.methods.diffnet.null_weights import extra_parameters, null_weights
+from netgsa.methods.diffnet.multisplit import backtest, run_tasks, shuffled, split_tasks
+from netgsa.methods.diffnet.null import extra_parameters, is_surely_above, null_weights, weighted_chi2_tail
 from netgsa.methods.diffnet.preparation import filter_normality
-from netgsa.methods.diffnet.tail import weighted_chi2_tail
-from netgsa.paper.models import as_study
+from netgsa.methods.diffnet.records import gather_backtests
+from netgsa.paper.design import as_study
 from netgsa.settings import Settings
 from tests.support.data import correlated, random_graph
 

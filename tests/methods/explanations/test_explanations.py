@@ -8,12 +8,10 @@ from numpy.testing import assert_allclose
 
 from netgsa.cleaning.ingest import read_study
 from netgsa.design import Design
-from netgsa.methods.explanations.columns import codings, find_suspects
-from netgsa.methods.explanations.excess import Correlations, Removal, cell_bases
-from netgsa.methods.explanations.factors import find_factors
-from netgsa.methods.explanations.shares import dimmed_share
+from netgsa.methods.explanations.columns import Correlations, Removal, cell_bases, codings, find_suspects
+from netgsa.methods.explanations.factors import dimmed_share, find_factors
 from netgsa.methods.permutation.scores import base_scores
-from netgsa.results.analysis import run_stages
+from netgsa.results.table import run_stages
 from netgsa.settings import Settings, StudyFiles
 from tests.support.designs import DESIGNS, changed_study, with_batch
 from validation.nulls import study_of

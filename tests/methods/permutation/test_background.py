@@ -4,9 +4,9 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from netgsa.methods.permutation import background
-from netgsa.methods.permutation.columns import effect
+from netgsa.methods.permutation.records import effect
 from netgsa.methods.permutation.scores import base_scores
-from netgsa.paper.models import as_study
+from netgsa.paper.design import as_study
 from tests.support.designs import DESIGNS, changed_study, contrast_square
 
 

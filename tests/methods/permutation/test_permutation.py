@@ -10,15 +10,13 @@ from scipy import special, stats
 from netgsa.design import Design
 from netgsa.methods.permutation import kernel, stages
 from netgsa.methods.permutation.combining import combined_p_value, next_stage
-from netgsa.methods.permutation.fit import pooled_precision, unpacked
-from netgsa.methods.permutation.labellings import random_labellings, score_table
 from netgsa.methods.permutation.links import WORDS, describe_changes, links
 from netgsa.methods.permutation.records import CHANGES, latest
-from netgsa.methods.permutation.scores import base_scores
-from netgsa.methods.permutation.statistics import Batch
-from netgsa.networks.bic import precision_by_bic
+from netgsa.methods.permutation.scores import base_scores, random_labellings, score_table
+from netgsa.methods.permutation.statistics import Batch, pooled_precision, unpacked
+from netgsa.networks.glasso import precision_by_bic
 from netgsa.networks.ranks import residuals
-from netgsa.paper.models import as_study
+from netgsa.paper.design import as_study
 from netgsa.runtime.chunks import Chunk
 from netgsa.settings import Settings
 from tests.support.data import correlated

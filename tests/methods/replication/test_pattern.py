@@ -8,12 +8,15 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from netgsa.design import Design
-from netgsa.methods.permutation import background
-from netgsa.methods.permutation.labellings import random_labellings
-from netgsa.methods.permutation.scores import base_scores
-from netgsa.methods.replication.alignment import Alignment, pair_fishers
-from netgsa.methods.replication.background import against_random_sets, measure_following
-from netgsa.methods.replication.pattern import in_stages, replication_size
+from netgsa.methods.permutation.scores import base_scores, random_labellings
+from netgsa.methods.replication import (
+    Alignment,
+    against_random_sets,
+    in_stages,
+    measure_following,
+    pair_fishers,
+    replication_size,
+)
 from netgsa.settings import Settings
 from tests.support.data import correlated
 from tests.support.designs import DESIGNS, changed_study, contrast_square, stratified
@@ -116,6 +119,6 @@ def test_a_tight_set_is_given_its_extra_noise(monkeypatch):
 
     genes = np.arange(500)
     alignment = Alignment.of(cohort(0, slice(30)), cohort(1, slice(60)), np.column_stack([genes] * 2), np.arange(2))
-    monkeypatch.setattr(background, "smoothed_p_value", lambda gaps, extra_noise: extra_noise)
+    monkeypatch.setattr("netgsa.methods.replication.smoothed_p_value", lambda gaps, extra_noise: extra_noise)
     extra = against_random_sets(alignment, np.split(genes, 25), genes, 0)
     assert extra[0] > 5 * np.abs(extra[1:]).max()

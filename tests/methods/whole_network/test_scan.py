@@ -8,12 +8,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from netgsa.design import Design
+from netgsa.methods import whole_network as scan
 from netgsa.methods.permutation.scores import base_scores
-from netgsa.methods.replication.alignment import Alignment
-from netgsa.methods.replication.network import replicate_network
-from netgsa.methods.whole_network import scan
-from netgsa.methods.whole_network.records import Scan, WholeNetwork
-from netgsa.methods.whole_network.rescaling import rescaled
+from netgsa.methods.replication import Alignment, replicate_network
+from netgsa.methods.whole_network import Scan, WholeNetwork, rescaled
 from netgsa.runtime.chunks import Chunk
 from netgsa.settings import Settings
 from netgsa.study import OtherGenes

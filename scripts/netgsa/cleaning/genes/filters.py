@@ -4,12 +4,10 @@ from collections import Counter
 
 import numpy as np
 
-from netgsa.cleaning.genes.matrix import GeneMatrix
-from netgsa.cleaning.samples.covariates import explained_fully
+from netgsa.cleaning.genes.matrix import MOST_OF_A_GROUP, GeneMatrix, gap_shares
 from netgsa.cleaning.values.counts import FEWEST_READS
-from netgsa.cleaning.values.gaps import MOST_OF_A_GROUP, gap_shares
 from netgsa.design import Design
-from netgsa.runtime.journal import IN_NO_SET, Journal, Reason
+from netgsa.runtime.wording import IN_NO_SET, Journal, Reason
 from netgsa.study import MANY_GENES
 
 _ROUNDING = 1e-12  # values that are this close, relative to their size, are the same
@@ -77,3 +75,9 @@ def list_unused_genes(faults: dict[str, Reason | None], set_genes: set[str], jou
             f"{causes.total()} of the sets' {len(set_genes)} measured genes were dropped. "
             f"The commonest reason: {causes.most_common()[0][0]}."
         )
+
+
+def explained_fully(values: np.ndarray, design: np.ndarray) -> np.ndarray:
+    """Find the rows of genes × samples that are a function of the covariates."""
+    residuals = values.T - design @ np.linalg.lstsq(design, values.T)[0]
+    return residuals.var(axis=0) <= 1e-12 * values.var(axis=1)

@@ -6,8 +6,7 @@ from collections.abc import Iterable
 
 from netgsa.errors import examples
 from netgsa.io.text.spelling import DATE, loose_spelling, twins
-from netgsa.runtime.journal import NO_GENE, NOT_ASKED, Journal, Reason
-from netgsa.runtime.wording import counted
+from netgsa.runtime.wording import NO_GENE, NOT_ASKED, Journal, Reason, counted
 
 _ENSEMBL_VERSION = re.compile(r"^(ENS[A-Z]*\d+)\.\d+$", re.IGNORECASE)
 _NO_GENE = {

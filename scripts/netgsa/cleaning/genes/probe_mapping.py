@@ -24,11 +24,10 @@ from netgsa.cleaning.genes.names import (
 from netgsa.cleaning.samples.selection import Selection
 from netgsa.errors import InputError, examples
 from netgsa.io.expression.source import Measurements
-from netgsa.io.gene_sets.reading import GeneSets
-from netgsa.io.geo.formats import Columns
+from netgsa.io.gene_sets import GeneSets
+from netgsa.io.geo import Columns
 from netgsa.io.text.headed_rows import Labels
-from netgsa.runtime.journal import Journal
-from netgsa.runtime.wording import option
+from netgsa.runtime.wording import Journal, option
 
 _NAMES_GENES = re.compile(r"gene|entrez|locus ?link|symbol", re.IGNORECASE)
 _MAPS_FROM = re.compile(r"probe|prev|\bold|alias|synonym|withdrawn|\binput|\bfrom\b|original|^x$", re.IGNORECASE)

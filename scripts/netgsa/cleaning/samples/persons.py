@@ -5,10 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from netgsa.cleaning.samples.arranged import Samples
-from netgsa.io.samples.sheet import Trait
-from netgsa.runtime.journal import Journal
-from netgsa.runtime.wording import option
+from netgsa.cleaning.samples.selection import Samples
+from netgsa.io.sample_table import Trait
+from netgsa.runtime.wording import Journal, option
 
 _NEARLY_UNIQUE = 0.9  # of a group's values
 _FEWEST_RECURRING = 5

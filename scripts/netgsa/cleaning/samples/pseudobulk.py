@@ -6,19 +6,17 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from netgsa.cleaning.samples.comparison import Comparison
-from netgsa.cleaning.samples.selection import UNLISTED, match_rows
-from netgsa.cleaning.values.kinds import LARGEST_LOG, SAME_TOTAL
+from netgsa.cleaning.samples.selection import UNLISTED, Comparison, match_rows
+from netgsa.cleaning.values.scale import LARGEST_LOG, SAME_TOTAL
 from netgsa.errors import InputError, examples
 from netgsa.io.expression.source import ExpressionSource, Measurements
-from netgsa.io.limits import enforce
-from netgsa.io.samples.sheet import Sheet
-from netgsa.runtime.journal import NOT_ASKED, Journal, Reason
-from netgsa.runtime.wording import option
+from netgsa.io.sample_table import Sheet
+from netgsa.io.text.decoding import enforce
+from netgsa.runtime.wording import NOT_ASKED, Journal, Reason, option
 from netgsa.settings import Request
 
 if TYPE_CHECKING:
-    from netgsa.io.expression.layers import Layer, LayeredMatrix
+    from netgsa.io.expression.anndata_input import Layer, LayeredMatrix
 
 _SUM_HEADING = "(sum)"
 
@@ -108,7 +106,7 @@ def _summed(layer: "Layer", sums: list[list[_Cell]]) -> np.ndarray:
     # These take a while to load, and only single cells need them.
     from scipy import sparse
 
-    from netgsa.io.expression.layers import dense
+    from netgsa.io.expression.anndata_input import dense
 
     sum_numbers = np.repeat(np.arange(len(sums)), [len(cells) for cells in sums])
     positions = [cell.position for cells in sums for cell in cells]

@@ -1,11 +1,13 @@
-"""Which files of a folder hold its samples. The Snakefile imports this, so it uses the standard library alone."""
+"""Which files hold a study's values, and whether they have changed. The Snakefile imports this: no other library."""
 
+import hashlib
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
 from netgsa.errors import InputError, examples
+from netgsa.io.output.atomic import sha256
 
 # What each program calls its table of one sample. Where a folder has several kinds, the first is taken.
 KNOWN_ENDINGS = (
@@ -21,6 +23,8 @@ _BESIDE_SAMPLES = re.compile(
     r"(^|/)(logs?/|(manifest|annotations|readme)(\.\w+)?$)|\.(log|json|summary)$", re.IGNORECASE
 )
 _DEEPEST = 5  # levels, as in run/sample/salmon/out/quant.sf
+
+_LARGEST_TO_READ = 2**20  # bytes
 
 
 def is_zarr(path: Path) -> bool:
@@ -89,3 +93,21 @@ def sample_name(path: Path) -> str:
         if name.endswith(ending):
             return name.removesuffix(ending).rstrip("._-") or path.absolute().parent.name
     return _OTHER_ENDINGS.sub("", name)
+
+
+def _stamp(path: Path) -> str:
+    status = path.stat()
+    if status.st_size <= _LARGEST_TO_READ:
+        return sha256(path)
+    # The time of the last change cannot be set back, as the file's date can.
+    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+
+
+def stamps(paths: Iterable[str | Path]) -> list[str]:
+    """Describe each file, also those of a folder, by something that changes with its content."""
+    return [_stamp(path) for path in expression_files(paths) if path.is_file()]
+
+
+def already_read(stamped: list[str]) -> Path:
+    """Name the file in which the command leaves a study that it has read from inputs with these stamps."""
+    return Path("read") / f"{hashlib.sha256(' '.join(sorted(set(stamped))).encode()).hexdigest()[:16]}.h5"

@@ -1,23 +1,172 @@
-"""A text file or a worksheet as a source of expression data."""
+"""A text file or a worksheet as a source of expression data, with its numbers read row by row."""
 
+import re
+from array import array
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
 
 from netgsa.errors import InputError, examples
-from netgsa.io.expression.orientation import Layout, expression_grid, find_layout
+from netgsa.io.expression.orientation import Layout, expression_grid, find_layout, samples_in_columns
 from netgsa.io.expression.source import ExpressionSource, Measurements
-from netgsa.io.expression.values import Reading, gene_columns, read_values, without_missing_words
-from netgsa.io.limits import LIMITS, enforce
-from netgsa.io.samples.matching import best_pairing
-from netgsa.io.samples.sheet import Sheet, sheet_of
+from netgsa.io.sample_names import best_pairing
+from netgsa.io.sample_table import Sheet, sheet_of
+from netgsa.io.text.decoding import LIMITS, enforce
 from netgsa.io.text.headed_rows import Grid, Labels
-from netgsa.io.text.rows import Table
+from netgsa.io.text.numbers import POINT, Notation, detect_notation, is_missing, is_number, with_thousands
+from netgsa.io.text.rows import Row, Table
 from netgsa.io.text.spelling import alike
-from netgsa.runtime.journal import Journal
-from netgsa.runtime.wording import option
+from netgsa.runtime.wording import Journal, option
 
 if TYPE_CHECKING:
-    from netgsa.io.expression.layers import LayeredMatrix
+    from netgsa.io.expression.anndata_input import LayeredMatrix
+
+_MOST_LABEL_COLUMNS = 30
+
+
+class Reading(NamedTuple):
+    """What the user said of a table's cells."""
+
+    decimal: str = "auto"
+    missing_words: frozenset[str] = frozenset()
+    measure: str | None = None
+    most_samples: int | None = None  # that the comparison can take from the sample table; None for all
+    is_part: bool = False  # of several tables that will be joined
+
+
+def _parse(
+    grid: Grid, rows: Callable[[], Iterator[Row]], columns: list[int], decimal: str, labels: dict[int, list[str]]
+) -> np.ndarray:
+    """Read the numbers in `columns`. The cells of the columns in `labels` are appended there."""
+
+    def picked(row: Row) -> Row:
+        return Row(row.line, [row.cells[column] for column in columns])
+
+    notation = None
+    values = array("d")
+    for count, whole_row in enumerate(rows(), 1):
+        enforce(count, "genes", grid.table.name)
+        for column, cells in labels.items():
+            cells.append(whole_row.cells[column])
+        row = picked(whole_row)
+        # Whole numbers read the same in every notation, so a table of counts needs no look ahead.
+        if not notation and not "".join(row.cells).isdigit():
+            notation = detect_notation(grid.table, map(picked, rows()), decimal)
+        numbers = (notation or POINT).numbers(row.cells)
+        if numbers is None:
+            notation = with_thousands(notation or POINT, map(picked, rows()))
+            numbers = notation.numbers(row.cells)
+        if numbers is None:
+            raise _no_number(grid, row, columns, notation or POINT)
+        values.frombytes(numbers.tobytes())
+        enforce(len(values), "values", grid.table.name)
+    table = np.frombuffer(values).reshape(-1, len(columns))
+    if grid.missing_code is not None:
+        table[table == grid.missing_code] = np.nan
+    return table
+
+
+def _no_number(grid: Grid, row: Row, columns: list[int], notation: Notation) -> InputError:
+    cell, column = next(both for both in zip(row.cells, columns) if notation.number(both[0]) is None)
+    problem = f"does not have the decimal mark {notation.mark!r}" if is_number(cell) else "is not a number"
+    return grid.table.error(
+        row.line,
+        f"{cell[:60]!r} in the column {grid.header.cells[column]!r} {problem}. Correct it; or, if it stands for a "
+        f"missing value, write NA or add {option('missing', [cell[:60]])}.",
+    )
+
+
+def without_missing_words(table: Table, reading: Reading) -> Table:
+    """Write NA for the words that the user named, before anything is told from the cells."""
+
+    def rows() -> Iterator[Row]:
+        for row in table.rows():
+            yield Row(row.line, ["NA" if cell in reading.missing_words else cell for cell in row.cells])
+
+    return replace(table, rows=rows) if reading.missing_words else table
+
+
+def gene_columns(layout: Layout, rows: Iterable[Row], not_genes: set[str]) -> tuple[list[int], list[int]]:
+    """Sort the columns of a table with samples in its rows into those of genes and those of traits."""
+    names = layout.grid.header.cells
+    columns = [column for column, name in enumerate(names) if name and column not in layout.label_columns]
+    without_number, with_word = {column for column in columns if names[column] not in not_genes}, set[int]()
+    for row in rows:
+        without_number = {column for column in without_number if not is_number(row.cells[column])}
+        with_word |= {column for column in without_number if not is_missing(row.cells[column])}
+        if not without_number:
+            break
+    traits = (without_number & with_word) | {column for column in columns if names[column] in not_genes}
+    if len(traits) == len(columns):
+        raise layout.grid.table.error(
+            layout.grid.header.line, "no column holds numbers. Check that this is the expression file."
+        )
+    return [column for column in columns if column not in traits], sorted(traits)
+
+
+def _read_transposed(
+    layout: Layout, positions: list[int], not_genes: set[str], reading: Reading, journal: Journal
+) -> tuple[Labels, np.ndarray]:
+    grid, wanted = layout.grid, set(positions)
+    names = grid.header.cells
+    enforce(len(names), "genes", grid.table.name)
+
+    def sample_rows() -> Iterator[Row]:
+        return (row for position, row in enumerate(grid.rows()) if position in wanted)
+
+    columns, traits = gene_columns(layout, sample_rows(), not_genes)
+    if traits:
+        headings = examples(names[column] for column in traits)
+        journal.notes.append(f"Took these columns for traits, not genes: {headings}.")
+    values = _parse(grid, sample_rows, columns, reading.decimal, {})[np.argsort(np.argsort(positions))]
+    labels = {"the gene names of the header": [names[column] for column in columns]}
+    for row in grid.more_headers:
+        labels[f"line {row.line} ({row.first})"] = [row.cells[column] for column in columns]
+    return dict(sorted(labels.items(), key=lambda label: -len(set(label[1])))), values.T
+
+
+def _likeliest_labels(layout: Layout) -> list[int]:
+    """Choose the columns that may name the genes. MaxQuant has hundreds that are no samples."""
+    names = layout.grid.header.cells
+    first, *others = layout.label_columns
+    others.sort(
+        key=lambda column: not re.search("gene|symbol|reverse|contaminant|decoy|by site", names[column], re.IGNORECASE)
+    )
+    return [first, *others][:_MOST_LABEL_COLUMNS]
+
+
+def read_columns(
+    grid: Grid, columns: list[int], label_columns: list[int], reading: Reading
+) -> tuple[Labels, np.ndarray]:
+    """Read some columns as text, and others as rows × numbers."""
+    names = grid.header.cells
+    labels: dict[int, list[str]] = {column: [] for column in label_columns}
+    values = _parse(grid, grid.rows, columns, reading.decimal, labels)
+    if not len(values):
+        raise InputError(f"{grid.table.name}: no genes follow the header. Check that the file is whole.")
+    return {f"column {column + 1} ({names[column] or 'unnamed'})": cells for column, cells in labels.items()}, values
+
+
+def read_values(
+    layout: Layout, positions: list[int], not_genes: set[str], reading: Reading, journal: Journal
+) -> tuple[Labels, np.ndarray]:
+    """Read the columns that may name the genes, and the values as genes × the selected samples."""
+    if layout.sample_columns is None:
+        return _read_transposed(layout, positions, not_genes, reading, journal)
+    grid, names = layout.grid, layout.grid.header.cells
+    if others := [names[column] for column in layout.label_columns[1:]]:
+        journal.notes.append(f"Took these columns for annotation, not samples: {examples(others)}.")
+    columns = [layout.sample_columns[position] for position in positions]
+    return read_columns(grid, columns, _likeliest_labels(layout), reading)
+
+
+def read_whole(grid: Grid) -> tuple[dict[int, list[str]], list[str], np.ndarray]:
+    """Read the label columns, the sample names and all values of a GCT file or a series matrix."""
+    layout = samples_in_columns(grid, set())
+    labels: dict[int, list[str]] = {column: [] for column in layout.label_columns}
+    return labels, layout.samples, _parse(grid, grid.rows, layout.sample_columns or [], "point", labels)
 
 
 @dataclass
@@ -60,7 +209,7 @@ class _TableReader:
         # pandas is slow to load, and `netgsa check` on a table of samples does without it.
         import pandas as pd
 
-        from netgsa.io.expression.layers import Layer, LayeredMatrix
+        from netgsa.io.expression.anndata_input import Layer, LayeredMatrix
 
         cells = self.layout.samples
         labels, values = read_values(self.layout, list(range(len(cells))), self.not_genes, self.reading, self.journal)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
-from netgsa.io.limits import enforce
+from netgsa.io.text.decoding import enforce
 from netgsa.io.text.headed_rows import Grid, grid_of, grid_under
 from netgsa.io.text.rows import Row, Table
 

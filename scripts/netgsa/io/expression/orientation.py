@@ -7,17 +7,16 @@ import numpy as np
 
 from netgsa.errors import examples
 from netgsa.io.expression.gct import gct_grid, is_gct
-from netgsa.io.expression.long_tables import widened
-from netgsa.io.expression.measures import with_one_measure
-from netgsa.io.geo.formats import geo_grid, is_series_matrix, is_soft
-from netgsa.io.limits import LIMITS, enforce
-from netgsa.io.samples.matching import best_pairing, id_headings, mismatch_remedy
-from netgsa.io.samples.sheet import Sheet
+from netgsa.io.expression.measures import widened, with_one_measure
+from netgsa.io.geo import geo_grid, is_series_matrix, is_soft
+from netgsa.io.sample_names import best_pairing, id_headings, mismatch_remedy
+from netgsa.io.sample_table import Sheet
+from netgsa.io.text.decoding import LIMITS, enforce
 from netgsa.io.text.headed_rows import Grid, first_full_row, grid_under
 from netgsa.io.text.numbers import is_missing, is_number, is_numeric
 from netgsa.io.text.rows import Table
 from netgsa.io.text.spelling import bare_spelling
-from netgsa.runtime.journal import Journal
+from netgsa.runtime.wording import Journal
 
 # Columns that describe a gene, although they may hold numbers.
 _ANNOTATIONS = {"chr", "chromosome", "start", "end", "strand", "length", "width", "description", "name", "id"}

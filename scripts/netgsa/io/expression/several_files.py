@@ -10,19 +10,16 @@ import numpy as np
 
 from netgsa.errors import InputError, examples
 from netgsa.io.expression.folders import folders_beside, own_folders, sample_name
-from netgsa.io.expression.from_table import table_source
+from netgsa.io.expression.from_table import Reading, read_columns, table_source, without_missing_words
 from netgsa.io.expression.measures import are_counts, choose_measure
 from netgsa.io.expression.source import ExpressionSource, Measurements
-from netgsa.io.expression.values import Reading, read_columns, without_missing_words
-from netgsa.io.limits import enforce
-from netgsa.io.samples.matching import best_pairing
-from netgsa.io.samples.sheet import Sheet
-from netgsa.io.text.decoding import unpacked
+from netgsa.io.sample_names import best_pairing
+from netgsa.io.sample_table import Sheet
+from netgsa.io.text.decoding import enforce, unpacked
 from netgsa.io.text.headed_rows import Grid, Labels, grid_under
 from netgsa.io.text.numbers import POINT, is_number, is_numeric
 from netgsa.io.text.rows import Row, Table, open_tables, read_table
-from netgsa.runtime.journal import Journal
-from netgsa.runtime.wording import counted, option
+from netgsa.runtime.wording import Journal, counted, option
 
 _STRANDS = ["unstranded", "stranded_first", "stranded_second"]  # STAR's three counts, as the GDC heads them
 _ONE_STRAND = 0.8  # of the reads of both strands, above which a library is stranded

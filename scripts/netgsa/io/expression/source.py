@@ -2,16 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
-from netgsa.io.geo.formats import Columns
-from netgsa.io.samples.sheet import Sheet
+from netgsa.io.geo import Columns
+from netgsa.io.sample_table import Sheet
 from netgsa.io.text.headed_rows import Labels
-
-if TYPE_CHECKING:
-    from netgsa.io.expression.layers import LayeredMatrix
 
 
 @dataclass
@@ -41,5 +38,5 @@ class ExpressionSource:
     samples: list[str]
     sheet: Sheet
     read: Callable[[list[int]], Measurements]  # takes positions in `samples`
-    as_cells: "Callable[[], tuple[LayeredMatrix, Labels | None]] | None" = None  # for adding up; any labels of its own
+    as_cells: Callable[[], tuple[Any, Labels | None]] | None = None  # a LayeredMatrix to add up, and any labels
     holds_counts: bool = False  # known for certain, so that the scale need not be guessed

@@ -1,4 +1,4 @@
-"""From the bytes of a file to its lines: the one place that knows compression and encodings."""
+"""From the bytes of a file to its lines: compression, encodings, and the sizes past which a file is refused."""
 
 import io
 import math
@@ -14,7 +14,17 @@ import charset_normalizer
 from xopen import xopen
 
 from netgsa.errors import InputError
-from netgsa.io.limits import enforce
+from netgsa.runtime.wording import option
+
+LIMITS = {
+    "genes": 1_000_000,
+    "samples": 20_000,
+    "values": 250_000_000,
+    "gene sets": 100_000,
+    "cells outside the expression table": 20_000_000,
+    "bytes unpacked": 2**31,
+    "bytes in one line": 2**25,
+}
 
 _BLOCK = 2**20
 _ENCODINGS = ["utf_8", "utf_16", "cp1252"]  # those that spreadsheets write
@@ -44,6 +54,20 @@ _CONTAINERS = {  # by the start of their first line
     "%%MATRIXMARKET": ("a Matrix Market file", "Read it with scanpy.read_10x_mtx, and save that as h5ad."),
 }
 _RESAVE = "Save it as TSV, CSV or xlsx."
+
+
+class TooLargeError(InputError):
+    """The input is past one of the limits, and would be so on any further try."""
+
+
+def enforce(count: int, what: str, place: object) -> None:
+    """Refuse the input if this count of `what` is past its limit."""
+    if count <= LIMITS[what]:
+        return
+    remedy = "Check that this is the right file, or cut it down to what the comparison needs."
+    if what == "samples":
+        remedy += f" If these are single cells, add them up with {option('pseudobulk', 'DONOR')}."
+    raise TooLargeError(f"{place}: more than {LIMITS[what]:,} {what}, which is netgsa's limit. {remedy}")
 
 
 @contextmanager

@@ -16,9 +16,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from netgsa.errors import InputError, examples
-from netgsa.io.limits import LIMITS, enforce
-from netgsa.io.text.decoding import numbered_lines, survey, unpacked
-from netgsa.runtime.journal import Journal
+from netgsa.io.text.decoding import LIMITS, enforce, numbered_lines, survey, unpacked
+from netgsa.runtime.wording import Journal
 
 HEAD_ROWS = 200
 _MOST_HEAD_CELLS, _FEWEST_HEAD_ROWS = 1_000_000, 10  # a very wide table has a shorter head

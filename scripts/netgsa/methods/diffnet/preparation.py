@@ -6,8 +6,8 @@ import numpy as np
 from scipy import linalg, stats
 
 from netgsa.methods.diffnet.records import DiffNetInput
-from netgsa.networks.moments import standardise
-from netgsa.runtime.journal import Journal
+from netgsa.networks.ranks import standardise
+from netgsa.runtime.wording import Journal
 from netgsa.settings import Settings
 from netgsa.study import Study
 

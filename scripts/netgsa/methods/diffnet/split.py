@@ -8,13 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netgsa.errors import InputError, StudyWarning
-from netgsa.methods.diffnet.bound import is_surely_above
-from netgsa.methods.diffnet.null_weights import extra_parameters, null_weights
-from netgsa.methods.diffnet.tail import weighted_chi2_tail
+from netgsa.methods.diffnet.null import extra_parameters, is_surely_above, null_weights, weighted_chi2_tail
 from netgsa.networks.constrained import constrained_fit
 from netgsa.networks.glasso import ConvergenceError
 from netgsa.networks.inference import infer_graph
-from netgsa.networks.moments import second_moments
+from netgsa.networks.ranks import second_moments
 from netgsa.settings import Inference, Settings
 
 AS_GOOD_AS_ONE = 1.0 - 1e-9

@@ -8,7 +8,7 @@ from scipy import special
 
 from netgsa.design import LARGEST_CORRELATION, Design
 from netgsa.methods.permutation.records import BackgroundComparison, Scores
-from netgsa.runtime.streams import stream
+from netgsa.runtime.chunks import stream
 from netgsa.settings import Settings
 
 RANDOM_ORDERS, SETS_FOR_TESTING = 1000, 50

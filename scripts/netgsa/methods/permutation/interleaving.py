@@ -11,8 +11,8 @@ import numpy as np
 from scipy import special
 
 from netgsa.design import Design
-from netgsa.networks.moments import rank_probabilities
-from netgsa.runtime.streams import stream
+from netgsa.networks.ranks import rank_probabilities
+from netgsa.runtime.chunks import stream
 
 SWEEPS = 10
 CLOSEST_AGREEMENT = 0.995  # a person's samples keep some noise of their own, even where their ranks are the same

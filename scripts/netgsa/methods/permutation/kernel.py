@@ -8,9 +8,20 @@ from typing import Any
 import numpy as np
 
 from netgsa.design import LARGEST_CORRELATION
-from netgsa.methods.permutation.elementary import exponential, log_ratio
-from netgsa.methods.permutation.lanes import LANES, filled, fused, larger, load, smaller, square_root, store
-from netgsa.methods.permutation.products import gram, sparse_times_transpose
+from netgsa.methods.permutation.lanes import (
+    LANES,
+    exponential,
+    filled,
+    fused,
+    gram,
+    larger,
+    load,
+    log_ratio,
+    smaller,
+    sparse_times_transpose,
+    square_root,
+    store,
+)
 from netgsa.runtime.compiled import inner_kernel
 
 # The rows that `set_statistics` fills. SOFT_MAXIMUM is the sum of exp((z² - the largest z²) / 2).

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from netgsa.design import LARGEST_CORRELATION, Design
-from netgsa.methods.permutation.labellings import ranked_again
 from netgsa.methods.permutation.records import Scores
-from netgsa.networks.moments import partial_correlations
+from netgsa.methods.permutation.scores import ranked_again
+from netgsa.networks.ranks import partial_correlations
 from netgsa.runtime.compiled import kernel
 
 SAMPLES_PER_NEIGHBOUR = 5

@@ -9,7 +9,7 @@ from netgsa.design import Design
 from netgsa.methods.permutation import combining
 from netgsa.methods.permutation.records import Means, Scores
 from netgsa.networks.ranks import normal_scores
-from netgsa.runtime.streams import stream
+from netgsa.runtime.chunks import stream
 from netgsa.settings import Settings
 from netgsa.study import Study
 

@@ -1,4 +1,7 @@
-"""From a study to the normal scores that the permutation test takes."""
+"""From a study to the normal scores that the permutation test takes, under the observed labelling and random ones."""
+
+from collections.abc import Iterator
+from statistics import NormalDist
 
 import numpy as np
 from scipy import special
@@ -6,14 +9,44 @@ from scipy import special
 from netgsa.design import Design
 from netgsa.methods.permutation.interleaving import interleaved
 from netgsa.methods.permutation.records import Scores
-from netgsa.networks.moments import rank_probabilities
-from netgsa.networks.ranks import TIE_DIGITS, cell_scores, gaps_at_median, scores_and_keys, variance_within_cells
-from netgsa.runtime.streams import stream
+from netgsa.networks.ranks import (
+    TIE_DIGITS,
+    cell_scores,
+    gaps_at_median,
+    rank_probabilities,
+    scores_and_keys,
+    variance_within_cells,
+)
+from netgsa.runtime.chunks import stream
 from netgsa.settings import Settings
 from netgsa.study import FEWEST_IN_POOL, MOST_IN_POOL, Study
 
+BLOCK = 208  # the labellings that one stream gives: whole rows of lanes, and enough for the first look
+
 REFERENCE_GENES, MOST_SCANNED = 1000, 20_000
 _VALUES_AT_ONCE = 2**20
+
+
+def random_labellings(design: Design, seed: int, stage: int, start: int, stop: int) -> Iterator[np.ndarray]:
+    """Yield the labellings numbered from `start` to before `stop`, in blocks. Any job can draw any of them."""
+    for block in range(start // BLOCK, -(-stop // BLOCK)):
+        drawn = design.draw(stream(seed, "labels", stage, block), BLOCK)
+        yield drawn[max(0, start - block * BLOCK) : stop - block * BLOCK]
+
+
+def score_table(design: Design) -> np.ndarray:
+    """Return each cell's normal scores in ascending order, scaled to length 1, one cell after another."""
+    quantile = np.vectorize(NormalDist().inv_cdf)
+    tables = [quantile(rank_probabilities(np.arange(1, n + 1), n)) for n in design.cell_sizes]
+    return np.concatenate([table / np.linalg.norm(table) for table in tables])
+
+
+def ranked_again(orders: np.ndarray, labelling: np.ndarray, table: np.ndarray) -> np.ndarray:
+    """Return genes × samples: the scores within the cells of this labelling, with ties broken."""
+    by_cell = np.argsort(labelling.astype(np.uint16)[orders], axis=1, kind="stable")
+    scores = np.empty(orders.shape)
+    np.put_along_axis(scores, np.take_along_axis(orders, by_cell, axis=1), table[None], axis=1)
+    return scores
 
 
 def _without_ties(values: np.ndarray, design: Design, rows: np.ndarray, gene: str, seed: int) -> np.ndarray:

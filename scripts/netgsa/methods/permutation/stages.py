@@ -7,10 +7,9 @@ import numpy as np
 
 from netgsa.methods.permutation import combining, kernel
 from netgsa.methods.permutation.background import random_sets
-from netgsa.methods.permutation.fit import packed, pooled_precision, unpacked
-from netgsa.methods.permutation.labellings import BLOCK, random_labellings
 from netgsa.methods.permutation.records import CHANGES, Outcomes, Scores, latest
-from netgsa.methods.permutation.statistics import Batch, Observed
+from netgsa.methods.permutation.scores import BLOCK, random_labellings
+from netgsa.methods.permutation.statistics import Batch, Observed, packed, pooled_precision, unpacked
 from netgsa.runtime.chunks import WHOLE, Chunk
 from netgsa.settings import FIRST_LOOK, Settings
 

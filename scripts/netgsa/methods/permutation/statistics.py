@@ -1,15 +1,87 @@
 """The statistics of many sets under many labellings. A gene's scores serve every set that holds it."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from netgsa.methods.permutation import kernel
-from netgsa.methods.permutation.lanes import aligned_zeros
-from netgsa.methods.permutation.ranking import Ranking
+from netgsa.methods.permutation.lanes import LANES, TILE, aligned_zeros
 from netgsa.methods.permutation.records import Scores
-from netgsa.networks.moments import partial_correlations
+from netgsa.methods.permutation.scores import ranked_again, score_table
+from netgsa.networks.glasso import ConvergenceError, precision_by_bic
+from netgsa.networks.ranks import partial_correlations
+
+
+def pooled_precision(data: Scores, members: np.ndarray, full_path: bool = False) -> np.ndarray:
+    """Fit Ω to a set's scores as the test sees them, with ties broken. It is empty where the solver did not converge.
+
+    Fitted to tied scores, Ω would magnify the noise that breaks the ties, and the observed groups would look unusual:
+    with 3 of 10 samples on a floor, two in five tight null sets were rejected.
+    """
+    design = data.design
+    of_unit_length = ranked_again(data.orders[members], design.cells, score_table(design))
+    scores = of_unit_length * np.sqrt(design.cell_sizes[design.cells] - 1)
+    try:
+        return precision_by_bic(scores.T, full_path)
+    except ConvergenceError:
+        return np.empty((0, 0))
+
+
+def packed(precision: np.ndarray) -> np.ndarray:
+    """Keep the lower triangle, in the precision that the kernel works in."""
+    return precision[np.tri(len(precision), dtype=bool)].astype(np.float32)
+
+
+def unpacked(triangle: np.ndarray) -> np.ndarray:
+    """Restore the symmetric matrix that `packed` took."""
+    lower = np.tri(math.isqrt(2 * len(triangle)), dtype=bool)
+    precision = np.empty(lower.shape)
+    precision[lower] = precision.T[lower] = triangle
+    return precision
+
+
+class Ranking:
+    """`scores` has a row for each gene, in which the samples stand by cell. `bounds` are where the cells start."""
+
+    def __init__(self, data: Scores, members: list[np.ndarray]) -> None:
+        self._genes = np.unique(np.concatenate(members))
+        self._orders = data.orders[self._genes]
+        self._table = score_table(data.design).astype(np.float32)
+        self._stride = len(data.rows) | 1  # with a power of two, all genes would compete for the same cache lines
+        self.scores = aligned_zeros(len(self._genes), self._stride).reshape(len(self._genes), -1)
+        self.bounds = np.append(0, np.cumsum(data.design.cell_sizes))
+
+    def starts(self, genes: np.ndarray) -> np.ndarray:
+        """Return where these genes' scores start. The last is repeated to fill a whole tile."""
+        starts = self._stride * np.searchsorted(self._genes, genes)
+        return np.pad(starts, (0, -len(starts) % TILE), mode="edge").astype(np.int64)
+
+    def rank(self, labellings: np.ndarray) -> None:
+        """Fill `scores` for up to LANES labellings. Fewer are repeated."""
+        labellings = np.resize(labellings, (LANES, labellings.shape[1]))
+        lanes = np.arange(LANES)[:, None]
+        places = np.empty_like(labellings)
+        places[lanes, np.argsort(labellings.astype(np.uint16), axis=1, kind="stable")] = np.arange(places.shape[1])
+
+        def by_lane(numbers: np.ndarray) -> np.ndarray:
+            return np.ascontiguousarray((numbers * LANES + lanes).T, np.uint32)
+
+        counters = np.empty((len(self.bounds) - 1) * LANES, np.uint32)
+        kernel.rank_again(
+            self._orders, by_lane(labellings), by_lane(places), self.bounds, self._table, counters, self.scores
+        )
+
+    def rank_in_turn(self, blocks: Iterable[np.ndarray]) -> Iterator[tuple[int, int]]:
+        """Rank under one row of lanes after another. Yield how many labellings came before, and how many it has."""
+        done = 0
+        for block in blocks:
+            for start in range(0, len(block), LANES):
+                labellings = block[start : start + LANES]
+                self.rank(labellings)
+                yield done, len(labellings)
+                done += len(labellings)
 
 
 class Observed(NamedTuple):

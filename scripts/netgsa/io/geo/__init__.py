@@ -1,1 +1,0 @@
-"""GEO's files, and GEOparse's objects."""

@@ -1,1 +1,0 @@
-"""Sample tables, and how their names match the data."""

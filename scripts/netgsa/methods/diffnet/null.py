@@ -1,0 +1,329 @@
+"""DiffNet's null distribution: its weights, its tail, and bounds on that which need no weights."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from netgsa.networks.glasso import ConvergenceError
+from netgsa.runtime.compiled import kernel
+from netgsa.settings import SMALLEST_P
+
+LARGEST_EXACT = 100  # beyond this many eigenvalues, four moments stand in for them
+LARGEST_SINGLE_CONDITION = 1000.0  # of the correlations; beyond it, single precision is not enough
+_LOW_RANK = 0.8  # of the matrix's size, up to which working with its factors is quicker
+_NEGLIGIBLE_TRACE = 1e-3
+_ONE_EIGENVALUE = 1e-5  # eigenvalues that vary less than this are taken as one
+
+NEGLIGIBLE_WEIGHT = 1e-7  # relative to the largest
+
+_TILTS = np.geomspace(0.01, 0.49, 24)
+_LOG_ABOVE, _LOG_BELOW = np.log1p(2.0 * _TILTS), np.log1p(-2.0 * _TILTS)
+
+
+class NullWeights(NamedTuple):
+    """The null distribution, as a weighted sum of chi-squares."""
+
+    weights: np.ndarray
+    counts: np.ndarray  # the degrees of freedom that go with each weight
+
+
+class _Unexplained(NamedTuple):
+    """I - M, as a multiple of the identity, plus F F' times a weight for each factor F."""
+
+    size: int
+    identity: float
+    factors: list[tuple[float, np.ndarray]]
+
+    def lower_triangle(self, dtype: np.dtype) -> np.ndarray:
+        """Multiply it out."""
+        result = np.zeros((self.size, self.size), dtype, order="F")
+        result.flat[:: self.size + 1] = self.identity
+        for weight, factor in self.factors:
+            result += blas.get_blas_funcs("syrk", (factor,))(weight, factor, lower=1)
+        return result
+
+
+@kernel
+def _pairs(graph: np.ndarray, diagonal: bool) -> np.ndarray:
+    """List a graph's edges as rows of two genes, with or without each gene paired with itself."""
+    pairs = np.empty((len(graph) * (len(graph) + 1) // 2 + 1, 2), np.uint32)
+    count = 0
+    for j in range(len(graph)):
+        for k in range(j + 1):
+            pairs[count, 0], pairs[count, 1] = j, k
+            count += diagonal if j == k else graph[j, k]
+    return pairs[:count]
+
+
+@kernel
+def _information(
+    covariance: np.ndarray, rows: np.ndarray, columns: np.ndarray, upper: bool, result: np.ndarray
+) -> None:
+    """Fill the information between two lists of pairs, or only its upper triangle. LAPACK reads it transposed."""
+    for row in range(len(rows)):
+        first, second = covariance[rows[row, 0]], covariance[rows[row, 1]]
+        start = row if upper else 0
+        out, rest = result[row, start:], columns[start:]
+        for i in range(len(rest)):
+            a, b = rest[i, 0], rest[i, 1]
+            out[i] = first[a] * second[b] + first[b] * second[a]
+
+
+def _factor(covariance: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+    """Return the lower Cholesky factor of these parameters' information."""
+    information = np.zeros((len(pairs), len(pairs)), covariance.dtype)
+    _information(covariance, pairs, pairs, True, information)
+    factorise = lapack.get_lapack_funcs("potrf", (covariance,))
+    factor, failed = factorise(information.T, lower=1, overwrite_a=1, clean=0)
+    if failed:
+        raise ConvergenceError("The information matrix is singular.")
+    return factor
+
+
+def _residual_factor(covariance: np.ndarray, given: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """Return the Cholesky factor of the information left in `edges` once the parameters `given` are known."""
+    return _factor(covariance, np.concatenate([given, edges]))[len(given) :, len(given) :]
+
+
+def _explained(
+    covariance: np.ndarray, common: np.ndarray, edges: np.ndarray, whitener: np.ndarray, group_edges: np.ndarray
+) -> np.ndarray:
+    """Return U, where U U' is the share of the information in `edges` that a group's edges express."""
+    solve = blas.get_blas_funcs("trsm", (covariance,))
+    cross = np.empty((len(group_edges), len(whitener)), covariance.dtype)
+    _information(covariance, group_edges, np.concatenate([common, edges]), False, cross)
+    whitened = solve(1.0, whitener, cross.T, lower=1, overwrite_b=1)[len(common) :]
+    return solve(1.0, _residual_factor(covariance, common, group_edges), whitened, lower=1, side=1, trans_a=1)
+
+
+def _unexplained(
+    covariance: np.ndarray, graph_x: np.ndarray, graph_y: np.ndarray, joint: np.ndarray, share_x: float
+) -> _Unexplained:
+    """Return I - M, on the joint edges that a group's graph lacks."""
+    only_x, neither, only_y = (
+        _pairs(joint & part, False) for part in (graph_x > graph_y, ~(graph_x | graph_y), graph_y > graph_x)
+    )
+    # In this order, the edges that either group lacks form one block.
+    edges = np.concatenate([only_x, neither, only_y])
+    if not len(edges):
+        return _Unexplained(0, 0.0, [])
+    shared = graph_x & graph_y & joint
+    common = _pairs(shared, True)
+    whitener = _factor(covariance, np.concatenate([common, edges]))
+    solve = blas.get_blas_funcs("trsm", (covariance,))
+    identity, factors = 0.0, []
+    for graph, share, start, lacking in (
+        (graph_x, share_x, len(only_x), edges[len(only_x) :]),
+        (graph_y, 1.0 - share_x, 0, edges[: len(edges) - len(only_y)]),
+    ):
+        group_edges = _pairs(graph > shared, False)
+        # What a model loses has the rank of the edges that it lacks; what it keeps, of its own. Take the smaller.
+        if len(group_edges) < len(lacking):
+            identity += share
+            if len(group_edges):
+                factors.append((-share, _explained(covariance, common, edges, whitener, group_edges)))
+        elif len(lacking):
+            lost = np.zeros((len(edges), len(lacking)), covariance.dtype, "F")
+            corner = len(common) + start
+            lost[start : start + len(lacking)] = _residual_factor(covariance, _pairs(graph, True), lacking)
+            lost[start:] = solve(1.0, whitener[corner:, corner:], lost[start:], lower=1, overwrite_b=1)
+            factors.append((share, lost))
+    return _Unexplained(len(edges), identity, factors)
+
+
+def _in_working_precision(covariance: np.ndarray) -> np.ndarray:
+    """Return the correlations, in single precision where rounding cannot move an eigenvalue of I - M far.
+
+    On any set of parameters, the information's condition number is at most twice the square of theirs.
+    """
+    spread = np.sqrt(covariance.diagonal())
+    correlation = covariance / spread / spread[:, None]
+    values = np.linalg.eigvalsh(correlation)
+    if values[-1] > LARGEST_SINGLE_CONDITION * values[0]:
+        return correlation
+    # Products of tinier values would be subnormal, which processors handle very slowly.
+    return np.where(np.abs(correlation) < 1e-8, 0.0, correlation).astype(np.float32)
+
+
+def _traces_of_powers(matrix: np.ndarray, square: np.ndarray, is_symmetric: bool) -> np.ndarray:
+    across, square_across = (matrix, square) if is_symmetric else (matrix.T.copy(), square.T.copy())
+    diagonals = [matrix.diagonal(), square.diagonal(), np.vecdot(square, across), np.vecdot(square, square_across)]
+    return np.sum(diagonals, axis=1, dtype=float)
+
+
+def _power_sums(unexplained: _Unexplained, dtype: np.dtype) -> np.ndarray:
+    """Return the sums of the eigenvalues' first four powers."""
+    size, identity, factors = unexplained
+    widths = [factor.shape[1] for _, factor in factors]
+    if not factors or sum(widths) > _LOW_RANK * size:
+        lower = unexplained.lower_triangle(dtype)
+        matrix = lower + lower.T
+        np.fill_diagonal(matrix, lower.diagonal())
+        return _traces_of_powers(matrix, matrix @ matrix.T, is_symmetric=True)
+    # F W F' has the eigenvalues of the smaller W F' F, and zeros.
+    joined = np.concatenate([factor.T for _, factor in factors])
+    small = joined @ joined.T
+    small *= np.repeat([weight for weight, _ in factors], widths).astype(dtype)[:, None]
+    small.flat[:: len(small) + 1] += identity
+    return _traces_of_powers(small, small @ small, is_symmetric=False) + (size - len(small)) * identity ** np.arange(
+        1, 5
+    )
+
+
+def _matching_spectrum(power_sums: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Find two eigenvalues, with multiplicities, that have these first four power sums."""
+    total, *higher = power_sums
+    if total < _NEGLIGIBLE_TRACE:
+        return np.empty(0), np.empty(0)
+    # Gauss quadrature for the measure that gives each eigenvalue a mass equal to itself.
+    mean, second, third = np.array(higher) / total
+    variance = second - mean**2
+    if variance < _ONE_EIGENVALUE:
+        return np.array([mean]), np.array([total / mean])
+    skew = (third - 3.0 * mean * variance - mean**3) / variance
+    offsets = (skew + np.array([-1.0, 1.0]) * np.sqrt(skew**2 + 4.0 * variance)) / 2.0
+    nodes = np.clip(mean + offsets, 1e-12, 1.0)
+    return nodes, total * np.abs(offsets[::-1]) / np.ptp(offsets) / nodes
+
+
+def extra_parameters(graph_x: np.ndarray, graph_y: np.ndarray, joint: np.ndarray) -> int:
+    """Count k: how many more parameters the two separate models have than the joint one."""
+    ends = np.count_nonzero(graph_x) + np.count_nonzero(graph_y) - np.count_nonzero(joint)
+    return int(len(joint) + ends // 2)
+
+
+def unshared_edges(graph_x: np.ndarray, graph_y: np.ndarray, joint: np.ndarray) -> int:
+    """Count the joint edges that a group's graph lacks. There is an eigenvalue for each."""
+    return int(np.count_nonzero(joint > (graph_x & graph_y))) // 2
+
+
+def null_weights(
+    covariance: np.ndarray,
+    graph_x: np.ndarray,
+    graph_y: np.ndarray,
+    joint: np.ndarray,
+    share_x: float,
+    exact: bool = False,
+) -> NullWeights:
+    """Compute the null distribution from the fitted joint covariance and x's share of the samples."""
+    extra = extra_parameters(graph_x, graph_y, joint)
+    # With k < 0, that many eigenvalues are 1 and keep only their negative weight.
+    ones_removed = max(0, -extra)
+    exact = exact or unshared_edges(graph_x, graph_y, joint) <= LARGEST_EXACT
+    working = covariance if exact else _in_working_precision(covariance)
+    unexplained = _unexplained(working, graph_x, graph_y, joint, share_x)
+    if exact:
+        values = np.linalg.eigvalsh(unexplained.lower_triangle(working.dtype))[: unexplained.size - ones_removed]
+        counts = np.ones(len(values))
+    else:
+        values, counts = _matching_spectrum(_power_sums(unexplained, working.dtype) - ones_removed)
+    roots = np.sqrt(np.clip(values, 0.0, 1.0))
+    return NullWeights(
+        np.concatenate([roots, -roots, [-1.0 if extra < 0 else 1.0]]),
+        np.concatenate([counts, counts, [abs(extra)]]),
+    )
+
+
+@kernel
+def _saddle_point(statistic: float, weights: np.ndarray, counts: np.ndarray, pole: float) -> tuple[float, float]:
+    """Find the minimum of log M(t) - t T - log t on (0, pole), and the second derivative there."""
+    low, high = 0.0, pole
+    point, curvature = min(0.5 * pole, 1.0), 1.0
+    for _ in range(500):
+        slope, curvature = -statistic - 1.0 / point, 1.0 / point**2
+        for i in range(len(weights)):
+            tilted = weights[i] / (1.0 - 2.0 * weights[i] * point)
+            slope += counts[i] * tilted
+            curvature += 2.0 * counts[i] * tilted**2
+        if slope**2 < 1e-8 * curvature:
+            break
+        low, high = (low, point) if slope > 0.0 else (point, high)
+        point -= slope / curvature
+        if not low < point < high:
+            point = 0.5 * (low + high)
+    return point, curvature
+
+
+@kernel
+def _contour_sum(
+    statistic: float, slopes: np.ndarray, counts: np.ndarray, bend: float, start: float, step: float
+) -> float:
+    """Sum the integrand, relative to its saddle value, over equal steps up the hyperbola. NaN if it grows."""
+    total = 0.0
+    for node in range(int(80.0 / step)):
+        u = start + node * step
+        sinh, cosh = math.sinh(u), math.cosh(u)
+        real, imaginary = bend * (cosh - 1.0), sinh
+        log_size, phase = -statistic * real, -statistic * imaginary
+        for i in range(len(slopes)):
+            a, b = 1.0 - slopes[i] * real, -slopes[i] * imaginary
+            log_size -= 0.25 * counts[i] * math.log(a * a + b * b)
+            phase -= 0.5 * counts[i] * math.atan2(b, a)
+        if log_size > 1.0:
+            return np.nan
+        size = math.exp(log_size)
+        total += size * (math.cos(phase) * cosh + math.sin(phase) * bend * sinh)
+        if size * cosh < 1e-11:
+            break
+    return total
+
+
+def _upper_tail(statistic: float, weights: np.ndarray, counts: np.ndarray) -> float:
+    largest = weights.max()
+    if largest <= 0.0 <= statistic:
+        return 0.0
+    pole = 0.5 / largest if largest > 0.0 else (counts.sum() + 4.0) / -statistic
+    if statistic * pole > 2000.0 + 2.0 * counts.sum():  # under the floor by Chernoff's bound at pole / 2
+        return 0.0
+    point, curvature = _saddle_point(statistic, weights, counts, pole)
+    width = curvature**-0.5
+    factors = 1.0 - 2.0 * point * weights
+    height = math.exp(-0.5 * (counts @ np.log(factors)) - point * statistic) * width / (point * math.pi)
+    # The factor 1/t has the form of one more chi-square term, with two degrees of freedom.
+    terms = (
+        statistic * width,
+        np.concatenate([2.0 * weights / factors, [-1.0 / point]]) * width,
+        np.concatenate([counts, [2.0]]),
+    )
+    for bend in (0.4, 0.1, 0.02, 0.0):
+        bend = math.copysign(bend, statistic)
+        step = 0.4
+        area = step * (0.5 + _contour_sum(*terms, bend, step, step))
+        while step > 1e-4 and math.isfinite(area):
+            coarse, area = area, 0.5 * (area + step * _contour_sum(*terms, bend, step / 2, step))
+            if abs(area - coarse) < 1e-4 * area:  # halving the step squares the error
+                return height * area
+            step /= 2
+    raise ConvergenceError("The integral for the p-value did not converge.")
+
+
+def weighted_chi2_tail(statistic: float, weights: np.ndarray, counts: np.ndarray | None = None) -> float:
+    """Return P(sum of weights[i] * chi-square(counts[i]) >= statistic). Counts default to 1 and may be fractions."""
+    weights = np.asarray(weights, dtype=float)
+    counts = np.ones(len(weights)) if counts is None else np.asarray(counts, dtype=float)
+    unit = np.abs(weights[counts > 0]).max(initial=0.0)
+    if unit == 0.0:
+        return 1.0 if statistic <= 0.0 else SMALLEST_P
+    kept = (np.abs(weights) > NEGLIGIBLE_WEIGHT * unit) & (counts > 0)
+    statistic, weights, counts = float(statistic / unit), weights[kept] / unit, counts[kept]
+    if statistic >= weights @ counts:
+        return max(_upper_tail(statistic, weights, counts), SMALLEST_P)
+    return 1.0 - _upper_tail(-statistic, -weights, counts)
+
+
+def is_surely_above(
+    level: float, statistic: float, graph_x: np.ndarray, graph_y: np.ndarray, joint: np.ndarray
+) -> bool:
+    """Say whether a bound shows the p-value to be above `level`. False decides nothing."""
+    extra = extra_parameters(graph_x, graph_y, joint)
+    # The pairs' sum is symmetric, so half of the time it adds to the k chi-squares.
+    if level < 0.5 and weighted_chi2_tail(statistic, np.sign([extra]), np.abs([extra])) > 2.0 * level:
+        return True
+    if statistic >= extra or level >= 1.0:
+        return False
+    # Below the mean, Chernoff's bound holds the lower tail. It is weakest where every w is 1.
+    pairs = unshared_edges(graph_x, graph_y, joint)
+    log_tails = _TILTS * statistic - 0.5 * (pairs + extra) * _LOG_ABOVE - 0.5 * pairs * _LOG_BELOW
+    return bool(log_tails.min() < math.log1p(-level))

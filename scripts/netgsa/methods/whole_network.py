@@ -1,0 +1,261 @@
+"""The whole network, and each gene's θ: the mean, over the reference genes, of its squared change in correlation."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+from scipy.linalg import blas
+
+from netgsa.design import Design
+from netgsa.methods.permutation.interleaving import interleaved
+from netgsa.methods.permutation.records import Scores
+from netgsa.methods.permutation.scores import reference_genes, scanned_genes, score_table, usable_scores
+from netgsa.networks.ranks import rank_probabilities
+from netgsa.runtime.chunks import WHOLE, Chunk, stream
+from netgsa.runtime.compiled import kernel
+from netgsa.settings import Settings
+from netgsa.study import Study
+
+_ROUNDING = 1e-5  # relative: a labelling that repeats the observed one ties with it
+
+NETWORK_LABELLINGS, GENE_LABELLINGS, PARTNERS = 999, 199, 5
+MANY_SAMPLES = 1000  # beyond which a matrix of samples × samples costs more than it saves
+_DRAWS = 8  # of the order across the groups
+_GENES_AT_ONCE = 500  # a block is the same in every chunk, so that its rounding is too
+
+
+@dataclass
+class Scan:
+    """One chunk of the scan: some of the network's labellings, and some of the genes under all of theirs."""
+
+    labellings: np.ndarray  # their numbers; 0 is the observed one
+    statistics: np.ndarray  # the network's, under each
+    genes: np.ndarray  # positions among the study's usable genes
+    change: np.ndarray  # each gene's θ
+    by_chance: np.ndarray  # its mean under the random labellings
+    largest: np.ndarray  # of these genes' θ, under each random labelling
+    tighter_in: np.ndarray  # a group
+    partners: np.ndarray  # genes × reference genes, as positions among the usable ones
+    n_reference: int
+    scale: float  # of the effect
+
+
+@dataclass
+class WholeNetwork:
+    """The test of the whole network, and each scanned gene's, largest change first."""
+
+    p: float
+    effect: float
+    labellings: int
+    n_reference: int
+    genes: np.ndarray
+    gene_effect: np.ndarray
+    gene_p: np.ndarray  # allows for all genes
+    tighter_in: np.ndarray
+    partners: np.ndarray
+
+    @classmethod
+    def of_scans(cls, scans: list[Scan]) -> "WholeNetwork":
+        """Join the chunks."""
+
+        def joined(name: str) -> np.ndarray:
+            return np.concatenate([getattr(scan, name) for scan in scans])
+
+        scale = scans[0].scale
+        statistics = joined("statistics")[np.argsort(joined("labellings"))]
+        genes, change = joined("genes"), joined("change")
+        order = np.lexsort((genes, -change))
+        largest = np.sort(np.max([scan.largest for scan in scans], axis=0))
+        reaching = len(largest) - np.searchsorted(largest, change * (1 - _ROUNDING))
+        return cls(
+            p=float(np.mean(statistics >= statistics[0] * (1 - _ROUNDING))),
+            effect=float(np.sqrt(max(0.0, (statistics[0] - statistics[1:].mean()) * scale))),
+            labellings=len(statistics) - 1,
+            n_reference=scans[0].n_reference,
+            genes=genes[order],
+            gene_effect=np.sqrt(np.maximum(0.0, (change - joined("by_chance")) * scale))[order],
+            gene_p=((1 + reaching) / (1 + len(largest)))[order],
+            tighter_in=joined("tighter_in")[order],
+            partners=joined("partners")[order],
+        )
+
+
+@kernel
+def _rank_again(orders: np.ndarray, labelling: np.ndarray, table: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    scores = np.empty(orders.shape, np.float32)
+    places = np.empty_like(starts)
+    for gene in range(len(orders)):
+        places[:] = starts
+        order, row = orders[gene], scores[gene]
+        for sample in order:
+            cell = labelling[sample]
+            row[sample] = table[places[cell]]
+            places[cell] += 1
+    return scores
+
+
+class Ranker:
+    """Ranks genes again within the cells of any labelling of one design."""
+
+    def __init__(self, design: Design) -> None:
+        self.is_used = ~design.is_set_aside
+        sizes = np.bincount(design.cells[self.is_used])
+        self._table = score_table(Design.of_sizes(*sizes)).astype(np.float32)
+        self._starts = np.cumsum(sizes) - sizes
+
+    def without_aside(self, orders: np.ndarray) -> np.ndarray:
+        """Turn genes × samples in order into the same for the samples that are used, numbered among themselves."""
+        kept = orders[self.is_used[orders]].reshape(len(orders), self.is_used.sum())
+        return (np.cumsum(self.is_used) - 1).astype(np.uint16)[kept]
+
+    def scores(self, orders: np.ndarray, labelling: np.ndarray) -> np.ndarray:
+        """Return genes × used samples, with length 1 in each cell. `orders` are those of `without_aside`."""
+        return _rank_again(orders, labelling[self.is_used], self._table, self._starts)
+
+
+def rescaled(orders: np.ndarray, cells: np.ndarray, generator: np.random.Generator) -> np.ndarray:
+    """Return genes × samples in order, after a Bayesian bootstrap of each cell's centre and width.
+
+    All genes share the bootstrap's weights, so that correlated genes move together. No sample moves within its cell.
+    """
+    values = special.ndtri(rank_probabilities(np.argsort(orders, axis=1) + 1, len(cells)))
+    for cell in np.unique(cells):
+        own = values[:, cells == cell]
+        weights = generator.dirichlet(np.ones(own.shape[1]))
+        deviations = own - np.vecdot(own, weights)[:, None]
+        stretch = own.std(axis=1) / np.sqrt(np.vecdot(np.square(deviations), weights))
+        values[:, cells == cell] = own.mean(axis=1, keepdims=True) + deviations * stretch[:, None]
+    return np.argsort(values, axis=1).astype(np.uint16)
+
+
+def plain_weights(design: Design, observed: bool = True) -> np.ndarray:
+    """Return each cell's 1 / variance of a plain correlation."""
+    return design.weights(observed) + 2.0
+
+
+class Reference:
+    """The reference genes under one labelling, ready to give any gene's θ."""
+
+    def __init__(self, scores: np.ndarray, sample_weights: np.ndarray) -> None:
+        """Take genes × samples, and rows × samples: the entry of H for each sample's cell."""
+        self._scores, self._weights = scores, sample_weights
+        self._divisor = len(scores) * len(sample_weights)
+        if scores.shape[1] <= MANY_SAMPLES:
+            self._gram = scores.T @ scores
+            self._form = self._gram * (sample_weights.T @ sample_weights)
+
+    def differences(self, genes: np.ndarray) -> Iterator[np.ndarray]:
+        """Yield genes × reference genes for each row of H: the standardised change in correlation."""
+        return ((genes * weights) @ self._scores.T for weights in self._weights)
+
+    def change(self, genes: np.ndarray) -> np.ndarray:
+        """Return θ for each row of genes × samples."""
+        if genes.shape[1] > MANY_SAMPLES:
+            squares = np.asarray(sum(np.vecdot(rows, rows) for rows in self.differences(genes)))
+            return squares / np.float32(self._divisor)
+        # The form is symmetric, so one triangle gives it in half the time.
+        halves = blas.strmm(1.0, self._form.T, genes.T).T
+        diagonal = np.square(genes) @ self._form.diagonal()
+        return (2 * np.vecdot(halves, genes) - diagonal) / self._divisor
+
+    def statistic(self) -> float:
+        """Return the mean θ of the reference genes themselves."""
+        if self._scores.shape[1] > MANY_SAMPLES:
+            return float(self.change(self._scores).mean(dtype=float))
+        return float(np.vecdot(self._form, self._gram).sum(dtype=float)) / self._divisor / len(self._scores)
+
+
+class Labelled:
+    """Some genes under the observed labelling, which has the number 0, and under random ones."""
+
+    def __init__(self, scores: Scores, count: int, seed: int) -> None:
+        design = scores.design
+        self.ranker = Ranker(design)
+        self.orders = self.ranker.without_aside(scores.orders)
+        self._scores, self._seed = scores, seed
+        self._redrawn = {0: self.orders} if design.pair else {}
+        self.labellings = np.vstack([design.cells, design.draw(stream(seed, "network labellings"), count)])
+        self._contrasts = [design.contrast_for(plain_weights(design, observed)) for observed in (True, False)]
+
+    def scores(self, number: int, orders: np.ndarray | None = None) -> np.ndarray:
+        """Return genes × used samples under one labelling: of these genes, or of others with these orders."""
+        return self.ranker.scores(self.orders if orders is None else orders, self.labellings[number])
+
+    def sample_weights(self, number: int) -> np.ndarray:
+        """Return rows × used samples: the entry of H for each sample's cell."""
+        return self._contrasts[number > 0][:, self.labellings[number, self.ranker.is_used]].astype(np.float32)
+
+    def reference(self, number: int) -> Reference:
+        """Make these genes the reference, under one labelling."""
+        return Reference(self.scores(number), self.sample_weights(number))
+
+    def _drawn_orders(self, draw: int) -> np.ndarray:
+        design = self._scores.design
+        if design.pair:
+            return self.ranker.without_aside(interleaved(self._scores.orders, design, self._seed + draw))
+        return rescaled(self.orders, design.cells[self.ranker.is_used], stream(self._seed, "rescaling", draw))
+
+    def statistic(self, number: int) -> float:
+        """Return the network's statistic under one labelling.
+
+        The order across the groups is drawn, and a sum over all pairs of genes shows that draw's luck: with one, 7.5%
+        of paired nulls with unrelated genes were rejected. So the labellings take turns among several.
+        """
+        draw = number % _DRAWS
+        if draw not in self._redrawn:
+            self._redrawn[draw] = self._drawn_orders(draw)
+        return Reference(self.scores(number, self._redrawn[draw]), self.sample_weights(number)).statistic()
+
+
+def _describe(
+    labelled: Labelled, orders: np.ndarray, is_itself: np.ndarray, design: Design
+) -> tuple[np.ndarray, np.ndarray]:
+    """Find each gene's tighter group, beyond the noise that small groups have; and its most changed partners."""
+    genes, reference, cells = labelled.scores(0, orders), labelled.scores(0), design.cells[labelled.ranker.is_used]
+    squares = []
+    for cell, weight in enumerate(plain_weights(design)):
+        correlations = genes[:, cells == cell] @ reference[:, cells == cell].T
+        squares.append(np.mean(np.square(correlations), axis=1, where=~is_itself) - 1 / weight)
+    changes = sum(np.square(rows) for rows in labelled.reference(0).differences(genes))
+    changes = np.where(is_itself, 1.0, -changes)
+    count = min(PARTNERS, len(reference) - 1)
+    nearest = np.argpartition(changes, count - 1, axis=1)[:, :count]
+    in_order = np.argsort(np.take_along_axis(changes, nearest, axis=1), axis=1, kind="stable")
+    return (design.pooling @ squares).argmax(axis=0), np.take_along_axis(nearest, in_order, axis=1)
+
+
+def scan_network(study: Study, scores: Scores, settings: Settings, chunk: Chunk = WHOLE) -> Scan:
+    """Take the chunk's share of the network's labellings, and of the blocks of genes."""
+    design, seed = scores.design, settings.seed
+    count = min(settings.permutations or NETWORK_LABELLINGS, NETWORK_LABELLINGS)
+    reference = reference_genes(study, seed)
+    labelled = Labelled(usable_scores(study, scores, reference, seed), count, seed)
+    scanned = scanned_genes(study, reference)
+    blocks = np.split(scanned, range(_GENES_AT_ONCE, len(scanned), _GENES_AT_ONCE))[chunk.number - 1 :: chunk.total]
+    orders = [labelled.ranker.without_aside(usable_scores(study, scores, block, seed).orders) for block in blocks]
+    genes = np.concatenate([scanned[:0], *blocks])
+
+    changes = np.empty((1 + min(count, GENE_LABELLINGS), len(genes)), np.float32)
+    numbers = np.arange(count + 1)[chunk.number - 1 :: chunk.total]
+    statistics = [labelled.statistic(number) for number in numbers.tolist()]
+    for number in range(len(changes) if blocks else 0):
+        under = labelled.reference(number)
+        changes[number] = np.concatenate([under.change(labelled.scores(number, block)) for block in orders])
+
+    described = [
+        _describe(labelled, order, block[:, None] == reference, design) for order, block in zip(orders, blocks)
+    ]
+    no_partners = np.empty((0, min(PARTNERS, len(reference) - 1)), int)
+    return Scan(
+        labellings=numbers,
+        statistics=np.array(statistics),
+        genes=genes,
+        change=changes[0].astype(float),
+        by_chance=changes[1:].mean(axis=0, dtype=float),
+        largest=changes[1:].max(axis=1, initial=0.0).astype(float),
+        tighter_in=np.concatenate([genes[:0], *(groups for groups, _ in described)]),
+        partners=reference[np.concatenate([no_partners, *(partners for _, partners in described)])],
+        n_reference=len(reference),
+        scale=design.effect_scale_for(plain_weights(design)),
+    )
