@@ -37,7 +37,7 @@ def split(study: Study) -> float:
 
 def permutations(study: Study) -> float:
     """Time 9,999 labellings, as if every set were tested again."""
-    scores = base_scores(study, 0)
+    scores = base_scores(study)
     first = permute(scores, SETTINGS)
     return _seconds(lambda: retest(scores, replace(first, p=np.full(len(first.p), 1e-3)), SETTINGS))
 
@@ -46,7 +46,7 @@ def network(n_genes: int, n_samples: int) -> float:
     """Time the whole network and its genes with 99 labellings. The values make no difference."""
     values = np.random.default_rng(0).standard_normal((n_samples, n_genes))
     study = study_of(values, Design.of_sizes(n_samples // 2, n_samples // 2))
-    scores = base_scores(study, 0)
+    scores = base_scores(study)
     return _seconds(lambda: scan_network(study, scores, replace(SETTINGS, permutations=99)))
 
 

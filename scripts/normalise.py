@@ -17,7 +17,7 @@ from netgsa.study import Study
 def read_files(job: Job) -> Study:
     """Read and inspect the study. Only this needs the readers, which are slow to load."""
     from netgsa.cleaning.ingest import read_study, with_platform
-    from netgsa.results.caveats import warn_of_columns
+    from netgsa.results.inspection import warn_of_columns
 
     paths = {name: list(job.input[name]) for name in ("expression", "gene_sets", "annotation")}
     if len(paths["gene_sets"]) < len(job.params.files["gene_sets"]):

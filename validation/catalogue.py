@@ -108,8 +108,8 @@ def _confounded(kind: str, genes: Genes) -> Iterator[Experiment]:
         yield null(
             f"Counts 8 times lower, {design}", confounding.dimmed_counts, runs, samples=samples, compare=not number
         )
-    for number, (design, samples) in enumerate(_CONFOUNDED_DESIGNS.items()):
-        yield null(f"30% and 5% on a floor, {design}", confounding.floors, samples=samples, compare=not number)
+    for design, samples in _CONFOUNDED_DESIGNS.items():
+        yield null(f"30% and 5% on a floor, {design}", confounding.floors, samples=samples)
     for x, y in ((10, 10), (15, 15), (200, 10)):
         yield null(f"30% and 5% on a floor, {x} and {y}", confounding.floors, samples=groups(x, y))
     yield null("30% and 5% on a floor, 10 pairs", confounding.floors, samples=pairs(10, 0.8))

@@ -11,7 +11,7 @@ from netgsa.api.analyse import make_study
 from netgsa.design import Design
 from netgsa.errors import InputError
 from netgsa.settings import Request
-from netgsa.study import Levelling, Study
+from netgsa.study import Study
 from validation.nulls import (
     LEVEL,
     Figures,
@@ -135,9 +135,7 @@ def _on_floor(values: np.ndarray, design: Design) -> np.ndarray:
     return np.maximum(np.concatenate(shifted), 0.0)
 
 
-def floors(
-    generator: Generator, genes: Genes, samples: Samples, covariates: bool = False, compare: bool = False
-) -> Figures:
+def floors(generator: Generator, genes: Genes, samples: Samples, covariates: bool = False) -> Figures:
     """Put more of the first group on a floor. Any covariates, age and a batch, move each gene before that."""
     union, sets = drawn_sets(generator, genes, SETS)
     values, design = samples(generator, tumours()[:, union])
@@ -148,21 +146,17 @@ def floors(
         values = values + np.column_stack([age, batch]) @ slopes
         traits = {"age": age, "batch": np.where(batch, "odd", "even")}
     study = cleaned(generator, _on_floor(values, design), design, sets, traits, covariates=list(traits))
-    figures: Figures = {"sets": _rejected(generator, study)}
-    if compare:
-        figures["without levelling"] = _rejected(generator, replace(study, levelling=Levelling()))
-    return figures
+    return {"sets": _rejected(generator, study)}
 
 
 def cost_of_floors(generator: Generator, genes: Genes) -> Figures:
-    """Split each set in two in one group of 40, and test it on levelled floors and without any."""
+    """Split each set in two in one group of 40, and test it with floors and without."""
     union, sets = drawn_sets(generator, genes, SETS)
     values, design = groups(40, 40)(generator, tumours()[:, union])
     _unlink_half(generator, values, design, len(union))
     study = cleaned(generator, _on_floor(values, design), design, sets)
     return {
-        "found on levelled floors": _rejected(generator, study),
-        "not levelled": _rejected(generator, replace(study, levelling=Levelling())),
+        "found on floors": _rejected(generator, study),
         "without a floor": _rejected(generator, cleaned(generator, values, design, sets)),
     }
 

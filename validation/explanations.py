@@ -47,7 +47,7 @@ def _explained(generator: Generator, study: Study) -> tuple[np.ndarray, Explanat
     settings = settings_of(generator)
     outcomes = tested(study, settings)
     significant = benjamini_hochberg(outcomes.p) <= LEVEL
-    return significant, explain_sets(study, base_scores(study, settings.seed), outcomes, settings)
+    return significant, explain_sets(study, base_scores(study), outcomes, settings)
 
 
 def planted_batch(generator: Generator, samples: Samples) -> Figures:

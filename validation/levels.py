@@ -85,7 +85,7 @@ def renamed_samples(generator: Generator) -> Figures:
     design = adjusted(design, generator.standard_normal((80, 3)))
     order = np.lexsort([generator.random(80), design.labels])
     scores = (
-        base_scores(study, 0) for study in (study_of(values, design), study_of(values[order], design.reordered(order)))
+        base_scores(study) for study in (study_of(values, design), study_of(values[order], design.reordered(order)))
     )
     before, after = (
         effect(np.array(measure_change(scored.base, scored.design).mean_square), design) for scored in scores
@@ -107,7 +107,7 @@ def means(generator: Generator, samples: Samples, rewired: int | None = None) ->
     if rewired is not None:
         values[design.labels == rewired] = with_factor(generator, values[design.labels == rewired], 1.0)
     study, settings = study_of(values, design), settings_of(generator)
-    return {"sets": compare_means(study, base_scores(study, settings.seed), settings).p[0] <= LEVEL}
+    return {"sets": compare_means(study, base_scores(study), settings).p[0] <= LEVEL}
 
 
 def diffnet(generator: Generator, n_x: int, n_y: int, splits: int = 50) -> Figures:

@@ -171,7 +171,7 @@ def settings_of(generator: Generator, permutations: int | None = 999, splits: in
 
 def tested(study: Study, settings: Settings) -> Outcomes:
     """Run the permutation test, without its random sets."""
-    scores = replace(base_scores(study, settings.seed), pool=np.empty(0, int))
+    scores = replace(base_scores(study), pool=np.empty(0, int))
     return settle(scores, permute(scores, settings), settings)
 
 

@@ -35,7 +35,7 @@ def papers_simulation(generator: Generator, concordance: float, t_freedom: int) 
     study, truths = simulated_study(generator, concordance, t_freedom)
     settings = settings_of(generator, None)
     found = tested(study, settings)
-    scores = base_scores(study, settings.seed)
+    scores = base_scores(study)
     top_hits = []
     q_values = benjamini_hochberg(found.p)
     for position in np.flatnonzero(q_values <= LEVEL):

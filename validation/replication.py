@@ -34,7 +34,7 @@ SETS = 10
 def _replicated(generator: Generator, first: Study, second: Study) -> tuple[Alignment, PatternTest]:
     settings = settings_of(generator)
     genes = np.column_stack([np.arange(len(first.genes))] * 2)
-    scores = (base_scores(study, settings.seed) for study in (first, second))
+    scores = (base_scores(study) for study in (first, second))
     alignment = Alignment.of(next(scores), next(scores), genes, np.arange(len(second.design.groups)))
     return alignment, in_stages(alignment, first.members, settings)
 

@@ -23,9 +23,8 @@ from validation.nulls import (
 TIGHT_SETS, RANDOM_SETS, PLANTED = 40, 300, 5
 
 
-def _rejected(generator: Generator, study: Study) -> np.ndarray:
-    seed = settings_of(generator).seed
-    return against_background(base_scores(study, seed), seed).p <= LEVEL
+def _rejected(study: Study) -> np.ndarray:
+    return against_background(base_scores(study)).p <= LEVEL
 
 
 def between_random_groups(generator: Generator, samples: Samples) -> Figures:
@@ -33,7 +32,7 @@ def between_random_groups(generator: Generator, samples: Samples) -> Figures:
     sets = [*collection("BioCarta"), *(tight_module(generator) for _ in range(TIGHT_SETS))]
     genes = np.unique(np.concatenate(sets))
     values, design = samples(generator, tumours()[:, genes])
-    rejected = _rejected(generator, study_of(values, design, [np.searchsorted(genes, members) for members in sets]))
+    rejected = _rejected(study_of(values, design, [np.searchsorted(genes, members) for members in sets]))
     return {"BioCarta sets": rejected[:-TIGHT_SETS], "tight modules": rejected[-TIGHT_SETS:]}
 
 
@@ -48,7 +47,7 @@ def _random_sets_by_er(generator: Generator) -> Study:
 
 def random_sets(generator: Generator) -> Figures:
     """Test random sets against the background, where the whole network differs."""
-    return {"random sets": _rejected(generator, _random_sets_by_er(generator))}
+    return {"random sets": _rejected(_random_sets_by_er(generator))}
 
 
 def planted(generator: Generator) -> Figures:

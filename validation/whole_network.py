@@ -7,7 +7,7 @@ import numpy as np
 
 from netgsa.cleaning.genes.matrix import GeneMatrix
 from netgsa.cleaning.genes.set_members import MatchedSets, with_modules
-from netgsa.cleaning.samples.checks import noisy_samples
+from netgsa.cleaning.samples.noisy import noisy_samples
 from netgsa.design import Design
 from netgsa.methods.adjustment import benjamini_hochberg
 from netgsa.methods.permutation.scores import base_scores
@@ -81,7 +81,7 @@ def _study(generator: Generator, values: np.ndarray, samples: Samples, counts: b
 def null_network(generator: Generator, genes: Values, samples: Samples, counts: bool = False) -> Figures:
     """Test the whole network of samples that are dealt at random, and each of its genes."""
     study, settings = _study(generator, genes(generator), samples, counts), settings_of(generator, LABELLINGS)
-    found = WholeNetwork.of_scans([scan_network(study, base_scores(study, settings.seed), settings)])
+    found = WholeNetwork.of_scans([scan_network(study, base_scores(study), settings)])
     return {"network": found.p <= LEVEL, "any gene": found.gene_p.min() <= LEVEL}
 
 
@@ -129,7 +129,7 @@ def shuffled_network(generator: Generator, samples: Samples) -> Figures:
     rows[design.labels == 0] = with_factor(generator, rows[design.labels == 0], 0.7)
     first, second = study_of(rows, design), _study(generator, values, samples, counts=False)
     genes = np.column_stack([np.arange(GENES)] * 2)
-    alignment = Alignment.of(base_scores(first, 0), base_scores(second, 0), genes, np.arange(len(design.groups)))
+    alignment = Alignment.of(base_scores(first), base_scores(second), genes, np.arange(len(design.groups)))
     return {"network": replicate_network(alignment, settings).replication_p <= LEVEL}
 
 

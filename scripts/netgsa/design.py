@@ -68,6 +68,11 @@ class Design:
         return int(self.sizes[0]) if self.pair else len(self.labels)
 
     @cached_property
+    def units(self) -> np.ndarray:
+        """Return each sample's person, as a number. Without pairs, each sample is one."""
+        return np.arange(len(self.labels)) % self.n_units
+
+    @cached_property
     def cells(self) -> np.ndarray:
         """Return each sample's cell."""
         if not self.strata:
@@ -78,6 +83,11 @@ class Design:
     def cell_sizes(self) -> np.ndarray:
         """Count the samples of each cell."""
         return np.bincount(self.cells) if self.strata else self.sizes
+
+    @cached_property
+    def cell_slices(self) -> list[slice]:
+        """Return where each cell's samples stand."""
+        return [slice(end - size, end) for size, end in zip(self.cell_sizes, np.cumsum(self.cell_sizes))]
 
     @cached_property
     def cell_groups(self) -> np.ndarray:
@@ -101,6 +111,10 @@ class Design:
     def cells_by_stratum(self) -> list[np.ndarray]:
         """List the cells that are compared with each other."""
         return [np.flatnonzero(self.cell_strata == stratum) for stratum in np.unique(self.cell_strata)]
+
+    def lowest_compared(self, by_cell: np.ndarray) -> np.ndarray:
+        """Replace each cell's row by the lowest among the cells of its stratum."""
+        return np.array([by_cell[self.cell_strata == stratum].min(axis=0) for stratum in self.cell_strata])
 
     def split(self, rows: np.ndarray) -> list[np.ndarray]:
         """Cut an array with a row for each sample into one array for each group."""
@@ -133,6 +147,11 @@ class Design:
     def is_set_aside(self) -> np.ndarray:
         """Say of each sample whether the permutation test ignores it."""
         return np.isin(np.arange(len(self.labels)), self.set_aside)
+
+    @cached_property
+    def used_by_cell(self) -> list[np.ndarray]:
+        """List each cell's samples that are not set aside."""
+        return [np.flatnonzero((self.cells == cell) & ~self.is_set_aside) for cell in range(len(self.cell_sizes))]
 
     @cached_property
     def cell_covariates(self) -> list[np.ndarray]:

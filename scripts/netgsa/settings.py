@@ -51,7 +51,7 @@ class Request:
     sample_column: str | None = declared(None, "NAME", "the column that names the samples, where two could")
     transform: Transform = declared("auto", "", "how values get to a log scale; auto guesses, and says why")
     missing: list[str] = declared([], "VALUE", "values that stand for a gap, such as -11")
-    gaps: Literal["random", "floor"] = declared("random", "", "are values missing at random, or under a limit?")
+    gaps: Literal["auto", "random", "floor"] = declared("auto", "", "overrule why values seem to be missing")
 
     def __post_init__(self) -> None:
         if self.missing and self.pseudobulk:
@@ -105,7 +105,7 @@ class Settings:
     min_genes: int = declared(5, "N", "skip sets with fewer measured genes", ge=2)
     max_genes: int = declared(200, "N", "skip sets with more measured genes", ge=2)
     exact: bool = declared(False, "", "take no numerical short cut; many times slower")
-    thinning: bool = declared(True, "", "keep all reads where a gene, or a whole library, has more in one group")
+    thinning: bool = declared(True, "", "drop no reads and add no noise where one group was measured better")
     keep_outliers: bool = declared(False, "", "let the permutation test keep noisy samples")
     paper_outputs: bool = declared(False, "", "add the paper's test of means, the combined q, and its two figures")
     backtest_alpha: float | None = declared(None, "Q", "the back-tests' own level; default: alpha", gt=0, lt=1)

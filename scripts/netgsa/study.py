@@ -11,6 +11,7 @@ from netgsa.design import Design
 from netgsa.runtime.wording import Journal
 
 MANY_GENES = 0.2  # dropping more than this share is worth a warning
+REFERENCE_GENES = 1000  # that stand for the whole network
 FEWEST_IN_POOL, POOL_TOPPED_UP_TO, MOST_IN_POOL = 500, 1000, 3000  # the genes that random sets are drawn from
 
 
@@ -23,23 +24,13 @@ def _no_values() -> np.ndarray:
 
 
 @dataclass
-class Levelling:
-    """The genes that have a floor or a ceiling, with the same share of each group put on it."""
-
-    genes: np.ndarray = field(default_factory=_no_positions)
-    values: np.ndarray = field(default_factory=_no_values)  # samples × those
-    n_changed: int = 0  # the sets' genes in which a value moved
-
-
-@dataclass
-class Unthinned:
-    """Log counts from before each gene was thinned. It is empty where none was."""
+class Unlevelled:
+    """The values from before the groups' noise was levelled, for the tests of means. Their gaps are filled."""
 
     values: np.ndarray = field(default_factory=_no_values)  # samples × the sets' genes, then `means_only`
-    means_only: list[str] = field(default_factory=list)  # genes that are too low in some group to show their wiring
+    means_only: list[str] = field(default_factory=list)  # counts that are too low in some group to show their wiring
     members: list[np.ndarray] = field(default_factory=list)
     fingerprint: str = ""
-    n_thinned: int = 0  # the sets' genes that lost over a tenth of a group's reads
     group_means: np.ndarray = field(default_factory=_no_values)  # groups × all usable genes
 
 
@@ -48,8 +39,7 @@ class OtherGenes:
     """Usable genes that no set's test takes. They may be at the centre of the change, or a factor's markers."""
 
     names: list[str] = field(default_factory=list)
-    values: np.ndarray = field(default_factory=_no_values)  # samples × genes, with gaps
-    levelling: Levelling = field(default_factory=Levelling)
+    values: np.ndarray = field(default_factory=_no_values)  # samples × genes; before format 5, with gaps
 
 
 @dataclass
@@ -64,14 +54,14 @@ class Modules:
 class Study:
     """The cleaned values, and all that the tests and the report need to know of them."""
 
-    values: np.ndarray  # samples × genes, on a log scale, with counts thinned and gaps filled
+    values: np.ndarray  # samples × genes, on a log scale, with gaps filled and the noise levelled
     samples: list[str]
     genes: list[str]  # those of the sets in order of name, then the spare ones
     design: Design
     set_names: list[str]
     members: list[np.ndarray]  # each set's positions in `genes`
     listed: list[int] = field(default_factory=list)  # how many genes each set lists, measured or not
-    n_spare: int = 0  # genes in no set, which only top up the pool
+    n_spare: int = 0  # genes in no set, which top up the pool or stand for the whole network
     top_up: np.ndarray = field(default_factory=_no_positions)  # the pool's genes in no tested set
     gaps: np.ndarray = field(default_factory=_no_positions)  # flat positions of the filled values
     traits: dict[str, list[str]] = field(default_factory=dict)  # the sample table; a gap is an empty string
@@ -83,9 +73,10 @@ class Study:
     journal: Journal = field(default_factory=Journal)
     measured: list[int] = field(default_factory=list)  # how many genes of each set were measured, usable or not
     numeric_covariates: list[str] = field(default_factory=list)  # those that are fitted as a straight line
-    gaps_on_floor: int = 0  # missing values that were taken to lie under a detection limit
-    levelling: Levelling = field(default_factory=Levelling)
-    unthinned: Unthinned = field(default_factory=Unthinned)
+    unlevelled: Unlevelled = field(default_factory=Unlevelled)
+    redrawn: np.ndarray = field(default_factory=_no_values)  # further draws × samples × genes, where `values` are drawn
+    repairs: list[str] = field(default_factory=list)  # a sentence on each thing that was done to the values
+    sample_order: np.ndarray = field(default_factory=_no_positions)  # decided by all usable genes, not by names or sets
     others: OtherGenes = field(default_factory=OtherGenes)
     modules: Modules | None = None  # None unless they were asked for
     technical: dict[str, list[float]] = field(default_factory=dict)  # such as each sample's median value
@@ -110,12 +101,12 @@ class Study:
     @property
     def mean_values(self) -> np.ndarray:
         """Return the values whose means are tested and shown. The first columns are those of `set_values`."""
-        return self.unthinned.values if self.unthinned.members else self.set_values
+        return self.unlevelled.values if self.unlevelled.members else self.set_values
 
     @property
     def mean_members(self) -> list[np.ndarray]:
         """Return each set's positions in `mean_values`."""
-        return self.unthinned.members or self.members
+        return self.unlevelled.members or self.members
 
     @property
     def usable_genes(self) -> list[str]:
@@ -130,28 +121,11 @@ class Study:
         return {name: [self.genes[gene] for gene in genes] for name, genes in members if name in names}
 
     def usable_means(self) -> np.ndarray:
-        """Return groups × `usable_genes`: the means, from before any thinning."""
-        if self.unthinned.group_means.size:
-            return self.unthinned.group_means
+        """Return groups × `usable_genes`: the means, from before the noise was levelled."""
+        if self.unlevelled.group_means.size:
+            return self.unlevelled.group_means
         parts = [self.values, self.others.values] if self.others.names else [self.values]
         return np.hstack([self.design.group_means(part) for part in parts])
-
-    def with_other_genes(self, columns: np.ndarray) -> "Study":
-        """Make a study of these of the other genes, without sets."""
-        levelling = self.others.levelling
-        kept = np.flatnonzero(np.isin(columns, levelling.genes))
-        levelled = levelling.values[:, np.searchsorted(levelling.genes, columns[kept])]
-        names = [self.others.names[column] for column in columns]
-        values = self.others.values[:, columns].astype(float)
-        return Study(values, self.samples, names, self.design, [], [], levelling=Levelling(kept, levelled))
-
-    def levelled_values(self, genes: np.ndarray) -> np.ndarray:
-        """Copy the values of these genes, with floors and ceilings levelled."""
-        values = self.values[:, genes]
-        is_levelled = np.isin(genes, self.levelling.genes)
-        if is_levelled.any():
-            values[:, is_levelled] = self.levelling.values[:, np.searchsorted(self.levelling.genes, genes[is_levelled])]
-        return values
 
     def trait_numbers(self, heading: str) -> np.ndarray | None:
         """Return a column of the sample table as numbers, with NaN for gaps; or None if it holds words."""
@@ -163,12 +137,13 @@ class Study:
 
     def fingerprint(self) -> str:
         """Hash what will be analysed, whatever the files' format, order and letter case."""
-        if self.unthinned.fingerprint:
-            return self.unthinned.fingerprint
+        if self.unlevelled.fingerprint:
+            return self.unlevelled.fingerprint
         design = self.design
         values = self.values.copy()
         values.flat[self.gaps] = np.nan
-        genes = [gene.upper() for gene in self.genes]
+        tested = np.union1d(np.arange(self.n_set_genes), self.top_up).astype(int)
+        values, genes = values[:, tested], [self.genes[gene].upper() for gene in tested]
         names: list[object] = [genes, self.set_names, [members.tolist() for members in self.members]]
         if design.pair or design.is_trend:
             names += [bool(design.pair), design.steps.tolist()]
@@ -192,3 +167,23 @@ class Study:
         }
         samples = [f"{group} {number + 1}" for group, rows in zip(groups, (x, y)) for number in range(len(rows))]
         return old | {"values": np.concatenate([x, y]), "samples": samples, "design": design}
+
+    @staticmethod
+    def from_format_4(old: dict[str, Any]) -> dict[str, Any]:
+        """Convert the fields of formats up to 4, which kept levelled floors beside the values."""
+        unlevelled, repairs = old.pop("unthinned", {}), []
+        if unlevelled.pop("n_thinned", 0):
+            repairs.append("For the tests of wiring, each gene's counts were thinned to one level in all groups.")
+        if old.pop("gaps_on_floor", 0):
+            repairs.append("Missing values were taken to lie under a detection limit, and set to their gene's lowest.")
+        if len(old.get("gaps", ())):
+            repairs.append(f"{len(old['gaps']):,} missing values were drawn by regression on similar genes.")
+        if not unlevelled.get("members"):
+            unlevelled |= {"values": old["values"].copy(), "members": old["members"]}
+            unlevelled["fingerprint"] = ""
+        for holder in (old, old.get("others", {})):
+            if len((floors := holder.pop("levelling", {})).get("genes", ())):
+                holder["values"][:, floors["genes"]] = floors["values"]
+                if floors["n_changed"]:
+                    repairs.append("In genes with a floor or a ceiling, the same share of each group was put on it.")
+        return old | {"unlevelled": unlevelled, "repairs": repairs}

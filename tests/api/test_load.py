@@ -41,7 +41,9 @@ def test_a_pair_of_genes_in_no_set():
     few = {"one": sets["SIMULATED_NULL_01"]}
     design = {"column": "group", "groups": ["treated", "control"], "splits": 0, "permutations": 9, "progress": False}
     result = netgsa.analyse(expression.iloc[:, :200], few, samples=samples, covariates=["age"], **design)
-    assert np.isfinite(result.plot_pair("SIM040", "SIM041").axes[0].lines[0].get_xdata()).sum() == 79
+    assert (
+        np.isfinite(result.plot_pair("SIM040", "SIM041").axes[0].lines[0].get_xdata()).sum() == 80
+    )  # its gap was drawn
 
 
 def earlier_folder(version, folder):

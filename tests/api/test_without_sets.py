@@ -77,8 +77,8 @@ def test_swapped_groups_and_repeated_cohorts_are_noticed():
         netgsa.replicate(first, second, second, rename_groups={"x": "a", "y": "b"})
 
 
-@pytest.mark.parametrize(("n_noisy", "n_aside"), [(3, 3), (12, 8)])
-def test_noisy_samples_are_set_aside_up_to_a_fifth(n_noisy, n_aside, tmp_path):
+@pytest.mark.parametrize(("n_noisy", "n_aside"), [(3, 3), (16, 13)])
+def test_noisy_samples_are_set_aside_up_to_a_third(n_noisy, n_aside, tmp_path):
     values = metabolites(count=220).rename(columns=lambda name: name.replace(",", ""))
     values.iloc[:n_noisy] *= np.linspace(9, 3, n_noisy)[:, None]
     sets = {"SET": list(values.columns[30:50])}

@@ -1,4 +1,4 @@
-"""Thinning each gene, levelling floors, and codes for gaps."""
+"""Thinning each gene, codes for gaps, and a wild sample."""
 
 import numpy as np
 import pytest
@@ -27,7 +27,7 @@ def test_each_gene_is_thinned_for_the_wiring_but_not_for_the_means(counts):
     assert cases.mean() == pytest.approx(controls.mean(), abs=0.15)
     assert cases.std() == pytest.approx(controls.std(), rel=0.35)
     cases, controls = study.design.split(study.mean_values[:, gene])
-    assert controls.mean() - cases.mean() == pytest.approx(3, abs=0.15) and noted(study, "1 of the sets' 23 genes")
+    assert controls.mean() - cases.mean() == pytest.approx(3, abs=0.15) and noted(study, "1 gene lost over")
 
 
 def test_a_gene_that_is_off_in_one_group_stays_in_the_test_of_means(counts):
@@ -54,19 +54,6 @@ def test_no_random_draw_enters_the_fingerprint_of_counts(counts):
     assert len({counts.read(settings).fingerprint() for settings in every}) == 1
 
 
-@pytest.mark.parametrize("sign", [1, -1])
-def test_every_group_gets_the_largest_share_on_a_floor_or_ceiling(large, sign):
-    lowest = large.values.loc["GENE1", large.samples.group == "case"].nsmallest(9).index
-    large.values.loc["GENE1", lowest] = -2
-    large.values *= sign
-    study = large.read()
-    levelled = study.levelled_values(np.arange(24))
-    assert [np.sum(group == -2 * sign) for group in study.design.split(levelled)] == [9, 9]
-    assert np.count_nonzero(levelled != study.values) == 9 and noted(study, "in 1 of the sets' 24 genes")
-    controls = sign * study.design.split(study.values[:, 1])[1]
-    assert_allclose(np.sort(sign * study.design.split(levelled[:, 1])[1])[9:], np.sort(controls)[9:])
-
-
 @pytest.mark.parametrize("code", [-11, "<LOD"])
 def test_a_code_for_gaps(large, code):
     gaps = np.random.default_rng(0).random(large.values.shape) < 0.04
@@ -76,7 +63,9 @@ def test_a_code_for_gaps(large, code):
     large.values = whole.astype(object).mask(gaps, code)
     assert large.read(missing=[str(code)]).fingerprint() == expected.fingerprint() and not warned(expected, "--missing")
     if code == -11:
-        assert warned(large.read(), "add --missing -11") and warned(large.read(missing=["-9"]), "no value is exactly")
+        assert large.read().fingerprint() == expected.fingerprint() and warned(
+            large.read(missing=["-9"]), "no value is exactly"
+        )
     else:
         with pytest.raises(InputError, match="--missing '<LOD'"):
             large.read()
@@ -87,17 +76,16 @@ def test_gaps_under_a_detection_limit(large):
     large.values = large.values.mask(is_low & (large.values.index < "GENE17")[:, None])
     assert "over 20%" in reasons(large.read())["GENE0"]
     study = large.read(gaps="floor")
-    cases, controls = study.design.split(study.levelled_values(np.array([0]))[:, 0])
-    assert (
-        not len(study.gaps) and np.sum(cases == cases.min()) == np.sum(controls == cases.min()) >= is_low.iloc[0].sum()
-    )
+    is_gap = np.isin(np.arange(study.values.size), study.gaps).reshape(study.values.shape)[:30, 0]
+    cases = study.mean_values[:30, 0]
+    assert is_gap.sum() == is_low.iloc[0].sum() and cases[is_gap].mean() < cases[~is_gap].min()
 
 
 def test_a_wild_sample_adds_nothing_to_the_permutation_test(large):
-    without = base_scores(large.read(exclude=["S0"]), 0)
+    without = base_scores(large.read(exclude=["S0"]))
     large.values["S0"] += 100
     study = large.read()
-    scores = base_scores(study, 0)
+    scores = base_scores(study)
     assert (
         len(study.samples) == 60
         and warned(study, "ignores 1 noisy sample")

@@ -5,8 +5,6 @@ import pytest
 from numpy.testing import assert_allclose
 
 from netgsa.cleaning.values.counts import size_factors
-from netgsa.cleaning.values.gaps import filled
-from netgsa.design import Design
 from netgsa.settings import Settings
 from tests.support.data import noted, reasons, warned
 
@@ -35,26 +33,11 @@ def test_a_much_deeper_group_is_thinned(large):
     assert noise(whole) == pytest.approx(10**-0.5, abs=0.05) and warned(whole, "without thinning")
 
 
-def test_filled_gaps_keep_the_correlations_and_the_spread():
-    generator = np.random.default_rng(0)
-    values = 5 + 2 * generator.standard_normal((1000, 1)) + generator.standard_normal((1000, 12))
-    gaps = generator.random(values.shape) < 0.15
-    result = filled(np.where(gaps, np.nan, values), Design.of_sizes(500, 500), 0)
-    assert (result[~gaps] == values[~gaps]).all() and result[gaps].std() == pytest.approx(5**0.5, rel=0.05)
-    assert np.median(np.corrcoef(result.T)) == pytest.approx(np.median(np.corrcoef(values.T)), abs=0.01)
-
-
 def test_what_is_too_gappy_to_fill(large):
     cases = large.samples.index[large.samples.group == "case"]
     large.values.loc["GENE1", cases[1:7]] = large.values.loc["GENE2", cases[1:6]] = np.nan
     large.values.iloc[:13, 0] = -np.inf
     study = large.read()
     assert "over 20%" in reasons(study)["GENE1"] and "GENE2" in study.genes and warned(study, "half of the genes: 'S0'")
-    assert noted(study, "5 in case") and noted(study, "0 in contrôle") and np.isfinite(study.values).all()
+    assert noted(study, "The 5 missing values") and noted(study, "0.0% of contrôle") and np.isfinite(study.values).all()
     assert study.fingerprint() == large.read(Settings(seed=1)).fingerprint()
-
-
-def test_gaps_in_one_group_only_get_a_warning(large):
-    gaps = (np.random.default_rng(0).random(large.values.shape) < 0.06) & (large.samples.group == "case").to_numpy()
-    large.values = large.values.mask(gaps)
-    assert warned(large.read(), "too low to detect")

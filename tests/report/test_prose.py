@@ -6,7 +6,7 @@ import numpy as np
 
 from netgsa.design import Design
 from netgsa.report.prose import measured, methods_paragraph
-from netgsa.results.caveats import plan_warnings
+from netgsa.results.inspection import plan_warnings
 from netgsa.results.names import group_names, q_statement
 from netgsa.results.table import run_stages
 from netgsa.settings import Settings

@@ -39,8 +39,8 @@ def test_each_stage_has_a_rule_and_a_script_that_takes_what_it_needs(name):
 
 
 def test_a_setting_that_is_read_but_not_declared_is_an_error(monkeypatch):
-    monkeypatch.setitem(STAGES, "score", STAGES["score"]._replace(settings=()))
-    with pytest.raises(LookupError, match="'seed' is read, but not declared"):
+    monkeypatch.setitem(STAGES, "means", STAGES["means"]._replace(settings=()))
+    with pytest.raises(LookupError, match="'permutations' is read, but not declared"):
         make_products(as_study(correlated(0, 20, 6), correlated(1, 20, 6), [6]), Settings(splits=0))
 
 

@@ -34,7 +34,7 @@ from netgsa.io.gene_sets import GeneSets
 from netgsa.io.geo import is_geoparse, soft_table
 from netgsa.io.output.atomic import sha256
 from netgsa.io.sample_table import named_by
-from netgsa.results.caveats import plan_warnings, warn_of_columns
+from netgsa.results.inspection import plan_warnings, warn_of_columns
 from netgsa.results.table import ResultTables
 from netgsa.runtime.installation import EXAMPLE_FOLDER
 from netgsa.runtime.wording import Journal, for_python_callers
@@ -141,7 +141,7 @@ def analyse(
         annotation: A file that maps probes, transcripts or ids to genes; or several, which are applied in turn.
         transform: "auto", "none", "log2", "asinh", "counts" or "intensities".
         missing: Values that stand for a gap, such as -11.
-        gaps: "random", or "floor" if values are missing because they were too low to detect.
+        gaps: "auto" lets the data say why cells are empty; "random" and "floor" (too low to detect) overrule that.
         thinning: Drop reads at random where a gene, or a whole library, has more in one group.
         keep_outliers: Let the permutation test keep noisy samples, which it otherwise ignores.
         alpha: The false discovery rate at which a set is significant.

@@ -107,14 +107,14 @@ def _whole_network(
     discovery: ResultTables, other: ResultTables, groups: np.ndarray, settings: Settings
 ) -> NetworkReplication:
     """Test the discovery's reference genes that the other cohort has too, in a set or not."""
-    reference = reference_genes(discovery.study, discovery.settings.seed)
-    usable = scanned_genes(other.study, reference[:0])
+    reference = reference_genes(discovery.study)
+    usable = scanned_genes(other.study)
     first, second = np.take(discovery.study.usable_genes, reference), np.take(other.study.usable_genes, usable)
     shared = _match_genes(first.tolist(), second.tolist())
     if len(shared) < discovery.settings.min_genes:
         return NetworkReplication(np.nan, np.nan, np.nan)
-    one = usable_scores(discovery.study, discovery.scores, reference[shared[:, 0]], discovery.settings.seed)
-    two = usable_scores(other.study, other.scores, usable[shared[:, 1]], other.settings.seed)
+    one = usable_scores(discovery.study, discovery.scores, reference[shared[:, 0]])
+    two = usable_scores(other.study, other.scores, usable[shared[:, 1]])
     in_order = np.column_stack([np.arange(len(shared))] * 2)
     return replicate_network(Alignment.of(one, two, in_order, groups), settings)
 

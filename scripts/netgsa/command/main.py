@@ -20,7 +20,7 @@ from netgsa.command.launch import find_profile
 from netgsa.errors import InputError
 from netgsa.io.geo import where_counts_are
 from netgsa.io.output.atomic import replacing
-from netgsa.results.caveats import plan_warnings, warn_of_columns
+from netgsa.results.inspection import plan_warnings, warn_of_columns
 from netgsa.runtime.checking import checked_part
 from netgsa.runtime.installation import EXAMPLE_FOLDER, VERSION
 from netgsa.runtime.wording import Journal, memory_advice, option

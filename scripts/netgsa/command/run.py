@@ -20,8 +20,8 @@ from netgsa.errors import InputError, StudyWarning
 from netgsa.io.expression.folders import already_read, stamps
 from netgsa.io.output.hdf5 import save
 from netgsa.report.replication import REPLICATION_FILES
-from netgsa.results.caveats import plan_warnings, warn_of_columns
 from netgsa.results.folder import OutputFolder
+from netgsa.results.inspection import plan_warnings, warn_of_columns
 from netgsa.results.outputs import ARCHIVE, FIGURES, OUTPUTS, REPORT
 from netgsa.results.replication import verdicts
 from netgsa.runtime.checking import checked_part

@@ -39,7 +39,7 @@ _NOTHING = 1e-5  # relative to the largest eigenvalue
 
 
 def _on_genes(scores: Scores, genes: np.ndarray) -> Scores:
-    return replace(scores, base=scores.base[genes], orders=scores.orders[genes], members=[], pool=genes[:0])
+    return Scores(scores.base[genes], scores.orders[genes], scores.design, scores.rows, [], genes[:0])
 
 
 def _profiles(design: Design, groups: np.ndarray) -> np.ndarray:
@@ -245,14 +245,14 @@ def _random_sizes(alignment: Alignment, pool: np.ndarray, orders: np.ndarray) ->
     return running_pair_means(products, orders) / lengths
 
 
-def against_random_sets(alignment: Alignment, members: list[np.ndarray], pool: np.ndarray, seed: int) -> np.ndarray:
+def against_random_sets(alignment: Alignment, members: list[np.ndarray], pool: np.ndarray) -> np.ndarray:
     """Return each set's p-value against random sets of its size; NaN where the cohorts share too small a pool."""
     sizes = np.array([len(genes) for genes in members])
     p_values = np.full(len(members), np.nan)
     comparable = np.flatnonzero(sizes < len(pool))
     if len(pool) < FEWEST_IN_POOL or not len(comparable):
         return p_values
-    orders = random_orders(len(pool), sizes[comparable].max(), seed)
+    orders = random_orders(len(pool), sizes[comparable].max())
     random_sizes = _random_sizes(alignment, pool, orders)
     pool_influence = measure_following(alignment, pool).influence
 

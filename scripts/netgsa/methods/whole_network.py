@@ -193,7 +193,7 @@ class Labelled:
     def _drawn_orders(self, draw: int) -> np.ndarray:
         design = self._scores.design
         if design.pair:
-            return self.ranker.without_aside(interleaved(self._scores.orders, design, self._seed + draw))
+            return self.ranker.without_aside(interleaved(self._scores.orders, design, draw))
         return rescaled(self.orders, design.cells[self.ranker.is_used], stream(self._seed, "rescaling", draw))
 
     def statistic(self, number: int) -> float:
@@ -229,11 +229,11 @@ def scan_network(study: Study, scores: Scores, settings: Settings, chunk: Chunk 
     """Take the chunk's share of the network's labellings, and of the blocks of genes."""
     design, seed = scores.design, settings.seed
     count = min(settings.permutations or NETWORK_LABELLINGS, NETWORK_LABELLINGS)
-    reference = reference_genes(study, seed)
-    labelled = Labelled(usable_scores(study, scores, reference, seed), count, seed)
-    scanned = scanned_genes(study, reference)
+    reference = reference_genes(study)
+    labelled = Labelled(usable_scores(study, scores, reference), count, seed)
+    scanned = scanned_genes(study)
     blocks = np.split(scanned, range(_GENES_AT_ONCE, len(scanned), _GENES_AT_ONCE))[chunk.number - 1 :: chunk.total]
-    orders = [labelled.ranker.without_aside(usable_scores(study, scores, block, seed).orders) for block in blocks]
+    orders = [labelled.ranker.without_aside(usable_scores(study, scores, block).orders) for block in blocks]
     genes = np.concatenate([scanned[:0], *blocks])
 
     changes = np.empty((1 + min(count, GENE_LABELLINGS), len(genes)), np.float32)

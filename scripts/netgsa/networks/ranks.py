@@ -146,12 +146,19 @@ def scores_and_keys(values: np.ndarray, design: Design) -> tuple[np.ndarray, np.
     return scores, keys
 
 
+def median_of_seen(values: np.ndarray, axis: int) -> np.ndarray:
+    """Return the medians without the gaps, keeping the axis. It is NaN, without a warning, where all are gaps."""
+    ascending = np.sort(values, axis=axis)
+    count = np.count_nonzero(~np.isnan(values), axis=axis, keepdims=True)
+    return (np.take_along_axis(ascending, (count - 1) // 2, axis) + np.take_along_axis(ascending, count // 2, axis)) / 2
+
+
 def gaps_at_median(values: np.ndarray, design: Design) -> np.ndarray:
     """Copy samples × genes, with each gap at its cell's median."""
     whole = values.astype(float)
     for cell in design.split_cells(whole):
         gappy = np.isnan(cell).any(axis=0)
-        cell[:, gappy] = np.where(np.isnan(cell[:, gappy]), np.nanmedian(cell[:, gappy], axis=0), cell[:, gappy])
+        cell[:, gappy] = np.where(np.isnan(cell[:, gappy]), median_of_seen(cell[:, gappy], 0), cell[:, gappy])
     return whole
 
 

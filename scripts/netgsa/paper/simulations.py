@@ -78,7 +78,7 @@ def _screenings(x_in: np.ndarray, y_in: np.ndarray) -> Iterator[tuple[str, Graph
 
 def _permutation_p(x: np.ndarray, y: np.ndarray, generator: np.random.Generator) -> float:
     settings = Settings(permutations=FIRST_STAGE, seed=int(generator.integers(2**63)))
-    return float(permute(base_scores(as_study(x, y, [GENES]), settings.seed), settings).p[0])
+    return float(permute(base_scores(as_study(x, y, [GENES])), settings).p[0])
 
 
 def _run_model(model: int, parameter: float, generator: np.random.Generator) -> np.ndarray:
@@ -162,7 +162,7 @@ def _run(concordance: float, t_freedom: int, splits: int, generator: np.random.G
     data = filter_normality(study, settings)
     means = classic(study, data, settings)
     diffnet = _many_splits(data, settings)
-    scores = base_scores(study, settings.seed)
+    scores = base_scores(study)
     ours = settle(scores, permute(scores, settings), settings).p[:SETS]
     t_values = gene_t(study)
     lrt = np.array([likelihood_ratio_test(data.x[:, genes], data.y[:, genes]) for genes in study.members])

@@ -12,7 +12,7 @@ from netgsa.results.network import central_genes, effects_in_strata, genes_sente
 from netgsa.results.table import DIFFERS, STANDS_OUT, ResultTables
 from netgsa.results.verdict import leading_factors, shared_caveats, verdict
 from netgsa.runtime.installation import VERSION
-from netgsa.runtime.wording import SET_ASIDE, UNUSABLE, counted, listed
+from netgsa.runtime.wording import UNUSABLE, counted, listed
 from netgsa.study import Study
 
 FEW_LINKS = 5
@@ -232,26 +232,12 @@ def _cleaning_sentences(study: Study) -> list[str]:
         sentences.append(f"Measured genes of the sets that were left out: {genes}.")
     if study.thinned:
         sentences.append("Counts were thinned to equal depth by binomial sampling.")
-    if study.unthinned.members:
-        sentences.append(
-            "For the network tests, each gene's counts were thinned to one level in all groups by binomial sampling; "
-            f"{counted(study.unthinned.n_thinned, 'gene')} lost over a tenth of a group's reads."
-        )
-    if study.gaps_on_floor:
-        sentences.append("Missing values were taken to lie under a detection limit, and set to their gene's lowest.")
-    if n_filled := int((study.gaps % len(study.genes) < study.n_set_genes).sum()):
-        sentences.append(f"In the sets' genes, {n_filled:,} missing values were drawn by regression on similar genes.")
-    if study.levelling.n_changed:
-        sentences.append(
-            f"In {counted(study.levelling.n_changed, 'gene')} with tied lowest or highest values, the same share of "
-            "each group was set to that value for the permutation test."
-        )
+    sentences += study.repairs
     if design.is_set_aside.any():
         names = sorted(np.compress(design.is_set_aside, study.samples).tolist())
-        marks = [reason.detail for _, _, reason in study.journal.skipped if reason.kind == SET_ASIDE]
-        mark = next(iter(marks), "far from the group's median in most genes")
+
         sentences.append(
-            f"The permutation test did not use {counted(len(names), 'noisy sample')}, {mark} ({listed(names, 30)})."
+            f"The permutation test did not use {counted(len(names), 'noisy sample')} ({listed(names, 30)})."
         )
     if study.modules and study.modules.names:
         sentences.append(
@@ -283,7 +269,7 @@ def _test_sentences(results: ResultTables) -> list[str]:
             )
         if results.table.background_p.notna().any():
             sentences.append(
-                "Each set's change in correlation was also tested against that of 1,000 random sets of its size."
+                "Each set's change in correlation was also tested against that of random sets of its size."
             )
         if results.table.means_p.notna().any():
             sentences.append("Mean expression was compared by a sign-flipping test of normal scores.")

@@ -58,7 +58,7 @@ def tested_gene(results: ResultTables, position: int) -> GeneValues:
 
 
 def other_gene(results: ResultTables, position: int) -> GeneValues:
-    """Return a gene that took part in no test. Its gaps were never filled, so they count as its group's median."""
+    """Return a gene that took part in no set's test."""
     design, others = results.study.design, results.study.others
     values = others.values[:, position].astype(float)
     whole = gaps_at_median(values[:, None], design)[:, 0]

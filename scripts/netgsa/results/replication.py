@@ -91,7 +91,7 @@ def cohort_table(
 
     table = pd.DataFrame(sizes, tested, ["agreement", "retained", "retained_se"], dtype=float)
     table["replication_p"] = test.p
-    table["background_p"] = against_random_sets(cohort.alignment, members, pool, settings.seed)
+    table["background_p"] = against_random_sets(cohort.alignment, members, pool)
     table = table.reindex(found.index)
     table["replication_q"] = benjamini_hochberg(table.replication_p.to_numpy())
     table["background_q"] = benjamini_hochberg(table.background_p.where(found.call == STANDS_OUT).to_numpy())

@@ -88,7 +88,7 @@ def read_archive(path: Path) -> ResultTables:
     stored = load(path, Archive)
     try:
         with threadpool_limits(1):
-            scores = base_scores(stored.study, stored.settings.seed)
+            scores = base_scores(stored.study)
         results = ResultTables(stored.study, stored.settings, scores, stored.permutation, stored.paper)
         _ = results.table  # a file of an earlier format has no checksum, and its damage may show only here
     except (ValueError, IndexError, TypeError, ArithmeticError) as error:
@@ -121,7 +121,7 @@ def _from_study_alone(study: Study, settings: Settings, table: pd.DataFrame) -> 
     untested = np.full(len(study.members), np.nan)
     products = {
         "study": study,
-        "scores": base_scores(study, settings.seed),
+        "scores": base_scores(study),
         "prepared": DiffNetInput(np.empty((0, 0)), np.empty((0, 0)), study.members, np.empty(0, int)),
         "classic": Classic(untested, untested),
         "backtests": [],

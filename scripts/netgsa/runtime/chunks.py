@@ -35,3 +35,13 @@ def stream(seed: int, *key: str | int | float) -> np.random.Generator:
     """Return the generator of this seed and key. It is the same in every process."""
     digest = hashlib.sha256("\t".join(map(str, (seed, *key))).encode()).digest()
     return np.random.default_rng(int.from_bytes(digest))
+
+
+def data_stream(*key: str | int | float) -> np.random.Generator:
+    """Return the generator for a draw that makes the data, or what they are compared with. No seed may decide those."""
+    return stream(0, *key)
+
+
+def name_hash(name: str) -> bytes:
+    """Give a gene a place in an order that has nothing to do with its biology, the sets or the seed."""
+    return hashlib.sha256(name.upper().encode()).digest()

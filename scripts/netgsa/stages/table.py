@@ -129,7 +129,7 @@ STAGES = {
         chunked=True,
     ),
     # Our tests
-    "score": Stage(("study",), ("scores",), ("seed",), "netgsa.methods.permutation.scores:score"),
+    "score": Stage(("study",), ("scores",), (), "netgsa.methods.permutation.scores:score"),
     "permute": Stage(
         needs=("scores",),
         makes=("permuted",),
@@ -152,14 +152,14 @@ STAGES = {
     "settle": Stage(
         needs=("scores", "permuted", "retested"),
         makes=("outcomes",),
-        settings=_PERMUTING,
+        settings=(*_PERMUTING, "alpha"),
         function="netgsa.methods.permutation.stages:settle_rounds",
         rounds=_with_permutations,
     ),
     "background": Stage(
         needs=("scores",),
         makes=("background",),
-        settings=("seed",),
+        settings=(),
         function="netgsa.methods.permutation.background:compare_with_background",
         rounds=_with_permutations,
     ),
@@ -182,7 +182,7 @@ STAGES = {
     "explain": Stage(
         needs=("study", "scores", "outcomes"),
         makes=("explanations",),
-        settings=("alpha", "seed"),
+        settings=("alpha", "seed", "thinning"),
         function="netgsa.methods.explanations.factors:explain_sets",
         rounds=_with_permutations,
     ),

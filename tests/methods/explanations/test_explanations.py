@@ -19,7 +19,7 @@ from validation.nulls import study_of
 
 def test_the_excess_after_a_removal_against_least_squares():
     design, columns = DESIGNS["unequal groups"], np.random.default_rng(1).random((147, 2))
-    base = base_scores(changed_study(design, 9), 0).base
+    base = base_scores(changed_study(design, 9)).base
     fishers = []
     for rows, regressors in zip(design.split(base.T), design.split(np.column_stack([np.ones(147), columns]))):
         left = rows - regressors @ np.linalg.lstsq(regressors, rows)[0]
@@ -53,7 +53,7 @@ def test_how_columns_are_coded():
 
 def test_the_factor_is_the_leading_eigenvector_of_the_difference():
     study = with_batch(Design.of_sizes(50, 60))
-    data = base_scores(study, 0)
+    data = base_scores(study)
     factors = find_factors(study, data, 0)
     x, y = map(np.corrcoef, np.split(data.base, [50], axis=1))
     values, vectors = np.linalg.eigh(x - y)
@@ -70,7 +70,7 @@ def test_a_factor_is_described_by_its_sets_its_share_and_what_goes_with_it():
     values[:, 40:60] -= 2 * hidden[:, None]
     study = study_of(values, design, np.split(np.arange(400), 20))
     study = replace(study, technical={"depth": list(hidden), "gaps": list(generator.random(120))})
-    factors = find_factors(study, base_scores(study, 0), 0)
+    factors = find_factors(study, base_scores(study), 0)
     assert factors.strongest == [1] and factors.technical == ["depth"] and factors.share[0] > 0.9
     assert factors.higher_sets[0][0] == study.set_names[0] and factors.lower_sets == [[study.set_names[2]]]
     assert factors.far_samples == [[]]
@@ -81,7 +81,7 @@ def test_the_normal_prostates_of_one_site_lie_far_out_although_one_is_set_aside(
     design = {"column": "tissue", "groups": ["tumour", "normal"], "pair": "patient"}
     files = StudyFiles([str(folder / "expression.tsv.gz")], sets, str(folder / "samples.tsv"), **design)
     study = read_study(files, Settings())
-    factors = find_factors(study, base_scores(study, 0), 0)
+    factors = find_factors(study, base_scores(study), 0)
     far = factors.far_samples[0]
     assert len(far) == 7 and all(name.startswith("TCGA-HC") and "-11A-" in name for name in far)
     is_far = np.isin(study.samples, far)

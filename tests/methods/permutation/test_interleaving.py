@@ -16,7 +16,7 @@ def paired_study(n_groups, n_persons, shared, n_genes=1500):
     values = np.concatenate(np.sqrt(shared) * normal[0] + np.sqrt(1 - shared) * normal[1:])
     design = replace(Design.of_sizes(*[n_persons] * n_groups), pair="person")
     genes = [f"g{number}" for number in range(n_genes)]
-    return values, design, sample_orders(cell_scores(values, design).T, genes, 0)
+    return values, design, sample_orders(cell_scores(values, design).T, genes)
 
 
 def turns(orders, design):

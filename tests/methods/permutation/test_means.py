@@ -15,7 +15,7 @@ from validation.nulls import study_of
 
 def means_of(values, design):
     study = study_of(values, design)
-    found = compare_means(study, base_scores(study, 0), Settings(permutations=4999))
+    found = compare_means(study, base_scores(study), Settings(permutations=4999))
     return found.p[0], found.direction[0]
 
 

@@ -9,7 +9,7 @@ from scipy import special, stats
 
 from netgsa.design import Design
 from netgsa.methods.permutation import kernel, stages
-from netgsa.methods.permutation.combining import combined_p_value, next_stage
+from netgsa.methods.permutation.combining import combined_p_value, next_stage, stage_near_alpha
 from netgsa.methods.permutation.links import WORDS, describe_changes, links
 from netgsa.methods.permutation.records import CHANGES, latest
 from netgsa.methods.permutation.scores import base_scores, random_labellings, score_table
@@ -53,7 +53,7 @@ def plain_p(statistics):
 
 
 def test_the_network_is_fitted_to_the_scores_with_their_ties_broken():
-    data = base_scores(study_of(np.maximum(correlated(8, 40, 8), -0.5), Design.of_sizes(15, 25)), 0)
+    data = base_scores(study_of(np.maximum(correlated(8, 40, 8), -0.5), Design.of_sizes(15, 25)))
     groups = data.design.split_cells(np.argsort(data.orders, axis=1).T)
     scores = [stats.norm.ppf((stats.rankdata(places, axis=0) - 3 / 8) / (len(places) + 1 / 4)) for places in groups]
     expected = precision_by_bic(np.vstack([stats.zscore(group, ddof=1) for group in scores]))
@@ -64,7 +64,7 @@ def test_the_network_is_fitted_to_the_scores_with_their_ties_broken():
 @pytest.mark.parametrize("name", DESIGNS)
 def test_the_kernel_matches_plain_numpy(name, size):
     study = study_of(correlated(size, len(DESIGNS[name].labels), size).round(1), DESIGNS[name])  # with ties
-    data, found = base_scores(study, 0), outcomes_of(study, Settings(permutations=99))
+    data, found = base_scores(study), outcomes_of(study, Settings(permutations=99))
     precision, [labellings] = unpacked(found.precision[0]), random_labellings(data.design, 0, 99, 0, 99)
     every = [plain(data, precision, own, at == 0) for at, own in enumerate([data.design.cells, *labellings])]
     statistics, *families = (np.array(part) for part in zip(*every))
@@ -180,7 +180,7 @@ def test_only_small_p_values_go_on():
 
 def test_chunks_and_batches_change_nothing(monkeypatch):
     members = [np.arange(start, start + 5 + start % 7) for start in range(0, 40, 3)]
-    data, settings = base_scores(changed_study(DESIGNS["pairs"], 52, members), 0), Settings(permutations=299)
+    data, settings = base_scores(changed_study(DESIGNS["pairs"], 52, members)), Settings(permutations=299)
     whole = stages.permute(data, settings)
     monkeypatch.setattr(stages, "MOST_SCORES", 500)
     parts = latest(stages.permute(data, settings, Chunk(number, 3)) for number in (1, 2, 3))
@@ -195,14 +195,14 @@ def test_links_estimate_each_groups_partial_correlation():
     x, y = (generator.multivariate_normal(np.zeros(5), np.linalg.inv(own), 20000) for own in (precision_x, precision_y))
     study = as_study(x, y, [5])
     precision = unpacked(outcomes_of(study, Settings(permutations=1)).precision[0])
-    found = links(base_scores(study, 0), np.arange(5), precision, score_table(study.design))
+    found = links(base_scores(study), np.arange(5), precision, score_table(study.design))
     assert_allclose(found.partial, -np.array([precision_x, precision_y])[:, found.first, found.second], atol=0.02)
     assert found.z.argmax() == 0 and found.gene_shares().sum() == pytest.approx(1)
 
 
 def test_a_shown_partial_correlation_is_given_the_strongest_neighbours():
     study = changed_study(Design.of_sizes(15, 40), 12)
-    data, precision = base_scores(study, 0), unpacked(outcomes_of(study, Settings(permutations=1)).precision[0])
+    data, precision = base_scores(study), unpacked(outcomes_of(study, Settings(permutations=1)).precision[0])
     found = links(data, np.arange(12), precision, score_table(study.design))
     strength = np.abs(precision) / np.sqrt(np.outer(precision.diagonal(), precision.diagonal()))
     for pair, ends in enumerate(zip(found.first, found.second)):
@@ -226,3 +226,11 @@ def test_labellings_that_repeat_the_observed_one_tie_with_it():
     drawn = np.concatenate(list(random_labellings(design, 0, 999, 0, 999)))
     repeats = np.count_nonzero((np.ptp(drawn.reshape(999, 3, 4), axis=2) == 0).all(axis=1))
     assert repeats and np.nanmin(found.p) >= (1 + repeats) / 1000
+
+
+def test_only_sets_whose_q_is_near_alpha_get_more_labellings():
+    p_values, used = np.array([1e-6, 1e-3, *np.linspace(0.3, 1, 98)]), np.array([999_999, 9999, *[999] * 98])
+    count, sets = stage_near_alpha(p_values, used, 0.05)
+    assert (count, sets.tolist()) == (50_000, [1])
+    used[1] = count
+    assert stage_near_alpha(p_values, used, 0.05)[0] == 0

@@ -27,7 +27,7 @@ GENES = np.arange(9)
 
 def aligned(first, second, groups=None):
     groups = np.arange(len(second.design.groups)) if groups is None else np.array(groups)
-    return Alignment.of(base_scores(first, 0), base_scores(second, 0), np.column_stack([GENES, GENES]), groups)
+    return Alignment.of(base_scores(first), base_scores(second), np.column_stack([GENES, GENES]), groups)
 
 
 def unchanged(design):
@@ -115,10 +115,10 @@ def test_a_tight_set_is_given_its_extra_noise(monkeypatch):
         generator = np.random.default_rng(seed)
         values = generator.standard_normal((60, 500))
         values[changed, :20] += 2 * generator.standard_normal((60, 1))[changed]
-        return base_scores(study_of(values, Design.of_sizes(30, 30)), 0)
+        return base_scores(study_of(values, Design.of_sizes(30, 30)))
 
     genes = np.arange(500)
     alignment = Alignment.of(cohort(0, slice(30)), cohort(1, slice(60)), np.column_stack([genes] * 2), np.arange(2))
     monkeypatch.setattr("netgsa.methods.replication.smoothed_p_value", lambda gaps, extra_noise: extra_noise)
-    extra = against_random_sets(alignment, np.split(genes, 25), genes, 0)
+    extra = against_random_sets(alignment, np.split(genes, 25), genes)
     assert extra[0] > 5 * np.abs(extra[1:]).max()

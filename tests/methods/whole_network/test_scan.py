@@ -22,7 +22,7 @@ QUICK = Settings(permutations=39)
 
 
 def scanned(study, settings=QUICK, **chunk):
-    return scan.scan_network(study, base_scores(study, settings.seed), settings, **chunk)
+    return scan.scan_network(study, base_scores(study), settings, **chunk)
 
 
 def plain_changes(values, design):
@@ -82,7 +82,7 @@ def test_a_gene_in_no_set_is_found():
     study = hub_study()
     found = WholeNetwork.of_scans([scanned(study)])
     assert [study.usable_genes[gene] for gene in found.genes[found.gene_p <= 0.05]] == ["hub"]
-    assert found.tighter_in[0] == 1 and len(found.genes) == 42
+    assert found.tighter_in[0] == 1 and len(found.genes) == 43  # the gene with a gap too
 
 
 def test_a_small_group_is_not_called_tighter_for_its_noise():
@@ -94,14 +94,14 @@ def test_a_small_group_is_not_called_tighter_for_its_noise():
 
 @pytest.mark.parametrize("name", ["unequal groups", "pairs"])
 def test_the_labellings_take_turns_among_several_orders(name):
-    labelled = scan.Labelled(base_scores(changed_study(DESIGNS[name], 30), 0), 9, 0)
+    labelled = scan.Labelled(base_scores(changed_study(DESIGNS[name], 30)), 9, 0)
     labelled.labellings[1:] = labelled.labellings[1]
     statistics = [labelled.statistic(number) for number in range(1, 10)]
     assert len(set(statistics)) == 8 and statistics[0] == statistics[8]
 
 
 def test_covariates_cost_only_the_observed_labelling_its_freedom():
-    labelled = scan.Labelled(base_scores(changed_study(DESIGNS["covariates"], 30), 0), 1, 0)
+    labelled = scan.Labelled(base_scores(changed_study(DESIGNS["covariates"], 30)), 1, 0)
     for number, weights in enumerate([(22, 32), (24, 34)]):
         assert_allclose(np.abs(labelled.sample_weights(number)), (1 / weights[0] + 1 / weights[1]) ** -0.5, rtol=1e-6)
 
@@ -125,7 +125,7 @@ def test_the_whole_network_in_a_second_cohort():
 
     def replicated(groups):
         genes = np.column_stack([np.arange(30)] * 2)
-        return replicate_network(Alignment.of(*(base_scores(study, 0) for study in studies), genes, groups), QUICK)
+        return replicate_network(Alignment.of(*(base_scores(study) for study in studies), genes, groups), QUICK)
 
     studies = cohort(0), cohort(1)
     first, second = (plain_changes(study.values, study.design).ravel() for study in studies)
@@ -139,7 +139,7 @@ def test_a_noisy_discovery_does_not_shrink_what_is_retained():
         generator = np.random.default_rng(seed)
         values, factor = generator.standard_normal((2 * n, 150)), stats.zscore(generator.standard_normal((n, 1)))
         values[:n] += 0.5 * factor  # a change of 0.2, against noise of 0.22
-        return base_scores(study_of(values, Design.of_sizes(n, n)), 0)
+        return base_scores(study_of(values, Design.of_sizes(n, n)))
 
     genes, groups = np.column_stack([np.arange(150)] * 2), np.arange(2)
     found = [

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from netgsa.cleaning.genes.matrix import MOST_OF_A_GROUP, GeneMatrix, gap_shares
+from netgsa.cleaning.genes.matrix import MOST_OF_A_GROUP, MOST_PLACEHOLDERS, GeneMatrix, gap_shares
 from netgsa.cleaning.values.counts import FEWEST_READS
 from netgsa.design import Design
 from netgsa.runtime.wording import IN_NO_SET, Journal, Reason
@@ -21,7 +21,7 @@ def tied_share(values: np.ndarray) -> np.ndarray:
     return (values == middle).sum(axis=1) / np.maximum(1, present)
 
 
-def gene_faults(genes: GeneMatrix, design: Design) -> list[Reason | None]:
+def gene_faults(genes: GeneMatrix, design: Design, most_gaps: float = MOST_OF_A_GROUP) -> list[Reason | None]:
     """Say why each gene cannot be used, or give None."""
     gappy, constant, other = {}, {}, {}  # each maps a reason to the genes that it applies to
     gaps_by_group = gap_shares(np.isnan(genes.values), design).T
@@ -29,12 +29,15 @@ def gene_faults(genes: GeneMatrix, design: Design) -> list[Reason | None]:
     for group, gaps, covariates, unlogged, values in zip(design.cell_names, gaps_by_group, *parts):
         tied = tied_share(unlogged.T)
         is_flat = np.fmax.reduce(values) - np.fmin.reduce(values) <= _ROUNDING * np.fmax.reduce(np.abs(values))
-        gappy[Reason(f"missing in over {MOST_OF_A_GROUP:.0%} of a group's samples", group)] = gaps > MOST_OF_A_GROUP
+        gappy[Reason(f"missing in over {most_gaps:.0%} of a group's samples", group)] = gaps > most_gaps
         constant[Reason("constant in a group", group)] = (tied == 1) | is_flat
         other[Reason("one value holds over half of a group's samples", group)] = tied > 0.5
         if covariates.shape[1] > 1:
             explained = explained_fully(np.nan_to_num(values.T), covariates)
             other[Reason("explained fully by the covariates", f"in {group}")] = explained & (gaps == 0)
+    if genes.kinds is not None:
+        for group, shares in zip(design.cell_names, gap_shares(genes.kinds > 0, design).T):
+            other[Reason("placeholders or gaps in over half of a group's samples", group)] = shares > MOST_PLACEHOLDERS
     other[Reason("low counts", f"under {FEWEST_READS} reads in too many samples")] = genes.too_few_reads
     checks = gappy | constant | other
     reasons = [*checks, None]
@@ -49,13 +52,13 @@ def usable_for_means(unthinned: GeneMatrix, design: Design) -> np.ndarray:
 
 
 def filter_genes(
-    genes: GeneMatrix, unthinned: GeneMatrix, design: Design
+    genes: GeneMatrix, unthinned: GeneMatrix, design: Design, most_gaps: float = MOST_OF_A_GROUP
 ) -> tuple[GeneMatrix, dict[str, Reason | None]]:
     """Keep the genes whose wiring can be tested, in a set or not. Also return each gene's fault, if it has one."""
-    faults = gene_faults(genes, design)
+    faults = gene_faults(genes, design, most_gaps)
     if unthinned is not genes:
         stays_for_means = usable_for_means(unthinned, design)
-        earlier_faults = gene_faults(unthinned, design)
+        earlier_faults = gene_faults(unthinned, design, most_gaps)
         for row in np.flatnonzero(list(map(bool, faults))):
             faults[row] = OFF_IN_A_GROUP if stays_for_means[row] else earlier_faults[row] or faults[row]
     return genes.take(np.flatnonzero([not fault for fault in faults])), dict(zip(genes.names, faults))

@@ -1,6 +1,5 @@
 """From the rows of a file to one row for each gene."""
 
-import hashlib
 import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
@@ -14,6 +13,7 @@ from netgsa.design import Design
 from netgsa.errors import examples
 from netgsa.io.expression.source import Measurements
 from netgsa.io.text.numbers import is_whole
+from netgsa.runtime.chunks import name_hash
 from netgsa.runtime.wording import IN_NO_SET, NO_GENE, SECOND_ROW, Journal
 
 _SUMMARY_ROW = re.compile(  # of HTSeq, before and since 0.5.4; of STAR; and of featureCounts
@@ -30,7 +30,7 @@ _TRAIT = re.compile(
 MOST_VALUES_READ_WHOLE = 2**26
 OTHER_GENES_OF_A_LARGE_MATRIX = 2000  # enough for size factors, the checks of the samples, and random sets
 
-MOST_OF_A_SAMPLE, MOST_OF_A_GROUP = 0.5, 0.2  # the shares of gaps that can be filled
+MOST_OF_A_SAMPLE, MOST_OF_A_GROUP, MOST_PLACEHOLDERS = 0.5, 0.2, 0.5  # the shares of gaps that can be filled
 
 
 class Rows(NamedTuple):
@@ -64,9 +64,7 @@ def read_rows(measured: Measurements, named: NamedRows, needed: set[str], n_samp
     """Read all rows; or, of a large matrix, those of the needed genes and of some others."""
     rows = np.arange(len(named.genes))
     if len(rows) * n_samples > MOST_VALUES_READ_WHOLE and not needed.issuperset(filter(None, named.genes)):
-        others = sorted(
-            set(named.genes) - needed - {""}, key=lambda gene: hashlib.sha256(gene.upper().encode()).digest()
-        )
+        others = sorted(set(named.genes) - needed - {""}, key=name_hash)
         for gene in others[OTHER_GENES_OF_A_LARGE_MATRIX:]:
             journal.skip("gene", gene, IN_NO_SET, kind=IN_NO_SET)
         kept = needed.union(others[:OTHER_GENES_OF_A_LARGE_MATRIX])
@@ -108,8 +106,8 @@ class GeneMatrix:
     unlogged: np.ndarray  # in which ties are seen: equal counts have different logs at different depths
     too_few_reads: np.ndarray  # for each gene
     thinned: bool = False  # to equal depth
-    gaps_on_floor: int = 0  # the missing values that were taken to lie under a detection limit
     size_factors: np.ndarray | None = None  # of counts
+    kinds: np.ndarray | None = None  # of gap, for each value, once placeholders were looked for
 
     def take(self, rows: np.ndarray) -> "GeneMatrix":
         """Keep only these genes."""
@@ -122,6 +120,7 @@ class GeneMatrix:
             values=values,
             unlogged=values if self.unlogged is self.values else self.unlogged[rows],
             too_few_reads=self.too_few_reads[rows],
+            kinds=None if self.kinds is None else self.kinds[rows],
         )
 
 
@@ -164,14 +163,14 @@ def one_row_each(rows: Rows, samples: Samples, transform: str, journal: Journal)
     return GeneMatrix(names, merged, merged, np.zeros(len(names), bool))
 
 
-def samples_with_values(rows: Rows, set_genes: set[str], selection: Selection, journal: Journal) -> np.ndarray:
-    """Return the positions of the samples that have values for at least half of the sets' genes."""
-    missing = np.isnan(rows.values)[[gene in set_genes for gene in rows.genes]]
+def samples_with_values(rows: Rows, selection: Selection, journal: Journal) -> np.ndarray:
+    """Return the positions of the samples that have values for at least half of the genes."""
+    missing = np.isnan(rows.values)
     labels = np.unique(selection.cell_names, axis=0, return_inverse=True)[1]
     gappy = np.zeros(len(labels), bool)
     for group in set(labels):
         in_group = missing[:, labels == group]
-        seen = ~in_group.all(axis=1)  # a gene that a whole group lacks is that gene's fault, not the samples'
+        seen = in_group.mean(axis=1) <= 0.5  # a gene that most of a group lack is that gene's fault, not the samples'
         if seen.any():
             gappy[labels == group] = in_group[seen].mean(axis=0) > MOST_OF_A_SAMPLE
     if dropped := np.compress(gappy, selection.names).tolist():

@@ -19,7 +19,6 @@ from netgsa.errors import InputError
 from netgsa.io.gene_sets import GeneSets
 from netgsa.io.geo import NCBI_ANNOTATION
 from netgsa.io.text.spelling import loose_spelling
-from netgsa.networks.modules import find_modules
 from netgsa.networks.ranks import TIE_DIGITS, cell_scores, gaps_at_median, variance_within_cells
 from netgsa.runtime.wording import Journal, counted, option
 from netgsa.settings import Settings
@@ -205,6 +204,8 @@ def closest_set(module: set[str], known: dict[str, set[str]], total: int) -> str
 
 
 def _learnt(genes: GeneMatrix, rows: np.ndarray, design: Design, settings: Settings) -> list[np.ndarray]:
+    from netgsa.networks.modules import find_modules  # SciPy's clustering is slow to load
+
     blocks = np.split(rows, range(_GENES_IN_A_BLOCK, len(rows), _GENES_IN_A_BLOCK))
     with threadpool_limits(1):  # the number of threads would change the rounding
         scores = np.hstack([cell_scores(gaps_at_median(genes.values[block].T, design), design) for block in blocks])

@@ -1,7 +1,6 @@
-"""Samples that could pass for a discovery: odd, copied or noisy ones."""
+"""Samples that could pass for a discovery: odd or copied ones."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,25 +9,18 @@ from netgsa.cleaning.samples.selection import Samples
 from netgsa.design import Design
 from netgsa.errors import examples
 from netgsa.io.sample_table import Trait
-from netgsa.networks.ranks import MAD_TO_DEVIATION, gaps_at_median, residuals, standardise
-from netgsa.runtime.wording import SET_ASIDE, Journal, counted, option
-from netgsa.settings import Settings
+from netgsa.networks.ranks import gaps_at_median
+from netgsa.runtime.wording import Journal, option
 
 FAILED_LIBRARY = 0.1  # of its group's median depth
 OTHER_SPREAD, FAR_OUT, CLEARLY_OUT = 2.5, 2.0, 6.0  # two ratios to the median, and robust standard deviations
 NEAR_COPY = 0.4  # of the distance to the nearby samples
-SHARED_LEVEL = 0.15  # of a typical gene's variance
 FEWEST_GENES = 50
 _MOST_VALUES, _MOST_GENES, _NEARBY, _MOST_REFERENCES = 2**22, 2000, 8, 1000
 _CELL_BARCODE = re.compile(r"[ACGT]{12,}")
 _FEWEST_GENES_FOR_COPIES = 5
 _ZEROS_OF_CELLS = {200: 0.65, 1500: 0.5}  # from so many samples on, a larger share of zeros suggests single cells
 _SAME_TO_THE_DIGIT = 1e-6  # a squared distance, relative to the sample's own length
-
-NOISY, MOST_NOISY = 1.6, 0.2  # times the cell's median spread; and the share of a cell
-WILD, MOST_WILD = 3.0, 0.1  # robust standard deviations in over half of the genes; more such samples are a batch
-FEWEST_GENES_FOR_SPREAD = 200  # with fewer, a set's own variation would decide
-_FEWEST_GENES_FOR_WILD = 20
 
 
 def _robust_z(values: np.ndarray) -> np.ndarray:
@@ -146,21 +138,6 @@ def _flag_copies(rows: np.ndarray, samples: Samples, journal: Journal) -> None:
     journal.warnings.append(" ".join(sentences))
 
 
-def _warn_of_depth(rows: np.ndarray, design: Design, journal: Journal) -> None:
-    shares = []
-    for group in design.split_cells(rows):
-        centred = group - np.median(group, axis=0)
-        level, typical = np.median(centred, axis=1), np.median(np.abs(centred), axis=0)
-        shares.append((np.median(np.abs(level - np.median(level))) / max(np.median(typical), 1e-9)) ** 2)
-    if max(shares) > SHARED_LEVEL:
-        journal.warnings.append(
-            f"All genes rise and fall together from sample to sample: in {design.cell_names[np.argmax(shares)]!r} "
-            f"that is {min(1, max(shares)):.0%} of a typical gene's variance. The values may not be normalised for "
-            "library depth or loading, which can make every set look different. Give the raw counts, or normalise "
-            "them first."
-        )
-
-
 def genes_to_check(values: np.ndarray, design: Design) -> np.ndarray:
     """Turn genes × samples into samples × enough genes to judge them by, without gaps."""
     most_genes = min(_MOST_GENES, max(400, _MOST_VALUES // values.shape[1]))
@@ -171,7 +148,6 @@ def check_samples(rows: np.ndarray, samples: Samples, journal: Journal) -> None:
     """Flag the samples that are odd or copied, from samples × genes on the log scale."""
     if rows.shape[1] >= FEWEST_GENES:
         _flag_odd_samples(rows, samples, journal)
-        _warn_of_depth(rows, samples.design, journal)
     if rows.shape[1] >= _FEWEST_GENES_FOR_COPIES:
         _flag_copies(rows, samples, journal)
 
@@ -184,52 +160,3 @@ def technical_traits(genes: GeneMatrix) -> dict[str, list[float]]:
     if genes.size_factors is not None:
         traits["depth"] = genes.size_factors
     return {f"each sample's {name}": np.nan_to_num(trait).tolist() for name, trait in traits.items()}
-
-
-def _noisy_in_cell(values: np.ndarray, covariates: np.ndarray, usable_size: int) -> np.ndarray:
-    if covariates.shape[1] > 1:
-        values = residuals(standardise(values), covariates)
-    distances = np.abs(values - np.median(values, axis=0))
-    typical = np.median(distances, axis=0)
-    spreads = np.median(distances[:, typical > 0] / typical[typical > 0], axis=1)
-    ratios = (spreads / np.median(spreads)).round(9)
-    # Samples that tie at the limit all stay, so that their order cannot decide.
-    return ratios > max(NOISY, np.sort(ratios)[-1 - int(MOST_NOISY * usable_size)])
-
-
-def _wild_in_cell(values: np.ndarray) -> np.ndarray:
-    distances = np.abs(values - np.median(values, axis=0))
-    is_far = np.mean(distances > WILD * MAD_TO_DEVIATION * np.median(distances, axis=0), axis=1) > 0.5
-    return is_far & (is_far.sum() <= MOST_WILD * len(values))
-
-
-def noisy_samples(rows: np.ndarray, design: Design) -> tuple[np.ndarray, str]:
-    """Find the samples to set aside, from samples × genes, and say what marks them."""
-    cells = design.split_cells(rows)
-    if rows.shape[1] >= FEWEST_GENES_FOR_SPREAD:
-        found = np.concatenate(list(map(_noisy_in_cell, cells, design.cell_covariates, design.usable_sizes)))
-        return np.flatnonzero(found), f"over {NOISY} times as far from the group's median as is usual"
-    if rows.shape[1] >= _FEWEST_GENES_FOR_WILD:
-        found = np.concatenate(list(map(_wild_in_cell, cells)))
-        return np.flatnonzero(found), "over three robust standard deviations from the group's median"
-    return np.empty(0, int), ""
-
-
-def set_noisy_samples_aside(rows: np.ndarray, samples: Samples, settings: Settings, journal: Journal) -> Samples:
-    """Name the noisy samples, and have the permutation test ignore them unless they are to be kept."""
-    noisy, mark = noisy_samples(rows, samples.design)
-    if not len(noisy):
-        return samples
-    names = sorted(samples.names[row] for row in noisy)
-    samples.flagged.update(names)
-    finding = f"{counted(len(names), 'noisy sample')}, in most genes {mark}: {examples(names, 30)}"
-    if settings.keep_outliers:
-        journal.warnings.append(f"The permutation test keeps {finding}. Such samples can make any set significant.")
-        return samples
-    for name in names:
-        journal.skip("sample", name, SET_ASIDE, f"in most genes {mark}", SET_ASIDE)
-    journal.warnings.append(
-        f"The permutation test ignores {finding}. Such samples can make any set significant. The other tests keep "
-        f"them, and with {option('keep_outliers', True)} so does this one."
-    )
-    return replace(samples, design=replace(samples.design, set_aside=noisy))

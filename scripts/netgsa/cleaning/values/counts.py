@@ -1,4 +1,4 @@
-"""Read counts, as genes × samples: their depth, thinning, and their logarithms. Also floors, levelled alike."""
+"""Read counts, as genes × samples: their depth, thinning, and their logarithms."""
 
 import hashlib
 from dataclasses import replace
@@ -10,18 +10,15 @@ from netgsa.cleaning.samples.checks import flag_failed_libraries
 from netgsa.cleaning.samples.selection import Samples
 from netgsa.design import Design
 from netgsa.errors import InputError
-from netgsa.runtime.chunks import stream
+from netgsa.runtime.chunks import data_stream
 from netgsa.runtime.wording import Journal, option
 from netgsa.settings import Settings
-from netgsa.study import Levelling, Study
 
 FEWEST_READS = 10
 FEWEST_FULL_GENES = 100
 UNEVEN_DEPTH = 2.0
 
 TRIMMED = 0.1  # of a group's counts, at each end, before their mean is taken as the gene's level
-_MOVED_BY_ROUNDING, _FEW_MOVED = 3, 0.002  # values of one gene; and the share of all values
-_VALUES_AT_ONCE = 2**21
 
 
 def size_factors(counts: np.ndarray) -> np.ndarray:
@@ -49,24 +46,19 @@ def _depths(counts: np.ndarray, samples: Samples) -> np.ndarray:
     return factors
 
 
-def lowest_compared(by_cell: np.ndarray, design: Design) -> np.ndarray:
-    """Replace each cell's row by the lowest among the cells of its stratum."""
-    return np.array([by_cell[design.cell_strata == stratum].min(axis=0) for stratum in design.cell_strata])
-
-
-def keep_reads(counts: np.ndarray, shares: np.ndarray, seed: int, purpose: str) -> np.ndarray:
+def keep_reads(counts: np.ndarray, shares: np.ndarray, draw: int, purpose: str) -> np.ndarray:
     """Keep each read with the probability in `shares`, which has one for each sample or for each count."""
     kept = np.rint(counts)
     for sample, probabilities in zip(kept.T, np.broadcast_to(shares, counts.shape).T):
         present = ~np.isnan(sample)
         reads = np.minimum(sample[present], 2**62).astype(np.int64)
         # Keyed by the counts themselves, so that a sample's name cannot matter.
-        generator = stream(seed, purpose, hashlib.sha256(reads.tobytes()).hexdigest())
+        generator = data_stream(purpose, draw, hashlib.sha256(reads.tobytes()).hexdigest())
         sample[present] = generator.binomial(reads, probabilities[present])
     return kept
 
 
-def _thinned_to_equal_depth(counts: np.ndarray, factors: np.ndarray, design: Design, seed: int) -> np.ndarray:
+def _thinned_to_equal_depth(counts: np.ndarray, factors: np.ndarray, design: Design) -> np.ndarray:
     """Drop reads at random until the groups of each stratum have the same spread of depths."""
     depths = design.split_cells(factors)
     targets = []
@@ -74,7 +66,7 @@ def _thinned_to_equal_depth(counts: np.ndarray, factors: np.ndarray, design: Des
         quantiles = (np.sum(cell[:, None] > cell, axis=1) + 0.5) / len(cell)
         compared = [depths[other] for other in np.flatnonzero(design.cell_strata == stratum)]
         targets.append(np.min([np.quantile(other, quantiles, method="hazen") for other in compared], axis=0))
-    return keep_reads(counts, np.minimum(1.0, np.concatenate(targets) / factors), seed, "thinning")
+    return keep_reads(counts, np.minimum(1.0, np.concatenate(targets) / factors), 0, "thinning")
 
 
 def _reads_lost(before: np.ndarray, after: np.ndarray, design: Design) -> str:
@@ -99,14 +91,14 @@ def scaled_for_depth(genes: GeneMatrix, samples: Samples, settings: Settings, jo
     flag_failed_libraries(factors, np.nansum(counts, axis=0), samples, journal)
     journal.notes.append(f"Size factors: from {factors.min():.2g} to {factors.max():.2g}, with a median of 1.")
     medians = np.array([np.median(cell) for cell in design.split_cells(factors)])
-    ratios = medians / lowest_compared(medians, design)
+    ratios = medians / design.lowest_compared(medians)
     ratio = ratios.max()
     compared = np.flatnonzero(design.cell_strata == design.cell_strata[ratios.argmax()])
     deepest, shallowest = design.cell_names[ratios.argmax()], design.cell_names[compared[medians[compared].argmin()]]
     finding = f"The group {deepest!r} was sequenced {ratio:.1f} times as deeply as {shallowest!r}"
     thin = bool(ratio > UNEVEN_DEPTH and settings.thinning)
     if thin:
-        counts = _thinned_to_equal_depth(counts, factors, design, settings.seed)
+        counts = _thinned_to_equal_depth(counts, factors, design)
         factors = _depths(counts, samples)
         journal.warnings.append(
             f"{finding}, which alone would change correlations. The counts were thinned to equal depth, at the cost "
@@ -135,80 +127,16 @@ def _trimmed_means(reads: np.ndarray) -> np.ndarray:
 
 def shares_to_keep(genes: GeneMatrix, design: Design) -> np.ndarray:
     """Return cells × genes: the share of reads that brings each gene down to its lowest level in the stratum."""
-    reads = genes.unlogged / genes.size_factors
+    reads = genes.unlogged / np.asarray(genes.size_factors)
     levels = np.array([_trimmed_means(cell.T) for cell in design.split_cells(reads.T)])
-    return np.divide(lowest_compared(levels, design), levels, out=np.ones(levels.shape), where=levels > 0)
+    return np.divide(design.lowest_compared(levels), levels, out=np.ones(levels.shape), where=levels > 0)
 
 
-def thin_each_gene(genes: GeneMatrix, design: Design, settings: Settings) -> GeneMatrix:
-    """Drop reads at random until each gene has one level in all groups. Other values stay as they are."""
-    if genes.size_factors is None or not settings.thinning:
-        return genes
+def thin_each_gene(genes: GeneMatrix, design: Design, draw: int = 0) -> GeneMatrix:
+    """Drop reads at random until each gene has one level in all groups."""
     shares = shares_to_keep(genes, design)[design.cells].T
-    counts = keep_reads(genes.unlogged, shares, settings.seed, "thinning each gene")
+    counts = keep_reads(genes.unlogged, shares, draw, "thinning each gene")
     # Many genes that are lower in one group bend its median of ratios, which left a false factor in all of its genes.
     factors = size_factors(counts)
-    values, too_few_reads = log_counts(counts, factors if factors.all() else genes.size_factors, design)
+    values, too_few_reads = log_counts(counts, factors if factors.all() else np.asarray(genes.size_factors), design)
     return replace(genes, values=values, unlogged=counts, too_few_reads=too_few_reads)
-
-
-def _level_floor(values: np.ndarray, floors: np.ndarray, cells: list[np.ndarray], chance: np.ndarray) -> None:
-    """For genes × samples, put the largest share that any of these cells has on the floor there in all, in place."""
-    shares = np.max([np.mean(values[:, rows] <= floors[:, None], axis=1) for rows in cells], axis=0)
-    for rows in cells:
-        places = np.argsort(np.lexsort((chance[:, rows], values[:, rows])), axis=1)
-        values[:, rows] = np.where(places < np.round(shares * len(rows))[:, None], floors[:, None], values[:, rows])
-
-
-def _levelled(values: np.ndarray, observed: np.ndarray, genes: list[str], study: Study, seed: int) -> Levelling:
-    """Level samples × genes, wherever two observed samples share the lowest value. A ceiling is a negated floor."""
-    design, ends = study.design, []
-    for compared in design.cells_by_stratum:
-        cells = [np.flatnonzero(design.cells == cell) for cell in compared]
-        for sign in (1, -1):
-            signed = sign * observed[np.concatenate(cells)]
-            floors = np.fmin.reduce(signed, axis=0)
-            ends.append((cells, sign, floors, np.count_nonzero(signed == floors, axis=0) >= 2))
-    found = np.flatnonzero(np.any([has_floor for *_, has_floor in ends], axis=0))
-    levelled = np.ascontiguousarray(values[:, found].T)
-    chance, rows = np.empty(levelled.shape), design.order_by_content(study.values)
-    for draws, gene in zip(chance, found):
-        draws[rows] = stream(seed, "floors", genes[gene].upper()).random(len(rows))
-    for cells, sign, floors, has_floor in ends:
-        chosen = has_floor[found]
-        signed = sign * levelled[chosen]
-        _level_floor(signed, floors[found][chosen], cells, chance[chosen])
-        levelled[chosen] = sign * signed
-    return Levelling(found, levelled.T)
-
-
-def _level_other_genes(study: Study, seed: int) -> None:
-    """Level those without gaps, which are all that the test of each gene takes."""
-    others, parts = study.others, []
-    whole = np.flatnonzero(~np.isnan(others.values).any(axis=0))
-    for block in np.array_split(whole, 1 + others.values.size // _VALUES_AT_ONCE):
-        values = others.values[:, block]
-        observed = np.where(study.design.is_set_aside[:, None], np.nan, values)
-        part = _levelled(values, observed, [others.names[gene] for gene in block], study, seed)
-        parts.append(Levelling(block[part.genes], part.values))
-    others.levelling = Levelling(
-        np.concatenate([part.genes for part in parts]), np.hstack([part.values for part in parts])
-    )
-
-
-def level_floors(study: Study, seed: int) -> None:
-    """Give the study, for each gene with a floor or a ceiling, values with the same share of each group on it."""
-    observed = study.values.copy()
-    observed.flat[study.gaps] = observed[study.design.is_set_aside] = np.nan
-    study.levelling = levelling = _levelled(study.values, observed, study.genes, study, seed)
-    if study.others.names:
-        _level_other_genes(study, seed)
-    moved = (study.values[:, levelling.genes] != levelling.values)[:, levelling.genes < study.n_set_genes]
-    if moved.sum(axis=0).max(initial=0) <= _MOVED_BY_ROUNDING and moved.sum() < _FEW_MOVED * study.set_values.size:
-        return  # rounding ties a few values by chance, and levelling those is not worth a word
-    levelling.n_changed = int(np.count_nonzero(moved.any(axis=0)))
-    study.journal.notes.append(
-        f"Floors: in {levelling.n_changed:,} of the sets' {study.n_set_genes:,} genes, several samples share the "
-        "lowest or the highest value, more of them in one group. For the permutation test, the same share of every "
-        f"group was set to that value, which moved {moved.sum():,} values ({moved.sum() / study.set_values.size:.2%})."
-    )

@@ -1,133 +1,166 @@
-"""Missing values, and the codes that stand for them. They are drawn, since a mean would weaken correlations."""
+"""Gaps are drawn from what a gene's neighbours predict, under a detection curve. Matrices here are genes × samples.
 
-from dataclasses import replace
+A value with the standard score v is missing where ρ·v + √(1 − ρ²)·η lies under a limit, with η standard normal. So
+ρ = 0 is chance, ρ = 1 a sharp limit of detection, and ρ = -1 a ceiling. Each kind of gap has its own ρ.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
-from netgsa.cleaning.genes.matrix import GeneMatrix
+from netgsa.cleaning.values.neighbours import (
+    CLIPPED_AT,
+    NEIGHBOURS,
+    SAMPLES_PER_NEIGHBOUR,
+    Guides,
+    WithinCells,
+    at_cell_means,
+    closest,
+)
+from netgsa.cleaning.values.placeholders import USUAL_CURVES
 from netgsa.design import Design
-from netgsa.io.text.numbers import POINT
-from netgsa.runtime.chunks import stream
-from netgsa.runtime.wording import Journal, option
-from netgsa.study import Study
+from netgsa.runtime.chunks import data_stream
 
-_FEWEST_CELLS, _SMALLEST_SHARE = 20, 0.001  # that one value must fill to look like a code
-_TAIL = 0.001  # of the other values, which may lie beyond it
-_MOST_VALUES = 2**21  # that are looked at
-
-PREDICTORS, VALUES_PER_PREDICTOR, PASSES = 10, 5, 5
-_GENES_AT_ONCE = 512
-_UNEVEN_RATIO, _UNEVEN_GAPS = 2, 0.02  # between the groups' shares of gaps: their ratio and their difference
+SHARPEST = 0.99
+PASSES_FOR_CURVES, PASSES_BEFORE_DRAWS = 15, 6
+_GENES_FOR_CURVES = 3000
+_WORTH_OF_USUAL = 20.0  # so a kind with a handful of gaps keeps its usual curve
+_FEWEST_BLOCKS, _VALUES_AT_ONCE = 10, 2**19
+_RIDGE = 0.02  # for each sample: neighbours may be copies of each other
 
 
-def blank_codes(values: np.ndarray, codes: list[str], journal: Journal) -> None:
-    """Turn the numbers that the user named into gaps, in place. The readers have done so for any words."""
-    for code in codes:
-        number = POINT.number(code)
-        if number is None or np.isnan(number):
-            continue
-        is_code = values == number
-        values[is_code] = np.nan
-        if is_code.any():
-            journal.notes.append(f"Took {np.count_nonzero(is_code):,} values of {code} for missing values.")
-        else:
-            journal.warnings.append(f"{option('missing')} names {code}, but no value is exactly that. Check it.")
+class Filled(NamedTuple):
+    """Several draws of the same gaps."""
+
+    positions: np.ndarray  # in the flattened matrix
+    draws: list[np.ndarray]
+
+    def into(self, values: np.ndarray, draw: int) -> np.ndarray:
+        """Copy the values, with one draw in their gaps."""
+        whole = values.copy()
+        whole.flat[self.positions] = self.draws[draw]
+        return whole
 
 
-def warn_of_codes(values: np.ndarray, journal: Journal) -> None:
-    """Warn where the lowest or the highest value fills many cells, and is far from all others."""
-    seen = values[:: values.size // _MOST_VALUES + 1]
-    seen = seen[~np.isnan(seen)]
-    for code in (seen.min(), seen.max()) if len(seen) else ():
-        others = seen[seen != code]
-        count = len(seen) - len(others)
-        if count < max(_FEWEST_CELLS, _SMALLEST_SHARE * len(seen)) or not len(others):
-            continue
-        low, first_quartile, third_quartile, high = np.quantile(others, [_TAIL, 0.25, 0.75, 1 - _TAIL])
-        is_far = max(low - code, code - high) > third_quartile - first_quartile > 0
-        is_lone_negative = code <= -1 and others.min() >= 0
-        if is_far or is_lone_negative:
-            number = int(code) if code.is_integer() else float(code)
-            journal.warnings.append(
-                f"The value {number} fills {count / len(seen):.1%} of the table, far from all others (which run from "
-                f"{low:.3g} to {high:.3g}). If it stands for a missing value, add {option('missing', [number])}. "
-                "As it is, it counts as a measurement."
+def _shares(is_marked: np.ndarray, design: Design) -> np.ndarray:
+    return np.column_stack([is_marked[:, samples].mean(axis=1) for samples in design.cell_slices])
+
+
+def _draw_missing(
+    means: np.ndarray, spreads: np.ndarray, curves: np.ndarray, limits: np.ndarray, generator: np.random.Generator
+) -> np.ndarray:
+    """Draw from normal distributions, given that each value went missing under its curve."""
+    blurred_spreads = np.sqrt((curves * spreads) ** 2 + 1 - curves**2)
+    log_chance = special.log_ndtr((limits - curves * means) / blurred_spreads)
+    blurred = special.ndtri_exp(log_chance - generator.standard_exponential(len(means)))
+    agreement = curves * spreads / blurred_spreads
+    return means + spreads * (agreement * blurred + np.sqrt(1 - agreement**2) * generator.standard_normal(len(means)))
+
+
+def _regress(genes: np.ndarray, neighbours: np.ndarray, freedom: float) -> tuple[np.ndarray, np.ndarray]:
+    """Predict genes × samples from genes × neighbours × samples. Also return the spread of each gene's errors."""
+    count = neighbours.shape[1]
+    moments = neighbours @ neighbours.transpose(0, 2, 1) + _RIDGE * freedom * np.eye(count, dtype=np.float32)
+    slopes = np.linalg.solve(moments, neighbours @ genes[:, :, None])
+    predicted = (slopes.transpose(0, 2, 1) @ neighbours)[:, 0]
+    return predicted, np.linalg.norm(genes - predicted, axis=1) / np.sqrt(max(1.0, freedom - count))
+
+
+def _passes(
+    values: np.ndarray, kinds: np.ndarray, design: Design, curves: np.ndarray
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Draw all gaps again and again, and yield the values and their standard scores. `curves` may change meanwhile.
+
+    One regression serves all groups. That pulls the drawn values towards no difference, which is the safe side.
+    """
+    values = at_cell_means(values, kinds > 0, design)
+    scores = WithinCells.of(values, design).scores(design)
+    gappy = np.flatnonzero(kinds.any(axis=1))
+    n_used = len(design.cells) - len(design.set_aside)
+    neighbours = closest(scores, gappy, min(NEIGHBOURS, n_used // SAMPLES_PER_NEIGHBOUR)).positions
+    limits = special.ndtri([_shares(kinds == kind, design) for kind in range(len(curves))])
+    n_blocks = min(len(gappy), max(_FEWEST_BLOCKS, values.size // _VALUES_AT_ONCE))
+    generator = data_stream("gaps")
+    while True:
+        within = WithinCells.of(values, design)
+        scores = within.scores(design)
+        for first in range(n_blocks):  # a block sees the new draws of those before it
+            block = gappy[first::n_blocks]
+            predicted, errors = _regress(scores[block], scores[neighbours[first::n_blocks]], n_used)
+            rows, samples = np.nonzero(kinds[block])
+            genes, cells = block[rows], design.cells[samples]
+            kind = kinds[genes, samples]
+            drawn = _draw_missing(
+                predicted[rows, samples], errors[rows], curves[kind], limits[kind, genes, cells], generator
             )
+            scores[genes, samples] = np.clip(drawn, -CLIPPED_AT, CLIPPED_AT) * ~design.is_set_aside[samples]
+            values[genes, samples] = within.fit[genes, samples] + drawn * within.spreads[genes, cells]
+        del within
+        yield values, scores
 
 
-def gaps_onto_floor(genes: GeneMatrix, design: Design, journal: Journal) -> GeneMatrix:
-    """Give each gap its gene's lowest value in the stratum."""
-    values = genes.values.copy()
-    missing = np.isnan(values)
-    for compared in design.cells_by_stratum:
-        samples = np.isin(design.cells, compared)
-        floors = np.fmin.reduce(values[:, samples], axis=1, keepdims=True)
-        values[:, samples] = np.where(missing[:, samples], floors, values[:, samples])
-    journal.notes.append(
-        f"Gaps: took {np.count_nonzero(missing):,} missing values to lie under a detection limit, and gave each its "
-        "gene's lowest value."
-    )
-    return replace(genes, values=values, unlogged=values, gaps_on_floor=int(missing.sum()))
+def _evidence(scores: np.ndarray, guides: np.ndarray, kinds: np.ndarray, kind: int) -> tuple[float, float]:
+    """For one cell, return how low the guides are at the gaps of a kind, and how low they would be with ρ = 1."""
+    is_gap, is_seen = kinds == kind, kinds == 0
+    genes = is_gap.any(axis=1) & (is_seen.sum(axis=1) > 2)
+    scores, guides, is_gap, is_seen = scores[genes], guides[genes], is_gap[genes], is_seen[genes]
+    # Which values are seen depends on the values alone, so the guide's slope on them is the same as on all.
+    seen_means = scores.mean(axis=1, where=is_seen, keepdims=True)
+    seen = (scores - seen_means) * is_seen
+    slopes = np.vecdot(seen, guides) / np.maximum(np.vecdot(seen, seen), 1e-12)
+    centres = guides.mean(axis=1, where=is_seen) - slopes * seen_means[:, 0]
+    shares = is_gap.mean(axis=1)
+    densities = np.exp(-(special.ndtri(shares) ** 2) / 2) / np.sqrt(2 * np.pi)
+    return float(np.sum((centres[:, None] - guides) * is_gap)), float(slopes @ densities * kinds.shape[1])
 
 
-def _predictors(genes: np.ndarray, gappy: np.ndarray) -> list[np.ndarray]:
-    """List, for each of `gappy`, the genes that correlate most with it, closest first."""
-    unit = genes / np.linalg.norm(genes, axis=1, keepdims=True)
-    found = []
-    most = min(PREDICTORS, len(genes) - 1)
-    for block in np.array_split(gappy, len(gappy) // _GENES_AT_ONCE + 1):
-        distance = -np.abs(unit[block] @ unit.T).round(12)
-        distance[np.arange(len(block)), block] = np.inf
-        nearest = np.sort(np.argpartition(distance, most, axis=1)[:, :most], axis=1)
-        found += [neighbours[np.argsort(row[neighbours], kind="stable")] for neighbours, row in zip(nearest, distance)]
-    return found
+def estimate_curves(values: np.ndarray, kinds: np.ndarray, design: Design, fixed: dict[int, float]) -> np.ndarray:
+    """Return each kind's ρ. The neighbours of a value that is missing because it was low are low too."""
+    step = len(values) // _GENES_FOR_CURVES + 1
+    values, kinds = values[::step], kinds[::step]
+    curves = np.array([fixed.get(kind, usual) for kind, usual in enumerate(USUAL_CURVES)])
+    open_kinds = [kind for kind in np.unique(kinds).tolist() if kind and kind not in fixed]
+    if not open_kinds:
+        return curves
+    guides = Guides(WithinCells.of(at_cell_means(values, kinds > 0, design), design).scores(design), design)
+
+    for _, (_, scores) in zip(range(PASSES_FOR_CURVES), _passes(values, kinds, design, curves)):
+        guided = guides.of(scores)
+        for kind in open_kinds:
+            parts = [_evidence(scores[:, cell], guided[:, cell], kinds[:, cell], kind) for cell in design.used_by_cell]
+            found, sharp = np.sum(parts, axis=0)
+            estimate = (found + _WORTH_OF_USUAL * USUAL_CURVES[kind]) / (max(0.0, sharp) + _WORTH_OF_USUAL)
+            curves[kind] = np.clip(estimate, -SHARPEST, SHARPEST)
+    return curves
 
 
-def filled(values: np.ndarray, design: Design, seed: int) -> np.ndarray:
-    """Draw each gap of samples × genes around what the most similar genes predict, over all groups at once."""
-    missing = np.isnan(values)
-    if not missing.any():
-        return values
-    rows = design.order_by_content(values)
-    trusted = np.where(design.is_set_aside[:, None], np.nan, values)[rows]  # a wild sample must not steer the others
-    cells = design.split_cells(trusted)
-    means = np.array([np.nanmean(cell, axis=0) for cell in cells])[design.cells]
-    spreads = np.array([np.nanstd(cell, axis=0, ddof=1) for cell in cells])[design.cells]
-    spreads[spreads == 0] = 1.0  # a gene that is off in one group stays in the test of means
-    genes = np.ascontiguousarray(np.nan_to_num((trusted - means) / spreads).T)
-    gaps = np.isnan(trusted).T.copy()
-    gappy = np.flatnonzero(missing.any(axis=0))
-    generator = stream(seed, "gaps")
-    predictors = _predictors(genes, gappy)
-    for _ in range(PASSES):
-        for gene, nearest in zip(gappy, predictors):
-            seen = ~gaps[gene]
-            columns = np.vstack([np.ones(len(seen)), genes[nearest[: seen.sum() // VALUES_PER_PREDICTOR]]]).T
-            slopes, _, rank, _ = np.linalg.lstsq(columns[seen], genes[gene, seen])
-            predicted = columns @ slopes
-            variance = np.square(genes[gene, seen] - predicted[seen]).sum() / (seen.sum() - rank)
-            genes[gene, ~seen] = generator.normal(predicted[~seen], np.sqrt(variance))
-    return np.where(missing, (genes.T * spreads + means)[np.argsort(rows)], values)
+def mirrored(values: np.ndarray, kinds: np.ndarray, design: Design, curves: np.ndarray) -> np.ndarray:
+    """Return `kinds` with more gaps, made by the same curves, so that each gene has as many in all compared cells.
+
+    No drawn value is quite as good as a measured one. This way all groups suffer from that alike.
+    """
+    scores = WithinCells.of(at_cell_means(values, kinds > 0, design), design).scores(design)
+    generator, result = data_stream("mirrored gaps"), kinds.copy()
+    for kind in np.unique(kinds[kinds > 0]):
+        shares = _shares(kinds == kind, design)
+        lacking = (-design.lowest_compared(-shares.T).T - shares) * design.cell_sizes
+        lacking = np.floor(lacking + generator.random(lacking.shape))
+        for samples, counts in zip(design.cell_slices, lacking.T):
+            genes = np.flatnonzero(counts > 0)
+            own, marks = scores[genes, samples], result[genes, samples]
+            blurred = curves[kind] * own + np.sqrt(1 - curves[kind] ** 2) * generator.standard_normal(own.shape)
+            places = np.argsort(np.argsort(np.where(marks > 0, np.inf, blurred), axis=1), axis=1)
+            room = np.count_nonzero(marks == 0, axis=1) - own.shape[1] // 3  # some values must be left to draw from
+            result[genes, samples] = np.where(places < np.minimum(counts[genes], room)[:, None], kind, marks)
+    return result
 
 
-def describe_gaps(missing: np.ndarray, design: Design, journal: Journal) -> None:
-    """Note how many gaps of samples × genes are filled, and warn where the groups differ in that."""
-    if not missing.any():
-        return
-    groups = design.split(missing)
-    counts = ", ".join(f"{group.sum():,} in {name} ({group.mean():.1%})" for name, group in zip(design.groups, groups))
-    journal.notes.append(f"Gaps: filled {missing.sum():,} missing values by drawing them from similar genes: {counts}.")
-    shares = [group.mean() for group in groups]
-    if max(shares) > _UNEVEN_RATIO * min(shares) and max(shares) - min(shares) > _UNEVEN_GAPS:
-        journal.warnings.append(
-            f"The groups differ in their share of missing values: {counts}. Filling assumes that values are missing "
-            "at random. If they are missing because they were too low to detect, a difference in network may be "
-            f"false: then use {option('gaps', 'floor')}."
-        )
-
-
-def fill_gaps(study: Study, seed: int) -> None:
-    """Fill the study's gaps in place: first those of the sets' genes, without help from the spare ones."""
-    describe_gaps(np.isnan(study.set_values), study.design, study.journal)
-    study.set_values[:] = filled(study.set_values, study.design, seed)
-    study.values = filled(study.values, study.design, seed)
+def fill(values: np.ndarray, kinds: np.ndarray, design: Design, curves: np.ndarray, n_draws: int) -> Filled:
+    """Draw the values whose kind is not 0, so many times."""
+    positions = np.flatnonzero(kinds)
+    if not len(positions):
+        return Filled(positions, [np.empty(0)] * n_draws)
+    passes = zip(range(PASSES_BEFORE_DRAWS + n_draws), _passes(values, kinds, design, curves))
+    return Filled(positions, [whole.flat[positions] for done, (whole, _) in passes if done >= PASSES_BEFORE_DRAWS])

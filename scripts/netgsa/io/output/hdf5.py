@@ -16,7 +16,7 @@ import numpy as np
 from netgsa.errors import InputError
 from netgsa.io.output.atomic import replacing
 
-# Later formats only added fields, which have defaults. A record that format 2 changed has a method `from_format_1`.
+# Added fields have defaults. A record that changed otherwise has a method `from_format_1` or `from_format_4`.
 FORMAT_VERSION = 5
 
 # From format 4, a checksum of the whole file follows its end. HDF5's own would leave texts and structure unchecked.
@@ -62,11 +62,13 @@ def _read(item: h5py.Group | h5py.Dataset) -> Any:
     return {name: _read(part) for name, part in item.items()}
 
 
-def _build(record_type: Any, fields: dict[str, Any]) -> Any:
+def _build(record_type: Any, fields: dict[str, Any], version: int) -> Any:
+    if version <= 4 and (migrate := getattr(record_type, "from_format_4", None)):
+        fields = migrate(fields)
     built = dict(fields)
     for name, kind in get_type_hints(record_type).items():
         if _record_type(kind) and name in fields:
-            built[name] = _build(_record_type(kind), fields[name])
+            built[name] = _build(_record_type(kind), fields[name], version)
         elif _record_type(kind) and isinstance(kind, UnionType):
             built[name] = None
     return record_type(**built)
@@ -127,7 +129,7 @@ def _load(path: str | Path, record_type: type[Record], is_checked: bool) -> Reco
         fields = _read(file)
     if version == 1 and (migrate := getattr(record_type, "from_format_1", None)):
         fields = migrate(fields)
-    return _build(record_type, fields)
+    return _build(record_type, fields, version)
 
 
 def load(path: str | Path, record_type: type[Record]) -> Record:

@@ -40,7 +40,9 @@ def filter_normality(study: Study, settings: Settings) -> DiffNetInput:
         return DiffNetInput(
             np.empty((0, 0)), np.empty((0, 0)), [genes[:0] for genes in study.members], np.empty(0, int)
         )
-    x, y = map(standardise, map(remove_covariates, design.split(study.set_values), design.cell_covariates))
+    # The paper levelled nothing, so its own studies go in as they were measured.
+    values = study.mean_values[:, : study.n_set_genes] if study.title else study.set_values
+    x, y = map(standardise, map(remove_covariates, design.split(values), design.cell_covariates))
     normal = looks_normal(x, y, x.shape[1]) if settings.normality_filter else np.ones(x.shape[1], bool)
     members = [genes[normal[genes]] for genes in study.members]
     enough = np.array([len(genes) >= settings.min_genes for genes in members])

@@ -8,8 +8,14 @@ import numpy as np
 
 from netgsa.design import LARGEST_CORRELATION, Design
 from netgsa.methods.explanations.records import CATEGORIES, NUMBERED_CATEGORIES, RANKS
-from netgsa.methods.permutation.scores import gene_pool, ranked_again, sample_orders, score_table, scores_of
-from netgsa.networks.ranks import TIE_DIGITS
+from netgsa.methods.permutation.scores import (
+    ranked_again,
+    reference_genes,
+    sample_order,
+    sample_orders,
+    score_table,
+    scores_of,
+)
 from netgsa.runtime.chunks import stream
 from netgsa.study import Study
 
@@ -170,26 +176,18 @@ def paired_noise(orders: np.ndarray, design: Design, seed: int) -> float:
     return float(np.mean(means))
 
 
-def screening_genes(study: Study, count: int, seed: int, purpose: str) -> np.ndarray:
-    """Draw genes from the pool; or from all that are tested, in a study too small to have one."""
-    pool = gene_pool(study, seed)
-    if not len(pool):
-        pool = np.unique(np.concatenate(study.members))
-    return np.sort(stream(seed, purpose).choice(pool, min(count, len(pool)), replace=False))
-
-
 def find_suspects(study: Study, seed: int, least_drop: float = -np.inf) -> list[Suspect]:
     """Return the suspects with the largest drops, each column in one coding at most."""
     candidates = list(codings(study))
     if not candidates:
         return []
-    genes = screening_genes(study, SCREENED_GENES, seed, "screened genes")
-    scores = scores_of(study, genes, seed)
-    rows = study.design.order_by_content(scores.round(TIE_DIGITS), whole_persons=True)
+    genes = reference_genes(study, SCREENED_GENES)
+    scores = scores_of(study, genes)
+    rows = sample_order(study)
     design, base = study.design.reordered(rows), scores[rows].T
     noise = 1.0
     if design.pair:
-        noise = paired_noise(sample_orders(base, [study.genes[gene] for gene in genes], seed), design, seed)
+        noise = paired_noise(sample_orders(base, [study.genes[gene] for gene in genes]), design, seed)
     correlations = Correlations(base, design)
     before = correlations.excess(Removal.nothing(design), noise)
 

@@ -20,11 +20,10 @@ from netgsa.methods.explanations.columns import (
     find_suspects,
     paired_noise,
     removal_of,
-    screening_genes,
 )
 from netgsa.methods.explanations.records import RANKS, Explanations, Factors
 from netgsa.methods.permutation.records import Outcomes, Scores
-from netgsa.methods.permutation.scores import ranked_again, score_table, scores_of, usable_scores
+from netgsa.methods.permutation.scores import ranked_again, reference_genes, score_table, scores_of, usable_scores
 from netgsa.networks.ranks import MAD_TO_DEVIATION, residuals
 from netgsa.runtime.chunks import stream
 from netgsa.settings import Settings
@@ -140,7 +139,7 @@ def _far_samples(study: Study, genes: np.ndarray, direction: np.ndarray, group: 
 def find_factors(study: Study, data: Scores, seed: int) -> Factors:
     """Find the factors, and describe each by its group, its genes and sets, its samples, and what follows it."""
     design = data.design
-    genes = screening_genes(study, FACTOR_GENES, seed, "factor genes")
+    genes = reference_genes(study, FACTOR_GENES)
     factors = Factors(scores=np.empty((0, len(study.samples))))
     if len(genes) < FEWEST_GENES:
         return factors
@@ -149,7 +148,7 @@ def find_factors(study: Study, data: Scores, seed: int) -> Factors:
         return factors
 
     names = np.array(study.usable_genes)
-    base = usable_scores(study, data, np.arange(len(names)), seed, with_orders=False).base
+    base = usable_scores(study, data, np.arange(len(names)), with_orders=False).base
     columns = list(codings(study))
     technical = [Coding(name, RANKS, as_ranks(np.array(values))) for name, values in study.technical.items()]
     network = Correlations(data.base[genes], design)
@@ -157,7 +156,7 @@ def find_factors(study: Study, data: Scores, seed: int) -> Factors:
     excess = network.excess(Removal.nothing(design), noise)
     # The samples that lie furthest out may be set aside as noisy, which turns the factor away from them and their like.
     with_all = replace(study, design=replace(study.design, set_aside=np.empty(0, int)))
-    base_of_all = scores_of(with_all, genes, seed)
+    base_of_all = scores_of(with_all, genes)
     directions_of_all = _observed(base_of_all, with_all.design, seed)[1]
     for direction in directions.T:
         scores = direction @ data.base[genes]
@@ -227,9 +226,9 @@ def explain_sets(study: Study, scores: Scores, outcomes: Outcomes, settings: Set
         factor_removals(factor[scores.rows], group, design) for factor, group in zip(factors.scores, factors.strongest)
     ]
     nothing = Removal.nothing(design)
-    means = design.group_means(study.set_values)
+    means = design.group_means(study.mean_values)
 
-    can_be_dimmed = not study.unthinned.members and is_on_log_scale(study)  # thinned counts have one level
+    can_be_dimmed = is_on_log_scale(study) and not (study.transform == "counts" and settings.thinning)
     significant = np.flatnonzero(benjamini_hochberg(outcomes.p[:n_sets]) <= settings.alpha)
     for position in significant.tolist():
         members = study.members[position]

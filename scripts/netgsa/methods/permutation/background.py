@@ -8,13 +8,15 @@ from scipy import special
 
 from netgsa.design import LARGEST_CORRELATION, Design
 from netgsa.methods.permutation.records import BackgroundComparison, Scores
-from netgsa.runtime.chunks import stream
+from netgsa.runtime.chunks import data_stream
 from netgsa.settings import Settings
 
 RANDOM_ORDERS, SETS_FOR_TESTING = 1000, 50
+COULD_STAND_OUT, MOST_ORDERS = 0.02, 50_000  # a set with a smaller p gets more random sets, up to so many
+_PAIRS_FOR_MORE, _PAIRS_AT_ONCE = 5e7, 2**21
 SIZES_FOR_NOISE, SETS_FOR_NOISE = 8, 100
 SMOOTHING = 0.15  # of the random sets' spread
-GENES_AT_ONCE = 256
+GENES_AT_ONCE, _GENES_FOR_PAIRS = 256, 60
 _TINY = 1e-300
 
 
@@ -26,11 +28,11 @@ class Change(NamedTuple):
     mean_square_correlation: np.ndarray  # in each cell
 
 
-def random_sets(data: Scores, seed: int) -> list[np.ndarray]:
+def random_sets(data: Scores) -> list[np.ndarray]:
     """Draw sets to put through the permutation test, with sizes drawn from those of the real sets."""
     if not len(data.pool):
         return []
-    generator = stream(seed, "random sets")
+    generator = data_stream("random sets")
     sizes = generator.choice([len(members) for members in data.members], SETS_FOR_TESTING)
     return [np.sort(generator.choice(data.pool, min(size, len(data.pool)), replace=False)) for size in sizes]
 
@@ -75,27 +77,48 @@ def measure_change(genes: np.ndarray, design: Design, contrast: np.ndarray | Non
     return Change(total / entries, design.sum_by_unit(2.0 * influence / total), squares / entries)
 
 
+def noise_of_pairs(genes: np.ndarray, design: Design, contrast: np.ndarray) -> float:
+    """Estimate the θ that chance alone gives genes × samples in a paired design, from each person's influence on z.
+
+    Pairing cancels less of the noise of a tight set than of a loose one, so there it is not the same for all sets.
+    """
+    genes = genes[:: len(genes) // _GENES_FOR_PAIRS + 1]
+    first, second = np.tril_indices(len(genes), -1)
+    influences = []
+    for rows in unit_length(genes, design):
+        products = rows[:, first] * rows[:, second]
+        r = np.clip(products.sum(axis=0), -LARGEST_CORRELATION, LARGEST_CORRELATION)
+        influences.append((products - r * (rows[:, first] ** 2 + rows[:, second] ** 2) / 2) / (1 - r**2))
+    weighted = (row[design.cells, None] * np.concatenate(influences) for row in contrast)
+    return sum(float(np.square(design.sum_by_unit(part)).sum()) for part in weighted) / len(first)
+
+
 def running_pair_means(matrix: np.ndarray, orders: np.ndarray) -> np.ndarray:
     """Average a symmetric matrix with a zero diagonal over the pairs of the first 2, 3, … genes of each order."""
-    sums = [np.tril(matrix[np.ix_(order, order)]).sum(axis=1)[1:] for order in orders]
-    return np.cumsum(sums, axis=1) / np.cumsum(np.arange(1, orders.shape[1]))
+    lower = np.tri(orders.shape[1], k=-1, dtype=matrix.dtype)
+    blocks = np.array_split(orders, min(len(orders), 1 + orders.size * orders.shape[1] // _PAIRS_AT_ONCE))
+    flat = (matrix.ravel().take(block[:, :, None] * len(matrix) + block[:, None, :]) for block in blocks)
+    sums = np.concatenate([np.vecdot(pairs, lower)[:, 1:] for pairs in flat])
+    return np.cumsum(sums, axis=1, dtype=float) / np.cumsum(np.arange(1, orders.shape[1]))
 
 
-def _random_changes(data: Scores, orders: np.ndarray) -> np.ndarray:
-    """Return θ of the first 2, 3, … genes of each order of the pool."""
-    cells = unit_length(data.base[data.pool], data.design)
-    contrast = data.design.contrast()
-    squares = np.empty((len(data.pool), len(data.pool)))
-    for start in range(0, len(squares), GENES_AT_ONCE):
-        z = np.tensordot(contrast, np.arctanh(correlation_block(cells, start)), 1)
-        squares[start : start + GENES_AT_ONCE] = np.square(z).sum(axis=0)
-    return np.maximum(running_pair_means(squares, orders), _TINY)
+def _pool_changes(data: Scores) -> np.ndarray:
+    """Return genes × genes of the pool: each pair's z², averaged over the draws of the data."""
+    contrast = data.design.contrast().astype(np.float32)
+    squares = np.zeros((len(data.pool), len(data.pool)), np.float32)
+    for base in data.draws:
+        cells = [rows.astype(np.float32) for rows in unit_length(base[data.pool], data.design)]
+        for start in range(0, len(squares), GENES_AT_ONCE):
+            z = np.tensordot(contrast, np.arctanh(correlation_block(cells, start)), 1)
+            squares[start : start + GENES_AT_ONCE] += np.square(z).sum(axis=0) / len(data.draws)
+    return squares
 
 
-def random_orders(pool_size: int, length: int, seed: int) -> np.ndarray:
+def random_orders(pool_size: int, length: int, count: int = RANDOM_ORDERS) -> np.ndarray:
     """Draw the starts of random orders of the pool. The first d genes of each are a random set of size d."""
-    generator = stream(seed, "background")
-    return np.array([generator.choice(pool_size, length, replace=False) for _ in range(RANDOM_ORDERS)])
+    in_each = pool_size // length  # one shuffle of the pool gives so many
+    shuffles = data_stream("background").permuted(np.tile(np.arange(pool_size), (-(-count // in_each), 1)), axis=1)
+    return shuffles[:, : in_each * length].reshape(-1, length)[:count]
 
 
 def usual_noise(noise: Callable[[np.ndarray], float], orders: np.ndarray, sizes: np.ndarray) -> np.ndarray:
@@ -111,12 +134,15 @@ def smoothed_p_value(gaps: np.ndarray, extra_noise: float) -> float:
     return max(_TINY, special.ndtr(gaps / np.sqrt(max(variance, _TINY))).mean())
 
 
-def against_background(data: Scores, seed: int) -> BackgroundComparison:
+def against_background(data: Scores) -> BackgroundComparison:
     """Measure each set's change, and test it against that of random sets of its size."""
     design = data.design
     sizes = np.array([len(members) for members in data.members])
     contrast = design.contrast()
-    changes = [measure_change(data.base[members], design, contrast) for members in data.members]
+    changes = []
+    for members in data.members:
+        by_draw = [measure_change(base[members].astype(float), design, contrast) for base in data.draws]
+        changes.append(sorted(by_draw, key=lambda change: change.mean_square)[len(by_draw) // 2])
     thetas = np.array([change.mean_square for change in changes])
     squares = np.array([change.mean_square_correlation for change in changes])
     coexpression = np.sqrt(np.maximum(0.0, (squares - 1.0 / (design.weights() + 2.0)) @ design.pooling.T))
@@ -125,8 +151,8 @@ def against_background(data: Scores, seed: int) -> BackgroundComparison:
     if not len(comparable):
         return BackgroundComparison(thetas, coexpression, p_values, percentiles, np.empty((0, 4)))
 
-    orders = random_orders(len(data.pool), sizes[comparable].max(), seed)
-    random_thetas = _random_changes(data, orders)
+    orders = random_orders(len(data.pool), sizes[comparable].max())
+    pool_squares = _pool_changes(data)
     pool = data.base[data.pool]
     pool_influence = measure_change(pool, design).influence
 
@@ -134,14 +160,32 @@ def against_background(data: Scores, seed: int) -> BackgroundComparison:
         return float(np.square(change.influence - pool_influence).sum())
 
     expected_noise = usual_noise(lambda genes: noise(measure_change(pool[genes], design, contrast)), orders, sizes)
-    for position in comparable:
-        gaps = np.log(random_thetas[:, sizes[position] - 2]) - np.log(thetas[position])
-        p_values[position] = smoothed_p_value(gaps, noise(changes[position]) - expected_noise[position])
-        percentiles[position] = 100.0 * np.count_nonzero(gaps < 0) / len(gaps)
+
+    extra_thetas = np.zeros(len(sizes))
+    if design.pair:
+        usual = np.mean([noise_of_pairs(pool[order], design, contrast) for order in random_orders(len(pool), 20, 50)])
+        own = np.array([noise_of_pairs(data.base[members], design, contrast) for members in data.members])
+        extra_thetas = np.maximum(0.0, own - usual)
+
+    def compare(positions: np.ndarray, orders: np.ndarray) -> np.ndarray:
+        random_thetas = np.maximum(running_pair_means(pool_squares, orders), _TINY)
+        for position in positions:
+            gaps = np.log(random_thetas[:, sizes[position] - 2] + extra_thetas[position]) - np.log(thetas[position])
+            p_values[position] = smoothed_p_value(gaps, noise(changes[position]) - expected_noise[position])
+            percentiles[position] = 100.0 * np.mean(random_thetas[:, sizes[position] - 2] < thetas[position])
+        return random_thetas
+
+    random_thetas = compare(comparable, orders)
+    # The adjustment decides where p hangs on the few largest of a thousand random sets. Small sets can afford most.
+    leading = np.flatnonzero(p_values <= COULD_STAND_OUT)
+    lengths = np.minimum(2 ** np.ceil(np.log2(np.maximum(sizes[leading], 32))).astype(int), orders.shape[1])
+    for length in np.unique(lengths):
+        count = int(np.clip(_PAIRS_FOR_MORE / length**2, 2 * RANDOM_ORDERS, MOST_ORDERS))
+        compare(leading[lengths == length], random_orders(len(data.pool), length, count))
     band = np.column_stack([np.arange(2, orders.shape[1] + 1), *np.percentile(random_thetas, [5, 50, 95], axis=0)])
     return BackgroundComparison(thetas, coexpression, p_values, percentiles, band[sizes.min() - 2 :])
 
 
 def compare_with_background(scores: Scores, settings: Settings) -> BackgroundComparison:
     """Test whether each set changed more than random sets did."""
-    return against_background(scores, settings.seed)
+    return against_background(scores)

@@ -2,11 +2,14 @@
 
 import numpy as np
 
+from netgsa.methods.adjustment import benjamini_hochberg
 from netgsa.settings import FIRST_STAGE
 
 HOPELESS = 0.2  # a set whose p is above this at the first look stops there
 RETEST_COUNT = 20  # a set is tested again where at most this many labellings reached it
 LABELLINGS_PER_SET = 200  # then the smallest p-value gives a q of 1/200, however many sets there are
+SURE_COUNT = 50  # with so many labellings reaching a set, its p is good to a seventh
+NEAR_ALPHA, SURELY = 1.4, 3.0  # a ratio to alpha that is at its very edge; and standard errors
 FEW_AT_FLOOR, CAP_FOR_FEW = 20, 9999  # so few leading sets can afford so many labellings
 
 
@@ -54,3 +57,18 @@ def next_stage(p_values: np.ndarray, used: int, most: int | None) -> tuple[int, 
     if most <= used or not len(unresolved):
         return 0, unresolved[:0]
     return min(10 * used + 9, most), unresolved
+
+
+def stage_near_alpha(p_values: np.ndarray, used: np.ndarray, alpha: float) -> tuple[int, np.ndarray]:
+    """Return more labellings, and the sets whose q could otherwise land well on either side of `alpha` by luck."""
+    counts = np.rint(p_values * (used + 1))
+    luck = np.exp(SURELY / np.sqrt(counts))
+    lowest, highest = (benjamini_hochberg(np.minimum(bound, 1.0)) for bound in (p_values / luck, p_values * luck))
+    smallest_that_matters = alpha / NEAR_ALPHA / max(1, int(np.sum(~np.isnan(p_values))))
+    needed = SURE_COUNT / np.maximum(p_values, smallest_that_matters)
+    is_open = (lowest <= alpha * NEAR_ALPHA) & (highest >= alpha / NEAR_ALPHA) & (1.25 * used < needed)
+    if not is_open.any():
+        return 0, np.empty(0, int)
+    # Those that need fewest go first: once they are known, the others may no longer matter.
+    sets = np.flatnonzero(is_open & (needed <= 2 * needed[is_open].min()))
+    return int(needed[sets].max()), sets

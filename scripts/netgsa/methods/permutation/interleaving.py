@@ -12,7 +12,7 @@ from scipy import special
 
 from netgsa.design import Design
 from netgsa.networks.ranks import rank_probabilities
-from netgsa.runtime.chunks import stream
+from netgsa.runtime.chunks import data_stream
 
 SWEEPS = 10
 CLOSEST_AGREEMENT = 0.995  # a person's samples keep some noise of their own, even where their ranks are the same
@@ -99,12 +99,12 @@ def _drawn_values(places: np.ndarray, generator: np.random.Generator) -> np.ndar
     return values
 
 
-def interleaved(orders: np.ndarray, design: Design, seed: int) -> np.ndarray:
+def interleaved(orders: np.ndarray, design: Design, draw: int = 0) -> np.ndarray:
     """Return genes × samples: the same order within each cell, with a stratum's cells merged as chance would."""
     merged = np.empty_like(orders)
     for start in range(0, len(orders), _GENES_AT_ONCE):
         block = slice(start, start + _GENES_AT_ONCE)
-        generator = stream(seed, "interleaving")  # all blocks draw the same numbers
+        generator = data_stream("interleaving", draw)  # all blocks draw the same numbers
         places = np.argsort(orders[block], axis=1)
         values = np.empty(places.shape)
         for cells in design.cells_by_stratum:

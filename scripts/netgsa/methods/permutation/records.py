@@ -1,7 +1,7 @@
 """What the permutation test's stages hand to each other, and the columns that they give the results."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
 
@@ -26,6 +26,12 @@ class Scores:
     rows: np.ndarray  # each sample's row in the study
     members: list[np.ndarray]
     pool: np.ndarray  # the genes that random sets are drawn from; empty where there are too few
+    redrawn: np.ndarray = field(default_factory=lambda: np.empty((0, 0, 0)))  # `base` in further draws of the data
+
+    @property
+    def draws(self) -> list[np.ndarray]:
+        """List the base scores in each draw of the data. There is one where nothing was drawn."""
+        return [self.base, *self.redrawn]
 
 
 @dataclass

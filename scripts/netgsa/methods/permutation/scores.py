@@ -1,10 +1,9 @@
 """From a study to the normal scores that the permutation test takes, under the observed labelling and random ones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from statistics import NormalDist
 
 import numpy as np
-from scipy import special
 
 from netgsa.design import Design
 from netgsa.methods.permutation.interleaving import interleaved
@@ -17,13 +16,13 @@ from netgsa.networks.ranks import (
     scores_and_keys,
     variance_within_cells,
 )
-from netgsa.runtime.chunks import stream
+from netgsa.runtime.chunks import data_stream, name_hash, stream
 from netgsa.settings import Settings
-from netgsa.study import FEWEST_IN_POOL, MOST_IN_POOL, Study
+from netgsa.study import FEWEST_IN_POOL, MOST_IN_POOL, REFERENCE_GENES, Study
 
 BLOCK = 208  # the labellings that one stream gives: whole rows of lanes, and enough for the first look
 
-REFERENCE_GENES, MOST_SCANNED = 1000, 20_000
+MOST_SCANNED = 20_000
 _VALUES_AT_ONCE = 2**20
 
 
@@ -49,88 +48,69 @@ def ranked_again(orders: np.ndarray, labelling: np.ndarray, table: np.ndarray) -
     return scores
 
 
-def _without_ties(values: np.ndarray, design: Design, rows: np.ndarray, gene: str, seed: int) -> np.ndarray:
-    """Replace one gene by its normal scores in each cell, with ties broken at random."""
-    chance = np.empty(len(rows))
-    chance[rows] = stream(seed, "floor ties", gene.upper()).random(len(rows))
-    places = np.argsort(np.lexsort((chance, values, design.cells)))
-    ranks = places - (np.cumsum(design.cell_sizes) - design.cell_sizes)[design.cells] + 1
-    return special.ndtri(rank_probabilities(ranks, design.cell_sizes[design.cells]))
-
-
-def _values_to_rank(study: Study, genes: np.ndarray, seed: int, order_by: np.ndarray | None = None) -> np.ndarray:
-    """Level the genes' floors, and break their ties where need be. `order_by` orders the samples for that draw."""
-    design = study.design
-    values = study.levelled_values(genes)
-    has_floor = np.isin(genes, study.levelling.genes)
-    has_covariates = design.cell_covariates[0].shape[1] > 1
-    if has_covariates and has_floor.any():  # a covariate would order the samples on the floor, in every gene alike
-        rows = design.order_by_content(study.values if order_by is None else order_by)
-        for column in np.flatnonzero(has_floor):
-            values[:, column] = _without_ties(values[:, column], design, rows, study.genes[genes[column]], seed)
-    return values
-
-
-def scores_of(study: Study, genes: np.ndarray, seed: int) -> np.ndarray:
+def scores_of(study: Study, genes: np.ndarray) -> np.ndarray:
     """Return the base scores of these genes, as samples × genes in the study's order."""
-    return cell_scores(_values_to_rank(study, genes, seed), study.design)
+    return cell_scores(study.values[:, genes], study.design)
 
 
-def sample_orders(keys: np.ndarray, genes: list[str], seed: int) -> np.ndarray:
+def sample_orders(keys: np.ndarray, genes: list[str]) -> np.ndarray:
     """Put the samples of each row of genes × samples in ascending order, with ties broken at random."""
     keys = keys.round(TIE_DIGITS)
     orders = np.argsort(keys, axis=1).astype(np.uint16)
     for row in np.flatnonzero((np.diff(np.take_along_axis(keys, orders, axis=1), axis=1) == 0).any(axis=1)):
-        orders[row] = np.lexsort((stream(seed, "ties", genes[row].upper()).random(keys.shape[1]), keys[row]))
+        orders[row] = np.lexsort((data_stream("ties", genes[row].upper()).random(keys.shape[1]), keys[row]))
     return orders
 
 
-def _orders(keys: np.ndarray, genes: list[str], design: Design, seed: int) -> np.ndarray:
-    orders = sample_orders(keys, genes, seed)
-    return interleaved(orders, design, seed) if design.pair else orders
+def _orders(keys: np.ndarray, genes: list[str], design: Design) -> np.ndarray:
+    orders = sample_orders(keys, genes)
+    return interleaved(orders, design) if design.pair else orders
 
 
-def gene_pool(study: Study, seed: int) -> np.ndarray:
+def _first_by_hash(study: Study, genes: Iterable[int], count: int) -> np.ndarray:
+    return np.array(sorted(genes, key=lambda gene: name_hash(study.genes[gene]))[:count], int)
+
+
+def gene_pool(study: Study) -> np.ndarray:
     """Choose the genes that random sets are drawn from. There are none where too few were measured."""
-    pool = np.union1d(np.concatenate(study.members), study.top_up)
-    if len(pool) > MOST_IN_POOL:
-        return np.sort(stream(seed, "pool").choice(pool, MOST_IN_POOL, replace=False))
+    pool = np.sort(_first_by_hash(study, np.union1d(np.concatenate(study.members), study.top_up), MOST_IN_POOL))
     return pool if len(pool) >= FEWEST_IN_POOL else pool[:0]
 
 
-def _gapless_others(study: Study) -> np.ndarray:
-    return np.flatnonzero(~np.isnan(study.others.values).any(axis=0))
+def reference_genes(study: Study, count: int = REFERENCE_GENES) -> np.ndarray:
+    """Choose the genes that stand for the whole network. The study holds them, whatever its sets."""
+    return _first_by_hash(study, range(len(study.genes)), count)
 
 
-def reference_genes(study: Study, seed: int) -> np.ndarray:
-    """Choose the usable genes that stand for the whole network: some of the pool, or all where there is none."""
-    pool = gene_pool(study, seed)
-    if not len(pool):
-        pool = np.append(np.arange(len(study.genes)), len(study.genes) + _gapless_others(study))
-    return np.sort(stream(seed, "factor genes").choice(pool, min(REFERENCE_GENES, len(pool)), replace=False))
+def sample_order(study: Study) -> np.ndarray:
+    """Return the order in which the tests take the samples. Their values decide it, so their names cannot matter."""
+    if len(study.sample_order):
+        return study.sample_order
+    return study.design.order_by_content(study.values, whole_persons=True)
 
 
-def scanned_genes(study: Study, reference: np.ndarray) -> np.ndarray:
-    """Choose the usable genes whose part in the change is tested: the sets', and the most variable of the others."""
-    others = _gapless_others(study)
-    room = max(0, MOST_SCANNED - len(study.genes))
-    if len(others) > room:
-        variances = variance_within_cells(study.others.values, study.design)[others]
-        others = others[np.argsort(-variances, kind="stable")[:room]]
-    return np.unique(np.concatenate([np.arange(len(study.genes)), len(study.genes) + others, reference]))
+def scanned_genes(study: Study) -> np.ndarray:
+    """Choose the usable genes whose part in the change is tested: all, or the most variable."""
+    if len(study.usable_genes) <= MOST_SCANNED:
+        return np.arange(len(study.usable_genes))
+    parts = [part for part in (study.values, study.others.values) if part.size]
+    variances = np.concatenate([variance_within_cells(part, study.design) for part in parts])
+    return np.sort(np.argsort(-variances, kind="stable")[:MOST_SCANNED])
 
 
-def base_scores(study: Study, seed: int) -> Scores:
+def base_scores(study: Study) -> Scores:
     """Score each gene within each cell, and put its samples in order."""
-    base, keys = scores_and_keys(_values_to_rank(study, np.arange(len(study.genes)), seed), study.design)
-    rows = study.design.order_by_content(base[:, : study.n_set_genes].round(TIE_DIGITS), whole_persons=True)
-    base = np.ascontiguousarray(base[rows].T)
+    rows = sample_order(study)
     design = study.design.reordered(rows)
-    orders = _orders(keys[rows].T, study.genes, design, seed)
-    return Scores(base, orders, design, rows, study.members, gene_pool(study, seed))
+    base, keys = scores_and_keys(study.values[rows], design)
+    redrawn = np.empty((len(study.redrawn), *base.T.shape), np.float32)
+    for scores, values in zip(redrawn, study.redrawn):
+        scores[:] = cell_scores(values[rows].astype(float), design).T
+    orders = _orders(keys.T, study.genes, design)
+    return Scores(np.ascontiguousarray(base.T), orders, design, rows, study.members, gene_pool(study), redrawn)
 
 
-def usable_scores(study: Study, scores: Scores, genes: np.ndarray, seed: int, with_orders: bool = True) -> Scores:
+def usable_scores(study: Study, scores: Scores, genes: np.ndarray, with_orders: bool = True) -> Scores:
     """Return the scores of these positions in `study.usable_genes`, whether the genes are in a set or not."""
     base = np.empty((len(genes), len(study.samples)), np.float32)
     orders = np.empty(base.shape, np.uint16)
@@ -139,18 +119,17 @@ def usable_scores(study: Study, scores: Scores, genes: np.ndarray, seed: int, wi
     others = np.flatnonzero(~is_tested)
     for start in range(0, len(others), step := _VALUES_AT_ONCE // len(study.samples)):
         block = others[start : start + step]
-        part = study.with_other_genes(genes[block] - len(study.genes))
-        part.values = gaps_at_median(part.values, study.design)
-        values = _values_to_rank(part, np.arange(len(block)), seed, order_by=study.values)
+        columns = genes[block] - len(study.genes)
+        values = gaps_at_median(study.others.values[:, columns], study.design)[scores.rows]
         if with_orders:
-            scored, keys = scores_and_keys(values, study.design)
-            orders[block] = _orders(keys[scores.rows].T, part.genes, scores.design, seed)
+            scored, keys = scores_and_keys(values, scores.design)
+            orders[block] = _orders(keys.T, [study.others.names[column] for column in columns], scores.design)
         else:
-            scored = cell_scores(values, study.design)
-        base[block] = scored[scores.rows].T
+            scored = cell_scores(values, scores.design)
+        base[block] = scored.T
     return Scores(base, orders, scores.design, scores.rows, [], genes[:0])
 
 
 def score(study: Study, settings: Settings) -> Scores:
     """Make the scores that all our tests take."""
-    return base_scores(study, settings.seed)
+    return base_scores(study)

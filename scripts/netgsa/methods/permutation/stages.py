@@ -100,7 +100,7 @@ def _run_stage(
 def permute(scores: Scores, settings: Settings, chunk: Chunk = WHOLE) -> Outcomes:
     """Run the first stage for the chunk's share of the study's sets, and of the random sets that follow them."""
     count = combining.first_stage(settings.permutations)
-    candidates = scores.members + random_sets(scores, settings.seed) if count else []
+    candidates = scores.members + random_sets(scores) if count else []
     sets = chunk.share([len(genes) for genes in candidates])
     members = [candidates[position] for position in sets]
     precisions = [packed(pooled_precision(scores, genes, settings.exact)) for genes in members]
@@ -112,26 +112,32 @@ def permute(scores: Scores, settings: Settings, chunk: Chunk = WHOLE) -> Outcome
     return outcomes
 
 
+def _again(data: Scores, so_far: Outcomes, sets: np.ndarray, count: int, settings: Settings) -> Outcomes:
+    outcomes = _blank(sets, [so_far.precision[position] for position in sets])
+    members = [data.members[position] for position in sets]
+    _run_stage(data, members, outcomes, [count], np.ones(len(sets)), settings.seed)
+    return replace(outcomes, noise=so_far.noise[sets])
+
+
 def retest(data: Scores, so_far: Outcomes, settings: Settings, chunk: Chunk = WHOLE) -> Outcomes:
     """Run the chunk's share of the stage after `so_far`, which holds all sets. It is empty where none follows."""
     real = slice(len(data.members))
     used = int(so_far.permutations[real].max(initial=0))
     count, sets = combining.next_stage(so_far.p[real], used, settings.permutations)
-    sets = sets[chunk.share([len(data.members[position]) for position in sets])]
-    outcomes = _blank(sets, [so_far.precision[position] for position in sets])
-    _run_stage(
-        data, [data.members[position] for position in sets], outcomes, [count], np.ones(len(sets)), settings.seed
-    )
-    return replace(outcomes, noise=so_far.noise[sets])
+    return _again(data, so_far, sets[chunk.share([len(data.members[position]) for position in sets])], count, settings)
 
 
 def settle(data: Scores, so_far: Outcomes, settings: Settings) -> Outcomes:
     """Run the remaining permutation stages, and return each set's final outcome."""
-    while True:
-        retested = retest(data, so_far, settings)
-        if not len(retested.sets):
-            return so_far
+    while len((retested := retest(data, so_far, settings)).sets):
         so_far = latest([so_far, retested])
+    real = slice(len(data.members))
+    while settings.permutations is None:
+        count, sets = combining.stage_near_alpha(so_far.p[real], so_far.permutations[real], settings.alpha)
+        if not count:
+            break
+        so_far = latest([so_far, _again(data, so_far, sets, count, settings)])
+    return so_far
 
 
 def retest_round(

@@ -46,20 +46,21 @@ class Ranking:
     """`scores` has a row for each gene, in which the samples stand by cell. `bounds` are where the cells start."""
 
     def __init__(self, data: Scores, members: list[np.ndarray]) -> None:
-        self._genes = np.unique(np.concatenate(members))
-        self._orders = data.orders[self._genes]
+        self.genes = np.unique(np.concatenate(members))
+        self._orders = data.orders[self.genes]
         self._table = score_table(data.design).astype(np.float32)
         self._stride = len(data.rows) | 1  # with a power of two, all genes would compete for the same cache lines
-        self.scores = aligned_zeros(len(self._genes), self._stride).reshape(len(self._genes), -1)
+        self.scores = aligned_zeros(len(self.genes), self._stride).reshape(len(self.genes), -1)
         self.bounds = np.append(0, np.cumsum(data.design.cell_sizes))
 
     def starts(self, genes: np.ndarray) -> np.ndarray:
         """Return where these genes' scores start. The last is repeated to fill a whole tile."""
-        starts = self._stride * np.searchsorted(self._genes, genes)
+        starts = self._stride * np.searchsorted(self.genes, genes)
         return np.pad(starts, (0, -len(starts) % TILE), mode="edge").astype(np.int64)
 
-    def rank(self, labellings: np.ndarray) -> None:
-        """Fill `scores` for up to LANES labellings. Fewer are repeated."""
+    def rank(self, labellings: np.ndarray, orders: np.ndarray | None = None) -> None:
+        """Fill `scores` for up to LANES labellings; fewer are repeated. `orders` take the place of the genes' own."""
+        orders = self._orders if orders is None else orders
         labellings = np.resize(labellings, (LANES, labellings.shape[1]))
         lanes = np.arange(LANES)[:, None]
         places = np.empty_like(labellings)
@@ -69,9 +70,7 @@ class Ranking:
             return np.ascontiguousarray((numbers * LANES + lanes).T, np.uint32)
 
         counters = np.empty((len(self.bounds) - 1) * LANES, np.uint32)
-        kernel.rank_again(
-            self._orders, by_lane(labellings), by_lane(places), self.bounds, self._table, counters, self.scores
-        )
+        kernel.rank_again(orders, by_lane(labellings), by_lane(places), self.bounds, self._table, counters, self.scores)
 
     def rank_in_turn(self, blocks: Iterable[np.ndarray]) -> Iterator[tuple[int, int]]:
         """Rank under one row of lanes after another. Yield how many labellings came before, and how many it has."""
@@ -124,7 +123,7 @@ class Batch:
     """Sets whose genes' scores fit in memory together."""
 
     def __init__(self, data: Scores, members: list[np.ndarray], precisions: list[np.ndarray]) -> None:
-        self._design = data.design
+        self._design, self._redrawn = data.design, data.redrawn
         self._ranking = ranking = Ranking(data, members)
         self._networks = [_network(ranking.starts(genes), precision) for genes, precision in zip(members, precisions)]
         width = max(len(network.starts) for network in self._networks)
@@ -137,9 +136,17 @@ class Batch:
         kernel.set_statistics(self._ranking.scores, self._ranking.bounds, contrast, tuple(network), self._room, out)
 
     def observed(self) -> list[Observed]:
-        """Compute each set's statistics, and those of its pairs and genes, under the observed labelling."""
+        """Compute each set's statistics, and those of its pairs and genes, under the observed labelling.
+
+        Where the data hold random draws, each statistic is its median over several, so that no one draw decides.
+        """
+        orders = (np.argsort(base[self._ranking.genes], axis=1).astype(np.uint16) for base in self._redrawn)
+        by_draw = [self._observed_in(None), *map(self._observed_in, orders)]
+        return [Observed(*(np.median(parts, axis=0) for parts in zip(*draws))) for draws in zip(*by_draw)]
+
+    def _observed_in(self, orders: np.ndarray | None) -> list[Observed]:
         contrast = self._design.contrast().astype(np.float32)
-        self._ranking.rank(self._design.cells[None])
+        self._ranking.rank(self._design.cells[None], orders)
         found = []
         for network in self._networks:
             out = aligned_zeros(1, kernel.N_ROWS)

@@ -1,0 +1,196 @@
+"""From the usable genes to the values whose wiring is tested: without gaps, and measured equally well in all groups."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from netgsa.cleaning.genes.filters import filter_genes, usable_for_means
+from netgsa.cleaning.genes.matrix import MOST_OF_A_GROUP, MOST_PLACEHOLDERS, GeneMatrix
+from netgsa.cleaning.samples.checks import check_samples, genes_to_check
+from netgsa.cleaning.samples.noisy import set_noisy_samples_aside
+from netgsa.cleaning.samples.selection import Samples
+from netgsa.cleaning.values.counts import shares_to_keep, thin_each_gene
+from netgsa.cleaning.values.gaps import SHARPEST, estimate_curves, fill, mirrored
+from netgsa.cleaning.values.noise import noise_to_add, sample_offsets
+from netgsa.cleaning.values.placeholders import BETWEEN, EMPTY, FAR, HIGHEST, LOWEST, mark_far, mark_repeated
+from netgsa.design import Design
+from netgsa.runtime.chunks import data_stream
+from netgsa.runtime.wording import Journal, Reason, counted, listed
+from netgsa.settings import Settings
+
+DRAWS = 5  # of all that is drawn; a set is judged by its median draw
+_MOST_REDRAWN = 2**23  # values: in a larger study, one draw's luck hardly shows
+_CURVES_ON_REQUEST = {"auto": {}, "random": {EMPTY: 0.0}, "floor": {EMPTY: SHARPEST}}
+_KIND_WORDS = {
+    EMPTY: "empty cells",
+    LOWEST: "repeats of a lowest value",
+    HIGHEST: "repeats of a highest value",
+    BETWEEN: "repeats of another value",
+    FAR: "implausibly low values",
+}
+_REASONS = {  # from this ρ on
+    0.85: "under a limit of detection",
+    0.25: "partly for being low, and partly by chance",
+    -0.25: "by chance",
+    -0.85: "partly for being high, and partly by chance",
+    -1.0: "above a ceiling",
+}
+_WORTH_A_WORD = 0.1  # added noise, as a share of the gene's variance
+
+
+class Levelled(NamedTuple):
+    """The usable genes as the tests of wiring take them, and what the other tests need."""
+
+    genes: GeneMatrix
+    before: GeneMatrix  # for the tests of means: with the true gaps filled, and nothing else changed
+    measured: GeneMatrix  # before any draw
+    faults: dict[str, Reason | None]  # why each gene cannot be used
+    samples: Samples  # with the noisy ones set aside
+    sample_order: np.ndarray
+    redraw: Callable[[list[str]], np.ndarray]  # gives further draws × samples × these genes, if anything is drawn
+    sentences: list[str]
+
+
+class _Draws:
+    """All that is drawn for genes × samples. Inside, the samples stand in an order that their values decide."""
+
+    def __init__(self, genes: GeneMatrix, offsets: np.ndarray, design: Design, gaps: str, adds_noise: bool) -> None:
+        self._order = order = design.order_by_content(genes.values.T, whole_persons=True)
+        self._restored, self._offsets = np.argsort(order), offsets[order]
+        self._design = design = design.reordered(order)
+        self._kinds = kinds = _kinds_of(genes)[:, order]
+        self._values = values = genes.values[:, order] - self._offsets
+
+        curves = estimate_curves(values, kinds, design, _CURVES_ON_REQUEST[gaps])
+        all_gaps = mirrored(values, kinds, design, curves) if kinds.any() else kinds
+        self._filled = fill(values, all_gaps, design, curves, DRAWS)
+        values.flat[self._filled.positions] = self._filled.draws[0]
+        shares, spreads = np.zeros((2, len(values), len(design.cell_sizes)))
+        if adds_noise:
+            shares, spreads = noise_to_add(values, design)
+        self._noise = np.sqrt(shares) * spreads
+        self.is_random = bool(kinds.any() or shares.any())
+        self.sentences = _gap_sentences(kinds, int(np.sum(all_gaps != kinds)), curves, design)
+        self.sentences += _noise_sentences(shares, design)
+
+    def only_filled(self, values: np.ndarray) -> np.ndarray:
+        """Fill the true gaps of the values as they were given."""
+        if not self._kinds.any():
+            return values
+        return np.where(self._kinds[:, self._restored], (self._values + self._offsets)[:, self._restored], values)
+
+    def draw(self, number: int, thinned: np.ndarray | None = None) -> np.ndarray:
+        """Return one draw, of the values or of another thinning of them."""
+        drawn = self._filled.into(self._values if thinned is None else thinned[:, self._order], number)
+        for cell, samples in enumerate(self._design.cell_slices):
+            noisy = np.flatnonzero(self._noise[:, cell])
+            noise = data_stream("noise", number, cell).standard_normal(drawn[noisy, samples].shape)
+            drawn[noisy, samples] += noise * self._noise[noisy, cell, None]
+        return drawn[:, self._restored]
+
+
+def _kinds_of(genes: GeneMatrix) -> np.ndarray:
+    return np.isnan(genes.values).astype(np.int8) * EMPTY if genes.kinds is None else genes.kinds
+
+
+def _gap_sentences(kinds: np.ndarray, added: int, curves: np.ndarray, design: Design) -> list[str]:
+    if not kinds.any():
+        return []
+    counts = np.bincount(kinds.ravel(), minlength=len(curves))
+    sentences = []
+    if placeholders := [
+        f"{counts[kind]:,} {words}" for kind, words in _KIND_WORDS.items() if kind != EMPTY and counts[kind]
+    ]:
+        sentences.append(f"Taken as placeholders for missing values were {listed(placeholders)}.")
+    shares = [f"{np.mean(group > 0):.1%} of {name}" for name, group in zip(design.groups, design.split(kinds.T))]
+    commonest = int(counts[1:].argmax()) + 1
+    reason = next(words for least, words in _REASONS.items() if curves[commonest] >= least)
+    sentences.append(
+        f"The {counted(int(counts[1:].sum()), 'missing value')} ({listed(shares)}) were drawn from what similar "
+        f"genes predict, with the {_KIND_WORDS[commonest]} taken to be missing {reason}."
+    )
+    if added:
+        sentences.append(
+            f"So that each gene has the same share of drawn values in all groups, {counted(added, 'measured value')} "
+            "were drawn as well, for the tests of wiring."
+        )
+    return sentences
+
+
+def _noise_sentences(shares: np.ndarray, design: Design) -> list[str]:
+    parts = [
+        f"{counted(int(np.sum(cell > 0)), 'gene')} of {name} "
+        f"(typically {np.median(cell[cell > 0]):.0%} of their variance)"
+        for name, cell in zip(design.cell_names, shares.T)
+        if cell.any()
+    ]
+    if not parts:
+        return []
+    sentences = [f"So that all groups are equally noisy in the tests of wiring, noise was added to {listed(parts)}."]
+    typical = np.median(shares, axis=0)
+    if typical.max() >= _WORTH_A_WORD:
+        compared = np.flatnonzero(design.cell_strata == design.cell_strata[typical.argmax()])
+        sentences.append(
+            f"Most genes were noisier in {design.cell_names[compared[typical[compared].argmin()]]}; a true loosening "
+            "of its whole network would look the same, and was levelled too."
+        )
+    return sentences
+
+
+def _thinning_sentence(genes: GeneMatrix, design: Design) -> str:
+    n_thinned = int(np.count_nonzero(shares_to_keep(genes, design).min(axis=0) < 1 - _WORTH_A_WORD))
+    return (
+        "Fewer reads would weaken a gene's correlations, so for the tests of wiring each gene's counts were thinned to "
+        f"one level in all groups, by dropping reads at random; {counted(n_thinned, 'gene')} lost over a tenth of a "
+        "group's reads."
+    )
+
+
+def level_groups(genes: GeneMatrix, samples: Samples, gaps: str, settings: Settings, journal: Journal) -> Levelled:
+    """Find the usable genes and the noisy samples, draw what is missing, and make all groups equally noisy."""
+    design, are_counts = samples.design, genes.size_factors is not None
+    if not are_counts:
+        kinds = mark_repeated(genes.values, design)
+        mark_far(genes.values, kinds, design)
+        genes = replace(genes, kinds=kinds)
+    is_thinned = are_counts and settings.thinning
+    most_gaps = MOST_PLACEHOLDERS if gaps == "floor" else MOST_OF_A_GROUP
+    usable, faults = filter_genes(thin_each_gene(genes, design) if is_thinned else genes, genes, design, most_gaps)
+    usable_rows = np.flatnonzero([not fault for fault in faults.values()])
+    measured = filter_genes(genes, genes, design, most_gaps)[0] if is_thinned else usable
+    if not usable.names:
+        return Levelled(usable, usable, usable, faults, samples, np.empty(0, int), lambda names: np.empty(0), [])
+
+    kinds, offsets = _kinds_of(usable), np.zeros(len(samples.names))
+    if not are_counts:
+        offsets = sample_offsets(usable.values, kinds > 0, design, journal)
+    check_samples(genes_to_check(np.where(kinds, np.nan, usable.values), design), samples, journal)
+    samples = set_noisy_samples_aside(np.where(kinds, np.nan, usable.values - offsets), samples, settings, journal)
+
+    design = samples.design
+    draws = _Draws(usable, offsets, design, gaps, settings.thinning)
+    sentences = draws.sentences
+    if offsets.any():
+        sentences.insert(0, "Each sample was centred on its group, by its median distance from the genes' medians.")
+    if is_thinned:
+        sentences.insert(0, _thinning_sentence(genes.take(usable_rows), design))
+        before = genes.take(np.union1d(np.flatnonzero(usable_for_means(genes, design)), usable_rows))
+        if np.isnan(before.values).any():
+            before = replace(before, values=_Draws(before, offsets, design, gaps, False).only_filled(before.values))
+    else:
+        before = replace(usable, values=draws.only_filled(usable.values))
+
+    def redraw(names: list[str]) -> np.ndarray:
+        row_of = {name: row for row, name in enumerate(usable.names)}
+        rows = [row_of[name] for name in names]
+        n_more = DRAWS - 1 if (is_thinned or draws.is_random) and len(rows) * len(offsets) <= _MOST_REDRAWN else 0
+        redrawn = np.empty((n_more, len(offsets), len(rows)), np.float32)
+        for number in range(1, n_more + 1):
+            thinned = thin_each_gene(genes, design, number).values[usable_rows] if is_thinned else None
+            redrawn[number - 1] = draws.draw(number, thinned)[rows].T
+        return redrawn
+
+    order = design.order_by_content(measured.values.T, whole_persons=True)
+    return Levelled(replace(usable, values=draws.draw(0)), before, measured, faults, samples, order, redraw, sentences)

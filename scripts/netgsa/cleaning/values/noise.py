@@ -1,0 +1,184 @@
+"""Making all groups equally noisy, by adding noise to those that were measured better. Matrices are genes × samples.
+
+A gene's variance in a cell has a part that it shares with its guide, and a part of its own. Noise adds to the second
+alone. Both are smoothed over genes of a like level and spread, so that a change in a few genes is not taken for noise.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from netgsa.cleaning.values.neighbours import Guides, WithinCells, at_cell_means
+from netgsa.design import Design
+from netgsa.networks.ranks import median_of_seen, normal_scores, standardise
+from netgsa.runtime.wording import Journal
+
+GENES_FOR_CENTRING = 500
+FEWEST_FOR_CENTRING, SHARED_LEVEL = 100, 0.15  # with so few genes, only offsets of this share of a gene's variance
+FEWEST_FOR_NOISE = 10
+CHANCE = 0.01  # a smaller p-value says that one cell is noisier
+LEAST_NOISE, MOST_NOISE = 0.02, 9.0  # times a gene's variance
+LOWER_FROM, LOWER_OVER = 0.6, 0.4  # pooled standard deviations, by which a gene is lower in one cell
+OWN_DIMMING = 0.5  # how far a lower gene's loss of reliability may lie from that of its like, on the log scale
+BEYOND_USUAL = 2.0  # and at most so many times the mean loss of all lower genes
+HARMLESS_FALL, REACH_PER_FALL = 1.25, 0.6  # in a typical gene's spreads; beyond that it may sink into the background
+_GENES_PER_KNOT, _MOST_KNOTS = 40, 5
+_RIDGE = 3.0  # genes' worth
+
+
+def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journal: Journal) -> np.ndarray:
+    """Return how far each sample lies above its cell's medians, in a typical gene; or 0 where genes are too few."""
+    offsets = np.zeros(values.shape[1])
+    if len(values) < FEWEST_FOR_CENTRING / 2:
+        return offsets
+    shares, whole = [], at_cell_means(values, is_gap, design)
+    for samples in design.cell_slices:
+        distances = whole[:, samples] - np.median(whole[:, samples], axis=1, keepdims=True)
+        offsets[samples] = np.nan_to_num(median_of_seen(np.where(is_gap[:, samples], np.nan, distances), 0)[0])
+        typical = np.median(np.abs(distances))
+        shares.append((np.median(np.abs(offsets[samples])) / max(typical, 1e-9)) ** 2)
+    is_large = max(shares) > SHARED_LEVEL
+    is_centred = len(values) >= (FEWEST_FOR_CENTRING if is_large else GENES_FOR_CENTRING)
+    if is_large:
+        harm = (
+            "That is removed for the tests of wiring, but blurs the means"
+            if is_centred
+            else "That can make sets differ"
+        )
+        journal.warnings.append(
+            f"All genes rise and fall together from sample to sample: in {design.cell_names[np.argmax(shares)]!r} "
+            f"that is {min(1, max(shares)):.0%} of a typical gene's variance. The values may not be normalised for "
+            f"library depth or loading. {harm}. Give the raw counts, or normalise them first."
+        )
+    return offsets if is_centred else np.zeros(len(offsets))
+
+
+class _Cell(NamedTuple):
+    """What one cell shows of each gene, in units of the gene's pooled variance."""
+
+    level: np.ndarray  # in the values' own units
+    own: np.ndarray  # genes × samples: each value's part in the variance that is the gene's own
+    shared: np.ndarray
+    agreement: np.ndarray  # its correlation with its guide, in normal scores as the tests take them
+    freedom: float
+    units: np.ndarray
+
+    @property
+    def own_variance(self) -> np.ndarray:
+        return np.asarray(self.own.mean(axis=1, dtype=float))
+
+
+def _hats(values: np.ndarray, count: int) -> np.ndarray:
+    """Return genes × knots: weights that add up to 1, for straight lines between knots at equal steps of rank."""
+    places = np.argsort(np.argsort(values.astype(np.float32), kind="stable")) * (count - 1) / max(1, len(values) - 1)
+    return np.maximum(0.0, 1.0 - np.abs(places[:, None] - np.arange(count)))
+
+
+def _surface(levels: np.ndarray, spreads: np.ndarray, n_genes: float) -> np.ndarray:
+    """Return genes × columns that span the smooth functions of level and spread, as finely as so many genes allow."""
+    count = int(np.clip(np.sqrt(n_genes / _GENES_PER_KNOT), 1, _MOST_KNOTS))
+    hats = _hats(levels, count)[:, :, None] * _hats(spreads, count)[:, None, :]
+    return np.column_stack([np.full(len(levels), 3.0), hats.reshape(len(levels), -1)])  # the mean is shrunk less
+
+
+def _smoothed(columns: np.ndarray, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    weighted = columns.T * (weights / weights.mean())
+    return columns @ np.linalg.solve(weighted @ columns + _RIDGE * np.eye(len(weighted)), weighted @ values)
+
+
+def _differ_in_noise(x: _Cell, y: _Cell, weights: np.ndarray) -> bool:
+    """Test whether one cell's samples are further from their guides. The units are persons, as genes are not free."""
+    logs = [np.log(np.maximum(weights @ cell.own, 1e-12)) for cell in (x, y)]
+    parts = np.concatenate([sign * (own - own.mean()) / len(own) for sign, own in zip((1, -1), logs)])
+    error = np.linalg.norm(np.bincount(np.concatenate([x.units, y.units]), parts))
+    return bool(
+        2 * special.stdtr(min(x.freedom, y.freedom), -abs(logs[0].mean() - logs[1].mean()) / (error + 1e-12)) < CHANCE
+    )
+
+
+def _own_loss(
+    better: _Cell, worse: _Cell, usual: np.ndarray, is_lower: np.ndarray, extra_reach: np.ndarray
+) -> np.ndarray:
+    """Move the noise that like genes need towards what makes each gene itself as loose, as far as that is certain.
+
+    Where being a little lower costs most genes little, one that lost much more has changed, and keeps that change.
+    """
+    fits = [np.clip(cell.agreement, 0.1, 0.995) ** 2 for cell in (better, worse)]
+    error = sum(4 * (1 - fit) ** 2 / (fits[0] * cell.freedom) for fit, cell in zip(fits, (better, worse)))
+    trust = OWN_DIMMING**2 / (OWN_DIMMING**2 + error)
+    usual_loss = np.log1p(np.maximum(usual, 0.0))
+    reach = BEYOND_USUAL * (is_lower @ usual_loss) / max(is_lower.sum(), 1e-9)
+    reach += extra_reach
+    return np.expm1(usual_loss + np.minimum(trust * (np.log(fits[0] / fits[1]) - usual_loss), reach))
+
+
+def _noise_for_both(x: _Cell, y: _Cell, spreads: np.ndarray) -> Iterator[np.ndarray]:
+    """Yield the variance to add to each gene in each of two cells, as a share of what it has there."""
+    share = x.freedom / (x.freedom + y.freedom)
+    own = np.maximum(share * x.own_variance + (1 - share) * y.own_variance, 0.02)
+    shared = np.maximum(share * x.shared + (1 - share) * y.shared, 0.02)
+    total = own + shared
+
+    # A gene that is lower in one cell may be measured worse there, whatever holds for the other genes.
+    shifts, levels = y.level - x.level, (x.level + y.level) / 2
+    least = max(LOWER_FROM, 3 * np.sqrt(1 / x.freedom + 1 / y.freedom))
+    moved = np.clip((np.abs(shifts) / spreads - least) / LOWER_OVER, 0.0, 1.0)
+    is_noisier = (1 - moved).sum() >= FEWEST_FOR_NOISE and _differ_in_noise(x, y, (1 - moved) / own)
+    falls = np.abs(shifts) / np.median(spreads)
+    has_background = levels.std() > np.median(spreads)  # ratios to a reference have no low end to sink into
+    extra_reach = has_background * REACH_PER_FALL * np.maximum(0.0, falls - HARMLESS_FALL)
+    parts = [1 - moved, moved * (shifts > 0), moved * (shifts < 0)]
+    columns = np.hstack([part[:, None] * _surface(levels, spreads, part.sum()) for part in parts])
+
+    more_shared = _smoothed(columns, (y.shared - x.shared) / shared, shared / total)
+    scales = np.maximum([1 - (1 - share) * more_shared, 1 + share * more_shared], 0.05)
+    precision = (total / (own + 0.2)) ** 2
+    noisier = _smoothed(columns, (y.own_variance - x.own_variance) / total, precision)
+    looser = _smoothed(columns, (y.own_variance / scales[1] - x.own_variance / scales[0]) / total, precision)
+    wider = _smoothed(columns, (y.own_variance + y.shared - x.own_variance - x.shared) / total, np.ones(len(own)))
+    for better, worse, scale, sign, others in ((x, y, scales[0], 1, 1 - share), (y, x, scales[1], -1, share)):
+        variance = np.maximum(1 - others * sign * wider, 0.05)
+        until_as_loose = sign * looser * scale / variance
+        # A change of scale does not loosen a gene, and a lost factor does not widen it. Noise does both.
+        noise = np.minimum(until_as_loose, np.minimum(sign * noisier, 2 * sign * wider) / variance)
+        is_lower = moved * (sign * shifts < 0)
+        yield (
+            is_lower * _own_loss(better, worse, until_as_loose, is_lower, extra_reach)
+            + (1 - is_lower) * noise * is_noisier
+        )
+
+
+def noise_to_add(values: np.ndarray, design: Design) -> tuple[np.ndarray, np.ndarray]:
+    """Return genes × cells: the variance to add, as a share of the gene's in that cell; and the gene's spread there."""
+    within = WithinCells.of(values, design)
+    shares = np.zeros(within.spreads.shape)
+    if len(values) < FEWEST_FOR_NOISE:
+        return shares, within.spreads
+    scores = within.scores(design)
+    guides = Guides(scores, design)
+    ranked = np.zeros(scores.shape, np.float32)
+    for used in design.used_by_cell:
+        ranked[:, used] = normal_scores(within.deviations[:, used].T).T
+    ranked_guides = guides.of(ranked)
+    freedom = design.weights() + 2.0
+    spreads = within.spreads * np.sqrt(np.bincount(design.cells, ~design.is_set_aside) / freedom)
+    for compared in design.cells_by_stratum:
+        pooled = np.sqrt(spreads[:, compared] ** 2 @ freedom[compared] / freedom[compared].sum())
+        scaled = scores * (spreads / pooled[:, None]).astype(np.float32)[:, design.cells]
+        scaled *= np.isin(design.cells, compared)
+        predicted = guides.predictions(scaled)
+        cells = {}
+        for cell in compared:
+            used = design.used_by_cell[cell]
+            own, guided = scaled[:, used], predicted[:, used]
+            level = within.fit[:, used].mean(axis=1)
+            shared = np.vecdot(own, guided) / len(used)
+            agreement = np.vecdot(ranked[:, used], standardise(ranked_guides[:, used].T).T) / (len(used) - 1)
+            cells[cell] = _Cell(level, own * (own - guided), shared, agreement, freedom[cell], design.units[used])
+        for x, y in combinations(compared, 2):
+            for cell, noise in zip((x, y), _noise_for_both(cells[x], cells[y], pooled)):
+                shares[:, cell] = np.maximum(shares[:, cell], noise)
+    return np.where(shares < LEAST_NOISE, 0.0, np.minimum(shares, MOST_NOISE)), within.spreads

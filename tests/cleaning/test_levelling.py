@@ -1,0 +1,189 @@
+"""Placeholders, gaps, added noise and noisy samples, against data whose truth is known."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+
+import netgsa
+from netgsa.api.analyse import make_study
+from netgsa.cleaning.samples.noisy import noisy_samples
+from netgsa.cleaning.values import gaps, placeholders
+from netgsa.cleaning.values.neighbours import Guides, closest
+from netgsa.cleaning.values.noise import noise_to_add
+from netgsa.cleaning.values.placeholders import BETWEEN, EMPTY, FAR, HIGHEST, LOWEST
+from netgsa.design import Design
+from netgsa.methods.permutation.scores import base_scores
+from netgsa.methods.permutation.stages import permute
+from netgsa.settings import Request, Settings
+from tests.support.data import noted, warned
+
+pytestmark = pytest.mark.filterwarnings("ignore::netgsa.StudyWarning")
+N = 100
+DESIGN, IN_X = Design.of_sizes(N, N), np.arange(2 * N) < N
+
+
+@pytest.fixture
+def generator():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture
+def values(generator):
+    """Genes × samples: 30 modules of 20 genes that correlate by 0.6, with variance 1 and levels around 8."""
+    factors = np.repeat(generator.standard_normal((30, 2 * N)), 20, axis=0)
+    own = generator.standard_normal((600, 2 * N))
+    return np.sqrt(0.6) * factors + np.sqrt(0.4) * own + generator.normal(8, 2, (600, 1))
+
+
+def study_of(values, sets=None, settings=None, **options):
+    frame = pd.DataFrame(values.T, columns=[f"G{gene:04}" for gene in range(len(values))]).rename(index="S{:03}".format)
+    sheet = pd.DataFrame({"group": np.where(IN_X, "x", "y")}, frame.index)
+    sets = sets or {f"M{start}": list(frame.columns[start : start + 20]) for start in range(0, len(values), 20)}
+    return make_study(frame, sets, sheet, Request(column="group", groups=["x", "y"], **options), settings or Settings())
+
+
+def tightness(study):
+    """Return each group's mean correlation within the sets."""
+    groups = study.design.split(study.values)
+    return [np.mean([np.median(np.corrcoef(rows[:, genes].T)) for genes in study.members]) for rows in groups]
+
+
+def test_the_closest_genes_are_those_of_a_full_search(generator):
+    scores = generator.standard_normal((333, 40))
+    unit = scores / np.linalg.norm(scores, axis=1, keepdims=True)
+    strengths = np.abs(unit @ unit.T) - np.eye(333)
+    assert_array_equal(closest(scores, np.arange(333), 10).positions, np.argsort(-strengths, axis=1)[:, :10])
+
+
+def test_unrelated_genes_do_not_follow_their_guides(generator):
+    scores = generator.standard_normal((2000, 2 * N)).astype(np.float32)
+    assert abs(np.corrcoef(scores.ravel(), Guides(scores, DESIGN).of(scores).ravel())[0, 1]) < 0.02
+
+
+@pytest.mark.parametrize("digits", [1, 2, 9])
+def test_rounding_makes_no_placeholders(values, digits):
+    assert not placeholders.mark_repeated(values.round(digits), DESIGN).any()
+
+
+@pytest.mark.parametrize("share", [0.02, 0.15])
+def test_a_fraction_of_the_minimum_is_found_even_where_it_stands_once(values, generator, share):
+    is_gap = (generator.random(values.shape) < share) & IN_X
+    filling = np.min(values, axis=1, where=~is_gap, initial=np.inf, keepdims=True) - 1
+    assert_array_equal(placeholders.mark_repeated(np.where(is_gap, filling, values), DESIGN), is_gap * LOWEST)
+
+
+@pytest.mark.parametrize(("quantile", "kind"), [(0.5, BETWEEN), (1.0, HIGHEST)])
+def test_other_repeated_values(values, generator, quantile, kind):
+    is_gap = (generator.random(values.shape) < 0.15) & IN_X
+    filled = np.where(is_gap, np.quantile(values, quantile, axis=1, keepdims=True) + 1e-3, values)
+    assert_array_equal(placeholders.mark_repeated(filled, DESIGN), is_gap * kind)
+
+
+def test_low_draws_are_found_only_where_one_group_has_more(values, generator):
+    is_gap, draws = generator.random(values.shape) < 0.1, generator.normal(3.5, 0.5, values.shape)
+    for marked, expected in ((is_gap & IN_X, 0.95), (is_gap, 0)):
+        kinds = np.zeros(values.shape, np.int8)
+        placeholders.mark_far(np.where(marked, draws, values), kinds, DESIGN)
+        assert np.mean(kinds[marked] == FAR) == pytest.approx(expected, abs=0.05)
+
+
+def test_a_missing_value_is_drawn_as_rejection_sampling_would(generator):
+    means, spreads, curves, limits = (np.full(20_000, value) for value in (0.4, 0.7, 0.8, -1.0))
+    candidates = generator.normal(0.4, 0.7, 500_000)
+    missing = candidates[0.8 * candidates + 0.6 * generator.standard_normal(len(candidates)) < -1]
+    assert stats.ks_2samp(gaps._draw_missing(means, spreads, curves, limits, generator), missing).pvalue > 0.01
+
+
+@pytest.mark.parametrize("curve", [0, 0.6, 1, -1])
+def test_the_curve_is_estimated_and_the_gaps_are_drawn_where_they_were(values, generator, curve):
+    scores = stats.zscore(values, axis=1)
+    is_gap = (curve * scores + np.sqrt(1 - curve**2) * generator.standard_normal(values.shape) < -1) & IN_X
+    seen, kinds = np.where(is_gap, np.nan, values), (is_gap * EMPTY).astype(np.int8)
+    curves = gaps.estimate_curves(seen, kinds, DESIGN, {})
+    assert curves[EMPTY] == pytest.approx(curve, abs=0.1)
+    drawn = gaps.fill(seen, kinds, DESIGN, curves, 1).into(seen, 0)
+    assert np.mean((drawn - values)[is_gap]) == pytest.approx(0, abs=0.15)
+    mirror = gaps.mirrored(seen, kinds, DESIGN, curves) > 0
+    assert_array_equal(mirror[:, N:].sum(axis=1), is_gap.sum(axis=1))
+    assert scores[:, N:][mirror[:, N:]].mean() == pytest.approx(scores[is_gap].mean(), abs=0.15)
+
+
+def test_the_option_overrules_the_curve(values, generator):
+    values[generator.random(values.shape) < 0.05] = np.nan
+    assert noted(study_of(values), "missing by chance") and noted(study_of(values, gaps="floor"), "under a limit")
+
+
+def test_noise_is_estimated_and_levelled_for_the_wiring_only(values, generator):
+    noisy = values + generator.normal(0, 0.8, values.shape) * IN_X
+    shares, _ = noise_to_add(noisy, DESIGN)
+    assert not shares[:, 0].any() and np.median(shares[:, 1]) == pytest.approx(0.64, rel=0.15)
+    study = study_of(noisy)
+    assert np.ptp(tightness(study)) < 0.03 and noted(study, "noisier in x; a true loosening")
+    assert_array_equal(study.mean_values, noisy.T)
+    assert np.ptp(tightness(study_of(noisy, settings=Settings(thinning=False)))) > 0.2
+
+
+def test_what_is_not_noise_is_left_alone(values, generator):
+    levels = values.mean(axis=1, keepdims=True)
+    stretched = levels + (values - levels) * np.where(IN_X, 1.5, 1)
+    loosened = np.where(IN_X, levels + (values - levels + generator.standard_normal(values.shape)) / np.sqrt(2), values)
+    assert not noise_to_add(values, DESIGN)[0].any()
+    assert noise_to_add(stretched, DESIGN)[0].mean() < 0.02 and noise_to_add(loosened, DESIGN)[0].mean() < 0.05
+
+
+def test_one_set_that_sank_into_the_noise_is_levelled(values, generator):
+    levels = values[:20].mean(axis=1, keepdims=True)
+    values[:20, :N] = levels - 3 + 0.4 * (values[:20, :N] - levels) + generator.normal(0, 0.5, (20, N))
+    study = study_of(values, {"dimmed": [f"G{gene:04}" for gene in range(20)]})
+    assert np.ptp(tightness(study)) < 0.08
+
+
+def test_samples_are_centred(values, generator):
+    study = study_of(values + generator.normal(0, 1, 2 * N) * IN_X)
+    assert np.ptp(tightness(study)) < 0.04 and warned(study, "may not be normalised")
+
+
+@pytest.mark.parametrize("n_genes", [60, 600])
+def test_noisy_samples_are_found_and_extreme_ones_are_not(values, generator, n_genes):
+    values[:, :3] += generator.normal(0, 2, (600, 3))
+    values[:, 3] += np.repeat(generator.normal(0, 3, 30), 20)
+    assert noisy_samples(values[:n_genes], DESIGN).tolist() == [0, 1, 2]
+
+
+def test_a_swapped_label_is_named(values, generator):
+    values[:, 1:N] += generator.normal(0, 1.5, (600, 1))
+    values[:, 5] += generator.normal(0, 2, 600)
+    study = study_of(values)
+    assert warned(study, "'S000' is listed under 'x', but lies closer to 'y'") and not warned(study, "'S005' is listed")
+
+
+def test_a_set_is_judged_by_its_median_draw(values, generator):
+    values[generator.random(values.shape) < 0.1] = np.nan
+    study = study_of(values[:40])
+    scores, settings = base_scores(study), Settings(permutations=99)
+    assert len(scores.draws) == 5 and not np.array_equal(*scores.draws[1:3])
+    scores.redrawn[:2, :20, :N] = generator.permuted(scores.redrawn[:2, :20, :N], axis=2)
+    assert permute(scores, settings).p[0] > 0.01
+    scores.redrawn[2] = scores.redrawn[0]
+    assert permute(scores, settings).p[0] == 0.01
+
+
+def test_neither_the_sets_nor_the_seed_decide_what_is_said_of_the_network(values, generator):
+    values = np.vstack([values, values[::-1] + generator.standard_normal(values.shape)])
+    values[100:400, :N] += generator.standard_normal(N)
+    values[generator.random(values.shape) < 0.01] = np.nan
+    frame = pd.DataFrame(values.T).add_prefix("G")
+
+    def result(genes, seed):
+        sets = {"set": list(frame.columns[genes])}
+        design = {"samples": pd.DataFrame({"group": np.where(IN_X, "x", "y")}), "column": "group", "groups": ["x", "y"]}
+        return netgsa.analyse(frame, sets, splits=0, permutations=39, seed=seed, progress=False, **design)
+
+    one, other, again = result(slice(20), 0), result(slice(900, 1000), 0), result(slice(20), 1)
+    pd.testing.assert_frame_equal(one.whole_network, other.whole_network, rtol=1e-4)
+    changes = [found.gene_changes.set_index("gene").sort_index() for found in (one, other)]
+    assert len(changes[0]) == 1200 and one.factors.markers.tolist() == other.factors.markers.tolist() != []
+    assert_allclose(changes[0].p_value, changes[1].p_value)
+    assert one.table.background_p[0] == again.table.background_p[0]
