@@ -11,8 +11,10 @@ from netgsa.design import Design
 from validation import (
     artefacts,
     confounding,
+    designs,
     explanations,
     levels,
+    measurement,
     power,
     replication,
     short_cuts,
@@ -158,7 +160,128 @@ def _noisy_samples(kind: str, genes: Genes) -> Iterator[Experiment]:
     yield _of(f"Power, {kind}", whole_network.cost_of_setting_aside, 200, {"lost": (-1, 0.02)}, genes=genes)
 
 
+_KINDS = [
+    "clean", "three_mildly_noisy_samples", "noisy_samples_in_a_small_panel", "one_group_noisier",
+    "one_group_shallower_then_normalised", "sets_turned_down_then_logged", "one_group_not_normalised",
+    "gaps_by_chance", "gaps_under_a_limit", "gaps_under_a_blurred_limit", "one_group_lower_under_a_common_floor",
+    "a_floor_in_one_group", "gaps_filled_with_a_fifth_of_the_minimum", "gaps_filled_with_the_median",
+    "gaps_filled_with_low_draws", "two_samples_in_the_wrong_group", "several_samples_of_each_person",
+    "technical_replicates_without_a_column",
+]  # fmt: skip
+_FOUND_BY_RELEASE_4 = {  # in 300 studies
+    "one_gene_unlinked": (0.47, 0.96),
+    "set_loosened": (0.487, 0.923),
+    "new_shared_influence_and_higher_means": (0.633, 0.337),
+}
+_BOTH_KINDS: Limits = {"BioCarta": (0, 0.075), "tight": (0, 0.075), "tested": (0.95, 1)}
+_SEVEN: Limits = dict.fromkeys(["BioCarta", "tight"], (0, 0.07))
+_FAULTY_DESIGNS: dict[str, dict[str, object]] = {
+    "20, 40 and 60": {"samples": groups(20, 40, 60)},
+    "trend over 3 × 40": {"samples": ordered_groups(40, 40, 40)},
+    "40 pairs": {"samples": pairs(40, 0.8)},
+    "strata of 20 + 40 and 40 + 20": {"samples": in_strata(20, 40, 40, 20)},
+    "60 and 60, age and batch": {"samples": groups(60, 60), "covariates": True},
+}
+_MORE_FAULTS = {
+    "noisier and filled": [measurement.noisier, measurement.fifth_of_the_minimum],
+    "not normalised and on a floor": [measurement.not_normalised, measurement.floor],
+    "noisier, with three noisy samples": [measurement.noisier, measurement.three_noisy],
+    "on a ceiling": [measurement.ceiling],
+    "stretched": [measurement.stretched],
+}
+_IN_STRATA = replace(
+    Design.of_sizes(50, 50), strata="site", stratum_names=["a", "b"], stratum_labels=np.tile(np.repeat([0, 1], 25), 2)
+)
+_INTERVAL_DESIGNS = {
+    "15 and 15": Design.of_sizes(15, 15),
+    "20 and 120": Design.of_sizes(20, 120),
+    "120 and 120": Design.of_sizes(120, 120),
+    "20, 40 and 60": Design.of_sizes(20, 40, 60),
+    "trend over 3 × 40": replace(Design.of_sizes(40, 40, 40), steps=np.arange(3.0)),
+    "30 pairs": replace(Design.of_sizes(30, 30), pair="person"),
+    "30 and 30, half paired": replace(Design.of_sizes(30, 30), pair="person", persons=np.r_[0:30, 15:45]),
+    "strata of 25": _IN_STRATA,
+    "interaction, cells of 25": _IN_STRATA.crossed(),
+}
+_COVERED: Limits = dict.fromkeys(["sets", "network", "pairs"], (0.92, 1))
+
 SECTIONS: dict[str, list[Experiment]] = {
+    "kinds": [
+        *(_of(name, measurement.shared_kind, 150, _BOTH_KINDS, name=name) for name in _KINDS),
+        *(
+            _of(
+                name, measurement.shared_kind, 300, {"BioCarta": (0.9 * known, 1), "tight": (0.9 * tight, 1)}, name=name
+            )
+            for name, (known, tight) in _FOUND_BY_RELEASE_4.items()
+        ),
+    ],
+    "faults": [
+        *(
+            _of(f"{fault.__name__}, {design}", measurement.with_faults, 80, _BOTH_KINDS, faults=[fault], **arguments)
+            for design, arguments in _FAULTY_DESIGNS.items()
+            for fault in (measurement.fifth_of_the_minimum, measurement.noisier, measurement.three_noisy)
+        ),
+        *(
+            _of(f"{name}, 30 and 90", measurement.with_faults, 80, _BOTH_KINDS, faults=faults, samples=groups(30, 90))
+            for name, faults in _MORE_FAULTS.items()
+        ),
+    ],
+    "persons": [
+        _of("Up to 5 and 2 samples each", designs.replicates, 100, _BOTH_KINDS, most=(5, 2)),
+        _of("Up to 4 and 1, as counts", designs.replicates, 100, _BOTH_KINDS, most=(4, 1), counts=True),
+        _of(
+            "Up to 4 and 2, counts, no column",
+            designs.replicates,
+            100,
+            _BOTH_KINDS,
+            most=(4, 2),
+            counts=True,
+            column=False,
+        ),
+        _of("Metacells", designs.metacells, 60, _BOTH_KINDS),
+        *(
+            _of(
+                f"40 persons, {share:.0%} complete",
+                designs.null_of_pairs,
+                150,
+                _SEVEN | {"unrelated": (0, 0.07)},
+                samples=designs.incomplete_pairs(40, share),
+            )
+            for share in (0.1, 0.5, 0.9)
+        ),
+        *(
+            _of(
+                f"Power, {share:.0%} complete", designs.gain_of_incomplete_pairs, 40, {"gained": (0, 1)}, complete=share
+            )
+            for share in (0.3, 0.75)
+        ),
+    ],
+    "interaction": [
+        _of("Both strata share a change", designs.interaction, 120, _SEVEN, sizes=(30,) * 4, changed=(0, 1)),
+        _of("The strata differ", designs.interaction, 120, _SEVEN, sizes=(30,) * 4, changed=(0, 2)),
+        _of(
+            "A shared change, cells of 12 to 60",
+            designs.interaction,
+            120,
+            _SEVEN,
+            sizes=(12, 40, 60, 20),
+            changed=(0, 1),
+        ),
+        _of(
+            "A shared change, one stratum noisier",
+            designs.interaction,
+            120,
+            _SEVEN,
+            sizes=(30,) * 4,
+            changed=(0, 1),
+            noisy_stratum=True,
+        ),
+        *(_of(f"Power, cells of {n}", designs.interaction, 30, {}, sizes=(n,) * 4, changed=(0,)) for n in (15, 30, 60)),
+    ],
+    "intervals": [
+        *(_of(name, designs.coverage, 200, _COVERED, design=design) for name, design in _INTERVAL_DESIGNS.items()),
+        _of("30 and 30, with age", designs.coverage, 200, _COVERED, design=Design.of_sizes(30, 30), covariate=True),
+    ],
     "network": [
         *(
             _of(
@@ -374,7 +497,7 @@ SECTIONS: dict[str, list[Experiment]] = {
                 design,
                 standing.between_random_groups,
                 50,
-                dict.fromkeys(["BioCarta sets", "tight modules"] if design in _TWO_GROUPS else [], (0, 0.07)),
+                dict.fromkeys(["BioCarta sets", "tight modules"], (0, 0.07)),
                 samples=samples,
             )
             for design, samples in {

@@ -42,10 +42,12 @@ def cleaned(
 ) -> Study:
     """Put samples × genes through the cleaning, as a user with this design and these further columns would."""
     sheet = pd.DataFrame({"group": np.take(design.groups, design.labels), **(traits or {})})
+    options = {"transform": "none", "groups": design.groups, "trend": design.is_trend, **options}
     if design.pair:
-        sheet["person"] = [f"p{row % design.n_units}" for row in range(len(values))]
-    options = {"transform": "none", **options}
-    request = Request(column="group", groups=design.groups, pair=design.pair or None, trend=design.is_trend, **options)
+        sheet["person"], options["pair"] = [f"p{unit}" for unit in design.units], "person"
+    if design.strata:
+        sheet["site"], options["strata"] = np.take(design.stratum_names, design.stratum_labels), "site"
+    request = Request(column="group", **options)
     frame = pd.DataFrame(values).add_prefix("G")
     named = {f"set{number}": list(frame.columns[members]) for number, members in enumerate(sets)}
     return make_study(frame, named, sheet, request, replace(settings_of(generator), thinning=thinning))

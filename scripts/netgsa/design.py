@@ -19,7 +19,8 @@ class Design:
     """The groups, pairs, strata and covariates of a comparison.
 
     A *cell* is one group in one stratum; without strata, it is a group. Correlations are taken within cells. Samples
-    stand in order of group, then of stratum. In a paired design, every group lists the persons in one order.
+    stand in order of group, then of stratum. In a paired design, a person has at most one sample in a group.
+    Where an interaction is tested, every cell is a group of its own, and `levels` says which it stems from.
     """
 
     groups: list[str]
@@ -35,6 +36,10 @@ class Design:
     stratum_names: list[str] = field(default_factory=list)
     stratum_labels: np.ndarray = field(default_factory=_no_numbers)  # each sample's, where there are strata
     set_aside: np.ndarray = field(default_factory=_no_numbers)  # the noisy samples, which the permutation test ignores
+    persons: np.ndarray = field(default_factory=_no_numbers)  # each sample's; if empty, all groups list them alike
+    levels: np.ndarray = field(default_factory=_no_numbers)  # for an interaction: each cell's group before the crossing
+    level_names: list[str] = field(default_factory=list)
+    level_steps: np.ndarray = field(default_factory=_no_numbers)  # where those groups were a trend
 
     @classmethod
     def of_sizes(cls, *sizes: int) -> "Design":
@@ -63,14 +68,54 @@ class Design:
         return len(self.groups) == 2 and not self.pair and not self.strata and not len(self.dose)
 
     @property
+    def is_interaction(self) -> bool:
+        """Say whether the question is if the groups' difference differs between the strata."""
+        return len(self.levels) > 0
+
+    def crossed(self) -> "Design":
+        """Make the design that tests the interaction of the groups with the strata."""
+        return replace(
+            self,
+            groups=self.cell_names,
+            labels=self.cells,
+            steps=_no_numbers(),
+            levels=self.cell_groups,
+            level_names=self.groups,
+            level_steps=self.steps,
+        )
+
+    def uncrossed(self) -> "Design":
+        """Return the design that pools the strata, from which an interaction was made."""
+        if not self.is_interaction:
+            return self
+        groups, labels, steps = self.level_names, self.levels[self.labels], self.level_steps
+        return replace(
+            self,
+            groups=groups,
+            labels=labels,
+            steps=steps,
+            levels=_no_numbers(),
+            level_names=[],
+            level_steps=_no_numbers(),
+        )
+
+    @property
     def n_units(self) -> int:
         """Count the persons, or the samples where there are no pairs."""
-        return int(self.sizes[0]) if self.pair else len(self.labels)
+        return int(self.units.max(initial=-1)) + 1
 
     @cached_property
     def units(self) -> np.ndarray:
-        """Return each sample's person, as a number. Without pairs, each sample is one."""
-        return np.arange(len(self.labels)) % self.n_units
+        """Number each sample's person, in the order in which they first appear. Without pairs, each sample is one."""
+        if not len(self.persons):
+            return np.arange(len(self.labels)) % (self.sizes[0] if self.pair else max(1, len(self.labels)))
+        _, first, inverse = np.unique(self.persons, return_index=True, return_inverse=True)
+        return np.argsort(np.argsort(first))[inverse]
+
+    @cached_property
+    def unit_sizes(self) -> np.ndarray:
+        """Count, for each sample, the samples of its person."""
+        return np.bincount(self.units)[self.units]
 
     @cached_property
     def cells(self) -> np.ndarray:
@@ -102,7 +147,7 @@ class Design:
     @property
     def cell_names(self) -> list[str]:
         """Name each cell for a message."""
-        if not self.strata:
+        if not self.strata or self.is_interaction:
             return self.groups
         places = zip(self.cell_groups, self.cell_strata)
         return [f"{self.groups[group]} in {self.stratum_names[stratum]}" for group, stratum in places]
@@ -112,9 +157,17 @@ class Design:
         """List the cells that are compared with each other."""
         return [np.flatnonzero(self.cell_strata == stratum) for stratum in np.unique(self.cell_strata)]
 
+    @cached_property
+    def levelled_together(self) -> list[np.ndarray]:
+        """List the cells that must be measured equally well. An interaction compares across the strata too."""
+        return [np.arange(len(self.groups))] if self.is_interaction else self.cells_by_stratum
+
     def lowest_compared(self, by_cell: np.ndarray) -> np.ndarray:
-        """Replace each cell's row by the lowest among the cells of its stratum."""
-        return np.array([by_cell[self.cell_strata == stratum].min(axis=0) for stratum in self.cell_strata])
+        """Replace each cell's row by the lowest among those that it is levelled with."""
+        lowest = np.empty_like(by_cell)
+        for cells in self.levelled_together:
+            lowest[cells] = by_cell[cells].min(axis=0)
+        return lowest
 
     def split(self, rows: np.ndarray) -> list[np.ndarray]:
         """Cut an array with a row for each sample into one array for each group."""
@@ -126,21 +179,24 @@ class Design:
 
     def sum_by_unit(self, rows: np.ndarray) -> np.ndarray:
         """Add up the rows of each person. Without pairs, they stay as they are."""
-        return rows.reshape(-1, self.n_units, *rows.shape[1:]).sum(axis=0)
+        sums = np.zeros((self.n_units, *rows.shape[1:]), np.result_type(rows, np.float32))
+        for samples in self.cell_slices:  # no person is twice in a cell
+            sums[self.units[samples]] += rows[samples]
+        return sums
 
-    def order_by_content(self, values: np.ndarray, whole_persons: bool = False) -> np.ndarray:
+    def order_by_content(self, values: np.ndarray) -> np.ndarray:
         """Order samples × genes by cell, then by the values, so that the samples' names cannot steer a random draw."""
         keys = np.nan_to_num(values[:, :_ORDERING_GENES], nan=np.inf).T[::-1]
-        if not (whole_persons and self.pair):
-            return np.lexsort([*keys, self.cells])
-        persons = np.lexsort([*keys[:, : self.n_units], self.cells[: self.n_units]])
-        return (self.n_units * np.arange(len(self.groups))[:, None] + persons).ravel()
+        return np.lexsort([*keys, self.cells])
 
     def reordered(self, rows: np.ndarray) -> "Design":
-        """Put the samples in this order, which may move them only within their cell, and all of a person's alike."""
-        dose = self.dose[rows] if len(self.dose) else self.dose
+        """Put the samples in this order, which may move them only within their cell."""
         return replace(
-            self, adjustment=self.adjustment[rows], dose=dose, set_aside=np.flatnonzero(self.is_set_aside[rows])
+            self,
+            adjustment=self.adjustment[rows],
+            dose=self.dose[rows] if len(self.dose) else self.dose,
+            set_aside=np.flatnonzero(self.is_set_aside[rows]),
+            persons=self.units[rows] if self.pair else self.persons,
         )
 
     @property
@@ -195,8 +251,25 @@ class Design:
     def _membership(self) -> np.ndarray:
         return (np.arange(len(self.groups))[:, None] == self.cell_groups).astype(float)
 
+    def _main_and_crossed(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return cells × columns for both main effects; and for each stratum's own pattern over the groups."""
+        levels, strata = (np.eye(labels.max() + 1)[labels] for labels in (self.levels, self.cell_strata))
+        patterns = levels
+        if len(steps := self.level_steps):
+            patterns = ((steps.mean() - steps) / np.ptp(steps))[self.levels, None]
+        return np.hstack([levels, strata]), (strata[:, :, None] * patterns[:, None, :]).reshape(len(levels), -1)
+
+    def _interaction_contrast(self, weights: np.ndarray) -> np.ndarray:
+        """Return the rows that are orthogonal to both main effects, under these weights."""
+        main, crossed = (np.sqrt(weights)[:, None] * columns for columns in self._main_and_crossed())
+        vectors, lengths, _ = np.linalg.svd(crossed - main @ np.linalg.lstsq(main, crossed)[0], full_matrices=False)
+        rows = vectors[:, lengths > 1e-8].T * np.sqrt(weights)
+        return rows * np.where(rows[:, :1] < 0, -1.0, 1.0)
+
     def contrast_for(self, weights: np.ndarray) -> np.ndarray:
         """Return H, whose rows turn the cells' Fisher values into independent scores of unit variance."""
+        if self.is_interaction:
+            return self._interaction_contrast(weights)
         if self.is_trend:
             offsets = -self._from_stratum_mean(weights) @ self.steps[self.cell_groups]
             return (weights * offsets / np.sqrt(weights @ offsets**2))[None]
@@ -217,6 +290,9 @@ class Design:
 
     def effect_scale_for(self, weights: np.ndarray) -> float:
         """Return the factor that turns a mean z² into a squared change in Fisher's z, for cells of these weights."""
+        if self.is_interaction:
+            seen = self.contrast_for(weights) @ self._main_and_crossed()[1]
+            return float((2 if len(self.level_steps) else 4) * len(seen) / np.square(seen).sum())
         if self.is_trend:
             offsets = self._from_stratum_mean(weights) @ self.steps[self.cell_groups]
             return float((self.steps[-1] - self.steps[0]) ** 2 / (weights @ offsets**2))
@@ -259,26 +335,36 @@ class Design:
 
     def mean_columns(self) -> np.ndarray:
         """Return samples × columns that a change in means would follow. The first is larger in x, or along a trend."""
+        if self.is_interaction:
+            return self._main_and_crossed()[1][self.cells]
         if self.is_trend:
             return self.steps[self.labels, None]
         return (self.labels[:, None] == np.arange(len(self.groups) - 1)).astype(float)
 
     def mean_covariates(self) -> np.ndarray:
         """Return what the test of means allows for: the intercept, the covariates and the strata."""
+        if self.is_interaction:
+            return np.hstack([self.adjustment, self._main_and_crossed()[0][self.cells]])
         if not self.strata:
             return self.adjustment
         return np.column_stack([self.adjustment, self.stratum_labels[:, None] == np.arange(1, len(self.stratum_names))])
 
-    def draw(self, generator: np.random.Generator, count: int) -> np.ndarray:
-        """Draw random labellings, one in each row. They shuffle the cells within each person, or each stratum.
+    @cached_property
+    def alike_persons(self) -> list[np.ndarray]:
+        """List persons × samples for the persons of one stratum who have as many samples, without those set aside."""
+        used = np.flatnonzero(~self.is_set_aside)
+        used = used[np.argsort(self.units[used], kind="stable")]
+        counts, strata = np.bincount(self.units[used])[self.units[used]], self.cell_strata[self.cells[used]]
+        kinds = sorted(set(zip(strata.tolist(), counts.tolist())))
+        return [used[(strata == stratum) & (counts == count)].reshape(-1, count) for stratum, count in kinds]
 
-        A sample that is set aside keeps its cell, and so do its person's others: every labelling loses the same.
+    def draw(self, generator: np.random.Generator, count: int) -> np.ndarray:
+        """Draw random labellings, one in each row. Alike persons exchange their labels, and then shuffle their own.
+
+        A sample that is set aside keeps its cell: every labelling loses the same.
         """
         cells = np.tile(self.cells, (count, 1))
-        if self.pair:
-            shuffled = generator.permuted(cells.reshape(count, len(self.groups), -1), axis=1).reshape(count, -1)
-            return np.where(np.tile(self.sum_by_unit(self.is_set_aside) > 0, len(self.groups)), cells, shuffled)
-        for compared in self.cells_by_stratum:
-            samples = np.isin(self.cells, compared) & ~self.is_set_aside
-            cells[:, samples] = generator.permuted(cells[:, samples], axis=1)
+        for samples in self.alike_persons:
+            exchanged = self.cells[samples][generator.permuted(np.tile(np.arange(len(samples)), (count, 1)), axis=1)]
+            cells[:, samples] = generator.permuted(exchanged, axis=2) if samples.shape[1] > 1 else exchanged
         return cells

@@ -39,8 +39,10 @@ class Request:
     column: str | None = declared(None, "NAME", "(required) the column of the sample table that holds the groups")
     groups: list[str] = declared([], "GROUP", "(required) two or more of its values; leave out to list them")
     trend: bool = declared(False, "", "look for a steady change along the groups or, without any, the column's numbers")
-    pair: str | None = declared(None, "COLUMN", "the column that names each person, who has one sample in every group")
+    pair: str | None = declared(None, "COLUMN", "the column that names each person, however many samples they have")
+    independent: bool = declared(False, "", "take every sample as its own person, even where some look like replicates")
     strata: str | None = declared(None, "COLUMN", "compare the groups within each cohort, site or platform")
+    interaction: bool = declared(False, "", "test whether the groups' difference differs between the strata")
     covariates: list[str] = declared([], "NAME", "columns to allow for, such as age; or marker genes, as DES+MYH11")
     categorical: list[str] = declared([], "COLUMN", "covariates whose numbers are categories, such as batches 1 to 16")
     subset: dict[str, list[str]] = declared({}, "COLUMN=VALUE", "use only these samples")
@@ -56,6 +58,8 @@ class Request:
     def __post_init__(self) -> None:
         if self.missing and self.pseudobulk:
             raise InputError(f"Counts of single cells have no gaps. Leave out {option('missing')}.")
+        if self.interaction and not self.strata:
+            raise InputError(f"{option('interaction', True)} needs the second factor. Name it with {option('strata')}.")
 
     @property
     def named_columns(self) -> list[str]:

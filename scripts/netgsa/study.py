@@ -149,6 +149,8 @@ class Study:
             names += [bool(design.pair), design.steps.tolist()]
         if design.strata:
             names.append(design.cell_strata.tolist())
+        if design.is_interaction or (design.pair and design.unit_sizes.min() < len(design.groups)):
+            names += [design.levels.tolist(), design.level_steps.tolist(), design.units.tolist()]
         digest = hashlib.sha256(json.dumps(names).encode())
         for part in (*design.split_cells(values), *design.cell_covariates):
             # Single precision, because spreadsheets round the last digits. Adding 0 turns -0 into 0.

@@ -82,7 +82,9 @@ def analyse(
     column: str,
     groups: Iterable[object] | None = None,
     pair: str | None = None,
+    independent: bool = Request.independent,
     strata: str | None = None,
+    interaction: bool = Request.interaction,
     trend: bool = Request.trend,
     covariates: Iterable[str] | None = None,
     categorical: Iterable[str] | None = None,
@@ -127,8 +129,10 @@ def analyse(
         samples: A DataFrame indexed by sample. By default, the AnnData's `obs`, or the GEO record's own.
         column: The column of `samples` that holds the groups.
         groups: Two or more of its values. In the tables, the first is x and the last is y.
-        pair: The column that names each person, who has one sample in every group.
+        pair: The column that names each person. Several samples of a person in one group are joined.
+        independent: Take every sample as its own person, whatever `pair` or the values say.
         strata: The column of cohorts, sites or platforms within which the groups are compared.
+        interaction: Test whether the groups' difference differs between the strata.
         trend: Look for a steady change along `groups` or, without them, along the column's numbers.
         covariates: Columns to allow for, such as age or batch; or marker genes, as in "DES+MYH11+CNN1".
         categorical: Covariates whose numbers are categories, such as batches 1 to 16.
@@ -142,7 +146,7 @@ def analyse(
         transform: "auto", "none", "log2", "asinh", "counts" or "intensities".
         missing: Values that stand for a gap, such as -11.
         gaps: "auto" lets the data say why cells are empty; "random" and "floor" (too low to detect) overrule that.
-        thinning: Drop reads at random where a gene, or a whole library, has more in one group.
+        thinning: Drop reads, or add noise, where one group was measured better.
         keep_outliers: Let the permutation test keep noisy samples, which it otherwise ignores.
         alpha: The false discovery rate at which a set is significant.
         splits: How often DiffNet, a second and slower test, halves the samples. 0 skips it.

@@ -64,13 +64,14 @@ def _match_genes(first: list[str], second: list[str]) -> np.ndarray:
 
 def _same_by_value(first: Study, second: Study, genes: np.ndarray) -> list[tuple[int, int]]:
     """Find the other cohort's samples that are one of the discovery's, also under another name or on another scale."""
+    genes = genes[(genes < [first.n_set_genes, second.n_set_genes]).all(axis=1)]
     genes = genes[:: len(genes) // _MOST_GENES_COMPARED + 1]
-    by_values = {row.tobytes(): sample for sample, row in enumerate(first.values[:, genes[:, 0]])}
-    same = {by_values.get(row.tobytes(), -1): sample for sample, row in enumerate(second.values[:, genes[:, 1]])}
+    by_values = {row.tobytes(): sample for sample, row in enumerate(first.mean_values[:, genes[:, 0]])}
+    same = {by_values.get(row.tobytes(), -1): sample for sample, row in enumerate(second.mean_values[:, genes[:, 1]])}
     same.pop(-1, None)
     if len(genes) >= _FEWEST_GENES_TO_TELL:
         one, other = (
-            standardise(standardise(study.values[:, columns]).T).astype(np.float32)
+            standardise(standardise(study.mean_values[:, columns]).T).astype(np.float32)
             for study, columns in zip((first, second), genes.T)
         )
         for sample, profile in enumerate(other.T):

@@ -8,14 +8,15 @@ from netgsa.cleaning.genes.matrix import (
     one_row_each,
     only_genes,
     read_rows,
-    samples_with_values,
+    with_enough_values,
     without_traits,
 )
 from netgsa.cleaning.genes.probe_mapping import Annotation, name_rows
 from netgsa.cleaning.genes.set_members import MatchedSets, match_sets, sets_to_test, with_modules
 from netgsa.cleaning.samples.checks import technical_traits, warn_of_cells
 from netgsa.cleaning.samples.covariates import add_marker_covariates, find_markers
-from netgsa.cleaning.samples.persons import warn_of_persons
+from netgsa.cleaning.samples.joining import join_persons
+from netgsa.cleaning.samples.persons import advise_pairing
 from netgsa.cleaning.samples.pseudobulk import add_up_cells
 from netgsa.cleaning.samples.selection import Samples, resolve_comparison, select_samples
 from netgsa.cleaning.samples.study_design import check_sizes, make_design
@@ -147,8 +148,10 @@ def clean(
         refuse_mixed_scales(rows.values, selection)
     transform = choose_transform(rows.values, rows.ids, request.transform, source, journal)
 
-    # The design
-    samples = make_design(selection, samples_with_values(rows, selection, journal), journal)
+    # The persons, and the design
+    selection, rows = with_enough_values(selection, rows, journal)
+    selection, rows, joined = join_persons(selection, rows, transform, journal)
+    samples = make_design(selection, np.arange(len(selection.names)), journal)
 
     # One row of log values for each gene
     genes = one_row_each(rows, samples, transform, journal)
@@ -168,13 +171,14 @@ def clean(
         sets, modules = with_modules(sets, usable, samples.design, settings, journal)
     list_unused_genes(levelled.faults, sets.genes, journal)
     members = sets_to_test(sets, usable, samples, settings, journal)
-    warn_of_persons(usable.values, samples, journal)
+    if not (samples.design.pair or request.independent):
+        advise_pairing(levelled.measured.values, samples, journal)
 
     study = assemble(usable, samples, sets, members, transform, journal)
     study.modules, study.technical = modules, technical_traits(levelled.measured)
-    study.repairs, study.sample_order = levelled.sentences, levelled.sample_order
+    study.repairs, study.sample_order = [*source.made_by, *joined, *levelled.sentences], levelled.sample_order
     study.redrawn = levelled.redraw(study.genes)
     study.unlevelled = _unlevelled(study, levelled.before, sets)
     study.unlevelled.fingerprint = _fingerprint(levelled.measured, samples, sets, settings)
-    journal.notes += [*study.repairs, f"To be tested: {len(members)} sets."]
+    journal.notes += [*joined, *levelled.sentences, f"To be tested: {len(members)} sets."]
     return study

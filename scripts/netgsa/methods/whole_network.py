@@ -8,8 +8,9 @@ from scipy import special
 from scipy.linalg import blas
 
 from netgsa.design import Design
+from netgsa.methods.permutation.background import measure_change
 from netgsa.methods.permutation.interleaving import interleaved
-from netgsa.methods.permutation.records import Scores
+from netgsa.methods.permutation.records import Z_95, Scores
 from netgsa.methods.permutation.scores import reference_genes, scanned_genes, score_table, usable_scores
 from netgsa.networks.ranks import rank_probabilities
 from netgsa.runtime.chunks import WHOLE, Chunk, stream
@@ -39,6 +40,7 @@ class Scan:
     partners: np.ndarray  # genes × reference genes, as positions among the usable ones
     n_reference: int
     scale: float  # of the effect
+    relative_error: float = np.nan  # of the network's statistic; only the first chunk has it
 
 
 @dataclass
@@ -54,6 +56,8 @@ class WholeNetwork:
     gene_p: np.ndarray  # allows for all genes
     tighter_in: np.ndarray
     partners: np.ndarray
+    effect_low: float = np.nan  # not stored before format 5
+    effect_high: float = np.nan
 
     @classmethod
     def of_scans(cls, scans: list[Scan]) -> "WholeNetwork":
@@ -68,9 +72,13 @@ class WholeNetwork:
         order = np.lexsort((genes, -change))
         largest = np.sort(np.max([scan.largest for scan in scans], axis=0))
         reaching = len(largest) - np.searchsorted(largest, change * (1 - _ROUNDING))
+        margins = Z_95 * scans[0].relative_error * statistics[0] * np.array([-1, 0, 1])
+        low, effect, high = np.sqrt(np.maximum(0.0, (statistics[0] + margins - statistics[1:].mean()) * scale)).tolist()
         return cls(
             p=float(np.mean(statistics >= statistics[0] * (1 - _ROUNDING))),
-            effect=float(np.sqrt(max(0.0, (statistics[0] - statistics[1:].mean()) * scale))),
+            effect=effect,
+            effect_low=low,
+            effect_high=high,
             labellings=len(statistics) - 1,
             n_reference=scans[0].n_reference,
             genes=genes[order],
@@ -258,4 +266,7 @@ def scan_network(study: Study, scores: Scores, settings: Settings, chunk: Chunk 
         partners=reference[np.concatenate([no_partners, *(partners for _, partners in described)])],
         n_reference=len(reference),
         scale=design.effect_scale_for(plain_weights(design)),
+        relative_error=measure_change(scores.base[reference], design).relative_error(design)
+        if chunk.number == 1
+        else np.nan,
     )

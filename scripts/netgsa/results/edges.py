@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from netgsa.design import Design
+from netgsa.design import LARGEST_CORRELATION, Design
 from netgsa.io.output.atomic import replacing
 from netgsa.io.output.tsv import tsv_cell
 from netgsa.methods.permutation.links import WORDS, Links, describe_changes, links
+from netgsa.methods.permutation.records import Z_95
 from netgsa.methods.permutation.scores import score_table
 from netgsa.methods.permutation.statistics import packed, pooled_precision, unpacked
 from netgsa.results.names import stand_in_mark
@@ -99,12 +100,23 @@ def edge_columns(design: Design) -> list[str]:
     return columns
 
 
+def difference_interval(
+    correlations: np.ndarray, design: Design, groups: tuple[int, int] = (0, -1)
+) -> list[np.ndarray]:
+    """Return the 95% interval of one group's correlations less another's, from those on Fisher's scale (Zou 2007)."""
+    r = np.clip(correlations[list(groups)], -LARGEST_CORRELATION, LARGEST_CORRELATION)
+    margins = Z_95 * np.sqrt(design.pooling[list(groups)] ** 2 @ (1 / design.weights()))[:, None]
+    below, above = r - np.tanh(np.arctanh(r) - margins), np.tanh(np.arctanh(r) + margins) - r
+    return [r[0] - r[1] - np.hypot(below[0], above[1]), r[0] - r[1] + np.hypot(above[0], below[1])]
+
+
 def _edge_rows(finding: Finding, design: Design) -> np.ndarray:
     links = finding.links
     words = describe_changes(links.partial[0], links.partial[-1], design.sizes[[0, -1]].min())
     columns = [np.full(len(links.z), finding.position), finding.members[links.first], finding.members[links.second]]
     columns += [*links.partial[[0, -1]], *links.correlation[[0, -1]], links.z, finding.partial_p]
     columns += [np.where(design.has_direction, words, np.nan), links.correlation_z, finding.correlation_p]
+    columns += difference_interval(links.correlation, design)
     if len(design.groups) > 2:
         columns += [values for both in zip(links.partial, links.correlation) for values in both]
     return np.column_stack(columns)[finding.order]

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
 from netgsa.design import Design
@@ -41,29 +42,60 @@ def p_statement(p_value: float) -> str:
     return f"p = {p_value:.2g}"
 
 
+def interval_text(low: float, high: float) -> str:
+    """Write an interval. A result of an earlier release has none."""
+    return "" if pd.isna(low) else f"{low:z.2f} to {high:z.2f}"
+
+
+def effect_statement(effect: float, low: float, high: float) -> str:
+    """Write an effect with its 95% confidence interval."""
+    return f"effect {effect:.2f}" + (f", 95% CI {interval}" if (interval := interval_text(low, high)) else "")
+
+
+def _telling(names: list[str], column: str, always: bool = False) -> list[str]:
+    """Give names that mean nothing alone, such as ranges or 'positive', their column."""
+    if not column or not (always or all(map(_SAYS_LITTLE.fullmatch, names))):
+        return names
+    column = column.upper() if len(column) <= 2 else column
+    return [f"{column}{'-' if name.lower() in ('positive', 'negative') else ' '}{name}" for name in names]
+
+
+def level_names(design: Design) -> list[str]:
+    """Name the groups that the user asked for. In an interaction, each is several cells."""
+    return _telling(design.level_names or design.groups, design.column, bool(len(design.dose)))
+
+
+def stratum_names(design: Design) -> list[str]:
+    """Name the strata."""
+    return _telling(design.stratum_names, design.strata)
+
+
 def group_names(design: Design) -> list[str]:
-    """Name the groups. One that means nothing alone, such as a range or 'positive', gets its column."""
-    if not design.column or not (len(design.dose) or all(map(_SAYS_LITTLE.fullmatch, design.groups))):
-        return design.groups
-    column = design.column.upper() if len(design.column) <= 2 else design.column
-    return [f"{column}{'-' if name.lower() in ('positive', 'negative') else ' '}{name}" for name in design.groups]
+    """Name the groups as they are shown."""
+    if not design.is_interaction:
+        return level_names(design)
+    levels, strata = level_names(design), stratum_names(design)
+    return [f"{levels[level]}, {strata[stratum]}" for level, stratum in zip(design.levels, design.cell_strata)]
 
 
 def comparison_words(design: Design, with_sizes: bool = False) -> str:
     """Put the comparison in words that can follow 'differ'."""
-    names = group_names(design)
+    names = level_names(design)
     if with_sizes:
-        names = [f"{name} (n = {size})" for name, size in zip(names, design.sizes)]
+        sizes = np.bincount(design.levels, design.sizes).astype(int) if design.is_interaction else design.sizes
+        names = [f"{name} (n = {size})" for name, size in zip(names, sizes)]
     if len(design.dose):
         words = f"along {design.column}" + (f" (n = {len(design.labels)})" if with_sizes else "")
-    elif design.is_trend:
+    elif design.is_trend or len(design.level_steps):
         words = f"along the trend from {' to '.join(names)}"
     else:
         words = f"{'between' if len(names) == 2 else 'among'} {listed(names, len(names))}"
         words += " samples" if with_sizes else ""
     if design.pair:
         words += f", paired by {design.pair}"
-    if design.strata:
+    if design.is_interaction:
+        words += f", in a way that depends on {design.strata} ({listed(design.stratum_names, 6)})"
+    elif design.strata:
         words += f", pooling the comparisons within each {design.strata}"
     if design.subset:
         words += f", among those with {' and '.join(design.subset)}"

@@ -9,7 +9,7 @@ import pandas as pd
 
 from netgsa.design import Design
 from netgsa.methods.replication import pair_fishers
-from netgsa.results.names import group_names, p_statement
+from netgsa.results.names import effect_statement, group_names, p_statement
 from netgsa.results.outputs import columns_of
 from netgsa.results.table import ResultTables
 from netgsa.runtime.wording import counted, listed
@@ -19,7 +19,11 @@ GENES_NAMED, MARKERS_NAMED = 5, 4
 
 def network_table(results: ResultTables) -> pd.DataFrame:
     """Return whole_network.tsv. It has no row without permutations."""
-    rows = [[test.p, test.effect, test.n_reference, test.labellings] for test in [results.network] if test]
+    rows = [
+        [test.p, test.effect, test.n_reference, test.labellings, test.effect_low, test.effect_high]
+        for test in [results.network]
+        if test
+    ]
     return pd.DataFrame(rows, columns=columns_of("whole_network.tsv"))
 
 
@@ -78,7 +82,11 @@ def factor_scores(results: ResultTables) -> pd.DataFrame:
 
 def network_evidence(results: ResultTables) -> str:
     """Quote the test of the whole network in brackets, after a space. It is empty where none ran."""
-    return f" ({p_statement(test.p)}, effect {test.effect:.2f})" if (test := results.network) else ""
+    return (
+        f" ({p_statement(test.p)}, {effect_statement(test.effect, test.effect_low, test.effect_high)})"
+        if (test := results.network)
+        else ""
+    )
 
 
 def central_genes(results: ResultTables) -> list[str]:
@@ -156,18 +164,18 @@ def effects_in_strata(results: ResultTables, position: int) -> list[tuple[str, f
     """Return each stratum's name, one set's effect there, and how its pattern agrees with that of the others."""
     design = results.scores.design
     fishers, noise = _fishers_and_noise(results, position)
-    weights, rows = design.weights(), []
+    weights, rows, pooled = design.weights(), [], design.uncrossed()
     for cells in design.cells_by_stratum:
-        groups = design.cell_groups[cells]
+        groups = pooled.cell_groups[cells]
         alone = replace(
-            Design.of_sizes(*design.cell_sizes[cells]), steps=design.steps[groups] if design.is_trend else design.steps
+            Design.of_sizes(*design.cell_sizes[cells]), steps=pooled.steps[groups] if pooled.is_trend else pooled.steps
         )
         contrast = alone.contrast_for(weights[cells])
         z = contrast @ fishers[cells]
         effect = np.sqrt(max(0.0, (np.square(z).mean() - noise) * alone.effect_scale_for(weights[cells])))
-        differences = design.group_differences(weights)
+        differences = pooled.group_differences(weights)
         differences[:, cells] = 0.0
-        information = differences @ np.eye(len(design.groups))[design.cell_groups]
+        information = differences @ np.eye(len(pooled.groups))[pooled.cell_groups]
         expected = contrast @ (np.linalg.pinv(information, rtol=1e-10) @ differences @ fishers)[groups]
         lengths = np.linalg.norm(z) * np.linalg.norm(expected)
         agreement = np.vdot(z, expected) / lengths if lengths else np.nan

@@ -23,10 +23,10 @@ OUTPUTS = [
     Output(
         RESULTS,
         "files:results_table",
-        "gene_set n_genes permutation_p permutation_q change effect background_percentile diffnet_genes diffnet_p "
-        "diffnet_q delta_aic classic_p classic_q combined_q permutation_at_floor diffnet_failed_splits background_p "
-        "background_q call means_p means_q means_direction coexpression_x coexpression_y theme diffnet_in_range "
-        "explained_by explained_share factor factor_share dimmed_share overlaps",
+        "gene_set call n_genes effect effect_low effect_high permutation_p permutation_q change permutation_at_floor "
+        "background_percentile background_p background_q coexpression_x coexpression_y means_p means_q means_direction "
+        "theme overlaps explained_by explained_share factor factor_share dimmed_share diffnet_genes diffnet_p "
+        "diffnet_q delta_aic diffnet_failed_splits diffnet_in_range classic_p classic_q combined_q",
         sheet="results",
     ),
     Output(REPORT, rule="report"),
@@ -36,11 +36,16 @@ OUTPUTS = [
         "edges.tsv",
         "edges:edge_table",
         "gene_set gene_1 gene_2 partial_x partial_y correlation_x correlation_y z p_value change correlation_z "
-        "correlation_p",
+        "correlation_p difference_low difference_high",
         sheet="changed links",
     ),
     Output("gene_shares.tsv", "edges:gene_table", "gene_set gene share p_value", sheet="gene shares"),
-    Output("whole_network.tsv", "network:network_table", "p_value effect n_genes permutations", sheet="whole network"),
+    Output(
+        "whole_network.tsv",
+        "network:network_table",
+        "p_value effect n_genes permutations effect_low effect_high",
+        sheet="whole network",
+    ),
     Output(
         "gene_changes.tsv",
         "network:gene_changes",

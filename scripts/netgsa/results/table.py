@@ -146,7 +146,7 @@ class ResultTables:
         )
         if permutation and len(study.design.groups) > 2:
             for group, values in zip(study.design.groups, permutation.background.coexpression.T):
-                table[f"coexpression:{group}"] = values
+                table.insert(table.columns.get_loc("means_p"), f"coexpression:{group}", values)
         differs = table.permutation_q <= alpha
         table["call"] = pd.Series(np.where(table.background_q <= alpha, STANDS_OUT, DIFFERS)).where(differs)
         table = _in_order(table, permutation is not None)

@@ -163,8 +163,8 @@ def one_row_each(rows: Rows, samples: Samples, transform: str, journal: Journal)
     return GeneMatrix(names, merged, merged, np.zeros(len(names), bool))
 
 
-def samples_with_values(rows: Rows, selection: Selection, journal: Journal) -> np.ndarray:
-    """Return the positions of the samples that have values for at least half of the genes."""
+def with_enough_values(selection: Selection, rows: Rows, journal: Journal) -> tuple[Selection, Rows]:
+    """Keep the samples that have values for at least half of the genes."""
     missing = np.isnan(rows.values)
     labels = np.unique(selection.cell_names, axis=0, return_inverse=True)[1]
     gappy = np.zeros(len(labels), bool)
@@ -177,7 +177,11 @@ def samples_with_values(rows: Rows, selection: Selection, journal: Journal) -> n
         journal.warnings.append(f"Left out for lacking over half of the genes: {examples(dropped, 10)}.")
         for name in dropped:
             journal.skip("sample", name, "lacks over half of the genes")
-    return np.flatnonzero(~gappy)
+        kept = np.flatnonzero(~gappy)
+        traits = {heading: trait.take(kept) for heading, trait in selection.traits.items()}
+        selection = replace(selection, names=[selection.names[row] for row in kept], positions=[], traits=traits)
+        rows = rows._replace(values=rows.values[:, kept])
+    return selection, rows
 
 
 def gap_shares(missing: np.ndarray, design: Design) -> np.ndarray:

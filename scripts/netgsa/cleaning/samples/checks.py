@@ -117,7 +117,7 @@ def _flag_copies(rows: np.ndarray, samples: Samples, journal: Journal) -> None:
     design, names = samples.design, samples.names
     pairs = []
     for one, other, identical in _near_copies(rows):
-        same_person = design.pair and (other - one) % design.n_units == 0  # such samples are meant to be alike
+        same_person = design.units[one] == design.units[other]  # such samples are meant to be alike
         if identical or not same_person:
             pairs.append((one, other))
     if not pairs:

@@ -1,12 +1,14 @@
-"""Columns that name persons, whose samples are not independent. They are told by their values, not their headings."""
+"""Persons, whose samples are not independent. They are declared, or told by their values and never by a heading."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from itertools import pairwise
 
 import numpy as np
 
 from netgsa.cleaning.samples.selection import Samples
+from netgsa.design import SMALLEST_GROUP
 from netgsa.io.sample_table import Trait
+from netgsa.networks.ranks import median_of_seen, normal_scores
 from netgsa.runtime.wording import Journal, option
 
 _NEARLY_UNIQUE = 0.9  # of a group's values
@@ -16,6 +18,11 @@ _MOST_SAMPLES_OF_A_PERSON = 6  # on average; larger categories are screened as b
 _ALIKE, _CLEARLY = 0.15, 5.0  # how much more the samples of one value correlate than others do, and its z
 _LIKELY = 2.5  # that z, where the column has the shape of pairs too
 _MOST_GENES, _MOST_REFERENCES = 500, 500
+NESTED, MOSTLY_ALIKE = 0.9, 0.8  # of the recurring values, which lie in one group; and of the pairs that share one
+# The distance among replicates, over that to the next sample. A few strangers are as close as the second by chance.
+FAR_CLOSER, CLOSER_IF_COMMON, COMMON = 0.5, 0.75, 0.15
+FEWEST_GENES = 50
+_LARGEST_SHARE = 0.2  # of a cell, that one person's replicates can be
 
 
 def looks_paired(trait: Trait, labels: np.ndarray) -> bool:
@@ -28,28 +35,32 @@ def looks_paired(trait: Trait, labels: np.ndarray) -> bool:
     return is_unique and recurring >= max(_FEWEST_RECURRING, share * min(map(len, groups)))
 
 
-def _profiles(values: np.ndarray, samples: Samples) -> np.ndarray:
-    """Return samples × genes, as clipped deviations of unit length, so that a product is a correlation."""
-    rows = values[:: len(values) // _MOST_GENES + 1].T
-    deviations = []
-    for cell, covariates in zip(samples.design.split_cells(rows), samples.design.cell_covariates):
-        cell = np.where(np.isnan(cell), np.nanmean(cell, axis=0), cell)
-        left = cell - covariates @ np.linalg.lstsq(covariates, cell)[0]
-        spread = np.maximum(left.std(axis=0), 1e-12)
-        deviations.append(np.clip(left / spread, -3, 3))
-    profiles = np.concatenate(deviations)
+def profiles_of(values: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    """Turn genes × samples into samples × genes: normal scores within each cell, so that a product is a correlation."""
+    is_informative = np.mean(np.isnan(values) | (values == median_of_seen(values, 1)), axis=1) < 0.5
+    rows = values[is_informative]
+    rows = rows[np.argsort(np.nansum(rows, axis=1), kind="stable")[:: len(rows) // _MOST_GENES + 1]].T
+    profiles = np.zeros(rows.shape)
+    for cell in np.flatnonzero(np.bincount(cells) > 2):
+        own = rows[cells == cell]
+        profiles[cells == cell] = normal_scores(np.where(np.isnan(own), np.nan_to_num(median_of_seen(own, 0)), own))
+    if profiles.shape[1] >= FEWEST_GENES:  # samples of a like depth or loading are not alike for that
+        profiles -= profiles.mean(axis=1, keepdims=True)
     return profiles / np.maximum(np.linalg.norm(profiles, axis=1, keepdims=True), 1e-12)
 
 
 def _sharing_pairs(trait: Trait) -> np.ndarray:
-    """Pair each sample with the next that has its value, in a column of many values that could each be a person."""
-    cells, counts = trait.cells, Counter(filter(None, trait.cells))
-    if np.any(trait.numbers[np.isfinite(trait.numbers)] % 1) or counts.total() > _MOST_SAMPLES_OF_A_PERSON * len(
-        counts
-    ):
-        return np.empty((0, 2), int)
-    rows = sorted((row for row, cell in enumerate(cells) if cell), key=cells.__getitem__)
+    """Pair each sample with the next that has its value. A column with fractions is a measurement, and has none."""
+    cells, has_fractions = trait.cells, np.any(trait.numbers[np.isfinite(trait.numbers)] % 1)
+    rows = [] if has_fractions else sorted((row for row, cell in enumerate(cells) if cell), key=cells.__getitem__)
     return np.array([pair for pair in pairwise(rows) if cells[pair[0]] == cells[pair[1]]], int).reshape(-1, 2)
+
+
+def _by_chance(profiles: np.ndarray, n_pairs: int) -> float:
+    """Return how much the mean correlation of so many random pairs of samples scatters."""
+    references = profiles[:: len(profiles) // _MOST_REFERENCES + 1]
+    spread = (references @ references.T)[np.tri(len(references), k=-1, dtype=bool)].std()
+    return float(spread / np.sqrt(max(1, n_pairs)))
 
 
 def _likeness(profiles: np.ndarray, pairs: np.ndarray, cells: list[str]) -> float:
@@ -60,37 +71,75 @@ def _likeness(profiles: np.ndarray, pairs: np.ndarray, cells: list[str]) -> floa
     return float(np.vecdot(profiles[pairs[:, 0]], profiles[pairs[:, 1]]).mean() - usual * is_comparable)
 
 
-def warn_of_persons(values: np.ndarray, samples: Samples, journal: Journal) -> None:
-    """Warn of a column that looks like pairs, or whose samples of one value are much alike in genes × samples."""
+def _is_nested(cells: list[str], groups: np.ndarray) -> bool:
+    """Say whether enough values recur, and nearly all of them within one group only."""
+    homes = defaultdict(list)
+    for cell, group in zip(cells, groups.tolist()):
+        if cell:
+            homes[cell].append(group)
+    recurring = [set(found) for found in homes.values() if len(found) > 1]
+    by_group = Counter(group for found in recurring if len(found) == 1 for group in found)
+    # Where only one group has replicates, the values must be as many as persons would be.
+    are_many = len(cells) <= _MOST_SAMPLES_OF_A_PERSON * len(homes)
+    counts = [by_group[group] for group in set(groups.tolist())]
+    return (max(counts) if are_many else min(counts)) >= _FEWEST_RECURRING and sum(counts) >= NESTED * len(recurring)
+
+
+def column_of_persons(profiles: np.ndarray, traits: dict[str, Trait], groups: np.ndarray) -> str:
+    """Find the column whose values are nested in the groups, and whose samples of one value are most alike."""
+    found = []
+    for name, trait in traits.items():
+        pairs = _sharing_pairs(trait)
+        if len(pairs) and _is_nested(trait.cells, groups):
+            likeness = _likeness(profiles, pairs, trait.cells)
+            each = np.vecdot(profiles[pairs[:, 0]], profiles[pairs[:, 1]])
+            # Several persons may share an age, and then only some of its pairs are alike.
+            is_even = np.mean(each > each.mean() / 3) >= MOSTLY_ALIKE
+            if is_even and likeness > max(_ALIKE, _CLEARLY * _by_chance(profiles, len(pairs))):
+                found.append((-round(likeness, 6), trait.is_numeric, name))
+    return min(found)[-1] if found else ""
+
+
+def _circles(profiles: np.ndarray, cells: np.ndarray, ratio: float) -> list[list[int]]:
+    found = []
+    for cell in np.unique(cells) if profiles.shape[1] >= FEWEST_GENES else ():
+        rows = np.flatnonzero(cells == cell)
+        if len(rows) < SMALLEST_GROUP:
+            continue
+        distances = np.sqrt(np.maximum(0.0, 1.0 - profiles[rows] @ profiles[rows].T))
+        np.fill_diagonal(distances, -1.0)
+        nearest = np.argsort(distances, axis=1, kind="stable")[:, : 1 + int(_LARGEST_SHARE * len(rows))]
+        ascending = np.take_along_axis(distances, nearest, axis=1)
+        is_step = ascending[:, :-1] < ratio * ascending[:, 1:] - 1e-6
+        sizes = np.where(is_step.any(axis=1), is_step.shape[1] - is_step[:, ::-1].argmax(axis=1), 1)
+        circles = Counter(tuple(sorted(row[:size])) for row, size in zip(rows[nearest].tolist(), sizes))
+        found += [list(circle) for circle, votes in circles.items() if votes == len(circle) > 1]
+    return found
+
+
+def replicates(profiles: np.ndarray, cells: np.ndarray) -> list[list[int]]:
+    """Find the samples of one cell that are far closer to each other than to any other."""
+    found = _circles(profiles, cells, CLOSER_IF_COMMON)
+    return found if sum(map(len, found)) >= COMMON * len(cells) else _circles(profiles, cells, FAR_CLOSER)
+
+
+def advise_pairing(values: np.ndarray, samples: Samples, journal: Journal) -> None:
+    """Name one column that looks like pairs, if its samples of one value are alike in genes × samples."""
     design = samples.design
-    profiles = _profiles(values, samples)
-    references = profiles[:: len(profiles) // _MOST_REFERENCES + 1]
-    spread = (references @ references.T)[np.tri(len(references), k=-1, dtype=bool)].std()
-    has_advised = bool(design.pair)
+    profiles = profiles_of(values, design.cells)
     # Both samples of a patient share every clinical value, so only one column is advised, and words before numbers.
     for name, trait in sorted(samples.traits.items(), key=lambda column: column[1].is_numeric):
-        if name in (design.column, design.pair, design.strata, *design.covariates):
-            continue
         pairs = _sharing_pairs(trait)
-        across = design.labels[pairs[:, 0]] != design.labels[pairs[:, 1]]
-        likeness = _likeness(profiles, pairs, trait.cells) if len(pairs) else 0.0
-        by_chance = spread / np.sqrt(max(1, len(pairs)))
-        is_alike = likeness > max(_ALIKE, _CLEARLY * by_chance)
-        is_pairing = (looks_paired(trait, design.labels) and likeness > _LIKELY * by_chance) or (
-            is_alike and across.all()
-        )
-        if not has_advised and across.any() and is_pairing:
-            has_advised = True
+        across = pairs[design.labels[pairs[:, 0]] != design.labels[pairs[:, 1]]]
+        if name in (design.column, design.strata, *design.covariates) or not len(across):
+            continue
+        likeness, by_chance = _likeness(profiles, across, trait.cells), _by_chance(profiles, len(across))
+        names_units = len(across) == len(pairs) or len(across) >= SMALLEST_GROUP <= len(trait.cells) / 2
+        is_alike = likeness > max(_ALIKE if len(across) == len(pairs) else 2 * _ALIKE, _CLEARLY * by_chance)
+        if (looks_paired(trait, design.labels) and likeness > _LIKELY * by_chance) or (is_alike and names_units):
             remedy = "Keep one sample of each person" if len(design.dose) else f"If so, add {option('pair', name)}"
             journal.warnings.append(
                 f"The column {name!r} looks like a person's id, and has the same values in several groups. "
                 f"{remedy}: as it stands, the tests take all samples as independent, and their p-values may be wrong."
             )
-        elif is_alike and not across.all():
-            one, other = pairs[~across][0]
-            journal.warnings.append(
-                f"Samples of one group that share their {name!r} are much alike, such as {samples.names[one]!r} and "
-                f"{samples.names[other]!r}. If it names persons, their samples count as independent, and make p-values "
-                f"too small. Add up or average each one's (for counts, {option('pseudobulk', name)} does), or keep one "
-                f"with {option('exclude')}."
-            )
+            return

@@ -137,23 +137,6 @@ def _named_sums(
     return sums, excluded
 
 
-def _pairing(donors: list[str], heading: str, comparison: Comparison, journal: Journal) -> str:
-    """Pair the sums, given each one's donor, only if most donors are in every group."""
-    counts = Counter(donors)
-    spanning = sorted(donor for donor, count in counts.items() if count > 1)
-    if comparison.pair or not spanning:
-        return comparison.pair
-    if sum(count == len(comparison.groups) for count in counts.values()) > len(counts) / 2:
-        journal.notes.append("Most donors are in every group, so they are paired.")
-        return heading
-    journal.warnings.append(
-        f"Only {len(spanning)} of {len(counts)} donors are in several groups ({examples(spanning)}), so the study is "
-        f"not paired, and their sums count as independent. To leave them out, use {option('exclude', spanning[:5])}; "
-        f"to use only those who are in every group, {option('pair', heading)}."
-    )
-    return ""
-
-
 def add_up_cells(
     source: ExpressionSource, comparison: Comparison, request: Request, journal: Journal
 ) -> tuple[ExpressionSource, Comparison]:
@@ -184,13 +167,16 @@ def add_up_cells(
         f"{min(sizes)} to {max(sizes)} cells."
     )
     names = list(sums)
+    made_by = (
+        f"The counts of {sum(sizes):,} cells were added up for each {donor_heading} in each group (pseudobulk), "
+        f"leaving out sums of fewer than {request.min_cells} cells."
+    )
 
     def read(positions: list[int]) -> Measurements:
         values = _summed(layer, [sums[names[position]] for position in positions])
         return Measurements.in_memory(labels or layer.labels(), values)
 
     sheet = _sheet_of_sums(source.sheet, sums, comparison.design_headings)
-    donors = [donor for name, donor in zip(names, sheet.columns[donor_heading]) if name not in excluded]
-    pair = _pairing(donors, donor_heading, comparison, journal)
-    summed = ExpressionSource(source.name, names, sheet, read, holds_counts=True)
+    pair = comparison.pair or ("" if comparison.independent else donor_heading)  # it pairs the donors that span groups
+    summed = ExpressionSource(source.name, names, sheet, read, holds_counts=True, made_by=[made_by])
     return summed, replace(comparison, pair=pair, subset={}, exclude=excluded)

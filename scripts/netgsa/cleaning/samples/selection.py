@@ -38,6 +38,8 @@ class Comparison:
     subset: dict[str, list[str]]
     subset_words: list[str]  # the same for a reader; it stays when cells were chosen by it, and then added up
     exclude: list[str]
+    interaction: bool = False
+    independent: bool = False
 
     @property
     def design_headings(self) -> list[str]:
@@ -123,16 +125,9 @@ def _groups(request: Request, sheet: Sheet, column: str, journal: Journal) -> li
     )
 
 
-def _within(setting: str, name: str | None, sheet: Sheet, column: str, groups: list[str]) -> str:
+def _within(setting: str, name: str | None, sheet: Sheet, column: str) -> str:
     """Find the column of the persons or of the strata, within which the groups are compared."""
-    if not name:
-        return ""
-    if not groups:
-        raise InputError(
-            f"{option(setting)} needs named groups, which are compared within each of its values. "
-            f"Add {option('groups')}, or leave it out."
-        )
-    heading = sheet.heading(name, setting)
+    heading = sheet.heading(name, setting) if name else ""
     if heading == column:
         raise InputError(f"{option(setting)} names {column!r}, which holds the groups. Name another column.")
     return heading
@@ -142,8 +137,8 @@ def resolve_comparison(request: Request, sheet: Sheet, journal: Journal) -> Comp
     """Find the request's columns and values in the sample table, or say what is there instead."""
     column = CLS_COLUMN if sheet.by_position else sheet.heading(request.column, "column")
     groups = _groups(request, sheet, column, journal)
-    pair = _within("pair", request.pair, sheet, column, groups)
-    strata = _within("strata", request.strata, sheet, column, groups)
+    pair = _within("pair", None if request.independent else request.pair, sheet, column)
+    strata = _within("strata", request.strata, sheet, column)
     markers = sorted({name for name in request.covariates if not sheet.headings_like(name)})
     categorical = {sheet.heading(name, "categorical") for name in request.categorical}
     covariates = {sheet.heading(name, "covariates") for name in request.covariates if name not in markers} | categorical
@@ -169,6 +164,8 @@ def resolve_comparison(request: Request, sheet: Sheet, journal: Journal) -> Comp
         subset=subset,
         subset_words=[f"{heading} = {' or '.join(values)}" for heading, values in subset.items()],
         exclude=request.exclude,
+        interaction=request.interaction,
+        independent=request.independent,
     )
 
 
@@ -180,7 +177,7 @@ class Selection:
     comparison: Comparison
     sheet: Sheet
     names: list[str]
-    positions: list[int]  # among the samples of the expression data
+    positions: list[int]  # among the samples of the expression data, until a person's are joined
     traits: dict[str, Trait]
 
     @property

@@ -17,20 +17,6 @@ SMALL_GROUP = 30
 SMALLEST_BIN, MOST_BINS = 15, 4
 
 
-def refuse_persons_in_two_strata(selection: Selection, rows: np.ndarray) -> None:
-    """Refuse a pair whose samples lie in different strata."""
-    pair, strata = selection.comparison.pair, selection.comparison.strata
-    homes: dict[str, str] = {}
-    for row in rows:
-        person, stratum = selection.traits[pair].cells[row], selection.traits[strata].cells[row]
-        if homes.setdefault(person, stratum) != stratum:
-            raise InputError(
-                f"{selection.sheet.table.name}: {pair} {person!r} has samples in the {strata} {homes[person]!r} and "
-                f"in {stratum!r}, but a person must lie in one stratum. Use {option('covariates', [strata])} in place "
-                f"of {option('strata')}, or leave the person out."
-            )
-
-
 def samples_in_unusable_cells(design: Design, names: list[str], journal: Journal) -> np.ndarray:
     """Find and list the samples of cells that are too small, or that have no other to be compared with."""
     is_small = design.usable_sizes < SMALLEST_GROUP
@@ -85,10 +71,10 @@ def advise_strata(name: str, cells: list[str], design: Design, journal: Journal)
         )
 
 
-def cut_into_bins(values: np.ndarray) -> np.ndarray:
+def cut_into_bins(values: np.ndarray, n_strata: int = 1) -> np.ndarray:
     """Give each value its bin, with bins as equal as ties allow."""
     ordered = np.sort(values)
-    n_bins = min(MOST_BINS, len(values) // SMALLEST_BIN)
+    n_bins = min(MOST_BINS, max(min(2, len(values) // SMALLEST_BIN), len(values) // n_strata // SMALLEST_BIN))
     steps = np.flatnonzero(np.diff(ordered)) + 1
     ideal_cuts = [len(values) * number / n_bins for number in range(1, n_bins)] if len(steps) else []
     bounds = [0, *sorted({int(steps[np.abs(steps - cut).argmin()]) for cut in ideal_cuts}), len(values)]
@@ -126,7 +112,7 @@ def _binned(
             f"groups in their order with {option('groups')}."
         )
     warn_of_far_codes(column, dose, [selection.names[row] for row in rows], journal)
-    labels = cut_into_bins(dose)
+    labels = cut_into_bins(dose, len(set(selection.cell_names[rows, 1])))
     sizes = np.bincount(labels)
     if len(sizes) < 2:
         raise InputError(
@@ -137,35 +123,12 @@ def _binned(
     return _bin_names(ranges), labels, np.cumsum(sizes) - (sizes - 1) / 2, dose
 
 
-def _whole_persons(selection: Selection, rows: np.ndarray, journal: Journal) -> np.ndarray:
-    """Keep the rows of those who have a sample in every group, in order of person."""
-    comparison = selection.comparison
-    persons, labels = selection.traits[comparison.pair].cells, selection.traits[comparison.column].cells
-    first_rows: dict[tuple[str, str], int] = {}
-    for row in rows:
-        first = first_rows.setdefault((persons[row], labels[row]), row)
-        if first != row:
-            raise InputError(
-                f"{selection.sheet.table.name}: {comparison.pair} {persons[row]!r} has two samples in the group "
-                f"{labels[row]!r}: {selection.names[first]!r} and {selection.names[row]!r}. With {option('pair')}, "
-                f"each person has one in each group. Leave one out with {option('exclude')}, or average the two."
-            )
-    counts = Counter(persons[row] for row in rows)
-    kept = []
-    for row in rows:
-        if counts[persons[row]] == len(comparison.groups):
-            kept.append(row)
-        else:
-            journal.skip("sample", selection.names[row], "its person lacks a sample in some group", persons[row])
-    return np.array(sorted(kept, key=persons.__getitem__), int)
-
-
 def check_sizes(design: Design, source: str, journal: Journal) -> None:
     """Refuse a group that is too small for a network, and warn of one that leaves little power."""
     small = []
     for number, (group, n) in enumerate(zip(design.groups, design.sizes)):
         usable = design.usable_sizes[design.cell_groups == number]
-        count = f"{n} {'persons with all their samples' if design.pair else 'samples'}"
+        count = f"{n} samples"
         count += f", worth {usable.sum()} after removing the covariates" if usable.sum() < n else ""
         if not n or usable.min() < SMALLEST_GROUP:
             where = "each group of a stratum" if design.strata else "each group"
@@ -174,7 +137,7 @@ def check_sizes(design: Design, source: str, journal: Journal) -> None:
                 f"Add samples or merge groups{', or use fewer covariates' if design.covariates else ''}."
             )
         if usable.sum() < SMALL_GROUP:
-            small.append(f"There are only {count}" if design.pair else f"The group {group!r} has only {count}")
+            small.append(f"The group {group!r} has only {count}")
     if small:
         diffnet = ", and DiffNet's p-values are unreliable" if design.is_two_independent_groups else ""
         sizes = ". ".join(dict.fromkeys(small))
@@ -188,6 +151,8 @@ def _describe(design: Design, journal: Journal) -> None:
     journal.notes.append(f"Groups: {listed(sizes, len(sizes))}.")
     kind = "a trend" if design.is_trend else f"{len(design.groups)} groups"
     journal.notes.append(f"Design: {kind}, {'paired by ' + design.pair if design.pair else 'independent samples'}.")
+    if design.pair and (lacking := int(np.sum(np.bincount(design.units) < len(design.groups)))):
+        journal.notes.append(f"Of {design.n_units} persons, {lacking} lack a sample in some group. They stay in.")
     if design.covariates or len(design.dose):
         journal.notes.append("Covariates are fitted robustly within each group, so one wild sample spoils no other.")
     if design.strata:
@@ -210,16 +175,19 @@ def _design_of(selection: Selection, rows: np.ndarray, journal: Journal) -> tupl
     stratum_names, stratum_labels = np.unique(np.array(strata, str), return_inverse=True)
     order = np.lexsort((stratum_labels, labels))
     rows, labels = rows[order], labels[order]
+    persons = [selection.traits[comparison.pair].cells[row] for row in rows] if comparison.pair else []
+    is_paired = len(set(persons)) < len(persons)
     design = Design(
         groups,
         labels,
         np.ones((len(rows), 1)),
         comparison.covariates,
         comparison.column,
-        comparison.pair,
+        comparison.pair if is_paired else "",
         steps,
         dose[order] if len(dose) else dose,
         comparison.subset_words,
+        persons=np.unique(persons, return_inverse=True)[1] if is_paired else np.empty(0),
     )
     if comparison.strata and len(rows):
         design = replace(
@@ -246,9 +214,9 @@ def _unusable_samples(design: Design, names: list[str], journal: Journal) -> np.
 
 def _settled_design(selection: Selection, rows: np.ndarray, journal: Journal) -> tuple[np.ndarray, Design]:
     """Leaving out one sample can cost another, so make the design again until none goes."""
+    if selection.comparison.pair:  # in order of person, so that the samples' names do not enter the fingerprint
+        rows = np.array(sorted(rows, key=selection.traits[selection.comparison.pair].cells.__getitem__), int)
     while True:
-        if selection.comparison.pair:
-            rows = _whole_persons(selection, rows, journal)
         attempt = Journal()  # only the last attempt's notes are true
         try:
             rows, design = _design_of(selection, rows, attempt)
@@ -259,7 +227,18 @@ def _settled_design(selection: Selection, rows: np.ndarray, journal: Journal) ->
         if not unusable.any():
             journal.extend(attempt)
             return rows, design
-        rows = np.sort(rows[~unusable])
+        rows = rows[~unusable] if selection.comparison.pair else np.sort(rows[~unusable])
+
+
+def _crossed(design: Design, journal: Journal) -> Design:
+    crossed = design.crossed()
+    if not len(crossed.contrast()):
+        raise InputError(
+            f"{option('interaction', True)} needs the same two groups in two or more values of {design.strata!r}, "
+            f"with {SMALLEST_GROUP} usable samples each. There are only {examples(design.cell_names, 12)}."
+        )
+    journal.notes.append(f"Interaction: the test is whether the groups' difference differs with {design.strata}.")
+    return crossed
 
 
 def make_design(selection: Selection, rows: np.ndarray, journal: Journal) -> Samples:
@@ -267,8 +246,6 @@ def make_design(selection: Selection, rows: np.ndarray, journal: Journal) -> Sam
     comparison = selection.comparison
     for name in filter(None, [*comparison.covariates, comparison.strata]):  # a misspelt category can cost its sample
         warn_of_spellings(name, selection.traits[name], selection.names, journal)
-    if comparison.pair and comparison.strata:
-        refuse_persons_in_two_strata(selection, rows)
     rows, design = _settled_design(selection, rows, journal)
     check_sizes(design, selection.source, journal)
     if design.strata:
@@ -278,4 +255,6 @@ def make_design(selection: Selection, rows: np.ndarray, journal: Journal) -> Sam
     for name in comparison.covariates:
         if name not in numeric and comparison.groups and not comparison.strata:
             advise_strata(name, traits[name].cells, design, journal)
+    if comparison.interaction:
+        design = _crossed(design, journal)
     return Samples(selection.source, [selection.names[row] for row in rows], rows, traits, design, numeric)

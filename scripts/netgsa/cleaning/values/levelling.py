@@ -57,7 +57,7 @@ class _Draws:
     """All that is drawn for genes × samples. Inside, the samples stand in an order that their values decide."""
 
     def __init__(self, genes: GeneMatrix, offsets: np.ndarray, design: Design, gaps: str, adds_noise: bool) -> None:
-        self._order = order = design.order_by_content(genes.values.T, whole_persons=True)
+        self._order = order = design.order_by_content(genes.values.T)
         self._restored, self._offsets = np.argsort(order), offsets[order]
         self._design = design = design.reordered(order)
         self._kinds = kinds = _kinds_of(genes)[:, order]
@@ -192,5 +192,5 @@ def level_groups(genes: GeneMatrix, samples: Samples, gaps: str, settings: Setti
             redrawn[number - 1] = draws.draw(number, thinned)[rows].T
         return redrawn
 
-    order = design.order_by_content(measured.values.T, whole_persons=True)
+    order = design.order_by_content(measured.values.T)
     return Levelled(replace(usable, values=draws.draw(0)), before, measured, faults, samples, order, redraw, sentences)

@@ -165,7 +165,7 @@ def noise_to_add(values: np.ndarray, design: Design) -> tuple[np.ndarray, np.nda
     ranked_guides = guides.of(ranked)
     freedom = design.weights() + 2.0
     spreads = within.spreads * np.sqrt(np.bincount(design.cells, ~design.is_set_aside) / freedom)
-    for compared in design.cells_by_stratum:
+    for compared in design.levelled_together:
         pooled = np.sqrt(spreads[:, compared] ** 2 @ freedom[compared] / freedom[compared].sum())
         scaled = scores * (spreads / pooled[:, None]).astype(np.float32)[:, design.cells]
         scaled *= np.isin(design.cells, compared)

@@ -40,3 +40,4 @@ class ExpressionSource:
     read: Callable[[list[int]], Measurements]  # takes positions in `samples`
     as_cells: Callable[[], tuple[Any, Labels | None]] | None = None  # a LayeredMatrix to add up, and any labels
     holds_counts: bool = False  # known for certain, so that the scale need not be guessed
+    made_by: list[str] = field(default_factory=list)  # sentences for the Methods, where its samples are sums of cells

@@ -154,13 +154,17 @@ def removal_of(columns: np.ndarray, design: Design) -> Removal | None:
 
 
 def _shuffles(design: Design, seed: int) -> list[list[np.ndarray]]:
-    """Draw orders of each cell's samples. With pairs, a person's samples move together."""
+    """Draw orders of each cell's samples. A person's samples move together, to a person who is in the same cells."""
     generator = stream(seed, "shuffled columns")
-    units = design.cell_strata if design.pair else np.arange(len(design.cell_sizes))
+    sample_of = np.full((design.n_units, len(design.cell_sizes)), -1)
+    sample_of[design.units, design.cells] = np.arange(len(design.cells))
+    kinds = np.unique(sample_of >= 0, axis=0, return_inverse=True)[1]
     shuffles = []
     for _ in range(SHUFFLES):
-        orders = {unit: generator.permutation(size) for unit, size in dict(zip(units, design.cell_sizes)).items()}
-        shuffles.append([orders[unit] for unit in units])
+        partners = np.empty(design.n_units, int)
+        partners[np.argsort(kinds, kind="stable")] = np.lexsort((generator.random(design.n_units), kinds))
+        moved = sample_of[partners[design.units], design.cells]
+        shuffles.append([moved[samples] - samples.start for samples in design.cell_slices])
     return shuffles
 
 

@@ -27,6 +27,12 @@ class Change(NamedTuple):
     influence: np.ndarray  # each sample's or person's, on log θ
     mean_square_correlation: np.ndarray  # in each cell
 
+    def relative_error(self, design: Design) -> float:
+        """Return the standard error of θ, over θ, as leaving out each person in turn would give it."""
+        # Leaving a sample out moves θ further than its influence says, by the share of its cell that it is.
+        inflation = np.mean((design.cell_sizes / design.weights())[design.cells])
+        return float(np.linalg.norm(self.influence) * inflation)
+
 
 def random_sets(data: Scores) -> list[np.ndarray]:
     """Draw sets to put through the permutation test, with sizes drawn from those of the real sets."""
@@ -146,10 +152,11 @@ def against_background(data: Scores) -> BackgroundComparison:
     thetas = np.array([change.mean_square for change in changes])
     squares = np.array([change.mean_square_correlation for change in changes])
     coexpression = np.sqrt(np.maximum(0.0, (squares - 1.0 / (design.weights() + 2.0)) @ design.pooling.T))
+    errors = thetas * [change.relative_error(design) for change in changes]
     p_values, percentiles = np.full((2, len(sizes)), np.nan)
     comparable = np.flatnonzero(sizes < len(data.pool))
     if not len(comparable):
-        return BackgroundComparison(thetas, coexpression, p_values, percentiles, np.empty((0, 4)))
+        return BackgroundComparison(thetas, coexpression, p_values, percentiles, np.empty((0, 4)), errors)
 
     orders = random_orders(len(data.pool), sizes[comparable].max())
     pool_squares = _pool_changes(data)
@@ -183,7 +190,7 @@ def against_background(data: Scores) -> BackgroundComparison:
         count = int(np.clip(_PAIRS_FOR_MORE / length**2, 2 * RANDOM_ORDERS, MOST_ORDERS))
         compare(leading[lengths == length], random_orders(len(data.pool), length, count))
     band = np.column_stack([np.arange(2, orders.shape[1] + 1), *np.percentile(random_thetas, [5, 50, 95], axis=0)])
-    return BackgroundComparison(thetas, coexpression, p_values, percentiles, band[sizes.min() - 2 :])
+    return BackgroundComparison(thetas, coexpression, p_values, percentiles, band[sizes.min() - 2 :], errors)
 
 
 def compare_with_background(scores: Scores, settings: Settings) -> BackgroundComparison:

@@ -29,11 +29,20 @@ def _basis(columns: np.ndarray, scale: float) -> np.ndarray:
 
 
 def _null_model(values: np.ndarray, design: Design) -> _Model:
-    n_groups = len(design.groups)
+    scores, has_several = normal_scores(values), (design.unit_sizes > 1)[:, None]
+
+    def from_own_mean(rows: np.ndarray) -> np.ndarray:
+        return rows - design.sum_by_unit(rows)[design.units] / design.unit_sizes[:, None]
+
+    # A person with one sample is compared with other such persons, and so counts for less.
+    weight_of_one = 1.0
+    if has_several.any():
+        within = np.square(from_own_mean(scores)).sum(axis=0) / (len(scores) - design.n_units)
+        weight_of_one = float(np.sqrt(np.clip(np.median(within), 0.01, 1.0)))
 
     def within_persons(rows: np.ndarray) -> np.ndarray:
         """Sweep out each person's mean, which spares the model a column for each."""
-        return rows - np.tile(design.sum_by_unit(rows) / n_groups, (n_groups, 1)) if design.pair else rows
+        return np.where(has_several, from_own_mean(rows), weight_of_one * rows) if has_several.any() else rows
 
     covariates = design.mean_covariates()
     basis = _basis(within_persons(covariates), float(np.linalg.norm(covariates)))
@@ -45,8 +54,8 @@ def _null_model(values: np.ndarray, design: Design) -> _Model:
     columns = design.mean_columns()
     directions = _basis(left_over(columns), float(np.linalg.norm(columns)))
     directions *= np.where(columns[:, 0] @ directions < 0, -1.0, 1.0)
-    leverage = design.sum_by_unit(np.square(basis).sum(axis=1)) / (n_groups - 1 if design.pair else 1)
-    return _Model(left_over(normal_scores(values)), directions, 1.0 / np.sqrt(np.maximum(1.0 - leverage, _NOTHING)))
+    leverage = design.sum_by_unit(np.square(basis).sum(axis=1)) / np.maximum(1, np.bincount(design.units) - 1)
+    return _Model(left_over(scores), directions, 1.0 / np.sqrt(np.maximum(1.0 - leverage, _NOTHING)))
 
 
 def _statistics(

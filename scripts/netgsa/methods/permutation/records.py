@@ -11,6 +11,7 @@ from netgsa.design import Design
 from netgsa.methods.adjustment import benjamini_hochberg
 
 CHANGES = ("diffuse", "focal", "focal", "marginal", "strength")  # the name of each statistic
+Z_95 = 1.96
 
 
 @dataclass
@@ -79,6 +80,7 @@ class BackgroundComparison:
     p: np.ndarray  # NaN where the pool is too small
     percentile: np.ndarray
     band: np.ndarray  # rows of a size and the 5th, 50th and 95th percentile of θ among random sets
+    error: np.ndarray = field(default_factory=lambda: np.empty(0))  # θ's standard error; not stored before format 5
 
 
 @dataclass
@@ -101,11 +103,15 @@ def permutation_columns(outcomes: Outcomes, background: BackgroundComparison, de
     real = outcomes.take(np.arange(len(background.change)))
     tested = ~np.isnan(real.p)
     at_floor = real.p == 1 / (real.permutations + 1)
+    noise = real.noise if design.pair else None
+    margin = Z_95 * background.error if len(background.error) else np.nan
     return {
         "permutation_p": real.p,
         "permutation_q": benjamini_hochberg(real.p),
         "change": [CHANGES[change] if known else None for change, known in zip(real.change, tested)],
-        "effect": effect(background.change, design, real.noise if design.pair else None),
+        "effect": effect(background.change, design, noise),
+        "effect_low": effect(background.change - margin, design, noise),
+        "effect_high": effect(background.change + margin, design, noise),
         "permutation_at_floor": [("yes" if low else "no") if known else None for low, known in zip(at_floor, tested)],
     }
 

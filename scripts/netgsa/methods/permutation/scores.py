@@ -86,7 +86,7 @@ def sample_order(study: Study) -> np.ndarray:
     """Return the order in which the tests take the samples. Their values decide it, so their names cannot matter."""
     if len(study.sample_order):
         return study.sample_order
-    return study.design.order_by_content(study.values, whole_persons=True)
+    return study.design.order_by_content(study.values)
 
 
 def scanned_genes(study: Study) -> np.ndarray:

@@ -1,0 +1,120 @@
+"""Nulls in which one group was measured worse, through the whole cleaning. Each function is one run."""
+
+import runpy
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from netgsa.api.analyse import make_study
+from netgsa.design import Design
+from netgsa.settings import Request
+from netgsa.study import Study
+from validation.confounding import cleaned
+from validation.nulls import (
+    LEVEL,
+    Figures,
+    Generator,
+    Samples,
+    real_set,
+    settings_of,
+    shared_folder,
+    tested,
+    tight_module,
+    tumours,
+)
+
+SETS, OTHER_GENES = 8, 350  # of each kind
+Fault = Callable[[Generator, np.ndarray, np.ndarray], np.ndarray]  # from samples × genes, and the samples that it hits
+
+
+def by_kind(generator: Generator, study: Study, n_sets: int) -> Figures:
+    """Test a study whose tight sets have names that start with TIGHT."""
+    rejected = tested(study, settings_of(generator, 199)).p <= LEVEL
+    is_tight = np.char.startswith(study.set_names, "TIGHT")
+    return {"BioCarta": rejected[~is_tight], "tight": rejected[is_tight], "tested": np.arange(n_sets) < len(rejected)}
+
+
+@cache
+def _shared_kinds() -> dict[str, Any]:
+    return runpy.run_path(str(shared_folder() / "awkward/nulls.py"))
+
+
+def shared_kind(generator: Generator, name: str) -> Figures:
+    """Draw one study of a kind that comes with the public data."""
+    drawn = _shared_kinds()["drawn"](name, int(generator.integers(2**31)))
+    request = Request(column="group", groups=["x", "y"], **drawn.options)
+    study = make_study(drawn.values, drawn.sets, drawn.sheet, request, settings_of(generator))
+    return by_kind(generator, study, len(drawn.sets))
+
+
+def both_kinds_of_set(generator: Generator) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Return tumours × genes, and the positions of some BioCarta sets and then as many tight ones."""
+    sets = [real_set(generator, fewest=8, most=30) for _ in range(SETS)] + [
+        tight_module(generator) for _ in range(SETS)
+    ]
+    genes = np.unique(np.concatenate([*sets, generator.choice(tumours().shape[1], OTHER_GENES)]))
+    return tumours()[:, genes], [np.searchsorted(genes, members) for members in sets]
+
+
+def rejected_by_kind(
+    generator: Generator, values: np.ndarray, design: Design, sets: list[np.ndarray], **options: Any
+) -> Figures:
+    """Clean and test the sets of `both_kinds_of_set`."""
+    study = cleaned(generator, values, design, sets, **options)
+    study.set_names = ["TIGHT" if int(name.removeprefix("set")) >= SETS else name for name in study.set_names]
+    return by_kind(generator, study, len(sets))
+
+
+def noisier(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
+    """Add noise of 0.8 spreads."""
+    return values + is_hit[:, None] * generator.normal(0, 0.8 * values.std(axis=0), values.shape)
+
+
+def three_noisy(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
+    """Add noise of 1.5 spreads to three samples."""
+    is_noisy = is_hit & (np.cumsum(is_hit) <= 3)
+    return values + is_noisy[:, None] * generator.normal(0, 1.5 * values.std(axis=0), values.shape)
+
+
+def not_normalised(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
+    """Move each sample as a whole."""
+    return values + (is_hit * generator.normal(0, 0.3, len(values)))[:, None]
+
+
+def fifth_of_the_minimum(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
+    """Fill 15% of gaps, which came by chance, with a fifth of each gene's minimum."""
+    is_gap = is_hit[:, None] & (generator.random(values.shape) < 0.15)
+    return np.where(is_gap, np.min(values, axis=0, where=~is_gap, initial=np.inf) - np.log2(5), values)
+
+
+def floor(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
+    """Put a third of the values on a floor."""
+    return np.where(is_hit[:, None], np.maximum(values, np.quantile(values, 1 / 3, axis=0)), values)
+
+
+def ceiling(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
+    """Put a third of the values on a ceiling."""
+    return -floor(generator, -values, is_hit)
+
+
+def stretched(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
+    """Widen every gene by half, which is no noise, and must not be taken for it."""
+    return values + 0.5 * is_hit[:, None] * (values - values.mean(axis=0))
+
+
+def with_faults(generator: Generator, samples: Samples, faults: Sequence[Fault], covariates: bool = False) -> Figures:
+    """Give the first group these faults in turn. Any covariates, age and a batch, move each gene before that."""
+    values, sets = both_kinds_of_set(generator)
+    values, design = samples(generator, values)
+    traits = {}
+    if covariates:
+        age, batch = generator.standard_normal(len(values)), np.arange(len(values)) % 2
+        values = values + np.column_stack([age, batch]) @ generator.normal(
+            0, 0.5 * values.std(axis=0), (2, values.shape[1])
+        )
+        traits = {"age": age, "batch": np.where(batch, "odd", "even")}
+    for fault in faults:
+        values = fault(generator, values, design.labels == 0)
+    return rejected_by_kind(generator, values, design, sets, traits=traits, covariates=list(traits))
