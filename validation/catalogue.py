@@ -68,14 +68,6 @@ _HARD_PAIRS = {
     "22 pairs that share 95%": pairs(22, 0.95),
 }
 _HALLMARK, _REACTOME = partial(real_set, name="Hallmark"), partial(real_set, name="Reactome", fewest=20, most=60)
-_REACH_DESIGNS = {
-    **{
-        f"{x} and {y}, {genes} genes": (Design.of_sizes(x, y), genes)
-        for x, y, genes in ((15, 15, 10), (30, 30, 20), (68, 187, 7), (120, 120, 40))
-    },
-    "20, 40 and 60, 20 genes": (Design.of_sizes(20, 40, 60), 20),
-    "trend over 3 × 40, 20 genes": (replace(Design.of_sizes(40, 40, 40), steps=np.arange(3.0)), 20),
-}
 
 _CONFOUNDED_DESIGNS = {
     "60 and 60": groups(60, 60),
@@ -575,10 +567,6 @@ SECTIONS: dict[str, list[Experiment]] = {
         _of(f"{change}, {n} a group", power.real_change, 400, {}, n=n, change=change)
         for change in ("one gene", "two halves", "shared factor")
         for n in (15, 30, 60, 120)
-    ],
-    "reach": [
-        _of(name, power.rule_of_reach, 200, {}, design=design, n_genes=genes)
-        for name, (design, genes) in _REACH_DESIGNS.items()
     ],
     "short-cuts": [
         *(

@@ -11,7 +11,6 @@ from netgsa.methods.permutation.scores import base_scores, score_table
 from netgsa.methods.permutation.statistics import unpacked
 from netgsa.paper.simulations import simulated_study
 from netgsa.paper.summary import RATES, discovery_rates
-from netgsa.results.verdict import detectable_change, hardest_pattern
 from validation.nulls import (
     LEVEL,
     Figures,
@@ -79,18 +78,3 @@ def pairing(generator: Generator, genes: Genes, strength: float) -> Figures:
     values[:30, half] = with_factor(generator, values[:30, half], strength)
     paired, unpaired = (rejects(generator, values, analysed) for analysed in (design, replace(design, pair="")))
     return {"with the pairs": paired, "without": unpaired, "gain": float(paired) - unpaired}
-
-
-def rule_of_reach(generator: Generator, design: Design, n_genes: int, n_sets: int = 100) -> Figures:
-    """Give independent genes the correlation that the report says a study would probably have found."""
-    figures: Figures = {}
-    shares = hardest_pattern(design)
-    claimed = detectable_change(design, n_genes, n_sets, LEVEL)
-    for name, count, correlation in (("one pair", 2, claimed.one_link), ("all pairs", n_genes, claimed.whole_set)):
-        values = generator.standard_normal((len(design.labels), n_genes))
-        shared = np.tanh(np.arctanh(correlation) * shares)[design.labels, None]
-        values[:, :count] = np.sqrt(1 - shared) * values[:, :count] + np.sqrt(shared) * generator.standard_normal(
-            shared.shape
-        )
-        figures[name] = tested(study_of(values, design), settings_of(generator, 9999)).p[0] <= LEVEL / n_sets
-    return figures

@@ -48,6 +48,7 @@ class Modules:
 
     names: list[str] = field(default_factory=list)
     overlaps: list[str] = field(default_factory=list)  # the known set that each resembles, or an empty string
+    n_shared: list[int] = field(default_factory=list)  # its genes in that set; not stored before format 5
 
 
 @dataclass
@@ -119,6 +120,17 @@ class Study:
         names = set(self.modules.names) if self.modules else set()
         members = zip(self.set_names, self.members)
         return {name: [self.genes[gene] for gene in genes] for name, genes in members if name in names}
+
+    @property
+    def resemblances(self) -> dict[str, str]:
+        """Say of each module that resembles a known set which that is, and how much they overlap."""
+        modules, genes = self.modules or Modules(), self.module_genes
+        counts = dict(zip(modules.names, modules.n_shared))
+        return {
+            name: f"{other} ({counts[name]} of the module's {len(genes[name])} genes)" if name in counts else other
+            for name, other in zip(modules.names, modules.overlaps)
+            if other and name in genes
+        }
 
     def usable_means(self) -> np.ndarray:
         """Return groups × `usable_genes`: the means, from before the noise was levelled."""

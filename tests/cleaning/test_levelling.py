@@ -101,9 +101,9 @@ def test_the_curve_is_estimated_and_the_gaps_are_drawn_where_they_were(values, g
     scores = stats.zscore(values, axis=1)
     is_gap = (curve * scores + np.sqrt(1 - curve**2) * generator.standard_normal(values.shape) < -1) & IN_X
     seen, kinds = np.where(is_gap, np.nan, values), (is_gap * EMPTY).astype(np.int8)
-    curves = gaps.estimate_curves(seen, kinds, DESIGN, {})
+    curves, offsets = gaps.estimate_curves(seen, kinds, DESIGN, {}, np.zeros(2 * N))
     assert curves[EMPTY] == pytest.approx(curve, abs=0.1)
-    drawn = gaps.fill(seen, kinds, DESIGN, curves, 1).into(seen, 0)
+    drawn = gaps.fill(seen, kinds, DESIGN, curves, offsets, 1).into(seen, 0)
     assert np.mean((drawn - values)[is_gap]) == pytest.approx(0, abs=0.15)
     mirror = gaps.mirrored(seen, kinds, DESIGN, curves) > 0
     assert_array_equal(mirror[:, N:].sum(axis=1), is_gap.sum(axis=1))

@@ -39,5 +39,9 @@ def test_what_is_too_gappy_to_fill(large):
     large.values.iloc[:13, 0] = -np.inf
     study = large.read()
     assert "over 20%" in reasons(study)["GENE1"] and "GENE2" in study.genes and warned(study, "half of the genes: 'S0'")
-    assert noted(study, "The 5 missing values") and noted(study, "0.0% of contrôle") and np.isfinite(study.values).all()
+    assert (
+        noted(study, "The 5 missing values")
+        and noted(study, "5 in case and 0 in contrôle")
+        and np.isfinite(study.values).all()
+    )
     assert study.fingerprint() == large.read(Settings(seed=1)).fingerprint()

@@ -8,7 +8,7 @@ import pytest
 
 import netgsa
 from netgsa.command.main import main
-from netgsa.report.prose import methods_paragraph
+from netgsa.report.paragraphs import methods_paragraph
 from netgsa.sources.catalogue import COLLECTIONS
 from tests.support import writers
 from tests.support.mirror import platform_annotation

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from netgsa.design import Design
-from netgsa.report.prose import measured, methods_paragraph
+from netgsa.report.paragraphs import methods_paragraph
+from netgsa.report.prose import measured
 from netgsa.results.inspection import plan_warnings
 from netgsa.results.names import group_names, q_statement
 from netgsa.results.table import run_stages

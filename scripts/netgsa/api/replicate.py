@@ -20,11 +20,13 @@ from netgsa.results.folder import staged_for
 from netgsa.results.replication import ReplicationTables, verdicts
 from netgsa.runtime.checking import checked
 from netgsa.runtime.progress_bar import progress_bar
-from netgsa.runtime.wording import for_python_callers
+from netgsa.runtime.wording import for_python_callers, option
 from netgsa.settings import Settings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from netgsa.report.figure_style import Target
 
 _WORTH_WORKERS = 3e8  # pairs × samples, of which one core tests a first stage in about six seconds
 
@@ -56,17 +58,18 @@ class Replication:
         """Return a row for the whole network in each other cohort, as in replication_network.tsv."""
         return self._tables.network_table
 
-    def plot(self) -> "Figure":
+    def plot(self, ax: "Target" = None) -> "Figure":
         """Draw how much of each leading set's change each cohort retains, as in figures/replication.pdf."""
         from netgsa.report.replication import retained_figure
 
-        return retained_figure(self._tables)
+        return retained_figure(self._tables, ax)
 
-    def plot_set(self, name: str) -> "Figure":
+    def plot_set(self, name: str, ax: "Target" = None) -> "Figure":
         """Draw the change of each of a set's pairs in the discovery against that in each other cohort.
 
         Args:
             name: A set that was significant in the discovery.
+            ax: A Matplotlib Axes or subfigure to draw in. By default, a new figure.
         """
         from netgsa.report.replication import pairs_figure
 
@@ -74,7 +77,7 @@ class Replication:
         if name not in names.to_numpy():
             close = difflib.get_close_matches(str(name), list(names), 3) or list(names[:3])
             raise InputError(f"No set named {name!r} was significant in the discovery. Try {examples(close)}.")
-        return pairs_figure(self._tables, names.index[names == name][0])
+        return pairs_figure(self._tables, names.index[names == name][0], ax)
 
     def save(self, folder: FilePath) -> None:
         """Write what `netgsa replicate` does: the table, the report and the figures.
@@ -120,7 +123,9 @@ def run_replication(
     results = [cohort if isinstance(cohort, Result) else load(cohort) for cohort in given]
     names = _names(given, results) if names is None else list(map(str, names))
     if len(set(names)) != len(results) or len(names) != len(results):
-        raise InputError(f"names is {names!r}. Give each of the {len(results)} cohorts its own, the discovery first.")
+        raise InputError(
+            f"{option('names')} is {names!r}. Give each of the {len(results)} cohorts its own, the discovery first."
+        )
     tables = [result._results for result in results]
     pairs = (tables[0].significant.n_genes ** 2).sum() / 2
     is_long = pairs * max(len(other.study.samples) for other in tables[1:]) > _WORTH_WORKERS

@@ -8,6 +8,7 @@ from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
@@ -28,7 +29,8 @@ from netgsa.runtime.wording import Journal, for_python_callers
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from netgsa.report.set_view import GeneValues
+    from netgsa.report.figure_style import Target
+    from netgsa.report.set_view import GeneValues, SetView
 
 
 class Result:
@@ -42,7 +44,7 @@ class Result:
         ... )
         >>> list(result.genes.columns)
         ['gene_set', 'gene', 'share', 'p_value']
-        >>> figure = result.plot_set("SIMULATED_REWIRED_01")
+        >>> figure = result.plot_network("SIMULATED_REWIRED_01")
         >>> figure = result.plot_pair("SIM001", "SIM002")
         >>> result.plot_summary().savefig("summary.pdf")
         >>> result.save("results")
@@ -72,6 +74,20 @@ class Result:
     def genes(self) -> pd.DataFrame:
         """Return each gene's part in the change of each significant set, as in gene_shares.tsv."""
         return self._make("gene_shares.tsv")
+
+    @property
+    def set_scores(self) -> pd.DataFrame:
+        """Return each sample's score on each significant set, and its influence on the change, as in set_scores.tsv."""
+        return self._make("set_scores.tsv")
+
+    @property
+    def values(self) -> pd.DataFrame:
+        """Return samples × usable genes as their wiring was tested: logged, with gaps drawn and the noise levelled."""
+        study = self._results.study
+        parts = [part for part in (study.values, study.others.values) if part.size]
+        return pd.DataFrame(np.hstack(parts), pd.Index(study.samples, name="sample"), study.usable_genes).sort_index(
+            axis=1
+        )
 
     @property
     def skipped(self) -> pd.DataFrame:
@@ -119,28 +135,21 @@ class Result:
         return self._results.study.fingerprint()
 
     @for_python_callers()
-    def plot_summary(self) -> "Figure":
+    def plot_summary(self, ax: "Target" = None) -> "Figure":
         """Draw the leading sets, as in figures/summary.pdf."""
         from netgsa.report.figures import summary_figure
 
-        return summary_figure(self._results)
+        return summary_figure(self._results, ax)
 
-    def plot_effects(self) -> "Figure":
+    def plot_effects(self, ax: "Target" = None) -> "Figure":
         """Draw each set's effect against its size, over the band of random sets, as in figures/effect_by_size.pdf."""
         from netgsa.report.figures import effect_figure
 
         if not self._results.permutation:
             raise InputError("Effects come from the permutation test. Run again without permutations=0.")
-        return effect_figure(self._results)
+        return effect_figure(self._results, ax)
 
-    @for_python_callers()
-    def plot_set(self, name: str) -> "Figure":
-        """Draw a set's correlations in each group, their difference, and its most changed pair.
-
-        Args:
-            name: Any tested set, as the column `gene_set` spells it.
-        """
-        from netgsa.report.figures import set_figure
+    def _view(self, name: str) -> "SetView":
         from netgsa.report.set_view import SetView
 
         names = self._results.study.set_names
@@ -149,7 +158,31 @@ class Result:
             cause = self._results.study.journal.why("set", name)
             raise InputError(f"No set named {name!r} was tested{cause}. Name one of .table, such as {examples(close)}.")
         with threadpool_limits(1):
-            return set_figure(SetView(self._results, next(findings(self._results, [names.index(name)]))))
+            return SetView(self._results, next(findings(self._results, [names.index(name)])))
+
+    @for_python_callers()
+    def plot_network(self, name: str, ax: "Target" = None) -> "Figure":
+        """Draw a set's genes and their links once for each group, in one layout, with the difference beside them.
+
+        Args:
+            name: Any tested set, as the column `gene_set` spells it.
+            ax: A Matplotlib Axes or subfigure to draw in. By default, a new figure.
+        """
+        from netgsa.report.network_figure import network_figure
+
+        return network_figure(self._view(name), ax)
+
+    @for_python_callers()
+    def plot_set(self, name: str, ax: "Target" = None) -> "Figure":
+        """Draw a set's correlations in each group as heatmaps, their difference, and its most changed pair.
+
+        Args:
+            name: Any tested set, as the column `gene_set` spells it.
+            ax: A Matplotlib Axes or subfigure to draw in. By default, a new figure.
+        """
+        from netgsa.report.figures import set_figure
+
+        return set_figure(self._view(name), ax)
 
     def _gene(self, name: str) -> "GeneValues":
         from netgsa.report.set_view import other_gene, tested_gene
@@ -168,18 +201,19 @@ class Result:
             return tested_gene(self._results, position)
         return other_gene(self._results, position - len(study.genes))
 
-    def plot_pair(self, first: str, second: str) -> "Figure":
+    def plot_pair(self, first: str, second: str, ax: "Target" = None) -> "Figure":
         """Draw two genes against each other, with their correlation in each group.
 
         Args:
             first: The gene on the horizontal axis. It need not be in a set.
             second: The gene on the vertical axis.
+            ax: A Matplotlib Axes or subfigure to draw in. By default, a new figure.
         """
         from netgsa.report.figures import pair_figure
         from netgsa.report.set_view import pair_view
 
         design = self._results.study.design
-        return pair_figure(pair_view(self._gene(first), self._gene(second), design), design)
+        return pair_figure(pair_view(self._gene(first), self._gene(second), design), design, ax)
 
     @for_python_callers()
     def save(self, folder: str | os.PathLike[str]) -> None:
@@ -203,7 +237,7 @@ class Result:
     @for_python_callers()
     def __repr__(self) -> str:
         answer = summary(self._results)
-        lines = [f"{answer['verdict']} {answer['reason']}", *answer["caveats"], answer["advice"]]
+        lines = [*answer["opening"], answer["reason"], *answer["caveats"]]
         if answer["top"]:
             lines.append(pd.DataFrame(answer["top"]).to_string(index=False))
         if answer["more"]:
@@ -213,8 +247,8 @@ class Result:
     @for_python_callers()
     def _repr_html_(self) -> str:
         answer = summary(self._results)
-        page = f"<p><b>{escape(answer['verdict'])}</b> {escape(answer['reason'])}</p>"
-        page += "".join(f"<p>{escape(sentence)}</p>" for sentence in [*answer["caveats"], answer["advice"]])
+        finding, *sentences = map(escape, [*answer["opening"], answer["reason"], *answer["caveats"]])
+        page = f"<p><b>{finding}</b></p>" + "".join(f"<p>{sentence}</p>" for sentence in sentences)
         if answer["top"]:
             page += pd.DataFrame(answer["top"]).to_html(index=False)
         if answer["more"]:

@@ -50,7 +50,7 @@ def show_journal(journal: Journal) -> None:
         say(note)
     for (kind, reason), names in journal.tally().items():
         most = 10 if kind == "sample" else 3
-        say(f"{reason.heading}: {counted(len(names), kind)}, {reason} ({examples(names, most)}).")
+        say(f"{reason.heading}: {counted(len(names), reason.noun(kind))}, {reason} ({examples(names, most)}).")
     for warning in journal.warnings:
         say(f"Warning: {warning}")
 
@@ -78,12 +78,12 @@ def show_summary(summary: dict[str, Any], already_shown: list[str]) -> None:
             say("  ".join([name.ljust(widths[0]), *map(str.ljust, cells, widths[1:])]).rstrip())
     if summary["more"]:
         say(f"… and {summary['more']:,} more, in results.tsv.")
-    say("\n".join(["", f"{summary['verdict']} {summary['reason']}", *summary["caveats"], summary["advice"]]))
+    say("\n".join(["", summary["reason"], *summary["caveats"], "", *summary["opening"]]))
 
 
 def show_early(summary: dict[str, Any], report: Path) -> None:
     """Print the verdict of the early report."""
-    say(f"\nThe verdict: {summary['verdict']} {summary['reason']}")
+    say(f"\nThe verdict: {summary['opening'][0]}")
     say(f"The report, so far without DiffNet, is {report}. DiffNet is still running, and will not change the verdict.")
 
 

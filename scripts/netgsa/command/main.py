@@ -104,6 +104,7 @@ def _add_replication(parser: argparse.ArgumentParser) -> None:
     add("discovery", metavar="DISCOVERY_DIR", help="the results whose significant sets are to be confirmed")
     add("others", metavar="OTHER_DIR", nargs="+", help="the results of other samples, run with the same gene sets")
     add("--out", metavar="DIR", required=True, help="(required) the folder for the replication")
+    add("--names", metavar="NAME", type=_name, nargs="+", help="what to call the cohorts, the discovery first")
     add(
         "--rename-groups",
         metavar="OTHER=DISCOVERY",

@@ -172,7 +172,7 @@ def replicate_folders(options: Namespace) -> None:
     folders, renamed = [options.discovery, *options.others], _renamed_groups(options.rename_groups)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", StudyWarning)
-        tables = run_replication(folders, settings, renamed, options.cores or available_cores())
+        tables = run_replication(folders, settings, renamed, options.cores or available_cores(), options.names)
     tables.journal.warnings += [str(warning.message) for warning in caught if warning.category is StudyWarning]
     console.show_journal(tables.journal)
     Replication(tables).save(out)

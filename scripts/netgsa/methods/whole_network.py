@@ -109,7 +109,7 @@ class Ranker:
     def __init__(self, design: Design) -> None:
         self.is_used = ~design.is_set_aside
         sizes = np.bincount(design.cells[self.is_used])
-        self._table = score_table(Design.of_sizes(*sizes)).astype(np.float32)
+        self._table = score_table(design).values.astype(np.float32)
         self._starts = np.cumsum(sizes) - sizes
 
     def without_aside(self, orders: np.ndarray) -> np.ndarray:

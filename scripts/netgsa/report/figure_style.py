@@ -7,14 +7,18 @@ import warnings
 from collections.abc import Callable, Sequence
 from functools import wraps
 from pathlib import Path
-from typing import Any, Literal, ParamSpec, TypeVar
+from typing import Any, Literal, ParamSpec, TypeVar, cast
 from urllib.parse import quote
 
 import jinja2
 import matplotlib as mpl
 import pandas as pd
-from matplotlib.figure import Figure
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, FigureBase, SubFigure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
+from netgsa.errors import InputError
 from netgsa.io.output.atomic import replacing
 from netgsa.io.output.tsv import write_tsv
 from netgsa.results.names import q_statement, q_text
@@ -27,14 +31,18 @@ GROUP_COLOURS = (RED, BLUE, GREEN, PINK, ORANGE, SKY, BLACK)
 
 _STYLE: Any = {
     "font.size": 9,
-    "axes.titlesize": 10,
+    "axes.titlesize": "medium",
+    "figure.titlesize": "medium",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
     "pdf.fonttype": 42,
+    "svg.fonttype": "none",
     "text.parse_math": False,
 }
 
+PAGE_WIDTH = 7.2  # inches: both columns of a journal's page
+Target = Axes | SubFigure | Figure | None
 _SAVING: dict[str, Any] = {".pdf": {"metadata": {"CreationDate": None}}, ".png": {"pil_kwargs": {"compress_level": 3}}}
 
 Arguments = ParamSpec("Arguments")
@@ -42,11 +50,13 @@ Returned = TypeVar("Returned")
 
 
 def styled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """Apply our style only inside the function, so that a notebook keeps its own."""
+    """Apply our style only inside the function, and only where the user has not chosen another."""
 
     @wraps(function)
     def in_style(*arguments: Arguments.args, **options: Arguments.kwargs) -> Returned:
-        with mpl.rc_context(_STYLE):
+        with mpl.rc_context(
+            {key: value for key, value in _STYLE.items() if mpl.rcParams[key] == mpl.rcParamsDefault[key]}
+        ):
             return function(*arguments, **options)
 
     return in_style
@@ -58,6 +68,10 @@ def group_style(group: int) -> tuple[str, str]:
 
 
 class _Figure(Figure):
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        """Keep text as text in PDF and SVG, whoever saves it."""
+        styled(super().savefig)(*arguments, **options)
+
     def _repr_png_(self) -> bytes:
         """A notebook shows it even where pyplot was never loaded."""
         self.savefig(picture := io.BytesIO(), format="png", dpi=110)
@@ -67,6 +81,58 @@ class _Figure(Figure):
 def new_figure(width: float, height: float, layout: Literal["constrained"] | None = "constrained") -> Figure:
     """Make a figure of this size in inches, without pyplot."""
     return _Figure((width, height), layout=layout)
+
+
+class Canvas:
+    """Where a plot goes: a figure of its own, or the user's Axes or subfigure. Sizes are in inches."""
+
+    def __init__(self, target: Target, width: float, height: float, is_placed_by_hand: bool = False) -> None:
+        if not isinstance(target, Axes | FigureBase | None):
+            raise InputError(f"ax is a {type(target).__name__}. Pass one Matplotlib Axes or subfigure.")
+        self._host = target or new_figure(width, height, None if is_placed_by_hand else "constrained")
+        self.figure = cast(Figure, self._host.get_figure(root=True))
+        self.width = float(self._host.bbox.width / self.figure.dpi)
+
+    def axes(self) -> Axes:
+        """Return the one panel."""
+        return self._host if isinstance(self._host, Axes) else self._host.add_subplot()
+
+    def axes_at(self, place: tuple[float, float, float, float]) -> Axes:
+        """Add a panel, by its left, bottom, width and height as shares of the whole."""
+        if not isinstance(self._host, Axes):
+            return self._host.add_axes(place)
+        self._host.set_axis_off()
+        return self._host.inset_axes(place)
+
+    def title(self, *paragraphs: str) -> None:
+        """Head the whole, in lines that fit its width."""
+        text = "\n".join(textwrap.fill(paragraph, self.letters_in(self.width)) for paragraph in paragraphs)
+        if isinstance(self._host, Axes):
+            self._host.set_title(text)
+        else:
+            self._host.suptitle(text)
+
+    def legend(self, handles: Sequence[Artist], columns: int) -> None:
+        """Put a key under the whole."""
+        if isinstance(self._host, Axes):
+            self._host.legend(
+                handles=handles,
+                ncols=columns,
+                loc="upper center",
+                bbox_to_anchor=(0.5, 0),
+                borderaxespad=5.5,
+                fontsize="small",
+            )
+        else:
+            is_laid_out = isinstance(self.figure.get_layout_engine(), ConstrainedLayoutEngine)
+            self._host.legend(
+                handles=handles, ncols=columns, loc="outside lower center" if is_laid_out else "lower center"
+            )
+
+    @staticmethod
+    def letters_in(inches: float) -> int:
+        """Count the letters of running text that fit in this width."""
+        return max(20, int(inches * 72 / (0.58 * mpl.rcParams["font.size"])))
 
 
 @styled
@@ -99,9 +165,14 @@ def wrapped(name: str, width: int, lines: int = 2) -> str:
     return "\n".join(line.replace("_ ", "_") for line in broken)
 
 
-def file_stem(rank: int, name: str) -> str:
+def shortened(name: str, most: int) -> str:
+    """Cut the middle out of a long name. Probes and compounds differ at either end."""
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most + most // 2 :]}"
+
+
+def file_stem(rank: int, name: str, kind: str = "set") -> str:
     """Name a set's figure by its rank and a safe form of its name."""
-    return f"set_{rank}_{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:80]}"
+    return f"{kind}_{rank}_{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:80]}"
 
 
 def templates() -> jinja2.Environment:

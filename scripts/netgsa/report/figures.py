@@ -18,14 +18,18 @@ from netgsa.design import Design
 from netgsa.report.figure_style import (
     BLUE,
     GREY,
+    PAGE_WIDTH,
     RED,
+    Canvas,
+    Target,
     file_stem,
     group_style,
-    new_figure,
     save_pictures,
+    shortened,
     styled,
     wrapped,
 )
+from netgsa.report.network_figure import network_figure
 from netgsa.report.prose import headline, measured
 from netgsa.report.set_view import PairView, SetView
 from netgsa.report.study_view import leading, random_band
@@ -36,11 +40,11 @@ from netgsa.results.network import factor_sentence, network_evidence
 from netgsa.results.table import DIFFERS, STANDS_OUT, ResultTables
 from netgsa.runtime.wording import listed
 
-_MOST_LABELS = 45
+_MOST_LABELS = 20
 _LEAST_LIMIT = 0.3  # of a colour scale, so that noise does not look strong
 _COLOUR_BAR = (1.04, 0.15, 0.04, 0.7)
 # In inches. Fixed places take half the time of an automatic layout.
-_CELL_WIDTH, _CELL_HEIGHT, _SIDE, _LEFT, _BELOW, _TITLE_LINE = 4.7, 3.7, 2.7, 0.95, 0.5, 0.18
+_CELL_WIDTH, _CELL_HEIGHT, _SIDE, _LEFT, _BELOW, _TITLE_LINE = 3.6, 2.9, 2.05, 0.75, 0.45, 0.16
 
 TOP_SETS, MOST_LABELS = 3, 10
 _LABEL_STEP = 0.08  # of the plot's height
@@ -51,9 +55,8 @@ EFFECT_AXIS = "Effect: typical change in correlation"
 def _heatmap(axes: Axes, values: np.ndarray, genes: list[str], title: str, colours: str, limit: float) -> AxesImage:
     image = axes.imshow(values, cmap=colours, vmin=-limit, vmax=limit, interpolation="none")
     labels = genes if len(genes) <= _MOST_LABELS else []
-    size = min(8, 175 / len(genes))
     axes.set_xticks([])
-    axes.set_yticks(range(len(labels)), [gene[:18] for gene in labels], fontsize=size)
+    axes.set_yticks(range(len(labels)), [shortened(gene, 12) for gene in labels], fontsize="small")
     axes.set(title=wrapped(title, 36), facecolor="#dddddd", xlabel=f"{len(genes)} genes, in one clustered order")
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
@@ -69,72 +72,70 @@ def _scatter(axes: Axes, pair: PairView, design: Design, groups: Iterable[int]) 
         axes.plot(x, y, marker, color=colour, markersize=3.5, alpha=0.55, markeredgewidth=0)
         axes.plot(*pair.lines[group], color=colour, marker=marker, markevery=[], label=label)
     axes.set(xlabel=wrapped(pair.first.name, 40, 1), ylabel=wrapped(pair.second.name, 40, 1))
-    axes.legend(loc="best", fontsize=8, frameon=True, framealpha=0.8, edgecolor="none")
+    axes.legend(loc="best", fontsize="small", frameon=True, framealpha=0.8, edgecolor="none")
 
 
 @styled
-def pair_figure(pair: PairView, design: Design) -> Figure:
+def pair_figure(pair: PairView, design: Design, target: Target = None) -> Figure:
     """Draw two genes against each other, in every group."""
-    figure = new_figure(4.6, 4.4)
-    axes = figure.subplots()
+    canvas = Canvas(target, PAGE_WIDTH / 2, 3.5)
+    axes = canvas.axes()
     _scatter(axes, pair, design, range(len(design.groups)))
     if allowed_for := [*design.covariates, *filter(None, [design.strata])]:
-        axes.set_title(wrapped(f"Adjusted for {listed(allowed_for)}", 55))
-    return figure
+        axes.set_title(wrapped(f"Adjusted for {listed(allowed_for)}", 45))
+    return canvas.figure
 
 
-def _panels(count: int, columns: int, title_lines: int) -> tuple[Figure, list[Axes]]:
-    rows = -(-count // columns)
-    width, height = _CELL_WIDTH * columns, _CELL_HEIGHT * rows + _TITLE_LINE * (title_lines + 1)
-    figure = new_figure(width, height, layout=None)
-    panels = []
-    for row, column in (divmod(number, columns) for number in range(count)):
+def _panels(target: Target, count: int, title_lines: int) -> tuple[Canvas, list[Axes]]:
+    rows = -(-count // 2)
+    width, height = 2 * _CELL_WIDTH, _CELL_HEIGHT * rows + _TITLE_LINE * (title_lines + 1)
+    canvas, panels = Canvas(target, width, height, is_placed_by_hand=True), []
+    for row, column in (divmod(number, 2) for number in range(count)):
         left, bottom = _CELL_WIDTH * column + _LEFT, _CELL_HEIGHT * (rows - 1 - row) + _BELOW
-        panels.append(figure.add_axes((left / width, bottom / height, _SIDE / width, _SIDE / height)))
-    return figure, panels
+        panels.append(canvas.axes_at((left / width, bottom / height, _SIDE / width, _SIDE / height)))
+    return canvas, panels
 
 
 @styled
-def set_figure(view: SetView) -> Figure:
+def set_figure(view: SetView, target: Target = None) -> Figure:
     """Draw a set's correlations in each group, their difference, and its most changed pair, under its caveats."""
     names = view.group_names
     maps = view.heatmaps()
     genes = view.finding.genes[view.order].tolist()
-    columns = 2 if len(maps) == 2 else 3
     sentences = [f"{view.finding.name} ({measured(view.results, view.finding.position)})", headline(view)]
     sentences += [caveat.sentence for caveat in view.caveats]
-    title = "\n".join(textwrap.fill(sentence, 56 * columns) for sentence in sentences)
-    figure, panels = _panels(len(maps) + 2, columns, title.count("\n") + 1)
-    figure.suptitle(title, fontsize=10)
+    n_lines = sum(len(textwrap.wrap(sentence, Canvas.letters_in(PAGE_WIDTH))) for sentence in sentences)
+    canvas, panels = _panels(target, len(maps) + 2, n_lines)
+    canvas.title(*sentences)
 
     limit = max(_LEAST_LIMIT, float(np.nanmax(np.abs(maps))))
     for axes, group, values in zip(panels, view.shown_groups, maps):
         image = _heatmap(axes, values, genes, names[group], "RdBu_r", limit)
-    figure.colorbar(image, cax=axes.inset_axes(_COLOUR_BAR), label="Correlation")
+    axes.figure.colorbar(image, cax=axes.inset_axes(_COLOUR_BAR), label="Correlation")
     one, other = view.compared
     difference = maps[view.shown_groups.index(one)] - maps[view.shown_groups.index(other)]
     limit = max(_LEAST_LIMIT, float(np.nanmax(np.abs(difference))))
     image = _heatmap(panels[-2], difference, genes, f"{names[one]} minus {names[other]}", "PuOr_r", limit)
-    figure.colorbar(image, cax=panels[-2].inset_axes(_COLOUR_BAR), label="Difference")
+    axes.figure.colorbar(image, cax=panels[-2].inset_axes(_COLOUR_BAR), label="Difference")
     _scatter(panels[-1], view.pair, view.results.study.design, view.shown_groups)
     panels[-1].set_title("The pair with the strongest evidence" + ("" if view.links else "\n(not significant)"))
-    return figure
+    return canvas.figure
 
 
-def _caption(figure: Figure, title: str, results: ResultTables) -> None:
-    figure.suptitle(f"{title}\n{textwrap.fill(comparison_words(results.study.design), 80)}", fontsize=10)
+def _caption(canvas: Canvas, title: str, results: ResultTables) -> None:
+    canvas.title(title, comparison_words(results.study.design))
 
 
 @styled
-def summary_figure(results: ResultTables) -> Figure:
+def summary_figure(results: ResultTables, target: Target = None) -> Figure:
     """Draw the leading sets, by effect, size and evidence."""
     sets, column, title, are_findings = leading(results)
-    names = [wrapped(name, 48) for name in sets.gene_set]
+    names = [wrapped(name, 40) for name in sets.gene_set]
     notes = [next((f"\n({caveat.label})" for caveat in caveats(results, position)), "") for position in sets.index]
     labels = [name + note for name, note in zip(names, notes)]
-    row_height = 0.16 + 0.14 * max((label.count("\n") + 1 for label in labels), default=1)
-    figure = new_figure(7.8, 1.9 + row_height * max(len(sets), 5))
-    axes = figure.subplots()
+    row_height = 0.08 + 0.13 * max((label.count("\n") + 1 for label in labels), default=1)
+    canvas = Canvas(target, PAGE_WIDTH, 1.9 + row_height * max(len(sets), 5))
+    axes = canvas.axes()
     evidence = -np.log10(np.maximum(sets[column].to_numpy(float), SMALLEST_SHOWN))
     has_effects = sets.effect.notna().any()
     along = sets.effect if has_effects else evidence
@@ -145,21 +146,26 @@ def summary_figure(results: ResultTables) -> Figure:
     dots = axes.scatter(
         along, range(len(sets)), area * sets.n_genes, edgecolors="#444444", linewidths=0.6, zorder=2, **paint
     )
-    axes.set_yticks(range(len(sets)), labels, fontsize=8)
+    axes.hlines(range(len(sets)), sets.effect_low, sets.effect_high, "#444444", linewidth=0.9, zorder=1.9)
+    axes.set_yticks(range(len(sets)), labels, fontsize="small")
     axes.set(
-        xlabel=EFFECT_AXIS if has_effects else f"−log10 {QUANTITIES[column]}", ylim=(max(len(sets), 1) - 0.4, -0.6)
+        xlabel=f"{EFFECT_AXIS},\nwith its 95% interval" if has_effects else f"−log10 {QUANTITIES[column]}",
+        ylim=(max(len(sets), 1) - 0.4, -0.6),
     )
-    axes.set_xlim(0, 1.12 * np.nanmax([0.05, *along]))
+    axes.set_xlim(0, 1.12 * np.nanmax([0.05, *along, *sets.effect_high]))
     axes.grid(axis="y", color="#e8e8e8")
     if are_findings:
-        bar = figure.colorbar(dots, label=QUANTITIES[column], shrink=0.7)
+        bar = axes.figure.colorbar(dots, ax=axes, label=QUANTITIES[column], shrink=0.7)
         bar.set_ticks(range(5), labels=["1", "0.1", "0.01", "0.001", "≤ 0.0001"])
     if len(sets):
         sizes = sorted({sets.n_genes.min(), round(sets.n_genes.median()), sets.n_genes.max()})
-        keys = [axes.scatter([], [], area * size, facecolors="none", edgecolors="#444444") for size in sizes]
-        figure.legend(keys, [f"{size} genes" for size in sizes], loc="outside lower center", ncols=3, borderpad=0.7)
-    _caption(figure, title, results)
-    return figure
+        keys = [
+            axes.scatter([], [], area * size, facecolors="none", edgecolors="#444444", label=f"{size} genes")
+            for size in sizes
+        ]
+        canvas.legend(keys, 3)
+    _caption(canvas, title, results)
+    return canvas.figure
 
 
 def _label_points(axes: Axes, sets: pd.DataFrame) -> None:
@@ -176,16 +182,16 @@ def _label_points(axes: Axes, sets: pd.DataFrame) -> None:
     line = {"arrowstyle": "-", "color": GREY, "linewidth": 0.5, "relpos": (0, 0.5), "patchA": None}
     for name, point, slot in zip(sets.gene_set, points, slots[chosen]):
         axes.annotate(
-            wrapped(name, 42), point, slot, textcoords="axes fraction", fontsize=7, va="center", arrowprops=line
+            wrapped(name, 32), point, slot, textcoords="axes fraction", fontsize="small", va="center", arrowprops=line
         )
 
 
 @styled
-def effect_figure(results: ResultTables) -> Figure:
+def effect_figure(results: ResultTables, target: Target = None) -> Figure:
     """Draw each set's effect against its size, over the band of random sets."""
     table, band, top = results.table, random_band(results), leading(results)
-    figure = new_figure(8.5, 4.8)
-    axes = figure.subplots()
+    canvas = Canvas(target, PAGE_WIDTH, 4.4)
+    axes = canvas.axes()
     if len(band):
         sizes = band[:, 0] if len(band) > 1 else band[0, 0] * np.array([0.97, 1.03])
         low, middle, high = (np.resize(column, len(sizes)) for column in band[:, 1:].T)
@@ -211,18 +217,18 @@ def effect_figure(results: ResultTables) -> Figure:
         minor_formatter=NullFormatter(),
     )
     _label_points(axes, top.sets.head(MOST_LABELS if top.are_findings else 0))
-    figure.legend(loc="outside lower center", ncols=4)
-    _caption(figure, "Each set's change, against that of random sets" if len(band) else "Each set's change", results)
-    return figure
+    canvas.legend(axes.get_legend_handles_labels()[0], 4)
+    _caption(canvas, "Each set's change, against that of random sets" if len(band) else "Each set's change", results)
+    return canvas.figure
 
 
 @styled
 def factor_figure(results: ResultTables) -> Figure:
     """Draw each sample's score on each factor, by group."""
     factors, design = results.factors, results.study.design
-    figure = new_figure(8.5, 0.7 + len(factors.markers) * (1.45 + 0.35 * len(design.groups)))
+    canvas = Canvas(None, PAGE_WIDTH, 0.7 + len(factors.markers) * (1.45 + 0.35 * len(design.groups)))
     heights = design.labels + 0.6 * (np.arange(len(design.labels)) * _GOLDEN_RATIO % 1 - 0.5)
-    for number, axes in enumerate(figure.subplots(len(factors.markers), squeeze=False)[:, 0]):
+    for number, axes in enumerate(canvas.figure.subplots(len(factors.markers), squeeze=False)[:, 0]):
         scores = factors.scores[number]
         for group in range(len(design.groups)):
             colour, marker = group_style(group)
@@ -233,9 +239,9 @@ def factor_figure(results: ResultTables) -> Figure:
         axes.set_yticks(range(len(design.groups)), [wrapped(name, 20) for name in group_names(design)])
         axes.set(xlabel="Each sample's score" + ("; a ring marks one that lies far out" if far.any() else ""))
         axes.invert_yaxis()
-        axes.set_title(textwrap.fill(factor_sentence(results, number), 100), fontsize=8.5, loc="left")
-    _caption(figure, f"The factors of the whole network's change{network_evidence(results)}", results)
-    return figure
+        axes.set_title(textwrap.fill(factor_sentence(results, number), 100), fontsize="small", loc="left")
+    _caption(canvas, f"The factors of the whole network's change{network_evidence(results)}", results)
+    return canvas.figure
 
 
 def _figures(results: ResultTables) -> Iterator[tuple[str, Figure]]:
@@ -247,7 +253,9 @@ def _figures(results: ResultTables) -> Iterator[tuple[str, Figure]]:
     leaders = leading(results)
     top = leaders.sets.index[: TOP_SETS if leaders.are_findings else 1].tolist()
     for rank, finding in enumerate(findings(results, top), 1):
-        yield file_stem(rank, finding.name), set_figure(SetView(results, finding))
+        view = SetView(results, finding)
+        yield file_stem(rank, finding.name), set_figure(view)
+        yield file_stem(rank, finding.name, "network"), network_figure(view)
 
 
 def write_figures(results: ResultTables, folder: Path) -> None:

@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from netgsa.report.figure_style import templates
+from netgsa.report.network_view import network_view
+from netgsa.report.paragraphs import methods_paragraph, results_paragraph
 from netgsa.report.prose import (
     MEANS_NOT_SHOWN,
     MEANS_NOT_TESTED,
@@ -19,9 +21,7 @@ from netgsa.report.prose import (
     link_words,
     means_words,
     measured,
-    methods_paragraph,
     opens_with_pairs,
-    results_paragraph,
 )
 from netgsa.report.set_view import MOST_GENES, PairView, SetView
 from netgsa.report.study_view import (
@@ -37,17 +37,17 @@ from netgsa.report.study_view import (
 from netgsa.results.caveats import WORTH_SAYING, as_findings, caveats
 from netgsa.results.edges import LINK_LEVEL, exact_p, findings
 from netgsa.results.files import outputs_of
-from netgsa.results.names import QUANTITIES, SMALLEST_SHOWN, comparison_words, group_names, q_text
+from netgsa.results.names import QUANTITIES, SMALLEST_SHOWN, comparison_words, group_names, interval_text, q_text
 from netgsa.results.network import factor_sentence, gene_changes, genes_sentence, network_evidence
 from netgsa.results.outputs import ARCHIVE, REPORT
 from netgsa.results.table import DIFFERS, ResultTables
-from netgsa.results.verdict import leading_factors, shared_caveats, verdict
+from netgsa.results.verdict import further_caveats, leading_factors, opening, verdict
 from netgsa.runtime.wording import IN_NO_SET, NO_GENE, SECOND_ROW, WITHOUT_DIFFNET
 
 # These keep the page small enough to mail.
 MOST_NAMES, MOST_PAIRS = 70_000, 30_000
 
-MOST_PANELS, MOST_LINKS, MOST_LISTED_LINKS = 300, 25, 8
+MOST_PANELS, MOST_LISTED_LINKS = 300, 8
 
 # These keep the page small enough to mail. The page says where one applies.
 MOST_ROWS, MOST_MEMBERS, MOST_LISTED, PANEL_BYTES = 10_000, 400_000, 3000, 4_000_000
@@ -115,7 +115,7 @@ def _packed_values(values: np.ndarray) -> list[Any]:
     return [values.min(), step, base64.b64encode(steps.tobytes()).decode()]
 
 
-def _plots(view: SetView, links: list[dict[str, Any]], pairs: list[PairView]) -> dict[str, Any]:
+def _plots(view: SetView, pairs: list[PairView]) -> dict[str, Any]:
     single_p = view.results.paper.diffnet.single_p[:, view.finding.position]
     return {
         "genes": view.finding.genes[view.order].tolist(),
@@ -131,7 +131,7 @@ def _plots(view: SetView, links: list[dict[str, Any]], pairs: list[PairView]) ->
             }
             for pair in pairs
         ],
-        "links": [[*link["genes"], link["words"]] for link in links],
+        "network": network_view(view)._asdict(),
         "splits": np.histogram(single_p[~np.isnan(single_p)], 20, (0, 1))[0].tolist(),
     }
 
@@ -139,13 +139,15 @@ def _plots(view: SetView, links: list[dict[str, Any]], pairs: list[PairView]) ->
 def _panel(view: SetView, samples: np.ndarray) -> dict[str, Any]:
     links = [
         {"genes": view.finding.pair(link.pair), "words": link_words(view.results, link), "link": link}
-        for link in view.links[:MOST_LINKS]
+        for link in view.links[:MOST_LISTED_LINKS]
     ]
     pairs = [view.pair, *(view.view_of(link.pair) for link in view.links[:MOST_LISTED_LINKS])]
     genes = {gene.name: gene.values for pair in pairs for gene in (pair.first, pair.second)}
     return {
         "id": view.finding.position,
         "caveats": view.caveats,
+        "lesser_caveats": view.lesser_caveats,
+        "members": view.results.study.module_genes.get(view.finding.name, []),
         "row": view.row,
         "genes": view.finding.genes[view.genes].tolist(),
         "significant": view.is_significant,
@@ -154,10 +156,10 @@ def _panel(view: SetView, samples: np.ndarray) -> dict[str, Any]:
         "headline": headline(view),
         "details": details(view),
         "pairs_first": opens_with_pairs(view),
-        "links": links[:MOST_LISTED_LINKS],
+        "links": links,
         "n_links": len(view.links),
         "has_plain_link": not all(link.direct for link in view.links),
-        "plots": _plots(view, links, pairs),
+        "plots": _plots(view, pairs),
         "values": {name: _packed_values(values[samples]) for name, values in genes.items()},
     }
 
@@ -190,6 +192,9 @@ def _columns(results: ResultTables) -> list[Column]:
         Column("permutation_q", "Permutation q", "Is the set wired differently?"),
         Column("background_q", "Background q", "Did it change more than other genes did?"),
         Column("effect", "Effect", "The typical change in correlation, beyond noise"),
+        Column(
+            "effect_high", "95% interval", "The effect's confidence interval, which does not allow for picking the set"
+        ),
         *(
             Column(key, f"Typical correlation, {name}", "How tightly the set's genes are co-expressed")
             for key, name in tightness.items()
@@ -209,7 +214,12 @@ def _texts(results: ResultTables, table: pd.DataFrame, key: str) -> list[str]:
     if key == "means_q":
         return [means_words(results, q, direction) for q, direction in zip(table.means_q, table.means_direction)]
     if key == "diffnet_q":
-        return table.diffnet_q.map(q_text).mask(table.diffnet_in_range == "no", "out of range").tolist()
+        texts = table.diffnet_q.map(q_text).mask(table.diffnet_q.isna(), "too few bell-shaped genes")
+        return texts.mask(table.diffnet_in_range == "no", "out of range").tolist()
+    if key == "effect_high":
+        return list(map(interval_text, table.effect_low, table.effect_high))
+    if key == "overlaps":
+        return table.gene_set.map(results.study.resemblances).fillna("").tolist()
     if key.endswith("_q"):
         return table[key].map(q_text).tolist()
     return ["" if pd.isna(cell) else f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in table[key]]
@@ -226,7 +236,11 @@ def _changed_genes(results: ResultTables, position: int) -> list[int]:
 def _rows(results: ResultTables, table: pd.DataFrame, columns: list[Column]) -> dict[str, list[Any]]:
     """Return the table of all sets, column by column: as it is shown, and as numbers to sort and draw by."""
     numbers = table.assign(diffnet_q=table.diffnet_q.mask(table.diffnet_in_range == "no"))
-    keys = {"effect", *(column.key for column in columns)} - {"call", "means_q", "overlaps"}
+    keys = {"effect", "effect_low", "effect_high", *(column.key for column in columns)} - {
+        "call",
+        "means_q",
+        "overlaps",
+    }
     return {key: rounded(numbers[key].to_numpy(float)) for key in sorted(keys)} | {
         "id": table.index.tolist(),
         "gene_set": table.gene_set.tolist(),
@@ -297,7 +311,12 @@ def render_page(results: ResultTables) -> str:
         comparison=comparison_words(results.study.design),
         groups=data["groups"],
         verdict=answer,
-        shared_caveats=shared_caveats(results),
+        opening=opening(results),
+        further_caveats=further_caveats(results),
+        resemblances=results.study.resemblances,
+        by_diffnet=results.table[results.table.diffnet_q <= results.settings.alpha].sort_values(
+            ["diffnet_q", "diffnet_p"]
+        ),
         labels=labels,
         top=top,
         first=opened[answer.leading.index[0]] if first else None,
@@ -310,7 +329,7 @@ def render_page(results: ResultTables) -> str:
         genes_sentence=genes_sentence(results),
         central=gene_changes(results, only_significant=True),
         factors=[factor_sentence(results, number) for number in range(len(results.factors.markers))],
-        factors_first=bool(leading_factors(results)),
+        factors_first=bool(leading_factors(results)) and not first,
         files=[output.file for output in outputs_of(results) if output.file not in (REPORT, ARCHIVE)],
         early=WITHOUT_DIFFNET if results.study.is_early else "",
         panels=opened,

@@ -15,10 +15,12 @@ from netgsa.methods.replication import pair_fishers
 from netgsa.report.figure_style import (
     BLUE,
     GREY,
+    PAGE_WIDTH,
     RED,
+    Canvas,
+    Target,
     file_stem,
     group_style,
-    new_figure,
     save_pictures,
     styled,
     templates,
@@ -41,15 +43,15 @@ from netgsa.runtime.installation import VERSION
 
 REPLICATION_FILES = ("report.html", "replication_network.tsv", "replication.tsv")
 MOST_DRAWN, MOST_SET_FIGURES, MOST_ROWS = 20, 3, 300
-_PANELS_ACROSS = 3
+_PANELS_ACROSS = 2
 
 
 @styled
-def retained_figure(replication: ReplicationTables) -> Figure:
+def retained_figure(replication: ReplicationTables, target: Target = None) -> Figure:
     """Draw the share of each leading set's change that each cohort retains, with its interval."""
     sets, n_cohorts = replication.leading[:MOST_DRAWN], len(replication.cohorts)
-    figure = new_figure(8, 2.0 + max(len(sets), 4) * (0.22 + 0.12 * n_cohorts))
-    axes = figure.subplots()
+    canvas = Canvas(target, PAGE_WIDTH, 2.0 + max(len(sets), 4) * (0.22 + 0.12 * n_cohorts))
+    axes = canvas.axes()
     for level, style in ((0.0, "-"), (WORTH_RETAINING, ":"), (1.0, "--")):
         axes.axvline(level, color=GREY, linewidth=0.7, linestyle=style)
     keys = []
@@ -61,20 +63,20 @@ def retained_figure(replication: ReplicationTables) -> Figure:
         faces = np.where(rows.call.isin([AGAIN, REPLICATES]), colour, "white")
         axes.scatter(rows.retained, heights, 28, faces, marker=marker, edgecolors=colour, zorder=3)
         for height, call in zip(heights[rows.retained.isna()], rows.call[rows.retained.isna()]):
-            axes.annotate(f"{call}; no estimate", (0.02, height), color=colour, fontsize=7, va="center")
+            axes.annotate(f"{call}; no estimate", (0.02, height), color=colour, fontsize="small", va="center")
         keys.append(Line2D([], [], color=colour, marker=marker, label=wrapped(cohort.name, 28, 1)))
     names = replication.discovery.table.gene_set[sets]
-    axes.set_yticks(range(len(sets)), [wrapped(name, 44) for name in names], fontsize=8)
+    axes.set_yticks(range(len(sets)), [wrapped(name, 44) for name in names], fontsize="small")
     axes.set(ylim=(max(len(sets), 1) - 0.5, -0.5), xlabel="Retained: the change in this cohort ÷ that in the discovery")
-    figure.legend(handles=keys, loc="outside lower center", ncols=min(n_cohorts, 4))
+    canvas.legend(keys, min(n_cohorts, 4))
     which = (
         f"The first {len(sets)} of {len(replication.leading):,} sets"
         if len(sets) < len(replication.leading)
         else "Sets"
     )
     title = wrapped(f"{which} of {replication.name}, in other cohorts", 90, 1)
-    figure.suptitle(f"{title}\nA filled dot replicated. A line is two standard errors either way.", fontsize=10)
-    return figure
+    canvas.title(title, "A filled dot replicated. A line is two standard errors either way.")
+    return canvas.figure
 
 
 def _changes(replication: ReplicationTables, cohort: Cohort, genes: np.ndarray) -> tuple[np.ndarray, np.ndarray, str]:
@@ -115,22 +117,23 @@ def _draw_pairs(axes: Axes, replication: ReplicationTables, cohort: Cohort, row:
 
 
 @styled
-def pairs_figure(replication: ReplicationTables, position: int) -> Figure:
+def pairs_figure(replication: ReplicationTables, position: int, target: Target = None) -> Figure:
     """Draw one set's pairs, with the change in the discovery against that in each other cohort."""
     count = len(replication.cohorts)
     across, down = min(count, _PANELS_ACROSS), -(-count // _PANELS_ACROSS)
-    figure = new_figure(max(3.7 * across, 6.0), 3.9 * down + 0.9)
-    directions = [
-        _draw_pairs(figure.add_subplot(down, across, number), replication, cohort, table.loc[position])
-        for number, (cohort, table) in enumerate(zip(replication.cohorts, replication.by_cohort), 1)
-    ]
+    height = 3.7 * down + 0.9
+    canvas, directions = Canvas(target, max(3.6 * across, 5.0), height, is_placed_by_hand=True), []
+    for number, (cohort, table) in enumerate(zip(replication.cohorts, replication.by_cohort)):
+        row, column = divmod(number, across)
+        place = (column + 0.2) / across, (3.7 * (down - 1 - row) + 0.55) / height, 0.72 / across, 2.6 / height
+        directions.append(_draw_pairs(canvas.axes_at(place), replication, cohort, table.loc[position]))
     lines = [
         replication.discovery.study.set_names[position],
         f"Each dot is a pair's change in correlation ({max(directions)}). On the dashed line, it is the same in both.",
         *(f"In {replication.name}: {caveat.label}." for caveat in caveats(replication.discovery, position)),
     ]
-    figure.suptitle("\n".join(wrapped(line, max(75, 46 * across)) for line in lines), fontsize=10)
-    return figure
+    canvas.title(*lines)
+    return canvas.figure
 
 
 def _embedded(path: Path) -> str:

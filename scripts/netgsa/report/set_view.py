@@ -9,7 +9,7 @@ import pandas as pd
 
 from netgsa.design import Design
 from netgsa.networks.ranks import cell_scores, gaps_at_median, residuals
-from netgsa.results.caveats import Caveat, caveats
+from netgsa.results.caveats import WORTH_A_HINT, Caveat, caveats
 from netgsa.results.edges import LINK_LEVEL, Finding
 from netgsa.results.names import group_names
 from netgsa.results.network import effects_between_groups
@@ -117,6 +117,9 @@ class SetView:
         design = self.results.study.design
         if design.has_direction:
             return 0, len(design.groups) - 1
+        if design.is_interaction:  # the ends of the stratum in which they differ most
+            ends = [(int(cells[0]), int(cells[-1])) for cells in design.cells_by_stratum]
+            return max(ends, key=self.group_effects.__getitem__)
         return max(self.group_effects, key=self.group_effects.__getitem__)
 
     @cached_property
@@ -128,16 +131,22 @@ class SetView:
     def shown_groups(self) -> list[int]:
         """List the groups that get a heatmap."""
         count = len(self.results.study.design.groups)
-        return list(range(count) if count <= MOST_GROUPS else self.compared)
+        return list(range(count) if count <= MOST_GROUPS or self.results.study.design.is_interaction else self.compared)
 
     @property
     def tighter(self) -> tuple[int, int] | None:
-        """Return the tighter and the looser group, where the gap is worth a word."""
+        """Return the tightest group and the next, or the two ends of a trend, where the gap is worth a word.
+
+        The typical correlation allows for noise and the pictures do not, so both must show it.
+        """
         if not len(values := self.coexpression):
             return None
-        loose, tight = sorted(self.compared, key=values.__getitem__)
+        has_ends = self.results.study.design.has_direction
+        *others, tight = sorted(self.compared if has_ends else range(len(values)), key=values.__getitem__)
         gap, ratio = _CLEARLY_TIGHTER
-        return (tight, loose) if values[tight] > max(values[loose] + gap, values[loose] * ratio) else None
+        is_clear = values[tight] > max(values[others[-1]] + gap, values[others[-1]] * ratio)
+        as_drawn = np.abs(self.finding.links.correlation).mean(axis=1)
+        return (tight, others[-1]) if is_clear and as_drawn[tight] > as_drawn[others].max() else None
 
     @cached_property
     def links(self) -> list[Link]:
@@ -172,15 +181,18 @@ class SetView:
         squares[:, links.first, links.second] = squares[:, links.second, links.first] = pairs
         return squares
 
-    @cached_property
-    def order(self) -> np.ndarray:
-        """Order the genes of the heatmaps, with those that are correlated alike, in every group, side by side."""
+    def clustered(self, genes: np.ndarray) -> np.ndarray:
+        """Order these genes, with those that are correlated alike, in every group, side by side."""
         from scipy.cluster import hierarchy
 
-        shown = np.sort(np.argsort(-self.finding.gene_statistic, kind="stable")[:MOST_GENES])
         squares = np.nan_to_num(self._square(self.finding.links.correlation[self.shown_groups]), nan=1.0)
-        profiles = np.hstack(list(squares[:, shown][:, :, shown]))
-        return shown[hierarchy.leaves_list(hierarchy.linkage(profiles, "average", optimal_ordering=True))]
+        profiles = np.hstack(list(squares[:, genes][:, :, genes]))
+        return genes[hierarchy.leaves_list(hierarchy.linkage(profiles, "average", optimal_ordering=True))]
+
+    @cached_property
+    def order(self) -> np.ndarray:
+        """Choose and order the genes of the heatmaps."""
+        return self.clustered(np.sort(np.argsort(-self.finding.gene_statistic, kind="stable")[:MOST_GENES]))
 
     def heatmaps(self, direct: bool = False) -> np.ndarray:
         """Return the shown groups × genes × genes."""
@@ -202,6 +214,11 @@ class SetView:
     def caveats(self) -> list[Caveat]:
         """List what else could explain half of the set's change, or more."""
         return caveats(self.results, self.finding.position)
+
+    @cached_property
+    def lesser_caveats(self) -> list[Caveat]:
+        """List what could explain a good part of it, but less than half."""
+        return [caveat for caveat in caveats(self.results, self.finding.position, WORTH_A_HINT) if not caveat.is_most]
 
     @property
     def group_names(self) -> list[str]:

@@ -7,25 +7,31 @@ import pandas as pd
 from netgsa.results.inspection import column_remedy
 from netgsa.results.names import group_names
 from netgsa.results.table import ResultTables
-from netgsa.runtime.wording import listed, option
+from netgsa.runtime.wording import option
 
-WORTH_SAYING = 0.5  # of a set's change
+WORTH_SAYING, WORTH_A_HINT = 0.5, 0.3  # of a set's change
 MARKERS_NAMED = 3
 
 
 class Caveat(NamedTuple):
-    """One cause that accounts for half of a set's change, or more."""
+    """One cause that accounts for much of a set's change."""
 
     kind: str  # column, factor or dimmed
     share: float
     label: str  # to stand beside the set's name
     clause: str  # to follow 'most of the change'
     remedy: str
+    for_a_paper: str  # the clause in the past tense, and without markers
+
+    @property
+    def is_most(self) -> bool:
+        """Say whether it accounts for half or more."""
+        return self.share >= WORTH_SAYING
 
     @property
     def sentence(self) -> str:
         """Say it of one set."""
-        return f"Most of this change ({self.share:.0%}) {self.clause}."
+        return f"{'Most' if self.is_most else 'Part'} of this change ({self.share:.0%}) {self.clause}."
 
 
 def _column_caveat(results: ResultTables, heading: str, share: float) -> Caveat:
@@ -33,36 +39,50 @@ def _column_caveat(results: ResultTables, heading: str, share: float) -> Caveat:
     kind = dict(results.permutation.explanations.suspects)[heading]
     clause = f"follows {heading}, a trait in the sample table"
     remedy = column_remedy(results.study, heading, kind)
-    return Caveat("column", share, f"{share:.0%} follows {heading}", clause, remedy)
+    return Caveat("column", share, f"{share:.0%} follows {heading}", clause, remedy, f"was accounted for by {heading}")
 
 
 def _factor_caveat(results: ResultTables, number: int, share: float) -> Caveat:
     factors, design = results.factors, results.study.design
     markers = factors.markers[number - 1][:MARKERS_NAMED]
     group = group_names(design)[factors.strongest[number - 1]]
-    clause = f"follows one factor, which varies most in the {group} group and has the markers {listed(markers)}"
-    if heading := factors.followed_by[number - 1]:
-        clause += f"; that factor goes with {heading}"
+    heading = factors.followed_by[number - 1]
+    goes_with = f" goes with {heading}, and" if heading and heading not in design.covariates else ""
+    still = "still " if design.covariates else ""
+    clause = (
+        f"{still}follows one factor, which{goes_with} varies most in the {group} group (markers {', '.join(markers)})"
+    )
     covariates = option("covariates", [*design.covariates, "+".join(markers)])
-    remedy = "It may be the mix of cell types, or the biology that you are after. "
-    remedy += f"To allow for it, run again with {covariates}."
-    return Caveat("factor", share, f"{share:.0%} follows factor {number} ({', '.join(markers)})", clause, remedy)
+    remedy = f"It may be the mix of cell types. To see what remains, run again with {covariates}."
+    if any(name not in results.study.traits for name in design.covariates):
+        remedy = "The marker genes that you allowed for did not remove it. Check the mix of cell types, or report it."
+    for_a_paper = f"was accounted for by a single latent factor, which varied most in {group} samples"
+    for_a_paper += f" and was associated with {heading}" if goes_with else ""
+    label = f"{share:.0%} follows factor {number} ({', '.join(markers)})"
+    return Caveat("factor", share, label, clause, remedy, for_a_paper)
 
 
 def _dimmed_caveat(share: float) -> Caveat:
     clause = "lies in genes that are expressed less in the group where their correlations are weaker"
-    remedy = "The noise that such genes usually gain was allowed for, but these may have sunk into the background."
-    return Caveat("dimmed", share, f"{share:.0%} in dimmed genes", clause, remedy)
+    remedy = "Their usual gain in noise was allowed for, but check that they have not sunk into the background."
+    return Caveat(
+        "dimmed",
+        share,
+        f"{share:.0%} in dimmed genes",
+        clause,
+        remedy,
+        "lay in genes that were expressed less where their correlations were weaker",
+    )
 
 
-def caveats(results: ResultTables, position: int) -> list[Caveat]:
+def caveats(results: ResultTables, position: int, least: float = WORTH_SAYING) -> list[Caveat]:
     """List a set's caveats: a known column first, then a hidden factor, then lower expression."""
     table, found = results.table, []
-    if table.explained_share[position] >= WORTH_SAYING:
+    if table.explained_share[position] >= least:
         found.append(_column_caveat(results, table.explained_by[position], table.explained_share[position]))
-    if table.factor_share[position] >= WORTH_SAYING:
+    if table.factor_share[position] >= least:
         found.append(_factor_caveat(results, int(table.factor[position]), table.factor_share[position]))
-    if table.dimmed_share[position] >= WORTH_SAYING:
+    if table.dimmed_share[position] >= least:
         found.append(_dimmed_caveat(table.dimmed_share[position]))
     return found
 

@@ -68,6 +68,14 @@ def _significant(links: pd.DataFrame) -> pd.DataFrame:
     return links.assign(change=links.change.where(direct), significant=kinds)[direct | plain]
 
 
+def _nodes(results: ResultTables, genes: pd.DataFrame) -> pd.DataFrame:
+    """Describe each gene by its part in the first set that holds it, and by its difference in means."""
+    means = results.study.usable_means()
+    differences = pd.Series(means[0] - means[-1], results.study.usable_genes)
+    nodes = genes.drop_duplicates("gene").set_index("gene")
+    return nodes.assign(mean_difference=differences[nodes.index])
+
+
 def write_tables(
     results: ResultTables, edge_parts: Sequence[str | Path], digests: list[EdgeDigest], folder: Path
 ) -> None:
@@ -92,11 +100,13 @@ def write_tables(
     write_archive(results, folder / ARCHIVE)
 
     notes = _left_out("changed links", len(changed), MOST_LINKS, "edges.tsv")
-    write_graphml(folder / "networks.graphml", links, *notes)
+    links = links.assign(change=links.change.where(links.p_value <= LINK_LEVEL))
+    write_graphml(folder / "networks.graphml", links, _nodes(results, genes), *notes)
     notes += _left_out("gene shares", len(genes), MOST_GENES, "gene_shares.tsv")
     notes += [WITHOUT_DIFFNET] if results.study.is_early else []
     notes += [results.study.stand_in] if results.study.stand_in else []
     tables["gene_shares.tsv"] = genes.head(MOST_GENES)
     tables["gene_changes.tsv"] = tables["gene_changes.tsv"].query(f"p_value <= {results.settings.alpha}")
+    tables[RESULTS] = tables[RESULTS].loc[:, lambda table: table.notna().any() | (table.columns == "call")]
     sheets = {output.sheet: tables[output.file] for output in outputs if output.sheet}
     write_workbook(folder / "results.xlsx", sheets | ({"left out": pd.DataFrame({"note": notes})} if notes else {}))

@@ -94,7 +94,7 @@ def comparison_words(design: Design, with_sizes: bool = False) -> str:
     if design.pair:
         words += f", paired by {design.pair}"
     if design.is_interaction:
-        words += f", in a way that depends on {design.strata} ({listed(design.stratum_names, 6)})"
+        words += f" in a way that depends on {design.strata} ({listed(design.stratum_names, 6)})"
     elif design.strata:
         words += f", pooling the comparisons within each {design.strata}"
     if design.subset:

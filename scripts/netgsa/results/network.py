@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from netgsa.design import Design
+from netgsa.methods.permutation.background import measure_change
 from netgsa.methods.replication import pair_fishers
+from netgsa.networks.ranks import standardise
 from netgsa.results.names import effect_statement, group_names, p_statement
 from netgsa.results.outputs import columns_of
 from netgsa.results.table import ResultTables
@@ -125,7 +127,7 @@ def factor_sentence(results: ResultTables, number: int) -> str:
         ends.append(f"{listed(sets[number])} (markers {genes})" if is_described and sets[number] else genes)
     text += f". It has {ends[0]} at one end, and {ends[1]} at the other."
     traits = [factors.followed_by[number], factors.technical[number] if is_described else ""]
-    if traits := list(dict.fromkeys(filter(None, traits))):
+    if traits := [trait for trait in dict.fromkeys(traits) if trait and trait not in results.study.design.covariates]:
         text += f" It goes with {listed(traits)}."
     return text
 
@@ -191,3 +193,18 @@ def stratum_effects(results: ResultTables) -> pd.DataFrame:
         for row in effects_in_strata(results, position)
     ]
     return pd.DataFrame(rows, columns=columns_of("stratum_effects.tsv"))
+
+
+def set_scores(results: ResultTables) -> pd.DataFrame:
+    """Return set_scores.tsv."""
+    study, scores, significant = results.study, results.scores, results.significant.gene_set
+    values, contrast = standardise(study.design.within_strata(study.mean_values)), scores.design.contrast()
+    by_set = np.empty((2, len(significant), len(study.samples)))
+    for row, members in enumerate(study.members[position] for position in significant.index):
+        loadings = np.linalg.eigh(values[:, members].T @ values[:, members])[1][:, -1]
+        score = values[:, members] @ loadings
+        by_set[0, row] = score / score.std(ddof=1) * (1 if loadings.sum() >= 0 else -1)
+        influence = measure_change(scores.base[members], scores.design, contrast).influence
+        by_set[1, row, scores.rows] = influence[scores.design.units]
+    names = np.repeat(significant.to_numpy(), len(study.samples)), study.samples * len(significant)
+    return pd.DataFrame(dict(zip(columns_of("set_scores.tsv"), [*names, *by_set.reshape(2, -1)])))

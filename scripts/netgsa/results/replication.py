@@ -12,7 +12,7 @@ from netgsa.methods.adjustment import benjamini_hochberg
 from netgsa.methods.replication import Alignment, NetworkReplication, against_random_sets, in_stages, replication_size
 from netgsa.results.names import comparison_words, p_statement, q_statement
 from netgsa.results.table import STANDS_OUT, ResultTables
-from netgsa.results.verdict import verdict
+from netgsa.results.verdict import shared_caveats, verdict
 from netgsa.runtime.chunks import Chunk
 from netgsa.runtime.wording import Journal, listed, option
 from netgsa.settings import Settings
@@ -210,6 +210,14 @@ def _other_sets_sentence(replication: ReplicationTables, table: pd.DataFrame) ->
     return [f"{which} replicated, which speaks for the whole network and for no pathway."]
 
 
+def _rivals(replication: ReplicationTables) -> list[str]:
+    """Repeat what else could explain the discovery. A second cohort may well share it."""
+    return [
+        f"{where} of {replication.name}, most of the change {caveat.for_a_paper}; replication does not rule that out."
+        for where, caveat in shared_caveats(replication.discovery)[:1]
+    ]
+
+
 def verdicts(replication: ReplicationTables) -> list[str]:
     """Say for each cohort how the whole network and the leading sets fared."""
     paragraphs = []
@@ -219,7 +227,7 @@ def verdicts(replication: ReplicationTables) -> list[str]:
             sentences += _count_sentences(replication, rows) + _failure_sentences(replication, rows)
             sentences += _other_sets_sentence(replication, table)
         paragraphs.append(" ".join(sentences))
-    return paragraphs
+    return paragraphs + _rivals(replication)
 
 
 def reversal_warning(cohort: Cohort, table: pd.DataFrame) -> str:
@@ -258,4 +266,4 @@ def results_text(replication: ReplicationTables) -> str:
                 else "Replication was found for"
             )
             sentences.append(f"{start} {listed([_set_evidence(row) for _, row in rows.head(SETS_NAMED).iterrows()])}.")
-    return " ".join(sentences)
+    return " ".join(sentences + _rivals(replication))

@@ -2,66 +2,16 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
-from scipy import special
 
-from netgsa.design import Design
-from netgsa.methods.permutation.records import CHANGES
-from netgsa.results.caveats import caveats, common_causes
+from netgsa.results.caveats import Caveat, caveats, common_causes
 from netgsa.results.names import QUANTITIES, comparison_words, q_text
 from netgsa.results.network import central_genes, factor_sentence, genes_sentence, network_evidence
 from netgsa.results.table import WHOLE_NETWORK, ResultTables
 from netgsa.runtime.wording import counted, listed
 
-POWER = 0.8
-_CANDIDATES = np.linspace(0.01, 0.99, 99)
-
-TOP_SETS, MOST_CAVEATS = 10, 2
-_NEAR_ONE = 0.9
-
-
-class DetectableChange(NamedTuple):
-    """The correlation that genes must gain, from none, for their set to be found with a chance of POWER."""
-
-    one_link: float
-    whole_set: float
-
-
-def hardest_pattern(design: Design) -> np.ndarray:
-    """Give each cell its share of the change: steady along a trend, and otherwise all in the smallest group."""
-    if design.is_trend:
-        return ((design.steps[-1] - design.steps) / np.ptp(design.steps))[design.cell_groups]
-    smallest = np.bincount(design.cell_groups, design.weights()).argmin()
-    return (design.cell_groups == smallest).astype(float)
-
-
-def _shared_noise(correlation: np.ndarray, n_genes: int) -> np.ndarray:
-    """Return the variance of the mean z of equally correlated genes, which barely falls with their number."""
-    return 2 * ((1 + (n_genes - 1) * correlation) / (1 + correlation)) ** 2 / (n_genes * (n_genes - 1))
-
-
-def detectable_change(design: Design, n_genes: int, n_sets: int, alpha: float, noise: float = 1.0) -> DetectableChange:
-    """Estimate what could be found if only one set changed.
-
-    `noise` is the mean z² under random labellings, which pairs lower.
-    """
-    contrast, weights = design.contrast(), design.weights()
-    pattern = hardest_pattern(design)
-    rows = len(contrast)
-    pairs = n_genes * (n_genes - 1) / 2
-    level = alpha / n_sets / len(CHANGES)
-    signal = float(np.linalg.norm(contrast @ pattern)) / np.sqrt(noise)  # the z of a change of 1
-    one_link = np.sqrt(special.chndtrinc(special.chdtri(rows, level / pairs), rows, 1.0 - POWER)) / signal
-
-    # The sum of all z² must pass both the scatter of the single pairs and that of their mean.
-    by_group = np.tanh(np.outer(np.arctanh(_CANDIDATES), pattern))
-    shares = np.square(contrast.T @ contrast @ pattern) / weights
-    own_noise = _shared_noise(by_group, n_genes) @ shares / shares.sum()
-    pooled_noise = _shared_noise(by_group @ weights / weights.sum(), n_genes)
-    bar = np.hypot(special.chdtri(pairs * rows, level) / pairs - rows, pooled_noise * special.chdtri(rows, level))
-    enough = np.arctanh(_CANDIDATES) * signal - special.ndtri(POWER) * np.sqrt(own_noise) >= np.sqrt(bar)
-    return DetectableChange(float(np.tanh(one_link)), float(_CANDIDATES[enough].min(initial=1.0)))
+TOP_SETS, SETS_NAMED, MOST_CAVEATS = 10, 3, 2
+_HUGE_EFFECT = 0.6
 
 
 class Verdict(NamedTuple):
@@ -74,10 +24,15 @@ class Verdict(NamedTuple):
     column: str | None  # the q-value to quote for them
 
 
+def ruled_out(results: ResultTables) -> float | None:
+    """Return the change that the intervals of 9 in 10 sets rule out, unless it is too large to be worth knowing."""
+    largest = results.table.effect_high.quantile(0.9, "higher")
+    return float(largest) if largest < _HUGE_EFFECT else None
+
+
 def sensitivity(results: ResultTables) -> list[str]:
     """Say what a study without findings could have seen."""
     study, settings, table = results.study, results.settings, results.table
-    size = round(table.n_genes.median())
     sentences = []
     if study.coverage:
         sentences.append(
@@ -88,20 +43,19 @@ def sensitivity(results: ResultTables) -> list[str]:
             f"With only {settings.permutations:,} permutations, a single changed set among {len(table):,} cannot "
             "become significant, however large its change."
         )
-    elif results.permutation and results.headline == "permutation_q":
-        noise = (
-            float(np.nanmedian(results.permutation.outcomes.noise)) / len(study.design.contrast())
-            if study.design.pair
-            else 1
-        )
-        one_link, whole_set = detectable_change(study.design, size, len(table), settings.alpha, noise)
-        # Near 1, ranks cannot show a correlation's full strength, and the rule for one pair promises too much.
-        one_pair = f", or that of a single pair from 0 to {one_link:.2f}" if one_link < _NEAR_ONE else ""
+    elif largest := ruled_out(results):
         sentences.append(
-            f"In a typical set of {size} genes, a study of this size would probably have found a change where the "
-            f"correlation of all pairs goes from 0 to {whole_set:.2f}{one_pair}. Smaller changes are easily missed."
+            f"In 9 of 10 sets, the 95% interval rules out a typical change in correlation above {largest:.2f}. "
+            "Smaller changes, and those in a few links, are easily missed."
         )
+    elif table.effect_high.count():
+        sentences.append("The intervals are so wide that even large changes cannot be ruled out.")
     return sentences
+
+
+def _wired(results: ResultTables) -> str:
+    design = results.study.design
+    return f"rewired in a way that depends on {design.strata}" if design.is_interaction else "wired differently"
 
 
 def _rate(results: ResultTables) -> str:
@@ -119,14 +73,16 @@ def _of_whole_network(results: ResultTables) -> str:
 
 def _nothing_found(results: ResultTables, tested: str) -> Verdict:
     reason = f"No set's correlations differ clearly {comparison_words(results.study.design)}, {_rate(results)}."
-    advice = ["Report no pathway from these results, but do not conclude that the wiring is the same."]
+    advice = "Report no pathway from these results, but do not conclude that the wiring is the same."
     if results.network_is_significant:
         reason += f" But the whole network differs{network_evidence(results)}. {genes_sentence(results)}"
-        advice = ["Report a difference across the whole network, and name no pathway."]
+        advice = "Report a difference across the whole network, and name no pathway."
     else:
         reason += _of_whole_network(results)
-    answer = f"None of {tested} is shown to be wired differently."
-    return Verdict(answer, reason, " ".join(advice + sensitivity(results)), results.significant, results.headline)
+    answer = f"None of {tested} is shown to be {_wired(results)}."
+    if results.network_is_significant:
+        answer += " The network as a whole is."
+    return Verdict(answer, " ".join([reason, *sensitivity(results)]), advice, results.significant, results.headline)
 
 
 def _amid_a_whole_network(results: ResultTables, tested: str) -> Verdict:
@@ -136,13 +92,14 @@ def _amid_a_whole_network(results: ResultTables, tested: str) -> Verdict:
         f"so do {results.random_share:.0%} of random gene sets, and {len(results.significant):,} of the tested sets."
     )
     if found.empty:
+        reason += " Check whether batches or the mix of cell types differ between the groups."
         reason += f" No set changed clearly more than other genes did. {genes_sentence(results)}".rstrip()
         parts = ["its p-value and effect"] if results.network else []
         parts += ["the genes at its centre"] if central_genes(results) else []
         parts += ["the factors that hold it"] if results.factors.markers else []
         advice = (
             f"Report a difference across the whole network{f', with {listed(parts)}' if parts else ''}. Name no "
-            "pathway. Check whether batches or the mix of cell types differ between the groups."
+            "pathway."
         )
         return Verdict(f"None of {tested} stands out.", reason, advice, found, "background_q")
     is_one = len(found) == 1
@@ -158,14 +115,14 @@ def _amid_a_whole_network(results: ResultTables, tested: str) -> Verdict:
 def _some_differ(results: ResultTables, tested: str) -> Verdict:
     found, n_outstanding = results.significant, len(results.standing_out)
     is_one = len(found) == 1
-    answer = f"{len(found):,} of {tested} {'is' if is_one else 'are'} wired differently."
+    answer = f"{len(found):,} of {tested} {'is' if is_one else 'are'} {_wired(results)}."
     compared = comparison_words(results.study.design)
     reason = f"{'Its' if is_one else 'Their'} correlations differ {compared}, {_rate(results)}."
     advice = f"Follow up {'this set' if is_one else 'these sets'}, and quote the {QUANTITIES[str(results.headline)]}."
     if results.headline == "diffnet_q":
-        advice += " Run with permutations to learn which changed more than other genes did."
+        reason += " Run with permutations to learn which changed more than other genes did."
     elif results.table.background_q.isna().all():
-        advice += " Too few genes were measured to tell whether other genes changed as much."
+        reason += " Too few genes were measured to tell whether other genes changed as much."
     elif not n_outstanding:
         if results.random_share <= WHOLE_NETWORK:
             reason += " Most random gene sets do not differ, so that is a finding."
@@ -200,18 +157,54 @@ def _verdict(results: ResultTables) -> Verdict:
     return _some_differ(results, tested)
 
 
-def shared_caveats(results: ResultTables) -> list[tuple[str, str]]:
-    """Say what else could explain the leading sets, or the significant ones if none leads; each with its remedy."""
-    leading = verdict(results).leading
+def shared_caveats(results: ResultTables) -> list[tuple[str, Caveat]]:
+    """List what else could explain the leading sets, or the significant ones if none leads, and in how many."""
+    leading = _verdict(results).leading
     sets = leading if len(leading) else results.significant
-    kind = " that stand out" if len(leading) and results.whole_network_differs else " that differ"
     said = []
     for caveat, count in common_causes(results, sets)[:MOST_CAVEATS]:
-        where = f"In {count:,} of the {len(sets):,} sets{kind}"
+        where = f"In {count:,} of the {len(sets):,} sets"
         if count == len(sets):
-            where = f"In {sets.gene_set.iloc[0]}" if count == 1 else f"In all {count:,} sets{kind}"
-        said.append((f"{where}, most of the change {caveat.clause}.", caveat.remedy))
+            where = f"In {sets.gene_set.iloc[0]}" if count == 1 else f"In all {count:,} sets"
+        said.append((where, caveat))
     return said
+
+
+class Opening(NamedTuple):
+    """The three things that a reader sees first."""
+
+    finding: str
+    rival: str  # the main other explanation
+    step: str
+
+
+def opening(results: ResultTables) -> Opening:
+    """Say what differs, what else could explain it, and what to do next."""
+    answer, covariates = verdict(results), results.study.design.covariates
+    names, finding = answer.leading.gene_set.tolist(), answer.answer
+    if names:
+        finding = f"{finding[:-1]}{', led by' if len(names) > SETS_NAMED else ':'} {listed(names[:SETS_NAMED])}."
+    if results.whole_network_differs and len(results.significant):
+        finding = f"The whole network differs. {finding}"
+    if covariates:
+        finding += f" That allows for {listed(covariates, 4)}."
+    if not (rivals := shared_caveats(results)):
+        was_sought = len(names) and results.permutation
+        rival = "No column of the sample table, and no hidden factor, accounts for most of that." if was_sought else ""
+        return Opening(finding, rival, answer.advice)
+    where, caveat = rivals[0]
+    is_main = names and 2 * common_causes(results, answer.leading)[0][1] >= len(names) and not results.study.stand_in
+    return Opening(
+        finding, f"{where}, most of the change {caveat.clause}.", caveat.remedy if is_main else answer.advice
+    )
+
+
+def further_caveats(results: ResultTables) -> list[str]:
+    """Give what the opening had no room for."""
+    first, rivals = opening(results), shared_caveats(results)
+    remedies = [caveat.remedy for _, caveat in rivals[:1] if caveat.remedy != first.step]
+    said = [f"On the first of the other explanations: {remedy}" for remedy in remedies]
+    return said + [f"{where}, most of the change {caveat.clause}. {caveat.remedy}" for where, caveat in rivals[1:]]
 
 
 def leading_factors(results: ResultTables) -> list[str]:
@@ -227,7 +220,7 @@ def _top_rows(results: ResultTables, answer: Verdict) -> list[dict[str, str]]:
         cells[QUANTITIES[str(answer.column)]] = q_text(row[answer.column])
         if results.permutation:
             cells |= {QUANTITIES["call"]: row.call, QUANTITIES["effect"]: f"{row.effect:.2f}"}
-        cells["resembles"] = row.overlaps if isinstance(row.overlaps, str) else ""
+        cells["resembles"] = results.study.resemblances.get(row.gene_set, "")
         cells["other explanation"] = next((caveat.label for caveat in caveats(results, position)), "")
         rows.append(cells)
     used = {heading for cells in rows for heading, cell in cells.items() if cell}
@@ -242,8 +235,8 @@ def summary(results: ResultTables) -> dict[str, Any]:
     return {
         "verdict": answer.answer,
         "reason": answer.reason,
-        "caveats": [*leading_factors(results), *(" ".join(sentences) for sentences in shared_caveats(results))],
-        "advice": answer.advice,
+        "caveats": [*leading_factors(results), *further_caveats(results)],
+        "opening": list(filter(None, opening(results))),
         "warnings": [*results.journal.warnings, *results.diffnet_warnings()],
         "top": top,
         "more": len(answer.leading) - len(top),

@@ -88,6 +88,10 @@ class Reason(NamedTuple):
         """Head a line of the tally. A gene in no set can still take part in the tests of the whole network."""
         return "Left out of the sets' tests" if self.kind == IN_NO_SET else "Left out"
 
+    def noun(self, what: str) -> str:
+        """Say what was left out. A second row of a gene that stays is no gene."""
+        return "row" if self.kind in (SECOND_ROW, NO_GENE) else what
+
 
 def _restored(stored: str | Sequence[str]) -> Reason:
     """Read a reason from a stored file. Before format 5, those held only its text."""

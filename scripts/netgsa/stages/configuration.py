@@ -191,6 +191,7 @@ class Configuration:
                 "column": "group",
                 "groups": list(PAPER_STUDIES[study.source].groups),
                 "transform": "none",
+                "independent": True,  # as in the paper
             }
         return keys | {"gene_sets": keys["gene_sets"] or [MODULES]}
 

@@ -232,7 +232,9 @@ def with_modules(
     candidates = {genes.names[row] for row in rows}
     known = {name: sets.measured_genes(name) & candidates for name in sets.listed}
     names = sorted(learnt)
-    modules = Modules(names, [closest_set(set(learnt[name]), known, len(rows)) for name in names])
+    closest = [closest_set(set(learnt[name]), known, len(rows)) for name in names]
+    n_shared = [len(known.get(other, set()).intersection(learnt[name])) for name, other in zip(names, closest)]
+    modules = Modules(names, closest, n_shared)
     if learnt:
         sizes = list(map(len, learnt.values()))
         journal.notes.append(

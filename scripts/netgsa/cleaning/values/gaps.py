@@ -69,11 +69,13 @@ def _regress(genes: np.ndarray, neighbours: np.ndarray, freedom: float) -> tuple
 
 
 def _passes(
-    values: np.ndarray, kinds: np.ndarray, design: Design, curves: np.ndarray
+    values: np.ndarray, kinds: np.ndarray, design: Design, curves: np.ndarray, offsets: np.ndarray
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Draw all gaps again and again, and yield the values and their standard scores. `curves` may change meanwhile.
+    """Draw all gaps again and again, and yield the values and their standard scores.
 
     One regression serves all groups. That pulls the drawn values towards no difference, which is the safe side.
+    `offsets` were taken from the samples to centre them, and the limits acted before that. Those, the values and
+    `curves` may change between the passes.
     """
     values = at_cell_means(values, kinds > 0, design)
     scores = WithinCells.of(values, design).scores(design)
@@ -85,18 +87,21 @@ def _passes(
     generator = data_stream("gaps")
     while True:
         within = WithinCells.of(values, design)
-        scores = within.scores(design)
+        scores, scatter = within.scores(design), np.array([cell.std() for cell in design.split_cells(offsets)])
         for first in range(n_blocks):  # a block sees the new draws of those before it
             block = gappy[first::n_blocks]
             predicted, errors = _regress(scores[block], scores[neighbours[first::n_blocks]], n_used)
             rows, samples = np.nonzero(kinds[block])
             genes, cells = block[rows], design.cells[samples]
             kind = kinds[genes, samples]
+            spreads = within.spreads[genes, cells]
+            widths = np.hypot(spreads, scatter[cells])
+            limit = (limits[kind, genes, cells] * widths - curves[kind] * offsets[samples]) / spreads
             drawn = _draw_missing(
-                predicted[rows, samples], errors[rows], curves[kind], limits[kind, genes, cells], generator
+                predicted[rows, samples], errors[rows], curves[kind], np.clip(limit, -8, 8), generator
             )
             scores[genes, samples] = np.clip(drawn, -CLIPPED_AT, CLIPPED_AT) * ~design.is_set_aside[samples]
-            values[genes, samples] = within.fit[genes, samples] + drawn * within.spreads[genes, cells]
+            values[genes, samples] = within.fit[genes, samples] + drawn * spreads
         del within
         yield values, scores
 
@@ -116,24 +121,32 @@ def _evidence(scores: np.ndarray, guides: np.ndarray, kinds: np.ndarray, kind: i
     return float(np.sum((centres[:, None] - guides) * is_gap)), float(slopes @ densities * kinds.shape[1])
 
 
-def estimate_curves(values: np.ndarray, kinds: np.ndarray, design: Design, fixed: dict[int, float]) -> np.ndarray:
-    """Return each kind's ρ. The neighbours of a value that is missing because it was low are low too."""
-    step = len(values) // _GENES_FOR_CURVES + 1
-    values, kinds = values[::step], kinds[::step]
-    curves = np.array([fixed.get(kind, usual) for kind, usual in enumerate(USUAL_CURVES)])
-    open_kinds = [kind for kind in np.unique(kinds).tolist() if kind and kind not in fixed]
-    if not open_kinds:
-        return curves
-    guides = Guides(WithinCells.of(at_cell_means(values, kinds > 0, design), design).scores(design), design)
+def estimate_curves(
+    values: np.ndarray, kinds: np.ndarray, design: Design, fixed: dict[int, float], offsets: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each kind's ρ: the neighbours of a value that is missing because it was low are low too.
 
-    for _, (_, scores) in zip(range(PASSES_FOR_CURVES), _passes(values, kinds, design, curves)):
+    Also return better `offsets`, where there are any. A low sample lacks its lowest values, and so seems less low.
+    """
+    curves, offsets = np.array([fixed.get(kind, usual) for kind, usual in enumerate(USUAL_CURVES)]), offsets.copy()
+    step = len(values) // _GENES_FOR_CURVES + 1
+    values, kinds = values[::step] - offsets, kinds[::step]
+    if not kinds.any():
+        return curves, offsets
+    guides = Guides(WithinCells.of(at_cell_means(values, kinds > 0, design), design).scores(design), design)
+    for _, (whole, scores) in zip(range(PASSES_FOR_CURVES), _passes(values, kinds, design, curves, offsets)):
         guided = guides.of(scores)
-        for kind in open_kinds:
+        for kind in set(np.unique(kinds).tolist()) - {0, *fixed}:
             parts = [_evidence(scores[:, cell], guided[:, cell], kinds[:, cell], kind) for cell in design.used_by_cell]
             found, sharp = np.sum(parts, axis=0)
             estimate = (found + _WORTH_OF_USUAL * USUAL_CURVES[kind]) / (max(0.0, sharp) + _WORTH_OF_USUAL)
             curves[kind] = np.clip(estimate, -SHARPEST, SHARPEST)
-    return curves
+        for samples in design.cell_slices if offsets.any() else ():
+            cell = whole[:, samples]
+            left = np.median(cell - np.median(cell, axis=1, keepdims=True), axis=0)
+            cell -= left
+            offsets[samples] += left
+    return curves, offsets
 
 
 def mirrored(values: np.ndarray, kinds: np.ndarray, design: Design, curves: np.ndarray) -> np.ndarray:
@@ -157,10 +170,12 @@ def mirrored(values: np.ndarray, kinds: np.ndarray, design: Design, curves: np.n
     return result
 
 
-def fill(values: np.ndarray, kinds: np.ndarray, design: Design, curves: np.ndarray, n_draws: int) -> Filled:
+def fill(
+    values: np.ndarray, kinds: np.ndarray, design: Design, curves: np.ndarray, offsets: np.ndarray, n_draws: int
+) -> Filled:
     """Draw the values whose kind is not 0, so many times."""
     positions = np.flatnonzero(kinds)
     if not len(positions):
         return Filled(positions, [np.empty(0)] * n_draws)
-    passes = zip(range(PASSES_BEFORE_DRAWS + n_draws), _passes(values, kinds, design, curves))
+    passes = zip(range(PASSES_BEFORE_DRAWS + n_draws), _passes(values, kinds, design, curves, offsets))
     return Filled(positions, [whole.flat[positions] for done, (whole, _) in passes if done >= PASSES_BEFORE_DRAWS])

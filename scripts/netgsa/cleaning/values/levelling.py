@@ -24,10 +24,9 @@ DRAWS = 5  # of all that is drawn; a set is judged by its median draw
 _MOST_REDRAWN = 2**23  # values: in a larger study, one draw's luck hardly shows
 _CURVES_ON_REQUEST = {"auto": {}, "random": {EMPTY: 0.0}, "floor": {EMPTY: SHARPEST}}
 _KIND_WORDS = {
-    EMPTY: "empty cells",
     LOWEST: "repeats of a lowest value",
     HIGHEST: "repeats of a highest value",
-    BETWEEN: "repeats of another value",
+    BETWEEN: "repeats of a middle value",
     FAR: "implausibly low values",
 }
 _REASONS = {  # from this ρ on
@@ -58,14 +57,15 @@ class _Draws:
 
     def __init__(self, genes: GeneMatrix, offsets: np.ndarray, design: Design, gaps: str, adds_noise: bool) -> None:
         self._order = order = design.order_by_content(genes.values.T)
-        self._restored, self._offsets = np.argsort(order), offsets[order]
+        self._restored = np.argsort(order)
         self._design = design = design.reordered(order)
         self._kinds = kinds = _kinds_of(genes)[:, order]
-        self._values = values = genes.values[:, order] - self._offsets
+        self._values = values = genes.values[:, order]
 
-        curves = estimate_curves(values, kinds, design, _CURVES_ON_REQUEST[gaps])
+        curves, self._offsets = estimate_curves(values, kinds, design, _CURVES_ON_REQUEST[gaps], offsets[order])
+        values -= self._offsets
         all_gaps = mirrored(values, kinds, design, curves) if kinds.any() else kinds
-        self._filled = fill(values, all_gaps, design, curves, DRAWS)
+        self._filled = fill(values, all_gaps, design, curves, self._offsets, DRAWS)
         values.flat[self._filled.positions] = self._filled.draws[0]
         shares, spreads = np.zeros((2, len(values), len(design.cell_sizes)))
         if adds_noise:
@@ -100,16 +100,15 @@ def _gap_sentences(kinds: np.ndarray, added: int, curves: np.ndarray, design: De
         return []
     counts = np.bincount(kinds.ravel(), minlength=len(curves))
     sentences = []
-    if placeholders := [
-        f"{counts[kind]:,} {words}" for kind, words in _KIND_WORDS.items() if kind != EMPTY and counts[kind]
-    ]:
-        sentences.append(f"Taken as placeholders for missing values were {listed(placeholders)}.")
-    shares = [f"{np.mean(group > 0):.1%} of {name}" for name, group in zip(design.groups, design.split(kinds.T))]
+    if placeholders := [f"{counts[kind]:,} {words}" for kind, words in _KIND_WORDS.items() if counts[kind]]:
+        sentences.append(f"In all, {listed(placeholders)} were taken as placeholders for missing values.")
+    shares = [f"{np.count_nonzero(group):,} in {name}" for name, group in zip(design.groups, design.split(kinds.T))]
     commonest = int(counts[1:].argmax()) + 1
+    which = "them" if counts[commonest] == counts[1:].sum() else "most"
     reason = next(words for least, words in _REASONS.items() if curves[commonest] >= least)
     sentences.append(
-        f"The {counted(int(counts[1:].sum()), 'missing value')} ({listed(shares)}) were drawn from what similar "
-        f"genes predict, with the {_KIND_WORDS[commonest]} taken to be missing {reason}."
+        f"The {counted(int(counts[1:].sum()), 'missing value')} ({listed(shares, 8)}) were drawn from what "
+        f"similar genes predict, taking {which} to be missing {reason}."
     )
     if added:
         sentences.append(

@@ -40,16 +40,18 @@ def write_workbook(path: str | Path, sheets: dict[str, pd.DataFrame]) -> None:
         temporary.write_bytes(content.getbuffer())
 
 
-def write_graphml(path: str | Path, edges: pd.DataFrame, note: str = "") -> None:
-    """Write an edge for each row, between gene_1 and gene_2, with the other columns as its attributes."""
+def _attributes(row: dict[Any, Any]) -> dict[str, Any]:
+    return {_legal(name): _legal(cell) if isinstance(cell, str) else cell for name, cell in row.items() if cell == cell}
+
+
+def write_graphml(path: str | Path, edges: pd.DataFrame, nodes: pd.DataFrame, note: str = "") -> None:
+    """Write an edge for each row, between gene_1 and gene_2. Other columns, and those of `nodes`, are attributes."""
     graph = nx.MultiGraph(id="changed_links", **{"left_out": note} if note else {})
     ids = {gene: f"n{number}" for number, gene in enumerate(sorted({*edges.gene_1, *edges.gene_2}))}
-    graph.add_nodes_from((node, {"name": _legal(gene)}) for gene, node in ids.items())
+    described = nodes.to_dict("index")
+    graph.add_nodes_from((node, _attributes({"name": gene, **described.get(gene, {})})) for gene, node in ids.items())
     for number, row in enumerate(edges.to_dict("records")):
         ends = ids[row.pop("gene_1")], ids[row.pop("gene_2")]
-        cells = {
-            _legal(name): _legal(cell) if isinstance(cell, str) else cell for name, cell in row.items() if cell == cell
-        }
-        graph.add_edges_from([(*ends, f"e{number}", cells)])
+        graph.add_edges_from([(*ends, f"e{number}", _attributes(row))])
     with replacing(path) as temporary:
         nx.write_graphml(graph, temporary)

@@ -6,7 +6,7 @@ import numpy as np
 
 from netgsa.design import LARGEST_CORRELATION, Design
 from netgsa.methods.permutation.records import Scores
-from netgsa.methods.permutation.scores import ranked_again
+from netgsa.methods.permutation.scores import ScoreTable, ranked_again
 from netgsa.networks.ranks import partial_correlations
 from netgsa.runtime.compiled import kernel
 
@@ -102,7 +102,7 @@ def _scores(matrices: np.ndarray, lower: np.ndarray, design: Design) -> np.ndarr
     return z[0] if design.has_direction else np.linalg.norm(z, axis=0)
 
 
-def links(data: Scores, members: np.ndarray, precision: np.ndarray, table: np.ndarray) -> Links:
+def links(data: Scores, members: np.ndarray, precision: np.ndarray, table: ScoreTable) -> Links:
     """Describe each pair of a set, with the z that the test saw. `table` is the design's `score_table`."""
     design = data.design
     lower = np.tri(len(members), k=-1, dtype=bool)

@@ -1,9 +1,10 @@
 """From a study to the normal scores that the permutation test takes, under the observed labelling and random ones."""
 
 from collections.abc import Iterable, Iterator
-from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from netgsa.design import Design
 from netgsa.methods.permutation.interleaving import interleaved
@@ -33,18 +34,31 @@ def random_labellings(design: Design, seed: int, stage: int, start: int, stop: i
         yield drawn[max(0, start - block * BLOCK) : stop - block * BLOCK]
 
 
-def score_table(design: Design) -> np.ndarray:
-    """Return each cell's normal scores in ascending order, scaled to length 1, one cell after another."""
-    quantile = np.vectorize(NormalDist().inv_cdf)
-    tables = [quantile(rank_probabilities(np.arange(1, n + 1), n)) for n in design.cell_sizes]
-    return np.concatenate([table / np.linalg.norm(table) for table in tables])
+class ScoreTable(NamedTuple):
+    """The normal scores that any labelling deals out."""
+
+    values: np.ndarray  # each cell's in ascending order, scaled to length 1; then a 0 for each sample that is set aside
+    bounds: np.ndarray  # where each cell's start, and the zeros
+    is_set_aside: np.ndarray
+
+    def slots(self, labellings: np.ndarray) -> np.ndarray:
+        """Give the samples that are set aside a last cell of their own, where they add to no correlation."""
+        return np.where(self.is_set_aside, len(self.bounds) - 1, labellings).astype(np.uint16)
 
 
-def ranked_again(orders: np.ndarray, labelling: np.ndarray, table: np.ndarray) -> np.ndarray:
+def score_table(design: Design) -> ScoreTable:
+    """Make the design's table."""
+    sizes = list(map(len, design.used_by_cell))
+    tables = [special.ndtri(rank_probabilities(np.arange(1, n + 1), n)) for n in sizes]
+    values = [*(table / np.linalg.norm(table) for table in tables), np.zeros(len(design.set_aside))]
+    return ScoreTable(np.concatenate(values), np.cumsum([0, *sizes]), design.is_set_aside)
+
+
+def ranked_again(orders: np.ndarray, labelling: np.ndarray, table: ScoreTable) -> np.ndarray:
     """Return genes × samples: the scores within the cells of this labelling, with ties broken."""
-    by_cell = np.argsort(labelling.astype(np.uint16)[orders], axis=1, kind="stable")
+    by_cell = np.argsort(table.slots(labelling)[orders], axis=1, kind="stable")
     scores = np.empty(orders.shape)
-    np.put_along_axis(scores, np.take_along_axis(orders, by_cell, axis=1), table[None], axis=1)
+    np.put_along_axis(scores, np.take_along_axis(orders, by_cell, axis=1), table.values[None], axis=1)
     return scores
 
 

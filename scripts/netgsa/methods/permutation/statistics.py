@@ -48,10 +48,11 @@ class Ranking:
     def __init__(self, data: Scores, members: list[np.ndarray]) -> None:
         self.genes = np.unique(np.concatenate(members))
         self._orders = data.orders[self.genes]
-        self._table = score_table(data.design).astype(np.float32)
+        self._table = score_table(data.design)
+        self._values = self._table.values.astype(np.float32)
         self._stride = len(data.rows) | 1  # with a power of two, all genes would compete for the same cache lines
         self.scores = aligned_zeros(len(self.genes), self._stride).reshape(len(self.genes), -1)
-        self.bounds = np.append(0, np.cumsum(data.design.cell_sizes))
+        self.bounds = self._table.bounds
 
     def starts(self, genes: np.ndarray) -> np.ndarray:
         """Return where these genes' scores start. The last is repeated to fill a whole tile."""
@@ -61,16 +62,18 @@ class Ranking:
     def rank(self, labellings: np.ndarray, orders: np.ndarray | None = None) -> None:
         """Fill `scores` for up to LANES labellings; fewer are repeated. `orders` take the place of the genes' own."""
         orders = self._orders if orders is None else orders
-        labellings = np.resize(labellings, (LANES, labellings.shape[1]))
+        labellings = self._table.slots(labellings)[np.arange(LANES) % len(labellings)]
         lanes = np.arange(LANES)[:, None]
-        places = np.empty_like(labellings)
-        places[lanes, np.argsort(labellings.astype(np.uint16), axis=1, kind="stable")] = np.arange(places.shape[1])
+        places = np.empty(labellings.shape, np.uint32)
+        places[lanes, np.argsort(labellings, axis=1, kind="stable")] = np.arange(len(labellings.T))
 
         def by_lane(numbers: np.ndarray) -> np.ndarray:
-            return np.ascontiguousarray((numbers * LANES + lanes).T, np.uint32)
+            return np.ascontiguousarray((numbers.astype(np.uint32) * LANES + lanes).T, np.uint32)
 
-        counters = np.empty((len(self.bounds) - 1) * LANES, np.uint32)
-        kernel.rank_again(orders, by_lane(labellings), by_lane(places), self.bounds, self._table, counters, self.scores)
+        counters = np.empty(len(self.bounds) * LANES, np.uint32)
+        kernel.rank_again(
+            orders, by_lane(labellings), by_lane(places), self.bounds, self._values, counters, self.scores
+        )
 
     def rank_in_turn(self, blocks: Iterable[np.ndarray]) -> Iterator[tuple[int, int]]:
         """Rank under one row of lanes after another. Yield how many labellings came before, and how many it has."""

@@ -12,11 +12,11 @@ function nameWithCaveats(set) {
 // A column is sorted by its numbers, or else by its words.
 const valueOf = (set, heading) => (heading.dataset.key in set ? set[heading.dataset.key] : set.cells[headings.indexOf(heading) - 1]);
 
+// The set of exactly this name comes first, then those that hold exactly this gene, then those with it in their name.
 function foundSets(query) {
-  const [gene, words] = [genePositions.get(query), wordsOf(query)];
-  const found = ordered.filter((set) => set.members.includes(gene) || ((words.length || !query) && hasName(set, words)));
-  const isExact = (set) => set.gene_set.toLowerCase() === query;
-  return [...found.filter(isExact), ...found.filter((set) => !isExact(set))];
+  const gene = genePositions.get(query);
+  const kinds = [(set) => !query || set.gene_set.toLowerCase() === query, (set) => set.members.includes(gene), (set) => hasName(set, query)];
+  return [...new Set(kinds.flatMap((kind) => ordered.filter(kind)))];
 }
 
 const typed = () => byId("search").value.trim().toLowerCase();
@@ -61,6 +61,13 @@ for (const panel of document.querySelectorAll("details[data-set]")) panel.addEve
 for (const button of document.querySelectorAll("button.more")) {
   button.addEventListener("click", () => { button.nextElementSibling.hidden = false; button.remove(); });
 }
+// Long names may break after an underscore.
+const textNodes = [...document.body.querySelectorAll(":not(script, option)")].flatMap((element) => [...element.childNodes]).filter((node) => node.nodeType === Node.TEXT_NODE);
+for (const node of textNodes.filter((node) => node.data.includes("_"))) node.replaceWith(...breakable(node.data));
+
+// Plots take their room now. If they grew when drawn, a reload would land elsewhere.
+if (byId("opening-picture")) networkFrame(byId("opening-picture"), data.sets[byId("opening-picture").dataset.shows].network);
+if (byId("summary") && isNarrow(byId("summary"))) byId("summary").style.height = `${170 + 44 * data.leading.ids.length}px`;
 showRows();
 showAddressed();
 

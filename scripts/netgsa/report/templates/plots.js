@@ -13,8 +13,11 @@ const axis = (title, more) => ({ title: { text: title, font: { size: 13 } }, aut
 
 function draw(element, name, traces, layout) {
   const base = { margin: { t: 34, r: 10, b: 30, l: 30 }, legend: { orientation: "h", y: 1, yanchor: "bottom" }, hovermode: "closest" };
-  const toImageButtonOptions = { format: "svg", filename: `netgsa_${name}`.replace(/[^\p{L}\p{N}_-]+/gu, "_") };
-  const config = { responsive: true, displaylogo: false, modeBarButtons: [["toImage", "resetScale2d"]], toImageButtonOptions };
+  // A long key stands under its plot on the page, and must go into the file too.
+  const withKey = (plot) => ({ data: plot.data.map((trace) => (trace.meta === "key" ? { ...trace, showlegend: true } : trace)), layout: plot.layout });
+  const file = { format: "svg", filename: `netgsa_${name}`.replace(/[^\p{L}\p{N}_-]+/gu, "_") };
+  const click = (plot) => Plotly.downloadImage(withKey(plot), { ...file, width: plot.clientWidth, height: plot.clientHeight + 6 * plot.data.filter((trace) => trace.meta).length });
+  const config = { responsive: true, displaylogo: false, modeBarButtons: [[{ name: "toImage", title: "Download plot", icon: Plotly.Icons.camera, click }, "resetScale2d"]] };
   return Plotly.react(element, traces, { ...base, ...layout }, config);
 }
 
@@ -26,13 +29,15 @@ function points(chosen, x, y, name, marker) {
   };
 }
 
+const isNarrow = (element) => element.clientWidth < 640;
+
 function drawSummary(element) {
   const { ids, column, areFindings } = data.leading;
   const chosen = ids.map((id) => sets.find((set) => set.id === id)).filter(Boolean);
   const evidence = (set) => -Math.log10(Math.max(set[column], data.smallestShown));
   const largest = Math.max(...chosen.map((set) => set.n_genes));
   // On a phone, names beside the plot would leave it no room. They stand above their dots there.
-  const narrow = element.clientWidth < 640;
+  const narrow = isNarrow(element);
   const levels = { tickvals: [0, 1, 2, 3, 4], ticktext: ["1", "0.1", "0.01", "0.001", `≤ ${data.smallestShown}`], thickness: 12 };
   const colorbar = narrow
     ? { ...levels, title: { text: data.names[column], side: "top" }, orientation: "h", y: 1, yanchor: "bottom", tickfont: { size: 10 } }
@@ -42,8 +47,9 @@ function drawSummary(element) {
   const hasEffect = column !== "diffnet_q";
   const labels = chosen.map((set) => text(shortened(set.gene_set, 44)));
   const above = labels.map((label, row) => ({ text: label, x: 0, xref: "paper", xanchor: "left", y: row, yshift: 16, showarrow: false, font: { size: 11 } }));
-  if (narrow) element.style.height = `${170 + 44 * chosen.length}px`;
-  return draw(element, "summary", [points(chosen, hasEffect ? (set) => set.effect : evidence, (_, row) => row, "", marker)], {
+  const intervals = { mode: "lines", line: { color: "#444444", width: 1.5 }, hoverinfo: "skip", x: chosen.flatMap((set) => [set.effect_low, set.effect_high, null]), y: chosen.flatMap((_, row) => [row, row, null]) };
+  return draw(element, "summary", [points(chosen, hasEffect ? (set) => set.effect : evidence, (_, row) => row, "", marker), { ...intervals, zorder: -1 }], {
+    showlegend: false,
     margin: { t: 10, r: 14, b: 30, l: narrow ? 8 : 30 },
     annotations: narrow ? above : [],
     xaxis: axis(hasEffect ? EFFECT : `−log10 ${data.names[column]}`, { rangemode: "tozero" }),

@@ -40,7 +40,7 @@ function sampleTraces(rows, x, y, colouring, groupLabel) {
   }
   const levels = colouring.levels.map((level, code) => ({
     ...trace(text(shortened(level || "no value", 24)), (row) => colouring.codes[row] === code, () => ({ color: levelColour(colouring, code) })),
-    showlegend: false,
+    showlegend: false, meta: "key",
   }));
   return [...keys, ...levels];
 }

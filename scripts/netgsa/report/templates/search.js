@@ -1,6 +1,9 @@
 // What the search says of a gene, a sample, or a set that was not tested.
-const GREEK = { α: "alpha", β: "beta", γ: "gamma", δ: "delta", κ: "kappa" };
-const wordsOf = (name) => name.toLowerCase().replace(/[αβγδκ]/g, (letter) => ` ${GREEK[letter]} `).split(/[^\p{L}\p{N}]+/u).filter(Boolean);
+const SPELLINGS = { α: "a", β: "b", γ: "g", δ: "d", κ: "k", alpha: "a", beta: "b", gamma: "g", delta: "d", kappa: "k", signalling: "signaling", tumour: "tumor", oestr: "estr", haem: "hem" };
+const OTHER_SPELLING = new RegExp(Object.keys(SPELLINGS).join("|"), "g");
+const wordsOf = (name) => name.toLowerCase().split(/[^\p{L}\p{N}]+/u).filter(Boolean);
+const spelt = (words) => words.join("").replace(OTHER_SPELLING, (found) => SPELLINGS[found]);
+const breakable = (name) => name.split(/(?<=_)/).flatMap((part) => [part, document.createElement("wbr")]);
 const positionsOf = (names) => new Map(names.map((name, position) => [name.toLowerCase(), position]));
 const reasonsOf = (byReason) => new Map(Object.entries(byReason).flatMap(([reason, names]) => names.map((name) => [name.toLowerCase(), [name, reason]])));
 const known = data.search;
@@ -10,13 +13,17 @@ const MOST_NAMED = 30;
 
 function setName(set) {
   const name = Object.assign(document.createElement("a"), { href: addressOf(set) });
-  name.append(...set.gene_set.split(/(?<=_)/).flatMap((part) => [part, document.createElement("wbr")]));
+  name.append(...breakable(set.gene_set));
   return name;
 }
 
-function hasName(set, words) {
-  set.plainName ??= wordsOf(set.gene_set).join("");
-  return words.every((word) => set.plainName.includes(word));
+// A short term, such as AR, must be a whole word: it is part of too many.
+function hasName(set, query) {
+  set.words ??= wordsOf(set.gene_set);
+  const names = (set.plainNames ??= [set.words.join(""), spelt(set.words)]);
+  const terms = query.split(/\s+/).map(wordsOf).filter((words) => words.length);
+  const has = (words) => (spelt(words).length < 3 ? set.words.some((word) => spelt([word]) === spelt(words)) : names[0].includes(words.join("")) || names[1].includes(spelt(words)));
+  return terms.length > 0 && (has(terms.flat()) || terms.flat().every((word) => has([word])));
 }
 
 const inList = (items) => [...items.slice(0, MOST_NAMED).flatMap((item, rank) => [rank ? ", " : "", item]), items.length > MOST_NAMED ? ", …" : ""];
@@ -50,7 +57,9 @@ function describe(query) {
     const warned = data.samples.flagged[sample] ? " A warning names it." : "";
     parts.push(`${data.samples.name[sample]} is a sample of the ${data.groups[data.samples.group[sample]]} group.${warned} `);
   }
-  for (const [dropped, start] of [[droppedGenes, "%s was not tested"], [droppedSamples, "The sample %s was left out"], [droppedSets, "The set %s was not tested"]]) {
+  const namesakes = droppedGenes.has(query) ? sets.filter((set) => hasName(set, query)) : [];
+  if (namesakes.length) parts.push("Tested under this name: ", ...inList(namesakes.map(setName)), ". ");
+  for (const [dropped, start] of [[droppedGenes, "The single gene %s was not tested"], [droppedSamples, "The sample %s was left out"], [droppedSets, "The set %s was not tested"]]) {
     const [name, reason] = dropped.get(query) ?? [];
     if (name) parts.push(`${start.replace("%s", () => name)}. The reason: ${reason}. `);
   }
