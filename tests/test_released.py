@@ -104,8 +104,10 @@ def test_a_released_folder_loads_and_runs_again_in_place(version, tmp_path):
     old, loaded = read_tsv(folder / "results.tsv"), library.load(folder)
     pd.testing.assert_frame_equal(loaded.table[old.columns], old, check_dtype=False, rtol=1e-10, atol=0)
     assert len(loaded.edges) and loaded.plot_set(old.gene_set[0]).axes
+    with pytest.raises(library.InputError, match="own cohort"):
+        library.replicate(loaded, loaded)
     if version == 4:
         netgsa("run", *example_arguments(OLD), *OPTIONS, "--out", folder)
         old, new = old.set_index("gene_set").sort_index(), read_tsv(folder / "results.tsv", index_col=0).sort_index()
-        compared = ["diffnet_p", "effect", "means_p"]
+        compared = ["diffnet_p", "effect"]
         np.testing.assert_allclose(new[compared], old[compared], 1e-6)

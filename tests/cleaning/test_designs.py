@@ -1,10 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 from netgsa.cleaning.samples.study_design import cut_into_bins
 from netgsa.errors import InputError
-from tests.support.data import Small, reasons, warned
+from tests.support.data import Small, noted, reasons, warned
 
 
 @pytest.fixture
@@ -41,11 +42,11 @@ def test_groups_keep_the_order_given(study):
     assert read.fingerprint() != study.read(column="grade", groups=["mid", "low", "high"]).fingerprint()
 
 
-def test_a_person_who_loses_a_sample_goes_whole(study):
+def test_a_person_who_loses_a_sample_stays(study):
     gone = list(study.samples.index[study.samples.person == "P3"])
     read = study.read(pair="person", exclude=gone[:1])
-    first, second = read.design.split(study.samples.person[read.samples].to_numpy())
-    assert list(first) == list(second) and len(first) == 29 and "P3" in reasons(read)[gone[1]]
+    assert gone[1] in read.samples and noted(read, "1 lack a sample in some group")
+    assert pd.factorize(study.samples.person[read.samples])[0].tolist() == read.design.units.tolist()
 
 
 @pytest.mark.parametrize("pair", [None, "person"])
@@ -69,12 +70,12 @@ def test_a_sample_alone_in_its_batch_is_left_out(study):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"pair": "grade"}, "has two samples in the group"),
+        ({"pair": "grade"}, "they leave 3 in"),
         ({"pair": "person", "covariates": ["person"]}, "Leave it out of --covariates"),
         ({"column": "grade", "groups": None, "trend": True}, "in their order, with --groups"),
-        ({"column": "dose", "groups": None, "trend": True, "pair": "person"}, "--pair needs named groups"),
+        ({"column": "dose", "groups": None, "trend": True, "pair": "person"}, "must lie in one step"),
         ({"column": "dose", "groups": None, "trend": True, "subset": {"grade": ["low"]}}, "two bins of 15"),
-        ({"column": "dose", "groups": None, "trend": True, "strata": "grade"}, "--strata needs named groups"),
+        ({"interaction": True}, "needs the second factor"),
         ({"strata": "person"}, "No person holds 10 usable samples of two groups"),
         ({"strata": "grade", "pair": "person"}, "must lie in one stratum"),
         ({"covariates": ["GENE1+GENE99"]}, "no gene 'GENE99' was measured"),

@@ -130,7 +130,7 @@ def test_kallistos_counts_are_counts(tmp_path):
 
 def test_the_symbol_0_names_no_gene():
     table = X.assign(symbol=[*GENES[:-3], 0, 0, 0]).set_axis([f"p{row}" for row in range(240)])
-    holds(study(x=put("x.tsv", table), sets="modules"), says("3 genes, maps to no gene"))
+    holds(study(x=put("x.tsv", table), sets="modules"), says("3 rows, maps to no gene"))
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, bytes])

@@ -106,8 +106,8 @@ def test_the_matrix_is_read_in_blocks(small, cells, monkeypatch):
     assert peak < counts.data.nbytes / 2
 
 
-def test_one_donor_in_both_groups_pairs_nobody(small, cells):
+def test_one_donor_in_both_groups_is_a_pair_among_the_others(small, cells):
     cells.obs.iloc[:20, cells.obs.columns.get_loc("group")] = "contrôle"
     study = read(small, cells)
-    assert not study.design.pair and len(study.samples) == 25 and warned(study, "Only 1 of 24 donors")
-    assert not warned(read(small, cells, exclude=["S0"]), "donors are in several groups")
+    assert len(study.samples) == 25 and study.design.n_units == 24 and "(pseudobulk)" in study.repairs[0]
+    assert not read(small, cells, exclude=["S0"]).design.pair

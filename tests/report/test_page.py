@@ -118,7 +118,7 @@ def test_nothing_found_or_nothing_run(opened, tmp_path, settings):
         expect(page.locator("#verdict")).to_contain_text("No network test" if len(settings) == 2 else "None of 1")
         assert not page.locator("#leading, .links").count()
         if "permutations" not in settings:
-            expect(page.locator("#advice")).to_contain_text("would probably have found")
+            expect(page.locator("#reason")).to_contain_text("interval")
             page.click("summary")
             expect(page.locator("details[open] .headline")).to_contain_text("Not significant")
             expect(page.locator("details[open]")).to_contain_text("Means: not shown to differ")
@@ -156,8 +156,9 @@ def test_a_factor_stands_beside_its_sets_and_colours_the_samples(opened, tmp_pat
     study = with_batch(Design.of_sizes(50, 60))
     study.journal.skip("gene", "MAPT", "missing in over 20% of a group's samples: x")
     with opened(written(tmp_path, study, splits=0, permutations=999), 390) as page:
-        for place in ("header .caveat", "#results", "#leading li"):
-            expect(page.locator(place, has_text="follows one factor").first).to_contain_text("has the markers g")
+        for place in ("header .caveat", "#leading li"):
+            expect(page.locator(place, has_text="follows one factor").first).to_contain_text("(markers g")
+        assert "markers" not in page.inner_text("#results")
         expect(page.locator("#leading li").first).to_contain_text("Same cause")
         expect(page.locator("#sets tbody tr").first.locator(".tag").first).to_contain_text("follows kit")
         assert not re.search(r"[a-z]_[pq]\b|\(column |--", page.locator("#results").inner_text())

@@ -23,7 +23,7 @@ def test_the_methods_count_what_was_filled_and_left_out(large):
     large.values.loc["GENE2", ["S5", "S6", "S7"]] = np.nan
     results = run_stages(large.read(pair="person"), Settings(permutations=19))
     text = methods_paragraph(results)
-    assert f"{len(results.study.gaps)} missing values" in text and "2 (its person lacks a sample" in text
+    assert f"{len(results.study.gaps)} missing values" in text and "among persons with equally many" in text
     assert "1 (missing in over 20% of a group's samples)" in text
     assert measured(results, 0) == "23 of 24 genes tested; 24 were measured, and 1 of those left out"
 

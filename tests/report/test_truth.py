@@ -78,8 +78,9 @@ def test_every_number_is_that_of_the_tables(folder):
     workbook = pd.read_excel(folder / "results.xlsx", sheet_name=None)
     significant = edges[(edges.p_value <= 0.05) | (edges.correlation_p <= 0.05)].reset_index(drop=True)
     for sheet, table in {"results": results, "changed links": significant, "central genes": central}.items():
-        numbers = table.select_dtypes("number")
+        numbers = table.select_dtypes("number").dropna(axis=1, how="all")
         np.testing.assert_allclose(workbook[sheet][numbers.columns].to_numpy(float), numbers, rtol=1e-5, atol=1e-12)
+    assert "diffnet_q" not in workbook["results"] and list(results)[:4] == ["gene_set", "call", "n_genes", "effect"]
     assert workbook["changed links"].change[significant.p_value > 0.05].isna().all()
 
 

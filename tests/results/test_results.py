@@ -40,7 +40,7 @@ def test_against_a_changed_background_only_standing_out_is_advised():
 
 def test_a_changed_background_alone_names_no_pathway():
     found = summary(planted(0.5, 0.0))
-    assert found["verdict"].startswith("None of 30") and "Name no pathway" in found["advice"] and not found["top"]
+    assert found["verdict"].startswith("None of 30") and "Name no pathway" in found["opening"][-1] and not found["top"]
 
 
 def test_where_little_differs_a_difference_is_a_finding():
@@ -50,8 +50,8 @@ def test_where_little_differs_a_difference_is_a_finding():
 
 def test_without_findings_nothing_is_listed_and_the_reach_is_given():
     results = planted(0.0, 0.0)
-    assert not summary(results)["top"] and "from 0 to 0.6" in verdict(results).advice
-    assert "cannot become significant" in verdict(replace(results, settings=replace(QUICK, permutations=99))).advice
+    assert not summary(results)["top"] and "interval rules out a typical change" in verdict(results).reason
+    assert "cannot become significant" in verdict(replace(results, settings=replace(QUICK, permutations=99))).reason
 
 
 def test_a_set_joins_the_first_leader_that_carries_half_of_its_signal():

@@ -59,7 +59,11 @@ class Replication:
         return self._tables.network_table
 
     def plot(self, ax: "Target" = None) -> "Figure":
-        """Draw how much of each leading set's change each cohort retains, as in figures/replication.pdf."""
+        """Draw how much of each leading set's change each cohort retains, as in figures/replication.pdf.
+
+        Args:
+            ax: A Matplotlib Axes or subfigure to draw in. By default, a new figure.
+        """
         from netgsa.report.replication import retained_figure
 
         return retained_figure(self._tables, ax)

@@ -136,13 +136,21 @@ class Result:
 
     @for_python_callers()
     def plot_summary(self, ax: "Target" = None) -> "Figure":
-        """Draw the leading sets, as in figures/summary.pdf."""
+        """Draw the leading sets, as in figures/summary.pdf.
+
+        Args:
+            ax: A Matplotlib Axes or subfigure to draw in. By default, a new figure.
+        """
         from netgsa.report.figures import summary_figure
 
         return summary_figure(self._results, ax)
 
     def plot_effects(self, ax: "Target" = None) -> "Figure":
-        """Draw each set's effect against its size, over the band of random sets, as in figures/effect_by_size.pdf."""
+        """Draw each set's effect against its size, over the band of random sets, as in figures/effect_by_size.pdf.
+
+        Args:
+            ax: A Matplotlib Axes or subfigure to draw in. By default, a new figure.
+        """
         from netgsa.report.figures import effect_figure
 
         if not self._results.permutation:

@@ -72,7 +72,8 @@ class WholeNetwork:
         order = np.lexsort((genes, -change))
         largest = np.sort(np.max([scan.largest for scan in scans], axis=0))
         reaching = len(largest) - np.searchsorted(largest, change * (1 - _ROUNDING))
-        margins = Z_95 * scans[0].relative_error * statistics[0] * np.array([-1, 0, 1])
+        margin = Z_95 * scans[0].relative_error * statistics[0]
+        margins = np.array([-margin, 0.0, margin])
         low, effect, high = np.sqrt(np.maximum(0.0, (statistics[0] + margins - statistics[1:].mean()) * scale)).tolist()
         return cls(
             p=float(np.mean(statistics >= statistics[0] * (1 - _ROUNDING))),

@@ -107,7 +107,7 @@ def test_the_influence_is_the_derivative_of_t(name):
     n = len(design.labels)
     slopes = np.array([size(1 + 1e-6 * row) - size(np.ones(n)) for row in np.eye(n)]) / 1e-6
     assert found.size == pytest.approx(size(np.ones(n)))
-    assert_allclose(found.influence, design.sum_by_unit(slopes), atol=1e-5)
+    assert_allclose(found.influence, alignment.other.design.sum_by_unit(slopes), atol=1e-5)
 
 
 def test_a_tight_set_is_given_its_extra_noise(monkeypatch):

@@ -87,7 +87,7 @@ def _refuse_divided_persons(selection: Selection, heading: str) -> None:
                 raise InputError(
                     f"{selection.sheet.table.name}: {heading} {person!r} has samples in the {column} "
                     f"{homes[person]!r} and in {home!r}, but a person must lie in one "
-                    f"{'stratum' if column == comparison.strata else 'place'}. {remedy}, or leave the person out."
+                    f"{'stratum' if column == comparison.strata else 'step'}. {remedy}, or leave the person out."
                 )
 
 

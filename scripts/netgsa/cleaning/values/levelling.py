@@ -86,7 +86,9 @@ class _Draws:
         drawn = self._filled.into(self._values if thinned is None else thinned[:, self._order], number)
         for cell, samples in enumerate(self._design.cell_slices):
             noisy = np.flatnonzero(self._noise[:, cell])
-            noise = data_stream("noise", number, cell).standard_normal(drawn[noisy, samples].shape)
+            noise = data_stream("noise", number, self._design.cell_names[cell]).standard_normal(
+                drawn[noisy, samples].shape
+            )
             drawn[noisy, samples] += noise * self._noise[noisy, cell, None]
         return drawn[:, self._restored]
 

@@ -92,7 +92,8 @@ class Guides:
     """
 
     def __init__(self, scores: np.ndarray, design: Design) -> None:
-        is_odd = design.units % 2 == 1
+        places = design.units if design.pair else np.concatenate(list(map(np.arange, design.cell_sizes)))
+        is_odd = places % 2 == 1
         genes = np.arange(len(scores))
         self._halves = [(half, closest(scores[:, ~half], genes, NEIGHBOURS)) for half in (is_odd, ~is_odd)]
 

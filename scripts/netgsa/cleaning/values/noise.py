@@ -126,6 +126,9 @@ def _noise_for_both(x: _Cell, y: _Cell, spreads: np.ndarray) -> Iterator[np.ndar
     shifts, levels = y.level - x.level, (x.level + y.level) / 2
     least = max(LOWER_FROM, 3 * np.sqrt(1 / x.freedom + 1 / y.freedom))
     moved = np.clip((np.abs(shifts) / spreads - least) / LOWER_OVER, 0.0, 1.0)
+    clearest = np.max(np.abs(shifts) / spreads) / np.sqrt(1 / x.freedom + 1 / y.freedom)
+    if 2 * len(shifts) * special.stdtr(x.freedom + y.freedom, -clearest) > CHANCE:  # no gene is really lower
+        moved[:] = 0.0
     is_noisier = (1 - moved).sum() >= FEWEST_FOR_NOISE and _differ_in_noise(x, y, (1 - moved) / own)
     falls = np.abs(shifts) / np.median(spreads)
     has_background = levels.std() > np.median(spreads)  # ratios to a reference have no low end to sink into

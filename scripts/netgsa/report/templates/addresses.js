@@ -31,6 +31,7 @@ function numbersPanel(set) {
 
 function showAddressed() {
   const set = setInAddress();
+  history.scrollRestoration = set ? "manual" : "auto";
   if (!set) {
     if (addressed && !location.hash) addressed.open = false;
     addressed = undefined;
@@ -41,9 +42,12 @@ function showAddressed() {
   addressed = panel;
   panel.open = true;
   panel.querySelector("summary").focus({ preventScroll: true });
-  panel.scrollIntoView();
-  // Going back restores the old place a moment later, and the panels above may have closed since.
-  requestAnimationFrame(() => panel.scrollIntoView());
+  // The place is kept relative to the panel, since what lies above it may have another height by now.
+  const top = history.state?.top ?? 0;
+  history.replaceState(null, "");
+  const returnToPlace = () => { panel.scrollIntoView(); scrollBy(0, -top); };
+  returnToPlace();
+  requestAnimationFrame(returnToPlace);
 }
 
 function openSet(set) {
@@ -63,6 +67,12 @@ function followHeading(panel) {
 }
 
 addEventListener("hashchange", showAddressed);
+addEventListener("beforeunload", () => {
+  if (!addressed) return;
+  history.scrollRestoration = "manual";
+  const margin = parseFloat(getComputedStyle(document.documentElement).scrollPaddingTop) || 0;
+  history.replaceState({ top: addressed.getBoundingClientRect().top - margin }, "");
+});
 document.addEventListener("click", (event) => {
   const panel = event.target.closest("summary")?.parentElement;
   if (panel?.dataset.name) followHeading(panel);

@@ -15,9 +15,9 @@ function draw(element, name, traces, layout) {
   const base = { margin: { t: 34, r: 10, b: 30, l: 30 }, legend: { orientation: "h", y: 1, yanchor: "bottom" }, hovermode: "closest" };
   // A long key stands under its plot on the page, and must go into the file too.
   const withKey = (plot) => ({ data: plot.data.map((trace) => (trace.meta === "key" ? { ...trace, showlegend: true } : trace)), layout: plot.layout });
-  const file = { format: "svg", filename: `netgsa_${name}`.replace(/[^\p{L}\p{N}_-]+/gu, "_") };
-  const click = (plot) => Plotly.downloadImage(withKey(plot), { ...file, width: plot.clientWidth, height: plot.clientHeight + 6 * plot.data.filter((trace) => trace.meta).length });
-  const config = { responsive: true, displaylogo: false, modeBarButtons: [[{ name: "toImage", title: "Download plot", icon: Plotly.Icons.camera, click }, "resetScale2d"]] };
+  const toImageButtonOptions = { format: "svg", filename: `netgsa_${name}`.replace(/[^\p{L}\p{N}_-]+/gu, "_") };
+  const click = (plot) => Plotly.downloadImage(withKey(plot), { ...toImageButtonOptions, width: plot.clientWidth, height: plot.clientHeight + 6 * plot.data.filter((trace) => trace.meta).length });
+  const config = { responsive: true, displaylogo: false, modeBarButtons: [[{ name: "toImage", title: "Download plot", icon: Plotly.Icons.camera, click }, "resetScale2d"]], toImageButtonOptions };
   return Plotly.react(element, traces, { ...base, ...layout }, config);
 }
 

@@ -1,0 +1,135 @@
+"""Several samples of a person, incomplete pairs, and two factors."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import netgsa
+from netgsa.api.analyse import make_study
+from netgsa.design import Design
+from netgsa.errors import InputError
+from netgsa.methods.permutation.background import measure_change
+from netgsa.methods.permutation.scores import base_scores
+from netgsa.report.paragraphs import methods_paragraph
+from netgsa.results.edges import difference_interval
+from netgsa.settings import Request, Settings
+from tests.support.data import warned
+from tests.support.designs import changed_study, stratified
+
+pytestmark = pytest.mark.filterwarnings("ignore::netgsa.StudyWarning")
+SETS = {"set": [f"G{gene}" for gene in range(10)]}
+
+
+def replicated(n_persons=30, noise=0.7):
+    """Each person has three samples."""
+    generator, person = np.random.default_rng(0), np.repeat(np.arange(n_persons), 3)
+    values = generator.normal(8, 1, (n_persons, 120))[person] + generator.normal(0, noise, (len(person), 120))
+    sheet = {"group": np.where(person % 2, "x", "y"), "case": [f"c{number}" for number in person]}
+    return pd.DataFrame(values).add_prefix("G"), pd.DataFrame(sheet | {"rin": np.tile([6.5, 7.5, 8.5], n_persons)})
+
+
+def read(values, sheet, **options):
+    return make_study(values, SETS, sheet, Request(column="group", groups=["x", "y"], **options), Settings())
+
+
+@pytest.mark.parametrize("options", [{"pair": "case"}, {}])
+def test_a_persons_samples_are_averaged(options):
+    values, sheet = replicated()
+    study = read(values, sheet, **options)
+    assert_allclose(study.mean_values, values.groupby(sheet.case).mean().loc[study.samples, SETS["set"]])
+    assert set(study.traits["rin"]) == {"7.5"} and study.design.is_two_independent_groups
+    assert warned(study, "Taken as replicates") == (not options) and "90 samples were averaged" in study.repairs[0]
+    assert len(read(values, sheet, independent=True, **options).samples) == 90
+
+
+def test_counts_are_added_and_intensities_averaged_on_the_log_scale():
+    values, sheet = replicated()
+    counts, by_person = (2**values).round(), sheet.groupby("case").first()
+    summed = read(counts.groupby(sheet.case).sum(), by_person, transform="counts")
+    assert read(counts, sheet, pair="case", transform="counts").fingerprint() == summed.fingerprint()
+    assert_allclose(read(2**values, sheet, transform="log2").mean_values, read(values, sheet).mean_values)
+
+
+def test_replicates_without_a_column():
+    values, sheet = replicated(noise=0.4)
+    assert "0 + 1 + 2" in read(values, sheet[["group"]]).samples
+    assert len(read(values[::3], sheet[["group"]][::3]).samples) == 30
+
+
+def test_too_few_persons_may_be_batches():
+    with pytest.raises(InputError, match=r"'case'.*leave 6.*If they are persons.*--independent"):
+        read(*replicated(12))
+
+
+def test_a_column_that_crosses_the_groups_names_no_persons():
+    values, sheet = replicated()
+    study = read(values, sheet.assign(group=np.tile(["x", "y"], 45), case=sheet.case.str[-1]).iloc[::3])
+    assert len(study.samples) == 30 and not warned(study, "replicates")
+
+
+def test_labellings_of_incomplete_pairs():
+    design = replace(Design.of_sizes(8, 6), pair="person", persons=np.r_[0:8, 4:10])
+    drawn = design.draw(np.random.default_rng(0), 4000)
+    assert (drawn.sum(axis=1) == 6).all() and (drawn[:, 4:8] + drawn[:, 8:12] == 1).all()
+    assert_allclose(drawn.mean(axis=0), np.where(design.unit_sizes == 2, 1 / 2, 2 / 6), atol=0.03)
+
+
+def test_the_interaction_of_two_by_two():
+    design = stratified([[12, 40], [25, 18]]).crossed()
+    variance = np.sum(1 / design.weights())
+    assert_allclose(design.contrast(), [np.array([1, -1, -1, 1]) / np.sqrt(variance)])
+    assert design.effect_scale == pytest.approx(variance)
+
+
+@pytest.mark.parametrize(("steps", "n_rows"), [([], 2), ([0.0, 1, 2], 1)])
+def test_a_larger_interaction_is_blind_to_both_main_effects(steps, n_rows):
+    design = replace(stratified([[12, 40], [25, 18], [30, 15]]), steps=np.array(steps)).crossed()
+    contrast = design.contrast()
+    assert_allclose(contrast @ (np.array([1, 5, 2])[design.levels] + 3 * design.cell_strata), 0, atol=1e-9)
+    assert_allclose(contrast / design.weights() @ contrast.T, np.eye(n_rows), atol=1e-9)
+
+
+def test_an_interaction_is_found_where_it_lies_and_a_shared_change_is_not():
+    generator = np.random.default_rng(0)
+    sheet = pd.DataFrame({"drug": np.repeat(["treated", "control"], 80), "genotype": np.tile(["KO", "WT"], 80)})
+    values, is_treated = generator.standard_normal((160, 20)), (sheet.drug == "treated").to_numpy()
+    values[:, :10] += (1.5 * generator.standard_normal(160) * is_treated * (sheet.genotype == "KO").to_numpy())[:, None]
+    values[:, 10:] += (1.5 * generator.standard_normal(160) + 3)[:, None] * is_treated[:, None]
+    sets = {"only": SETS["set"], "shared": [f"G{gene}" for gene in range(10, 20)]}
+    design = {"column": "drug", "groups": ["treated", "control"], "strata": "genotype", "interaction": True}
+    result = netgsa.analyse(pd.DataFrame(values).add_prefix("G"), sets, samples=sheet, progress=False, **design)
+    table = result.table.set_index("gene_set")
+    assert table.permutation_q["only"] < 0.01 < table.permutation_p["shared"] and table.means_p["shared"] > 0.01
+    assert "depends on genotype" in repr(result) and "interaction of drug" in methods_paragraph(result._results)
+    assert any("treated − control, KO" in text.get_text() for text in result.plot_network("only").axes[0].texts)
+
+
+def test_a_numeric_trend_in_strata():
+    generator = np.random.default_rng(0)
+    sheet = pd.DataFrame({"age": generator.normal(50, 9, 120), "site": np.tile(["a", "b"], 60)})
+    values = pd.DataFrame(generator.standard_normal((120, 10))).add_prefix("G")
+    design = make_study(values, SETS, sheet, Request(column="age", trend=True, strata="site"), Settings()).design
+    assert len(design.cell_sizes) == 2 * len(design.groups) and len(design.contrast()) == 1
+
+
+def test_the_error_of_theta_is_close_to_the_jackknifes():
+    scores = base_scores(changed_study(Design.of_sizes(60, 80), 8))
+    lower, change = np.tri(8, k=-1, dtype=bool), measure_change(scores.base, scores.design)
+
+    def theta(kept):
+        cells = [
+            np.arctanh(np.corrcoef(scores.base[:, kept & (scores.design.cells == cell)])[lower]) for cell in (0, 1)
+        ]
+        return np.square(scores.design.contrast() @ cells).mean()
+
+    left_out = scores.design.split_cells(np.array([theta(np.arange(140) != sample) for sample in range(140)]))
+    jackknife = np.sqrt(sum((len(cell) - 1) * cell.var() for cell in left_out))
+    assert change.mean_square * change.relative_error(scores.design) == pytest.approx(jackknife, rel=0.1)
+
+
+def test_the_interval_of_a_difference_is_that_of_zous_example():
+    low, high = difference_interval(np.array([[0.49], [0.36]]), Design.of_sizes(145, 87))
+    assert_allclose([low[0], high[0]], [-0.09, 0.36], atol=0.005)
