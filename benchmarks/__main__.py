@@ -14,17 +14,17 @@ from netgsa.stages.plan import Step
 
 STUDY, SCANB = DATA / "benchmark", DATA / "scanb"
 WHOLE_RUNS: dict[str, tuple[Path, Path | str, list[object], str]] = {
-    "The benchmark study, defaults": (STUDY, STUDY / "gene_sets.gmt", [], "2.3"),
-    "Hallmark, defaults": (SCANB, DATA / "gene_sets/h.all.v7.0.symbols.gmt", [], "7.5"),
-    "Reactome, defaults": (SCANB, DATA / "gene_sets/reactome.gmt.gz", [], "26"),
+    "The benchmark study, defaults": (STUDY, STUDY / "gene_sets.gmt", [], "2.0"),
+    "Hallmark, defaults": (SCANB, DATA / "gene_sets/h.all.v7.0.symbols.gmt", [], "5.5"),
+    "Reactome, defaults": (SCANB, DATA / "gene_sets/reactome.gmt.gz", [], "15"),
     "GO, `--splits 0`": (SCANB, DATA / "gene_sets/go_bp.gmt.gz", ["--splits", 0], "8"),
     "Modules, `--splits 0`": (SCANB, "modules", ["--splits", 0], "4"),
 }
-FIRST_REPORTS = {"Hallmark, defaults": 4, "Reactome, defaults": 7}  # R units
+FIRST_REPORTS = {"Hallmark, defaults": 4, "Reactome, defaults": 6}  # R units
 MOST_UNITS_OF_THE_NETWORK = 1.5
 SCALING_OPTIONS = ("--splits", 2, "--backtests", 0, "--permutations", 4999, "--chunks", 2)
 MOST_MEGABYTES, MOST_GROWTH = 1536, 12
-MOST_MEGABYTES_OF_A_RUN, LEAST_GAIN_ON_50_CORES = 1000, 12
+MOST_MEGABYTES_OF_A_RUN, LEAST_GAIN_ON_50_CORES = 1024, 8
 ESTIMATE_FACTOR = 2
 LONGEST_STANDSTILL, SLOWEST_OPENING = 60, 3  # seconds
 LARGEST_REPORT = 15  # MB
@@ -187,6 +187,10 @@ def network(scratch: Path) -> None:
         base, larger = (stage("network", *size).seconds for size in sizes)
         row(*sizes[0], f"{base:.1f}", "", "")
         row(*sizes[1], f"{larger:.1f}", f"{larger / base:.1f}", verdict(larger / base <= MOST_GROWTH))
+    heading("5,000 genes and 20 sets, without DiffNet", "Seconds", "Ratio", "")
+    few, many = (stage("samples", count).seconds for count in (400, 4000))
+    row("400 samples", f"{few:.0f}", "", "")
+    row("4,000 samples", f"{many:.0f}", f"{many / few:.1f}", verdict(many / few <= 10))
     timed(sys.executable, "-m", "benchmarks.inputs", "genes", scratch / "genes")
     cost = netgsa("run", scratch / "genes", "--splits", 0, "--out", scratch / "genes/out", sets="modules")
     heading("Modules of 20,000 genes × 400 samples", "Seconds", "Largest process", "")

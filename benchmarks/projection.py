@@ -16,6 +16,8 @@ LAUNCH = 0.05  # seconds that Snakemake spends on each job, one after another
 
 def _cut_again(jobs: list[Job], count: int) -> list[float]:
     """Deal a stage's work into so many jobs. Each pays the start, and the kernels' loading, of the shortest one."""
+    if not jobs:  # a short run has no early report
+        return []
     start = KERNEL_LOADING + min(max(0.0, job.cpu - job.work) for job in jobs)
     work = max(0.0, sum(job.cpu - start for job in jobs))
     return [start + work / count] * count

@@ -6,8 +6,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.measure import DATA
+from netgsa.api.analyse import analyse
 from netgsa.cleaning.ingest import read_study
 from netgsa.design import Design
 from netgsa.methods.diffnet.multisplit import run_tasks, split_tasks
@@ -50,6 +52,20 @@ def network(n_genes: int, n_samples: int) -> float:
     return _seconds(lambda: scan_network(study, scores, replace(SETTINGS, permutations=99)))
 
 
+def samples(count: int) -> float:
+    """Time a whole Python call on 5,000 genes in modules of 25, of which 20 are the sets."""
+    generator = np.random.default_rng(0)
+    values = np.repeat(generator.standard_normal((count, 200)), 25, axis=1) + generator.standard_normal((count, 5000))
+    frame = pd.DataFrame(values).add_prefix("G")
+    sets = {f"set{start}": list(frame.columns[start : start + 25]) for start in range(0, 500, 25)}
+    sheet = pd.DataFrame({"group": np.repeat(["x", "y"], count // 2)})
+    return _seconds(
+        lambda: analyse(
+            frame, sets, samples=sheet, column="group", groups=["x", "y"], splits=0, cores=1, progress=False
+        )
+    )
+
+
 def _benchmark_study() -> Study:
     expression, sets, samples = (
         str(DATA / "benchmark" / name) for name in ("expression.tsv.gz", "gene_sets.gmt", "samples.tsv")
@@ -58,7 +74,9 @@ def _benchmark_study() -> Study:
 
 
 if __name__ == "__main__":
-    if sys.argv[1] == "network":
+    if sys.argv[1] == "samples":
+        print(samples(int(sys.argv[2])))
+    elif sys.argv[1] == "network":
         print(network(*map(int, sys.argv[2:])))
     else:
         print({"split": split, "permutations": permutations}[sys.argv[1]](_benchmark_study()))

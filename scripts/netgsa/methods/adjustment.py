@@ -6,11 +6,10 @@ SMALLEST_QUANTILE = 0.05
 
 
 def benjamini_hochberg(p_values: np.ndarray) -> np.ndarray:
-    """Adjust for the false discovery rate. Missing values stay missing, and do not count."""
-    from scipy.stats import false_discovery_control  # slow to load, and most jobs do without it
-
+    """Adjust the p-values that are not NaN. (SciPy's function takes a second to load, in each of ten jobs.)"""
     adjusted = np.array(p_values, float)
-    adjusted[~np.isnan(p_values)] = false_discovery_control(p_values[~np.isnan(p_values)])
+    order = np.argsort(adjusted)[: np.count_nonzero(~np.isnan(adjusted))][::-1]
+    adjusted[order] = np.minimum.accumulate(adjusted[order] * (len(order) / np.arange(len(order), 0, -1)))
     return adjusted
 
 

@@ -16,12 +16,14 @@ from netgsa.networks.ranks import rank_probabilities
 from netgsa.runtime.chunks import WHOLE, Chunk, stream
 from netgsa.runtime.compiled import kernel
 from netgsa.settings import Settings
-from netgsa.study import Study
+from netgsa.study import REFERENCE_GENES, Study
 
 _ROUNDING = 1e-5  # relative: a labelling that repeats the observed one ties with it
 
 NETWORK_LABELLINGS, GENE_LABELLINGS, PARTNERS = 999, 199, 5
 MANY_SAMPLES = 1000  # beyond which a matrix of samples × samples costs more than it saves
+# Every gene meets every reference gene in every sample. Thousands of samples make up for fewer reference genes.
+FEWEST_REFERENCE_GENES, _REFERENCE_VALUES = 250, 1_000_000
 _DRAWS = 8  # of the order across the groups
 _GENES_AT_ONCE = 500  # a block is the same in every chunk, so that its rounding is too
 
@@ -238,7 +240,8 @@ def scan_network(study: Study, scores: Scores, settings: Settings, chunk: Chunk 
     """Take the chunk's share of the network's labellings, and of the blocks of genes."""
     design, seed = scores.design, settings.seed
     count = min(settings.permutations or NETWORK_LABELLINGS, NETWORK_LABELLINGS)
-    reference = reference_genes(study)
+    most = REFERENCE_GENES if settings.exact else max(FEWEST_REFERENCE_GENES, _REFERENCE_VALUES // len(design.cells))
+    reference = reference_genes(study, min(most, REFERENCE_GENES))
     labelled = Labelled(usable_scores(study, scores, reference), count, seed)
     scanned = scanned_genes(study)
     blocks = np.split(scanned, range(_GENES_AT_ONCE, len(scanned), _GENES_AT_ONCE))[chunk.number - 1 :: chunk.total]

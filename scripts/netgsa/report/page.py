@@ -142,12 +142,13 @@ def _panel(view: SetView, samples: np.ndarray) -> dict[str, Any]:
         for link in view.links[:MOST_LISTED_LINKS]
     ]
     pairs = [view.pair, *(view.view_of(link.pair) for link in view.links[:MOST_LISTED_LINKS])]
+    modules = view.results.study.modules
     genes = {gene.name: gene.values for pair in pairs for gene in (pair.first, pair.second)}
     return {
         "id": view.finding.position,
         "caveats": view.caveats,
         "lesser_caveats": view.lesser_caveats,
-        "members": view.results.study.module_genes.get(view.finding.name, []),
+        "members": view.finding.genes.tolist() if modules and view.finding.name in modules.names else [],
         "row": view.row,
         "genes": view.finding.genes[view.genes].tolist(),
         "significant": view.is_significant,

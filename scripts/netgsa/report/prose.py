@@ -177,6 +177,6 @@ def details(view: SetView) -> list[str]:
             f"{effect:.2f} in {name} (agreement with the others {agreement:z.2f})" for name, effect, agreement in strata
         ]
         sentences.append(f"On its own, each stratum has an effect of {listed(effects, 12)}.")
-    if resembled := results.study.resemblances.get(view.finding.name):
-        sentences.append(f"This module resembles {resembled}.")
+    if isinstance(view.row.overlaps, str):
+        sentences.append(f"This module resembles {results.study.resemblances[view.finding.name]}.")
     return [*sentences, f"Means: {means_words(results, view.row.means_q, view.row.means_direction)}."]

@@ -91,7 +91,7 @@ def links(work: Workload, settings: Settings, number: int) -> float:
 def whole_network(work: Workload, settings: Settings, number: int) -> float:
     """Time the labellings of the reference genes, and the fewer of all genes."""
     genes = min(work.genes + work.other_genes, 20_000)
-    one_gene = work.samples * (4e-9 + 2e-11 * min(work.samples, 2000))
+    one_gene = work.samples * (4e-9 + 2e-11 * min(work.samples, 2000, max(500, 2e6 / work.samples)))
     labellings = settings.permutations or FIRST_STAGE
     return one_gene * (min(labellings, FIRST_STAGE) * min(genes, 1000) + (100 + min(labellings, 199)) * genes)
 

@@ -173,7 +173,7 @@ STAGES = {
     "whole_network": Stage(
         needs=("study", "scores"),
         makes=("network",),
-        settings=("permutations", "seed"),
+        settings=_PERMUTING,
         function="netgsa.methods.whole_network:scan_network",
         rounds=_with_permutations,
         seconds=cost.whole_network,

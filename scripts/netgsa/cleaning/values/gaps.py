@@ -82,26 +82,26 @@ def _passes(
     gappy = np.flatnonzero(kinds.any(axis=1))
     n_used = len(design.cells) - len(design.set_aside)
     neighbours = closest(scores, gappy, min(NEIGHBOURS, n_used // SAMPLES_PER_NEIGHBOUR)).positions
-    limits = special.ndtri([_shares(kinds == kind, design) for kind in range(len(curves))])
+    limits = special.ndtri([_shares(kinds[gappy] == kind, design) for kind in range(len(curves))])
     n_blocks = min(len(gappy), max(_FEWEST_BLOCKS, values.size // _VALUES_AT_ONCE))
     generator = data_stream("gaps")
+    gappy_kinds = kinds[gappy]
+    blocks = [
+        (np.arange(first, len(gappy), n_blocks), *np.nonzero(gappy_kinds[first::n_blocks])) for first in range(n_blocks)
+    ]
     while True:
-        within = WithinCells.of(values, design)
-        scores, scatter = within.scores(design), np.array([cell.std() for cell in design.split_cells(offsets)])
-        for first in range(n_blocks):  # a block sees the new draws of those before it
-            block = gappy[first::n_blocks]
-            predicted, errors = _regress(scores[block], scores[neighbours[first::n_blocks]], n_used)
-            rows, samples = np.nonzero(kinds[block])
-            genes, cells = block[rows], design.cells[samples]
-            kind = kinds[genes, samples]
-            spreads = within.spreads[genes, cells]
-            widths = np.hypot(spreads, scatter[cells])
-            limit = (limits[kind, genes, cells] * widths - curves[kind] * offsets[samples]) / spreads
-            drawn = _draw_missing(
-                predicted[rows, samples], errors[rows], curves[kind], np.clip(limit, -8, 8), generator
-            )
+        within = WithinCells.of(values[gappy], design)
+        scores[gappy] = within.scores(design)
+        scatter = np.array([cell.std() for cell in design.split_cells(offsets)])
+        for block, rows, samples in blocks:  # a block sees the new draws of those before it
+            predicted, errors = _regress(scores[gappy[block]], scores[neighbours[block]], n_used)
+            places, cells = block[rows], design.cells[samples]
+            genes, spreads, kind = gappy[places], within.spreads[places, cells], gappy_kinds[places, samples]
+            limit = limits[kind, places, cells] * np.hypot(spreads, scatter[cells]) - curves[kind] * offsets[samples]
+            limit = np.clip(limit / spreads, -8, 8)
+            drawn = _draw_missing(predicted[rows, samples], errors[rows], curves[kind], limit, generator)
             scores[genes, samples] = np.clip(drawn, -CLIPPED_AT, CLIPPED_AT) * ~design.is_set_aside[samples]
-            values[genes, samples] = within.fit[genes, samples] + drawn * spreads
+            values[genes, samples] = within.fit[places, samples] + drawn * spreads
         del within
         yield values, scores
 

@@ -69,7 +69,7 @@ def closest(scores: np.ndarray, genes: np.ndarray, count: int) -> Neighbours:
     count, n_bundles = min(count, len(candidates) - 1), max(count, -(-len(candidates) // _BUNDLE))
     others = np.pad(unit[candidates], ((0, n_bundles * _BUNDLE - len(candidates)), (0, 0))).T
     parts = []
-    for block in np.array_split(genes, 1 + len(genes) * others.shape[1] // _VALUES_AT_ONCE):
+    for block in np.array_split(genes, 1 + len(genes) * others.shape[1] // max(_VALUES_AT_ONCE, min(unit.size, 2**22))):
         rows = np.arange(len(block))[:, None]
         own = np.minimum(np.searchsorted(candidates, block), len(candidates) - 1)
         correlations = unit[block] @ others

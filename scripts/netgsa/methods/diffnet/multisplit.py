@@ -14,6 +14,7 @@ from netgsa.runtime.chunks import WHOLE, Chunk, stream
 from netgsa.settings import FIRST_BACKTEST_SPLITS, FIRST_SPLITS, Settings
 
 UNLIKELY = 0.01
+NEARLY_ONE = 0.995  # a study's p-value that is surely above this is given as 1, which spares its null weights
 FAR_MISS, FAR_MISSES_TO_STOP = 0.9, 2  # a p-value; and how many of the first splits must all be above it
 
 
@@ -101,7 +102,7 @@ def infer_networks(
 
 def compare_networks(prepared: DiffNetInput, graphs: SplitGraphs, settings: Settings) -> SplitTests:
     """Test on the second halves whether the groups' own graphs fit better than the joint one."""
-    return _tested(prepared, graphs, settings, AS_GOOD_AS_ONE)
+    return _tested(prepared, graphs, settings, NEARLY_ONE)
 
 
 def run_tasks(data: DiffNetInput, tasks: np.ndarray, settings: Settings, ceiling: float = AS_GOOD_AS_ONE) -> SplitTests:

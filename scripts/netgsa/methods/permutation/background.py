@@ -109,15 +109,24 @@ def running_pair_means(matrix: np.ndarray, orders: np.ndarray) -> np.ndarray:
 
 
 def _pool_changes(data: Scores) -> np.ndarray:
-    """Return genes × genes of the pool: each pair's z², averaged over the draws of the data."""
+    """Return genes × genes of the pool: each pair's z². Over so many genes, one draw of the data is enough."""
     contrast = data.design.contrast().astype(np.float32)
-    squares = np.zeros((len(data.pool), len(data.pool)), np.float32)
-    for base in data.draws:
-        cells = [rows.astype(np.float32) for rows in unit_length(base[data.pool], data.design)]
-        for start in range(0, len(squares), GENES_AT_ONCE):
-            z = np.tensordot(contrast, np.arctanh(correlation_block(cells, start)), 1)
-            squares[start : start + GENES_AT_ONCE] += np.square(z).sum(axis=0) / len(data.draws)
-    return squares
+    cells = [rows.astype(np.float32) for rows in unit_length(data.base[data.pool], data.design)]
+    starts = range(0, len(data.pool), GENES_AT_ONCE)
+    blocks = (np.tensordot(contrast, np.arctanh(correlation_block(cells, start)), 1) for start in starts)
+    return np.concatenate([np.square(z).sum(axis=0) for z in blocks])
+
+
+def _median_draw(data: Scores, members: np.ndarray, contrast: np.ndarray) -> np.ndarray:
+    """Return a set's base scores in the draw of the data where its θ is the median."""
+
+    def squares(genes: np.ndarray) -> float:
+        correlations = np.array([rows.T @ rows for rows in unit_length(genes, data.design)], np.float32)
+        fishers = np.arctanh(np.clip(correlations, -LARGEST_CORRELATION, LARGEST_CORRELATION))
+        return float(np.square(np.triu(np.tensordot(contrast, fishers, 1), 1)).sum())
+
+    draws = [base[members] for base in data.draws]
+    return np.asarray(sorted(draws, key=squares)[len(draws) // 2] if len(draws) > 1 else draws[0], float)
 
 
 def random_orders(pool_size: int, length: int, count: int = RANDOM_ORDERS) -> np.ndarray:
@@ -145,10 +154,7 @@ def against_background(data: Scores) -> BackgroundComparison:
     design = data.design
     sizes = np.array([len(members) for members in data.members])
     contrast = design.contrast()
-    changes = []
-    for members in data.members:
-        by_draw = [measure_change(base[members].astype(float), design, contrast) for base in data.draws]
-        changes.append(sorted(by_draw, key=lambda change: change.mean_square)[len(by_draw) // 2])
+    changes = [measure_change(_median_draw(data, members, contrast), design, contrast) for members in data.members]
     thetas = np.array([change.mean_square for change in changes])
     squares = np.array([change.mean_square_correlation for change in changes])
     coexpression = np.sqrt(np.maximum(0.0, (squares - 1.0 / (design.weights() + 2.0)) @ design.pooling.T))
