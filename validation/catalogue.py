@@ -136,7 +136,7 @@ _NOISY_DESIGNS = {
 
 def _noisy_samples(kind: str, genes: Genes) -> Iterator[Experiment]:
     def null(title: str, samples: Samples, fault: whole_network.Fault, limits: Limits) -> Experiment:
-        runs = TESTS // whole_network.SETS
+        runs = 3 * TESTS // whole_network.SETS
         return _of(
             f"{title}, {kind}", whole_network.noisy_null, runs, limits, genes=genes, samples=samples, fault=fault
         )
@@ -279,7 +279,7 @@ SECTIONS: dict[str, list[Experiment]] = {
             _of(
                 f"{design}, {kind}",
                 whole_network.null_network,
-                1000,
+                3000,
                 dict.fromkeys(["network", "any gene"], (0, 0.07)),
                 genes=genes,
                 **arguments,

@@ -31,7 +31,7 @@ def start(arguments):
 
 
 def test_interruptions_cores_and_chunks_change_no_result(example_run, tmp_path):
-    arguments = ["run", *example_arguments(EXAMPLE), "--out", tmp_path, "--cores", "1", "--chunks", "3"]
+    arguments = ["run", *example_arguments(EXAMPLE), "--out", tmp_path, "--cores", "1", "--chunks", "2"]
     work = tmp_path / ".netgsa/work/study"
     stops = [(signal.SIGINT, "prepared.h5", 130), (signal.SIGKILL, "diffnet.h5", -signal.SIGKILL)]
     for stop, milestone, status in stops:
@@ -42,7 +42,7 @@ def test_interruptions_cores_and_chunks_change_no_result(example_run, tmp_path):
             process.send_signal(stop)
             assert b"Traceback" not in process.stderr.read() and process.wait() == status
         assert [path.name for path in tmp_path.iterdir()] == [".netgsa"]
-    screened = (work / "infer_networks/1/1-of-3.h5").stat().st_mtime_ns
+    screened = (work / "infer_networks/1/1-of-2.h5").stat().st_mtime_ns
 
     def little_room():
         resource.setrlimit(resource.RLIMIT_FSIZE, (2**20, 2**20))
@@ -52,7 +52,7 @@ def test_interruptions_cores_and_chunks_change_no_result(example_run, tmp_path):
     netgsa(*arguments)
     for name in ("results.tsv", "edges.tsv", "backtests.tsv", "skipped.tsv", "report.html"):
         assert (tmp_path / name).read_bytes() == (example_run[0] / name).read_bytes()
-    assert (work / "infer_networks/1/1-of-3.h5").stat().st_mtime_ns == screened
+    assert (work / "infer_networks/1/1-of-2.h5").stat().st_mtime_ns == screened
 
 
 @pytest.mark.slow

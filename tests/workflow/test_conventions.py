@@ -7,6 +7,7 @@ import sys
 import zipfile
 
 import pandas as pd
+import pytest
 
 from netgsa.io.output.hdf5 import load
 from netgsa.study import Study
@@ -27,6 +28,7 @@ def test_a_fresh_folder_shows_the_papers_whole_chain(tmp_path):
     assert [rule for rule in rules.values() if f">{rule}<" not in drawn] == [], "renew it with `make docs/rules.svg`"
 
 
+@pytest.mark.slow
 def test_as_a_module_with_a_report_and_benchmarks(tmp_path):
     files = {name: str(EXAMPLE / f"{name}.tsv") for name in ("expression", "samples")}
     study = {"name": "own", **files, "gene_sets": [str(EXAMPLE / "gene_sets.gmt")]}

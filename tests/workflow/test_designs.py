@@ -18,6 +18,7 @@ STUDIES = {
 
 
 @pytest.mark.filterwarnings("ignore::netgsa.StudyWarning")
+@pytest.mark.slow
 def test_the_configuration_takes_every_design(tmp_path, server):
     expression, samples, _ = netgsa.example_study()
     samples = samples.assign(person=[f"P{at}" for at in range(80)] * 2, grade=np.repeat([1, 2, 3], [60, 40, 60]))
@@ -38,6 +39,7 @@ def test_the_configuration_takes_every_design(tmp_path, server):
         assert (written.call.count() >= 4) == (name != "dose")
 
 
+@pytest.mark.slow
 def test_pseudobulk_with_every_donor_in_both_groups_is_paired_and_runs_to_its_end(tmp_path):
     generator = np.random.default_rng(0)
     cells = pd.DataFrame({"donor": np.repeat([f"d{n}" for n in range(12)], 24), "state": ["rest", "active"] * 144})

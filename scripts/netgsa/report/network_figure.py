@@ -21,7 +21,7 @@ from netgsa.results.table import STANDS_OUT
 
 # Dashes repeat the sign, and darkness the significance, so that both survive in grey.
 _LINES: dict[bool, tuple[str, Any]] = {True: (RED, "solid"), False: (BLUE, (0, (2.5, 1.2)))}
-_PALE, _THINNEST, _WIDTH_OF_ONE = 0.25, 0.25, 2.2
+_PALE, _THINNEST, _WIDTH_OF_ONE = 0.25, 0.25, 1.7
 _LONGEST_NAME, _LEAST_DIAMETER, _LEAST_HEIGHT = 22, 0.85, 1.5  # letters, and inches
 # A link bows towards the centre, or that between two neighbours would hide behind the genes beside them.
 _BOW = np.array([[(1 - along) ** 2, 2 * along * (1 - along), along**2] for along in np.linspace(0, 1, 12)])

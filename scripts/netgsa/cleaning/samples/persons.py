@@ -117,10 +117,23 @@ def _circles(profiles: np.ndarray, cells: np.ndarray, ratio: float) -> list[list
     return found
 
 
+def _linked_like(circles: list[list[int]], profiles: np.ndarray, cells: np.ndarray) -> list[list[int]]:
+    """Link all samples that correlate more like these replicates than like their nearest strangers."""
+    from scipy.sparse.csgraph import connected_components
+
+    correlations = np.where(cells[:, None] == cells, profiles @ profiles.T, -1.0)
+    inside = np.median([correlations[np.ix_(circle, circle)].min() for circle in circles])
+    outside = np.median([np.delete(correlations[circle], circle, axis=1).max() for circle in circles])
+    persons = connected_components(correlations > (inside + outside) / 2)[1]
+    return [np.flatnonzero(persons == person).tolist() for person in np.flatnonzero(np.bincount(persons) > 1)]
+
+
 def replicates(profiles: np.ndarray, cells: np.ndarray) -> list[list[int]]:
     """Find the samples of one cell that are far closer to each other than to any other."""
     found = _circles(profiles, cells, CLOSER_IF_COMMON)
-    return found if sum(map(len, found)) >= COMMON * len(cells) else _circles(profiles, cells, FAR_CLOSER)
+    if sum(map(len, found)) >= COMMON * len(cells):
+        return _linked_like(found, profiles, cells)
+    return _circles(profiles, cells, FAR_CLOSER)
 
 
 def advise_pairing(values: np.ndarray, samples: Samples, journal: Journal) -> None:
