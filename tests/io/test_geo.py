@@ -63,9 +63,9 @@ def test_each_gene_has_the_values_of_one_of_its_probes(shared, tmp_path, series,
     assert len(study.genes) >= 10
     header, *rows = tables[samples.index(study.samples[0])]
     measured = {row[0]: row[header.index("VALUE")] for row in rows}
-    for at, gene in enumerate(study.genes):
+    for at, gene in enumerate(study.genes[: study.n_set_genes]):
         expected = [float(measured[probe] or "nan") for probe in measured if genes.get(probe) == {gene}]
-        assert study.values[0, at] in expected or at in study.gaps
+        assert study.mean_values[0, at] in expected or at in study.gaps
 
 
 def test_a_dataset_with_a_long_header(shared, tmp_path):

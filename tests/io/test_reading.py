@@ -141,7 +141,7 @@ def test_cls_that_does_not_fit(small, content, message):
 
 
 def test_groups_alone_decides_which_is_x(small):
-    assert (first_group(small.read(groups=["contrôle", "case"])) == small.read().values[12:]).all()
+    assert (first_group(small.read(groups=["contrôle", "case"])) == small.read().set_values[12:]).all()
 
 
 def test_other_samples_are_listed(small):

@@ -37,7 +37,11 @@ def test_workbook_keeps_names_as_text(tmp_path):
 
 
 def test_graphml_keeps_names_as_text(tmp_path):
-    write_graphml(tmp_path / "g", pd.DataFrame({"gene_set": "\x01</data>", "gene_1": NAMES, "gene_2": "B", "z": 2.0}))
+    write_graphml(
+        tmp_path / "g",
+        pd.DataFrame({"gene_set": "\x01</data>", "gene_1": NAMES, "gene_2": "B", "z": 2.0}),
+        pd.DataFrame(),
+    )
     root = ElementTree.parse(tmp_path / "g")
     names = {node.get("id"): node[0].text for node in root.iterfind(".//{*}node")}
     assert {names[edge.get(end)] for edge in root.iterfind(".//{*}edge") for end in ("source", "target")} == {
