@@ -187,3 +187,9 @@ def test_neither_the_sets_nor_the_seed_decide_what_is_said_of_the_network(values
     assert len(changes[0]) == 1200 and one.factors.markers.tolist() == other.factors.markers.tolist() != []
     assert_allclose(changes[0].p_value, changes[1].p_value)
     assert one.table.background_p[0] == again.table.background_p[0]
+
+
+def test_noise_is_levelled_also_after_each_group_was_scaled(values, generator):
+    noisy = values + generator.normal(0, 0.8, values.shape) * IN_X
+    scaled = np.hstack([stats.zscore(group, axis=1) for group in np.hsplit(noisy, 2)])
+    assert np.ptp(tightness(study_of(scaled))) < 0.04

@@ -19,7 +19,9 @@ from netgsa.settings import Request
 _MOST_VALUES_SHOWN = 12
 
 _TCGA_SAMPLE_TYPE = re.compile(r"TCGA.\w\w.\w{4}.(\d\d)")
-UNLISTED, _UNMEASURED = Reason("not in the sample table"), Reason("not in the expression file", kind=NOT_ASKED)
+UNLISTED, _UNMEASURED = (
+    Reason(cause, kind=NOT_ASKED) for cause in ("not in the sample table", "not in the expression file")
+)
 _NO_COVARIATE = "missing covariate"
 
 

@@ -17,7 +17,7 @@ from netgsa.networks.ranks import median_of_seen, normal_scores, standardise
 from netgsa.runtime.wording import Journal
 
 GENES_FOR_CENTRING = 500
-FEWEST_FOR_CENTRING, SHARED_LEVEL = 100, 0.15  # with so few genes, only offsets of this share of a gene's variance
+FEWEST_FOR_CENTRING, SHARED_LEVEL = 50, 0.15  # with so few genes, only offsets of this share of a gene's variance
 FEWEST_FOR_NOISE = 10
 CHANCE = 0.01  # a smaller p-value says that one cell is noisier
 LEAST_NOISE, MOST_NOISE = 0.02, 9.0  # times a gene's variance
@@ -26,13 +26,14 @@ OWN_DIMMING = 0.5  # how far a lower gene's loss of reliability may lie from tha
 BEYOND_USUAL = 2.0  # and at most so many times the mean loss of all lower genes
 HARMLESS_FALL, REACH_PER_FALL = 1.25, 0.6  # in a typical gene's spreads; beyond that it may sink into the background
 _GENES_PER_KNOT, _MOST_KNOTS = 40, 5
+_MADE_ALIKE, _GENES_TO_TELL = 0.5, 100  # standard errors; by chance, two variances typically differ by 0.67
 _RIDGE = 3.0  # genes' worth
 
 
 def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journal: Journal) -> np.ndarray:
     """Return how far each sample lies above its cell's medians, in a typical gene; or 0 where genes are too few."""
     offsets = np.zeros(values.shape[1])
-    if len(values) < FEWEST_FOR_CENTRING / 2:
+    if len(values) < FEWEST_FOR_CENTRING:
         return offsets
     shares, whole = [], at_cell_means(values, is_gap, design)
     for samples in design.cell_slices:
@@ -41,19 +42,15 @@ def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journ
         typical = np.median(np.abs(distances))
         shares.append((np.median(np.abs(offsets[samples])) / max(typical, 1e-9)) ** 2)
     is_large = max(shares) > SHARED_LEVEL
-    is_centred = len(values) >= (FEWEST_FOR_CENTRING if is_large else GENES_FOR_CENTRING)
+
     if is_large:
-        harm = (
-            "That is removed for the tests of wiring, but blurs the means"
-            if is_centred
-            else "That can make sets differ"
-        )
         journal.warnings.append(
             f"All genes rise and fall together from sample to sample: in {design.cell_names[np.argmax(shares)]!r} "
             f"that is {min(1, max(shares)):.0%} of a typical gene's variance. The values may not be normalised for "
-            f"library depth or loading. {harm}. Give the raw counts, or normalise them first."
+            "library depth or loading. That is removed for the tests of wiring, but blurs the means: better give the "
+            "raw counts, or normalise them first."
         )
-    return offsets if is_centred else np.zeros(len(offsets))
+    return offsets if is_large or len(values) >= GENES_FOR_CENTRING else np.zeros(len(offsets))
 
 
 class _Cell(NamedTuple):
@@ -141,12 +138,18 @@ def _noise_for_both(x: _Cell, y: _Cell, spreads: np.ndarray) -> Iterator[np.ndar
     precision = (total / (own + 0.2)) ** 2
     noisier = _smoothed(columns, (y.own_variance - x.own_variance) / total, precision)
     looser = _smoothed(columns, (y.own_variance / scales[1] - x.own_variance / scales[0]) / total, precision)
-    wider = _smoothed(columns, (y.own_variance + y.shared - x.own_variance - x.shared) / total, np.ones(len(own)))
+    widths = (y.own_variance + y.shared - x.own_variance - x.shared) / total
+    wider = _smoothed(columns, widths, np.ones(len(own)))
+    # Spreads that are more alike than chance allows were made so, and then say nothing of the noise.
+    was_scaled = len(own) >= _GENES_TO_TELL and np.median(np.abs(widths)) < _MADE_ALIKE * np.sqrt(
+        2 / x.freedom + 2 / y.freedom
+    )
     for better, worse, scale, sign, others in ((x, y, scales[0], 1, 1 - share), (y, x, scales[1], -1, share)):
         variance = np.maximum(1 - others * sign * wider, 0.05)
         until_as_loose = sign * looser * scale / variance
         # A change of scale does not loosen a gene, and a lost factor does not widen it. Noise does both.
         noise = np.minimum(until_as_loose, np.minimum(sign * noisier, 2 * sign * wider) / variance)
+        noise = until_as_loose if was_scaled else noise
         is_lower = moved * (sign * shifts < 0)
         yield (
             is_lower * _own_loss(better, worse, until_as_loose, is_lower, extra_reach)
