@@ -74,6 +74,7 @@ rule figures:
     script:
         "../scripts/figures.py"
 
+
 rule early_report:
     """The tables and the report without DiffNet. `netgsa run` asks for this first where DiffNet takes long."""
     input:
