@@ -202,7 +202,7 @@ SECTIONS: dict[str, list[Experiment]] = {
         *(_of(name, measurement.shared_kind, 150, _BOTH_KINDS, name=name) for name in _KINDS),
         *(
             _of(
-                name, measurement.shared_kind, 300, {"BioCarta": (0.9 * known, 1), "tight": (0.9 * tight, 1)}, name=name
+                name, measurement.shared_change, 1, {"BioCarta": (0.9 * known, 1), "tight": (0.9 * tight, 1)}, name=name
             )
             for name, (known, tight) in _FOUND_BY_RELEASE_4.items()
         ),

@@ -41,12 +41,18 @@ def _shared_kinds() -> dict[str, Any]:
     return runpy.run_path(str(shared_folder() / "awkward/nulls.py"))
 
 
-def shared_kind(generator: Generator, name: str) -> Figures:
+def shared_kind(generator: Generator, name: str, number: int | None = None) -> Figures:
     """Draw one study of a kind that comes with the public data."""
-    drawn = _shared_kinds()["drawn"](name, int(generator.integers(2**31)))
+    drawn = _shared_kinds()["drawn"](name, int(generator.integers(2**31)) if number is None else number)
     request = Request(column="group", groups=["x", "y"], **drawn.options)
     study = make_study(drawn.values, drawn.sets, drawn.sheet, request, settings_of(generator))
     return by_kind(generator, study, len(drawn.sets))
+
+
+def shared_change(generator: Generator, name: str) -> Figures:
+    """Test the first 300 studies of a true change: the very ones on which an earlier release's power is known."""
+    runs = [shared_kind(generator, name, number) for number in range(300)]
+    return {kind: np.concatenate([np.atleast_1d(run[kind]) for run in runs]) for kind in ("BioCarta", "tight")}
 
 
 def both_kinds_of_set(generator: Generator) -> tuple[np.ndarray, list[np.ndarray]]:

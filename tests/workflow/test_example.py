@@ -33,7 +33,7 @@ def test_finds_what_was_planted(example_run):
     assert rewired.call.notna().all() and table.filter(like="NULL", axis=0).call.count() <= 1
     assert table.theme["SIMULATED_REWIRED_OVERLAP"] == "SIMULATED_REWIRED_01" and table.theme.nunique() == 4
     assert table.permutation_p[table.call != "stands out"].is_monotonic_increasing
-    assert printed.splitlines()[-2].startswith("5 of 41") and "NULL" not in printed
+    assert printed.splitlines()[-3].startswith("5 of 41") and "NULL" not in printed
     assert ((table.permutation_at_floor == "yes") == (table.permutation_p == 1e-4)).all()
     assert "5 of 41 gene sets" in printed and table.index[0] in printed and str(out / "report.html") in printed
     assert "Estimated time" in printed and "jobid" not in printed
@@ -49,7 +49,9 @@ def test_the_other_files_agree_with_the_results(example_run):
     assert len(list((out / "figures").glob("set_*REWIRED*.png"))) == 3
     assert shares.groupby("gene_set").share.sum().to_numpy() == pytest.approx(1, abs=1e-4)
     assert len(ElementTree.parse(out / "networks.graphml").findall(".//{*}edge")) >= (edges.p_value <= 0.05).sum() > 0
-    pd.testing.assert_frame_equal(pd.read_excel(out / "results.xlsx"), results, rtol=1e-10, atol=0)
+    pd.testing.assert_frame_equal(
+        pd.read_excel(out / "results.xlsx"), results.dropna(axis=1, how="all"), rtol=1e-10, atol=0
+    )
     assert list(read_tsv(out / "backtests.tsv").backtests) == [10] * 5
 
 

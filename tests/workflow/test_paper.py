@@ -59,8 +59,8 @@ def test_from_downloads_to_figures(shared, server, tmp_path, opened):
         content = next(server.root.rglob(record.file)).read_bytes()
         assert (record.bytes, record.sha256) == (len(content), hashlib.sha256(content).hexdigest())
     for study, sizes in {
-        "lung": "cancer (97 samples) against control (90)",
-        "breast": "resistant (68 samples) against sensitive (187)",
+        "lung": "between cancer (n = 97) and control (n = 90)",
+        "breast": "between resistant (n = 68) and sensitive (n = 187)",
     }.items():
         assert sizes in (results / study / "report.html").read_text()
     assert read_tsv(results / "lung/top_set.tsv").gene_set[0] == "BIOCARTA_RELA_PATHWAY"

@@ -16,6 +16,7 @@ from netgsa.cleaning.values.gaps import SHARPEST, estimate_curves, fill, mirrore
 from netgsa.cleaning.values.noise import noise_to_add, sample_offsets
 from netgsa.cleaning.values.placeholders import BETWEEN, EMPTY, FAR, HIGHEST, LOWEST, mark_far, mark_repeated
 from netgsa.design import Design
+from netgsa.networks.ranks import TIE_DIGITS
 from netgsa.runtime.chunks import data_stream
 from netgsa.runtime.wording import Journal, Reason, counted, listed
 from netgsa.settings import Settings
@@ -64,6 +65,8 @@ class _Draws:
 
         curves, self._offsets = estimate_curves(values, kinds, design, _CURVES_ON_REQUEST[gaps], offsets[order])
         values -= self._offsets
+        if offsets.any():  # or the last digits, which depend on the units, would break ties
+            values.round(TIE_DIGITS, out=values)
         all_gaps = mirrored(values, kinds, design, curves) if kinds.any() else kinds
         self._filled = fill(values, all_gaps, design, curves, self._offsets, DRAWS)
         values.flat[self._filled.positions] = self._filled.draws[0]
@@ -86,9 +89,8 @@ class _Draws:
         drawn = self._filled.into(self._values if thinned is None else thinned[:, self._order], number)
         for cell, samples in enumerate(self._design.cell_slices):
             noisy = np.flatnonzero(self._noise[:, cell])
-            noise = data_stream("noise", number, self._design.cell_names[cell]).standard_normal(
-                drawn[noisy, samples].shape
-            )
+            key = np.argsort(self._values[-1, samples], kind="stable")  # neither a group's name nor its place
+            noise = data_stream("noise", number, *key.tolist()).standard_normal(drawn[noisy, samples].shape)
             drawn[noisy, samples] += noise * self._noise[noisy, cell, None]
         return drawn[:, self._restored]
 
