@@ -62,7 +62,7 @@ def with_covariates(samples: Samples) -> Samples:
 
 
 def _without_noisy(values: np.ndarray, design: Design) -> Design:
-    return replace(design, set_aside=noisy_samples(values, design)[0])
+    return replace(design, set_aside=noisy_samples(values.T, design))
 
 
 def _as_counts(generator: Generator, logs: np.ndarray, design: Design) -> Study:

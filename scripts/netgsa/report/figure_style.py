@@ -120,7 +120,7 @@ class Canvas:
                 ncols=columns,
                 loc="upper center",
                 bbox_to_anchor=(0.5, 0),
-                borderaxespad=5.5,
+                borderaxespad=7,
                 fontsize="small",
             )
         else:
