@@ -154,7 +154,11 @@ def check_the_second_looks(folder):
     }
     assert lung.scan_number.notna().all() and lung.packyears.notna().sum() > 150
     assert set(read_tsv(folder / "work/sources/ccle/samples.tsv").blood) == {"yes", "no"}
-    for study, words in {"lung": "cancer (n = 78) and control (n = 85)", "ccle": "for blood", "breast": "each series"}.items():
+    for study, words in {
+        "lung": "cancer (n = 78) and control (n = 85)",
+        "ccle": "for blood",
+        "breast": "each series",
+    }.items():
         assert words in (folder / f"results/paper/{study}_second_look/report.html").read_text()
         assert words not in (folder / f"results/paper/{study}/report.html").read_text()
 
