@@ -18,6 +18,7 @@ from tests.support.awkward import (
     X,
     check,
     gmt,
+    holds,
     put,
     refuses,
     same_as,
@@ -34,11 +35,6 @@ PACKED = pd.DataFrame({"name": list(SETS), "id": [f"GO:{at:07}" for at in range(
 @pytest.fixture(autouse=True)
 def in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def holds(options, expected):
-    status, said = check(options)
-    assert expected(status, said), said
 
 
 @pytest.mark.parametrize("name", CASES)

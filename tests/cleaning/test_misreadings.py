@@ -21,6 +21,7 @@ from tests.support.awkward import (
     SHEET,
     X,
     check,
+    holds,
     put,
     refuses,
     same_as,
@@ -32,11 +33,6 @@ from tests.support.awkward import (
 @pytest.fixture(autouse=True)
 def in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def holds(options, expected):
-    status, said = check(options)
-    assert expected(status, said), said
 
 
 def answer(options):

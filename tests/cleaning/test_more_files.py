@@ -20,8 +20,8 @@ from tests.support.awkward import (
     SETS,
     SHEET,
     X,
-    check,
     gmt,
+    holds,
     put,
     refuses,
     same_as,
@@ -34,11 +34,6 @@ from tests.support.awkward import (
 @pytest.fixture(autouse=True)
 def in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def holds(options, expected):
-    status, said = check(options)
-    assert expected(status, said), said
 
 
 def test_names_of_several_forms_in_one_file():

@@ -151,7 +151,7 @@ def clean(
     # The persons, and the design
     selection, rows = with_enough_values(selection, rows, journal)
     selection, rows, joined = join_persons(selection, rows, transform, journal)
-    samples = make_design(selection, np.arange(len(selection.names)), journal)
+    samples = make_design(selection, journal)
 
     # One row of log values for each gene
     genes = one_row_each(rows, samples, transform, journal)

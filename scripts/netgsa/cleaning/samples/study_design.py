@@ -241,12 +241,12 @@ def _crossed(design: Design, journal: Journal) -> Design:
     return crossed
 
 
-def make_design(selection: Selection, rows: np.ndarray, journal: Journal) -> Samples:
-    """Arrange these rows of the selection into a design that can be tested."""
+def make_design(selection: Selection, journal: Journal) -> Samples:
+    """Arrange the selected samples into a design that can be tested."""
     comparison = selection.comparison
     for name in filter(None, [*comparison.covariates, comparison.strata]):  # a misspelt category can cost its sample
         warn_of_spellings(name, selection.traits[name], selection.names, journal)
-    rows, design = _settled_design(selection, rows, journal)
+    rows, design = _settled_design(selection, np.arange(len(selection.names)), journal)
     check_sizes(design, selection.source, journal)
     if design.strata:
         refuse_unconnected_groups(design)

@@ -57,15 +57,12 @@ class _Cell(NamedTuple):
     """What one cell shows of each gene, in units of the gene's pooled variance."""
 
     level: np.ndarray  # in the values' own units
-    own: np.ndarray  # genes × samples: each value's part in the variance that is the gene's own
+    own_variance: np.ndarray
+    own_by_sample: np.ndarray  # genes × samples: each value's part in that
     shared: np.ndarray
     agreement: np.ndarray  # its correlation with its guide, in normal scores as the tests take them
     freedom: float
     units: np.ndarray
-
-    @property
-    def own_variance(self) -> np.ndarray:
-        return np.asarray(self.own.mean(axis=1, dtype=float))
 
 
 def _hats(values: np.ndarray, count: int) -> np.ndarray:
@@ -88,7 +85,7 @@ def _smoothed(columns: np.ndarray, values: np.ndarray, weights: np.ndarray) -> n
 
 def _differ_in_noise(x: _Cell, y: _Cell, weights: np.ndarray) -> bool:
     """Test whether one cell's samples are further from their guides. The units are persons, as genes are not free."""
-    logs = [np.log(np.maximum(weights @ cell.own, 1e-12)) for cell in (x, y)]
+    logs = [np.log(np.maximum(weights @ cell.own_by_sample, 1e-12)) for cell in (x, y)]
     parts = np.concatenate([sign * (own - own.mean()) / len(own) for sign, own in zip((1, -1), logs)])
     error = np.linalg.norm(np.bincount(np.concatenate([x.units, y.units]), parts))
     return bool(
@@ -179,11 +176,17 @@ def noise_to_add(values: np.ndarray, design: Design) -> tuple[np.ndarray, np.nda
         cells = {}
         for cell in compared:
             used = design.used_by_cell[cell]
-            own, guided = scaled[:, used], predicted[:, used]
-            level = within.fit[:, used].mean(axis=1)
-            shared = np.vecdot(own, guided) / len(used)
-            agreement = np.vecdot(ranked[:, used], standardise(ranked_guides[:, used].T).T) / (len(used) - 1)
-            cells[cell] = _Cell(level, own * (own - guided), shared, agreement, freedom[cell], design.units[used])
+            deviations, guided = scaled[:, used], predicted[:, used]
+            own_by_sample = deviations * (deviations - guided)
+            cells[cell] = _Cell(
+                level=within.fit[:, used].mean(axis=1),
+                own_variance=own_by_sample.mean(axis=1, dtype=float),
+                own_by_sample=own_by_sample,
+                shared=np.vecdot(deviations, guided) / len(used),
+                agreement=np.vecdot(ranked[:, used], standardise(ranked_guides[:, used].T).T) / (len(used) - 1),
+                freedom=freedom[cell],
+                units=design.units[used],
+            )
         for x, y in combinations(compared, 2):
             for cell, noise in zip((x, y), _noise_for_both(cells[x], cells[y], pooled)):
                 shares[:, cell] = np.maximum(shares[:, cell], noise)
