@@ -99,9 +99,9 @@ def test_kernels_run_without_numbas_private_parts(tmp_path):
 def test_a_forked_process_can_compile(tmp_path):
     code = (
         "import os\n"
-        "from netgsa.networks.glasso import workspace\n"
+        "from netgsa.networks.linalg import padded\n"
         "if not os.fork():\n"
-        "    print(len(workspace(3)[0]))\n"
+        "    print(len(padded(3, 3)))\n"
         "else:\n"
         "    os.wait()\n"
     )

@@ -12,27 +12,26 @@ MATRIX = np.cov(ROWS.T)
 
 
 def test_cholesky_solves_the_leading_block():
-    factor, vector = np.empty_like(MATRIX), np.arange(11.0)
-    assert linalg.cholesky(MATRIX, 7, factor)
-    linalg.solve_factored(factor, 7, vector)
-    assert_allclose(vector[:7], np.linalg.solve(MATRIX[:7, :7], np.arange(7.0)))
+    block = linalg.padded(7, 8)
+    block[:, :7], block[:, 7] = MATRIX[:7, :7], np.arange(7.0)
+    assert linalg.eliminate(block, 7, 8)
+    solution = np.linalg.solve(np.triu(block[:, :7]), block[:, 7])
+    assert_allclose(solution, np.linalg.solve(MATRIX[:7, :7], np.arange(7.0)))
 
 
 def test_log_determinant_and_deviance():
-    scratch = np.empty_like(MATRIX)
-    assert_allclose(linalg.log_determinant(MATRIX, scratch), np.linalg.slogdet(MATRIX)[1])
-    assert linalg.log_determinant(MATRIX - np.eye(11), scratch) == -np.inf
-    assert_allclose(glasso.deviance(MATRIX, np.linalg.inv(MATRIX), scratch), 11 + np.linalg.slogdet(MATRIX)[1])
+    assert_allclose(linalg.log_determinant(MATRIX), np.linalg.slogdet(MATRIX)[1])
+    assert linalg.log_determinant(MATRIX - np.eye(11)) == -np.inf
+    assert_allclose(glasso.deviance(MATRIX, np.linalg.inv(MATRIX)), 11 + np.linalg.slogdet(MATRIX)[1])
 
 
-@pytest.mark.parametrize("count", [0, 1, 4, 7])
-def test_combining_and_gathering_rows(count):
-    rows, weights = np.array([9, 2, 5, 0, 7, 3, 10], np.uint64), np.arange(1.0, 8.0)
-    out, block = np.empty(11), np.empty((11, 11))
-    linalg.combine_rows(MATRIX, rows, weights, count, out)
-    linalg.gather_block(MATRIX, rows, count, block)
-    assert_allclose(out, weights[:count] @ MATRIX[rows[:count]])
-    assert_allclose(block[:count, :count], MATRIX[np.ix_(rows[:count], rows[:count])])
+@pytest.mark.parametrize(("start", "stop", "touched"), [(0, 1, range(8)), (9, 17, range(8, 24)), (3, 16, range(16))])
+def test_subtracting_touches_whole_vectors_and_no_others(start, stop, touched):
+    target, source = rows = linalg.padded(2, 27)
+    assert rows.shape == (2, 32) and rows.ctypes.data % 64 == 0 and not rows.any()
+    source[:] = np.arange(1.0, 33.0)
+    linalg.subtract_scaled(target, 0.5, source, start, stop)
+    assert_allclose(target, np.where(np.isin(np.arange(32), touched), -0.5 * source, 0.0))
 
 
 def test_replacing_a_column_keeps_the_diagonal():

@@ -4,15 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netgsa.networks.glasso import ConvergenceError, Workspace, fill_precision, workspace
-from netgsa.networks.linalg import (
-    cholesky,
-    combine_rows,
-    gather_block,
-    log_determinant,
-    replace_column,
-    solve_factored,
-)
+from netgsa.networks.glasso import ConvergenceError, fill_precision
+from netgsa.networks.linalg import WIDTH, eliminate, log_determinant, padded, replace_column, subtract_scaled
 from netgsa.runtime.compiled import inner_kernel, kernel
 
 TOLERANCE = 1e-5  # the likelihood's error is of the order of its square
@@ -32,22 +25,27 @@ class Fit(NamedTuple):
 
 @inner_kernel
 def _regress_on_neighbours(
-    estimate: np.ndarray, graph: np.ndarray, gene: int, coefficients: np.ndarray, work: Workspace
+    estimate: np.ndarray, neighbours: np.ndarray, gene: int, beta: np.ndarray, block: np.ndarray, fitted: np.ndarray
 ) -> float:
     """Solve least squares under the current estimate. Return the residual variance, or 0 if singular."""
-    fitted, neighbours, block, beta, _, _ = work
-    count = 0
-    for k in range(len(graph)):
-        neighbours[count], beta[count] = k, estimate[gene, k]
-        count += graph[gene, k]
-    gather_block(estimate, neighbours, count, block)
-    if not cholesky(block, count, block):
-        return 0.0
-    solve_factored(block, count, beta)
-    combine_rows(estimate, neighbours, beta, count, fitted)
+    count = len(neighbours)
     for i in range(count):
-        coefficients[gene, neighbours[i]] = beta[i]
-        fitted[neighbours[i]] = estimate[gene, neighbours[i]]
+        row = estimate[neighbours[i]]
+        for k in range(i - i % WIDTH, count):
+            block[i, k] = row[neighbours[k]]
+        block[i, count] = row[gene]
+    if not eliminate(block, count, count + 1):
+        return 0.0
+    for k in range(len(fitted)):
+        fitted[k] = 0.0
+    for i in range(count - 1, -1, -1):
+        value = block[i, count] / block[i, i]
+        beta[neighbours[i]] = value
+        for k in range(i):
+            block[k, count] -= block[k, i] * value
+        subtract_scaled(fitted, -value, estimate[neighbours[i]], 0, len(estimate))
+    for k in neighbours:
+        fitted[k] = estimate[gene, k]
     return estimate[gene, gene] - fitted[gene]
 
 
@@ -55,15 +53,16 @@ def _regress_on_neighbours(
 def _complete(estimate: np.ndarray, graph: np.ndarray, coefficients: np.ndarray) -> bool:
     """Fill in the entries outside the graph so that the determinant is largest."""
     size = len(estimate)
-    work = workspace(size)
+    block, fitted = padded(size, size), padded(1, size)[0]
+    neighbours = [np.flatnonzero(row).view(np.uint64) for row in graph]
     for sweep in range(MAX_SWEEPS):
         change, least_residual = 0.0, 1.0
         for gene in range(size):
-            residual = _regress_on_neighbours(estimate, graph, gene, coefficients, work)
+            residual = _regress_on_neighbours(estimate, neighbours[gene], gene, coefficients[gene], block, fitted)
             if not residual > 0.0:
                 return False
             least_residual = min(least_residual, residual)
-            change = max(change, replace_column(estimate, gene, work[0]))
+            change = max(change, replace_column(estimate, gene, fitted))
         if change <= TOLERANCE * size * least_residual:
             return least_residual > SINGULAR
         if least_residual <= SINGULAR and sweep >= SWEEPS_TO_LEAVE_SINGULARITY:
@@ -86,7 +85,7 @@ def _fit_correlations(moments: np.ndarray, graph: np.ndarray, estimate: np.ndarr
     if not _complete(estimate, graph, coefficients):
         return -np.inf
     fill_precision(estimate, coefficients, 0.0, precision)
-    log_det = log_determinant(estimate, coefficients)
+    log_det = log_determinant(estimate)
     for j in range(size):
         log_det += 2.0 * np.log(spread[j])
         for k in range(size):
@@ -97,8 +96,8 @@ def _fit_correlations(moments: np.ndarray, graph: np.ndarray, estimate: np.ndarr
 
 def constrained_fit(moments: np.ndarray, graph: np.ndarray) -> Fit:
     """Fit the model. Raise ConvergenceError if the graph is too dense for the data, or a gene is zero throughout."""
-    estimate, precision = np.empty(moments.shape), np.empty(moments.shape)
+    estimate, precision = padded(*moments.shape), np.empty(moments.shape)
     log_det = _fit_correlations(moments, graph, estimate, precision)
     if log_det == -np.inf:
         raise ConvergenceError("The constrained fit is singular or did not converge.")
-    return Fit(estimate, precision, log_det)
+    return Fit(estimate[:, : len(moments)], precision, log_det)

@@ -1,8 +1,10 @@
 """The graphical lasso, and its path of penalties, along which BIC chooses one."""
 
+from typing import Any
+
 import numpy as np
 
-from netgsa.networks.linalg import combine_rows, copy_into, gather_block, log_determinant, replace_column
+from netgsa.networks.linalg import copy_into, log_determinant, padded, replace_column, subtract_scaled
 from netgsa.networks.ranks import covariance, second_moments
 from netgsa.runtime.compiled import inner_kernel, kernel
 
@@ -23,103 +25,80 @@ _SHORT_GRID, _LONG_GRID = (end ** np.linspace(0.0, 1.0, GRID_SIZE) for end in (0
 
 MAX_PASSES = 500_000
 
-Workspace = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
-
 
 class ConvergenceError(ArithmeticError):
     """A solver stopped short of its tolerance."""
 
 
 @kernel
-def workspace(size: int) -> Workspace:
-    """Make room for `regress`, so that a solve allocates nothing. The first array receives the fitted values."""
-    active = np.empty(size, np.uint64)
-    return np.empty(size), active, np.empty((size, size)), np.empty(size), np.empty(size), np.empty(size)
+def _workspace(sample: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Make room for one gene's residuals and its active genes. The third array holds 1 / each gene's variance."""
+    inverse = np.empty(len(sample))
+    for gene in range(len(sample)):
+        inverse[gene] = 1.0 / sample[gene, gene]
+    return padded(1, len(sample))[0], np.zeros(len(sample), np.uint64), inverse
 
 
 @inner_kernel
-def _descend(
-    block: np.ndarray,
-    count: int,
-    beta: np.ndarray,
-    gradient: np.ndarray,
-    inverse: np.ndarray,
-    penalty: float,
-    tolerance: float,
-) -> bool:
-    """Coordinate descent on the active block. `gradient` comes in as the target."""
-    for i in range(count):
-        inverse[i] = 1.0 / block[i, i]
-        value = gradient[i]
-        for k in range(count):
-            value -= block[i, k] * beta[k]
-        gradient[i] = value
+def _descend(gram: np.ndarray, count: int, beta: np.ndarray, penalty: float, tolerance: float, work: Any) -> bool:
+    """Run coordinate descent on the first `count` active genes, and keep the residuals at t - Gb."""
+    residual, active, inverse = work
     for _ in range(MAX_PASSES):
-        largest = 0.0
+        largest, gradient = 0.0, residual[active[0]]
         for i in range(count):
-            pull = gradient[i] + block[i, i] * beta[i]
-            shrunk = (pull - min(max(pull, -penalty), penalty)) * inverse[i]
-            step = shrunk - beta[i]
-            beta[i] = shrunk
-            largest = max(largest, abs(step) * block[i, i])
-            for k in range(count):
-                gradient[k] -= step * block[i, k]
+            k, following = active[i], active[i + 1]
+            pull = gradient + gram[k, k] * beta[k]
+            shrunk = (pull - min(max(pull, -penalty), penalty)) * inverse[k]
+            step = shrunk - beta[k]
+            beta[k] = shrunk
+            largest = max(largest, abs(step) * gram[k, k])
+            gradient = residual[following] - step * gram[k, following]  # so that the next step need not wait for memory
+            subtract_scaled(residual, step, gram[k], 0, len(gram))
         if largest <= tolerance:
             return True
     return False
 
 
 @inner_kernel
-def regress(
-    gram: np.ndarray,
-    targets: np.ndarray,
-    gene: int,
-    penalty: float,
-    tolerance: float,
-    coefficients: np.ndarray,
-    work: Workspace,
+def _regress(
+    gram: np.ndarray, targets: np.ndarray, gene: int, penalty: float, tolerance: float, beta: np.ndarray, work: Any
 ) -> bool:
-    """Minimise b'Gb/2 - t'b + penalty * |b| for row `gene` of `targets` and `coefficients`, in place.
+    """Minimise b'Gb/2 - t'b + penalty * |b| for one gene, in place.
 
     Solves on the non-zero coefficients, then admits those that break the optimality conditions.
     """
-    fitted, active, block, beta, gradient, inverse = work
+    residual, active, _ = work
     size = len(gram)
     count = 0
     for k in range(size):
-        active[count] = k
-        count += coefficients[gene, k] != 0.0
+        residual[k], active[count] = targets[k], k
+        count += beta[k] != 0.0
+    for k in active[:count]:
+        subtract_scaled(residual, beta[k], gram[k], 0, size)
     for _ in range(MAX_PASSES):
-        gather_block(gram, active, count, block)
-        for i in range(count):
-            beta[i] = coefficients[gene, active[i]]
-            gradient[i] = targets[gene, active[i]]
-        if not _descend(block, count, beta, gradient, inverse, penalty, tolerance):
+        if not _descend(gram, count, beta, penalty, tolerance, work):
             return False
-        for i in range(count):
-            coefficients[gene, active[i]] = beta[i]
-        combine_rows(gram, active, beta, count, fitted)
-        fitted[gene] = targets[gene, gene]
+        residual[gene] = 0.0
         violations = 0
         for k in range(size):
-            excess = abs(targets[gene, k] - fitted[k]) - penalty
-            violations += (excess > tolerance) & (coefficients[gene, k] == 0.0)
+            violations += (abs(residual[k]) - penalty > tolerance) & (beta[k] == 0.0)
         if violations == 0:
             return True
         count = 0
         for k in range(size):
             active[count] = k
-            count += (coefficients[gene, k] != 0.0) | (abs(targets[gene, k] - fitted[k]) > penalty)
+            count += (beta[k] != 0.0) | (abs(residual[k]) > penalty)
     return False
 
 
 @kernel
 def regress_all(sample: np.ndarray, penalty: float, tolerance: float, coefficients: np.ndarray) -> bool:
     """Regress every gene on all others, from their covariance. Row j of `coefficients` predicts gene j."""
-    work = workspace(len(sample))
+    gram, work = padded(len(sample), len(sample)), _workspace(sample)
+    copy_into(sample, gram)
     converged = True
     for gene in range(len(sample)):
-        converged &= regress(sample, sample, gene, penalty, tolerance, coefficients, work)
+        converged &= _regress(gram, sample[gene], gene, penalty, tolerance, coefficients[gene], work)
     return converged
 
 
@@ -156,38 +135,28 @@ def cold_start(sample: np.ndarray, penalty: float, estimate: np.ndarray, coeffic
 
 @inner_kernel
 def _sweep(
-    sample: np.ndarray,
-    penalty: float,
-    tolerance: float,
-    estimate: np.ndarray,
-    coefficients: np.ndarray,
-    work: Workspace,
+    sample: np.ndarray, penalty: float, tolerance: float, estimate: np.ndarray, coefficients: np.ndarray, work: Any
 ) -> float:
     """Update each column once. Returns the largest mean change of a column, or infinity on a breakdown."""
     fitted = work[0]
     largest = 0.0
     for gene in range(len(sample)):
-        if not regress(estimate, sample, gene, penalty, tolerance, coefficients, work):
+        if not _regress(estimate, sample[gene], gene, penalty, tolerance, coefficients[gene], work):
             return np.inf
-        residual = sample[gene, gene]
+        unexplained = sample[gene, gene]
         for k in range(len(sample)):
-            residual -= fitted[k] * coefficients[gene, k]
-        if not residual > 0.0:
+            fitted[k] = sample[gene, k] - fitted[k]
+            unexplained -= fitted[k] * coefficients[gene, k]
+        if not unexplained > 0.0:
             return np.inf
         largest = max(largest, replace_column(estimate, gene, fitted))
     return largest / max(1, len(sample) - 1)
 
 
 @kernel
-def solve(
-    sample: np.ndarray,
-    penalty: float,
-    tolerance: float,
-    estimate: np.ndarray,
-    coefficients: np.ndarray,
-    work: Workspace,
-) -> bool:
-    """Improve the covariance `estimate` and each gene's regression `coefficients` in place."""
+def solve(sample: np.ndarray, penalty: float, tolerance: float, estimate: np.ndarray, coefficients: np.ndarray) -> bool:
+    """Improve the `padded` covariance `estimate`, and each gene's regression `coefficients`, in place."""
+    work = _workspace(sample)
     # Loose regressions are fast but can leave the positive definite cone: then start again with tight ones.
     for inner_tolerance in (tolerance, min(tolerance, penalty) * 1e-3):
         for _ in range(MAX_SWEEPS):
@@ -224,10 +193,10 @@ def graphical_lasso(
 ) -> np.ndarray:
     """Return the precision matrix that minimises -log det + tr(sample @ precision) + penalty * |off-diagonal|."""
     sample = np.ascontiguousarray(sample, dtype=float)
-    estimate, coefficients, precision = np.empty((3, *sample.shape))
+    estimate, (coefficients, precision) = padded(*sample.shape), np.empty((2, *sample.shape))
     cold_start(sample, penalty, estimate, coefficients)
     limit = tolerance * off_diagonal_size(sample)[0]
-    if not solve(sample, penalty, limit, estimate, coefficients, workspace(len(sample))):
+    if not solve(sample, penalty, limit, estimate, coefficients):
         raise ConvergenceError(f"The graphical lasso did not converge at a penalty of {penalty:.3g}.")
     fill_precision(estimate, coefficients, zero, precision)
     return precision
@@ -239,13 +208,13 @@ def penalty_grid(sample: np.ndarray, n_rows: int) -> np.ndarray:
 
 
 @kernel
-def deviance(moments: np.ndarray, precision: np.ndarray, scratch: np.ndarray) -> float:
+def deviance(moments: np.ndarray, precision: np.ndarray) -> float:
     """Return minus twice the zero-mean Gaussian log-likelihood of one sample, up to a constant."""
     trace = 0.0
     for j in range(len(moments)):
         for k in range(len(moments)):
             trace += moments[j, k] * precision[j, k]
-    return trace - log_determinant(precision, scratch)
+    return trace - log_determinant(precision)
 
 
 @kernel
@@ -254,25 +223,26 @@ def _search(
 ) -> bool:
     """Scout the path at a loose tolerance, then converge wherever the BIC could be the smallest."""
     size, steps = len(sample), len(grid)
-    estimates, coefficients = np.empty((steps, size, size)), np.empty((steps, size, size))
-    precision, scratch = np.empty((size, size)), np.empty((size, size))
-    work = workspace(size)
+    estimates, coefficients = [], []
+    precision = np.empty((size, size))
     scale = off_diagonal_size(sample)[0]
     edge_cost = np.log(n_rows)
     floors = np.full(steps, np.inf)  # how low each BIC might turn out once converged
     scouted_best, best_step, previous = np.inf, 0, np.inf
     for step in range(steps):
-        estimate, betas = estimates[step], coefficients[step]
+        estimate, betas = padded(size, size), np.empty((size, size))
+        estimates.append(estimate)
+        coefficients.append(betas)
         if step == 0:
             cold_start(sample, grid[0], estimate, betas)
         else:
             restart(sample, grid[step] / grid[step - 1], estimates[step - 1], estimate)
             copy_into(coefficients[step - 1], betas)
         loose = min(SCOUTING_TOLERANCE * scale, SCOUTING_SHARE * grid[step])
-        if not solve(sample, grid[step], loose, estimate, betas, work):
+        if not solve(sample, grid[step], loose, estimate, betas):
             return False
         edges = fill_precision(estimate, betas, ZERO, precision)
-        score = n_rows * deviance(moments, precision, scratch) + edge_cost * edges
+        score = n_rows * deviance(moments, precision) + edge_cost * edges
         doubtful = full_path or not np.isfinite(score)
         floors[step] = -np.inf if doubtful else score - edge_cost * (SLACK_EDGES + SLACK_SHARE * edges)
         if score < scouted_best:
@@ -288,10 +258,10 @@ def _search(
         step = (best_step + turn) % steps
         if floors[step] >= lowest:
             continue
-        if not solve(sample, grid[step], TOLERANCE * scale, estimates[step], coefficients[step], work):
+        if not solve(sample, grid[step], TOLERANCE * scale, estimates[step], coefficients[step]):
             return False
         edges = fill_precision(estimates[step], coefficients[step], ZERO, precision)
-        score = n_rows * deviance(moments, precision, scratch) + edge_cost * edges
+        score = n_rows * deviance(moments, precision) + edge_cost * edges
         if score < lowest:
             lowest = score
             copy_into(precision, best)

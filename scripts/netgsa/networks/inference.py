@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from netgsa.networks import glasso
-from netgsa.networks.glasso import deviance, penalty_grid, precision_by_bic, regress_all, workspace
+from netgsa.networks.glasso import deviance, penalty_grid, precision_by_bic, regress_all
+from netgsa.networks.linalg import padded
 from netgsa.networks.ranks import covariance, partial_correlations, second_moments
 
 FOLDS = 10
@@ -20,16 +21,15 @@ SAMPLES_PER_PREDICTOR = 5
 
 def _glasso_losses(training: np.ndarray, held_out: np.ndarray, grid: np.ndarray, tolerance: float) -> Iterator[float]:
     sample, moments = covariance(training), second_moments(held_out)
-    estimate, coefficients, precision, scratch = np.empty((4, *sample.shape))
-    work = workspace(len(sample))
+    estimate, (coefficients, precision) = padded(*sample.shape), np.empty((2, *sample.shape))
     limit = tolerance * glasso.off_diagonal_size(sample)[0]
     glasso.cold_start(sample, grid[0], estimate, coefficients)
     for previous, penalty in zip([grid[0], *grid], grid):
         glasso.restart(sample, penalty / previous, estimate, estimate)
-        if not glasso.solve(sample, penalty, limit, estimate, coefficients, work):
+        if not glasso.solve(sample, penalty, limit, estimate, coefficients):
             raise glasso.ConvergenceError("The graphical lasso did not converge in a fold.")
         glasso.fill_precision(estimate, coefficients, glasso.ZERO, precision)
-        yield len(held_out) * deviance(moments, precision, scratch)
+        yield len(held_out) * deviance(moments, precision)
 
 
 def _regress(sample: np.ndarray, penalty: float, tolerance: float, coefficients: np.ndarray) -> None:

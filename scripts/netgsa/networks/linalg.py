@@ -1,81 +1,82 @@
-"""Dense algebra for matrices so small that a call to LAPACK would cost more than the work."""
+"""Dense algebra for matrices so small that a call to LAPACK would cost more than the work.
+
+It works on whole vector registers, so its rows must be those of `padded`. Numba's own loops spend most of their time
+on the odd ends of such short rows.
+"""
+
+from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 
-from netgsa.runtime.compiled import inner_kernel
+from netgsa.runtime.compiled import inner_kernel, kernel
+
+WIDTH = 8  # numbers in one vector, and in one cache line
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+
+
+@kernel
+def padded(rows: int, columns: int) -> np.ndarray:
+    """Make zeros with at least so many columns, in which every row is made of whole cache lines."""
+    width = -(-columns // WIDTH) * WIDTH
+    room = np.zeros(rows * width + WIDTH)
+    start = WIDTH - np.int64(room.ctypes.data) // 8 % WIDTH
+    return room[start : start + rows * width].reshape(rows, width)
+
+
+@intrinsic
+def _subtract_vector(typing: Any, target: Any, factor: Any, source: Any, start: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        def address(argument: int) -> Any:
+            array = context.make_array(signature.args[argument])(context, builder, values[argument])
+            return builder.bitcast(builder.gep(array.data, [values[3]]), _VECTOR.as_pointer())
+
+        first = builder.insert_element(ir.Constant(_VECTOR, None), values[1], ir.IntType(32)(0))
+        factors = builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None))
+        product = builder.fmul(factors, builder.load(address(2), align=8), flags=["contract"])
+        builder.store(builder.fsub(builder.load(address(0), align=8), product, flags=["contract"]), address(0), align=8)
+
+    return types.void(target, types.float64, source, types.intp), generate
 
 
 @inner_kernel
-def cholesky(matrix: np.ndarray, size: int, factor: np.ndarray) -> bool:
-    """Factor the leading block into the lower triangle of `factor`. False if it is not positive definite.
+def subtract_scaled(target: np.ndarray, factor: float, source: np.ndarray, start: int, stop: int) -> None:
+    """Take factor * source from target, in every vector that holds a position from `start` to before `stop`."""
+    position = start - start % WIDTH
+    while position < stop:
+        _subtract_vector(target, factor, source, position)
+        position += WIDTH
 
-    The diagonal of `factor` holds reciprocals, so that nothing downstream divides.
+
+@inner_kernel
+def eliminate(matrix: np.ndarray, size: int, columns: int) -> bool:
+    """Turn a symmetric leading block into an upper triangle, in place. False if it is not positive definite.
+
+    Any further columns are right-hand sides. What is left under the diagonal means nothing.
     """
     for i in range(size):
-        for j in range(i + 1):
-            value = matrix[i, j]
-            for k in range(j):
-                value -= factor[i, k] * factor[j, k]
-            if j < i:
-                factor[i, j] = value * factor[j, j]
-            elif value > 0.0:
-                factor[i, i] = 1.0 / np.sqrt(value)
-            else:
-                return False
+        if not matrix[i, i] > 0.0:
+            return False
+        inverse = 1.0 / matrix[i, i]
+        for j in range(i + 1, size):
+            subtract_scaled(matrix[j], matrix[i, j] * inverse, matrix[i], j, columns)
     return True
 
 
-@inner_kernel
-def solve_factored(factor: np.ndarray, size: int, vector: np.ndarray) -> None:
-    """Replace `vector` by the solution of the system that `cholesky` factored."""
-    for i in range(size):
-        value = vector[i]
-        for k in range(i):
-            value -= factor[i, k] * vector[k]
-        vector[i] = value * factor[i, i]
-    for i in range(size - 1, -1, -1):
-        value = vector[i] * factor[i, i]
-        vector[i] = value
-        for k in range(i):
-            vector[k] -= factor[i, k] * value
-
-
-@inner_kernel
-def log_determinant(matrix: np.ndarray, scratch: np.ndarray) -> float:
+@kernel
+def log_determinant(matrix: np.ndarray) -> float:
     """Return the log determinant, or minus infinity unless the matrix is positive definite."""
-    if not cholesky(matrix, len(matrix), scratch):
+    size = len(matrix)
+    scratch = padded(size, size)
+    copy_into(matrix, scratch)
+    if not eliminate(scratch, size, size):
         return -np.inf
     total = 0.0
-    for i in range(len(matrix)):
-        total -= 2.0 * np.log(scratch[i, i])
+    for i in range(size):
+        total += np.log(scratch[i, i])
     return total
-
-
-@inner_kernel
-def combine_rows(matrix: np.ndarray, rows: np.ndarray, weights: np.ndarray, count: int, out: np.ndarray) -> None:
-    """Set out to weights[:count] @ matrix[rows[:count]]."""
-    width = len(out)
-    for k in range(width):
-        out[k] = 0.0
-    # Four rows at a time: the stores to `out` are the bottleneck.
-    for i in range(0, count - 3, 4):
-        a, b, c, d = rows[i], rows[i + 1], rows[i + 2], rows[i + 3]
-        wa, wb, wc, wd = weights[i], weights[i + 1], weights[i + 2], weights[i + 3]
-        for k in range(width):
-            out[k] += wa * matrix[a, k] + wb * matrix[b, k] + wc * matrix[c, k] + wd * matrix[d, k]
-    for i in range(count - count % 4, count):
-        a, wa = rows[i], weights[i]
-        for k in range(width):
-            out[k] += wa * matrix[a, k]
-
-
-@inner_kernel
-def gather_block(matrix: np.ndarray, rows: np.ndarray, count: int, block: np.ndarray) -> None:
-    """Set block[:count, :count] to matrix[rows][:, rows]."""
-    for i in range(count):
-        row = rows[i]
-        for k in range(count):
-            block[i, k] = matrix[row, rows[k]]
 
 
 @inner_kernel
@@ -83,10 +84,10 @@ def replace_column(matrix: np.ndarray, gene: int, values: np.ndarray) -> float:
     """Set a row and column of a symmetric matrix, except its diagonal. Returns the summed change."""
     values[gene] = matrix[gene, gene]
     change = 0.0
-    for k in range(len(values)):
+    for k in range(len(matrix)):
         change += abs(values[k] - matrix[gene, k])
         matrix[gene, k] = values[k]
-    for k in range(len(values)):
+    for k in range(len(matrix)):
         matrix[k, gene] = values[k]
     return change
 
