@@ -75,6 +75,26 @@ rule test_gene_sets:
         "../scripts/test_gene_sets.py"
 
 
+rule weigh_medians:
+    """For large collections, where most null weights were estimated: compute those that could decide a median."""
+    input:
+        needs("weigh_medians"),
+    output:
+        weighed="work/{study}/weigh_medians/{chunk}.h5",
+    log:
+        "logs/{study}/weigh_medians/{chunk}.log",
+    benchmark:
+        "logs/{study}/weigh_medians/{chunk}.benchmark.tsv"
+    conda:
+        "../envs/analysis.yaml"
+    resources:
+        **cost_of("weigh_medians"),
+    params:
+        **declared("weigh_medians"),
+    script:
+        "../scripts/weigh_medians.py"
+
+
 rule aggregate:
     """The paper's multi-splitting: adjust within each split, and take each set's median over the splits."""
     input:

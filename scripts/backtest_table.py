@@ -14,4 +14,4 @@ with current_job() as job:
     for (name, origin), path in zip(job.params.studies.items(), job.input):
         values = "made up" if "stand_in" in origin else "real stand-in" if "real_stand_in" in origin else "the paper's"
         rows.append({"study": name, **json.loads(Path(path).read_bytes())["backtests"], "values": values})
-    write_tsv(job.output[0], [pd.DataFrame(rows)])
+    write_tsv(job.output[0], pd.DataFrame(rows))

@@ -11,8 +11,8 @@ from netgsa.runtime.job import current_job
 with current_job() as job:
     chunks = [load(path, SetRuns) for path in job.input]
     rates, curves = rate_table(chunks), roc_table(chunks)
-    write_tsv(job.output.table2, [normal_data(rates)])
-    write_tsv(job.output.table3, [outlier_comparison(rates)])
+    write_tsv(job.output.table2, normal_data(rates))
+    write_tsv(job.output.table3, outlier_comparison(rates))
     normal, with_outliers = normal_data(curves), outlier_comparison(curves)
     runs, splits = rates.runs.min(), job.settings.splits
     save_figure(roc_figure(normal, runs, splits), normal, job.output.roc)

@@ -11,5 +11,5 @@ with current_job() as job:
     expression, samples = ccle(
         Path(job.input.gct), Path(job.input.responses), Path(job.input.entrez_ids), job.params.drug
     )
-    write_tsv(job.output.expression, [expression])
-    write_tsv(job.output.samples, [samples])
+    write_tsv(job.output.expression, expression)
+    write_tsv(job.output.samples, samples)

@@ -11,5 +11,5 @@ from netgsa.runtime.job import current_job
 with current_job() as job:
     ingest: Callable[..., Tables] = lung if job.wildcards.source == "lung" else breast
     expression, samples = ingest(**{role: Path(path) for role, path in job.input.items() if role != "records"})
-    write_tsv(job.output.expression, [expression])
-    write_tsv(job.output.samples, [samples])
+    write_tsv(job.output.expression, expression)
+    write_tsv(job.output.samples, samples)

@@ -10,4 +10,4 @@ from netgsa.io.output.tsv import write_tsv
 from netgsa.runtime.job import current_job
 
 with current_job() as job:
-    write_tsv(job.output[0], [pd.DataFrame(json.loads(Path(path).read_bytes()) for path in job.input)])
+    write_tsv(job.output[0], pd.DataFrame(json.loads(Path(path).read_bytes()) for path in job.input))

@@ -18,6 +18,7 @@ FIRST_LOOK, FIRST_STAGE = 199, 999  # labellings: after which a hopeless set sto
 FIRST_SPLITS = 8  # what they show can spare a set the others
 FIRST_BACKTEST_SPLITS = 5  # without a hit, after which a back-test stops
 PAPER_LEVEL = 0.1  # at which the paper counts a set of a real study as significant
+_DEAR_WEIGHTS = 1e7  # the sum of the sets' cubed sizes: ten sets of 100 genes
 MODULES = "modules"  # among the gene sets, asks for sets that are learnt from the data
 
 Transform = Literal["auto", "none", "log2", "asinh", "counts", "intensities"]
@@ -152,6 +153,12 @@ class DeclaredSettings(Settings):
 def set_files(entries: Iterable[str]) -> list[str]:
     """Keep the entries that do not ask for modules. A file of that name is a file."""
     return [entry for entry in entries if entry != MODULES or Path(entry).is_file()]
+
+
+def estimates_weights(set_sizes: Iterable[int], settings: Settings) -> bool:
+    """Say whether DiffNet's null weights are so dear that estimating most of them is worth a further stage."""
+    only_medians_count = settings.aggregation == "median" and settings.splits > FIRST_SPLITS and not settings.exact
+    return only_medians_count and sum(size**3 for size in set_sizes) > _DEAR_WEIGHTS
 
 
 def as_texts(values: Any) -> list[str]:

@@ -18,13 +18,13 @@ NAMES = ["=1+1", "+a", "-b", "@c", "SEPT2", "a=b", '<x y="&">', "1e5", "tab\ther
 
 
 def test_tsv_escapes_only_what_a_spreadsheet_would_run(tmp_path):
-    write_tsv(tmp_path / "t", [pd.DataFrame({"name": NAMES, "z": -1.5})])
+    write_tsv(tmp_path / "t", pd.DataFrame({"name": NAMES, "z": -1.5}))
     table = read_tsv(tmp_path / "t")
     assert list(table.name) == ["'" + name for name in NAMES[:4]] + NAMES[4:] and (table.z == -1.5).all()
 
 
 def test_a_single_cell_is_written_as_a_table_writes_it(tmp_path):
-    write_tsv(tmp_path / "t", [pd.DataFrame({"name": NAMES})])
+    write_tsv(tmp_path / "t", pd.DataFrame({"name": NAMES}))
     assert (tmp_path / "t").read_text() == "".join(f"{tsv_cell(name)}\n" for name in ["name", *NAMES])
 
 

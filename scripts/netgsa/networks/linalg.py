@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
-from netgsa.runtime.compiled import inner_kernel, kernel
+from netgsa.runtime.compiled import compiled_in_place, inner_kernel, kernel
 
 WIDTH = 8  # numbers in one vector, and in one cache line
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -26,7 +25,7 @@ def padded(rows: int, columns: int) -> np.ndarray:
     return room[start : start + rows * width].reshape(rows, width)
 
 
-@intrinsic
+@compiled_in_place
 def _subtract_vector(typing: Any, target: Any, factor: Any, source: Any, start: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         def address(argument: int) -> Any:

@@ -96,7 +96,7 @@ def _embedded(path: Path) -> str:
 def write_page(run: PaperRun, page: Path, table: Path) -> None:
     """Write the verdicts as a table, and then as a page."""
     claims = all_claims(run)
-    write_tsv(table, [pd.DataFrame(claims)])
+    write_tsv(table, pd.DataFrame(claims))
     versions = {"netgsa": VERSION, "Python": platform.python_version()}
     html = (
         templates()

@@ -147,11 +147,11 @@ def simulated_study(
 
 
 def _many_splits(data: DiffNetInput, settings: Settings) -> MultiSplit:
-    """Run DiffNet's two rounds of splits, as the rules do for a real study."""
+    """Run DiffNet's two rounds of splits, as the rules do for a real study. So few sets need no `weigh_medians`."""
     tested: list[SplitTests] = []
     for _ in range(2):
-        tested.append(compare_networks(data, infer_networks(data, tested, settings), settings))
-    return aggregate(data, tested, settings)
+        tested.append(compare_networks(data, infer_networks(data, tested, settings), tested, settings))
+    return aggregate(data, tested, [], settings)
 
 
 def _run(concordance: float, t_freedom: int, splits: int, generator: np.random.Generator) -> np.ndarray:

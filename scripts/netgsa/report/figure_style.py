@@ -156,7 +156,7 @@ def save_figure(
     if note:
         figure.supxlabel(note, color=RED, fontsize=9)
     save_pictures(figure, paths[:2], stand_in)
-    write_tsv(paths[2], [numbers], digits=6)
+    write_tsv(paths[2], numbers, digits=6)
 
 
 def wrapped(name: str, width: int, lines: int = 2) -> str:

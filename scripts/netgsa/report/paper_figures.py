@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import MaxNLocator
 
-from netgsa.methods.diffnet.multisplit import median_networks
+from netgsa.methods.diffnet.multisplit import one_set
 from netgsa.report.figure_style import BLACK, BLUE, GREY, ORANGE, RED, new_figure, save_figure, styled
 from netgsa.results.names import q_text, stand_in_mark
 from netgsa.results.table import ResultTables
@@ -95,8 +95,7 @@ def _draw_set(row: SubFigure, results: ResultTables, position: int) -> pd.DataFr
     """Draw a set's network in each group, and its p-values over the splits. Returns the numbers."""
     study = results.study
     genes = np.take(study.genes, results.paper.data.members[position])
-    networks = median_networks(results.paper.data, position, results.settings)
-    single_p = results.paper.diffnet.single_p[:, position]
+    networks, single_p = one_set(results.paper.data, position, results.settings)
     *maps, histogram = row.subplots(1, 3, width_ratios=[1, 1, 0.8])
     first, second = np.triu_indices(len(genes), 1)
     numbers = []
@@ -110,7 +109,7 @@ def _draw_set(row: SubFigure, results: ResultTables, position: int) -> pd.DataFr
         pairs = {"group": group, "gene_1": genes[first], "gene_2": genes[second]}
         numbers.append(pd.DataFrame({"quantity": "partial_correlation", **pairs, "value": network[first, second]}))
     row.colorbar(image, ax=maps, shrink=0.8, pad=0.02, label="Median absolute partial correlation")
-    single_p = single_p[~np.isnan(single_p)]
+    single_p = single_p[~np.isnan(results.paper.diffnet.single_p[:, position])]
     histogram.hist(single_p, 20, (0, 1), color=GREY, edgecolor="white")
     histogram.yaxis.set_major_locator(MaxNLocator(integer=True))
     histogram.set(title=f"The {len(single_p)} single splits that ran", xlabel="p-value", ylabel="Splits")

@@ -143,8 +143,8 @@ def _embedded(path: Path) -> str:
 def write_replication(replication: ReplicationTables, folder: Path) -> None:
     """Write the table, the figures and the page."""
     mark = stand_in_mark(replication.discovery.study)
-    write_tsv(folder / "replication.tsv", [replication.table.assign(**mark)])
-    write_tsv(folder / "replication_network.tsv", [replication.network_table.assign(**mark)])
+    write_tsv(folder / "replication.tsv", replication.table.assign(**mark))
+    write_tsv(folder / "replication_network.tsv", replication.network_table.assign(**mark))
     names = replication.discovery.study.set_names
     figures = {"replication": retained_figure(replication)}
     for rank, position in enumerate(replication.leading[:MOST_SET_FIGURES], 1):

@@ -92,7 +92,7 @@ def write_tables(
     tables = {"edges.tsv": _significant(links), "gene_shares.tsv": genes}
     tables |= {out.file: make_table(results, out.file) for out in outputs if out.maker and out.file not in tables}
     for file in tables.keys() - {"edges.tsv"}:
-        write_tsv(folder / file, [tables[file]], digits=12 if file in (RESULTS, "backtests.tsv") else 6)
+        write_tsv(folder / file, tables[file], digits=12 if file in (RESULTS, "backtests.tsv") else 6)
     for output in set(OUTPUTS) - set(outputs):
         (folder / output.file).unlink(missing_ok=True)  # the workflow may have written it for another design
     if results.has_modules:

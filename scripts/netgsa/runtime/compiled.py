@@ -15,6 +15,7 @@ import numba
 from filelock import FileLock
 from llvmlite.binding import get_host_cpu_name
 from numba.core import event
+from numba.extending import intrinsic
 
 from netgsa.runtime.installation import cache_folder
 
@@ -22,6 +23,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Enough to vectorise sums, while NaN and infinity keep their meaning.
 FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+compiled_in_place: Any = intrinsic  # a caller passes no typing context, which type checkers cannot know
 _ROOM = 2**23  # bytes; all kernels together take less
 _LOCK_PATIENCE = 60.0  # seconds
 

@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from netgsa.settings import FIRST_SPLITS, FIRST_STAGE, Settings
+from netgsa.settings import FIRST_SPLITS, FIRST_STAGE, Settings, estimates_weights
 
 if TYPE_CHECKING:
     from netgsa.study import Study
@@ -71,6 +71,7 @@ Seconds = Callable[[Workload, Settings, int], float]  # the number is the round
 _BASE_MEGABYTES = 1000
 _SCREENING_COST = {"gl-cv-at": 15.0, "gl-cv": 15.0, "mb-cv": 6.0, "shrink": 3.0}  # relative to the default
 _BACKTEST_SPLITS = 2  # that the early stop leaves of one back-test, on average
+_DECIDING_SPLITS = 6  # of a set, on average
 
 
 def about(seconds: float) -> Seconds:
@@ -138,7 +139,13 @@ def infer_networks(work: Workload, settings: Settings, number: int) -> float:
 
 def test_gene_sets(work: Workload, settings: Settings, number: int) -> float:
     """Time the tests of a round's splits."""
-    return _splits(settings, number) * _testing(work)
+    only_fits = number > 1 and estimates_weights(work.sets, settings)
+    return _splits(settings, number) * (0.5 * _paths(work) if only_fits else _testing(work))
+
+
+def weigh_medians(work: Workload, settings: Settings, number: int) -> float:
+    """Time the tests of the splits that could be a median."""
+    return _DECIDING_SPLITS * _testing(work)
 
 
 def backtest(work: Workload, settings: Settings, number: int) -> float:

@@ -31,10 +31,10 @@ def _call(name: str, products: dict[str, Any], settings: Settings, **chunk: Chun
 
 
 def _run_chunk(steps: list[Step], products: dict[str, Any], settings: Settings, chunk: Chunk) -> dict[str, Any]:
-    """Run one chunk of a stage, and of any that follows it. Return what the last one makes."""
+    """Run one chunk of a stage, and of any that follows it. Return what they make."""
     made = _call(steps[0].stage, products, settings, chunk=chunk)
     for follower in steps[1:]:
-        made = _call(follower.stage, products | made, settings)
+        made |= _call(follower.stage, products | made, settings)
     return made
 
 

@@ -20,6 +20,7 @@ from netgsa.stages.table import MAKERS, STAGES, needs_of
 SHORTEST_CHUNK, SHORTEST_ON_A_CLUSTER = 0.6, 10.0
 LONGEST_CHUNK = 120.0  # seconds of work that are bearable to lose in a kill
 MOST_CHUNKS_ON_A_CORE = 10
+_JOBS_IN_TURN = 5  # that a core's share of the work is worth
 _SLOW_CORE = 10  # how many times longer than estimated a job may take
 _FILE_NAMES = {"outcomes": "permutation"}  # where a file is not named after its product
 
@@ -126,7 +127,10 @@ class Plan:
         for step in self.steps:
             if STAGES[step.stage].chunked:  # of the steps that share a cut, the longest decides
                 work[step.cut] = max(work.get(step.cut, 0.0), self.seconds(step))
-        shortest = SHORTEST_ON_A_CLUSTER if on_cluster else SHORTEST_CHUNK
+        # Other stages run beside a short one, so cutting it would only add the starts of jobs.
+        shortest = max(
+            SHORTEST_ON_A_CLUSTER if on_cluster else SHORTEST_CHUNK, sum(work.values()) / cores / _JOBS_IN_TURN
+        )
         chunks = {}
         for cut, seconds in work.items():
             on_each_core = min(math.ceil(seconds / cores / LONGEST_CHUNK), MOST_CHUNKS_ON_A_CORE)

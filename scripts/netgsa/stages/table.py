@@ -7,7 +7,7 @@ the standard library alone, and names each stage's function without importing it
 from collections.abc import Callable
 from typing import NamedTuple
 
-from netgsa.settings import FIRST_SPLITS, FIRST_STAGE, SETTING_NAMES, Settings
+from netgsa.settings import FIRST_SPLITS, FIRST_STAGE, SETTING_NAMES, Settings, estimates_weights
 from netgsa.stages import cost
 from netgsa.stages.cost import Workload
 
@@ -40,6 +40,10 @@ def _split_rounds(work: Workload, settings: Settings) -> int:
     return _with_diffnet(work, settings) * (2 if settings.splits > FIRST_SPLITS else 1)
 
 
+def _with_estimates(work: Workload, settings: Settings) -> int:
+    return _with_diffnet(work, settings) * int(estimates_weights(work.sets, settings))
+
+
 def _with_backtests(work: Workload, settings: Settings) -> int:
     return _with_diffnet(work, settings) * int(settings.backtests > 0)
 
@@ -68,6 +72,7 @@ class Stage(NamedTuple):
 
 
 _SCREENING = ("splits", "seed", "inference", "exact")
+_WEIGHING = ("splits", "seed", "aggregation", "exact")
 _PERMUTING = ("permutations", "seed", "exact")
 _VERDICT = ("study", "scores", "prepared", "classic", "outcomes", "background", "means", "explanations", "network")
 DIFFNET_PRODUCTS = ("diffnet", "backtests")
@@ -99,9 +104,9 @@ STAGES = {
         repeats=True,
     ),
     "test_gene_sets": Stage(
-        needs=("prepared", "graphs"),
+        needs=("prepared", "graphs", "tested"),
         makes=("tested",),
-        settings=("seed", "exact"),
+        settings=_WEIGHING,
         function="netgsa.methods.diffnet.multisplit:compare_networks",
         rounds=_split_rounds,
         seconds=cost.test_gene_sets,
@@ -110,8 +115,18 @@ STAGES = {
         repeats=True,
         follows="infer_networks",
     ),
+    "weigh_medians": Stage(
+        needs=("prepared", "graphs", "tested"),
+        makes=("weighed",),
+        settings=_WEIGHING,
+        function="netgsa.methods.diffnet.multisplit:weigh_medians",
+        rounds=_with_estimates,
+        seconds=cost.weigh_medians,
+        megabytes=cost.diffnet_megabytes,
+        chunked=True,
+    ),
     "aggregate": Stage(
-        needs=("prepared", "tested"),
+        needs=("prepared", "tested", "weighed"),
         makes=("diffnet",),
         settings=("splits", "aggregation"),
         function="netgsa.methods.diffnet.records:aggregate",

@@ -1,23 +1,19 @@
 """TSV files out. Names from users' files stay text."""
 
 import re
-from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from netgsa.io.output.atomic import replacing
+
+_CELLS_AT_ONCE = 500_000
 
 
 def _guarded(text: str) -> str:
     """Guard a text that starts like a formula, which a spreadsheet would run."""
     return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
-
-
-def _escaped(frame: pd.DataFrame) -> pd.DataFrame:
-    texts = [name for name, column in frame.items() if not pd.api.types.is_numeric_dtype(column)]
-    guarded = {name: [_guarded(cell) if isinstance(cell, str) else cell for cell in frame[name]] for name in texts}
-    return frame.assign(**{name: pd.Series(cells, frame.index, object) for name, cells in guarded.items()})
 
 
 def quoted(text: str) -> str:
@@ -26,12 +22,24 @@ def quoted(text: str) -> str:
 
 
 def tsv_cell(text: str) -> str:
-    """Escape and quote one text as `write_tsv` does."""
+    """Guard and quote one text."""
     return quoted(_guarded(text))
 
 
-def write_tsv(path: str | Path, parts: Iterable[pd.DataFrame], digits: int = 12) -> None:
-    """Write the parts one under another, below the first one's header."""
+def _cells(column: pd.Series, digits: int) -> list[str]:
+    if pd.api.types.is_float_dtype(column):
+        form = f"%.{digits}g"
+        return [form % number if number == number else "" for number in column.tolist()]
+    codes, values = pd.factorize(column)
+    texts = [tsv_cell(value) if isinstance(value, str) else str(value) for value in values]
+    return np.array([*texts, ""], object)[codes].tolist()
+
+
+def write_tsv(path: str | Path, table: pd.DataFrame, digits: int = 12) -> None:
+    """Write a table. pandas takes five times as long, since it formats and guards cell by cell."""
+    step = 1 + _CELLS_AT_ONCE // max(1, table.shape[1])
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
-        for number, part in enumerate(parts):
-            _escaped(part).to_csv(file, sep="\t", index=False, header=not number, float_format=f"%.{digits}g")
+        file.write("\t".join(quoted(str(name)) for name in table.columns) + "\n")
+        for start in range(0, len(table), step):
+            columns = [_cells(column, digits) for _, column in table.iloc[start : start + step].items()]
+            file.writelines("\t".join(row) + "\n" for row in zip(*columns))

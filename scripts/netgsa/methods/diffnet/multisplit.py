@@ -7,15 +7,17 @@ from itertools import accumulate
 
 import numpy as np
 
+from netgsa.methods.diffnet.medians import deciding_splits
 from netgsa.methods.diffnet.records import OUT_OF_RANGE, DiffNetInput, MultiSplit, SplitGraphs, SplitTests
 from netgsa.methods.diffnet.split import AS_GOOD_AS_ONE, DiffNetResult, Graphs, evaluate, screen
 from netgsa.networks.ranks import partial_correlations, standardise
 from netgsa.runtime.chunks import WHOLE, Chunk, stream
-from netgsa.settings import FIRST_BACKTEST_SPLITS, FIRST_SPLITS, Settings
+from netgsa.settings import FIRST_BACKTEST_SPLITS, FIRST_SPLITS, Settings, estimates_weights
 
 UNLIKELY = 0.01
 NEARLY_ONE = 0.995  # a study's p-value that is surely above this is given as 1, which spares its null weights
 FAR_MISS, FAR_MISSES_TO_STOP = 0.9, 2  # a p-value; and how many of the first splits must all be above it
+Shrinkages = dict[int, list[float]]  # for each set, those of its first splits
 
 
 def _first_twins(data: DiffNetInput, sets: np.ndarray) -> np.ndarray:
@@ -72,16 +74,21 @@ def _screened(data: DiffNetInput, tasks: np.ndarray, settings: Settings) -> Spli
 
 
 def _results(
-    data: DiffNetInput, screened: SplitGraphs, rows: np.ndarray, settings: Settings, ceiling: float
+    data: DiffNetInput, screened: SplitGraphs, settings: Settings, ceiling: float, shrinkages: Shrinkages | None = None
 ) -> Iterator[DiffNetResult]:
-    for (_, x_out, _, y_out), row in zip(_halves(data, screened.tasks[rows], settings.seed), rows):
-        yield evaluate(x_out, y_out, _unpacked(screened.graphs[row], x_out.shape[1]), settings.exact, ceiling)
+    halves = _halves(data, screened.tasks, settings.seed)
+    for (_, x_out, _, y_out), bits, position in zip(halves, screened.graphs, screened.tasks[:, 1].tolist()):
+        graphs, known = _unpacked(bits, x_out.shape[1]), (shrinkages or {}).get(position, [])
+        yield evaluate(x_out, y_out, graphs, settings.exact, ceiling, known)
 
 
-def _tested(data: DiffNetInput, screened: SplitGraphs, settings: Settings, ceiling: float) -> SplitTests:
+def _tested(
+    data: DiffNetInput, screened: SplitGraphs, settings: Settings, ceiling: float, shrinkages: Shrinkages | None = None
+) -> SplitTests:
     rows, twin_of = _distinct(data, screened.tasks)
-    numbers = [(result.p_value, result.delta_aic) for result in _results(data, screened, rows, settings, ceiling)]
-    return SplitTests(screened.tasks, *np.reshape(numbers, (len(rows), 2))[twin_of].T)
+    results = _results(data, screened.take(rows), settings, ceiling, shrinkages)
+    numbers = [(result.p_value, result.delta_aic, result.shrinkage, result.margin) for result in results]
+    return SplitTests(screened.tasks, *np.reshape(numbers, (len(rows), 4))[twin_of].T)
 
 
 def infer_networks(
@@ -100,9 +107,37 @@ def infer_networks(
     return _screened(prepared, split_tasks(prepared, sets, splits, chunk), settings)
 
 
-def compare_networks(prepared: DiffNetInput, graphs: SplitGraphs, settings: Settings) -> SplitTests:
-    """Test on the second halves whether the groups' own graphs fit better than the joint one."""
-    return _tested(prepared, graphs, settings, NEARLY_ONE)
+def compare_networks(
+    prepared: DiffNetInput, graphs: SplitGraphs, tested: list[SplitTests], settings: Settings
+) -> SplitTests:
+    """Test on the second halves whether the groups' own graphs fit better than the joint one.
+
+    In a large collection, the first splits stand in for the null weights of the others, until `weigh_medians`.
+    """
+    shrinkages: Shrinkages = {}
+    if estimates_weights(map(len, prepared.members), settings):
+        for chunk in tested:
+            is_known = ~np.isnan(chunk.shrinkages)
+            for position, shrinkage in zip(chunk.tasks[is_known, 1].tolist(), chunk.shrinkages[is_known].tolist()):
+                shrinkages.setdefault(position, []).append(shrinkage)
+    return _tested(prepared, graphs, settings, NEARLY_ONE, shrinkages)
+
+
+def weigh_medians(
+    prepared: DiffNetInput,
+    graphs: list[SplitGraphs],
+    tested: list[SplitTests],
+    settings: Settings,
+    chunk: Chunk = WHOLE,
+) -> SplitTests:
+    """Test again, with their true null weights, the chunk's share of the splits that could be a set's median."""
+    every = SplitGraphs(
+        np.concatenate([part.tasks for part in graphs]), [bits for part in graphs for bits in part.graphs]
+    )
+    rows = np.flatnonzero(deciding_splits(tested, len(prepared.members), settings.splits)[*every.tasks.T])
+    rows = rows[np.lexsort(every.tasks[rows].T[::-1])]
+    share = chunk.share([len(every.graphs[row]) for row in rows])
+    return _tested(prepared, every.take(rows[share]), settings, NEARLY_ONE)
 
 
 def run_tasks(data: DiffNetInput, tasks: np.ndarray, settings: Settings, ceiling: float = AS_GOOD_AS_ONE) -> SplitTests:
@@ -111,18 +146,14 @@ def run_tasks(data: DiffNetInput, tasks: np.ndarray, settings: Settings, ceiling
     return _tested(data, screened, settings, ceiling)
 
 
-def median_networks(data: DiffNetInput, position: int, settings: Settings) -> np.ndarray:
-    """Return, for x and y, the median over the splits of the absolute partial correlations; NaN if all failed."""
+def one_set(data: DiffNetInput, position: int, settings: Settings) -> tuple[np.ndarray, np.ndarray]:
+    """Return x's and y's median absolute partial correlations, or NaN if all splits failed; and each split's p."""
     size = len(data.members[position])
     screened = _screened(data, split_tasks(data, np.array([position]), range(settings.splits)), settings)
-    networks = [
-        [np.abs(partial_correlations(precision)) for precision in result.precisions]
-        for result in _results(
-            data, screened, np.arange(settings.splits), settings, ceiling=0.0
-        )  # no p-value is needed
-        if result.precisions
-    ]
-    return np.median(networks, axis=0) if networks else np.full((2, size, size), np.nan)
+    results = list(_results(data, screened, settings, NEARLY_ONE))
+    networks = [np.abs(list(map(partial_correlations, result.precisions))) for result in results if result.precisions]
+    medians = np.median(networks, axis=0) if networks else np.full((2, size, size), np.nan)
+    return medians, np.array([result.p_value for result in results])
 
 
 def shuffled(data: DiffNetInput, repeat: int, settings: Settings) -> tuple[DiffNetInput, Settings]:

@@ -1,6 +1,7 @@
 """DiffNet's null distribution: its weights, its tail, and bounds on that which need no weights."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ _NEGLIGIBLE_TRACE = 1e-3
 _ONE_EIGENVALUE = 1e-5  # eigenvalues that vary less than this are taken as one
 
 NEGLIGIBLE_WEIGHT = 1e-7  # relative to the largest
+SHRINKAGE_MARGIN = 0.04  # beyond the range of the first splits
 
 _TILTS = np.geomspace(0.01, 0.49, 24)
 _LOG_ABOVE, _LOG_BELOW = np.log1p(2.0 * _TILTS), np.log1p(-2.0 * _TILTS)
@@ -27,6 +29,18 @@ class NullWeights(NamedTuple):
 
     weights: np.ndarray
     counts: np.ndarray  # the degrees of freedom that go with each weight
+
+
+class Spectrum(NamedTuple):
+    """Eigenvalues of I - M, and how often each occurs."""
+
+    values: np.ndarray
+    counts: np.ndarray
+
+    @property
+    def trace(self) -> float:
+        """Add them up."""
+        return float(self.values @ self.counts)
 
 
 class _Unexplained(NamedTuple):
@@ -194,9 +208,20 @@ def extra_parameters(graph_x: np.ndarray, graph_y: np.ndarray, joint: np.ndarray
     return int(len(joint) + ends // 2)
 
 
-def unshared_edges(graph_x: np.ndarray, graph_y: np.ndarray, joint: np.ndarray) -> int:
-    """Count the joint edges that a group's graph lacks. There is an eigenvalue for each."""
-    return int(np.count_nonzero(joint > (graph_x & graph_y))) // 2
+def plain_spectrum(graph_x: np.ndarray, graph_y: np.ndarray, joint: np.ndarray, share_x: float) -> Spectrum:
+    """Return the eigenvalues that I - M would have among uncorrelated genes. Correlations only lower their sum."""
+    lacking_x, lacking_y = joint > graph_x, joint > graph_y
+    counts = [np.count_nonzero(part) for part in (lacking_x, lacking_y, lacking_x & lacking_y)]
+    return Spectrum(np.array([share_x, 1.0 - share_x, 1.0]), (counts - counts[2] * np.array([1, 1, 0])) / 2)
+
+
+def _in_pairs(values: np.ndarray, counts: np.ndarray, extra: int) -> NullWeights:
+    """Give each eigenvalue its two weights, and add the k weights of 1."""
+    roots = np.sqrt(np.clip(values, 0.0, 1.0))
+    return NullWeights(
+        np.concatenate([roots, -roots, [-1.0 if extra < 0 else 1.0]]),
+        np.concatenate([counts, counts, [abs(extra)]]),
+    )
 
 
 def null_weights(
@@ -211,7 +236,7 @@ def null_weights(
     extra = extra_parameters(graph_x, graph_y, joint)
     # With k < 0, that many eigenvalues are 1 and keep only their negative weight.
     ones_removed = max(0, -extra)
-    exact = exact or unshared_edges(graph_x, graph_y, joint) <= LARGEST_EXACT
+    exact = exact or int(np.count_nonzero(joint > (graph_x & graph_y))) // 2 <= LARGEST_EXACT
     working = covariance if exact else _in_working_precision(covariance)
     unexplained = _unexplained(working, graph_x, graph_y, joint, share_x)
     if exact:
@@ -219,11 +244,7 @@ def null_weights(
         counts = np.ones(len(values))
     else:
         values, counts = _matching_spectrum(_power_sums(unexplained, working.dtype) - ones_removed)
-    roots = np.sqrt(np.clip(values, 0.0, 1.0))
-    return NullWeights(
-        np.concatenate([roots, -roots, [-1.0 if extra < 0 else 1.0]]),
-        np.concatenate([counts, counts, [abs(extra)]]),
-    )
+    return _in_pairs(values, counts, extra)
 
 
 @kernel
@@ -313,17 +334,27 @@ def weighted_chi2_tail(statistic: float, weights: np.ndarray, counts: np.ndarray
     return 1.0 - _upper_tail(-statistic, -weights, counts)
 
 
-def is_surely_above(
-    level: float, statistic: float, graph_x: np.ndarray, graph_y: np.ndarray, joint: np.ndarray
-) -> bool:
+def is_surely_above(level: float, statistic: float, extra: int, plain: Spectrum) -> bool:
     """Say whether a bound shows the p-value to be above `level`. False decides nothing."""
-    extra = extra_parameters(graph_x, graph_y, joint)
     # The pairs' sum is symmetric, so half of the time it adds to the k chi-squares.
     if level < 0.5 and weighted_chi2_tail(statistic, np.sign([extra]), np.abs([extra])) > 2.0 * level:
         return True
     if statistic >= extra or level >= 1.0:
         return False
-    # Below the mean, Chernoff's bound holds the lower tail. It is weakest where every w is 1.
-    pairs = unshared_edges(graph_x, graph_y, joint)
-    log_tails = _TILTS * statistic - 0.5 * (pairs + extra) * _LOG_ABOVE - 0.5 * pairs * _LOG_BELOW
+    # Below the mean, Chernoff's bound holds the lower tail. For a given trace, it is weakest where every w is 1.
+    log_tails = _TILTS * statistic - 0.5 * (plain.trace + extra) * _LOG_ABOVE - 0.5 * plain.trace * _LOG_BELOW
     return bool(log_tails.min() < math.log1p(-level))
+
+
+def shrinkage_of(null: NullWeights, extra: int, plain: Spectrum) -> float:
+    """Return the trace of I - M, as a share of what it would be among uncorrelated genes."""
+    return float(null.weights**2 @ null.counts - extra) / 2 / plain.trace if plain.trace else np.nan
+
+
+def likely_p_values(statistic: float, extra: int, plain: Spectrum, shrinkages: Sequence[float]) -> list[float]:
+    """Return two p-values that enclose the true one, if the trace has shrunk about as in these other splits."""
+    least, most = min(shrinkages) - SHRINKAGE_MARGIN, min(1.0, max(shrinkages) + SHRINKAGE_MARGIN)
+    counts = plain.counts - [0, 0, max(0, -extra)]  # as in `null_weights`
+    lowest = _in_pairs(plain.values * least, counts, extra)
+    highest = _in_pairs(plain.values, counts * most, extra)
+    return [weighted_chi2_tail(statistic, *null) for null in (lowest, highest)]

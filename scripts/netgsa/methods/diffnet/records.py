@@ -31,6 +31,10 @@ class SplitGraphs:
     tasks: np.ndarray  # rows of (split, set)
     graphs: list[np.ndarray]  # those of x, of y and of both as packed bits; empty where the screening failed
 
+    def take(self, rows: np.ndarray) -> "SplitGraphs":
+        """Keep only these tasks."""
+        return SplitGraphs(self.tasks[rows], [self.graphs[row] for row in rows])
+
 
 @dataclass
 class SplitTests:
@@ -39,6 +43,8 @@ class SplitTests:
     tasks: np.ndarray  # rows of (split, set), or of (repeat, split, set) for back-tests
     p_values: np.ndarray
     delta_aic: np.ndarray  # NaN where the split failed
+    shrinkages: np.ndarray = field(default_factory=lambda: np.empty(0))  # these two are those of a DiffNetResult
+    margins: np.ndarray = field(default_factory=lambda: np.empty(0))
 
 
 @dataclass
@@ -94,9 +100,11 @@ def gather_splits(chunks: Iterable[SplitTests], n_sets: int, settings: Settings)
     return MultiSplit(single_p, p, q, median_aic, failed)
 
 
-def aggregate(prepared: DiffNetInput, tested: list[SplitTests], settings: Settings) -> MultiSplit:
-    """Adjust the p-values within each split, and combine the splits of both rounds."""
-    return gather_splits(tested, len(prepared.members), settings)
+def aggregate(
+    prepared: DiffNetInput, tested: list[SplitTests], weighed: list[SplitTests], settings: Settings
+) -> MultiSplit:
+    """Adjust the p-values within each split, and combine the splits. True p-values replace their estimates."""
+    return gather_splits(tested + weighed, len(prepared.members), settings)
 
 
 def gather_backtests(chunks: Iterable[SplitTests], sets: np.ndarray, settings: Settings) -> np.ndarray:

@@ -1,14 +1,24 @@
 """DiffNet for one gene set and one split: screen on the first halves, test on the second."""
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from netgsa.errors import InputError, StudyWarning
-from netgsa.methods.diffnet.null import extra_parameters, is_surely_above, null_weights, weighted_chi2_tail
+from netgsa.methods.diffnet.null import (
+    LARGEST_EXACT,
+    extra_parameters,
+    is_surely_above,
+    likely_p_values,
+    null_weights,
+    plain_spectrum,
+    shrinkage_of,
+    weighted_chi2_tail,
+)
 from netgsa.networks.constrained import constrained_fit
 from netgsa.networks.glasso import ConvergenceError
 from netgsa.networks.inference import infer_graph
@@ -16,6 +26,7 @@ from netgsa.networks.ranks import second_moments
 from netgsa.settings import Inference, Settings
 
 AS_GOOD_AS_ONE = 1.0 - 1e-9
+FEWEST_TO_GO_BY = 4  # splits whose null weights predict those of the others
 
 
 class Graphs(NamedTuple):
@@ -36,6 +47,8 @@ class DiffNetResult:
     graphs: Graphs | None = None
     precisions: tuple[np.ndarray, np.ndarray] | None = None  # of x and y, fitted on the second halves
     failure: str | None = None
+    shrinkage: float = np.nan  # of the null weights, where they were computed
+    margin: float = 1.0  # the factor by which the p-value may be off, where they were not
 
 
 def screen(x_in: np.ndarray, y_in: np.ndarray, inference: str, full_path: bool = False) -> Graphs | None:
@@ -48,11 +61,17 @@ def screen(x_in: np.ndarray, y_in: np.ndarray, inference: str, full_path: bool =
 
 
 def evaluate(
-    x_out: np.ndarray, y_out: np.ndarray, graphs: Graphs | None, exact: bool = False, ceiling: float = AS_GOOD_AS_ONE
+    x_out: np.ndarray,
+    y_out: np.ndarray,
+    graphs: Graphs | None,
+    exact: bool = False,
+    ceiling: float = AS_GOOD_AS_ONE,
+    shrinkages: Sequence[float] = (),
 ) -> DiffNetResult:
     """Test on the second halves whether separate models fit better than the joint one.
 
-    Unless `exact`, a p-value above `ceiling` may be given as 1.
+    Unless `exact`, a p-value above `ceiling` may be given as 1. Given the `shrinkages` of other splits, one whose null
+    weights are dear is only estimated.
     """
     if graphs is None:
         return DiffNetResult(failure="Screening did not converge.")
@@ -67,13 +86,19 @@ def evaluate(
         statistic = float(
             (n_x + n_y) * joint.log_determinant - n_x * fit_x.log_determinant - n_y * fit_y.log_determinant
         )
-        p_value = 1.0
-        if exact or not is_surely_above(ceiling, statistic, *graphs):
-            p_value = weighted_chi2_tail(statistic, *null_weights(joint.covariance, *graphs, share_x, exact))
+        extra, plain = extra_parameters(*graphs), plain_spectrum(*graphs, share_x)
+        result = DiffNetResult(statistic, 1.0, statistic - 2.0 * extra, graphs, (fit_x.precision, fit_y.precision))
+        if not exact and is_surely_above(ceiling, statistic, extra, plain):
+            return result
+        if len(shrinkages) >= FEWEST_TO_GO_BY and plain.counts.sum() > LARGEST_EXACT:
+            low, high = np.sqrt(sorted(likely_p_values(statistic, extra, plain, shrinkages)))
+            return replace(result, p_value=low * high, margin=high / low)
+        null = null_weights(joint.covariance, *graphs, share_x, exact)
+        return replace(
+            result, p_value=float(weighted_chi2_tail(statistic, *null)), shrinkage=shrinkage_of(null, extra, plain)
+        )
     except ConvergenceError as error:
         return DiffNetResult(graphs=graphs, failure=str(error))
-    delta_aic = statistic - 2.0 * extra_parameters(*graphs)
-    return DiffNetResult(statistic, float(p_value), delta_aic, graphs, (fit_x.precision, fit_y.precision))
 
 
 def diffnet(

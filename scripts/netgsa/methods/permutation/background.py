@@ -9,11 +9,12 @@ from scipy import special
 from netgsa.design import LARGEST_CORRELATION, Design
 from netgsa.methods.permutation.records import BackgroundComparison, Scores
 from netgsa.runtime.chunks import data_stream
+from netgsa.runtime.compiled import kernel
 from netgsa.settings import Settings
 
 RANDOM_ORDERS, SETS_FOR_TESTING = 1000, 50
 COULD_STAND_OUT, MOST_ORDERS = 0.02, 50_000  # a set with a smaller p gets more random sets, up to so many
-_PAIRS_FOR_MORE, _PAIRS_AT_ONCE = 5e7, 2**21
+_PAIRS_FOR_MORE = 5e7
 SIZES_FOR_NOISE, SETS_FOR_NOISE = 8, 100
 SMOOTHING = 0.15  # of the random sets' spread
 GENES_AT_ONCE, _GENES_FOR_PAIRS = 256, 60
@@ -99,13 +100,18 @@ def noise_of_pairs(genes: np.ndarray, design: Design, contrast: np.ndarray) -> f
     return sum(float(np.square(design.sum_by_unit(part)).sum()) for part in weighted) / len(first)
 
 
+@kernel
 def running_pair_means(matrix: np.ndarray, orders: np.ndarray) -> np.ndarray:
-    """Average a symmetric matrix with a zero diagonal over the pairs of the first 2, 3, … genes of each order."""
-    lower = np.tri(orders.shape[1], k=-1, dtype=matrix.dtype)
-    blocks = np.array_split(orders, min(len(orders), 1 + orders.size * orders.shape[1] // _PAIRS_AT_ONCE))
-    flat = (matrix.ravel().take(block[:, :, None] * len(matrix) + block[:, None, :]) for block in blocks)
-    sums = np.concatenate([np.vecdot(pairs, lower)[:, 1:] for pairs in flat])
-    return np.cumsum(sums, axis=1, dtype=float) / np.cumsum(np.arange(1, orders.shape[1]))
+    """Average a symmetric matrix over the pairs of the first 2, 3, … genes of each order."""
+    means = np.empty((len(orders), orders.shape[1] - 1))
+    for number, order in enumerate(orders):
+        total = 0.0
+        for last in range(1, len(order)):
+            row = matrix[order[last]]
+            for earlier in range(last):
+                total += row[order[earlier]]
+            means[number, last - 1] = total / (last * (last + 1) // 2)
+    return means
 
 
 def _pool_changes(data: Scores) -> np.ndarray:
@@ -133,7 +139,7 @@ def random_orders(pool_size: int, length: int, count: int = RANDOM_ORDERS) -> np
     """Draw the starts of random orders of the pool. The first d genes of each are a random set of size d."""
     in_each = pool_size // length  # one shuffle of the pool gives so many
     shuffles = data_stream("background").permuted(np.tile(np.arange(pool_size), (-(-count // in_each), 1)), axis=1)
-    return shuffles[:, : in_each * length].reshape(-1, length)[:count]
+    return shuffles[:, : in_each * length].reshape(-1, length)[:count].astype(np.uint16)
 
 
 def usual_noise(noise: Callable[[np.ndarray], float], orders: np.ndarray, sizes: np.ndarray) -> np.ndarray:

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from llvmlite import binding, ir
 from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
-from netgsa.runtime.compiled import inner_kernel
+from netgsa.runtime.compiled import compiled_in_place, inner_kernel
 
 _FEATURES = binding.get_host_cpu_features()
 LANES = 16 if _FEATURES.get("avx512f") else 8
@@ -61,9 +61,6 @@ def _as_lanes(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.Constant(_INTEGERS, None))
 
 
-_compiled_in_place: Any = intrinsic  # a caller passes no typing context, which type checkers cannot know
-
-
 def _operation(emit: Callable[..., Any]) -> Callable[[Any, Any, Any, Any], Any]:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return emit(builder, *(_as_lanes(context, builder, *given) for given in zip(signature.args, values)))
@@ -72,11 +69,11 @@ def _operation(emit: Callable[..., Any]) -> Callable[[Any, Any, Any, Any], Any]:
 
 
 def _unary(emit: Callable[..., Any]) -> Callable[[Any], Any]:
-    return _compiled_in_place(lambda typing, value: (_TYPE(value), _operation(emit)))
+    return compiled_in_place(lambda typing, value: (_TYPE(value), _operation(emit)))
 
 
 def _binary(emit: Callable[..., Any]) -> Callable[[Any, Any], Any]:
-    return _compiled_in_place(lambda typing, first, second: (_TYPE(first, second), _operation(emit)))
+    return compiled_in_place(lambda typing, first, second: (_TYPE(first, second), _operation(emit)))
 
 
 def _call(builder: Any, name: str, *values: Any) -> Any:
@@ -128,19 +125,19 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.gep(builder.bitcast(start, _FLOATS.as_pointer()), [row])
 
 
-@_compiled_in_place
+@compiled_in_place
 def fused(typing: Any, first: Any, second: Any, added: Any) -> Any:
     """Return first * second + added."""
     return _TYPE(first, second, added), _operation(lambda builder, *values: _call(builder, "fmuladd", *values))
 
 
-@_compiled_in_place
+@compiled_in_place
 def load(typing: Any, array: Any, row: Any) -> Any:
     """Read one row of a contiguous single-precision array, counted over all but its last axis."""
     return _TYPE(array, row), lambda context, builder, *given: builder.load(_address(context, builder, *given), align=4)
 
 
-@_compiled_in_place
+@compiled_in_place
 def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
     """Write one row, as `load` reads it."""
 

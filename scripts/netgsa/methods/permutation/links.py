@@ -7,6 +7,7 @@ import numpy as np
 from netgsa.design import LARGEST_CORRELATION, Design
 from netgsa.methods.permutation.records import Scores
 from netgsa.methods.permutation.scores import ScoreTable, ranked_again
+from netgsa.networks.linalg import padded, subtract_scaled
 from netgsa.networks.ranks import partial_correlations
 from netgsa.runtime.compiled import kernel
 
@@ -72,7 +73,7 @@ def _given_neighbours(correlations: np.ndarray, strength: np.ndarray, ranked: np
     size = len(strength)
     result = np.empty((len(correlations), size * (size - 1) // 2))
     pair = 0
-    chosen, block = np.empty(most + 2, np.uint64), np.empty((most + 2, most + 2))
+    chosen, block = np.empty(most + 2, np.uint64), padded(most + 2, most + 2)
     for j in range(size):
         for k in range(j):
             count = _neighbours(strength, ranked, j, k, most, chosen[2:]) + 2
@@ -86,9 +87,7 @@ def _given_neighbours(correlations: np.ndarray, strength: np.ndarray, ranked: np
                     if block[pivot, pivot] > _EXPLAINED:
                         swept, inverse = block[pivot], 1.0 / block[pivot, pivot]
                         for row in range(pivot):
-                            factor, target = swept[row] * inverse, block[row]
-                            for column in range(row + 1):
-                                target[column] -= factor * swept[column]
+                            subtract_scaled(block[row], swept[row] * inverse, swept, 0, row + 1)
                 spread = np.sqrt(max(block[0, 0], _EXPLAINED) * max(block[1, 1], _EXPLAINED))
                 result[group, pair] = min(1.0, max(-1.0, block[1, 0] / spread))
             pair += 1
