@@ -57,7 +57,7 @@ def begin_run():
 def places():
     """Count the jobs that can run at once, and say whether they do so on a cluster."""
     limits = workflow.resource_settings
-    return (limits.nodes, True) if limits.nodes else (limits.cores or 1, False)
+    return limits.nodes or limits.cores or 1, bool(limits.nodes or workflow.remote_exec)
 
 
 def workload_file(study):
@@ -89,6 +89,17 @@ def chunk_count(study, step):
     leader = Step(STAGES[step.stage].follows or step.stage, step.number)
     begun = path and earlier_cut(path.parent / leader.folder, since=path.stat().st_mtime)
     return begun or plan_of(study).chunks(*places())[step.cut]
+
+
+def grouped(if_small, otherwise=None):
+    """Name the cluster job that a rule shares. Where no stage is cut into chunks, a whole chain of them shares one."""
+
+    def name(wildcards):
+        steps = [step for step in plan_of(wildcards.study).steps if STAGES[step.stage].chunked]
+        is_small = all(chunk_count(wildcards.study, step) == 1 for step in steps)
+        return if_small if is_small else otherwise and otherwise.format(**wildcards)
+
+    return name
 
 
 def step_of(stage, wildcards):

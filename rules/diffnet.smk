@@ -6,6 +6,8 @@ rule filter_normality:
         prepared="work/{study}/prepared.h5",
     log:
         "logs/{study}/filter_normality.log",
+    group:
+        grouped("diffnet")
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -45,6 +47,8 @@ rule infer_networks:
         "logs/{study}/infer_networks/{round}/{chunk}.log",
     benchmark:
         "logs/{study}/infer_networks/{round}/{chunk}.benchmark.tsv"
+    group:
+        grouped("diffnet", "round_{round}")
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -65,6 +69,8 @@ rule test_gene_sets:
         "logs/{study}/test_gene_sets/{round}/{chunk}.log",
     benchmark:
         "logs/{study}/test_gene_sets/{round}/{chunk}.benchmark.tsv"
+    group:
+        grouped("diffnet", "round_{round}")
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -85,6 +91,8 @@ rule weigh_medians:
         "logs/{study}/weigh_medians/{chunk}.log",
     benchmark:
         "logs/{study}/weigh_medians/{chunk}.benchmark.tsv"
+    group:
+        grouped("diffnet")
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -103,6 +111,8 @@ rule aggregate:
         diffnet="work/{study}/diffnet.h5",
     log:
         "logs/{study}/aggregate.log",
+    group:
+        grouped("diffnet")
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -123,6 +133,8 @@ rule backtest:
         "logs/{study}/backtest/{chunk}.log",
     benchmark:
         "logs/{study}/backtest/{chunk}.benchmark.tsv"
+    group:
+        grouped("diffnet")
     conda:
         "../envs/analysis.yaml"
     resources:

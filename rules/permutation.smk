@@ -9,7 +9,7 @@ rule score:
         "logs/{study}/score.log",
     priority: PERMUTATION_CHAIN
     group:
-        "start"
+        grouped("permutation", "start")
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -31,6 +31,8 @@ rule permute:
     benchmark:
         "logs/{study}/permute/{chunk}.benchmark.tsv"
     priority: PERMUTATION_CHAIN
+    group:
+        grouped("permutation")
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -52,6 +54,8 @@ rule retest:
     benchmark:
         "logs/{study}/retest/{round}/{chunk}.benchmark.tsv"
     priority: PERMUTATION_CHAIN
+    group:
+        grouped("permutation")
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -72,7 +76,7 @@ rule settle:
         "logs/{study}/settle.log",
     priority: PERMUTATION_CHAIN
     group:
-        "verdict"
+        grouped("permutation", "verdict")
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -154,7 +158,7 @@ rule explain:
         "logs/{study}/explain.log",
     priority: PERMUTATION_CHAIN
     group:
-        "verdict"
+        grouped("permutation", "verdict")
     conda:
         "../envs/analysis.yaml"
     resources:

@@ -23,7 +23,7 @@ from tests.support.data import correlated
 
 
 def one_round(data, earlier, settings, chunk=WHOLE):
-    return compare_networks(data, infer_networks(data, earlier, settings, chunk), settings)
+    return compare_networks(data, infer_networks(data, earlier, settings, chunk), earlier, settings)
 
 
 def test_benjamini_hochberg_leaves_out_missing_values():

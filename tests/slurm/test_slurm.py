@@ -40,7 +40,7 @@ def test_snakemake_gives_the_local_results(example_run, tmp_path):
     )
     run(sys.executable, "-m", "snakemake", *workflow, "--profile", "slurm", cwd=tmp_path)
     assert (tmp_path / "results/simulated/results.tsv").read_bytes() == (example_run[0] / "results.tsv").read_bytes()
-    assert completed_jobs() - before >= 8
+    assert 8 <= completed_jobs() - before <= 10
 
 
 def test_the_paper_with_a_cold_kernel_cache(shared, tmp_path, monkeypatch):

@@ -13,7 +13,7 @@ from netgsa.stages.table import STAGES
 PROBE_SECONDS = 0.0045
 JOB_START = 0.4
 LONG_RUN = 120.0
-LONG_WAIT = 20.0  # seconds of DiffNet, beyond which an early report is worth its cost
+LONG_WAIT = 10.0  # seconds of DiffNet, beyond which an early report is worth its cost
 CLUSTER_JOBS = 50
 SINGLE_JOBS_AT_ONCE = 1.5  # on average, of the stages that are not chunked
 

@@ -155,6 +155,7 @@ class Reference:
         if scores.shape[1] <= MANY_SAMPLES:
             self._gram = scores.T @ scores
             self._form = self._gram * (sample_weights.T @ sample_weights)
+            self._form.flat[:: len(self._form) + 1] /= 2  # so that one triangle holds half of the form
 
     def differences(self, genes: np.ndarray) -> Iterator[np.ndarray]:
         """Yield genes × reference genes for each row of H: the standardised change in correlation."""
@@ -166,15 +167,14 @@ class Reference:
             squares = np.asarray(sum(np.vecdot(rows, rows) for rows in self.differences(genes)))
             return squares / np.float32(self._divisor)
         # The form is symmetric, so one triangle gives it in half the time.
-        halves = blas.strmm(1.0, self._form.T, genes.T).T
-        diagonal = np.square(genes) @ self._form.diagonal()
-        return (2 * np.vecdot(halves, genes) - diagonal) / self._divisor
+        return 2 * np.vecdot(blas.strmm(1.0, self._form.T, genes.T).T, genes) / self._divisor
 
     def statistic(self) -> float:
         """Return the mean θ of the reference genes themselves."""
         if self._scores.shape[1] > MANY_SAMPLES:
             return float(self.change(self._scores).mean(dtype=float))
-        return float(np.vecdot(self._form, self._gram).sum(dtype=float)) / self._divisor / len(self._scores)
+        total = np.vecdot(self._form, self._gram) + self._form.diagonal() * self._gram.diagonal()
+        return float(total.sum(dtype=float)) / self._divisor / len(self._scores)
 
 
 class Labelled:

@@ -8,7 +8,7 @@ from netgsa.networks.glasso import ConvergenceError, fill_precision
 from netgsa.networks.linalg import WIDTH, eliminate, log_determinant, padded, replace_column, subtract_scaled
 from netgsa.runtime.compiled import inner_kernel, kernel
 
-TOLERANCE = 1e-5  # the likelihood's error is of the order of its square
+TOLERANCE = 1e-4  # the likelihood's error is of the order of its square
 RIDGE = 1e-10  # makes the start positive definite when genes outnumber samples
 SINGULAR = 1e-7  # a gene with less unexplained variance is a function of its neighbours
 SWEEPS_TO_LEAVE_SINGULARITY = 50

@@ -69,9 +69,9 @@ Seconds = Callable[[Workload, Settings, int], float]  # the number is the round
 
 # In a Slurm job, two Snakemake processes run beside the script, which may have to compile its kernels.
 _BASE_MEGABYTES = 1000
-_SCREENING_COST = {"gl-cv-at": 15.0, "gl-cv": 15.0, "mb-cv": 6.0, "shrink": 3.0}  # relative to the default
+_SCREENING_COST = {"gl-cv-at": 20.0, "gl-cv": 20.0, "mb-cv": 8.0, "shrink": 6.0}  # relative to the default
 _BACKTEST_SPLITS = 2  # that the early stop leaves of one back-test, on average
-_DECIDING_SPLITS = 6  # of a set, on average
+_DECIDING_SPLITS = 4  # of a set, on average
 
 
 def about(seconds: float) -> Seconds:
@@ -81,41 +81,46 @@ def about(seconds: float) -> Seconds:
 
 def one_pass(work: Workload, settings: Settings, number: int) -> float:
     """Time a stage that goes over the matrix, and over every pair of each set, a few times."""
-    return 0.5 + 3e-7 * work.samples * work.genes + 5e-7 * work.pairs
+    return 0.1 + 2e-7 * work.samples * work.genes + 3e-7 * work.pairs
 
 
 def links(work: Workload, settings: Settings, number: int) -> float:
     """Time the writing of the significant sets' pairs."""
-    return 2.5e-6 * work.pairs
+    return 3.5e-6 * work.pairs
+
+
+def writing(work: Workload, settings: Settings, number: int) -> float:
+    """Time the tables, or the page."""
+    return 1.0 + 2e-6 * work.pairs
 
 
 def whole_network(work: Workload, settings: Settings, number: int) -> float:
     """Time the labellings of the reference genes, and the fewer of all genes."""
     genes = min(work.genes + work.other_genes, 20_000)
-    one_gene = work.samples * (4e-9 + 2e-11 * min(work.samples, 2000, max(500, 2e6 / work.samples)))
+    one_gene = work.samples * (1.6e-9 + 8e-12 * min(work.samples, 2000, max(500, 2e6 / work.samples)))
     labellings = settings.permutations or FIRST_STAGE
     return one_gene * (min(labellings, FIRST_STAGE) * min(genes, 1000) + (100 + min(labellings, 199)) * genes)
 
 
 def _paths(work: Workload) -> float:
-    """Time one path of the graphical lasso for every set."""
-    return sum(1e-4 + 8e-7 * size**2 + 2e-8 * size**3 for size in work.sets)
+    """Time one split's three paths of the graphical lasso for every set."""
+    return sum(1e-4 + 3.5e-7 * size**2 for size in work.sets)
 
 
 def _labelling(work: Workload) -> float:
     """Time the statistics of all sets under one labelling."""
-    return 2 * work.pairs * (1.2e-11 * work.samples + 1.5e-9 * len(work.groups)) + 1.5e-9 * work.samples * work.genes
+    return 1.2 * work.pairs * (1.2e-11 * work.samples + 1.5e-9 * len(work.groups)) + 1.5e-9 * work.samples * work.genes
 
 
 def permute(work: Workload, settings: Settings, number: int) -> float:
     """Time the pooled fits and the first labellings."""
-    return _paths(work) * (20 if settings.exact else 1) + min(settings.permutations or 800, 800) * _labelling(work)
+    return _paths(work) * (60 if settings.exact else 0.4) + min(settings.permutations or 800, 800) * _labelling(work)
 
 
 def retest(work: Workload, settings: Settings, number: int) -> float:
     """Time further labellings. Without a fixed cap, the more there are, the fewer sets get them."""
     if settings.permutations is None:
-        return (5000 * min(1.0, 20 / len(work.sets)) + 600) * _labelling(work)
+        return (500 * min(1.0, 20 / len(work.sets)) + 100) * _labelling(work)
     return min(settings.permutations, FIRST_STAGE * 10**number) / 2 * _labelling(work)
 
 
@@ -125,11 +130,13 @@ def _splits(settings: Settings, number: int) -> float:
 
 
 def _screening(work: Workload, settings: Settings) -> float:
-    return 0.75 * _paths(work) * _SCREENING_COST.get(settings.inference, 1.0) * (72 if settings.exact else 1)
+    return _paths(work) * _SCREENING_COST.get(settings.inference, 1.0) * (200 if settings.exact else 1)
 
 
 def _testing(work: Workload) -> float:
-    return sum(2e-4 + 6e-12 * (min(size**2 / 6, size * work.samples / 60) + size) ** 3 for size in work.sets)
+    return sum(
+        2e-4 + 2e-7 * size**2 + 5e-12 * (min(size**2 / 6, size * work.samples / 60) + size) ** 3 for size in work.sets
+    )
 
 
 def infer_networks(work: Workload, settings: Settings, number: int) -> float:
@@ -140,7 +147,7 @@ def infer_networks(work: Workload, settings: Settings, number: int) -> float:
 def test_gene_sets(work: Workload, settings: Settings, number: int) -> float:
     """Time the tests of a round's splits."""
     only_fits = number > 1 and estimates_weights(work.sets, settings)
-    return _splits(settings, number) * (0.5 * _paths(work) if only_fits else _testing(work))
+    return _splits(settings, number) * (0.6 * _paths(work) if only_fits else _testing(work))
 
 
 def weigh_medians(work: Workload, settings: Settings, number: int) -> float:
@@ -151,7 +158,7 @@ def weigh_medians(work: Workload, settings: Settings, number: int) -> float:
 def backtest(work: Workload, settings: Settings, number: int) -> float:
     """Time the back-tests."""
     splits = settings.splits / 2 if settings.exact else _BACKTEST_SPLITS
-    return settings.backtests * splits * (_screening(work, settings) + _testing(work))
+    return settings.backtests * splits * (_screening(work, settings) + 0.2 * _testing(work))
 
 
 def usual_megabytes(work: Workload, settings: Settings) -> float:

@@ -17,10 +17,9 @@ from netgsa.stages.cost import Workload
 from netgsa.stages.table import MAKERS, STAGES, needs_of
 
 # Seconds of work that are worth a job's start. A cluster's job also waits in a queue, and to be noticed.
-SHORTEST_CHUNK, SHORTEST_ON_A_CLUSTER = 0.6, 10.0
+SHORTEST_CHUNK, SHORTEST_ON_A_CLUSTER = 1.0, 10.0
 LONGEST_CHUNK = 120.0  # seconds of work that are bearable to lose in a kill
 MOST_CHUNKS_ON_A_CORE = 10
-_JOBS_IN_TURN = 5  # that a core's share of the work is worth
 _SLOW_CORE = 10  # how many times longer than estimated a job may take
 _FILE_NAMES = {"outcomes": "permutation"}  # where a file is not named after its product
 
@@ -127,10 +126,7 @@ class Plan:
         for step in self.steps:
             if STAGES[step.stage].chunked:  # of the steps that share a cut, the longest decides
                 work[step.cut] = max(work.get(step.cut, 0.0), self.seconds(step))
-        # Other stages run beside a short one, so cutting it would only add the starts of jobs.
-        shortest = max(
-            SHORTEST_ON_A_CLUSTER if on_cluster else SHORTEST_CHUNK, sum(work.values()) / cores / _JOBS_IN_TURN
-        )
+        shortest = SHORTEST_ON_A_CLUSTER if on_cluster else SHORTEST_CHUNK
         chunks = {}
         for cut, seconds in work.items():
             on_each_core = min(math.ceil(seconds / cores / LONGEST_CHUNK), MOST_CHUNKS_ON_A_CORE)

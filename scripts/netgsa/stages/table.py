@@ -203,10 +203,10 @@ STAGES = {
     ),
     # The files. Links and figures show only what decides the verdict, so they need not wait for DiffNet.
     "links": Stage(_VERDICT, ("edges", "digests"), SETTING_NAMES, seconds=cost.links, chunked=True),
-    "figures": Stage(_VERDICT, (), SETTING_NAMES, seconds=cost.about(3.0)),
-    "early_report": Stage((*_VERDICT, "edges", "digests"), (), SETTING_NAMES, seconds=cost.about(3.0)),
-    "tables": Stage((*_VERDICT, *DIFFNET_PRODUCTS, "edges", "digests"), (), SETTING_NAMES),
-    "report": Stage((*_VERDICT, *DIFFNET_PRODUCTS), (), SETTING_NAMES, seconds=cost.about(2.0)),
+    "figures": Stage(_VERDICT, (), SETTING_NAMES, seconds=cost.about(2.2)),
+    "early_report": Stage((*_VERDICT, "edges", "digests"), (), SETTING_NAMES, seconds=cost.writing),
+    "tables": Stage((*_VERDICT, *DIFFNET_PRODUCTS, "edges", "digests"), (), SETTING_NAMES, seconds=cost.writing),
+    "report": Stage((*_VERDICT, *DIFFNET_PRODUCTS), (), SETTING_NAMES, seconds=cost.writing),
     "study_figures": Stage((*_VERDICT, *DIFFNET_PRODUCTS), (), SETTING_NAMES, "", _with_paper_figures, cost.about(3.0)),
 }
 MAKERS = {product: name for name, stage in STAGES.items() for product in stage.makes}

@@ -4,7 +4,13 @@ import numpy as np
 import pytest
 
 from netgsa.methods.diffnet.multisplit import backtest, run_tasks, shuffled, split_tasks
-from netgsa.methods.diffnet.null import extra_parameters, is_surely_above, null_weights, weighted_chi2_tail
+from netgsa.methods.diffnet.null import (
+    extra_parameters,
+    is_surely_above,
+    null_weights,
+    plain_spectrum,
+    weighted_chi2_tail,
+)
 from netgsa.methods.diffnet.preparation import filter_normality
 from netgsa.methods.diffnet.records import gather_backtests
 from netgsa.paper.design import as_study
@@ -20,10 +26,11 @@ def test_the_bounds_never_overstate_and_catch_low_statistics(densities, share_x)
     generator, covariance = np.random.default_rng(0), np.cov(correlated(0, 50, 14).T)
     graphs = [random_graph(generator, 14, density) for density in densities]
     weights = null_weights(covariance, *graphs, share_x, exact=True)
-    statistics = extra_parameters(*graphs) + np.linspace(-300, 100, 201)
+    extra, plain = extra_parameters(*graphs), plain_spectrum(*graphs, share_x)
+    statistics = extra + np.linspace(-300, 100, 201)
     p_values = np.array([weighted_chi2_tail(statistic, *weights) for statistic in statistics])
     for level, caught in ((0.02, 150), (0.1, 150), (0.4, 0), (0.9, 0), (1 - 1e-9, 0)):
-        above = np.array([is_surely_above(level, statistic, *graphs) for statistic in statistics])
+        above = np.array([is_surely_above(level, statistic, extra, plain) for statistic in statistics])
         assert above[caught] and (p_values[above] > level).all()
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import networkx as nx
 import pandas as pd
+import xlsxwriter
 
 from netgsa.io.output.atomic import replacing
 
@@ -29,13 +30,16 @@ def _write_as_text(sheet: Any, row: int, column: int, text: str, style: Any) -> 
 def write_workbook(path: str | Path, sheets: dict[str, pd.DataFrame]) -> None:
     """Write each frame to a sheet of an xlsx file, with names as text."""
     content = io.BytesIO()
-    with pd.ExcelWriter(content, "xlsxwriter", engine_kwargs={"options": {"in_memory": True}}) as writer:
-        as_text = writer.book.add_format({"num_format": "@"})
+    # pandas' to_excel takes twice as long, since it styles each cell.
+    with xlsxwriter.Workbook(content, {"in_memory": True, "nan_inf_to_errors": True}) as book:
+        as_text = book.add_format({"num_format": "@"})
         for title, frame in sheets.items():
-            sheet = writer.book.add_worksheet(title)
+            sheet = book.add_worksheet(title)
             sheet.add_write_handler(str, lambda *cell: _write_as_text(cell[0], cell[1], cell[2], cell[3], as_text))
             sheet.set_column(0, 0, _NAME_WIDTH)
-            frame.to_excel(writer, sheet_name=title, index=False, freeze_panes=(1, 1))
+            sheet.freeze_panes(1, 1)
+            for column, (name, values) in enumerate(frame.items()):
+                sheet.write_column(0, column, [name, *values.astype(object).where(values.notna(), None)])
     with replacing(path) as temporary:
         temporary.write_bytes(content.getbuffer())
 

@@ -15,6 +15,7 @@ from netgsa.runtime.chunks import WHOLE, Chunk, stream
 from netgsa.settings import FIRST_BACKTEST_SPLITS, FIRST_SPLITS, Settings, estimates_weights
 
 UNLIKELY = 0.01
+FIRST, SECOND = 0, 1  # the halves
 NEARLY_ONE = 0.995  # a study's p-value that is surely above this is given as 1, which spares its null weights
 FAR_MISS, FAR_MISSES_TO_STOP = 0.9, 2  # a p-value; and how many of the first splits must all be above it
 Shrinkages = dict[int, list[float]]  # for each set, those of its first splits
@@ -35,19 +36,15 @@ def split_tasks(data: DiffNetInput, sets: np.ndarray, splits: range, chunk: Chun
     return np.column_stack([splits.start + split_numbers, sets[set_numbers]])
 
 
-def _halves(data: DiffNetInput, tasks: np.ndarray, seed: int) -> Iterator[list[np.ndarray]]:
-    """Yield each task's genes in the first and the second half of x, and then of y. All sets share one split."""
+def _halves(data: DiffNetInput, tasks: np.ndarray, seed: int, which: int) -> Iterator[list[np.ndarray]]:
+    """Yield each task's genes in the FIRST or the SECOND half of x and of y. All sets share one split."""
     current = -1
     for split, position in tasks.tolist():
         if split != current:
             current = split
             generator = stream(seed, "split", split)
-            halves = [
-                np.ascontiguousarray(rows[half].T)  # a set's genes are then whole rows
-                for rows in (data.x, data.y)
-                for half in np.split(generator.permutation(len(rows)), [round(len(rows) / 2)])
-            ]
-        yield [half[data.members[position]].T for half in halves]
+            halves = [np.split(generator.permutation(n), [round(n / 2)])[which] for n in (len(data.x), len(data.y))]
+        yield [genes[data.members[position]].take(half, axis=1).T for genes, half in zip(data.by_gene, halves)]
 
 
 def _distinct(data: DiffNetInput, tasks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -68,7 +65,7 @@ def _screened(data: DiffNetInput, tasks: np.ndarray, settings: Settings) -> Spli
     rows, twin_of = _distinct(data, tasks)
     graphs = [
         _packed(screen(x_in, y_in, settings.inference, settings.exact))
-        for x_in, _, y_in, _ in _halves(data, tasks[rows], settings.seed)
+        for x_in, y_in in _halves(data, tasks[rows], settings.seed, FIRST)
     ]
     return SplitGraphs(tasks, [graphs[twin] for twin in twin_of])
 
@@ -76,8 +73,8 @@ def _screened(data: DiffNetInput, tasks: np.ndarray, settings: Settings) -> Spli
 def _results(
     data: DiffNetInput, screened: SplitGraphs, settings: Settings, ceiling: float, shrinkages: Shrinkages | None = None
 ) -> Iterator[DiffNetResult]:
-    halves = _halves(data, screened.tasks, settings.seed)
-    for (_, x_out, _, y_out), bits, position in zip(halves, screened.graphs, screened.tasks[:, 1].tolist()):
+    halves = _halves(data, screened.tasks, settings.seed, SECOND)
+    for (x_out, y_out), bits, position in zip(halves, screened.graphs, screened.tasks[:, 1].tolist()):
         graphs, known = _unpacked(bits, x_out.shape[1]), (shrinkages or {}).get(position, [])
         yield evaluate(x_out, y_out, graphs, settings.exact, ceiling, known)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -22,6 +23,11 @@ class DiffNetInput:
     testable: np.ndarray  # the sets that kept enough of them
     genes_not_normal: int = 0
     journal: Journal = field(default_factory=Journal)
+
+    @cached_property
+    def by_gene(self) -> list[np.ndarray]:
+        """Return x and y as genes × samples, from which a set's genes are quicker to take."""
+        return [np.ascontiguousarray(rows.T) for rows in (self.x, self.y)]
 
 
 @dataclass
