@@ -120,7 +120,7 @@ def test_noise_is_estimated_and_levelled_for_the_wiring_only(values, generator):
     shares, _ = noise_to_add(noisy, DESIGN)
     assert not shares[:, 0].any() and np.median(shares[:, 1]) == pytest.approx(0.64, rel=0.15)
     study = study_of(noisy)
-    assert np.ptp(tightness(study)) < 0.03 and noted(study, "noisier in x; a true loosening")
+    assert np.ptp(tightness(study)) < 0.03 and noted(study, "noisier in the x group; a true loosening")
     assert_array_equal(study.mean_values, noisy.T)
     assert np.ptp(tightness(study_of(noisy, settings=Settings(thinning=False)))) > 0.2
 

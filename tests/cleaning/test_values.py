@@ -41,7 +41,7 @@ def test_what_is_too_gappy_to_fill(large):
     assert "over 20%" in reasons(study)["GENE1"] and "GENE2" in study.genes and warned(study, "half of the genes: 'S0'")
     assert (
         noted(study, "The 5 missing values")
-        and noted(study, "5 in case and 0 in contrôle")
+        and noted(study, "5 in the case group and 0 in the contrôle group")
         and np.isfinite(study.values).all()
     )
     assert study.fingerprint() == large.read(Settings(seed=1)).fingerprint()

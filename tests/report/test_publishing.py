@@ -15,6 +15,7 @@ from sklearn.decomposition import PCA
 
 from netgsa.api.result import Result
 from netgsa.design import Design
+from netgsa.errors import InputError
 from netgsa.report.page import render_page
 from netgsa.report.paragraphs import methods_paragraph
 from netgsa.results.table import run_stages
@@ -45,17 +46,24 @@ def result():
     return Result(results)
 
 
-@pytest.mark.parametrize(("design", "n_genes"), [("unequal groups", 8), ("three groups", 150), ("pairs in strata", 21)])
-def test_the_network_is_legible(design, n_genes):
-    figure = result_of(DESIGNS[design], n_genes).plot_network("S0")
+def legible_texts(figure):
     figure.draw_without_rendering()
-    texts = [text for text in figure.findobj(Text) if text.get_text() and text.get_window_extent().width > 1]
-    texts = [text for text in texts if text in figure.axes[0].texts or text in figure.axes[0].get_legend().texts]
+    texts = [*figure.axes[0].texts, *figure.axes[0].get_legend().texts]
     boxes = [text.get_window_extent() for text in texts]
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
     assert all(figure.bbox.contains(*corner) for box in boxes for corner in (box.min, box.max))
     assert min(text.get_fontsize() for text in texts) >= 7 and figure.get_figwidth() <= 7.2
-    assert any(f"20 of {n_genes} genes" in text.get_text() for text in texts) == (n_genes > 20)
+    return " ".join(text.get_text() for text in texts)
+
+
+@pytest.mark.parametrize(("design", "n_genes"), [("unequal groups", 8), ("three groups", 150), ("pairs in strata", 21)])
+def test_the_network_is_legible(design, n_genes):
+    result = result_of(DESIGNS[design], n_genes)
+    assert (f"20 of {n_genes} genes" in legible_texts(result.plot_network("S0"))) == (n_genes > 20)
+    for width, height in ((7.2, 3.2), (3.5, 5.5), (7.2, 8)):
+        legible_texts(result.plot_network("S0", Figure((width, height)).subfigures()))
+    with pytest.raises(InputError, match=r"1\.0 inches high, and this network needs"):
+        result.plot_network("S0", Figure((7.2, 1)).subfigures())
 
 
 @pytest.mark.parametrize("kind", ["axes", "subfigure"])

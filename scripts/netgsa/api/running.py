@@ -94,10 +94,8 @@ def warn(message: str) -> None:
 
 def tell_journal(results: ResultTables) -> None:
     """Log what was decided and left out, and give the warnings that arose while testing."""
-    for note in results.journal.notes:
-        logger.info(note)
-    for kind, name, reason in results.journal.skipped:
-        logger.info("Left out the %s %s: %s", kind, name, reason)
+    for line in results.journal.lines():
+        logger.info(line)
     for warning in (*results.journal.warnings, *results.diffnet_warnings()):
         if warning not in results.study.journal.warnings:
             warn(warning)

@@ -12,7 +12,7 @@ from typing import Any
 from netgsa.errors import InputError, examples
 from netgsa.io.sample_table import Sheet
 from netgsa.runtime.job import BAD_INPUT_MARK, ERROR_MARK, logged_causes
-from netgsa.runtime.wording import Journal, counted
+from netgsa.runtime.wording import Journal
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -46,11 +46,8 @@ def say(text: str = "", error: bool = False) -> None:
 
 def show_journal(journal: Journal) -> None:
     """Print what was decided, what was left out, and the warnings."""
-    for note in journal.notes:
-        say(note)
-    for (kind, reason), names in journal.tally().items():
-        most = 10 if kind == "sample" else 3
-        say(f"{reason.heading}: {counted(len(names), reason.noun(kind))}, {reason} ({examples(names, most)}).")
+    for line in journal.lines():
+        say(line)
     for warning in journal.warnings:
         say(f"Warning: {warning}")
 

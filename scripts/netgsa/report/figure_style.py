@@ -83,15 +83,23 @@ def new_figure(width: float, height: float, layout: Literal["constrained"] | Non
     return _Figure((width, height), layout=layout)
 
 
+def size_of(target: Axes | SubFigure | Figure) -> tuple[float, float]:
+    """Return the width and the height, in inches, of the place that the user gave."""
+    if not isinstance(target, Axes | FigureBase):
+        raise InputError(f"ax is a {type(target).__name__}. Pass one Matplotlib Axes or subfigure.")
+    dpi = cast(Figure, target.get_figure(root=True)).dpi
+    return target.bbox.width / dpi, target.bbox.height / dpi
+
+
 class Canvas:
     """Where a plot goes: a figure of its own, or the user's Axes or subfigure. Sizes are in inches."""
 
     def __init__(self, target: Target, width: float, height: float, is_placed_by_hand: bool = False) -> None:
-        if not isinstance(target, Axes | FigureBase | None):
-            raise InputError(f"ax is a {type(target).__name__}. Pass one Matplotlib Axes or subfigure.")
-        self._host = target or new_figure(width, height, None if is_placed_by_hand else "constrained")
+        self._host = (
+            new_figure(width, height, None if is_placed_by_hand else "constrained") if target is None else target
+        )
+        self.width = size_of(self._host)[0]
         self.figure = cast(Figure, self._host.get_figure(root=True))
-        self.width = float(self._host.bbox.width / self.figure.dpi)
 
     def axes(self) -> Axes:
         """Return the one panel."""
@@ -112,22 +120,14 @@ class Canvas:
         else:
             self._host.suptitle(text)
 
-    def legend(self, handles: Sequence[Artist], columns: int) -> None:
-        """Put a key under the whole."""
+    def legend(self, handles: Sequence[Artist], columns: int, note: str = "") -> None:
+        """Put a key under the whole, and a note above that."""
+        place: dict[str, Any] = {"loc": "lower center"}
         if isinstance(self._host, Axes):
-            self._host.legend(
-                handles=handles,
-                ncols=columns,
-                loc="upper center",
-                bbox_to_anchor=(0.5, 0),
-                borderaxespad=7,
-                fontsize="small",
-            )
-        else:
-            is_laid_out = isinstance(self.figure.get_layout_engine(), ConstrainedLayoutEngine)
-            self._host.legend(
-                handles=handles, ncols=columns, loc="outside lower center" if is_laid_out else "lower center"
-            )
+            place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 7}
+        elif isinstance(self.figure.get_layout_engine(), ConstrainedLayoutEngine):
+            place = {"loc": "outside lower center"}
+        self._host.legend(handles=handles, ncols=columns, title=note, fontsize="small", title_fontsize="small", **place)
 
     @staticmethod
     def letters_in(inches: float) -> int:

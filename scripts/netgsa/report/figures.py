@@ -2,9 +2,11 @@
 
 import textwrap
 from collections.abc import Iterable, Iterator
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -26,13 +28,14 @@ from netgsa.report.figure_style import (
     group_style,
     save_pictures,
     shortened,
+    size_of,
     styled,
     wrapped,
 )
 from netgsa.report.network_figure import network_figure
 from netgsa.report.prose import headline, measured
 from netgsa.report.set_view import PairView, SetView
-from netgsa.report.study_view import leading, random_band
+from netgsa.report.study_view import MOST_LEADING, leading, random_band
 from netgsa.results.caveats import caveats
 from netgsa.results.edges import findings
 from netgsa.results.names import QUANTITIES, SMALLEST_SHOWN, comparison_words, group_names
@@ -48,8 +51,10 @@ _CELL_WIDTH, _CELL_HEIGHT, _SIDE, _LEFT, _BELOW, _TITLE_LINE = 3.6, 2.9, 2.05, 0
 
 TOP_SETS, MOST_LABELS = 3, 10
 _LABEL_STEP = 0.08  # of the plot's height
+_SHARE_OF_ROWS = 0.55  # of the height that a user gives; the title, the axis and the key take the rest
 _GOLDEN_RATIO = 0.618034  # its multiples spread evenly, without a random draw
-EFFECT_AXIS = "Effect: typical change in correlation"
+EFFECT_AXIS = "Effect: typical change in correlation (Fisher's z)"
+_FOOTNOTE_MARKS = "†‡§¶#"
 
 
 def _heatmap(axes: Axes, values: np.ndarray, genes: list[str], title: str, colours: str, limit: float) -> AxesImage:
@@ -123,18 +128,30 @@ def set_figure(view: SetView, target: Target = None) -> Figure:
 
 
 def _caption(canvas: Canvas, title: str, results: ResultTables) -> None:
-    canvas.title(title, comparison_words(results.study.design))
+    canvas.title(title, f"Rewiring {comparison_words(results.study.design)}")
+
+
+def _with_footnotes(results: ResultTables, sets: pd.DataFrame) -> tuple[list[str], str]:
+    """Mark each set's name with its first caveat, and say once what each mark means."""
+    causes = [next((caveat.cause for caveat in caveats(results, position)), "") for position in sets.index]
+    marks = dict(zip(dict.fromkeys(filter(None, causes)), cycle(_FOOTNOTE_MARKS)))
+    labels = [f"{wrapped(name, 45)} {marks.get(cause, '')}".rstrip() for name, cause in zip(sets.gene_set, causes)]
+    return labels, "\n".join(f"{mark} Most of the change {cause}" for cause, mark in marks.items())
 
 
 @styled
 def summary_figure(results: ResultTables, target: Target = None) -> Figure:
     """Draw the leading sets, by effect, size and evidence."""
-    sets, column, title, are_findings = leading(results)
-    names = [wrapped(name, 40) for name in sets.gene_set]
-    notes = [next((f"\n({caveat.label})" for caveat in caveats(results, position)), "") for position in sets.index]
-    labels = [name + note for name, note in zip(names, notes)]
-    row_height = 0.08 + 0.13 * max((label.count("\n") + 1 for label in labels), default=1)
-    canvas = Canvas(target, PAGE_WIDTH, 1.9 + row_height * max(len(sets), 5))
+    n_lines = max((wrapped(name, 45).count("\n") + 1 for name in leading(results).sets.gene_set), default=1)
+    row_height = n_lines * 1.1 * mpl.rcParams["font.size"] / 72
+    rows = (
+        MOST_LEADING
+        if target is None
+        else int(np.clip(_SHARE_OF_ROWS * size_of(target)[1] / row_height, 1, MOST_LEADING))
+    )
+    sets, column, title, are_findings = leading(results, rows)
+    labels, footnotes = _with_footnotes(results, sets)
+    canvas = Canvas(target, PAGE_WIDTH, 2.0 + (0.08 + row_height) * max(len(sets), 5))
     axes = canvas.axes()
     evidence = -np.log10(np.maximum(sets[column].to_numpy(float), SMALLEST_SHOWN))
     has_effects = sets.effect.notna().any()
@@ -149,7 +166,7 @@ def summary_figure(results: ResultTables, target: Target = None) -> Figure:
     axes.hlines(range(len(sets)), sets.effect_low, sets.effect_high, "#444444", linewidth=0.9, zorder=1.9)
     axes.set_yticks(range(len(sets)), labels, fontsize="small")
     axes.set(
-        xlabel=f"{EFFECT_AXIS},\nwith its 95% interval" if has_effects else f"−log10 {QUANTITIES[column]}",
+        xlabel=f"{EFFECT_AXIS}\nwith its 95% interval" if has_effects else f"−log10 {QUANTITIES[column]}",
         ylim=(max(len(sets), 1) - 0.4, -0.6),
     )
     axes.set_xlim(0, 1.12 * np.nanmax([0.05, *along, *sets.effect_high]))
@@ -163,7 +180,7 @@ def summary_figure(results: ResultTables, target: Target = None) -> Figure:
             axes.scatter([], [], area * size, facecolors="none", edgecolors="#444444", label=f"{size} genes")
             for size in sizes
         ]
-        canvas.legend(keys, 3)
+        canvas.legend(keys, 3, footnotes)
     _caption(canvas, title, results)
     return canvas.figure
 

@@ -13,16 +13,19 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
-from netgsa.report.figure_style import BLACK, BLUE, PAGE_WIDTH, RED, Canvas, Target, shortened, styled, wrapped
-from netgsa.report.network_view import NetworkView, Panel, network_view
+from netgsa.errors import InputError
+from netgsa.report.figure_style import BLACK, BLUE, PAGE_WIDTH, RED, Canvas, Target, shortened, size_of, styled, wrapped
+from netgsa.report.network_view import MOST_GENES, NetworkView, Panel, network_view
 from netgsa.report.set_view import SetView
 from netgsa.results.names import effect_statement, q_statement
 from netgsa.results.table import STANDS_OUT
 
 # Dashes repeat the sign, and darkness the significance, so that both survive in grey.
 _LINES: dict[bool, tuple[str, Any]] = {True: (RED, "solid"), False: (BLUE, (0, (2.5, 1.2)))}
-_PALE, _THINNEST, _WIDTH_OF_ONE = 0.25, 0.25, 1.7
-_LONGEST_NAME, _LEAST_DIAMETER, _LEAST_HEIGHT = 22, 0.85, 1.5  # letters, and inches
+_THINNEST, _WIDTH_OF_ONE = 0.25, 1.7
+_PALE, _ALL_PALE = 0.3, 0.7  # the opacity of other links: beside significant ones, and where there is none
+_FEWEST_GENES, _TITLE_LINES = 4, 2.6
+_LONGEST_NAME, _LEAST_DIAMETER, _USUAL_HEIGHT = 22, 0.85, 1.5  # letters, and inches
 # A link bows towards the centre, or that between two neighbours would hide behind the genes beside them.
 _BOW = np.array([[(1 - along) ** 2, 2 * along * (1 - along), along**2] for along in np.linspace(0, 1, 12)])
 
@@ -31,7 +34,11 @@ def _width(value: float) -> float:
     return _THINNEST + _WIDTH_OF_ONE * min(abs(value), 1.2) ** 1.5
 
 
-def _draw_panel(axes: Axes, network: NetworkView, panel: Panel, places: np.ndarray, labels: list[str]) -> None:
+def _paleness(network: NetworkView) -> float:
+    return _PALE if any(is_changed for panel in network.panels for *_, is_changed in panel.links) else _ALL_PALE
+
+
+def _draw_panel(axes: Axes, network: NetworkView, panel: Panel, places: np.ndarray) -> None:
     links = sorted(panel.links, key=lambda link: (link[3], abs(link[2])))
     lines = LineCollection(
         [
@@ -39,23 +46,27 @@ def _draw_panel(axes: Axes, network: NetworkView, panel: Panel, places: np.ndarr
             @ [places[first], 0.6 * (places[first] + places[second]) / 2 + 0.4 * places.mean(axis=0), places[second]]
             for first, second, _, _ in links
         ],
-        colors=[to_rgba(_LINES[value > 0][0], 1.0 if is_changed else _PALE) for _, _, value, is_changed in links],
+        colors=[
+            to_rgba(_LINES[value > 0][0], 1.0 if is_changed else _paleness(network))
+            for _, _, value, is_changed in links
+        ],
         linewidths=[_width(value) for _, _, value, _ in links],
         linestyles=[_LINES[value > 0][1] for _, _, value, _ in links] or "solid",
     )
     axes.add_collection(lines, autolim=False)
     faces = np.where(network.is_changed, BLACK, "white")
     axes.scatter(places[:, 0], places[:, 1], s=16, c=faces, edgecolors=BLACK, linewidths=0.6, zorder=3, clip_on=False)
-    for label, place, (side, _), is_changed in zip(labels, places, network.places, network.is_changed):
+    for gene, place, (side, _), is_changed in zip(network.genes, places, network.places, network.is_changed):
         style: dict[str, Any] = {
             "ha": "left" if side > 0 else "right",
             "va": "center",
             "weight": "bold" if is_changed else None,
         }
+        label = shortened(gene, _LONGEST_NAME)
         axes.annotate(label, place, (4 * np.sign(side), 0), textcoords="offset points", size="small", **style)
 
 
-def _key() -> list[Line2D]:
+def _key(network: NetworkView) -> list[Line2D]:
     def line(label: str, value: float, alpha: float = 1.0, colour: str = "") -> Line2D:
         own, dashes = _LINES[value > 0]
         return Line2D([], [], color=colour or own, linestyle=dashes, linewidth=_width(value), alpha=alpha, label=label)
@@ -63,16 +74,13 @@ def _key() -> list[Line2D]:
     def dot(label: str, face: str) -> Line2D:
         return Line2D([], [], linestyle="", marker="o", markersize=4, color=BLACK, markerfacecolor=face, label=label)
 
-    return [
-        line("positive", 0.6),
-        line("negative", -0.6),
-        line("strength 0.3", 0.3, colour=BLACK),
-        line("strength 0.8", 0.8, colour=BLACK),
-        line("link changed significantly", 0.6, colour=BLACK),
-        line("other link", 0.6, _PALE, BLACK),
-        dot("gene changed significantly", BLACK),
-        dot("other gene", "white"),
-    ]
+    key = [line("positive", 0.6), line("negative", -0.6)]
+    key += [line("strength 0.3", 0.3, colour=BLACK), line("strength 0.8", 0.8, colour=BLACK)]
+    if _paleness(network) == _PALE:
+        key += [line("link changed significantly", 0.6, colour=BLACK), line("other link", 0.6, _PALE, BLACK)]
+    if any(network.is_changed):
+        key += [dot("gene changed significantly", BLACK), dot("other gene", "white")]
+    return key
 
 
 def _evidence(view: SetView) -> str:
@@ -85,51 +93,74 @@ def _evidence(view: SetView) -> str:
     return "; ".join(parts)
 
 
+class _Frame:
+    """The room that each part of the figure needs at this width, in inches."""
+
+    def __init__(self, view: SetView, network: NetworkView, width: float) -> None:
+        font = FontProperties(size="small", weight="bold")
+        labels = [shortened(gene, _LONGEST_NAME) for gene in network.genes]
+        margin = 0.1 + max(text_to_path.get_text_width_height_descent(label, font, False)[0] for label in labels) / 72
+        self.line = line = 1.3 * font.get_size_in_points() / 72
+        fitting = max(1, int(width / (2 * margin + _LEAST_DIAMETER)))
+        self.n_columns = min(fitting, 2 if len(network.panels) == 4 else 3)
+        self.n_rows = -(-len(network.panels) // self.n_columns)
+        self.diameter = max(_LEAST_DIAMETER / 2, min(width / self.n_columns - 2 * margin, 2.0))
+        letters = Canvas.letters_in(width)
+        self.heading = [wrapped(view.finding.name, int(0.8 * letters)), textwrap.fill(_evidence(view), letters)]
+        self.note = textwrap.fill(network.note, int(1.2 * letters))
+        n_keys = len(_key(network))
+        self.key_columns = n_keys // 2 if width > 42 * line else 2
+        self.top = 1.25 * line * (sum(part.count("\n") + 1 for part in self.heading) + 0.3)
+        self.bottom = line * (self.note.count("\n") + 2.1 + 1.15 * n_keys / self.key_columns)
+        self.labels_height = line * ((len(labels) + 1) // 2)
+
+    def height(self, of_a_network: float) -> float:
+        """Return the height of the whole."""
+        return self.top + self.n_rows * (of_a_network + _TITLE_LINES * self.line) + self.bottom
+
+
+def _fitted(view: SetView, width: float, height: float) -> tuple[NetworkView, _Frame]:
+    """Show as many genes as the height has room for, so that no label has to shrink or overlap."""
+    for most_genes in range(MOST_GENES, _FEWEST_GENES - 1, -2):
+        network = network_view(view, most_genes)
+        frame = _Frame(view, network, width)
+        if frame.height(frame.labels_height) <= height:
+            return network, frame
+    raise InputError(
+        f"ax is {height:.1f} inches high, and this network needs {frame.height(frame.labels_height):.1f} at that "
+        "width. Make it higher or wider, or choose a smaller font."
+    )
+
+
 @styled
 def network_figure(view: SetView, target: Target = None) -> Figure:
     """Draw all panels in one Axes, whose units are inches."""
-    network = network_view(view)
-    labels = [shortened(gene, _LONGEST_NAME) for gene in network.genes]
-    font = FontProperties(size="small", weight="bold")
-    line = 1.35 * font.get_size_in_points() / 72
-    margin = 0.1 + max(text_to_path.get_text_width_height_descent(label, font, False)[0] for label in labels) / 72
-    width = Canvas(target, 0, 0).width if target else PAGE_WIDTH * max(1.0, mpl.rcParams["font.size"] / 9)
-    fitting = max(1, int(width / (2 * margin + _LEAST_DIAMETER)))
-    n_columns = min(fitting, 2 if len(network.panels) == 4 else 3)
-    n_rows, panel_width = -(-len(network.panels) // n_columns), width / n_columns
-    diameter = max(_LEAST_DIAMETER / 2, min(panel_width - 2 * margin, 2.0))
-    panel_height = max(diameter, _LEAST_HEIGHT, 1.15 * line * ((len(labels) + 1) // 2)) + 3 * line
-
-    letters = Canvas.letters_in(width)
-    heading = [wrapped(view.finding.name, int(0.8 * letters)), textwrap.fill(_evidence(view), letters)]
-    note = textwrap.fill(network.note, int(1.2 * letters))
-    key_columns = 4 if width > 50 * line * 0.8 else 2
-    top = 1.25 * line * (sum(part.count("\n") + 1 for part in heading) + 0.3)
-    bottom = line * (note.count("\n") + 2.1 + 1.15 * 8 / key_columns)
-    height = top + n_rows * panel_height + bottom
-
+    width, height = (
+        (PAGE_WIDTH * max(1.0, mpl.rcParams["font.size"] / 9), np.inf) if target is None else size_of(target)
+    )
+    network, frame = _fitted(view, width, height)
+    if target is None:
+        height = frame.height(max(frame.diameter, _USUAL_HEIGHT, 1.2 * frame.labels_height))
     canvas = Canvas(target, width, height, is_placed_by_hand=True)
     axes = target if isinstance(target, Axes) else canvas.axes_at((0, 0, 1, 1))
     axes.set(xlim=(0, width), ylim=(height, 0))
     axes.set_axis_off()
-    axes.text(width / 2, 0.3 * line, heading[0], ha="center", va="top", weight="bold")
-    axes.text(width / 2, top, heading[1], ha="center", va="bottom", size="small")
-    for number, panel in enumerate(
-        network.panels if n_columns == 3 else sorted(network.panels, key=lambda panel: panel.is_difference)
-    ):
-        row, column = divmod(number, n_columns)
-        middle, upper = (column + 0.5) * panel_width, top + row * panel_height
+    line = frame.line
+    axes.text(width / 2, 0.3 * line, frame.heading[0], ha="center", va="top", weight="bold")
+    axes.text(width / 2, frame.top, frame.heading[1], ha="center", va="bottom", size="small")
+    panel_width, panel_height = width / frame.n_columns, (height - frame.top - frame.bottom) / frame.n_rows
+    radii = np.array([frame.diameter, _TITLE_LINES * line - panel_height]) / 2
+    panels = network.panels if frame.n_columns == 3 else sorted(network.panels, key=lambda panel: panel.is_difference)
+    for number, panel in enumerate(panels):
+        row, column = divmod(number, frame.n_columns)
+        middle, upper = (column + 0.5) * panel_width, frame.top + row * panel_height
         title = wrapped(
             f"Difference: {panel.title}" if panel.is_difference else panel.title, Canvas.letters_in(panel_width)
         )
-        axes.text(middle, upper + 1.6 * line, title, ha="center", va="center")
-        radii = np.array([diameter, 3 * line - panel_height]) / 2
-        _draw_panel(
-            axes, network, panel, [middle, upper + (panel_height + 2.6 * line) / 2] + radii * network.places, labels
-        )
-    axes.text(width / 2, height - 0.3 * line, note, ha="center", va="bottom", size="small", color="#444444")
-    anchor = (0.5, (bottom - 0.4 * line) / height)
-    axes.legend(
-        handles=_key(), ncols=key_columns, loc="upper center", bbox_to_anchor=anchor, fontsize="small", borderaxespad=0
-    )
+        axes.text(middle, upper + 1.3 * line, title, ha="center", va="center")
+        centre = [middle, upper + (panel_height + (_TITLE_LINES - 0.2) * line) / 2]
+        _draw_panel(axes, network, panel, centre + radii * network.places)
+    axes.text(width / 2, height - 0.3 * line, frame.note, ha="center", va="bottom", size="small", color="#444444")
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, (frame.bottom - 0.4 * line) / height)}
+    axes.legend(handles=_key(network), ncols=frame.key_columns, fontsize="small", borderaxespad=0, **place)
     return canvas.figure

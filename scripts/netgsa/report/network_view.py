@@ -7,8 +7,9 @@ import numpy as np
 from netgsa.report.set_view import SetView
 from netgsa.results.names import level_names, stratum_names
 
-MOST_GENES, MOST_CHANGED_LINKS, MOST_OTHER_LINKS = 20, 25, 60
-WEAKEST = 0.3  # of the correlations, or of their differences, that are drawn
+MOST_GENES = 20
+CHANGED_LINKS_PER_GENE, OTHER_LINKS_PER_GENE = 1.25, 2
+WEAKEST, ALWAYS_DRAWN = 0.3, 0.8  # of the correlations, or of their differences
 
 
 class Panel(NamedTuple):
@@ -29,12 +30,12 @@ class NetworkView(NamedTuple):
     note: str
 
 
-def _genes_that_matter(view: SetView) -> list[int]:
+def _genes_that_matter(view: SetView, most: int) -> list[int]:
     """Choose the ends of the clearest links, then the genes that changed most; with alike genes side by side."""
     pairs = view.finding.links
     ends = dict.fromkeys(int(end[link.pair]) for link in view.links for end in (pairs.first, pairs.second))
     by_change = np.argsort(-view.finding.gene_statistic, kind="stable").tolist()
-    chosen = list(dict.fromkeys([*by_change[:3], *list(ends)[: 2 * MOST_GENES // 3], *by_change]))[:MOST_GENES]
+    chosen = list(dict.fromkeys([*by_change[:3], *list(ends)[: 2 * most // 3], *by_change]))[:most]
     return view.clustered(np.sort(chosen)).tolist()
 
 
@@ -61,14 +62,15 @@ def _rows(view: SetView) -> list[tuple[list[int], tuple[int, int], str]]:
     return rows
 
 
-def network_view(view: SetView) -> NetworkView:
+def network_view(view: SetView, most_genes: int = MOST_GENES) -> NetworkView:
     """Choose the genes and links of a set that are worth drawing."""
-    genes, pairs, design = _genes_that_matter(view), view.finding.links, view.results.study.design
+    genes, pairs, design = _genes_that_matter(view, most_genes), view.finding.links, view.results.study.design
     place_of = np.full(len(view.finding.genes), -1)
     place_of[genes] = np.arange(len(genes))
     first, second = place_of[pairs.first], place_of[pairs.second]
     is_shown = (first >= 0) & (second >= 0)
-    changed = list(dict.fromkeys(link.pair for link in view.links if is_shown[link.pair]))[:MOST_CHANGED_LINKS]
+    most_changed, most_others = int(CHANGED_LINKS_PER_GENE * len(genes)), OTHER_LINKS_PER_GENE * len(genes)
+    changed = list(dict.fromkeys(link.pair for link in view.links if is_shown[link.pair]))[:most_changed]
     is_changed = np.isin(np.arange(len(first)), changed)
 
     rows = _rows(view)
@@ -77,14 +79,14 @@ def network_view(view: SetView) -> NetworkView:
 
     def weakest(panels: list[np.ndarray]) -> float:
         """One limit serves all panels of a kind, or a looser group would look as full as a tighter one."""
-        crowded = [np.sort(np.abs(values[is_shown]))[-MOST_OTHER_LINKS - 1 : -MOST_OTHER_LINKS] for values in panels]
+        crowded = [np.sort(np.abs(values[is_shown]))[-most_others - 1 : -most_others] for values in panels]
         return float(np.ceil(20 * np.concatenate([[WEAKEST], *crowded]).max() - 1e-9) / 20)
 
     def links(values: np.ndarray, least: float) -> list[tuple[int, int, float, bool]]:
         drawn = np.flatnonzero(is_changed | (is_shown & (np.abs(values) >= least)))
         return [(int(first[at]), int(second[at]), round(float(values[at]), 2), bool(is_changed[at])) for at in drawn]
 
-    least, least_difference, panels = min(0.6, weakest(by_group)), weakest(differences), []
+    least, least_difference, panels = min(ALWAYS_DRAWN, weakest(by_group)), weakest(differences), []
     for (groups, _, title), difference in zip(rows, differences):
         for group in groups:
             heading = f"{view.group_names[group]} (n = {design.sizes[group]})"
@@ -95,6 +97,7 @@ def network_view(view: SetView) -> NetworkView:
     notes = [f"Shown are the {len(genes)} of {n_genes} genes that changed most."] if len(genes) < n_genes else []
     if n_changed > len(changed):
         notes.append(f"Of {n_changed:,} links that changed significantly, {len(changed)} are in bold.")
-    notes.append(f"Pale links are correlations from ±{least:.2g}, and differences from ±{least_difference:.2g}.")
+    which = "Pale links are" if n_changed else "No single link changed significantly. Drawn are"
+    notes.append(f"{which} correlations beyond ±{least:.2g}, and differences beyond ±{least_difference:.2g}.")
     names, marked = view.finding.genes[genes].tolist(), [gene in view.genes for gene in genes]
     return NetworkView(names, marked, _places(len(genes)), panels, " ".join(notes))

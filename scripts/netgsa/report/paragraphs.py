@@ -98,18 +98,22 @@ def results_paragraph(results: ResultTables, first: SetView | None) -> str:
         finding = differed if results.network_is_significant else not_differed
         sentences.append(f"The network as a whole {finding}{network_evidence(results)}.")
     tested = _sets(results)
-    count = f"{len(results.significant):,}" if len(results.significant) else "none"
-    differing = f"Of {tested}, {count} {differed} ({QUANTITIES[results.headline]} ≤ {alpha:g})"
+    n_found, n_tested = len(results.significant), results.table[results.headline].count()
+    count = f"Of {tested}, {n_found:,}" if n_found else f"Of {tested}, none"
+    differing = f"All {tested}" if n_found == n_tested > 1 else count
+    differing += f" {differed} ({QUANTITIES[results.headline]} ≤ {alpha:g})"
     if answer.column == "background_q":
-        sentences.append(f"{differing}, as did {results.random_share:.0%} of random gene sets.")
+        sentences.append(f"{differing}, but so did {results.random_share:.0%} of random gene sets.")
     else:
         sentences.append(differing + _named_sets(results.significant, results.headline))
     standing_out = results.standing_out
     if len(standing_out) or answer.column == "background_q":
-        rule = f"changed more than random gene sets did (background q ≤ {alpha:g})"
-        sentences.append(
-            f"Of those {count}, {len(standing_out) or 'none'} {rule}{_named_sets(standing_out, 'background_q')}"
-        )
+        rule = f"more than random gene sets did (background q ≤ {alpha:g})"
+        if n_found == 1:
+            sentences.append(f"It {'changed' if len(standing_out) else 'did not change'} {rule}.")
+        else:
+            names = _named_sets(standing_out, "background_q")
+            sentences.append(f"Of these, {len(standing_out) or 'none'} changed {rule}{names}")
     if first and len(answer.leading):
         sentences.append(_leading_set(first))
     elif results.significant.empty and (largest := ruled_out(results)):
@@ -165,14 +169,16 @@ def _test_sentences(results: ResultTables) -> list[str]:
     settings, design = results.settings, results.study.design
     sentences = []
     if results.permutation:
-        within = " within each person" if design.pair else f" within each {design.strata}" if design.strata else ""
+        within = (
+            " within each person" if design.pair else f" within each level of {design.strata}" if design.strata else ""
+        )
         if design.pair and design.unit_sizes.min() < len(design.groups):
             within += ", and among persons with equally many samples"
         if design.is_interaction:
             sentences.append(
                 f"The interaction of {design.column} and {design.strata} was measured as the difference between the "
                 f"strata in the groups' change in correlation, on Fisher's scale, with "
-                f"{listed(list(map(str, design.sizes)), 20)} samples in the cells."
+                f"{' to '.join(dict.fromkeys(map(str, np.sort(design.sizes)[[0, -1]])))} samples in each combination."
             )
         sentences.append(
             f"Differences in network were tested by permuting the group labels{within} (up to "
@@ -182,8 +188,9 @@ def _test_sentences(results: ResultTables) -> list[str]:
             "gene, the sum of squared changes in plain correlation, and the change in strength of the pooled network."
         )
         sentences.append(
-            "The effect is the root mean square change in correlation beyond chance, with a 95% confidence interval "
-            "(CI) from each sample's or person's influence; it does not allow for the selection of significant sets."
+            "The effect is the root mean square change in Fisher-transformed correlation beyond chance, with a 95% "
+            "confidence interval (CI) from each sample's or person's influence; it does not allow for the selection "
+            "of significant sets."
         )
         if test := results.network:
             sentences.append(

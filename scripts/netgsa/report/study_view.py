@@ -30,23 +30,19 @@ class Leading(NamedTuple):
     are_findings: bool
 
 
-def leading(results: ResultTables) -> Leading:
+def leading(results: ResultTables, most: int = MOST_LEADING) -> Leading:
     """Choose the sets of the summary plot. One out of DiffNet's range is no evidence, so it is never drawn."""
     answer = verdict(results)
     column = answer.column or "diffnet_q"
     if len(answer.leading):
         kind = "stand out" if column == "background_q" else "are wired differently"
-        first = (
-            f"The first {MOST_LEADING} of {len(answer.leading):,} sets"
-            if len(answer.leading) > MOST_LEADING
-            else "Sets"
-        )
-        return Leading(answer.leading.head(MOST_LEADING), column, f"{first} that {kind}", True)
+        first = f"The first {most} of {len(answer.leading):,} sets" if len(answer.leading) > most else "Sets"
+        return Leading(answer.leading.head(most), column, f"{first} that {kind}", True)
     best = results.table.dropna(subset=column)
     best = best[best.diffnet_in_range != "no"] if column == "diffnet_q" else best
     best = best.sort_values("background_p", kind="stable") if column == "background_q" else best
     title = "No set stands out" if column == "background_q" else "No set is significant"
-    return Leading(best.head(BEST_WITHOUT_FINDINGS), column, f"{title}: these came closest", False)
+    return Leading(best.head(min(most, BEST_WITHOUT_FINDINGS)), column, f"{title}: these came closest", False)
 
 
 def random_band(results: ResultTables) -> np.ndarray:

@@ -18,10 +18,15 @@ class Caveat(NamedTuple):
 
     kind: str  # column, factor or dimmed
     share: float
-    label: str  # to stand beside the set's name
+    cause: str  # in a few words, to follow its share
     clause: str  # to follow 'most of the change'
     remedy: str
     for_a_paper: str  # the clause in the past tense, and without markers
+
+    @property
+    def label(self) -> str:
+        """Return what stands beside the set's name."""
+        return f"{self.share:.0%} {self.cause}"
 
     @property
     def is_most(self) -> bool:
@@ -39,7 +44,9 @@ def _column_caveat(results: ResultTables, heading: str, share: float) -> Caveat:
     kind = dict(results.permutation.explanations.suspects)[heading]
     clause = f"follows {heading}, a trait in the sample table"
     remedy = column_remedy(results.study, heading, kind)
-    return Caveat("column", share, f"{share:.0%} follows {heading}", clause, remedy, f"was accounted for by {heading}")
+    return Caveat(
+        "column", share, f"follows {heading}", clause, remedy, f"was accounted for by the sample trait {heading!r}"
+    )
 
 
 def _factor_caveat(results: ResultTables, number: int, share: float) -> Caveat:
@@ -58,8 +65,8 @@ def _factor_caveat(results: ResultTables, number: int, share: float) -> Caveat:
         remedy = "The marker genes that you allowed for did not remove it. Check the mix of cell types, or report it."
     for_a_paper = f"was accounted for by a single latent factor, which varied most in {group} samples"
     for_a_paper += f" and was associated with {heading}" if goes_with else ""
-    label = f"{share:.0%} follows factor {number} ({', '.join(markers)})"
-    return Caveat("factor", share, label, clause, remedy, for_a_paper)
+    cause = f"follows factor {number} ({', '.join(markers)})"
+    return Caveat("factor", share, cause, clause, remedy, for_a_paper)
 
 
 def _dimmed_caveat(share: float) -> Caveat:
@@ -68,7 +75,7 @@ def _dimmed_caveat(share: float) -> Caveat:
     return Caveat(
         "dimmed",
         share,
-        f"{share:.0%} in dimmed genes",
+        "lies in dimmed genes",
         clause,
         remedy,
         "lay in genes that were expressed less where their correlations were weaker",

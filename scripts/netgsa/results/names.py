@@ -23,6 +23,8 @@ SMALLEST_SHOWN = 1e-4  # further out, a q-value hangs on the seed
 _SAYS_LITTLE = re.compile(
     r"pos(itive)?|neg(ative)?|[+-]|yes|no|true|false|high|low|mid|medium|mut(ant)?|wt|g?\d+", re.I
 )
+_WITH_ITS_COLUMN = dict.fromkeys(["positive", "negative"], "{column}-{name}")
+_WITH_ITS_COLUMN |= dict.fromkeys(["high", "low", "mid", "medium"], "{name} {column}")
 
 
 def q_text(q_value: float) -> str:
@@ -57,7 +59,7 @@ def _telling(names: list[str], column: str, always: bool = False) -> list[str]:
     if not column or not (always or all(map(_SAYS_LITTLE.fullmatch, names))):
         return names
     column = column.upper() if len(column) <= 2 else column
-    return [f"{column}{'-' if name.lower() in ('positive', 'negative') else ' '}{name}" for name in names]
+    return [_WITH_ITS_COLUMN.get(name.lower(), "{column} {name}").format(column=column, name=name) for name in names]
 
 
 def level_names(design: Design) -> list[str]:

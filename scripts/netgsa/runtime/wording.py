@@ -7,6 +7,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from netgsa.errors import examples
+
 _reader_writes_python: ContextVar[bool] = ContextVar("reader writes Python", default=False)
 
 WITHOUT_DIFFNET = (
@@ -127,6 +129,14 @@ class Journal:
         for what, name, reason in sorted(self.skipped):
             names.setdefault((what, reason._replace(detail="")), []).append(name)
         return names
+
+    def lines(self) -> list[str]:
+        """Give the notes, and then one line for each kind of loss."""
+        return self.notes + [
+            f"{reason.heading}: {counted(len(names), reason.noun(what))}, {reason} "
+            f"({examples(names, 10 if what == 'sample' else 3)})."
+            for (what, reason), names in self.tally().items()
+        ]
 
     def extend(self, *others: "Journal") -> None:
         """Append the entries of other journals."""

@@ -99,6 +99,13 @@ def _kinds_of(genes: GeneMatrix) -> np.ndarray:
     return np.isnan(genes.values).astype(np.int8) * EMPTY if genes.kinds is None else genes.kinds
 
 
+def _cell_words(design: Design) -> list[str]:
+    names = [design.uncrossed().groups[group] for group in design.uncrossed().cell_groups]
+    if design.strata:
+        names = [f"{name}/{design.stratum_names[stratum]}" for name, stratum in zip(names, design.cell_strata)]
+    return [f"the {name} group" for name in names]
+
+
 def _gap_sentences(kinds: np.ndarray, added: int, curves: np.ndarray, design: Design) -> list[str]:
     if not kinds.any():
         return []
@@ -106,7 +113,8 @@ def _gap_sentences(kinds: np.ndarray, added: int, curves: np.ndarray, design: De
     sentences = []
     if placeholders := [f"{counts[kind]:,} {words}" for kind, words in _KIND_WORDS.items() if counts[kind]]:
         sentences.append(f"In all, {listed(placeholders)} were taken as placeholders for missing values.")
-    shares = [f"{np.count_nonzero(group):,} in {name}" for name, group in zip(design.groups, design.split(kinds.T))]
+    by_cell = zip(_cell_words(design), design.split_cells(kinds.T))
+    shares = [f"{np.count_nonzero(cell):,} in {name}" for name, cell in by_cell]
     commonest = int(counts[1:].argmax()) + 1
     which = "them" if counts[commonest] == counts[1:].sum() else "most"
     reason = next(words for least, words in _REASONS.items() if curves[commonest] >= least)
@@ -126,7 +134,7 @@ def _noise_sentences(shares: np.ndarray, design: Design) -> list[str]:
     parts = [
         f"{counted(int(np.sum(cell > 0)), 'gene')} of {name} "
         f"(typically {np.median(cell[cell > 0]):.0%} of their variance)"
-        for name, cell in zip(design.cell_names, shares.T)
+        for name, cell in zip(_cell_words(design), shares.T)
         if cell.any()
     ]
     if not parts:
@@ -134,10 +142,10 @@ def _noise_sentences(shares: np.ndarray, design: Design) -> list[str]:
     sentences = [f"So that all groups are equally noisy in the tests of wiring, noise was added to {listed(parts)}."]
     typical = np.median(shares, axis=0)
     if typical.max() >= _WORTH_A_WORD:
-        compared = np.flatnonzero(design.cell_strata == design.cell_strata[typical.argmax()])
+        compared = next(cells for cells in design.levelled_together if typical.argmax() in cells)
         sentences.append(
-            f"Most genes were noisier in {design.cell_names[compared[typical[compared].argmin()]]}; a true loosening "
-            "of its whole network would look the same, and was levelled too."
+            f"Most genes were noisier in {_cell_words(design)[compared[typical[compared].argmin()]]}; a true "
+            "loosening of its whole network would look the same, and was levelled too."
         )
     return sentences
 
