@@ -47,7 +47,7 @@ def rank_probabilities(ranks: np.ndarray, n: int | np.ndarray) -> np.ndarray:
     return (ranks - 0.375) / (n + 0.25)
 
 
-def _mean_ranks(values: np.ndarray) -> np.ndarray:
+def mean_ranks(values: np.ndarray) -> np.ndarray:
     """Rank each column from 1. (SciPy's function takes a second to load, in every check and many jobs.)"""
     order = np.argsort(values.T, axis=1)
     is_step = np.diff(np.take_along_axis(values.T, order, axis=1), axis=1) != 0
@@ -63,7 +63,7 @@ def _mean_ranks(values: np.ndarray) -> np.ndarray:
 
 def normal_scores(values: np.ndarray) -> np.ndarray:
     """Replace each column by the normal quantiles of its ranks, scaled to variance 1. Ties take their mean rank."""
-    return standardise(special.ndtri(rank_probabilities(_mean_ranks(values), len(values))))
+    return standardise(special.ndtri(rank_probabilities(mean_ranks(values), len(values))))
 
 
 def residuals(values: np.ndarray, covariates: np.ndarray) -> np.ndarray:

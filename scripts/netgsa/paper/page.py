@@ -1,6 +1,5 @@
 """The page that says whether the paper was reproduced, and its table of claims."""
 
-import base64
 import os
 import platform
 from collections import Counter
@@ -26,7 +25,7 @@ from netgsa.paper.claims import (
     survival,
 )
 from netgsa.paper.run import BACKTESTS, GENE_SET_RUNS, MODEL_RUNS, SPLITS, STUDIES, PaperRun
-from netgsa.report.figure_style import templates
+from netgsa.report.figure_style import embedded, templates
 from netgsa.report.paper_figures import standing
 from netgsa.runtime.installation import VERSION
 from netgsa.settings import Settings
@@ -89,10 +88,6 @@ def shortfalls(run: PaperRun) -> list[str]:
     return fewer + [f"{name} set to {getattr(run.settings, name)}" for name in changed]
 
 
-def _embedded(path: Path) -> str:
-    return "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
-
-
 def write_page(run: PaperRun, page: Path, table: Path) -> None:
     """Write the verdicts as a table, and then as a page."""
     claims = all_claims(run)
@@ -116,7 +111,7 @@ def write_page(run: PaperRun, page: Path, table: Path) -> None:
             outliers=OUTLIER_NAMES,
             settings=asdict(run.settings),
             versions=versions | {name: metadata.version(name) for name in _LIBRARIES},
-            embedded=_embedded,
+            embedded=embedded,
             link=lambda path: Path(os.path.relpath(path, page.parent)).as_posix(),
             cell_agrees=cell_agrees,
             standing=standing,

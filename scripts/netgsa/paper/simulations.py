@@ -160,7 +160,7 @@ def _run(concordance: float, t_freedom: int, splits: int, generator: np.random.G
     # The paper filters for normality only on real data.
     settings = Settings(splits=splits, backtests=0, normality_filter=False, seed=int(generator.integers(2**63)))
     data = filter_normality(study, settings)
-    means = classic(study, data, settings)
+    means = classic(study, data)
     diffnet = _many_splits(data, settings)
     scores = base_scores(study)
     ours = settle(scores, permute(scores, settings), settings).p[:SETS]

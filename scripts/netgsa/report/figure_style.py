@@ -1,5 +1,6 @@
 """What all figures and pages have in common."""
 
+import base64
 import io
 import re
 import textwrap
@@ -173,6 +174,11 @@ def shortened(name: str, most: int) -> str:
 def file_stem(rank: int, name: str, kind: str = "set") -> str:
     """Name a set's figure by its rank and a safe form of its name."""
     return f"{kind}_{rank}_{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:80]}"
+
+
+def embedded(path: Path) -> str:
+    """Write a PNG file as an address that holds it, so that a page works offline."""
+    return "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
 
 
 def templates() -> jinja2.Environment:

@@ -44,12 +44,9 @@ from netgsa.results.table import DIFFERS, ResultTables
 from netgsa.results.verdict import further_caveats, leading_factors, opening, verdict
 from netgsa.runtime.wording import IN_NO_SET, NO_GENE, SECOND_ROW, WITHOUT_DIFFNET
 
-# These keep the page small enough to mail.
-MOST_NAMES, MOST_PAIRS = 70_000, 30_000
-
-MOST_PANELS, MOST_LISTED_LINKS = 300, 8
-
 # These keep the page small enough to mail. The page says where one applies.
+MOST_NAMES, MOST_PAIRS = 70_000, 30_000
+MOST_PANELS, MOST_LISTED_LINKS = 300, 8
 MOST_ROWS, MOST_MEMBERS, MOST_LISTED, PANEL_BYTES = 10_000, 400_000, 3000, 4_000_000
 MOST_CENTRAL, MOST_GROUP_COLUMNS, FEW_NAMES = 300, 6, 30
 

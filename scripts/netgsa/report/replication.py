@@ -1,6 +1,5 @@
 """The figures and the page of a replication."""
 
-import base64
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +18,7 @@ from netgsa.report.figure_style import (
     RED,
     Canvas,
     Target,
+    embedded,
     file_stem,
     group_style,
     save_pictures,
@@ -136,10 +136,6 @@ def pairs_figure(replication: ReplicationTables, position: int, target: Target =
     return canvas.figure
 
 
-def _embedded(path: Path) -> str:
-    return "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
-
-
 def write_replication(replication: ReplicationTables, folder: Path) -> None:
     """Write the table, the figures and the page."""
     mark = stand_in_mark(replication.discovery.study)
@@ -163,7 +159,7 @@ def write_replication(replication: ReplicationTables, folder: Path) -> None:
         .render(
             replication=replication,
             comparison=comparison_words(replication.discovery.study.design),
-            pictures=[_embedded(folder / f"figures/{stem}.png") for stem in figures],
+            pictures=[embedded(folder / f"figures/{stem}.png") for stem in figures],
             shown=shown,
             labels={
                 position: [caveat.label for caveat in caveats(replication.discovery, position)] for position in shown

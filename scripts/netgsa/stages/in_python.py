@@ -26,7 +26,9 @@ def in_one_chunk(steps: list[Step], work: Callable[[Chunk], Any]) -> list[Any]:
 def _call(name: str, products: dict[str, Any], settings: Settings, **chunk: Chunk) -> dict[str, Any]:
     stage = STAGES[name]
     needed = {product: products[product] for product in stage.needs}
-    returned = resolve_name(stage.function)(**needed, settings=settings.only(stage.settings), **chunk)
+    if stage.settings:
+        needed["settings"] = settings.only(stage.settings)
+    returned = resolve_name(stage.function)(**needed, **chunk)
     return dict(zip(stage.makes, returned if len(stage.makes) > 1 else [returned]))
 
 

@@ -144,7 +144,7 @@ STAGES = {
         chunked=True,
     ),
     # Our tests
-    "score": Stage(("study",), ("scores",), (), "netgsa.methods.permutation.scores:score"),
+    "score": Stage(("study",), ("scores",), (), "netgsa.methods.permutation.scores:base_scores"),
     "permute": Stage(
         needs=("scores",),
         makes=("permuted",),
@@ -175,7 +175,7 @@ STAGES = {
         needs=("scores",),
         makes=("background",),
         settings=(),
-        function="netgsa.methods.permutation.background:compare_with_background",
+        function="netgsa.methods.permutation.background:against_background",
         rounds=_with_permutations,
     ),
     "means": Stage(

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from dataclasses import replace
 from itertools import product
-from statistics import NormalDist
 
 import numpy as np
+from scipy import special
 
 from netgsa.cleaning.genes.matrix import GeneMatrix
 from netgsa.cleaning.genes.names import match_genes
@@ -16,6 +16,7 @@ from netgsa.design import Design
 from netgsa.errors import InputError, examples
 from netgsa.io.sample_table import Trait
 from netgsa.io.text.spelling import plain_spelling
+from netgsa.networks.ranks import mean_ranks, rank_probabilities
 from netgsa.runtime.wording import Journal, listed, option
 
 _MOST_NUMBERED_CATEGORIES = 12
@@ -176,10 +177,8 @@ def find_markers(selection: Selection, measured: list[str]) -> dict[str, list[st
 def _normal_scores(values: np.ndarray) -> np.ndarray:
     """Score one gene in one cell. Ties take their mean rank, and gaps stay."""
     present = ~np.isnan(values)
-    _, tie, counts = np.unique(values[present], return_inverse=True, return_counts=True)
-    quantiles = (np.cumsum(counts) - (counts - 1) / 2 - 0.375) / (present.sum() + 0.25)
     scores = np.full(len(values), np.nan)
-    scores[present] = np.array([NormalDist().inv_cdf(quantile) for quantile in quantiles])[tie]
+    scores[present] = special.ndtri(rank_probabilities(mean_ranks(values[present, None])[:, 0], int(present.sum())))
     return scores
 
 

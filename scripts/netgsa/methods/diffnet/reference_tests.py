@@ -6,7 +6,7 @@ from scipy import special
 from netgsa.methods.adjustment import benjamini_hochberg
 from netgsa.methods.diffnet.records import Classic, DiffNetInput
 from netgsa.networks.ranks import second_moments
-from netgsa.settings import SMALLEST_P, Settings
+from netgsa.settings import SMALLEST_P
 from netgsa.study import Study
 
 
@@ -46,7 +46,7 @@ def set_p_value(t_values: np.ndarray) -> float:
     return float(np.clip(2.0 * np.minimum(shift_p_value(t_values), scale), SMALLEST_P, 1.0))
 
 
-def classic(study: Study, prepared: DiffNetInput, settings: Settings) -> Classic:
+def classic(study: Study, prepared: DiffNetInput) -> Classic:
     """Test the means of each set that DiffNet can take."""
     p_values = np.full(len(study.members), np.nan)
     if len(prepared.testable):

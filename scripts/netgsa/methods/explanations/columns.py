@@ -16,6 +16,7 @@ from netgsa.methods.permutation.scores import (
     score_table,
     scores_of,
 )
+from netgsa.networks.ranks import mean_ranks
 from netgsa.runtime.chunks import stream
 from netgsa.study import Study
 
@@ -112,9 +113,8 @@ class Suspect(NamedTuple):
 def as_ranks(numbers: np.ndarray) -> np.ndarray:
     """Code numbers as their ranks, with a second column for their gaps."""
     present = ~np.isnan(numbers)
-    _, tie, counts = np.unique(numbers[present], return_inverse=True, return_counts=True)
     ranks = np.zeros(len(numbers))
-    ranks[present] = (np.cumsum(counts) - counts / 2)[tie] / len(numbers)
+    ranks[present] = (mean_ranks(numbers[present, None])[:, 0] - 0.5) / len(numbers)
     return np.column_stack([ranks, ~present])
 
 

@@ -10,7 +10,6 @@ from netgsa.design import LARGEST_CORRELATION, Design
 from netgsa.methods.permutation.records import BackgroundComparison, Scores
 from netgsa.runtime.chunks import data_stream
 from netgsa.runtime.compiled import kernel
-from netgsa.settings import Settings
 
 RANDOM_ORDERS, SETS_FOR_TESTING = 1000, 50
 COULD_STAND_OUT, MOST_ORDERS = 0.02, 50_000  # a set with a smaller p gets more random sets, up to so many
@@ -155,24 +154,24 @@ def smoothed_p_value(gaps: np.ndarray, extra_noise: float) -> float:
     return max(_TINY, special.ndtr(gaps / np.sqrt(max(variance, _TINY))).mean())
 
 
-def against_background(data: Scores) -> BackgroundComparison:
+def against_background(scores: Scores) -> BackgroundComparison:
     """Measure each set's change, and test it against that of random sets of its size."""
-    design = data.design
-    sizes = np.array([len(members) for members in data.members])
+    design = scores.design
+    sizes = np.array([len(members) for members in scores.members])
     contrast = design.contrast()
-    changes = [measure_change(_median_draw(data, members, contrast), design, contrast) for members in data.members]
+    changes = [measure_change(_median_draw(scores, members, contrast), design, contrast) for members in scores.members]
     thetas = np.array([change.mean_square for change in changes])
     squares = np.array([change.mean_square_correlation for change in changes])
     coexpression = np.sqrt(np.maximum(0.0, (squares - 1.0 / (design.weights() + 2.0)) @ design.pooling.T))
     errors = thetas * [change.relative_error(design) for change in changes]
     p_values, percentiles = np.full((2, len(sizes)), np.nan)
-    comparable = np.flatnonzero(sizes < len(data.pool))
+    comparable = np.flatnonzero(sizes < len(scores.pool))
     if not len(comparable):
         return BackgroundComparison(thetas, coexpression, p_values, percentiles, np.empty((0, 4)), errors)
 
-    orders = random_orders(len(data.pool), sizes[comparable].max())
-    pool_squares = _pool_changes(data)
-    pool = data.base[data.pool]
+    orders = random_orders(len(scores.pool), sizes[comparable].max())
+    pool_squares = _pool_changes(scores)
+    pool = scores.base[scores.pool]
     pool_influence = measure_change(pool, design).influence
 
     def noise(change: Change) -> float:
@@ -183,7 +182,7 @@ def against_background(data: Scores) -> BackgroundComparison:
     extra_thetas = np.zeros(len(sizes))
     if design.pair:
         usual = np.mean([noise_of_pairs(pool[order], design, contrast) for order in random_orders(len(pool), 20, 50)])
-        own = np.array([noise_of_pairs(data.base[members], design, contrast) for members in data.members])
+        own = np.array([noise_of_pairs(scores.base[members], design, contrast) for members in scores.members])
         extra_thetas = np.maximum(0.0, own - usual)
 
     def compare(positions: np.ndarray, orders: np.ndarray) -> np.ndarray:
@@ -200,11 +199,6 @@ def against_background(data: Scores) -> BackgroundComparison:
     lengths = np.minimum(2 ** np.ceil(np.log2(np.maximum(sizes[leading], 32))).astype(int), orders.shape[1])
     for length in np.unique(lengths):
         count = int(np.clip(_PAIRS_FOR_MORE / length**2, 2 * RANDOM_ORDERS, MOST_ORDERS))
-        compare(leading[lengths == length], random_orders(len(data.pool), length, count))
+        compare(leading[lengths == length], random_orders(len(scores.pool), length, count))
     band = np.column_stack([np.arange(2, orders.shape[1] + 1), *np.percentile(random_thetas, [5, 50, 95], axis=0)])
     return BackgroundComparison(thetas, coexpression, p_values, percentiles, band[sizes.min() - 2 :], errors)
-
-
-def compare_with_background(scores: Scores, settings: Settings) -> BackgroundComparison:
-    """Test whether each set changed more than random sets did."""
-    return against_background(scores)

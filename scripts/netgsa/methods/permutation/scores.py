@@ -18,7 +18,6 @@ from netgsa.networks.ranks import (
     variance_within_cells,
 )
 from netgsa.runtime.chunks import data_stream, name_hash, stream
-from netgsa.settings import Settings
 from netgsa.study import FEWEST_IN_POOL, MOST_IN_POOL, REFERENCE_GENES, Study
 
 BLOCK = 208  # the labellings that one stream gives: whole rows of lanes, and enough for the first look
@@ -142,8 +141,3 @@ def usable_scores(study: Study, scores: Scores, genes: np.ndarray, with_orders: 
             scored = cell_scores(values, scores.design)
         base[block] = scored.T
     return Scores(base, orders, scores.design, scores.rows, [], genes[:0])
-
-
-def score(study: Study, settings: Settings) -> Scores:
-    """Make the scores that all our tests take."""
-    return base_scores(study)
