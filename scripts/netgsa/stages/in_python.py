@@ -1,5 +1,6 @@
 """Running the stages without the workflow, with their products in memory."""
 
+import inspect
 from collections.abc import Callable
 from functools import partial
 from pkgutil import resolve_name
@@ -26,9 +27,10 @@ def in_one_chunk(steps: list[Step], work: Callable[[Chunk], Any]) -> list[Any]:
 def _call(name: str, products: dict[str, Any], settings: Settings, **chunk: Chunk) -> dict[str, Any]:
     stage = STAGES[name]
     needed = {product: products[product] for product in stage.needs}
-    if stage.settings:
+    function = resolve_name(stage.function)
+    if "settings" in inspect.signature(function).parameters:
         needed["settings"] = settings.only(stage.settings)
-    returned = resolve_name(stage.function)(**needed, **chunk)
+    returned = function(**needed, **chunk)
     return dict(zip(stage.makes, returned if len(stage.makes) > 1 else [returned]))
 
 
