@@ -65,7 +65,9 @@ def test_a_study_opens_as_one_matrix():
 
 
 def test_the_papers_configuration_still_plans(tmp_path):
-    assert "table2.tsv" in snakemake(tmp_path, yaml.safe_load((OLD / "paper.yaml").read_text()), "--dry-run").stdout
+    targets = ["results/paper/table2.tsv", "work/paper/lung/diffnet.h5"]  # all of it is 3,000 jobs
+    planned = snakemake(tmp_path, yaml.safe_load((OLD / "paper.yaml").read_text()), *targets, "--dry-run").stdout
+    assert all(target in planned for target in targets) and "50-of-50.h5" in planned
 
 
 @pytest.mark.slow

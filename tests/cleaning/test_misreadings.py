@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import netgsa
+from netgsa.errors import InputError
 from netgsa.io.text.spelling import is_slip_of
 from tests.support.awkward import (
     COUNTS,
@@ -154,3 +155,9 @@ def test_none_is_an_options_default_and_modules_survive_a_tab(tmp_path):
 def test_compare_takes_known_sets_beside_modules():
     table = netgsa.compare(X.T[IS_CASE], X.T[~IS_CASE], [SETS, "modules"], splits=0, permutations=99)
     assert set(table.gene_set.str.partition("_")[0]) == {"SET", "MODULE"}
+
+
+def test_sets_without_any_gene_are_refused_as_such(small):
+    small.sets = {name: [] for name in ("A", "B", "C")}
+    with pytest.raises(InputError, match="lists a gene"):
+        small.read()

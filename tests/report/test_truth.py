@@ -21,6 +21,7 @@ from validation.nulls import study_of
 pytestmark = pytest.mark.filterwarnings("ignore::netgsa.StudyWarning")
 NAMES = ["TGF_BETA & co", "INTERFERON_GAMMA", "QUIET"]
 KINDS = ["unequal groups", "three groups", "trend", "pairs", "strata", "covariates"]
+IN_EVERY_RUN = ("three groups", "pairs")  # the page's scripts are the same in all designs
 
 
 def analysed(design, seed=0):
@@ -84,6 +85,11 @@ def test_every_number_is_that_of_the_tables(folder):
     assert workbook["changed links"].change[significant.p_value > 0.05].isna().all()
 
 
+@pytest.mark.parametrize(
+    "folder",
+    [kind if kind in IN_EVERY_RUN else pytest.param(kind, marks=pytest.mark.slow) for kind in KINDS],
+    indirect=True,
+)
 def test_links_search_and_history(folder, opened):
     def shown():
         return page.locator("details[open] > summary b").all_inner_texts()

@@ -114,6 +114,8 @@ def match_sets(gene_sets: GeneSets, rows: NamedRows, journal: Journal) -> Matche
         lambda name: gene_names.key(name) in keys or (not name.isalnum() and loose_spelling(name) in loose_keys)
     )
     wanted = set[str]().union(*listed.values())
+    if not wanted:
+        raise InputError(f"No set of {gene_sets.source} lists a gene. Use GMT, GMX or a table of set and gene.")
     gene_names.warn_of_dates(rows.genes, "the expression data", journal)
     gene_names.warn_of_dates(wanted, "the gene sets", journal)
     measured_as = _match(wanted, gene_sets.entrez_ids, rows, journal)

@@ -146,7 +146,7 @@ def find_layout(grid: Grid, sheet: Sheet) -> Layout:
     across = best_pairing(names, sheet)[1]
     header_convinces = len(across) > min(len(names), len(sheet.lines)) / 2
     rows = grid.head if header_convinces else islice(grid.rows(), max(LIMITS["samples"], 2 * len(sheet.lines)) + 1)
-    places = sorted({*range(min(_LABEL_COLUMNS, len(names))), grid.header.extent - 1})
+    places = [0] if header_convinces else sorted({*range(min(_LABEL_COLUMNS, len(names))), grid.header.extent - 1})
     columns = [list(cells) for cells in zip(*([row.cells[place] for place in places] for row in rows))]
     down = [_matches_down(cells, sheet) for cells in columns]
     best = int(np.argmax(down))
@@ -157,7 +157,7 @@ def find_layout(grid: Grid, sheet: Sheet) -> Layout:
             f"{examples(columns[0])} down; that one has {examples(sheet.columns[id_headings(sheet)[0]])}. "
             + mismatch_remedy([*names, *columns[0]], sheet),
         )
-    if header_convinces and best == 0 and down[0] > _NEARLY_ALL * len(columns[0]):
+    if header_convinces and down[0] > _NEARLY_ALL * len(columns[0]):
         raise grid.table.error(
             grid.header.line,
             f"the sample names match both the header and the first column ({examples(columns[0])}), so it is "
