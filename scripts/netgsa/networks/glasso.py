@@ -19,8 +19,7 @@ SCOUTING_TOLERANCE = 3e-2  # times the mean absolute covariance
 SCOUTING_SHARE = 1e-2  # of the penalty, which is the tighter limit towards the dense end
 # These margins are in units of one edge's cost in the BIC.
 SLACK_EDGES, SLACK_SHARE = 2.0, 0.02  # how far a scouted BIC may fall once it has converged
-HOPELESS_EDGES, HOPELESS_PER_GENE = 5.0, 0.25  # a BIC this far above the best does not come back
-FEW_ROWS = 20  # with fewer, it can fall again from twice as far
+HOPELESS_EDGES, HOPELESS_PER_GENE = 10.0, 0.5  # a BIC this far above the best does not come back
 _SHORT_GRID, _LONG_GRID = (end ** np.linspace(0.0, 1.0, GRID_SIZE) for end in (0.01, 0.001))
 
 
@@ -228,7 +227,6 @@ def _search(
     precision = np.empty((size, size))
     scale = off_diagonal_size(sample)[0]
     edge_cost = np.log(n_rows)
-    out_of_reach = edge_cost * (HOPELESS_EDGES + HOPELESS_PER_GENE * size) * (2 if n_rows < FEW_ROWS else 1)
     floors = np.full(steps, np.inf)  # how low each BIC might turn out once converged
     scouted_best, best_step, previous = np.inf, 0, np.inf
     for step in range(steps):
@@ -249,7 +247,7 @@ def _search(
         floors[step] = -np.inf if doubtful else score - edge_cost * (SLACK_EDGES + SLACK_SHARE * edges)
         if score < scouted_best:
             scouted_best, best_step = score, step
-        hopeless = np.isfinite(score) and score - scouted_best > out_of_reach
+        hopeless = np.isfinite(score) and score - scouted_best > edge_cost * (HOPELESS_EDGES + HOPELESS_PER_GENE * size)
         # In a large, tight set the BIC rises before it falls.
         may_leave = not full_path and step >= FIRST_STEPS and score >= previous
         if may_leave and (hopeless or step - best_step >= PATIENCE):
