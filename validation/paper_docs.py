@@ -48,7 +48,9 @@ def stand_ins(results: Path) -> tuple[str, str]:
         f"|{row.claim}|{row.paper}|{row.here.removeprefix('on the stand-in: ')}|"
         for row in claims[claims.finding.isin(["ccle", "breast"])].itertuples()
     ]
-    return sentence, "\n".join([sentence, "", "|Claim|Paper|On the stand-in|", "|---|---|---|", *rows])
+    second_look = f"|CCLE, allowing for blood lines: IL3||{_ordinal(without_blood, il3)}|"
+    rows.insert(sum(claims.finding == "ccle"), second_look)
+    return sentence, "\n".join(["|Claim|Paper|On the stand-in|", "|---|---|---|", *rows])
 
 
 def fill(page: Path, parts: dict[str, str]) -> None:

@@ -71,7 +71,8 @@ class Tracker:
         self._job_seconds: dict[str, list[float]] = {}  # of each stage's jobs, in the order in which they run
         for step in plan.steps:
             jobs = chunks.get(step.cut, 1)
-            self._job_seconds.setdefault(step.stage, []).extend([JOB_START + plan.seconds(step) / jobs] * jobs)
+            work = 0.0 if step.stage == "normalise" else plan.seconds(step)  # the study has been read by now
+            self._job_seconds.setdefault(step.stage, []).extend([JOB_START + work / jobs] * jobs)
 
     def hear(self, line: str) -> str | None:
         """Take a line of Snakemake's output. Return the rule whose job it reports as finished, if any."""

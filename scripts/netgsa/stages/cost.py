@@ -79,6 +79,11 @@ def about(seconds: float) -> Seconds:
     return lambda work, settings, number: seconds
 
 
+def reading(work: Workload, settings: Settings, number: int) -> float:
+    """Time the start of a run, and the reading and cleaning of all genes."""
+    return 2.0 + 2.5e-6 * work.samples * (work.genes + work.other_genes)
+
+
 def one_pass(work: Workload, settings: Settings, number: int) -> float:
     """Time a stage that goes over the matrix, and over every pair of each set, a few times."""
     return 0.1 + 2e-7 * work.samples * work.genes + 3e-7 * work.pairs

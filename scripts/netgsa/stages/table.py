@@ -78,7 +78,9 @@ _VERDICT = ("study", "scores", "prepared", "classic", "outcomes", "background", 
 DIFFNET_PRODUCTS = ("diffnet", "backtests")
 
 STAGES = {
-    "normalise": Stage((), ("study",), ("seed", "thinning", "keep_outliers", "min_genes", "max_genes")),
+    "normalise": Stage(
+        (), ("study",), ("seed", "thinning", "keep_outliers", "min_genes", "max_genes"), seconds=cost.reading
+    ),
     # The paper's method
     "filter_normality": Stage(
         needs=("study",),
