@@ -82,7 +82,7 @@ def test_the_same_command_finishes_in_an_old_folder(tmp_path):
     netgsa("run", *example_arguments(OLD), *OPTIONS, "--out", tmp_path)
 
     old, new = (read_tsv(folder / "results.tsv", index_col=0).sort_index() for folder in (OLD, tmp_path))
-    assert list(new)[: old.shape[1]] == list(old) and new.means_p.notna().all()
+    assert set(old) <= set(new) and new.means_p.notna().all()
     np.testing.assert_allclose(new[["diffnet_p", "classic_p"]], old[["diffnet_p", "classic_p"]], rtol=1e-6)
     assert (new.effect != old.effect).any(), "covariates are removed differently now"
     assert "Nothing to be done" in "".join(

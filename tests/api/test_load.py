@@ -47,8 +47,8 @@ def test_a_pair_of_genes_in_no_set():
 
 
 def earlier_folder(version, folder):
-    if version == 2:
-        return shutil.copytree(FIXTURES / "format-2", folder)
+    if version > 1:
+        return shutil.copytree(FIXTURES / f"format-{version}", folder)
     shutil.copytree(FIXTURES / "format-1", folder / ".netgsa/work/study")
     shutil.copy(FIXTURES / "format-1/config.json", folder / ".netgsa")
     shutil.copy(FIXTURES / "format-1/results.tsv", folder)
@@ -70,6 +70,20 @@ def test_an_earlier_release_loads_with_what_it_has(version, tmp_path):
         result = netgsa.load(folder)
     with pytest.raises(InputError, match="not the values behind them"):
         result.plot_set(result.table.gene_set[0])
+
+
+@pytest.mark.filterwarnings("ignore::netgsa.StudyWarning")
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
+def test_a_folder_of_every_released_format_replicates(version, tmp_path):
+    values, samples = (
+        read_tsv(FIXTURES / "format-1" / name, index_col=0) for name in ("expression.tsv", "samples.tsv")
+    )
+    again = values.T + 0.5 * values.T.std().to_numpy() * np.random.default_rng(0).standard_normal(values.T.shape)
+    design = {"samples": samples, "column": "group", "groups": ["treated", "control"], "splits": 0, "permutations": 99}
+    other = netgsa.analyse(again, FIXTURES / "format-1/gene_sets.gmt", **design)
+    replication = netgsa.replicate(earlier_folder(version, tmp_path / "old"), other, permutations=99)
+    assert replication.table.set_index("gene_set").call["CHANGED"] == "replicates"
+    assert "CHANGED" in repr(replication)
 
 
 def test_the_work_of_a_later_unfinished_run_is_not_taken_for_the_results(tmp_path):
