@@ -4,15 +4,10 @@ import numpy as np
 import pytest
 
 from netgsa.methods.diffnet.multisplit import backtest, run_tasks, shuffled, split_tasks
-from netgsa.methods.diffnet.null import (
-    extra_parameters,
-    is_surely_above,
-    null_weights,
-    plain_spectrum,
-    weighted_chi2_tail,
-)
+from netgsa.methods.diffnet.null import extra_parameters, is_surely_above, null_weights, plain_spectrum
 from netgsa.methods.diffnet.preparation import filter_normality
 from netgsa.methods.diffnet.records import gather_backtests
+from netgsa.methods.diffnet.tail import weighted_chi2_tail
 from netgsa.paper.design import as_study
 from netgsa.settings import Settings
 from tests.support.data import correlated, random_graph

@@ -8,9 +8,9 @@ from scipy import stats
 
 import netgsa
 from netgsa.errors import InputError, StudyWarning
-from netgsa.methods.diffnet.null import weighted_chi2_tail
 from netgsa.methods.diffnet.reference_tests import likelihood_ratio_test
 from netgsa.methods.diffnet.split import Graphs, evaluate
+from netgsa.methods.diffnet.tail import weighted_chi2_tail
 from tests.support.data import correlated
 from tests.support.running import ROOT, read_tsv
 

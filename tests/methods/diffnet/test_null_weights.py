@@ -3,9 +3,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import linalg, optimize
 
-from netgsa.methods.diffnet.null import extra_parameters, null_weights, weighted_chi2_tail
+from netgsa.methods.diffnet.null import extra_parameters, null_weights
 from netgsa.methods.diffnet.preparation import filter_normality
 from netgsa.methods.diffnet.split import Graphs, evaluate, screen
+from netgsa.methods.diffnet.tail import weighted_chi2_tail
 from netgsa.networks.constrained import constrained_fit
 from netgsa.networks.ranks import second_moments
 from tests.support.data import correlated, random_graph

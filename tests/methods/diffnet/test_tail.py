@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
-from netgsa.methods.diffnet.null import weighted_chi2_tail
+from netgsa.methods.diffnet.tail import weighted_chi2_tail
 
 LEVELS = [0.999, 0.9, 0.5, 0.3, 0.05, 1e-5, 1e-20, 1e-100, 1e-250]
 

@@ -17,8 +17,8 @@ from netgsa.methods.diffnet.null import (
     null_weights,
     plain_spectrum,
     shrinkage_of,
-    weighted_chi2_tail,
 )
+from netgsa.methods.diffnet.tail import weighted_chi2_tail
 from netgsa.networks.constrained import constrained_fit
 from netgsa.networks.glasso import ConvergenceError
 from netgsa.networks.inference import infer_graph
