@@ -268,6 +268,10 @@ SECTIONS: dict[str, list[Experiment]] = {
             changed=(0, 1),
             noisy_stratum=True,
         ),
+        *(
+            _of(f"A shared change, counts, {name}", designs.interaction_in_counts, 120, _SEVEN, depths=depths)
+            for name, depths in (("one stratum shallow", (12, 240, 12, 240)), ("x shallow in it", (12, 240, 60, 240)))
+        ),
         *(_of(f"Power, cells of {n}", designs.interaction, 30, {}, sizes=(n,) * 4, changed=(0,)) for n in (15, 30, 60)),
     ],
     "intervals": [

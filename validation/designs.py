@@ -100,6 +100,15 @@ def interaction(
     return rejected_by_kind(generator, values, design, sets, interaction=True)
 
 
+def interaction_in_counts(generator: Generator, depths: tuple[float, ...]) -> Figures:
+    """Split each set in two in x of both strata, and give a typical gene so many reads in each of the four cells."""
+    values, sets = both_kinds_of_set(generator)
+    values, design = in_strata(50, 50, 50, 50)(generator, values)
+    _split_sets(generator, values, design.labels == 0)
+    counts = generator.poisson(2 ** (values - values.mean(axis=0)) * np.take(depths, design.cells)[:, None])
+    return rejected_by_kind(generator, counts.astype(float), design, sets, interaction=True, transform="counts")
+
+
 def coverage(generator: Generator, design: Design, covariate: bool = False) -> Figures:
     """Draw normal values with the correlations of real genes, which the first cell has only in part."""
     values, sets = both_kinds_of_set(generator)

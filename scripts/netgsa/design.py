@@ -162,12 +162,13 @@ class Design:
         """List the cells that must be measured equally well. An interaction compares across the strata too."""
         return [np.arange(len(self.groups))] if self.is_interaction else self.cells_by_stratum
 
+    def levelled_with(self, cell: int) -> np.ndarray:
+        """List the cells that must be measured as well as this one, which is among them."""
+        return next(cells for cells in self.levelled_together if cell in cells)
+
     def lowest_compared(self, by_cell: np.ndarray) -> np.ndarray:
         """Replace each cell's row by the lowest among those that it is levelled with."""
-        lowest = np.empty_like(by_cell)
-        for cells in self.levelled_together:
-            lowest[cells] = by_cell[cells].min(axis=0)
-        return lowest
+        return np.array([by_cell[self.levelled_with(cell)].min(axis=0) for cell in range(len(by_cell))])
 
     def split(self, rows: np.ndarray) -> list[np.ndarray]:
         """Cut an array with a row for each sample into one array for each group."""

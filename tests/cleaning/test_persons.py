@@ -107,6 +107,17 @@ def test_an_interaction_is_found_where_it_lies_and_a_shared_change_is_not():
     assert any("treated − control, KO" in text.get_text() for text in result.plot_network("only").axes[0].texts)
 
 
+@pytest.mark.parametrize("interaction", [False, True])
+def test_only_an_interaction_thins_a_deeper_stratum(interaction):
+    sheet = pd.DataFrame({"drug": np.repeat(["treated", "control"], 40), "site": np.tile(["deep", "shallow"], 40)})
+    counts = np.random.default_rng(0).poisson(np.outer(np.where(sheet.site == "deep", 1000, 100), np.ones(30)))
+    request = Request(column="drug", groups=["treated", "control"], strata="site", interaction=interaction)
+    study = make_study(pd.DataFrame(counts).add_prefix("G"), SETS, sheet, request, Settings())
+    deep, shallow = study.design.split_cells(study.mean_values)[:2]
+    assert deep.std() / shallow.std() == pytest.approx(1 if interaction else 10**-0.5, rel=0.15)
+    assert bool(warned(study, "in shallow', which alone")) == interaction
+
+
 def test_a_numeric_trend_in_strata():
     generator = np.random.default_rng(0)
     sheet = pd.DataFrame({"age": generator.normal(50, 9, 120), "site": np.tile(["a", "b"], 60)})

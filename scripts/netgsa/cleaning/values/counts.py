@@ -59,12 +59,12 @@ def keep_reads(counts: np.ndarray, shares: np.ndarray, draw: int, purpose: str) 
 
 
 def _thinned_to_equal_depth(counts: np.ndarray, factors: np.ndarray, design: Design) -> np.ndarray:
-    """Drop reads at random until the groups of each stratum have the same spread of depths."""
+    """Drop reads at random until the compared cells have the same spread of depths."""
     depths = design.split_cells(factors)
     targets = []
-    for cell, stratum in zip(depths, design.cell_strata):
-        quantiles = (np.sum(cell[:, None] > cell, axis=1) + 0.5) / len(cell)
-        compared = [depths[other] for other in np.flatnonzero(design.cell_strata == stratum)]
+    for cell, own in enumerate(depths):
+        quantiles = (np.sum(own[:, None] > own, axis=1) + 0.5) / len(own)
+        compared = [depths[other] for other in design.levelled_with(cell)]
         targets.append(np.min([np.quantile(other, quantiles, method="hazen") for other in compared], axis=0))
     return keep_reads(counts, np.minimum(1.0, np.concatenate(targets) / factors), 0, "thinning")
 
@@ -93,7 +93,7 @@ def scaled_for_depth(genes: GeneMatrix, samples: Samples, settings: Settings, jo
     medians = np.array([np.median(cell) for cell in design.split_cells(factors)])
     ratios = medians / design.lowest_compared(medians)
     ratio = ratios.max()
-    compared = np.flatnonzero(design.cell_strata == design.cell_strata[ratios.argmax()])
+    compared = design.levelled_with(int(ratios.argmax()))
     deepest, shallowest = design.cell_names[ratios.argmax()], design.cell_names[compared[medians[compared].argmin()]]
     finding = f"The group {deepest!r} was sequenced {ratio:.1f} times as deeply as {shallowest!r}"
     thin = bool(ratio > UNEVEN_DEPTH and settings.thinning)

@@ -142,7 +142,7 @@ def _noise_sentences(shares: np.ndarray, design: Design) -> list[str]:
     sentences = [f"So that all groups are equally noisy in the tests of wiring, noise was added to {listed(parts)}."]
     typical = np.median(shares, axis=0)
     if typical.max() >= _WORTH_A_WORD:
-        compared = next(cells for cells in design.levelled_together if typical.argmax() in cells)
+        compared = design.levelled_with(int(typical.argmax()))
         sentences.append(
             f"Most genes were noisier in {_cell_words(design)[compared[typical[compared].argmin()]]}; a true "
             "loosening of its whole network would look the same, and was levelled too."
