@@ -25,8 +25,8 @@ from netgsa.paper.claims import (
     survival,
 )
 from netgsa.paper.run import BACKTESTS, GENE_SET_RUNS, MODEL_RUNS, SPLITS, STUDIES, PaperRun
-from netgsa.report.figure_style import embedded, templates
 from netgsa.report.paper_figures import standing
+from netgsa.report.templating import embedded, templates
 from netgsa.runtime.installation import VERSION
 from netgsa.settings import Settings
 from netgsa.sources.catalogue import PAPER_STUDIES

@@ -1,6 +1,5 @@
 """What all figures and pages have in common."""
 
-import base64
 import io
 import re
 import textwrap
@@ -9,9 +8,7 @@ from collections.abc import Callable, Sequence
 from functools import wraps
 from pathlib import Path
 from typing import Any, Literal, ParamSpec, TypeVar, cast
-from urllib.parse import quote
 
-import jinja2
 import matplotlib as mpl
 import pandas as pd
 from matplotlib.artist import Artist
@@ -22,7 +19,6 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from netgsa.errors import InputError
 from netgsa.io.output.atomic import replacing
 from netgsa.io.output.tsv import write_tsv
-from netgsa.results.names import q_statement, q_text
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. Markers or dashes repeat what they say.
 BLACK, ORANGE, SKY, GREEN, BLUE, RED, PINK, GREY = (
@@ -174,24 +170,3 @@ def shortened(name: str, most: int) -> str:
 def file_stem(rank: int, name: str, kind: str = "set") -> str:
     """Name a set's figure by its rank and a safe form of its name."""
     return f"{kind}_{rank}_{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:80]}"
-
-
-def embedded(path: Path) -> str:
-    """Write a PNG file as an address that holds it, so that a page works offline."""
-    return "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
-
-
-def templates() -> jinja2.Environment:
-    """Load the pages' templates, which escape all that they are given."""
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["q"] = q_text
-    environment.filters["address"] = lambda name: f"#set={quote(name, safe='')}"
-    environment.globals["q_statement"] = q_statement
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    return environment

@@ -84,7 +84,10 @@ def network_view(view: SetView, most_genes: int = MOST_GENES) -> NetworkView:
 
     def links(values: np.ndarray, least: float) -> list[tuple[int, int, float, bool]]:
         drawn = np.flatnonzero(is_changed | (is_shown & (np.abs(values) >= least)))
-        return [(int(first[at]), int(second[at]), round(float(values[at]), 2), bool(is_changed[at])) for at in drawn]
+        return [
+            (int(first[pair]), int(second[pair]), round(float(values[pair]), 2), bool(is_changed[pair]))
+            for pair in drawn
+        ]
 
     least, least_difference, panels = min(ALWAYS_DRAWN, weakest(by_group)), weakest(differences), []
     for (groups, _, title), difference in zip(rows, differences):

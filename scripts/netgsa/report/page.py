@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from netgsa.report.figure_style import templates
 from netgsa.report.network_view import network_view
 from netgsa.report.paragraphs import methods_paragraph, results_paragraph
 from netgsa.report.prose import (
@@ -34,12 +33,12 @@ from netgsa.report.study_view import (
     sample_data,
     shown_samples,
 )
+from netgsa.report.templating import templates
 from netgsa.results.caveats import WORTH_SAYING, as_findings, caveats
 from netgsa.results.edges import LINK_LEVEL, exact_p, findings
-from netgsa.results.files import outputs_of
 from netgsa.results.names import QUANTITIES, SMALLEST_SHOWN, comparison_words, group_names, interval_text, q_text
 from netgsa.results.network import factor_sentence, gene_changes, genes_sentence, network_evidence
-from netgsa.results.outputs import ARCHIVE, REPORT
+from netgsa.results.outputs import ARCHIVE, REPORT, outputs_of
 from netgsa.results.table import DIFFERS, ResultTables
 from netgsa.results.verdict import further_caveats, leading_factors, opening, verdict
 from netgsa.runtime.wording import IN_NO_SET, NO_GENE, SECOND_ROW, WITHOUT_DIFFNET

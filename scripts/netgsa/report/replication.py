@@ -18,14 +18,13 @@ from netgsa.report.figure_style import (
     RED,
     Canvas,
     Target,
-    embedded,
     file_stem,
     group_style,
     save_pictures,
     styled,
-    templates,
     wrapped,
 )
+from netgsa.report.templating import embedded, templates
 from netgsa.results.caveats import caveats
 from netgsa.results.names import comparison_words, group_names, stand_in_mark
 from netgsa.results.replication import (

@@ -72,9 +72,9 @@ def pair_view(first: GeneValues, second: GeneValues, design: Design) -> PairView
     correlations = design.pooled_correlations(np.array(products))
     lines = []
     for x, y, correlation in zip(design.split(first.values), design.split(second.values), correlations):
-        ends = np.array([np.nanmin(x), np.nanmax(x)])
-        slope = correlation * np.nanstd(y) / max(np.nanstd(x), 1e-12)
-        lines.append([ends, np.nanmean(y) + slope * (ends - np.nanmean(x))])
+        x, y = x[~np.isnan(x)], y[~np.isnan(y)]
+        ends = np.array([x.min(), x.max()])
+        lines.append([ends, y.mean() + correlation * y.std() / max(x.std(), 1e-12) * (ends - x.mean())])
     return PairView(first, second, correlations, np.array(lines))
 
 

@@ -13,7 +13,7 @@ from netgsa.io.output.tsv import quoted, write_tsv
 from netgsa.io.output.xlsx_and_graphml import write_graphml, write_workbook
 from netgsa.results.edges import LINK_LEVEL, EdgeDigest, edge_frame, gene_frame
 from netgsa.results.names import stand_in_mark
-from netgsa.results.outputs import ARCHIVE, OUTPUT_OF, OUTPUTS, RESULTS, Output, columns_of
+from netgsa.results.outputs import ARCHIVE, OUTPUT_OF, OUTPUTS, RESULTS, columns_of, outputs_of
 from netgsa.results.stored import write_archive
 from netgsa.results.table import ResultTables
 from netgsa.runtime.wording import WITHOUT_DIFFNET
@@ -48,11 +48,6 @@ def skipped_table(results: ResultTables) -> pd.DataFrame:
 def make_table(results: ResultTables, file: str) -> pd.DataFrame:
     """Make the table of this name."""
     return resolve_name(f"netgsa.results.{OUTPUT_OF[file].maker}")(results).assign(**stand_in_mark(results.study))
-
-
-def outputs_of(results: ResultTables) -> list[Output]:
-    """List the files that this study has."""
-    return [output for output in OUTPUTS if not output.only_if or getattr(results, output.only_if)]
 
 
 def _write_modules(results: ResultTables, path: Path) -> None:

@@ -80,3 +80,8 @@ FILES_OF_SOME_STUDIES = [output.file for output in OUTPUTS if output.only_if]
 def columns_of(file: str) -> list[str]:
     """List the columns that this table always has."""
     return OUTPUT_OF[file].columns.split()
+
+
+def outputs_of(results: object) -> list[Output]:
+    """List the files that these `ResultTables` have."""
+    return [output for output in OUTPUTS if not output.only_if or getattr(results, output.only_if)]
