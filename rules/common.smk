@@ -36,8 +36,8 @@ if slurm := sys.modules.get("snakemake_executor_plugin_slurm"):
 
 STARTED = time.time()
 ENTREZ_IDS = str(HERE / "resources/biocarta_symbols_to_entrez.tsv")
-# Priorities. The tests that decide the verdict come before DiffNet, and short jobs fill the gaps that long chains leave.
-PERMUTATION_CHAIN, OTHER_TESTS, BEFORE_TABLES, LONGEST_FIRST = 4, 3, 2, 1
+# Priorities. The tests that decide the verdict come before DiffNet, and the whole network fills the gaps that they leave.
+PERMUTATION_CHAIN, SHORT_TESTS, WHOLE_NETWORK, LONGEST_FIRST, BEFORE_TABLES = 5, 4, 3, 2, 1
 SIMULATION_ROUNDS, MOST_SIMULATION_CHUNKS = 5, 100  # of chunks on each local core; and in all
 
 

@@ -95,7 +95,7 @@ rule background:
         background="work/{study}/background.h5",
     log:
         "logs/{study}/background.log",
-    priority: OTHER_TESTS
+    priority: SHORT_TESTS
     group:
         "start"
     conda:
@@ -116,7 +116,7 @@ rule means:
         means="work/{study}/means.h5",
     log:
         "logs/{study}/means.log",
-    priority: OTHER_TESTS
+    priority: SHORT_TESTS
     conda:
         "../envs/analysis.yaml"
     resources:
@@ -137,7 +137,7 @@ rule whole_network:
         "logs/{study}/whole_network/{chunk}.log",
     benchmark:
         "logs/{study}/whole_network/{chunk}.benchmark.tsv"
-    priority: OTHER_TESTS
+    priority: WHOLE_NETWORK
     conda:
         "../envs/analysis.yaml"
     resources:

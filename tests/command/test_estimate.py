@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from netgsa.command.estimate import Tracker, describe
+from netgsa.command.estimate import Tracker, describe, diffnet_is_long
 from netgsa.settings import Settings
 from netgsa.stages.cost import Workload
 from netgsa.stages.plan import Plan, for_each_cut
@@ -16,6 +16,14 @@ def test_only_a_long_run_is_offered_splits_0():
 
     assert offered(LARGE) and not offered(SMALL) and not offered(LARGE, splits=0) and not offered(LARGE, permutations=0)
     assert not offered(replace(LARGE, runs_diffnet=False))
+
+
+def test_only_a_long_wait_for_diffnet_is_worth_an_early_report():
+    def is_early(workload, slowness=1.0, **settings):
+        return diffnet_is_long(Plan(workload, Settings(**settings)), 2, for_each_cut(2), slowness)
+
+    assert is_early(LARGE) and not is_early(LARGE, splits=0) and not is_early(LARGE, permutations=0)
+    assert not is_early(SMALL) and is_early(SMALL, slowness=10.0)
 
 
 def test_progress_counts_finished_jobs_by_their_cost():

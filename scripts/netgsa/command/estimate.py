@@ -13,7 +13,7 @@ from netgsa.stages.table import STAGES
 PROBE_SECONDS = 0.0045
 JOB_START = 0.4
 LONG_RUN = 120.0
-LONG_WAIT = 10.0  # seconds of DiffNet, beyond which an early report is worth its cost
+LONG_WAIT = 15.0  # seconds of DiffNet, beyond which an early report is worth its cost
 CLUSTER_JOBS = 50
 SINGLE_JOBS_AT_ONCE = 1.5  # on average, of the stages that are not chunked
 
@@ -36,10 +36,15 @@ def waiting_time(plan: Plan, cores: int, chunks: Chunks) -> float:
     return total
 
 
-def diffnet_is_long(plan: Plan, cores: int, slowness: float) -> bool:
+def _whole_and_without_diffnet(plan: Plan, cores: int, chunks: Chunks, slowness: float) -> list[float]:
+    plans = plan, Plan(plan.workload, replace(plan.settings, splits=0))
+    return [slowness * waiting_time(each, cores, chunks) for each in plans]
+
+
+def diffnet_is_long(plan: Plan, cores: int, chunks: Chunks, slowness: float) -> bool:
     """Say whether DiffNet, which cannot change the permutation test's verdict, would keep the user waiting for it."""
-    seconds = sum(plan.seconds(step) for step in plan.steps if step.stage in ("infer_networks", "test_gene_sets"))
-    return plan.settings.permutations != 0 and slowness * seconds / cores > LONG_WAIT
+    whole, without_diffnet = _whole_and_without_diffnet(plan, cores, chunks, slowness)
+    return plan.settings.permutations != 0 and whole - without_diffnet > LONG_WAIT
 
 
 def _duration(seconds: float) -> str:
@@ -50,8 +55,7 @@ def _duration(seconds: float) -> str:
 
 def describe(plan: Plan, cores: int, chunks: Chunks, slowness: float) -> str:
     """Say how long the run will take, and offer a shorter one where DiffNet makes it long."""
-    whole = slowness * waiting_time(plan, cores, chunks)
-    without_diffnet = slowness * waiting_time(Plan(plan.workload, replace(plan.settings, splits=0)), cores, chunks)
+    whole, without_diffnet = _whole_and_without_diffnet(plan, cores, chunks, slowness)
     text = f"Estimated time on {counted(cores, 'core')}: about {_duration(whole)}."
     if whole > max(LONG_RUN, 2 * without_diffnet) and plan.settings.permutations != 0:
         text += (

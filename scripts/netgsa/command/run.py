@@ -133,7 +133,8 @@ def _run(options: Namespace, files: StudyFiles, settings: Settings, folder: Outp
         queue = " Time in the queue comes on top." if options.profile else ""
         console.say(estimate.describe(plan, options.cores, chunks, slowness) + queue)
         launch.configure(folder, files, settings, chunks)
-        _analyse(workflow, folder, Tracker(plan, chunks), estimate.diffnet_is_long(plan, options.cores, slowness))
+        is_long = estimate.diffnet_is_long(plan, options.cores, chunks, slowness)
+        _analyse(workflow, folder, Tracker(plan, chunks), is_long)
     results = folder.work / "results" / launch.STUDY
     folder.publish(results)
     others = [out.file for out in OUTPUTS if out.file not in (REPORT, ARCHIVE) and (results / out.file).exists()]
