@@ -485,6 +485,17 @@ SECTIONS: dict[str, list[Experiment]] = {
             for n in (10, 12)
             for kind, genes in _SETS.items()
         ),
+        *(
+            _of(
+                f"Filled {fault.__name__}, 30 and 90",
+                measurement.with_faults,
+                160,
+                {},
+                faults=[fault],
+                samples=groups(30, 90),
+            )
+            for fault in (measurement.from_similar_samples, measurement.from_similar_genes)
+        ),
         _of("The lowest 7% missing in one group, tight", artefacts.gaps, 400, {}, lowest=True),
     ],
     "background": [

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from sklearn.impute import KNNImputer
 
 from netgsa.api.analyse import make_study
 from netgsa.design import Design
@@ -93,6 +94,18 @@ def fifth_of_the_minimum(generator: Generator, values: np.ndarray, is_hit: np.nd
     """Fill 15% of gaps, which came by chance, with a fifth of each gene's minimum."""
     is_gap = is_hit[:, None] & (generator.random(values.shape) < 0.15)
     return np.where(is_gap, np.min(values, axis=0, where=~is_gap, initial=np.inf) - np.log2(5), values)
+
+
+def from_similar_samples(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
+    """Fill 15% of gaps, which came by chance, with the mean of the ten nearest samples."""
+    is_gap = is_hit[:, None] & (generator.random(values.shape) < 0.15)
+    return KNNImputer(n_neighbors=10).fit_transform(np.where(is_gap, np.nan, values))
+
+
+def from_similar_genes(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
+    """Fill such gaps with the mean of the ten nearest genes, as `impute.knn` does."""
+    is_gap = is_hit[:, None] & (generator.random(values.shape) < 0.15)
+    return KNNImputer(n_neighbors=10).fit_transform(np.where(is_gap, np.nan, values).T).T
 
 
 def floor(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:

@@ -116,3 +116,31 @@ def test_where_the_whole_network_differs_the_text_tells_it_from_a_pathway(cohort
     assert f"without standing out, {len(table) - 1} replicated, which speaks for the whole network" in text
     text = said([])
     assert f"Of the {len(table)} sets that differed" in text and "no evidence for any pathway" in text
+
+
+def two_factors(seed, tight_cells, **design):
+    """Analyse one set, whose genes share a factor in these combinations of drug and genotype."""
+    generator = np.random.default_rng(seed)
+    sheet = pd.DataFrame({"drug": np.repeat(["on", "off"], 80), "genotype": np.tile(["KO", "WT"], 80)})
+    sheet["person"] = [f"p{number}" for number in [*range(80), *range(40, 120)]]
+    is_tight = (sheet.drug + " " + sheet.genotype).isin(tight_cells).to_numpy()
+    values = generator.standard_normal((160, 10)) + (1.5 * generator.standard_normal(160) * is_tight)[:, None]
+    sheet.index = names = [f"{seed}-{row}" for row in range(160)]
+    expression = pd.DataFrame(values, names).add_prefix("G")
+    options = {"samples": sheet, "column": "drug", "groups": ["on", "off"], "thinning": False, "progress": False}
+    return netgsa.analyse(expression, {"set": list(expression)}, **options, **design)
+
+
+@pytest.mark.parametrize(
+    ("design", "changed", "other_change"),
+    [
+        ({"strata": "genotype", "interaction": True}, ["on KO"], ["on KO", "on WT"]),
+        ({"pair": "person"}, ["on KO", "on WT"], ["on KO", "off KO"]),
+    ],
+    ids=["an interaction", "incomplete pairs"],
+)
+def test_only_the_change_that_a_design_asks_about_replicates(design, changed, other_change):
+    studies = [two_factors(seed, cells, **design) for seed, cells in enumerate([changed, changed, other_change])]
+    again, other = netgsa.replicate(*studies, progress=False).table.itertuples()
+    assert again.call == "replicates" and again.retained == pytest.approx(1, abs=0.4)
+    assert other.replication_p > 0.05 and other.retained == pytest.approx(0, abs=0.4)
