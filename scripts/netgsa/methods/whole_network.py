@@ -101,8 +101,9 @@ def _rank_again(orders: np.ndarray, labelling: np.ndarray, table: np.ndarray, st
         order, row = orders[gene], scores[gene]
         for sample in order:
             cell = labelling[sample]
-            row[sample] = table[places[cell]]
-            places[cell] += 1
+            place = places[cell]
+            places[cell] = place + 1
+            row[sample] = table[place]
     return scores
 
 
@@ -113,7 +114,7 @@ class Ranker:
         self.is_used = ~design.is_set_aside
         sizes = np.bincount(design.cells[self.is_used])
         self._table = score_table(design).values.astype(np.float32)
-        self._starts = np.cumsum(sizes) - sizes
+        self._starts = (np.cumsum(sizes) - sizes).astype(np.uint32)  # unsigned positions need no check of their sign
 
     def without_aside(self, orders: np.ndarray) -> np.ndarray:
         """Turn genes × samples in order into the same for the samples that are used, numbered among themselves."""
@@ -122,7 +123,7 @@ class Ranker:
 
     def scores(self, orders: np.ndarray, labelling: np.ndarray) -> np.ndarray:
         """Return genes × used samples, with length 1 in each cell. `orders` are those of `without_aside`."""
-        return _rank_again(orders, labelling[self.is_used], self._table, self._starts)
+        return _rank_again(orders, labelling[self.is_used].astype(np.uint16), self._table, self._starts)
 
 
 def rescaled(orders: np.ndarray, cells: np.ndarray, generator: np.random.Generator) -> np.ndarray:
@@ -153,9 +154,10 @@ class Reference:
         self._scores, self._weights = scores, sample_weights
         self._divisor = len(scores) * len(sample_weights)
         if scores.shape[1] <= MANY_SAMPLES:
-            self._gram = scores.T @ scores
-            self._form = self._gram * (sample_weights.T @ sample_weights)
-            self._form.flat[:: len(self._form) + 1] /= 2  # so that one triangle holds half of the form
+            # The form is symmetric, so its upper triangle, with half of the diagonal, gives it in half the time.
+            self._gram = blas.ssyrk(1.0, scores.T)
+            self._form = self._gram * blas.ssyrk(1.0, sample_weights.T)
+            np.fill_diagonal(self._form, self._form.diagonal() / 2)
 
     def differences(self, genes: np.ndarray) -> Iterator[np.ndarray]:
         """Yield genes × reference genes for each row of H: the standardised change in correlation."""
@@ -166,15 +168,13 @@ class Reference:
         if genes.shape[1] > MANY_SAMPLES:
             squares = np.asarray(sum(np.vecdot(rows, rows) for rows in self.differences(genes)))
             return squares / np.float32(self._divisor)
-        # The form is symmetric, so one triangle gives it in half the time.
-        return 2 * np.vecdot(blas.strmm(1.0, self._form.T, genes.T).T, genes) / self._divisor
+        return 2 * np.vecdot(blas.strmm(1.0, self._form, genes.T).T, genes) / self._divisor
 
     def statistic(self) -> float:
         """Return the mean θ of the reference genes themselves."""
         if self._scores.shape[1] > MANY_SAMPLES:
             return float(self.change(self._scores).mean(dtype=float))
-        total = np.vecdot(self._form, self._gram) + self._form.diagonal() * self._gram.diagonal()
-        return float(total.sum(dtype=float)) / self._divisor / len(self._scores)
+        return 2 * float(np.vecdot(self._form.T, self._gram.T).sum(dtype=float)) / self._divisor / len(self._scores)
 
 
 class Labelled:

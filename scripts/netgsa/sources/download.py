@@ -156,8 +156,6 @@ def _fetch(address: str, target: Path, timeout: float) -> bool:
             for block in _before_samples(blocks) if is_family else blocks:
                 file.write(block)
                 enforce(file.tell(), "bytes unpacked", target)
-        if response.raw.length_remaining and not is_family:  # urllib3 before 2.0 does not see to that
-            raise _PassingError("it is cut off")
         is_chunked = "chunked" in response.headers.get("Transfer-Encoding", "")
         stays_packed = address.endswith(".gz") and "Content-Encoding" not in response.headers
         return "Content-Length" in response.headers or is_chunked or stays_packed

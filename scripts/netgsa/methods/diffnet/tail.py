@@ -55,6 +55,7 @@ def _contour_sum(
     return total
 
 
+@kernel
 def _upper_tail(statistic: float, weights: np.ndarray, counts: np.ndarray) -> float:
     largest = weights.max()
     if largest <= 0.0 <= statistic:
@@ -65,13 +66,9 @@ def _upper_tail(statistic: float, weights: np.ndarray, counts: np.ndarray) -> fl
     point, curvature = _saddle_point(statistic, weights, counts, pole)
     width = curvature**-0.5
     factors = 1.0 - 2.0 * point * weights
-    height = math.exp(-0.5 * (counts @ np.log(factors)) - point * statistic) * width / (point * math.pi)
+    height = math.exp(-0.5 * np.sum(counts * np.log(factors)) - point * statistic) * width / (point * math.pi)
     # The factor 1/t has the form of one more chi-square term, with two degrees of freedom.
-    terms = (
-        statistic * width,
-        np.concatenate([2.0 * weights / factors, [-1.0 / point]]) * width,
-        np.concatenate([counts, [2.0]]),
-    )
+    terms = statistic * width, np.append(2.0 * weights / factors, -1.0 / point) * width, np.append(counts, 2.0)
     for bend in (0.4, 0.1, 0.02, 0.0):
         bend = math.copysign(bend, statistic)
         step = 0.4

@@ -66,10 +66,9 @@ def _clipped(value: Any) -> Any:
 
 @inner_kernel
 def fisher_differences(
-    matrix: np.ndarray, scales: np.ndarray, size: int, width: int, first: np.ndarray, out: np.ndarray
+    matrix: np.ndarray, scales: np.ndarray, size: int, width: int, is_first: bool, first: np.ndarray, out: np.ndarray
 ) -> None:
-    """Store each pair's correlation where `out` is `first`, and otherwise its Fisher value less that of `first`."""
-    is_first = out.ctypes.data == first.ctypes.data
+    """Store each pair's correlation for the first cell, and for any other its Fisher value less that of `first`."""
     pair = 0
     for j in range(size):
         scale = 1.0 / square_root(larger(load(matrix, j * width + j), 1e-20))
@@ -136,10 +135,10 @@ def set_statistics(
     size, width = len(ends) - 1, len(starts)
     for group in range(len(bounds) - 1):
         gram(scores, starts, bounds[group], bounds[group + 1], square)
-        fisher_differences(square, gene_sums, size, width, plain[0], plain[group])
+        fisher_differences(square, gene_sums, size, width, group == 0, plain[0], plain[group])
         sparse_times_transpose(ends, columns, entries, square, width, False, half_way)
         sparse_times_transpose(ends, columns, entries, half_way, width, True, square)
-        fisher_differences(square, gene_sums, size, width, partial[0], partial[group])
+        fisher_differences(square, gene_sums, size, width, group == 0, partial[0], partial[group])
     store(out, STRENGTH, _square_scores(plain, contrast, len(links), links))
     _square_scores(partial, contrast, len(links), links)
     _summarise(plain, partial, size, gene_sums, out)
