@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -132,7 +133,7 @@ class Design:
     @cached_property
     def cell_slices(self) -> list[slice]:
         """Return where each cell's samples stand."""
-        return [slice(end - size, end) for size, end in zip(self.cell_sizes, np.cumsum(self.cell_sizes))]
+        return [slice(start, end) for start, end in pairwise([0, *np.cumsum(self.cell_sizes).tolist()])]
 
     @cached_property
     def cell_groups(self) -> np.ndarray:
@@ -172,11 +173,11 @@ class Design:
 
     def split(self, rows: np.ndarray) -> list[np.ndarray]:
         """Cut an array with a row for each sample into one array for each group."""
-        return np.split(rows, np.cumsum(self.sizes)[:-1])
+        return [rows[start:end] for start, end in pairwise([0, *self.sizes.cumsum().tolist()])]
 
     def split_cells(self, rows: np.ndarray) -> list[np.ndarray]:
         """Cut an array with a row for each sample into one array for each cell."""
-        return np.split(rows, np.cumsum(self.cell_sizes)[:-1])
+        return [rows[samples] for samples in self.cell_slices]
 
     def sum_by_unit(self, rows: np.ndarray) -> np.ndarray:
         """Add up the rows of each person. Without pairs, they stay as they are."""

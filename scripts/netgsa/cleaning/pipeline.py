@@ -1,6 +1,7 @@
 """The steps from opened inputs to a Study, in their order. Files, DataFrames and AnnData all come through here."""
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from netgsa.cleaning.genes.filters import list_unused_genes
 from netgsa.cleaning.genes.matrix import (
@@ -118,6 +119,7 @@ def _unlevelled(study: Study, before: GeneMatrix, sets: MatchedSets) -> Unlevell
     return Unlevelled(values, means_only, members, group_means=means)
 
 
+@threadpool_limits.wrap(1)  # as in the workflow's jobs: the number of threads would change the rounding
 def clean(
     source: ExpressionSource,
     gene_sets: GeneSets,

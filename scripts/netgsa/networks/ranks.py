@@ -49,15 +49,13 @@ def rank_probabilities(ranks: np.ndarray, n: int | np.ndarray) -> np.ndarray:
 
 def mean_ranks(values: np.ndarray) -> np.ndarray:
     """Rank each column from 1. (SciPy's function takes a second to load, in every check and many jobs.)"""
-    order = np.argsort(values.T, axis=1)
-    is_step = np.diff(np.take_along_axis(values.T, order, axis=1), axis=1) != 0
-    places = np.arange(1.0, len(values) + 1)
-    starts = np.where(np.pad(is_step, ((0, 0), (1, 0)), constant_values=True), places, 0.0)
-    ends = np.where(np.pad(is_step, ((0, 0), (0, 1)), constant_values=True), places, np.inf)
-    first_of_tie = np.maximum.accumulate(starts, axis=1)
-    last_of_tie = np.minimum.accumulate(ends[:, ::-1], axis=1)[:, ::-1]
-    ranks = np.empty(order.shape)
-    np.put_along_axis(ranks, order, (first_of_tie + last_of_tie) / 2, axis=1)
+    rows = np.ascontiguousarray(values.T)
+    order, ascending = np.argsort(rows, axis=1), np.sort(rows, axis=1)
+    starts = np.flatnonzero(np.pad(ascending[:, 1:] != ascending[:, :-1], ((0, 0), (1, 0)), constant_values=True))
+    lengths = np.diff(starts, append=rows.size)  # of each run of equal values
+    in_order = np.repeat(starts % len(values) + (lengths + 1) / 2, lengths)
+    ranks = np.empty(rows.shape)
+    np.put_along_axis(ranks, order, in_order.reshape(rows.shape), axis=1)
     return ranks.T
 
 
@@ -90,8 +88,8 @@ def residuals(values: np.ndarray, covariates: np.ndarray) -> np.ndarray:
 
 def _robustly_standardised(values: np.ndarray) -> np.ndarray:
     """Centre and scale each column by the mean and the deviation of its clipped values."""
-    offsets = values - np.median(values, axis=0)
-    limit = CLIPPED_BEYOND * MAD_TO_DEVIATION * np.median(np.abs(offsets), axis=0)
+    offsets = values - median_of_seen(values, 0)
+    limit = CLIPPED_BEYOND * MAD_TO_DEVIATION * median_of_seen(np.abs(offsets), 0)
     limit = np.where(limit > 0, limit, np.inf)  # where most values are tied
     clipped = np.clip(offsets, -limit, limit)
     spread = clipped.std(axis=0, ddof=1)
@@ -147,7 +145,10 @@ def scores_and_keys(values: np.ndarray, design: Design) -> tuple[np.ndarray, np.
 
 
 def median_of_seen(values: np.ndarray, axis: int) -> np.ndarray:
-    """Return the medians without the gaps, keeping the axis. It is NaN, without a warning, where all are gaps."""
+    """Return the medians without the gaps, keeping the axis. It is NaN, without a warning, where all are gaps.
+
+    Sorting is several times as fast as NumPy's own median, also where there is no gap.
+    """
     ascending = np.sort(values, axis=axis)
     count = np.count_nonzero(~np.isnan(values), axis=axis, keepdims=True)
     return (np.take_along_axis(ascending, (count - 1) // 2, axis) + np.take_along_axis(ascending, count // 2, axis)) / 2

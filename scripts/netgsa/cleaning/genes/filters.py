@@ -52,11 +52,11 @@ def usable_for_means(unthinned: GeneMatrix, design: Design) -> np.ndarray:
 
 
 def filter_genes(
-    genes: GeneMatrix, unthinned: GeneMatrix, design: Design, most_gaps: float = MOST_OF_A_GROUP
+    genes: GeneMatrix, design: Design, most_gaps: float, unthinned: GeneMatrix | None = None
 ) -> tuple[GeneMatrix, dict[str, Reason | None]]:
     """Keep the genes whose wiring can be tested, in a set or not. Also return each gene's fault, if it has one."""
     faults = gene_faults(genes, design, most_gaps)
-    if unthinned is not genes:
+    if unthinned is not None:
         stays_for_means = usable_for_means(unthinned, design)
         earlier_faults = gene_faults(unthinned, design, most_gaps)
         for row in np.flatnonzero(list(map(bool, faults))):

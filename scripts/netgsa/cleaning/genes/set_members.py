@@ -4,11 +4,10 @@ import hashlib
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy import special
-from threadpoolctl import threadpool_limits
 
 from netgsa.cleaning.genes import names as gene_names
 from netgsa.cleaning.genes.matrix import GeneMatrix
@@ -71,6 +70,7 @@ class MatchedSets:
 def _lost_families(listed: dict[str, list[str]], measured_as: dict[str, str]) -> list[tuple[str, str, int]]:
     """List each family of symbols of which an otherwise well measured set has many, and nearly none was found."""
 
+    @cache
     def families(gene: str) -> set[str]:
         return {match[0] for form in _FAMILIES if (match := form.match(gene.upper()))}
 
@@ -110,9 +110,12 @@ def match_sets(gene_sets: GeneSets, rows: NamedRows, journal: Journal) -> Matche
         return MatchedSets({}, {}, "")
     keys = (set(map(gene_names.key, rows.genes)) | rows.by_entrez.keys()) - {""}
     loose_keys = {loose_spelling(gene) for gene in rows.genes if "." in gene or "_" in gene}
-    listed = gene_sets.read(
-        lambda name: gene_names.key(name) in keys or (not name.isalnum() and loose_spelling(name) in loose_keys)
-    )
+
+    @cache
+    def is_gene(name: str) -> bool:
+        return gene_names.key(name) in keys or (not name.isalnum() and loose_spelling(name) in loose_keys)
+
+    listed = gene_sets.read(is_gene)
     wanted = set[str]().union(*listed.values())
     if not wanted:
         raise InputError(f"No set of {gene_sets.source} lists a gene. Use GMT, GMX or a table of set and gene.")
@@ -209,14 +212,11 @@ def _learnt(genes: GeneMatrix, rows: np.ndarray, design: Design, settings: Setti
     from netgsa.networks.modules import find_modules  # SciPy's clustering is slow to load
 
     blocks = np.split(rows, range(_GENES_IN_A_BLOCK, len(rows), _GENES_IN_A_BLOCK))
-    with threadpool_limits(1):  # the number of threads would change the rounding
-        scores = np.hstack([cell_scores(gaps_at_median(genes.values[block].T, design), design) for block in blocks])
-        scores = scores[design.order_by_content(scores[:, :_GENES_IN_A_BLOCK].round(TIE_DIGITS))]
-        most = min(LARGEST_MODULE, settings.max_genes)
-        fewest = (
-            settings.min_genes if len(genes.names) < FEW_GENES else max(min(SMALLEST_MODULE, most), settings.min_genes)
-        )
-        return [rows[module] for module in find_modules(scores, design.weights().sum(), fewest, most)]
+    scores = np.hstack([cell_scores(gaps_at_median(genes.values[block].T, design), design) for block in blocks])
+    scores = scores[design.order_by_content(scores[:, :_GENES_IN_A_BLOCK].round(TIE_DIGITS))]
+    most = min(LARGEST_MODULE, settings.max_genes)
+    fewest = settings.min_genes if len(genes.names) < FEW_GENES else max(min(SMALLEST_MODULE, most), settings.min_genes)
+    return [rows[module] for module in find_modules(scores, design.weights().sum(), fewest, most)]
 
 
 def with_modules(

@@ -115,6 +115,16 @@ def _by_likeness(selection: Selection, profiles: np.ndarray) -> Members:
     return {" + ".join(selection.names[row] for row in rows): rows for rows in together + [[row] for row in alone]}
 
 
+def _undeclared_persons(selection: Selection, values: np.ndarray, transform: str) -> tuple[str, Members]:
+    """Gather the samples by a column that plainly names persons, and return its heading; or else by likeness."""
+    if transform == "counts":
+        values = values / np.maximum(np.nansum(values, axis=0), 1)
+    profiles = profiles_of(values, _cells(selection))
+    free = {name: trait for name, trait in selection.traits.items() if name not in selection.comparison.design_headings}
+    heading = column_of_persons(profiles, free, np.unique(selection.cell_names[:, 0], return_inverse=True)[1])
+    return heading, _by_column(selection, heading) if heading else _by_likeness(selection, profiles)
+
+
 def _refuse_too_few(selection: Selection, members: Members, cause: str, is_declared: bool) -> None:
     groups = selection.cell_names[:, 0].tolist()
     group, count = Counter(groups[samples[0]] for samples in members.values()).most_common()[-1]
@@ -141,13 +151,7 @@ def join_persons(
         if heading:
             members, cause = _by_column(selection, heading), f"several samples share their {heading!r}"
         else:
-            scaled = (
-                rows.values / np.maximum(np.nansum(rows.values, axis=0), 1) if transform == "counts" else rows.values
-            )
-            profiles = profiles_of(scaled, _cells(selection))
-            free = {name: trait for name, trait in selection.traits.items() if name not in comparison.design_headings}
-            heading = column_of_persons(profiles, free, np.unique(selection.cell_names[:, 0], return_inverse=True)[1])
-            members = _by_column(selection, heading) if heading else _by_likeness(selection, profiles)
+            heading, members = _undeclared_persons(selection, rows.values, transform)
             cause = (
                 f"samples that share their {heading!r} are much alike" if heading else "some samples are near copies"
             )

@@ -21,6 +21,7 @@ from netgsa.cleaning.values.neighbours import (
 )
 from netgsa.cleaning.values.placeholders import USUAL_CURVES
 from netgsa.design import Design
+from netgsa.networks.ranks import median_of_seen
 from netgsa.runtime.chunks import data_stream
 
 SHARPEST = 0.99
@@ -143,7 +144,7 @@ def estimate_curves(
             curves[kind] = np.clip(estimate, -SHARPEST, SHARPEST)
         for samples in design.cell_slices if offsets.any() else ():
             cell = whole[:, samples]
-            left = np.median(cell - np.median(cell, axis=1, keepdims=True), axis=0)
+            left = median_of_seen(cell - median_of_seen(cell, 1), 0)[0]
             cell -= left
             offsets[samples] += left
     return curves, offsets

@@ -159,6 +159,18 @@ def _thinning_sentence(genes: GeneMatrix, design: Design) -> str:
     )
 
 
+def _judge_samples(
+    usable: GeneMatrix, samples: Samples, settings: Settings, journal: Journal
+) -> tuple[Samples, np.ndarray]:
+    """Flag the odd samples, and set the noisy ones aside. Also return how far each lies above its cell."""
+    is_gap, offsets = _kinds_of(usable) > 0, np.zeros(len(samples.names))
+    if usable.size_factors is None:  # counts have been scaled for depth
+        offsets = sample_offsets(usable.values, is_gap, samples.design, journal)
+    values = np.where(is_gap, np.nan, usable.values)
+    check_samples(genes_to_check(values, samples.design), samples, journal)
+    return set_noisy_samples_aside(values - offsets, samples, settings, journal), offsets
+
+
 def level_groups(genes: GeneMatrix, samples: Samples, gaps: str, settings: Settings, journal: Journal) -> Levelled:
     """Find the usable genes and the noisy samples, draw what is missing, and make all groups equally noisy."""
     design, are_counts = samples.design, genes.size_factors is not None
@@ -168,17 +180,15 @@ def level_groups(genes: GeneMatrix, samples: Samples, gaps: str, settings: Setti
         genes = replace(genes, kinds=kinds)
     is_thinned = are_counts and settings.thinning
     most_gaps = MOST_PLACEHOLDERS if gaps == "floor" else MOST_OF_A_GROUP
-    usable, faults = filter_genes(thin_each_gene(genes, design) if is_thinned else genes, genes, design, most_gaps)
+    measured, faults = filter_genes(genes, design, most_gaps)
+    usable = measured
+    if is_thinned:
+        usable, faults = filter_genes(thin_each_gene(genes, design), design, most_gaps, unthinned=genes)
     usable_rows = np.flatnonzero([not fault for fault in faults.values()])
-    measured = filter_genes(genes, genes, design, most_gaps)[0] if is_thinned else usable
     if not usable.names:
         return Levelled(usable, usable, usable, faults, samples, np.empty(0, int), lambda names: np.empty(0), [])
 
-    kinds, offsets = _kinds_of(usable), np.zeros(len(samples.names))
-    if not are_counts:
-        offsets = sample_offsets(usable.values, kinds > 0, design, journal)
-    check_samples(genes_to_check(np.where(kinds, np.nan, usable.values), design), samples, journal)
-    samples = set_noisy_samples_aside(np.where(kinds, np.nan, usable.values - offsets), samples, settings, journal)
+    samples, offsets = _judge_samples(usable, samples, settings, journal)
 
     design = samples.design
     draws = _Draws(usable, offsets, design, gaps, settings.thinning)

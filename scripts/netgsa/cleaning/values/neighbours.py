@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from netgsa.design import Design
 
@@ -94,18 +95,17 @@ class Guides:
     def __init__(self, scores: np.ndarray, design: Design) -> None:
         places = design.units if design.pair else np.concatenate(list(map(np.arange, design.cell_sizes)))
         is_odd = places % 2 == 1
-        genes = np.arange(len(scores))
-        self._halves = [(half, closest(scores[:, ~half], genes, NEIGHBOURS)) for half in (is_odd, ~is_odd)]
+        self._halves = []
+        for half in (is_odd, ~is_odd):
+            positions, correlations = closest(scores[:, ~half], np.arange(len(scores)), NEIGHBOURS)
+            by_row = np.sign(correlations).ravel(), positions.ravel(), positions.shape[1] * np.arange(len(scores) + 1)
+            self._halves.append((half, sparse.csr_array(by_row, shape=(len(scores), len(scores)))))
 
     def of(self, scores: np.ndarray) -> np.ndarray:
         """Return each gene's guide."""
         guides = np.empty(scores.shape, np.float32)
-        for half, neighbours in self._halves:
-            part = np.ascontiguousarray(scores[:, half])
-            total = np.zeros(part.shape, np.float32)
-            for positions, correlations in zip(neighbours.positions.T, neighbours.correlations.T):
-                total += np.sign(correlations)[:, None] * part[positions]
-            guides[:, half] = total / NEIGHBOURS
+        for half, signs in self._halves:
+            guides[:, half] = signs @ scores.compress(half, axis=1) / NEIGHBOURS
         return guides
 
     def predictions(self, scores: np.ndarray) -> np.ndarray:

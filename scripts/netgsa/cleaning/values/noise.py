@@ -37,9 +37,9 @@ def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journ
         return offsets
     shares, whole = [], at_cell_means(values, is_gap, design)
     for samples in design.cell_slices:
-        distances = whole[:, samples] - np.median(whole[:, samples], axis=1, keepdims=True)
+        distances = whole[:, samples] - median_of_seen(whole[:, samples], 1)
         offsets[samples] = np.nan_to_num(median_of_seen(np.where(is_gap[:, samples], np.nan, distances), 0)[0])
-        typical = np.median(np.abs(distances))
+        typical = median_of_seen(np.abs(distances).ravel(), 0)[0]
         shares.append((np.median(np.abs(offsets[samples])) / max(typical, 1e-9)) ** 2)
     is_large = max(shares) > SHARED_LEVEL
 
@@ -109,6 +109,20 @@ def _own_loss(
     return np.expm1(usual_loss + np.minimum(trust * (np.log(fits[0] / fits[1]) - usual_loss), reach))
 
 
+def _moved(x: _Cell, y: _Cell, spreads: np.ndarray) -> np.ndarray:
+    """Say, from 0 to 1, how clearly each gene is lower in one cell. It may then be measured worse there."""
+    distances, error = np.abs(y.level - x.level) / spreads, np.sqrt(1 / x.freedom + 1 / y.freedom)
+    if 2 * len(distances) * special.stdtr(x.freedom + y.freedom, -distances.max() / error) > CHANCE:
+        return np.zeros(len(distances))  # not even the clearest gene is really lower
+    return np.clip((distances - max(LOWER_FROM, 3 * error)) / LOWER_OVER, 0.0, 1.0)
+
+
+def _was_scaled(x: _Cell, y: _Cell, widths: np.ndarray) -> bool:
+    """Say whether the variances are more alike than chance allows. They were made so, and say nothing of the noise."""
+    error = np.sqrt(2 / x.freedom + 2 / y.freedom)
+    return len(widths) >= _GENES_TO_TELL and bool(np.median(np.abs(widths)) < _MADE_ALIKE * error)
+
+
 def _noise_for_both(x: _Cell, y: _Cell, spreads: np.ndarray) -> Iterator[np.ndarray]:
     """Yield the variance to add to each gene in each of two cells, as a share of what it has there."""
     share = x.freedom / (x.freedom + y.freedom)
@@ -116,13 +130,7 @@ def _noise_for_both(x: _Cell, y: _Cell, spreads: np.ndarray) -> Iterator[np.ndar
     shared = np.maximum(share * x.shared + (1 - share) * y.shared, 0.02)
     total = own + shared
 
-    # A gene that is lower in one cell may be measured worse there, whatever holds for the other genes.
-    shifts, levels = y.level - x.level, (x.level + y.level) / 2
-    least = max(LOWER_FROM, 3 * np.sqrt(1 / x.freedom + 1 / y.freedom))
-    moved = np.clip((np.abs(shifts) / spreads - least) / LOWER_OVER, 0.0, 1.0)
-    clearest = np.max(np.abs(shifts) / spreads) / np.sqrt(1 / x.freedom + 1 / y.freedom)
-    if 2 * len(shifts) * special.stdtr(x.freedom + y.freedom, -clearest) > CHANCE:  # no gene is really lower
-        moved[:] = 0.0
+    shifts, levels, moved = y.level - x.level, (x.level + y.level) / 2, _moved(x, y, spreads)
     is_noisier = (1 - moved).sum() >= FEWEST_FOR_NOISE and _differ_in_noise(x, y, (1 - moved) / own)
     falls = np.abs(shifts) / np.median(spreads)
     has_background = levels.std() > np.median(spreads)  # ratios to a reference have no low end to sink into
@@ -137,16 +145,12 @@ def _noise_for_both(x: _Cell, y: _Cell, spreads: np.ndarray) -> Iterator[np.ndar
     looser = _smoothed(columns, (y.own_variance / scales[1] - x.own_variance / scales[0]) / total, precision)
     widths = (y.own_variance + y.shared - x.own_variance - x.shared) / total
     wider = _smoothed(columns, widths, np.ones(len(own)))
-    # Spreads that are more alike than chance allows were made so, and then say nothing of the noise.
-    was_scaled = len(own) >= _GENES_TO_TELL and np.median(np.abs(widths)) < _MADE_ALIKE * np.sqrt(
-        2 / x.freedom + 2 / y.freedom
-    )
     for better, worse, scale, sign, others in ((x, y, scales[0], 1, 1 - share), (y, x, scales[1], -1, share)):
         variance = np.maximum(1 - others * sign * wider, 0.05)
         until_as_loose = sign * looser * scale / variance
         # A change of scale does not loosen a gene, and a lost factor does not widen it. Noise does both.
         noise = np.minimum(until_as_loose, np.minimum(sign * noisier, 2 * sign * wider) / variance)
-        noise = until_as_loose if was_scaled else noise
+        noise = until_as_loose if _was_scaled(x, y, widths) else noise
         is_lower = moved * (sign * shifts < 0)
         yield (
             is_lower * _own_loss(better, worse, until_as_loose, is_lower, extra_reach)

@@ -127,7 +127,7 @@ def robust_scores(values: np.ndarray, is_gap: np.ndarray, design: Design) -> np.
     scores = at_cell_means(values, is_gap, design)
     for samples in design.cell_slices:
         cell = scores[:, samples]
-        cell -= np.median(cell, axis=1, keepdims=True)
+        cell -= median_of_seen(cell, 1)
         typical = median_of_seen(np.where(is_gap[:, samples], np.nan, np.abs(cell)), 1)
         cell /= np.where(typical > 0, MAD_TO_DEVIATION * typical, np.inf)
     return (scores * ~design.is_set_aside).astype(np.float32)
