@@ -156,6 +156,7 @@ def test_an_odd_sample_is_named_and_only_exclude_drops_it():
     assert "Warning" not in check(study())[1] + check(study(x=put("counts.tsv", COUNTS)))[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_a_cut_or_changed_file_gives_a_study_or_a_message(name):
     options, generator = CASES[name]()[0], np.random.default_rng(0)

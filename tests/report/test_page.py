@@ -22,6 +22,7 @@ def written(folder, study, **settings):
     return folder / "report.html"
 
 
+@pytest.mark.slow
 def test_plots_are_drawn_from_the_top_down(opened, example_run):
     with opened(example_run[0] / "report.html") as page:
         page.add_init_script(

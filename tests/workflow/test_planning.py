@@ -6,6 +6,7 @@ import signal
 import subprocess
 
 import psutil
+import pytest
 import yaml
 
 from netgsa import load
@@ -21,6 +22,7 @@ def planned(folder, config, *options):
     return {rule: int(count) for rule, count in re.findall(r"^(\w+) +(\d+)$", plan, re.MULTILINE)}
 
 
+@pytest.mark.slow
 def test_plain_snakemake_cuts_by_the_work_unless_told(tmp_path):
     (tmp_path / "resources").symlink_to(ROOT / "resources")
     snakemake(tmp_path, STUDIES, "work/simulated/workload.json")
