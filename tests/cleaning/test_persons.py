@@ -59,6 +59,14 @@ def test_replicates_without_a_column():
     assert len(read(values[::3], sheet[["group"]][::3]).samples) == 30
 
 
+def test_strangers_are_no_replicates_where_a_few_factors_move_all_genes():
+    sheet = pd.DataFrame({"group": np.repeat(["x", "y"], 10)})
+    for seed in range(10):
+        generator = np.random.default_rng(seed)
+        values = np.repeat(generator.normal(8, 2, (20, 4)), 25, axis=1) + generator.normal(0, 0.5, (20, 100))
+        assert len(read(pd.DataFrame(values).add_prefix("G"), sheet).samples) == 20
+
+
 def test_too_few_persons_may_be_batches():
     with pytest.raises(InputError, match=r"'case'.*leave 6.*If they are persons.*--independent"):
         read(*replicated(12))

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from netgsa.cleaning.samples.selection import Samples
+from netgsa.cleaning.values.neighbours import NEIGHBOURS, closest
 from netgsa.design import SMALLEST_GROUP
 from netgsa.io.sample_table import Trait
 from netgsa.networks.ranks import median_of_seen, normal_scores
@@ -21,6 +22,7 @@ _MOST_GENES, _MOST_REFERENCES = 500, 500
 NESTED, MOSTLY_ALIKE = 0.9, 0.8  # of the recurring values, which lie in one group; and of the pairs that share one
 # The distance among replicates, over that to the next sample. A few strangers are as close as the second by chance.
 FAR_CLOSER, CLOSER_IF_COMMON, COMMON = 0.5, 0.75, 0.15
+_IN_DETAIL = 2.0  # standard errors
 FEWEST_GENES = 50
 _LARGEST_SHARE = 0.2  # of a cell, that one person's replicates can be
 
@@ -128,12 +130,33 @@ def _linked_like(circles: list[list[int]], profiles: np.ndarray, cells: np.ndarr
     return [np.flatnonzero(persons == person).tolist() for person in np.flatnonzero(np.bincount(persons) > 1)]
 
 
+def _own_parts(profiles: np.ndarray) -> np.ndarray:
+    """Return the profiles without what each gene shares with its closest genes."""
+    genes = profiles.T
+    positions, correlations = closest(genes, np.arange(len(genes)), NEIGHBOURS)
+    guides = np.vecdot(np.sign(correlations)[:, :, None], genes[positions], axis=1)
+    slopes = np.vecdot(genes, guides) / np.maximum(np.vecdot(guides, guides), 1e-12)
+    left = (genes - slopes[:, None] * guides).T
+    return left / np.maximum(np.linalg.norm(left, axis=1, keepdims=True), 1e-12)
+
+
+def _agree_in_detail(circles: list[list[int]], profiles: np.ndarray) -> bool:
+    """Say whether these samples agree in each gene's own part too.
+
+    Where a few factors move all genes, as in a panel of some pathways, strangers come close by chance. In groups of 10,
+    a quarter of such studies seemed to have replicates.
+    """
+    own, pairs = _own_parts(profiles), np.array([pair for circle in circles for pair in pairwise(circle)])
+    return bool(np.vecdot(own[pairs[:, 0]], own[pairs[:, 1]]).mean() > _IN_DETAIL * _by_chance(own, len(pairs)))
+
+
 def replicates(profiles: np.ndarray, cells: np.ndarray) -> list[list[int]]:
     """Find the samples of one cell that are far closer to each other than to any other."""
     found = _circles(profiles, cells, CLOSER_IF_COMMON)
-    if sum(map(len, found)) >= COMMON * len(cells):
+    if sum(map(len, found)) >= COMMON * len(cells) and _agree_in_detail(found, profiles):
         return _linked_like(found, profiles, cells)
-    return _circles(profiles, cells, FAR_CLOSER)
+    found = _circles(profiles, cells, FAR_CLOSER)
+    return found if found and _agree_in_detail(found, profiles) else []
 
 
 def advise_pairing(values: np.ndarray, samples: Samples, journal: Journal) -> None:
