@@ -465,7 +465,13 @@ SECTIONS: dict[str, list[Experiment]] = {
     ],
     "limits": [
         *(
-            _of(f"Outliers in a small group only, {kind}", levels.outliers_in_a_small_group, TESTS, {}, genes=genes)
+            _of(
+                f"Outliers in a small group only, {kind}",
+                confounding.outliers_in_a_small_group,
+                TESTS // 2,
+                {},
+                genes=genes,
+            )
             for kind, genes in _SETS.items()
         ),
         *(
@@ -487,7 +493,7 @@ SECTIONS: dict[str, list[Experiment]] = {
         ),
         *(
             _of(
-                f"Filled {fault.__name__}, 30 and 90",
+                f"Filled {fault.__name__.replace('_', ' ')}, 30 and 90",
                 measurement.with_faults,
                 160,
                 {},

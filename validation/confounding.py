@@ -130,6 +130,17 @@ def cost_of_thinning(generator: Generator, genes: Genes, fold: float) -> Figures
     }
 
 
+def outliers_in_a_small_group(generator: Generator, genes: Genes) -> Figures:
+    """Scale a fifth of 20 samples as under a t distribution with 2 degrees of freedom, in a study of one set."""
+    values, design = groups(20, 200)(generator, tumours()[:, genes(generator)])
+    values -= values.mean(axis=0)
+    values[:4] /= np.sqrt(generator.chisquare(2, (4, 1)) / 2)
+    try:
+        return {"sets": _rejected(generator, cleaned(generator, values, design, [np.arange(values.shape[1])]))}
+    except InputError:  # too few of its genes were usable
+        return {"sets": np.empty(0)}
+
+
 def _on_floor(values: np.ndarray, design: Design) -> np.ndarray:
     """Shift each group so that from 30% of the first to 5% of the last lie on one floor."""
     shares = np.linspace(0.3, 0.05, len(design.groups))

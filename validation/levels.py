@@ -93,14 +93,6 @@ def renamed_samples(generator: Generator) -> Figures:
     return {"effect within 1e-6": abs(before - after) <= 1e-6}
 
 
-def outliers_in_a_small_group(generator: Generator, genes: Genes) -> Figures:
-    """Scale a fifth of 20 samples as under a t distribution with 2 degrees of freedom, and none of 200."""
-    values, design = groups(20, 200)(generator, tumours()[:, genes(generator)])
-    values -= values.mean(axis=0)
-    values[:4] /= np.sqrt(generator.chisquare(2, (4, 1)) / 2)
-    return {"sets": rejects(generator, values, design)}
-
-
 def means(generator: Generator, samples: Samples, rewired: int | None = None) -> Figures:
     """Test the means, with or without a change in one group's wiring."""
     values, design = samples(generator, tumours()[:, real_set(generator)])
