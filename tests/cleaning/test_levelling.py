@@ -89,6 +89,13 @@ def test_low_draws_are_found_only_where_one_group_has_more(values, generator):
         assert np.mean(kinds[marked] == FAR) == pytest.approx(expected, abs=0.05)
 
 
+def test_low_values_of_high_genes_put_no_ordinary_value_in_doubt(values, generator):
+    is_low = (generator.random(values.shape) < 0.1) & IN_X & (values.mean(axis=1, keepdims=True) > 10.5)
+    kinds = np.zeros(values.shape, np.int8)
+    placeholders.mark_far(np.where(is_low, generator.normal(7, 0.5, values.shape), values), kinds, DESIGN)
+    assert np.mean(kinds[is_low] == FAR) > 0.5 and np.mean(kinds[~is_low] == FAR) < 0.01
+
+
 def test_a_missing_value_is_drawn_as_rejection_sampling_would(generator):
     means, spreads, curves, limits = (np.full(20_000, value) for value in (0.4, 0.7, 0.8, -1.0))
     candidates = generator.normal(0.4, 0.7, 500_000)

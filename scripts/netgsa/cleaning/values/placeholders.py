@@ -17,6 +17,7 @@ FALSE_DISCOVERIES = 0.01  # among the repeated values that are taken for placeho
 FAR_BELOW, FAR_BELOW_GUIDE = 3.0, 2.5  # robust standard deviations
 _FEWEST_ROWS, _BEYOND_DOUBT = 0.02, 1e-7
 _NARROW_BAND, _BAND_REACH = 0.5, 2.5  # of the spread of the genes' levels; and in the band's own standard deviations
+_FEWEST_IN_A_BAND = 50  # two dozen low values can lie close together by chance
 _LEAST_FRACTION = 0.29  # a half, on the scale of log₁₀; a smaller distance is rounding
 _NEARBY = 3  # distinct values on each side, whose counts say how much rounding repeats a value
 _FEWEST_CELLS, _SMALLEST_SHARE = 20, 0.001  # that one value must fill to look like a code
@@ -151,8 +152,9 @@ def mark_far(values: np.ndarray, kinds: np.ndarray, design: Design) -> None:
 
     # The same draws went into lower genes, where they do not stand out. If they share a band, all of it is in doubt.
     drawn = values[is_far & (design.cells == shares.argmax())]
-    if len(drawn) >= _FEWEST_CELLS:
-        middle = np.median(drawn)
+    if len(drawn) >= _FEWEST_IN_A_BAND:
+        middle, levels = np.median(drawn), median_of_seen(values, 1)
         width = MAD_TO_DEVIATION * np.median(np.abs(drawn - middle))
-        if width < _NARROW_BAND * np.nanstd(median_of_seen(values, 1)):
+        is_at_the_low_end = middle < np.nanmedian(levels) - np.nanstd(levels)  # elsewhere it would take most values
+        if is_at_the_low_end and width < _NARROW_BAND * np.nanstd(levels):
             kinds[(np.abs(values - middle) < _BAND_REACH * width) & (kinds == MEASURED)] = FAR
