@@ -134,7 +134,7 @@ def _own_parts(profiles: np.ndarray) -> np.ndarray:
     """Return the profiles without what each gene shares with its closest genes."""
     genes = profiles.T
     positions, correlations = closest(genes, np.arange(len(genes)), NEIGHBOURS)
-    guides = np.vecdot(np.sign(correlations)[:, :, None], genes[positions], axis=1)
+    guides = (np.sign(correlations)[:, :, None] * genes[positions]).sum(axis=1)
     slopes = np.vecdot(genes, guides) / np.maximum(np.vecdot(guides, guides), 1e-12)
     left = (genes - slopes[:, None] * guides).T
     return left / np.maximum(np.linalg.norm(left, axis=1, keepdims=True), 1e-12)
