@@ -158,8 +158,11 @@ def floors(generator: Generator, genes: Genes, samples: Samples, covariates: boo
         slopes = 0.5 * values.std(axis=0) * generator.standard_normal((2, len(union)))
         values = values + np.column_stack([age, batch]) @ slopes
         traits = {"age": age, "batch": np.where(batch, "odd", "even")}
-    study = cleaned(generator, _on_floor(values, design), design, sets, traits, covariates=list(traits))
-    return {"sets": _rejected(generator, study)}
+    try:
+        study = cleaned(generator, _on_floor(values, design), design, sets, traits, covariates=list(traits))
+    except InputError:  # two strangers looked like one person, which leaves a group of 10 too small
+        return {"refused": True}
+    return {"sets": _rejected(generator, study), "refused": False}
 
 
 def cost_of_floors(generator: Generator, genes: Genes) -> Figures:
