@@ -4,7 +4,7 @@ import pytest
 
 from netgsa.design import Design
 from netgsa.runtime.chunks import stream
-from validation import artefacts, confounding, explanations, levels, power, replication, short_cuts, standing
+from validation import artefacts, confounding, designs, explanations, levels, power, replication, short_cuts, standing
 from validation.__main__ import pooled
 from validation.nulls import collection, gene_names, groups, numeric_trend, pairs, real_set, tight_module
 
@@ -49,8 +49,8 @@ def test_one_gene_and_pairs(shared):
     assert means(power.pairing, 60, tight_module, 0.7)["gain"] >= 0.2
 
 
-def test_the_rule_of_reach():
-    assert all(share >= 0.6 for share in means(power.rule_of_reach, 40, Design.of_sizes(60, 60), 10).values())
+def test_intervals_cover_the_truth(shared):
+    assert all(share >= 0.85 for share in means(designs.coverage, 40, Design.of_sizes(60, 60)).values())
 
 
 @pytest.mark.parametrize("fault", ["varying depth", "shallow", "dominant gene"])
@@ -81,16 +81,14 @@ def test_a_wild_sample_with_a_covariate(shared):
     assert means(confounding.wild_sample, 30, tight_module, groups(20, 100))["sets"] <= 0.12
 
 
-@pytest.mark.parametrize(
-    ("experiment", "arguments", "unmended"),
-    [
-        (confounding.dimmed_counts, (groups(60, 60), True), "without thinning"),
-        (confounding.floors, (groups(60, 60), True, True), "without levelling"),
-    ],
-)
-def test_levelling_mends_a_change_in_means(shared, experiment, arguments, unmended):
-    found = means(experiment, 30, tight_module, *arguments)
-    assert found["sets"] <= 0.12 and found[unmended] >= 0.2
+def test_thinning_mends_a_change_in_means(shared):
+    found = means(confounding.dimmed_counts, 30, tight_module, groups(60, 60), True)
+    assert found["sets"] <= 0.12 and found["without thinning"] >= 0.2
+
+
+def test_floors_with_covariates(shared):
+    found = means(confounding.floors, 30, tight_module, groups(60, 60), True)
+    assert found["sets"] <= 0.12 and not found["refused"]
 
 
 def test_cohorts_in_opposite_shares(shared):
