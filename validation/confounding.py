@@ -136,9 +136,10 @@ def outliers_in_a_small_group(generator: Generator, genes: Genes) -> Figures:
     values -= values.mean(axis=0)
     values[:4] /= np.sqrt(generator.chisquare(2, (4, 1)) / 2)
     try:
-        return {"sets": _rejected(generator, cleaned(generator, values, design, [np.arange(values.shape[1])]))}
+        study = cleaned(generator, values, design, [np.arange(values.shape[1])])
     except InputError:  # too few of its genes were usable
-        return {"sets": np.empty(0)}
+        return {"refused": True}
+    return {"sets": _rejected(generator, study), "refused": False}
 
 
 def _on_floor(values: np.ndarray, design: Design) -> np.ndarray:

@@ -169,7 +169,10 @@ class Design:
 
     def lowest_compared(self, by_cell: np.ndarray) -> np.ndarray:
         """Replace each cell's row by the lowest among those that it is levelled with."""
-        return np.array([by_cell[self.levelled_with(cell)].min(axis=0) for cell in range(len(by_cell))])
+        lowest = np.empty_like(by_cell)
+        for cells in self.levelled_together:
+            lowest[cells] = by_cell[cells].min(axis=0)
+        return lowest
 
     def split(self, rows: np.ndarray) -> list[np.ndarray]:
         """Cut an array with a row for each sample into one array for each group."""

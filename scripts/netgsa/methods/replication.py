@@ -114,11 +114,13 @@ def pattern_product(
 ) -> None:
     """Store Σ pattern·F over cells and pairs. A pair's pattern sums to 0, so differences from the first cell do."""
     square, first, differences, scales = room
+    gram(scores, starts, bounds[0], bounds[1], square)
+    fisher_differences(square, scales, size, len(starts), True, first, first)
     total = filled(0.0)
-    for cell in range(len(bounds) - 1):
+    for cell in range(1, len(bounds) - 1):
         gram(scores, starts, bounds[cell], bounds[cell + 1], square)
-        fisher_differences(square, scales, size, len(starts), cell == 0, first, differences if cell else first)
-        for pair in range(pattern.shape[1] if cell else 0):
+        fisher_differences(square, scales, size, len(starts), False, first, differences)
+        for pair in range(pattern.shape[1]):
             total = fused(pattern[cell, pair], load(differences, pair), total)
     store(out, 0, total)
 

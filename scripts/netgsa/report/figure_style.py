@@ -1,4 +1,4 @@
-"""What all figures and pages have in common."""
+"""What all figures have in common."""
 
 import io
 import re

@@ -22,7 +22,7 @@ _MOST_GENES, _MOST_REFERENCES = 500, 500
 NESTED, MOSTLY_ALIKE = 0.9, 0.8  # of the recurring values, which lie in one group; and of the pairs that share one
 # The distance among replicates, over that to the next sample. A few strangers are as close as the second by chance.
 FAR_CLOSER, CLOSER_IF_COMMON, COMMON = 0.5, 0.75, 0.15
-_IN_DETAIL = 2.0  # standard errors
+_IN_DETAIL = 2.0  # standard errors; with 3, more true replicates were missed in groups of 10
 FEWEST_GENES = 50
 _LARGEST_SHARE = 0.2  # of a cell, that one person's replicates can be
 
@@ -146,8 +146,10 @@ def _agree_in_detail(circles: list[list[int]], profiles: np.ndarray) -> bool:
     Where a few factors move all genes, as in a panel of some pathways, strangers come close by chance. In groups of 10,
     a quarter of such studies seemed to have replicates.
     """
-    own, pairs = _own_parts(profiles), np.array([pair for circle in circles for pair in pairwise(circle)])
-    return bool(np.vecdot(own[pairs[:, 0]], own[pairs[:, 1]]).mean() > _IN_DETAIL * _by_chance(own, len(pairs)))
+    details = _own_parts(profiles)
+    pairs = np.array([pair for circle in circles for pair in pairwise(circle)])
+    agreement = np.vecdot(details[pairs[:, 0]], details[pairs[:, 1]]).mean()
+    return bool(agreement > _IN_DETAIL * _by_chance(details, len(pairs)))
 
 
 def replicates(profiles: np.ndarray, cells: np.ndarray) -> list[list[int]]:

@@ -163,7 +163,8 @@ def _judge_samples(
     usable: GeneMatrix, samples: Samples, settings: Settings, journal: Journal
 ) -> tuple[Samples, np.ndarray]:
     """Flag the odd samples, and set the noisy ones aside. Also return how far each lies above its cell."""
-    is_gap, offsets = _kinds_of(usable) > 0, np.zeros(len(samples.names))
+    is_gap = _kinds_of(usable) > 0
+    offsets = np.zeros(len(samples.names))
     if usable.size_factors is None:  # counts have been scaled for depth
         offsets = sample_offsets(usable.values, is_gap, samples.design, journal)
     values = np.where(is_gap, np.nan, usable.values)

@@ -111,7 +111,8 @@ def _own_loss(
 
 def _moved(x: _Cell, y: _Cell, spreads: np.ndarray) -> np.ndarray:
     """Say, from 0 to 1, how clearly each gene is lower in one cell. It may then be measured worse there."""
-    distances, error = np.abs(y.level - x.level) / spreads, np.sqrt(1 / x.freedom + 1 / y.freedom)
+    distances = np.abs(y.level - x.level) / spreads
+    error = np.sqrt(1 / x.freedom + 1 / y.freedom)
     if 2 * len(distances) * special.stdtr(x.freedom + y.freedom, -distances.max() / error) > CHANCE:
         return np.zeros(len(distances))  # not even the clearest gene is really lower
     return np.clip((distances - max(LOWER_FROM, 3 * error)) / LOWER_OVER, 0.0, 1.0)
@@ -130,7 +131,8 @@ def _noise_for_both(x: _Cell, y: _Cell, spreads: np.ndarray) -> Iterator[np.ndar
     shared = np.maximum(share * x.shared + (1 - share) * y.shared, 0.02)
     total = own + shared
 
-    shifts, levels, moved = y.level - x.level, (x.level + y.level) / 2, _moved(x, y, spreads)
+    shifts, levels = y.level - x.level, (x.level + y.level) / 2
+    moved = _moved(x, y, spreads)
     is_noisier = (1 - moved).sum() >= FEWEST_FOR_NOISE and _differ_in_noise(x, y, (1 - moved) / own)
     falls = np.abs(shifts) / np.median(spreads)
     has_background = levels.std() > np.median(spreads)  # ratios to a reference have no low end to sink into
@@ -145,12 +147,13 @@ def _noise_for_both(x: _Cell, y: _Cell, spreads: np.ndarray) -> Iterator[np.ndar
     looser = _smoothed(columns, (y.own_variance / scales[1] - x.own_variance / scales[0]) / total, precision)
     widths = (y.own_variance + y.shared - x.own_variance - x.shared) / total
     wider = _smoothed(columns, widths, np.ones(len(own)))
+    was_scaled = _was_scaled(x, y, widths)
     for better, worse, scale, sign, others in ((x, y, scales[0], 1, 1 - share), (y, x, scales[1], -1, share)):
         variance = np.maximum(1 - others * sign * wider, 0.05)
         until_as_loose = sign * looser * scale / variance
         # A change of scale does not loosen a gene, and a lost factor does not widen it. Noise does both.
         noise = np.minimum(until_as_loose, np.minimum(sign * noisier, 2 * sign * wider) / variance)
-        noise = until_as_loose if _was_scaled(x, y, widths) else noise
+        noise = until_as_loose if was_scaled else noise
         is_lower = moved * (sign * shifts < 0)
         yield (
             is_lower * _own_loss(better, worse, until_as_loose, is_lower, extra_reach)

@@ -153,7 +153,8 @@ def mark_far(values: np.ndarray, kinds: np.ndarray, design: Design) -> None:
     # The same draws went into lower genes, where they do not stand out. If they share a band, all of it is in doubt.
     drawn = values[is_far & (design.cells == shares.argmax())]
     if len(drawn) >= _FEWEST_IN_A_BAND:
-        middle, levels = np.median(drawn), median_of_seen(values, 1)
+        levels = median_of_seen(values, 1)
+        middle = np.median(drawn)
         width = MAD_TO_DEVIATION * np.median(np.abs(drawn - middle))
         is_at_the_low_end = middle < np.nanmedian(levels) - np.nanstd(levels)  # elsewhere it would take most values
         if is_at_the_low_end and width < _NARROW_BAND * np.nanstd(levels):
