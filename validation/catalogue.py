@@ -107,7 +107,10 @@ def _confounded(kind: str, genes: Genes) -> Iterator[Experiment]:
     for x, y in ((10, 10), (15, 15), (200, 10)):
         yield null(f"30% and 5% on a floor, {x} and {y}", confounding.floors, samples=groups(x, y))
     yield null("30% and 5% on a floor, 10 pairs", confounding.floors, samples=pairs(10, 0.8))
-    yield null("The same with age and batch, 60 and 60", confounding.floors, samples=even, covariates=True)
+    for design, samples in {"10 and 10": groups(10, 10), "10 pairs": pairs(10, 0.8)}.items():
+        yield null(f"Lower means alone, {design}", confounding.lower_means, samples=samples)
+        yield null(f"Counts 8 times lower, {design}", confounding.dimmed_counts, samples=samples)
+    yield null("Floors with age and batch, 60 and 60", confounding.floors, samples=even, covariates=True)
     for number, (design, (first, second)) in enumerate(_COHORTS.items()):
         yield null(
             f"Two cohorts as strata, {design}", confounding.cohorts, first=first, second=second, compare=not number

@@ -135,18 +135,33 @@ def outliers_in_a_small_group(generator: Generator, genes: Genes) -> Figures:
     values, design = groups(20, 200)(generator, tumours()[:, genes(generator)])
     values -= values.mean(axis=0)
     values[:4] /= np.sqrt(generator.chisquare(2, (4, 1)) / 2)
-    try:
-        study = cleaned(generator, values, design, [np.arange(values.shape[1])])
-    except InputError:  # too few of its genes were usable
-        return {"refused": True}
-    return {"sets": _rejected(generator, study), "refused": False}
+    return _unless_refused(generator, values, design, [np.arange(values.shape[1])])
+
+
+def _lowered(values: np.ndarray, design: Design) -> np.ndarray:
+    """Shift each group so that from 30% of the first to 5% of the last lie under 0."""
+    shares = np.linspace(0.3, 0.05, len(design.groups))
+    shifted = [group - np.quantile(group, share, axis=0) for group, share in zip(design.split(values), shares)]
+    return np.concatenate(shifted)
 
 
 def _on_floor(values: np.ndarray, design: Design) -> np.ndarray:
-    """Shift each group so that from 30% of the first to 5% of the last lie on one floor."""
-    shares = np.linspace(0.3, 0.05, len(design.groups))
-    shifted = [group - np.quantile(group, share, axis=0) for group, share in zip(design.split(values), shares)]
-    return np.maximum(np.concatenate(shifted), 0.0)
+    return np.maximum(_lowered(values, design), 0.0)
+
+
+def _unless_refused(generator: Generator, *study: Any, **options: Any) -> Figures:
+    """Clean a study and test it. A small one is refused if too few genes are usable, or two strangers look alike."""
+    try:
+        return {"sets": _rejected(generator, cleaned(generator, *study, **options)), "refused": False}
+    except InputError:
+        return {"refused": True}
+
+
+def lower_means(generator: Generator, genes: Genes, samples: Samples) -> Figures:
+    """Lower the first group by about one spread, without a floor. Noise is then drawn for some genes."""
+    union, sets = drawn_sets(generator, genes, SETS)
+    values, design = samples(generator, tumours()[:, union])
+    return _unless_refused(generator, _lowered(values, design), design, sets)
 
 
 def floors(generator: Generator, genes: Genes, samples: Samples, covariates: bool = False) -> Figures:
@@ -159,11 +174,7 @@ def floors(generator: Generator, genes: Genes, samples: Samples, covariates: boo
         slopes = 0.5 * values.std(axis=0) * generator.standard_normal((2, len(union)))
         values = values + np.column_stack([age, batch]) @ slopes
         traits = {"age": age, "batch": np.where(batch, "odd", "even")}
-    try:
-        study = cleaned(generator, _on_floor(values, design), design, sets, traits, covariates=list(traits))
-    except InputError:  # two strangers looked like one person, which leaves a group of 10 too small
-        return {"refused": True}
-    return {"sets": _rejected(generator, study), "refused": False}
+    return _unless_refused(generator, _on_floor(values, design), design, sets, traits, covariates=list(traits))
 
 
 def cost_of_floors(generator: Generator, genes: Genes) -> Figures:

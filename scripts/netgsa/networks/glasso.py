@@ -268,13 +268,16 @@ def _search(
     return lowest < np.inf
 
 
-def precision_by_bic(rows: np.ndarray, full_path: bool = False) -> np.ndarray:
-    """Return the graphical lasso's precision matrix at the penalty with the smallest BIC."""
-    sample = covariance(rows)
-    grid = penalty_grid(sample, len(rows))
+def precision_by_bic(rows: np.ndarray, full_path: bool = False, n_draws: int = 1) -> np.ndarray:
+    """Return the graphical lasso's precision matrix at the penalty with the smallest BIC.
+
+    The rows may be several draws of the same samples, which count as one.
+    """
+    sample, n_samples = covariance(rows), len(rows) // n_draws
+    grid = penalty_grid(sample, n_samples)
     if grid[0] == 0.0:
         return np.diag(1.0 / sample.diagonal())
     precision = np.empty_like(sample)
-    if not _search(sample, second_moments(rows), len(rows), grid, full_path, precision):
+    if not _search(sample, second_moments(rows), n_samples, grid, full_path, precision):
         raise ConvergenceError("The graphical lasso did not converge along its path.")
     return precision

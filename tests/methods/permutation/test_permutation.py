@@ -60,6 +60,16 @@ def test_the_network_is_fitted_to_the_scores_with_their_ties_broken():
     assert_allclose(pooled_precision(data, data.members[0]), expected, atol=1e-6)
 
 
+def test_the_network_is_fitted_to_all_draws_alike_and_counts_their_samples_once():
+    def fitted(first, *redrawn):
+        study = replace(study_of(first, Design.of_sizes(15, 25)), redrawn=np.array(redrawn))
+        return pooled_precision(base_scores(study), study.members[0])
+
+    a, b, c = correlated(8, 40, 8) + 0.5 * np.random.default_rng(0).standard_normal((3, 40, 8))
+    assert_allclose(fitted(a, b, c), fitted(c, a, b), atol=1e-6)
+    assert np.array_equal(fitted(a, a, a, a, a) != 0, fitted(a, a) != 0)
+
+
 @pytest.mark.parametrize("size", [5, 23])
 @pytest.mark.parametrize("name", DESIGNS)
 def test_the_kernel_matches_plain_numpy(name, size):

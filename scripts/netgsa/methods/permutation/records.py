@@ -34,6 +34,10 @@ class Scores:
         """List the base scores in each draw of the data. There is one where nothing was drawn."""
         return [self.base, *self.redrawn]
 
+    def orders_by_draw(self, genes: np.ndarray) -> list[np.ndarray]:
+        """List these genes' orders in each draw. Only the first says how the cells fall between each other."""
+        return [self.orders[genes], *(np.argsort(base[genes], axis=1).astype(np.uint16) for base in self.redrawn)]
+
 
 @dataclass
 class Outcomes:

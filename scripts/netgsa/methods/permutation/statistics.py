@@ -15,16 +15,17 @@ from netgsa.networks.ranks import partial_correlations
 
 
 def pooled_precision(data: Scores, members: np.ndarray, full_path: bool = False) -> np.ndarray:
-    """Fit Ω to a set's scores as the test sees them, with ties broken. It is empty where the solver did not converge.
+    """Fit Ω to a set's scores as the test sees them: with ties broken, and in all draws of the data.
 
-    Fitted to tied scores, Ω would magnify the noise that breaks the ties, and the observed groups would look unusual:
-    with 3 of 10 samples on a floor, two in five tight null sets were rejected.
+    Ω magnifies any noise that it was not fitted to, and the observed groups then look unusual. Fitted to tied scores,
+    it had two in five tight null sets rejected, with 3 of 10 samples on a floor; fitted to one draw, one in ten.
+    It is empty where the solver did not converge.
     """
-    design = data.design
-    of_unit_length = ranked_again(data.orders[members], design.cells, score_table(design))
-    scores = of_unit_length * np.sqrt(design.cell_sizes[design.cells] - 1)
+    design, table = data.design, score_table(data.design)
+    of_unit_length = [ranked_again(orders, design.cells, table) for orders in data.orders_by_draw(members)]
+    scores = np.stack(of_unit_length, axis=1) * np.sqrt(design.cell_sizes[design.cells] - 1)
     try:
-        return precision_by_bic(scores.T, full_path)
+        return precision_by_bic(scores.reshape(len(members), -1).T, full_path, n_draws=len(of_unit_length))
     except ConvergenceError:
         return np.empty((0, 0))
 
@@ -126,7 +127,7 @@ class Batch:
     """Sets whose genes' scores fit in memory together."""
 
     def __init__(self, data: Scores, members: list[np.ndarray], precisions: list[np.ndarray]) -> None:
-        self._design, self._redrawn = data.design, data.redrawn
+        self._data, self._design = data, data.design
         self._ranking = ranking = Ranking(data, members)
         self._networks = [_network(ranking.starts(genes), precision) for genes, precision in zip(members, precisions)]
         width = max(len(network.starts) for network in self._networks)
@@ -143,11 +144,10 @@ class Batch:
 
         Where the data hold random draws, each statistic is its median over several, so that no one draw decides.
         """
-        orders = (np.argsort(base[self._ranking.genes], axis=1).astype(np.uint16) for base in self._redrawn)
-        by_draw = [self._observed_in(None), *map(self._observed_in, orders)]
+        by_draw = [self._observed_in(orders) for orders in self._data.orders_by_draw(self._ranking.genes)]
         return [Observed(*(np.median(parts, axis=0) for parts in zip(*draws))) for draws in zip(*by_draw)]
 
-    def _observed_in(self, orders: np.ndarray | None) -> list[Observed]:
+    def _observed_in(self, orders: np.ndarray) -> list[Observed]:
         contrast = self._design.contrast().astype(np.float32)
         self._ranking.rank(self._design.cells[None], orders)
         found = []
