@@ -14,7 +14,7 @@ from netgsa.io.output.tsv import tsv_cell
 from netgsa.methods.permutation.links import WORDS, Links, describe_changes, links
 from netgsa.methods.permutation.records import Z_95
 from netgsa.methods.permutation.scores import score_table
-from netgsa.methods.permutation.statistics import packed, pooled_precision, unpacked
+from netgsa.methods.permutation.statistics import packed, pooled_precisions, unpacked
 from netgsa.results.names import stand_in_mark
 from netgsa.results.outputs import columns_of
 from netgsa.results.table import ResultTables
@@ -66,7 +66,7 @@ def findings(results: ResultTables, positions: Iterable[int]) -> Iterator[Findin
         if outcomes:
             triangle = outcomes.precision[position]
         else:
-            triangle = packed(pooled_precision(scores, members, results.settings.exact))
+            triangle = packed(next(pooled_precisions(scores, [members], results.settings.exact)))
         if not len(triangle):
             print(f"{name}: the pooled fit did not converge, so it shows plain correlations.")
         pairs = links(scores, members, unpacked(triangle) if len(triangle) else np.eye(len(members)), table)

@@ -13,7 +13,7 @@ from netgsa.methods.permutation.combining import combined_p_value, next_stage, s
 from netgsa.methods.permutation.links import WORDS, describe_changes, links
 from netgsa.methods.permutation.records import CHANGES, latest
 from netgsa.methods.permutation.scores import base_scores, random_labellings, score_table
-from netgsa.methods.permutation.statistics import Batch, pooled_precision, unpacked
+from netgsa.methods.permutation.statistics import Batch, pooled_precisions, unpacked
 from netgsa.networks.glasso import precision_by_bic
 from netgsa.networks.ranks import residuals
 from netgsa.paper.design import as_study
@@ -57,17 +57,26 @@ def test_the_network_is_fitted_to_the_scores_with_their_ties_broken():
     groups = data.design.split_cells(np.argsort(data.orders, axis=1).T)
     scores = [stats.norm.ppf((stats.rankdata(places, axis=0) - 3 / 8) / (len(places) + 1 / 4)) for places in groups]
     expected = precision_by_bic(np.vstack([stats.zscore(group, ddof=1) for group in scores]))
-    assert_allclose(pooled_precision(data, data.members[0]), expected, atol=1e-6)
+    assert_allclose(next(pooled_precisions(data, data.members)), expected, atol=1e-6)
 
 
 def test_the_network_is_fitted_to_all_draws_alike_and_counts_their_samples_once():
     def fitted(first, *redrawn):
         study = replace(study_of(first, Design.of_sizes(15, 25)), redrawn=np.array(redrawn))
-        return pooled_precision(base_scores(study), study.members[0])
+        return next(pooled_precisions(base_scores(study), study.members))
 
     a, b, c = correlated(8, 40, 8) + 0.5 * np.random.default_rng(0).standard_normal((3, 40, 8))
     assert_allclose(fitted(a, b, c), fitted(c, a, b), atol=1e-6)
     assert np.array_equal(fitted(a, a, a, a, a) != 0, fitted(a, a) != 0)
+
+
+def test_ties_fall_in_every_draw_as_they_do_in_the_first():
+    values = np.random.default_rng(0).integers(3, size=(40, 8)).astype(float)
+    data = base_scores(replace(study_of(values, Design.of_sizes(15, 25)), redrawn=np.array([values] * 4)))
+    with_draws, without = (
+        Batch(scores, data.members, [np.eye(8)]).observed()[0] for scores in (data, replace(data, redrawn=[]))
+    )
+    assert_allclose(with_draws.plain, without.plain)
 
 
 @pytest.mark.parametrize("size", [5, 23])

@@ -35,8 +35,13 @@ class Scores:
         return [self.base, *self.redrawn]
 
     def orders_by_draw(self, genes: np.ndarray) -> list[np.ndarray]:
-        """List these genes' orders in each draw. Only the first says how the cells fall between each other."""
-        return [self.orders[genes], *(np.argsort(base[genes], axis=1).astype(np.uint16) for base in self.redrawn)]
+        """List these genes' orders in each draw. Only the first says how the cells fall between each other.
+
+        Ties fall as in the first, at random. Left to the sorting, they would fall alike in all genes, and link them.
+        """
+        first = self.orders[genes]
+        in_that_order = (base[genes[:, None], first] for base in self.redrawn)
+        return [first, *(np.take_along_axis(first, np.argsort(rows, kind="stable"), 1) for rows in in_that_order)]
 
 
 @dataclass

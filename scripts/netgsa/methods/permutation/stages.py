@@ -9,7 +9,7 @@ from netgsa.methods.permutation import combining, kernel
 from netgsa.methods.permutation.background import random_sets
 from netgsa.methods.permutation.records import CHANGES, Outcomes, Scores, latest
 from netgsa.methods.permutation.scores import BLOCK, random_labellings
-from netgsa.methods.permutation.statistics import Batch, Observed, packed, pooled_precision, unpacked
+from netgsa.methods.permutation.statistics import Batch, Observed, packed, pooled_precisions, unpacked
 from netgsa.runtime.chunks import WHOLE, Chunk
 from netgsa.settings import FIRST_LOOK, Settings
 
@@ -103,7 +103,7 @@ def permute(scores: Scores, settings: Settings, chunk: Chunk = WHOLE) -> Outcome
     candidates = scores.members + random_sets(scores) if count else []
     sets = chunk.share([len(genes) for genes in candidates])
     members = [candidates[position] for position in sets]
-    precisions = [packed(pooled_precision(scores, genes, settings.exact)) for genes in members]
+    precisions = list(map(packed, pooled_precisions(scores, members, settings.exact)))
     outcomes = _blank(sets, precisions)
     looks = sorted({min(count, FIRST_LOOK), count})
     # A random set always stops at the first look.

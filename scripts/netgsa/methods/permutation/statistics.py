@@ -14,20 +14,23 @@ from netgsa.networks.glasso import ConvergenceError, precision_by_bic
 from netgsa.networks.ranks import partial_correlations
 
 
-def pooled_precision(data: Scores, members: np.ndarray, full_path: bool = False) -> np.ndarray:
-    """Fit Ω to a set's scores as the test sees them: with ties broken, and in all draws of the data.
+def pooled_precisions(data: Scores, sets: list[np.ndarray], full_path: bool = False) -> Iterator[np.ndarray]:
+    """Fit Ω to each set's scores as the test sees them: with ties broken, and in all draws of the data.
 
     Ω magnifies any noise that it was not fitted to, and the observed groups then look unusual. Fitted to tied scores,
     it had two in five tight null sets rejected, with 3 of 10 samples on a floor; fitted to one draw, one in ten.
     It is empty where the solver did not converge.
     """
     design, table = data.design, score_table(data.design)
-    of_unit_length = [ranked_again(orders, design.cells, table) for orders in data.orders_by_draw(members)]
-    scores = np.stack(of_unit_length, axis=1) * np.sqrt(design.cell_sizes[design.cells] - 1)
-    try:
-        return precision_by_bic(scores.reshape(len(members), -1).T, full_path, n_draws=len(of_unit_length))
-    except ConvergenceError:
-        return np.empty((0, 0))
+    genes = np.unique(np.concatenate([np.empty(0, int), *sets]))
+    to_unit_variance = np.sqrt(design.cell_sizes[design.cells] - 1)
+    draws = [ranked_again(orders, design.cells, table).astype(np.float32) for orders in data.orders_by_draw(genes)]
+    for members in sets:
+        scores = np.hstack([draw[np.searchsorted(genes, members)] * to_unit_variance for draw in draws])
+        try:
+            yield precision_by_bic(scores.T, full_path, n_draws=len(draws))
+        except ConvergenceError:
+            yield np.empty((0, 0))
 
 
 def packed(precision: np.ndarray) -> np.ndarray:
