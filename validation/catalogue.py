@@ -183,6 +183,8 @@ _MORE_FAULTS = {
     "noisier, with three noisy samples": [measurement.noisier, measurement.three_noisy],
     "on a ceiling": [measurement.ceiling],
     "stretched": [measurement.stretched],
+    "each gene on its own scale": [measurement.own_scales],
+    "a little noisier": [measurement.a_little_noisier],
 }
 _IN_STRATA = replace(
     Design.of_sizes(50, 50), strata="site", stratum_names=["a", "b"], stratum_labels=np.tile(np.repeat([0, 1], 25), 2)
@@ -220,6 +222,11 @@ SECTIONS: dict[str, list[Experiment]] = {
             _of(f"{name}, 30 and 90", measurement.with_faults, 80, _BOTH_KINDS, faults=faults, samples=groups(30, 90))
             for name, faults in _MORE_FAULTS.items()
         ),
+    ],
+    "panels": [
+        _of(f"{fault.__name__}, {kind}", measurement.in_a_panel, 400, {"sets": (0, 0.075)}, genes=genes, fault=fault)
+        for kind, genes in {"BioCarta": partial(real_set, fewest=12), "tight": tight_module}.items()
+        for fault in (measurement.own_scales, measurement.not_normalised, measurement.noisier)
     ],
     "persons": [
         _of("Up to 5 and 2 samples each", designs.replicates, 100, _BOTH_KINDS, most=(5, 2)),
@@ -504,6 +511,23 @@ SECTIONS: dict[str, list[Experiment]] = {
                 samples=groups(30, 90),
             )
             for fault in (measurement.from_similar_samples, measurement.from_similar_genes)
+        ),
+        _of(
+            "A panel, a little noisier, tight",
+            measurement.in_a_panel,
+            200,
+            {},
+            genes=tight_module,
+            fault=measurement.a_little_noisier,
+        ),
+        _of(
+            "A panel of two sets, not normalised",
+            measurement.in_a_panel,
+            200,
+            {},
+            genes=real_set,
+            fault=measurement.not_normalised,
+            n_sets=2,
         ),
         _of("The lowest 7% missing in one group, tight", artefacts.gaps, 400, {}, lowest=True),
     ],

@@ -17,7 +17,10 @@ from validation.nulls import (
     LEVEL,
     Figures,
     Generator,
+    Genes,
     Samples,
+    drawn_sets,
+    groups,
     real_set,
     settings_of,
     shared_folder,
@@ -121,6 +124,24 @@ def ceiling(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.
 def stretched(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
     """Widen every gene by half, which is no noise, and must not be taken for it."""
     return values + 0.5 * is_hit[:, None] * (values - values.mean(axis=0))
+
+
+def own_scales(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
+    """Multiply each gene by its own factor, which moves its mean and its spread, and none of its correlations."""
+    return values * np.where(is_hit[:, None], np.exp(generator.normal(0, 0.4, values.shape[1])), 1.0)
+
+
+def a_little_noisier(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
+    """Add noise of 0.3 spreads."""
+    return values + is_hit[:, None] * generator.normal(0, 0.3 * values.std(axis=0), values.shape)
+
+
+def in_a_panel(generator: Generator, genes: Genes, fault: Fault, n_sets: int = 6) -> Figures:
+    """Give one group of 60 a fault, in a study that measured only the genes of a few sets."""
+    union, sets = drawn_sets(generator, genes, n_sets)
+    values, design = groups(60, 60)(generator, tumours()[:, union])
+    study = cleaned(generator, fault(generator, values, design.labels == 0), design, sets)
+    return {"sets": tested(study, settings_of(generator, 199)).p <= LEVEL}
 
 
 def with_faults(generator: Generator, samples: Samples, faults: Sequence[Fault], covariates: bool = False) -> Figures:

@@ -10,12 +10,14 @@ import netgsa
 from netgsa.api.analyse import make_study
 from netgsa.cleaning.samples.noisy import noisy_samples
 from netgsa.cleaning.values import gaps, placeholders
+from netgsa.cleaning.values.centring import sample_offsets
 from netgsa.cleaning.values.neighbours import Guides, closest
 from netgsa.cleaning.values.noise import noise_to_add
 from netgsa.cleaning.values.placeholders import BETWEEN, EMPTY, FAR, HIGHEST, LOWEST
 from netgsa.design import Design
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.methods.permutation.stages import permute
+from netgsa.runtime.wording import Journal
 from netgsa.settings import Request, Settings
 from tests.support.data import noted, warned
 
@@ -140,6 +142,12 @@ def test_what_is_not_noise_is_left_alone(values, generator):
     assert noise_to_add(stretched, DESIGN)[0].mean() < 0.02 and noise_to_add(loosened, DESIGN)[0].mean() < 0.05
 
 
+def test_genes_that_are_each_wider_in_their_own_way_are_no_looser(values, generator):
+    levels = values.mean(axis=1, keepdims=True)
+    scales = np.exp(0.3 + (levels - 8) / 5)  # by their level, so that the smoothing does not average it away
+    assert noise_to_add(levels + (values - levels) * np.where(IN_X, scales, 1), DESIGN)[0].mean() < 0.03
+
+
 def test_one_set_that_sank_into_the_noise_is_levelled(values, generator):
     levels = values[:20].mean(axis=1, keepdims=True)
     values[:20, :N] = levels - 3 + 0.4 * (values[:20, :N] - levels) + generator.normal(0, 0.5, (20, N))
@@ -150,6 +158,23 @@ def test_one_set_that_sank_into_the_noise_is_levelled(values, generator):
 def test_samples_are_centred(values, generator):
     study = study_of(values + generator.normal(0, 1, 2 * N) * IN_X)
     assert np.ptp(tightness(study)) < 0.04 and warned(study, "may not be normalised")
+
+
+@pytest.mark.parametrize("scales", [(1, 1), (0.2, 5)])
+def test_a_panels_shared_biology_is_not_taken_for_loading(values, generator, scales):
+    panel = values[:80] + np.repeat([0.3, 0.8, 1.3, 1.8], 20)[:, None] * np.tile(generator.standard_normal(N), 2)
+    panel[:, :N] *= generator.uniform(*scales, (80, 1))
+    assert not sample_offsets(panel, np.zeros(panel.shape, bool), DESIGN, Journal()).any()
+
+
+@pytest.mark.parametrize("is_hit", [IN_X, True])
+def test_a_panel_is_centred_where_one_group_or_all_were_not_normalised(values, generator, is_hit):
+    loading = np.tile(generator.normal(0, 1, N), 2) * is_hit
+    panel = values[::5] + loading
+    if is_hit is IN_X:  # beside shared biology, only the groups' difference tells
+        panel += generator.uniform(-1, 2, (len(panel), 1)) * generator.standard_normal(2 * N)
+    offsets = sample_offsets(panel, np.zeros(panel.shape, bool), DESIGN, Journal())
+    assert offsets.any() and np.corrcoef(offsets[:N], loading[:N])[0, 1] > 0.8
 
 
 @pytest.mark.parametrize("n_genes", [60, 600])

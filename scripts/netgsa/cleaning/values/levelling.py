@@ -11,9 +11,10 @@ from netgsa.cleaning.genes.matrix import MOST_OF_A_GROUP, MOST_PLACEHOLDERS, Gen
 from netgsa.cleaning.samples.checks import check_samples, genes_to_check
 from netgsa.cleaning.samples.noisy import set_noisy_samples_aside
 from netgsa.cleaning.samples.selection import Samples
+from netgsa.cleaning.values.centring import sample_offsets
 from netgsa.cleaning.values.counts import shares_to_keep, thin_each_gene
 from netgsa.cleaning.values.gaps import SHARPEST, estimate_curves, fill, mirrored
-from netgsa.cleaning.values.noise import noise_to_add, sample_offsets
+from netgsa.cleaning.values.noise import noise_to_add
 from netgsa.cleaning.values.placeholders import BETWEEN, EMPTY, FAR, HIGHEST, LOWEST, mark_far, mark_repeated
 from netgsa.design import Design
 from netgsa.networks.ranks import TIE_DIGITS

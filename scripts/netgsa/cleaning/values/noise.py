@@ -11,13 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from netgsa.cleaning.values.neighbours import Guides, WithinCells, at_cell_means
+from netgsa.cleaning.values.neighbours import Guides, WithinCells
 from netgsa.design import Design
-from netgsa.networks.ranks import median_of_seen, normal_scores, standardise
-from netgsa.runtime.wording import Journal
+from netgsa.networks.ranks import normal_scores, standardise
 
-GENES_FOR_CENTRING = 500
-FEWEST_FOR_CENTRING, SHARED_LEVEL = 50, 0.15  # with so few genes, only offsets of this share of a gene's variance
 FEWEST_FOR_NOISE = 10
 CHANCE = 0.01  # a smaller p-value says that one cell is noisier
 LEAST_NOISE, MOST_NOISE = 0.02, 9.0  # times a gene's variance
@@ -28,29 +25,6 @@ HARMLESS_FALL, REACH_PER_FALL = 1.25, 0.6  # in a typical gene's spreads; beyond
 _GENES_PER_KNOT, _MOST_KNOTS = 40, 5
 _MADE_ALIKE, _GENES_TO_TELL = 0.5, 100  # standard errors; by chance, two variances typically differ by 0.67
 _RIDGE = 3.0  # genes' worth
-
-
-def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journal: Journal) -> np.ndarray:
-    """Return how far each sample lies above its cell's medians, in a typical gene; or 0 where genes are too few."""
-    offsets = np.zeros(values.shape[1])
-    if len(values) < FEWEST_FOR_CENTRING:
-        return offsets
-    shares, whole = [], at_cell_means(values, is_gap, design)
-    for samples in design.cell_slices:
-        distances = whole[:, samples] - median_of_seen(whole[:, samples], 1)
-        offsets[samples] = np.nan_to_num(median_of_seen(np.where(is_gap[:, samples], np.nan, distances), 0)[0])
-        typical = median_of_seen(np.abs(distances).ravel(), 0)[0]
-        shares.append((np.median(np.abs(offsets[samples])) / max(typical, 1e-9)) ** 2)
-    is_large = max(shares) > SHARED_LEVEL
-
-    if is_large:
-        journal.warnings.append(
-            f"All genes rise and fall together from sample to sample: in {design.cell_names[np.argmax(shares)]!r} "
-            f"that is {min(1, max(shares)):.0%} of a typical gene's variance. The values may not be normalised for "
-            "library depth or loading. That is removed for the tests of wiring, but blurs the means: better give the "
-            "raw counts, or normalise them first."
-        )
-    return offsets if is_large or len(values) >= GENES_FOR_CENTRING else np.zeros(len(offsets))
 
 
 class _Cell(NamedTuple):
@@ -184,12 +158,13 @@ def noise_to_add(values: np.ndarray, design: Design) -> tuple[np.ndarray, np.nda
         for cell in compared:
             used = design.used_by_cell[cell]
             deviations, guided = scaled[:, used], predicted[:, used]
-            own_by_sample = deviations * (deviations - guided)
+            # Both parts grow with the square of a gene's own scale, so a gene that is only wider is no looser.
+            own_by_sample = np.square(deviations - guided)
             cells[cell] = _Cell(
                 level=within.fit[:, used].mean(axis=1),
                 own_variance=own_by_sample.mean(axis=1, dtype=float),
                 own_by_sample=own_by_sample,
-                shared=np.vecdot(deviations, guided) / len(used),
+                shared=np.vecdot(2 * deviations - guided, guided) / len(used),
                 agreement=np.vecdot(ranked[:, used], standardise(ranked_guides[:, used].T).T) / (len(used) - 1),
                 freedom=freedom[cell],
                 units=design.units[used],

@@ -1,0 +1,56 @@
+"""Samples that lie above or below their group as a whole, through depth or loading. Matrices are genes × samples."""
+
+import numpy as np
+
+from netgsa.cleaning.values.neighbours import at_cell_means
+from netgsa.design import Design
+from netgsa.networks.ranks import MAD_TO_DEVIATION, median_of_seen, standardise
+from netgsa.runtime.wording import Journal
+
+GENES_FOR_CENTRING = 500
+FEWEST_FOR_CENTRING, SHARED_LEVEL = 50, 0.15  # with so few genes, only offsets of this share of a gene's variance
+UNRELATED = 0.025  # the share of a centred gene's variance that loading may seem to explain, beyond chance
+
+
+def _look_technical(whole: np.ndarray, offsets: np.ndarray, design: Design) -> bool:
+    """Say whether the offsets scatter more in one cell than in another, or are unrelated to the centred genes.
+
+    In a panel of a few pathways, their shared biology passes for an offset. Taking that from every gene would carry
+    one set's change into the others, and turn a change in the genes' spreads into one of their correlations.
+    """
+    by_cell, centred = design.split_cells(offsets), design.split_cells((whole - offsets).T)
+    spreads = np.array([genes.std(axis=0) + 1e-12 for genes in centred])
+    scatter = np.array([part.std() for part in by_cell]) / np.median(spreads, axis=1)
+    for compared in design.levelled_together:
+        narrowest, *_, widest = compared[np.argsort(scatter[compared])]
+        ratios = np.log(spreads[widest] / spreads[narrowest])
+        usual_for_a_gene = np.exp(MAD_TO_DEVIATION * np.median(np.abs(ratios - np.median(ratios))))
+        if scatter[widest] > usual_for_a_gene * scatter[narrowest]:
+            return True
+    freedom = design.cell_sizes - 1
+    products = np.array([standardise(part) @ standardise(genes) for part, genes in zip(by_cell, centred)])
+    return bool(np.mean(np.square(products).mean(axis=1) / freedom**2 - 1 / freedom) < UNRELATED)
+
+
+def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journal: Journal) -> np.ndarray:
+    """Return how far each sample lies above its cell's medians, in a typical gene; or 0 where genes are too few."""
+    offsets = np.zeros(values.shape[1])
+    if len(values) < FEWEST_FOR_CENTRING:
+        return offsets
+    shares, whole = [], at_cell_means(values, is_gap, design)
+    for samples in design.cell_slices:
+        distances = whole[:, samples] - median_of_seen(whole[:, samples], 1)
+        offsets[samples] = np.nan_to_num(median_of_seen(np.where(is_gap[:, samples], np.nan, distances), 0)[0])
+        typical = median_of_seen(np.abs(distances).ravel(), 0)[0]
+        shares.append((np.median(np.abs(offsets[samples])) / max(typical, 1e-9)) ** 2)
+    is_large = max(shares) > SHARED_LEVEL
+    if len(values) < GENES_FOR_CENTRING and not (is_large and _look_technical(whole, offsets, design)):
+        return np.zeros(len(offsets))
+    if is_large:
+        journal.warnings.append(
+            f"All genes rise and fall together from sample to sample: in {design.cell_names[np.argmax(shares)]!r} "
+            f"that is {min(1, max(shares)):.0%} of a typical gene's variance. The values may not be normalised for "
+            "library depth or loading. That is removed for the tests of wiring, but blurs the means: better give the "
+            "raw counts, or normalise them first."
+        )
+    return offsets
