@@ -150,7 +150,8 @@ def _profiles(values: np.ndarray, design: Design) -> list[bytes]:
             for profile in _profiles(block, design)
         ]
     centred = [np.nan_to_num(group - np.nanmean(group, axis=0)) for group in design.split_cells(values.T)]
-    scaled = np.vstack([group / np.linalg.norm(group, axis=0) for group in centred]).T.round(8)
+    lengths = [np.maximum(np.linalg.norm(group, axis=0), 1e-300) for group in centred]  # a draw can leave a gene flat
+    scaled = np.vstack([group / length for group, length in zip(centred, lengths)]).T.round(8)
     signs = np.sign(scaled[np.arange(len(scaled)), (scaled != 0).argmax(axis=1)])
     return [hashlib.sha256((row * sign + 0.0).tobytes()).digest() for row, sign in zip(scaled, signs)]
 
