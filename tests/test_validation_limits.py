@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 
 from validation.__main__ import missed
-from validation.catalogue import SECTIONS, Experiment
+from validation.catalogue import SECTIONS
+from validation.experiments import Experiment
 from validation.paper_docs import fill
 
 

@@ -11,7 +11,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from netgsa.runtime.chunks import stream
-from validation.catalogue import SECTIONS, Experiment
+from validation.catalogue import SECTIONS
+from validation.experiments import Experiment
 from validation.nulls import Figures
 from validation.replication import real_cohorts
 

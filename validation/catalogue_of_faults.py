@@ -1,0 +1,255 @@
+"""The experiments in which one group was measured or sampled differently, with their runs and limits."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from validation import (
+    artefacts,
+    confounding,
+    levels,
+    measurement,
+    whole_network,
+)
+from validation.experiments import (
+    AT_MOST_NOMINAL,
+    BOTH_KINDS,
+    CONFOUNDED_DESIGNS,
+    KINDS_OF_SET,
+    NOMINAL,
+    RUNS,
+    TESTS,
+    Experiment,
+    Limits,
+    experiment,
+)
+from validation.nulls import (
+    Figures,
+    Genes,
+    Samples,
+    groups,
+    in_strata,
+    ordered_groups,
+    pairs,
+    real_set,
+    tight_module,
+)
+
+_COHORTS = {
+    "60 + 20 and 20 + 60": (groups(60, 20), groups(20, 60)),
+    "12 + 40 and 120 + 40": (groups(12, 120), groups(40, 40)),
+    "30 + 20 pairs": (pairs(30, 0.8), pairs(20, 0.8)),
+    "three groups": (groups(60, 30, 15), groups(15, 30, 60)),
+    "trend": (ordered_groups(60, 30, 15), ordered_groups(15, 30, 60)),
+}
+
+
+def _confounded(kind: str, genes: Genes) -> Iterator[Experiment]:
+    """List the nulls of one kind of set. The first design of a fault also shows it without its remedy."""
+
+    def null(title: str, function: Callable[..., Figures], runs: int = RUNS, **arguments: object) -> Experiment:
+        return experiment(f"{title}, {kind}", function, runs, AT_MOST_NOMINAL, genes=genes, **arguments)
+
+    even = groups(60, 60)
+    for design, samples in CONFOUNDED_DESIGNS.items():
+        yield null(f"A wild sample and age, {design}", confounding.wild_sample, samples=samples)
+    yield null("A wild sample in a batch of 3, 60 and 60", confounding.wild_sample, samples=even, small_batch=True)
+    for number, (design, samples) in enumerate(CONFOUNDED_DESIGNS.items()):
+        runs = 2 * RUNS  # many do here
+        yield null(
+            f"Counts 8 times lower, {design}", confounding.dimmed_counts, runs, samples=samples, compare=not number
+        )
+    for design, samples in CONFOUNDED_DESIGNS.items():
+        yield null(f"30% and 5% on a floor, {design}", confounding.floors, samples=samples)
+    for x, y in ((10, 10), (15, 15), (200, 10)):
+        yield null(f"30% and 5% on a floor, {x} and {y}", confounding.floors, samples=groups(x, y))
+    yield null("30% and 5% on a floor, 10 pairs", confounding.floors, samples=pairs(10, 0.8))
+    for design, samples in {"10 and 10": groups(10, 10), "10 pairs": pairs(10, 0.8)}.items():
+        yield null(f"Lower means alone, {design}", confounding.lower_means, samples=samples)
+        yield null(f"Counts 8 times lower, {design}", confounding.dimmed_counts, samples=samples)
+    yield null("Floors with age and batch, 60 and 60", confounding.floors, samples=even, covariates=True)
+    for number, (design, (first, second)) in enumerate(_COHORTS.items()):
+        yield null(
+            f"Two cohorts as strata, {design}", confounding.cohorts, first=first, second=second, compare=not number
+        )
+
+
+_NOISY_DESIGNS = {
+    "20 and 100": groups(20, 100),
+    "20 pairs": pairs(20, 0.8),
+    "20, 30 and 50": groups(20, 30, 50),
+    "strata of 20 + 20 and 40 + 20": in_strata(20, 20, 40, 20),
+}
+
+
+def _noisy_samples(kind: str, genes: Genes) -> Iterator[Experiment]:
+    def null(title: str, samples: Samples, fault: whole_network.Fault, limits: Limits) -> Experiment:
+        runs = 3 * TESTS // whole_network.SETS
+        return experiment(
+            f"{title}, {kind}", whole_network.noisy_null, runs, limits, genes=genes, samples=samples, fault=fault
+        )
+
+    limits: Limits = {"sets": (0, 0.075)}
+    for design, samples in _NOISY_DESIGNS.items():
+        yield null(f"3 with noise of 2 spreads, {design}", samples, whole_network.extra_noise(3, 2), limits)
+        yield null(f"4 scaled as under t2, {design}", samples, whole_network.heavy_tails, limits)
+        yield null(
+            f"1 noisy, age and batch, {design}",
+            whole_network.with_covariates(samples),
+            whole_network.extra_noise(1, 2),
+            limits,
+        )
+    yield null("3 with noise of 1 spread, 20 and 100", groups(20, 100), whole_network.extra_noise(3, 1), {})
+    yield experiment(f"Power, {kind}", whole_network.cost_of_setting_aside, 200, {"lost": (-1, 0.02)}, genes=genes)
+
+
+_KINDS = [
+    "clean", "three_mildly_noisy_samples", "noisy_samples_in_a_small_panel", "one_group_noisier",
+    "one_group_shallower_then_normalised", "sets_turned_down_then_logged", "one_group_not_normalised",
+    "gaps_by_chance", "gaps_under_a_limit", "gaps_under_a_blurred_limit", "one_group_lower_under_a_common_floor",
+    "a_floor_in_one_group", "gaps_filled_with_a_fifth_of_the_minimum", "gaps_filled_with_the_median",
+    "gaps_filled_with_low_draws", "two_samples_in_the_wrong_group", "several_samples_of_each_person",
+    "technical_replicates_without_a_column",
+]  # fmt: skip
+_FOUND_BY_RELEASE_4 = {  # in 300 studies
+    "one_gene_unlinked": (0.47, 0.96),
+    "set_loosened": (0.487, 0.923),
+    "new_shared_influence_and_higher_means": (0.633, 0.337),
+}
+_FAULTY_DESIGNS: dict[str, dict[str, object]] = {
+    "20, 40 and 60": {"samples": groups(20, 40, 60)},
+    "trend over 3 × 40": {"samples": ordered_groups(40, 40, 40)},
+    "40 pairs": {"samples": pairs(40, 0.8)},
+    "strata of 20 + 40 and 40 + 20": {"samples": in_strata(20, 40, 40, 20)},
+    "60 and 60, age and batch": {"samples": groups(60, 60), "covariates": True},
+}
+_MORE_FAULTS = {
+    "noisier and filled": [measurement.noisier, measurement.fifth_of_the_minimum],
+    "not normalised and on a floor": [measurement.not_normalised, measurement.floor],
+    "noisier, with three noisy samples": [measurement.noisier, measurement.three_noisy],
+    "on a ceiling": [measurement.ceiling],
+    "stretched": [measurement.stretched],
+    "each gene on its own scale": [measurement.own_scales],
+    "a little noisier": [measurement.a_little_noisier],
+}
+
+FAULTY: dict[str, list[Experiment]] = {
+    "kinds": [
+        *(experiment(name, measurement.shared_kind, 150, BOTH_KINDS, name=name) for name in _KINDS),
+        *(
+            experiment(
+                name, measurement.shared_change, 1, {"BioCarta": (0.9 * known, 1), "tight": (0.9 * tight, 1)}, name=name
+            )
+            for name, (known, tight) in _FOUND_BY_RELEASE_4.items()
+        ),
+    ],
+    "faults": [
+        *(
+            experiment(
+                f"{fault.__name__}, {design}", measurement.with_faults, 80, BOTH_KINDS, faults=[fault], **arguments
+            )
+            for design, arguments in _FAULTY_DESIGNS.items()
+            for fault in (measurement.fifth_of_the_minimum, measurement.noisier, measurement.three_noisy)
+        ),
+        *(
+            experiment(
+                f"{name}, 30 and 90", measurement.with_faults, 80, BOTH_KINDS, faults=faults, samples=groups(30, 90)
+            )
+            for name, faults in _MORE_FAULTS.items()
+        ),
+    ],
+    "panels": [
+        experiment(
+            f"{fault.__name__}, {kind}", measurement.in_a_panel, 400, {"sets": (0, 0.075)}, genes=genes, fault=fault
+        )
+        for kind, genes in {"BioCarta": partial(real_set, fewest=12), "tight": tight_module}.items()
+        for fault in (measurement.own_scales, measurement.not_normalised, measurement.noisier)
+    ],
+    "noisy": [row for kind, genes in KINDS_OF_SET.items() for row in _noisy_samples(kind, genes)],
+    "artefacts": [
+        experiment(
+            "Depth varies four times as much in one group", artefacts.counts, 420, NOMINAL, fault="varying depth"
+        ),
+        experiment(
+            "The same, with fractional counts", artefacts.counts, 420, NOMINAL, fault="varying depth", fractional=True
+        ),
+        experiment("5 million reads against half a million", artefacts.counts, 420, NOMINAL, fault="shallow"),
+        experiment(
+            "One gene takes up to 75% of one group's reads", artefacts.counts, 420, NOMINAL, fault="dominant gene"
+        ),
+        experiment("7% of gaps in one group, tight", artefacts.gaps, 400, NOMINAL),
+        experiment("Pseudobulk, 80 cells a donor", artefacts.cells, 200, NOMINAL, cells_in_first=80),
+        experiment("Pseudobulk, 20 against 80 cells a donor", artefacts.cells, 200, NOMINAL, cells_in_first=20),
+    ],
+    "confounding": [row for kind, genes in KINDS_OF_SET.items() for row in _confounded(kind, genes)],
+    "levelling": [
+        *(
+            experiment(
+                f"Counts {fold} times lower, {kind}", confounding.cost_of_thinning, RUNS, {}, genes=genes, fold=fold
+            )
+            for fold in (1, 4)
+            for kind, genes in KINDS_OF_SET.items()
+        ),
+        *(
+            experiment(f"30% and 5% on a floor, {kind}", confounding.cost_of_floors, RUNS, {}, genes=genes)
+            for kind, genes in KINDS_OF_SET.items()
+        ),
+    ],
+    "limits": [
+        *(
+            experiment(
+                f"Outliers in a small group only, {kind}",
+                confounding.outliers_in_a_small_group,
+                TESTS // 2,
+                {},
+                genes=genes,
+            )
+            for kind, genes in KINDS_OF_SET.items()
+        ),
+        *(
+            experiment(
+                f"A sample moved by 3 spreads, and age, 20 and 100, {kind}",
+                confounding.wild_sample,
+                RUNS,
+                {},
+                genes=genes,
+                samples=groups(20, 100),
+                spreads=3,
+            )
+            for kind, genes in KINDS_OF_SET.items()
+        ),
+        *(
+            experiment(f"{n} and {n}, {kind}", levels.real_null, TESTS, {}, genes=genes, samples=groups(n, n))
+            for n in (10, 12)
+            for kind, genes in KINDS_OF_SET.items()
+        ),
+        *(
+            experiment(
+                f"Filled {fault.__name__.replace('_', ' ')}, 30 and 90",
+                measurement.with_faults,
+                160,
+                {},
+                faults=[fault],
+                samples=groups(30, 90),
+            )
+            for fault in (measurement.from_similar_samples, measurement.from_similar_genes)
+        ),
+        experiment(
+            "A panel, a little noisier, tight",
+            measurement.in_a_panel,
+            200,
+            {},
+            genes=tight_module,
+            fault=measurement.a_little_noisier,
+        ),
+        experiment(
+            "A panel of two sets, not normalised",
+            measurement.in_a_panel,
+            200,
+            {},
+            genes=real_set,
+            fault=measurement.not_normalised,
+            n_sets=2,
+        ),
+        experiment("The lowest 7% missing in one group, tight", artefacts.gaps, 400, {}, lowest=True),
+    ],
+}
