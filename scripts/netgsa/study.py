@@ -115,6 +115,11 @@ class Study:
         return self.genes + self.others.names
 
     @property
+    def usable_values(self) -> list[np.ndarray]:
+        """Return samples × `usable_genes` in its parts, which would be dear to join."""
+        return [self.values, self.others.values] if self.others.names else [self.values]
+
+    @property
     def module_genes(self) -> dict[str, list[str]]:
         """Return the tested genes of each module."""
         names = set(self.modules.names) if self.modules else set()
@@ -136,8 +141,7 @@ class Study:
         """Return groups × `usable_genes`: the means, from before the noise was levelled."""
         if self.unlevelled.group_means.size:
             return self.unlevelled.group_means
-        parts = [self.values, self.others.values] if self.others.names else [self.values]
-        return np.hstack([self.design.group_means(part) for part in parts])
+        return np.hstack([self.design.group_means(part) for part in self.usable_values])
 
     def trait_numbers(self, heading: str) -> np.ndarray | None:
         """Return a column of the sample table as numbers, with NaN for gaps; or None if it holds words."""

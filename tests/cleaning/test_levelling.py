@@ -8,6 +8,7 @@ from scipy import stats
 
 import netgsa
 from netgsa.api.analyse import make_study
+from netgsa.cleaning.genes.set_members import _profiles
 from netgsa.cleaning.samples.noisy import noisy_samples
 from netgsa.cleaning.values import gaps, placeholders
 from netgsa.cleaning.values.centring import sample_offsets
@@ -225,3 +226,8 @@ def test_noise_is_levelled_also_after_each_group_was_scaled(values, generator):
     noisy = values + generator.normal(0, 0.8, values.shape) * IN_X
     scaled = np.hstack([stats.zscore(group, axis=1) for group in np.hsplit(noisy, 2)])
     assert np.ptp(tightness(study_of(scaled))) < 0.04
+
+
+def test_genes_that_a_draw_left_flat_in_one_group_are_not_taken_for_identical(values):
+    values[:2, :N] = 1.0
+    assert len(set(_profiles(values[:2], DESIGN))) == 2

@@ -137,8 +137,7 @@ def run_replication(
     workers = cores if is_long else 1
     with progress_bar() if progress else nullcontext(lambda share: None) as show:
         in_chunks = partial(running.in_chunks, chunks=workers, cores=workers, tell=lambda share: None)
-        replication = replicate_results(dict(zip(names, tables)), settings, renamed, in_chunks, show)
-    return replication
+        return replicate_results(dict(zip(names, tables)), settings, renamed, in_chunks, show)
 
 
 @suggesting

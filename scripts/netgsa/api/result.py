@@ -84,10 +84,8 @@ class Result:
     def values(self) -> pd.DataFrame:
         """Return samples × usable genes as their wiring was tested: logged, with gaps drawn and the noise levelled."""
         study = self._results.study
-        parts = [part for part in (study.values, study.others.values) if part.size]
-        return pd.DataFrame(np.hstack(parts), pd.Index(study.samples, name="sample"), study.usable_genes).sort_index(
-            axis=1
-        )
+        samples = pd.Index(study.samples, name="sample")
+        return pd.DataFrame(np.hstack(study.usable_values), samples, study.usable_genes).sort_index(axis=1)
 
     @property
     def skipped(self) -> pd.DataFrame:

@@ -71,12 +71,12 @@ def assemble(
     set_positions = np.zeros(len(genes.names), int)
     set_positions[set_rows] = np.arange(len(set_rows))
     return Study(
-        values,
-        samples.names,
-        [genes.names[row] for row in rows],
-        samples.design,
-        list(members),
-        [set_positions[member_rows] for member_rows in members.values()],
+        values=values,
+        samples=samples.names,
+        genes=[genes.names[row] for row in rows],
+        design=samples.design,
+        set_names=list(members),
+        members=[set_positions[member_rows] for member_rows in members.values()],
         listed=[len(listed[name]) for name in members],
         measured=[len(sets.measured_genes(name)) for name in members],
         n_spare=len(spare_rows),

@@ -247,11 +247,9 @@ def soft_platforms(table: Table) -> dict[str, Columns]:
 
 def geo_characteristics(table: Table) -> Grid:
     """Read the sample table of a SOFT file or a series matrix."""
-    return (
-        _sample_grid(table, _read_soft(table, with_values=False).samples)
-        if is_soft(table)
-        else _matrix_header(table)[0]
-    )
+    if is_soft(table):
+        return _sample_grid(table, _read_soft(table, with_values=False).samples)
+    return _matrix_header(table)[0]
 
 
 def geo_grid(table: Table) -> Grid:

@@ -140,10 +140,8 @@ class Sheet:
                 numbers = self._numbers([cell for cell in cells if cell and cell not in words], self.decimal)
             except InputError as error:
                 unclear = error
-            values, is_word = (
-                np.array(list(map(numbers.get, cells)), float),
-                np.array([cell in words for cell in cells]),
-            )
+            values = np.array(list(map(numbers.get, cells)), float)
+            is_word = np.array([cell in words for cell in cells])
             self._traits[heading] = Trait(cells, values, is_word, heading in self.categories, unclear)
         return self._traits[heading]
 

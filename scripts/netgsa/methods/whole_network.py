@@ -258,6 +258,7 @@ def scan_network(study: Study, scores: Scores, settings: Settings, chunk: Chunk 
     described = [
         _describe(labelled, order, block[:, None] == reference, design) for order, block in zip(orders, blocks)
     ]
+    error = measure_change(scores.base[reference], design).relative_error(design) if chunk.number == 1 else np.nan
     no_partners = np.empty((0, min(PARTNERS, len(reference) - 1)), int)
     return Scan(
         labellings=numbers,
@@ -270,7 +271,5 @@ def scan_network(study: Study, scores: Scores, settings: Settings, chunk: Chunk 
         partners=reference[np.concatenate([no_partners, *(partners for _, partners in described)])],
         n_reference=len(reference),
         scale=design.effect_scale_for(plain_weights(design)),
-        relative_error=measure_change(scores.base[reference], design).relative_error(design)
-        if chunk.number == 1
-        else np.nan,
+        relative_error=error,
     )

@@ -100,14 +100,7 @@ def _run_model(model: int, parameter: float, generator: np.random.Generator) -> 
         if graphs:
             held = [bool((found >= true).all()) for found, true in zip(graphs, true_graphs)]
             sparsity = np.mean([graph.sum() / (n * GENES) for graph, n in zip(graphs, (half, half, MODEL_SAMPLES))])
-        rows[method] = [
-            result.p_value,
-            np.mean(held),
-            all(held),
-            sparsity,
-            seconds,
-            result.failure is not None,
-        ]
+        rows[method] = [result.p_value, np.mean(held), all(held), sparsity, seconds, result.failure is not None]
     others: dict[str, Callable[[np.ndarray, np.ndarray], float]] = {
         "LRT": likelihood_ratio_test,
         "LRT-diag": partial(likelihood_ratio_test, diagonal=True),

@@ -144,11 +144,8 @@ def summary_figure(results: ResultTables, target: Target = None) -> Figure:
     """Draw the leading sets, by effect, size and evidence."""
     n_lines = max((wrapped(name, 45).count("\n") + 1 for name in leading(results).sets.gene_set), default=1)
     row_height = n_lines * 1.1 * mpl.rcParams["font.size"] / 72
-    rows = (
-        MOST_LEADING
-        if target is None
-        else int(np.clip(_SHARE_OF_ROWS * size_of(target)[1] / row_height, 1, MOST_LEADING))
-    )
+    room = np.inf if target is None else _SHARE_OF_ROWS * size_of(target)[1]
+    rows = int(np.clip(room / row_height, 1, MOST_LEADING))
     sets, column, title, are_findings = leading(results, rows)
     labels, footnotes = _with_footnotes(results, sets)
     canvas = Canvas(target, PAGE_WIDTH, 2.0 + (0.08 + row_height) * max(len(sets), 5))

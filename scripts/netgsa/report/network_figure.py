@@ -40,16 +40,11 @@ def _paleness(network: NetworkView) -> float:
 
 def _draw_panel(axes: Axes, network: NetworkView, panel: Panel, places: np.ndarray) -> None:
     links = sorted(panel.links, key=lambda link: (link[3], abs(link[2])))
+    ends = [(places[first], places[second]) for first, second, _, _ in links]
+    centre, pale = places.mean(axis=0), _paleness(network)
     lines = LineCollection(
-        [
-            _BOW
-            @ [places[first], 0.6 * (places[first] + places[second]) / 2 + 0.4 * places.mean(axis=0), places[second]]
-            for first, second, _, _ in links
-        ],
-        colors=[
-            to_rgba(_LINES[value > 0][0], 1.0 if is_changed else _paleness(network))
-            for _, _, value, is_changed in links
-        ],
+        [_BOW @ [one, 0.6 * (one + other) / 2 + 0.4 * centre, other] for one, other in ends],
+        colors=[to_rgba(_LINES[value > 0][0], 1.0 if is_changed else pale) for _, _, value, is_changed in links],
         linewidths=[_width(value) for _, _, value, _ in links],
         linestyles=[_LINES[value > 0][1] for _, _, value, _ in links] or "solid",
     )

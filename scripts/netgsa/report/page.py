@@ -53,14 +53,12 @@ MOST_CENTRAL, MOST_GROUP_COLUMNS, FEW_NAMES = 300, 6, 30
 def _by_reason(results: ResultTables, wanted_kind: str, known: set[str]) -> dict[str, list[str]]:
     """List what was left out. Probes come last, since they matter least where not all names fit."""
     skipped = [(name, reason) for kind, name, reason in results.study.journal.skipped if kind == wanted_kind]
-    skipped.sort(key=lambda entry: entry[1].kind == NO_GENE)
+    unknown = [(name, reason) for name, reason in skipped if name not in known and reason.kind != SECOND_ROW]
+    unknown.sort(key=lambda entry: entry[1].kind == NO_GENE)
     by_reason: dict[str, list[str]] = {}
-    for name, reason in [entry for entry in skipped if entry[0] not in known and entry[1].kind != SECOND_ROW][
-        :MOST_NAMES
-    ]:
-        by_reason.setdefault(reason.detail if reason.kind == IN_NO_SET and reason.detail else str(reason), []).append(
-            name
-        )
+    for name, reason in unknown[:MOST_NAMES]:
+        words = reason.detail if reason.kind == IN_NO_SET and reason.detail else str(reason)
+        by_reason.setdefault(words, []).append(name)
     return by_reason
 
 
@@ -233,11 +231,8 @@ def _changed_genes(results: ResultTables, position: int) -> list[int]:
 def _rows(results: ResultTables, table: pd.DataFrame, columns: list[Column]) -> dict[str, list[Any]]:
     """Return the table of all sets, column by column: as it is shown, and as numbers to sort and draw by."""
     numbers = table.assign(diffnet_q=table.diffnet_q.mask(table.diffnet_in_range == "no"))
-    keys = {"effect", "effect_low", "effect_high", *(column.key for column in columns)} - {
-        "call",
-        "means_q",
-        "overlaps",
-    }
+    shown_as_words = {"call", "means_q", "overlaps"}
+    keys = {"effect", "effect_low", "effect_high", *(column.key for column in columns)} - shown_as_words
     return {key: rounded(numbers[key].to_numpy(float)) for key in sorted(keys)} | {
         "id": table.index.tolist(),
         "gene_set": table.gene_set.tolist(),

@@ -136,9 +136,8 @@ def top_set_figure(results: ResultTables, papers_set: str | None) -> tuple[Figur
             numbers.append(_draw_set(row, results, results.study.set_names.index(name)))
         else:
             row.subplots().set_axis_off()
-    return figure, pd.concat(
-        numbers[::-1] or [table[["gene_set"]][:0]]
-    )  # the table starts with the set that comes first here
+    # The table starts with the set that comes first here.
+    return figure, pd.concat(numbers[::-1] or [table[["gene_set"]][:0]])
 
 
 def write_paper_figures(results: ResultTables, folder: Path, papers_set: str | None = None, note: str = "") -> None:

@@ -21,11 +21,8 @@ GENES_NAMED, MARKERS_NAMED = 5, 4
 
 def network_table(results: ResultTables) -> pd.DataFrame:
     """Return whole_network.tsv. It has no row without permutations."""
-    rows = [
-        [test.p, test.effect, test.n_reference, test.labellings, test.effect_low, test.effect_high]
-        for test in [results.network]
-        if test
-    ]
+    test = results.network
+    rows = [[test.p, test.effect, test.n_reference, test.labellings, test.effect_low, test.effect_high]] if test else []
     return pd.DataFrame(rows, columns=columns_of("whole_network.tsv"))
 
 
@@ -84,11 +81,9 @@ def factor_scores(results: ResultTables) -> pd.DataFrame:
 
 def network_evidence(results: ResultTables) -> str:
     """Quote the test of the whole network in brackets, after a space. It is empty where none ran."""
-    return (
-        f" ({p_statement(test.p)}, {effect_statement(test.effect, test.effect_low, test.effect_high)})"
-        if (test := results.network)
-        else ""
-    )
+    if not (test := results.network):
+        return ""
+    return f" ({p_statement(test.p)}, {effect_statement(test.effect, test.effect_low, test.effect_high)})"
 
 
 def central_genes(results: ResultTables) -> list[str]:

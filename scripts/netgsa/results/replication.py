@@ -60,13 +60,17 @@ class Cohort:
         return np.searchsorted(self.shared_genes, np.intersect1d(genes, self.shared_genes))
 
 
+def _is_clearly_small(rows: pd.DataFrame) -> pd.Series:
+    return rows.retained + ERRORS_IN_INTERVAL * rows.retained_se < WORTH_RETAINING
+
+
 def _calls(table: pd.DataFrame, alpha: float) -> np.ndarray:
     replicates = table.replication_q <= alpha
     conditions = {
         UNTESTED: table.replication_p.isna(),
         AGAIN: replicates & (table.background_q <= alpha),
         REPLICATES: replicates,
-        NOT_REPLICATED: table.retained + ERRORS_IN_INTERVAL * table.retained_se < WORTH_RETAINING,
+        NOT_REPLICATED: _is_clearly_small(table),
     }
     return np.select(list(conditions.values()), list(conditions), INCONCLUSIVE)
 
@@ -130,9 +134,7 @@ class ReplicationTables:
 
 def retains_little(rows: pd.DataFrame) -> pd.Series:
     """Tell the sets that replicate, with a whole interval under a half."""
-    return rows.call.isin([AGAIN, REPLICATES]) & (
-        rows.retained + ERRORS_IN_INTERVAL * rows.retained_se < WORTH_RETAINING
-    )
+    return rows.call.isin([AGAIN, REPLICATES]) & _is_clearly_small(rows)
 
 
 def _is_reversed(rows: pd.DataFrame) -> pd.Series:

@@ -241,7 +241,8 @@ class ResultTables:
     def journal(self) -> Journal:
         """Join what the cleaning and the tests decided and left out."""
         journal = Journal()
-        if unfitted := list(self.table.gene_set[self.table.permutation_p.isna()]) if self.permutation else []:
+        unfitted = list(self.table.gene_set[self.table.permutation_p.isna()]) if self.permutation else []
+        if unfitted:
             journal.warnings.append(
                 f"The permutation test's fit did not converge for {len(unfitted)} sets. See skipped.tsv."
             )

@@ -74,14 +74,13 @@ def _of_whole_network(results: ResultTables) -> str:
 def _nothing_found(results: ResultTables, tested: str) -> Verdict:
     reason = f"No set's correlations differ clearly {comparison_words(results.study.design)}, {_rate(results)}."
     advice = "Report no pathway from these results, but do not conclude that the wiring is the same."
+    answer = f"None of {tested} is shown to be {_wired(results)}."
     if results.network_is_significant:
+        answer += " The network as a whole is."
         reason += f" But the whole network differs{network_evidence(results)}. {genes_sentence(results)}"
         advice = "Report a difference across the whole network, and name no pathway."
     else:
         reason += _of_whole_network(results)
-    answer = f"None of {tested} is shown to be {_wired(results)}."
-    if results.network_is_significant:
-        answer += " The network as a whole is."
     return Verdict(answer, " ".join([reason, *sensitivity(results)]), advice, results.significant, results.headline)
 
 

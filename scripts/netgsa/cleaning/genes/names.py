@@ -9,19 +9,8 @@ from netgsa.io.text.spelling import DATE, loose_spelling, twins
 from netgsa.runtime.wording import NO_GENE, NOT_ASKED, Journal, Reason, counted
 
 _ENSEMBL_VERSION = re.compile(r"^(ENS[A-Z]*\d+)\.\d+$", re.IGNORECASE)
-_NO_GENE = {
-    "",
-    "---",
-    "NA",
-    "N/A",
-    "#N/A",
-    "NULL",
-    "null",
-    "nan",
-    "-",
-    "?",
-    "0",
-}  # a spreadsheet's lookup writes 0 for none
+# A spreadsheet's lookup writes 0 for none.
+_NO_GENE = {"", "---", "NA", "N/A", "#N/A", "NULL", "null", "nan", "-", "?", "0"}
 _SEVERAL = re.compile(r"//+|[;,]")
 _MADE_UNIQUE = re.compile(r"(.*[A-Za-z].*)([-.])[1-9]")
 # A predicted locus, a microRNA or another small RNA, which annotations list beside the gene that it lies in.

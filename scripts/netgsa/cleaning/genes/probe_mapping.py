@@ -200,15 +200,11 @@ def _lookup(ids: list[str], probes: list[str], genes: list[str]) -> list[str | N
 
 def _entrez_column(columns: Iterable[tuple[str, list[str]]]) -> list[str]:
     """Return the first of these headed columns that holds Entrez ids, or an empty list."""
-    headed_so = (cells for heading, cells in columns if _HEADS_ENTREZ.search(heading))
-    return next(
-        (
-            cells
-            for cells in headed_so
-            if _are_numbers([cell.partition("/")[0].strip() for cell in cells if "-" not in cell])
-        ),
-        [],
-    )
+    for heading, cells in columns:
+        first_ids = (cell.partition("/")[0].strip() for cell in cells if "-" not in cell)
+        if _HEADS_ENTREZ.search(heading) and _are_numbers(list(first_ids)):
+            return cells
+    return []
 
 
 def _annotate(labels: Labels, annotation: Annotation, wanted: set[str]) -> tuple[list[str], list[str], list[str]]:

@@ -266,8 +266,10 @@ def match_rows(source: str, names: list[str], sheet: Sheet, journal: Journal) ->
     return sheet.columns[heading], pairs
 
 
-def _reason_lacking(sheet: Sheet, comparison: Comparison, row: int) -> Reason | None:
-    """Say which covariate, person or stratum this row lacks, or return None."""
+def _reason_to_leave_out(sheet: Sheet, comparison: Comparison, row: int) -> Reason | None:
+    """Say why this row is no part of the comparison, or which covariate, person or stratum it lacks; or give None."""
+    if outside := comparison.reason_outside(sheet, row):
+        return outside
     if lacking := [heading for heading in comparison.covariates if not sheet.trait(heading).cells[row]]:
         return Reason(_NO_COVARIATE, ", ".join(lacking))
     for cause, heading in {"no person": comparison.pair, "no stratum": comparison.strata}.items():
@@ -303,9 +305,7 @@ def select_samples(source: ExpressionSource, comparison: Comparison, journal: Jo
             left_out.append((name, Reason("excluded on request")))
         elif listed_name not in rows:
             left_out.append((name, UNLISTED))
-        elif reason := comparison.reason_outside(sheet, rows[listed_name]) or _reason_lacking(
-            sheet, comparison, rows[listed_name]
-        ):
+        elif reason := _reason_to_leave_out(sheet, comparison, rows[listed_name]):
             left_out.append((name, reason))
         elif listed_name in positions:
             raise _matched_twice(source.name, names[positions[listed_name]], name, listed_name)

@@ -178,15 +178,15 @@ def _design_of(selection: Selection, rows: np.ndarray, journal: Journal) -> tupl
     persons = [selection.traits[comparison.pair].cells[row] for row in rows] if comparison.pair else []
     is_paired = len(set(persons)) < len(persons)
     design = Design(
-        groups,
-        labels,
-        np.ones((len(rows), 1)),
-        comparison.covariates,
-        comparison.column,
-        comparison.pair if is_paired else "",
-        steps,
-        dose[order] if len(dose) else dose,
-        comparison.subset_words,
+        groups=groups,
+        labels=labels,
+        adjustment=np.ones((len(rows), 1)),
+        covariates=comparison.covariates,
+        column=comparison.column,
+        pair=comparison.pair if is_paired else "",
+        steps=steps,
+        dose=dose[order] if len(dose) else dose,
+        subset=comparison.subset_words,
         persons=np.unique(persons, return_inverse=True)[1] if is_paired else np.empty(0),
     )
     if comparison.strata and len(rows):

@@ -62,9 +62,8 @@ def _differ_in_noise(x: _Cell, y: _Cell, weights: np.ndarray) -> bool:
     logs = [np.log(np.maximum(weights @ cell.own_by_sample, 1e-12)) for cell in (x, y)]
     parts = np.concatenate([sign * (own - own.mean()) / len(own) for sign, own in zip((1, -1), logs)])
     error = np.linalg.norm(np.bincount(np.concatenate([x.units, y.units]), parts))
-    return bool(
-        2 * special.stdtr(min(x.freedom, y.freedom), -abs(logs[0].mean() - logs[1].mean()) / (error + 1e-12)) < CHANCE
-    )
+    t = abs(logs[0].mean() - logs[1].mean()) / (error + 1e-12)
+    return bool(2 * special.stdtr(min(x.freedom, y.freedom), -t) < CHANCE)
 
 
 def _own_loss(

@@ -53,11 +53,8 @@ def _typical_part(values: np.ndarray) -> np.ndarray:
     ends = len(order) // 20
     part = values[:, order[ends : len(order) - ends][:: len(order) // _MOST_SAMPLES + 1]]
     part = part[~np.isnan(part).all(axis=1)]
-    return (
-        part[np.argsort(np.nansum(part, axis=1), kind="stable")[:: len(part) // _MOST_ROWS + 1]]
-        if len(part)
-        else values
-    )
+    rows = np.argsort(np.nansum(part, axis=1), kind="stable")[:: len(part) // _MOST_ROWS + 1]
+    return part[rows] if len(rows) else values
 
 
 def _has_whole_steps(values: np.ndarray, positive: np.ndarray) -> bool:
@@ -159,20 +156,12 @@ def guess_transform(all_values: np.ndarray, names: Sequence[str] = ()) -> Guess:
         if not has_one_total and positive.max() > 2 * LARGEST_LOG and _are_estimated_counts(positive):
             return Guess("counts", "the values cluster at whole numbers, as estimated counts do")
     if not _is_unlogged(values, positive):
-        if (
-            smallest == 0
-            and np.log2(SMALLEST_INTENSITY) < np.quantile(positive, 0.001)
-            and positive.max() < 2 * LARGEST_LOG
-        ):
-            return Guess(
-                ZEROS_AMONG_LOGS, f"the values look logged already, and are far above their zeros: from {least:.3g}"
-            )
-        return Guess(
-            "none",
-            "the values look logged already"
-            if positive.max() < 2 * LARGEST_LOG
-            else "the values have no long upper tail",
-        )
+        if positive.max() >= 2 * LARGEST_LOG:
+            return Guess("none", "the values have no long upper tail")
+        logged = "the values look logged already"
+        if smallest == 0 and np.log2(SMALLEST_INTENSITY) < np.quantile(positive, 0.001):
+            return Guess(ZEROS_AMONG_LOGS, f"{logged}, and are far above their zeros: from {least:.3g}")
+        return Guess("none", logged)
     if smallest < 0:
         return Guess("asinh", f"the values have a long upper tail, and {np.mean(all_values < 0):.0%} are negative")
     return _kind_of_unlogged(values, positive, has_one_total)

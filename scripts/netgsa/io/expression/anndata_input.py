@@ -199,9 +199,8 @@ def opened_h5ad(path: Path) -> Iterator[LayeredMatrix]:
                 if "raw/X" in file:
                     layers["raw.X"] = layer("raw.X", file["raw/X"], read_elem(file["raw/var"]))
                 data = LayeredMatrix(str(path), read_elem(file["obs"]), layers)
-                if any(
-                    found.matrix.shape != (len(data.samples.index), len(found.genes.index)) for found in layers.values()
-                ):
+                n_samples = len(data.samples.index)
+                if any(found.matrix.shape != (n_samples, len(found.genes.index)) for found in layers.values()):
                     raise ValueError("a matrix does not fit its names")
             except Exception as error:  # a damaged file fails in any of HDF5's and AnnData's ways
                 raise unreadable(error) from None

@@ -102,11 +102,8 @@ def _read_like(path: Path, model: _Sample) -> _Sample | None:
     # featureCounts heads its one measure with the sample's own name, and HTSeq writes no header.
     compared = width - (len(model.measures) == 1)
     has_same_header = [row[:compared] for row in above] == [model.header[:compared]] and not is_number(above[0][-1])
-    if (
-        not text.endswith("\n")
-        or len(cells) != width * n_rows
-        or not (has_same_header if above else model.header[0] == "id")
-    ):
+    is_headed_alike = has_same_header if above else model.header[0] == "id"
+    if not (is_headed_alike and text.endswith("\n") and len(cells) == width * n_rows):
         return None
     if [cells[column::width] for column in model.label_columns] != list(model.labels.values()):
         return None

@@ -180,9 +180,8 @@ def _power_sums(unexplained: _Unexplained, dtype: np.dtype) -> np.ndarray:
     small = joined @ joined.T
     small *= np.repeat([weight for weight, _ in factors], widths).astype(dtype)[:, None]
     small.flat[:: len(small) + 1] += identity
-    return _traces_of_powers(small, small @ small, is_symmetric=False) + (size - len(small)) * identity ** np.arange(
-        1, 5
-    )
+    of_the_rest = (size - len(small)) * identity ** np.arange(1, 5)
+    return _traces_of_powers(small, small @ small, is_symmetric=False) + of_the_rest
 
 
 def _matching_spectrum(power_sums: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

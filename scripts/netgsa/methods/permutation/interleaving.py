@@ -113,10 +113,8 @@ def interleaved(orders: np.ndarray, design: Design, draw: int = 0) -> np.ndarray
         values = np.empty(places.shape)
         for cells in design.cells_by_stratum:
             samples = np.flatnonzero(np.isin(design.cells, cells))
-            groups, persons = (
-                np.searchsorted(cells, design.cells[samples]),
-                np.unique(design.units[samples], return_inverse=True)[1],
-            )
+            groups = np.searchsorted(cells, design.cells[samples])
+            persons = np.unique(design.units[samples], return_inverse=True)[1]
             table = np.full((len(cells), persons.max() + 1), -1)
             table[groups, persons] = samples
             values[:, samples] = _drawn_values(places[:, table], table >= 0, generator)[:, groups, persons]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netgsa.design import LARGEST_CORRELATION, Design
-from netgsa.methods.permutation.records import Scores
+from netgsa.methods.permutation.records import Z_95, Scores
 from netgsa.methods.permutation.scores import ScoreTable, ranked_again
 from netgsa.networks.linalg import padded, subtract_scaled
 from netgsa.networks.ranks import partial_correlations
@@ -35,7 +35,7 @@ class Links:
 
 def describe_changes(partial_x: np.ndarray, partial_y: np.ndarray, n_smaller: int) -> np.ndarray:
     """Return positions in WORDS, for x against y. A link is present where the smaller group could detect it."""
-    threshold = np.tanh(1.96 / np.sqrt(n_smaller - 3))
+    threshold = np.tanh(Z_95 / np.sqrt(n_smaller - 3))
     in_x, in_y = np.abs(partial_x) > threshold, np.abs(partial_y) > threshold
     cases = [
         in_x & in_y & (partial_x * partial_y < 0),

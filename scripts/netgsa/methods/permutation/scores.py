@@ -106,8 +106,7 @@ def scanned_genes(study: Study) -> np.ndarray:
     """Choose the usable genes whose part in the change is tested: all, or the most variable."""
     if len(study.usable_genes) <= MOST_SCANNED:
         return np.arange(len(study.usable_genes))
-    parts = [part for part in (study.values, study.others.values) if part.size]
-    variances = np.concatenate([variance_within_cells(part, study.design) for part in parts])
+    variances = np.concatenate([variance_within_cells(part, study.design) for part in study.usable_values])
     return np.sort(np.argsort(-variances, kind="stable")[:MOST_SCANNED])
 
 
@@ -130,7 +129,8 @@ def usable_scores(study: Study, scores: Scores, genes: np.ndarray, with_orders: 
     is_tested = genes < len(study.genes)
     base[is_tested], orders[is_tested] = scores.base[genes[is_tested]], scores.orders[genes[is_tested]]
     others = np.flatnonzero(~is_tested)
-    for start in range(0, len(others), step := _VALUES_AT_ONCE // len(study.samples)):
+    step = _VALUES_AT_ONCE // len(study.samples)
+    for start in range(0, len(others), step):
         block = others[start : start + step]
         columns = genes[block] - len(study.genes)
         values = gaps_at_median(study.others.values[:, columns], study.design)[scores.rows]
