@@ -156,13 +156,29 @@ FAULTY: dict[str, list[Experiment]] = {
             )
             for name, faults in _MORE_FAULTS.items()
         ),
+        *(
+            experiment(
+                f"noise of {spreads} spreads, {n} and {n}",
+                measurement.with_faults,
+                160,
+                BOTH_KINDS,
+                faults=[partial(measurement.noisier, spreads=spreads)],
+                samples=groups(n, n),
+            )
+            for n, spreads in ((15, 0.5), (60, 0.2), (150, 0.15))
+        ),
     ],
     "panels": [
         experiment(
             f"{fault.__name__}, {kind}", measurement.in_a_panel, 400, {"sets": (0, 0.075)}, genes=genes, fault=fault
         )
         for kind, genes in {"BioCarta": partial(real_set, fewest=12), "tight": tight_module}.items()
-        for fault in (measurement.own_scales, measurement.not_normalised, measurement.noisier)
+        for fault in (
+            measurement.own_scales,
+            measurement.not_normalised,
+            measurement.noisier,
+            measurement.a_little_noisier,
+        )
     ],
     "noisy": [row for kind, genes in KINDS_OF_SET.items() for row in _noisy_samples(kind, genes)],
     "artefacts": [
@@ -232,14 +248,6 @@ FAULTY: dict[str, list[Experiment]] = {
                 samples=groups(30, 90),
             )
             for fault in (measurement.from_similar_samples, measurement.from_similar_genes)
-        ),
-        experiment(
-            "A panel, a little noisier, tight",
-            measurement.in_a_panel,
-            200,
-            {},
-            genes=tight_module,
-            fault=measurement.a_little_noisier,
         ),
         experiment(
             "A panel of two sets, not normalised",

@@ -77,9 +77,9 @@ def rejected_by_kind(
     return by_kind(generator, study, len(sets))
 
 
-def noisier(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
-    """Add noise of 0.8 spreads."""
-    return values + is_hit[:, None] * generator.normal(0, 0.8 * values.std(axis=0), values.shape)
+def noisier(generator: Generator, values: np.ndarray, is_hit: np.ndarray, spreads: float = 0.8) -> np.ndarray:
+    """Add noise of so many spreads."""
+    return values + is_hit[:, None] * generator.normal(0, spreads * values.std(axis=0), values.shape)
 
 
 def three_noisy(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
@@ -133,7 +133,7 @@ def own_scales(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> 
 
 def a_little_noisier(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
     """Add noise of 0.3 spreads."""
-    return values + is_hit[:, None] * generator.normal(0, 0.3 * values.std(axis=0), values.shape)
+    return noisier(generator, values, is_hit, 0.3)
 
 
 def in_a_panel(generator: Generator, genes: Genes, fault: Fault, n_sets: int = 6) -> Figures:

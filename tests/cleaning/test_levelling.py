@@ -135,6 +135,21 @@ def test_noise_is_estimated_and_levelled_for_the_wiring_only(values, generator):
     assert np.ptp(tightness(study_of(noisy, settings=Settings(thinning=False)))) > 0.2
 
 
+def test_a_little_noise_is_levelled_where_chance_made_the_same_genes_narrower(generator):
+    factor = generator.standard_normal(N)
+    shared = np.concatenate([0.9 * factor, factor])  # by 1.5 standard errors
+    values = np.sqrt(0.85) * shared + np.sqrt(0.15) * generator.standard_normal((80, 2 * N))
+    shares, spreads = noise_to_add(values + generator.normal(0, 0.3, values.shape) * IN_X, DESIGN)
+    assert np.median(shares[:, 1] * spreads[:, 1] ** 2) == pytest.approx(0.3**2, rel=0.25)
+
+
+def test_a_little_noise_is_seen_in_tight_genes_among_many_loose_ones(generator):
+    tight = np.sqrt(0.95) * generator.standard_normal(2 * N) + np.sqrt(0.05) * generator.standard_normal((40, 2 * N))
+    loose = generator.standard_normal((1000, 2 * N)) * np.tile(np.exp(generator.normal(0, 0.3, N)), 2)
+    values = np.vstack([tight, loose])
+    assert noise_to_add(values + generator.normal(0, 0.2, values.shape) * IN_X, DESIGN)[0][:40, 1].mean() > 0.02
+
+
 def test_what_is_not_noise_is_left_alone(values, generator):
     levels = values.mean(axis=1, keepdims=True)
     stretched = levels + (values - levels) * np.where(IN_X, 1.5, 1)

@@ -17,6 +17,7 @@ from netgsa.networks.ranks import normal_scores, standardise
 
 FEWEST_FOR_NOISE = 10
 CHANCE = 0.01  # a smaller p-value says that one cell is noisier
+WIDER_BY_CHANCE = 2.0  # standard errors: tight genes widen together, which can hide a little noise
 LEAST_NOISE, MOST_NOISE = 0.02, 9.0  # times a gene's variance
 LOWER_FROM, LOWER_OVER = 0.6, 0.4  # pooled standard deviations, by which a gene is lower in one cell
 OWN_DIMMING = 0.5  # how far a lower gene's loss of reliability may lie from that of its like, on the log scale
@@ -34,6 +35,7 @@ class _Cell(NamedTuple):
     own_variance: np.ndarray
     own_by_sample: np.ndarray  # genes × samples: each value's part in that
     shared: np.ndarray
+    total_by_sample: np.ndarray  # each value's part in both
     agreement: np.ndarray  # its correlation with its guide, in normal scores as the tests take them
     freedom: float
     units: np.ndarray
@@ -57,12 +59,16 @@ def _smoothed(columns: np.ndarray, values: np.ndarray, weights: np.ndarray) -> n
     return columns @ np.linalg.solve(weighted @ columns + _RIDGE * np.eye(len(weighted)), weighted @ values)
 
 
+def _error_of_difference(x: _Cell, y: _Cell, by_sample: list[np.ndarray]) -> float:
+    """Return the standard error of the difference of two cells' means. The units are persons, as genes are not free."""
+    parts = np.concatenate([sign * (cell - cell.mean()) / len(cell) for sign, cell in zip((1, -1), by_sample)])
+    return float(np.linalg.norm(np.bincount(np.concatenate([x.units, y.units]), parts)))
+
+
 def _differ_in_noise(x: _Cell, y: _Cell, weights: np.ndarray) -> bool:
-    """Test whether one cell's samples are further from their guides. The units are persons, as genes are not free."""
+    """Test whether one cell's samples are further from their guides."""
     logs = [np.log(np.maximum(weights @ cell.own_by_sample, 1e-12)) for cell in (x, y)]
-    parts = np.concatenate([sign * (own - own.mean()) / len(own) for sign, own in zip((1, -1), logs)])
-    error = np.linalg.norm(np.bincount(np.concatenate([x.units, y.units]), parts))
-    t = abs(logs[0].mean() - logs[1].mean()) / (error + 1e-12)
+    t = abs(logs[0].mean() - logs[1].mean()) / (_error_of_difference(x, y, logs) + 1e-12)
     return bool(2 * special.stdtr(min(x.freedom, y.freedom), -t) < CHANCE)
 
 
@@ -106,7 +112,8 @@ def _noise_for_both(x: _Cell, y: _Cell, spreads: np.ndarray) -> Iterator[np.ndar
 
     shifts, levels = y.level - x.level, (x.level + y.level) / 2
     moved = _moved(x, y, spreads)
-    is_noisier = (1 - moved).sum() >= FEWEST_FOR_NOISE and _differ_in_noise(x, y, (1 - moved) / own)
+    # A little noise shows first in the genes that have least of their own, and there it also does most harm.
+    is_noisier = (1 - moved).sum() >= FEWEST_FOR_NOISE and _differ_in_noise(x, y, (1 - moved) / own**2)
     falls = np.abs(shifts) / np.median(spreads)
     has_background = levels.std() > np.median(spreads)  # ratios to a reference have no low end to sink into
     extra_reach = has_background * REACH_PER_FALL * np.maximum(0.0, falls - HARMLESS_FALL)
@@ -120,12 +127,15 @@ def _noise_for_both(x: _Cell, y: _Cell, spreads: np.ndarray) -> Iterator[np.ndar
     looser = _smoothed(columns, (y.own_variance / scales[1] - x.own_variance / scales[0]) / total, precision)
     widths = (y.own_variance + y.shared - x.own_variance - x.shared) / total
     wider = _smoothed(columns, widths, np.ones(len(own)))
+    mean_widths = [(precision / total) @ cell.total_by_sample / precision.sum() for cell in (x, y)]
+    doubt = WIDER_BY_CHANCE * _error_of_difference(x, y, mean_widths)
     was_scaled = _was_scaled(x, y, widths)
     for better, worse, scale, sign, others in ((x, y, scales[0], 1, 1 - share), (y, x, scales[1], -1, share)):
         variance = np.maximum(1 - others * sign * wider, 0.05)
         until_as_loose = sign * looser * scale / variance
         # A change of scale does not loosen a gene, and a lost factor does not widen it. Noise does both.
-        noise = np.minimum(until_as_loose, np.minimum(sign * noisier, 2 * sign * wider) / variance)
+        at_most_wider = np.maximum(2 * sign * wider, sign * wider + doubt)
+        noise = np.minimum(until_as_loose, np.minimum(sign * noisier, at_most_wider) / variance)
         noise = until_as_loose if was_scaled else noise
         is_lower = moved * (sign * shifts < 0)
         yield (
@@ -164,6 +174,7 @@ def noise_to_add(values: np.ndarray, design: Design) -> tuple[np.ndarray, np.nda
                 own_variance=own_by_sample.mean(axis=1, dtype=float),
                 own_by_sample=own_by_sample,
                 shared=np.vecdot(2 * deviations - guided, guided) / len(used),
+                total_by_sample=np.square(deviations),
                 agreement=np.vecdot(ranked[:, used], standardise(ranked_guides[:, used].T).T) / (len(used) - 1),
                 freedom=freedom[cell],
                 units=design.units[used],
