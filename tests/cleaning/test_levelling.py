@@ -193,6 +193,13 @@ def test_a_panel_is_centred_where_one_group_or_all_were_not_normalised(values, g
     assert offsets.any() and np.corrcoef(offsets[:N], loading[:N])[0, 1] > 0.8
 
 
+@pytest.mark.parametrize(("is_hit", "is_said"), [(IN_X, True), (True, False), (False, False)])
+def test_a_few_genes_are_not_centred_but_a_group_that_moves_as_a_whole_is_named(values, generator, is_hit, is_said):
+    panel, journal = values[::20] + generator.normal(0, 0.5, 2 * N) * is_hit, Journal()
+    assert not sample_offsets(panel, np.zeros(panel.shape, bool), DESIGN, journal).any()
+    assert any(f"times as much in {DESIGN.groups[0]!r}" in warning for warning in journal.warnings) == is_said
+
+
 @pytest.mark.parametrize("n_genes", [60, 600])
 def test_noisy_samples_are_found_and_extreme_ones_are_not(values, generator, n_genes):
     values[:, :3] += generator.normal(0, 2, (600, 3))

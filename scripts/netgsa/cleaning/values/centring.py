@@ -1,6 +1,7 @@
 """Samples that lie above or below their group as a whole, through depth or loading. Matrices are genes × samples."""
 
 import numpy as np
+from scipy import special
 
 from netgsa.cleaning.values.neighbours import at_cell_means
 from netgsa.design import Design
@@ -9,6 +10,7 @@ from netgsa.runtime.wording import Journal
 
 GENES_FOR_CENTRING = 500
 FEWEST_FOR_CENTRING, SHARED_LEVEL = 50, 0.15  # with so few genes, only offsets of this share of a gene's variance
+CHANCE = 0.005  # a smaller p-value says that the offsets scatter more in one cell
 UNRELATED = 0.025  # the share of a centred gene's variance that loading may seem to explain, beyond chance
 
 
@@ -32,17 +34,34 @@ def _look_technical(whole: np.ndarray, offsets: np.ndarray, design: Design) -> b
     return bool(np.mean(np.square(products).mean(axis=1) / freedom**2 - 1 / freedom) < UNRELATED)
 
 
+def _warn_of_unlike_offsets(offsets: np.ndarray, design: Design, journal: Journal) -> None:
+    """With very few genes, loading and a new influence on all of them give the same data. Only the user can tell."""
+    variances = np.array([part.var(ddof=1) + 1e-12 for part in design.split_cells(offsets)])
+    for compared in design.levelled_together:
+        narrowest, *_, widest = compared[np.argsort(variances[compared])]
+        ratio = variances[widest] / variances[narrowest]
+        if special.fdtrc(*(design.cell_sizes[[widest, narrowest]] - 1), ratio) < CHANCE:
+            journal.warnings.append(
+                f"All genes rise and fall together from sample to sample, {np.sqrt(ratio):.1f} times as much in "
+                f"{design.cell_names[widest]!r} as in {design.cell_names[narrowest]!r}. With under "
+                f"{FEWEST_FOR_CENTRING} genes, a true change cannot be told from values that are not normalised for "
+                "library depth or loading, which makes most sets significant. Make sure that they are normalised."
+            )
+            return
+
+
 def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journal: Journal) -> np.ndarray:
     """Return how far each sample lies above its cell's medians, in a typical gene; or 0 where genes are too few."""
     offsets = np.zeros(values.shape[1])
-    if len(values) < FEWEST_FOR_CENTRING:
-        return offsets
     shares, whole = [], at_cell_means(values, is_gap, design)
     for samples in design.cell_slices:
         distances = whole[:, samples] - median_of_seen(whole[:, samples], 1)
         offsets[samples] = np.nan_to_num(median_of_seen(np.where(is_gap[:, samples], np.nan, distances), 0)[0])
         typical = median_of_seen(np.abs(distances).ravel(), 0)[0]
         shares.append((np.median(np.abs(offsets[samples])) / max(typical, 1e-9)) ** 2)
+    if len(values) < FEWEST_FOR_CENTRING:
+        _warn_of_unlike_offsets(offsets, design, journal)
+        return np.zeros(len(offsets))
     is_large = max(shares) > SHARED_LEVEL
     if len(values) < GENES_FOR_CENTRING and not (is_large and _look_technical(whole, offsets, design)):
         return np.zeros(len(offsets))
