@@ -144,10 +144,10 @@ def test_a_little_noise_is_levelled_where_chance_made_the_same_genes_narrower(ge
 
 
 def test_a_little_noise_is_seen_in_tight_genes_among_many_loose_ones(generator):
-    tight = np.sqrt(0.95) * generator.standard_normal(2 * N) + np.sqrt(0.05) * generator.standard_normal((40, 2 * N))
+    tight = np.sqrt(0.97) * generator.standard_normal(2 * N) + np.sqrt(0.03) * generator.standard_normal((40, 2 * N))
     loose = generator.standard_normal((1000, 2 * N)) * np.tile(np.exp(generator.normal(0, 0.3, N)), 2)
     values = np.vstack([tight, loose])
-    assert noise_to_add(values + generator.normal(0, 0.2, values.shape) * IN_X, DESIGN)[0][:40, 1].mean() > 0.02
+    assert noise_to_add(values + generator.normal(0, 0.12, values.shape) * IN_X, DESIGN)[0][:40, 1].mean() > 0.007
 
 
 def test_what_is_not_noise_is_left_alone(values, generator):

@@ -18,7 +18,7 @@ from netgsa.networks.ranks import normal_scores, standardise
 FEWEST_FOR_NOISE = 10
 CHANCE = 0.01  # a smaller p-value says that one cell is noisier
 WIDER_BY_CHANCE = 2.0  # standard errors: tight genes widen together, which can hide a little noise
-LEAST_NOISE, MOST_NOISE = 0.02, 9.0  # times a gene's variance
+LEAST_NOISE, MOST_NOISE = 0.005, 9.0  # times a gene's variance; in large groups, even 0.02 loosens a tight set
 LOWER_FROM, LOWER_OVER = 0.6, 0.4  # pooled standard deviations, by which a gene is lower in one cell
 OWN_DIMMING = 0.5  # how far a lower gene's loss of reliability may lie from that of its like, on the log scale
 BEYOND_USUAL = 2.0  # and at most so many times the mean loss of all lower genes
