@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from netgsa.methods.permutation.records import Z_95
+from netgsa.methods.permutation.links import least_detectable
 from netgsa.report.set_view import Link, SetView
 from netgsa.results.names import effect_statement, group_names, level_names, q_statement, stratum_names
 from netgsa.results.network import effects_in_strata
@@ -66,7 +66,7 @@ def link_words(results: ResultTables, link: Link) -> str:
         return "differs among the groups"
     if (first - last) * link.z <= 0:
         return "changed"
-    present = np.abs([first, last]) > np.tanh(Z_95 / np.sqrt(design.sizes[[0, -1]] - 3))
+    present = np.abs([first, last]) > least_detectable(design.sizes[[0, -1]])
     if first * last < 0 and present.all():
         return "reversed"
     return f"stronger in {names[0] if abs(first) > abs(last) else names[-1]}"

@@ -14,6 +14,12 @@ CHANCE = 0.005  # a smaller p-value says that the offsets scatter more in one ce
 UNRELATED = 0.025  # the share of a centred gene's variance that loading may seem to explain, beyond chance
 
 
+def _extreme_cells(scatter: np.ndarray, design: Design) -> list[tuple[int, int]]:
+    """List the narrowest and the widest cell of each group of cells that are levelled together."""
+    ordered = (compared[np.argsort(scatter[compared])] for compared in design.levelled_together)
+    return [(cells[0], cells[-1]) for cells in ordered]
+
+
 def _look_technical(whole: np.ndarray, offsets: np.ndarray, design: Design) -> bool:
     """Say whether the offsets scatter more in one cell than in another, or are unrelated to the centred genes.
 
@@ -23,8 +29,7 @@ def _look_technical(whole: np.ndarray, offsets: np.ndarray, design: Design) -> b
     by_cell, centred = design.split_cells(offsets), design.split_cells((whole - offsets).T)
     spreads = np.array([genes.std(axis=0) + 1e-12 for genes in centred])
     scatter = np.array([part.std() for part in by_cell]) / np.median(spreads, axis=1)
-    for compared in design.levelled_together:
-        narrowest, *_, widest = compared[np.argsort(scatter[compared])]
+    for narrowest, widest in _extreme_cells(scatter, design):
         ratios = np.log(spreads[widest] / spreads[narrowest])
         usual_for_a_gene = np.exp(MAD_TO_DEVIATION * np.median(np.abs(ratios - np.median(ratios))))
         if scatter[widest] > usual_for_a_gene * scatter[narrowest]:
@@ -37,10 +42,10 @@ def _look_technical(whole: np.ndarray, offsets: np.ndarray, design: Design) -> b
 def _warn_of_unlike_offsets(offsets: np.ndarray, design: Design, journal: Journal) -> None:
     """With very few genes, loading and a new influence on all of them give the same data. Only the user can tell."""
     variances = np.array([part.var(ddof=1) + 1e-12 for part in design.split_cells(offsets)])
-    for compared in design.levelled_together:
-        narrowest, *_, widest = compared[np.argsort(variances[compared])]
+    freedom = design.cell_sizes - 1
+    for narrowest, widest in _extreme_cells(variances, design):
         ratio = variances[widest] / variances[narrowest]
-        if special.fdtrc(*(design.cell_sizes[[widest, narrowest]] - 1), ratio) < CHANCE:
+        if special.fdtrc(freedom[widest], freedom[narrowest], ratio) < CHANCE:
             journal.warnings.append(
                 f"All genes rise and fall together from sample to sample, {np.sqrt(ratio):.1f} times as much in "
                 f"{design.cell_names[widest]!r} as in {design.cell_names[narrowest]!r}. With under "

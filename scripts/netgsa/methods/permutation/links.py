@@ -33,9 +33,14 @@ class Links:
         return sums / sums.sum() if sums.any() else sums
 
 
+def least_detectable(n_samples: int | np.ndarray) -> np.ndarray:
+    """Return the weakest correlation that so many samples tell from 0, at the 5% level."""
+    return np.tanh(Z_95 / np.sqrt(n_samples - 3))
+
+
 def describe_changes(partial_x: np.ndarray, partial_y: np.ndarray, n_smaller: int) -> np.ndarray:
     """Return positions in WORDS, for x against y. A link is present where the smaller group could detect it."""
-    threshold = np.tanh(Z_95 / np.sqrt(n_smaller - 3))
+    threshold = least_detectable(n_smaller)
     in_x, in_y = np.abs(partial_x) > threshold, np.abs(partial_y) > threshold
     cases = [
         in_x & in_y & (partial_x * partial_y < 0),
