@@ -168,7 +168,7 @@ def backtest(work: Workload, settings: Settings, number: int) -> float:
 
 def usual_megabytes(work: Workload, settings: Settings) -> float:
     """Allow for several copies of the matrix, for every set's pairs, and for the lanes of the largest set."""
-    lanes = 1e-4 * (len(work.groups) + 1) * max(work.sets) ** 2
+    lanes = 1.3e-4 * (len(work.groups) + 1) * max(work.sets) ** 2
     others = 2e-5 * work.samples * work.other_genes
     return _BASE_MEGABYTES + others + 10 * work.matrix_megabytes + 6e-5 * work.pairs + lanes
 

@@ -126,15 +126,27 @@ def _summarise(plain: np.ndarray, partial: np.ndarray, size: int, gene_sums: np.
 
 
 @inner_kernel
+def cell_correlations(scores: np.ndarray, starts: np.ndarray, bounds: np.ndarray, out: np.ndarray) -> None:
+    """Fill in each cell's correlations of the genes whose scores have these starts."""
+    for cell in range(len(bounds) - 1):
+        gram(scores, starts, bounds[cell], bounds[cell + 1], out[cell])
+
+
+@inner_kernel
 def set_statistics(
-    scores: np.ndarray, bounds: np.ndarray, contrast: np.ndarray, network: Any, room: Any, out: np.ndarray
+    correlations: np.ndarray, outer_width: int, contrast: np.ndarray, network: Any, room: Any, out: np.ndarray
 ) -> None:
-    """Fill N_ROWS × LANES. `room` keeps each pair's z², in the order of the lower triangle, and each gene's sum."""
-    starts, ends, columns, entries, links = network
+    """Fill N_ROWS × LANES, from the `cell_correlations` of a set that holds this one.
+
+    `room` keeps each pair's z², in the order of the lower triangle, and each gene's sum.
+    """
+    places, ends, columns, entries, links = network
     square, half_way, plain, partial, gene_sums = room
-    size, width = len(ends) - 1, len(starts)
-    for group in range(len(bounds) - 1):
-        gram(scores, starts, bounds[group], bounds[group + 1], square)
+    size, width = len(ends) - 1, len(places)
+    for group, outer in enumerate(correlations):
+        for j in range(width):
+            for k in range(width):
+                store(square, j * width + k, load(outer, places[j] * outer_width + places[k]))
         fisher_differences(square, gene_sums, size, width, group == 0, plain[0], plain[group])
         sparse_times_transpose(ends, columns, entries, square, width, False, half_way)
         sparse_times_transpose(ends, columns, entries, half_way, width, True, square)

@@ -7,6 +7,7 @@ import numpy as np
 
 from netgsa.methods.permutation import combining, kernel
 from netgsa.methods.permutation.background import random_sets
+from netgsa.methods.permutation.nesting import nests, share_of_nests
 from netgsa.methods.permutation.records import CHANGES, Outcomes, Scores, latest
 from netgsa.methods.permutation.scores import BLOCK, random_labellings
 from netgsa.methods.permutation.statistics import Batch, Observed, packed, pooled_precisions, unpacked
@@ -62,7 +63,7 @@ def _run_stage(
     data: Scores, members: list[np.ndarray], outcomes: Outcomes, looks: list[int], stops: np.ndarray, seed: int
 ) -> None:
     """Fill `outcomes`. After each look but the last, a set stops if its p is above its entry in `stops`."""
-    fitted = np.flatnonzero([len(precision) for precision in outcomes.precision])
+    fitted = np.array([position for nest in nests(members) for position in nest if len(outcomes.precision[position])])
 
     def batch_of(positions: list[int]) -> Batch:
         return Batch(
@@ -101,7 +102,7 @@ def permute(scores: Scores, settings: Settings, chunk: Chunk = WHOLE) -> Outcome
     """Run the first stage for the chunk's share of the study's sets, and of the random sets that follow them."""
     count = combining.first_stage(settings.permutations)
     candidates = scores.members + random_sets(scores) if count else []
-    sets = chunk.share([len(genes) for genes in candidates])
+    sets = share_of_nests(candidates, chunk)
     members = [candidates[position] for position in sets]
     precisions = list(map(packed, pooled_precisions(scores, members, settings.exact)))
     outcomes = _blank(sets, precisions)

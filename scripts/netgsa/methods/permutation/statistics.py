@@ -8,6 +8,7 @@ import numpy as np
 
 from netgsa.methods.permutation import kernel
 from netgsa.methods.permutation.lanes import LANES, TILE, aligned_zeros
+from netgsa.methods.permutation.nesting import nests
 from netgsa.methods.permutation.records import Scores
 from netgsa.methods.permutation.scores import ranked_again, score_table
 from netgsa.networks.glasso import ConvergenceError, precision_by_bic
@@ -46,6 +47,11 @@ def unpacked(triangle: np.ndarray) -> np.ndarray:
     return precision
 
 
+def _in_whole_tiles(numbers: np.ndarray) -> np.ndarray:
+    """Repeat the last number until the last tile is full."""
+    return np.pad(numbers, (0, -len(numbers) % TILE), mode="edge").astype(np.int64)
+
+
 class Ranking:
     """`scores` has a row for each gene, in which the samples stand by cell. `bounds` are where the cells start."""
 
@@ -59,9 +65,8 @@ class Ranking:
         self.bounds = self._table.bounds
 
     def starts(self, genes: np.ndarray) -> np.ndarray:
-        """Return where these genes' scores start. The last is repeated to fill a whole tile."""
-        starts = self._stride * np.searchsorted(self.genes, genes)
-        return np.pad(starts, (0, -len(starts) % TILE), mode="edge").astype(np.int64)
+        """Return where these genes' scores start, in whole tiles."""
+        return _in_whole_tiles(self._stride * np.searchsorted(self.genes, genes))
 
     def rank(self, labellings: np.ndarray, orders: np.ndarray | None = None) -> None:
         """Fill `scores` for up to LANES labellings; fewer are repeated. `orders` take the place of the genes' own."""
@@ -102,17 +107,17 @@ class Observed(NamedTuple):
 class _Network(NamedTuple):
     """A set as the kernel takes it."""
 
-    starts: np.ndarray  # of its genes' scores, padded to whole tiles
+    places: np.ndarray  # of its genes among those of its nest's outer set, in whole tiles
     row_ends: np.ndarray  # these three hold Ω by rows
     columns: np.ndarray
     entries: np.ndarray
     links: np.ndarray  # ρ, in the order of the lower triangle
 
 
-def _network(starts: np.ndarray, precision: np.ndarray) -> _Network:
+def _network(genes: np.ndarray, outer_genes: np.ndarray, precision: np.ndarray) -> _Network:
     rows, columns = np.nonzero(precision)
     return _Network(
-        starts,
+        _in_whole_tiles((genes[:, None] == outer_genes).argmax(axis=1)),
         np.searchsorted(rows, np.arange(len(precision) + 1)),
         columns.astype(np.uint32),
         precision[rows, columns].astype(np.float32),
@@ -132,15 +137,27 @@ class Batch:
     def __init__(self, data: Scores, members: list[np.ndarray], precisions: list[np.ndarray]) -> None:
         self._data, self._design = data, data.design
         self._ranking = ranking = Ranking(data, members)
-        self._networks = [_network(ranking.starts(genes), precision) for genes, precision in zip(members, precisions)]
-        width = max(len(network.starts) for network in self._networks)
+        self._nests = [(ranking.starts(members[nest[0]]), nest) for nest in nests(members)]
+        self._networks = {
+            position: _network(members[position], members[nest[0]], precisions[position])
+            for _, nest in self._nests
+            for position in nest
+        }
+        width = max(len(starts) for starts, _ in self._nests)
+        self._correlations = aligned_zeros(len(ranking.bounds) - 1, width * width)
         square, half_way = aligned_zeros(2, width * width)
         self._plain, self._partial = aligned_zeros(2, len(ranking.bounds) - 1, width * width // 2)
         self._gene_sums = aligned_zeros(width)
         self._room = square, half_way, self._plain, self._partial, self._gene_sums
 
-    def _compute(self, network: _Network, contrast: np.ndarray, out: np.ndarray) -> None:
-        kernel.set_statistics(self._ranking.scores, self._ranking.bounds, contrast, tuple(network), self._room, out)
+    def _compute(self, contrast: np.ndarray, rows: np.ndarray) -> Iterator[int]:
+        """Fill sets × N_ROWS × LANES. Yield each set's position while its pairs and genes are still in the room."""
+        for starts, nest in self._nests:
+            kernel.cell_correlations(self._ranking.scores, starts, self._ranking.bounds, self._correlations)
+            for position in nest:
+                network = tuple(self._networks[position])
+                kernel.set_statistics(self._correlations, len(starts), contrast, network, self._room, rows[position])
+                yield position
 
     def observed(self) -> list[Observed]:
         """Compute each set's statistics, and those of its pairs and genes, under the observed labelling.
@@ -153,20 +170,19 @@ class Batch:
     def _observed_in(self, orders: np.ndarray) -> list[Observed]:
         contrast = self._design.contrast().astype(np.float32)
         self._ranking.rank(self._design.cells[None], orders)
-        found = []
-        for network in self._networks:
-            out = aligned_zeros(1, kernel.N_ROWS)
-            self._compute(network, contrast, out)
+        rows = aligned_zeros(len(self._networks), kernel.N_ROWS)
+        details = {}
+        for position in self._compute(contrast, rows):
+            network = self._networks[position]
             n_genes, n_pairs = len(network.row_ends) - 1, len(network.links)
-            parts = _finished(out)[0], self._partial[0, :n_pairs], self._plain[0, :n_pairs], self._gene_sums[:n_genes]
-            found.append(Observed(*(lanes[:, 0].copy() for lanes in parts)))
-        return found
+            parts = self._partial[0, :n_pairs], self._plain[0, :n_pairs], self._gene_sums[:n_genes]
+            details[position] = [lanes[:, 0].copy() for lanes in parts]
+        return [Observed(lanes[:, 0], *details[position]) for position, lanes in enumerate(_finished(rows))]
 
     def random(self, blocks: Iterable[np.ndarray], out: np.ndarray) -> None:
         """Fill sets × N_ROWS × labellings, for these blocks of random labellings."""
         contrast = self._design.contrast(observed=False).astype(np.float32)
         rows = aligned_zeros(len(self._networks), kernel.N_ROWS)
         for done, count in self._ranking.rank_in_turn(blocks):
-            for network, set_rows in zip(self._networks, rows):
-                self._compute(network, contrast, set_rows)
+            list(self._compute(contrast, rows))
             out[:, :, done : done + count] = _finished(rows)[:, :, :count]
