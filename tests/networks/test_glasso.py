@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.linalg import block_diag
 from sklearn.covariance import graphical_lasso as reference_lasso
 
 from netgsa.networks.glasso import ConvergenceError, graphical_lasso, penalty_grid, precision_by_bic
 from netgsa.networks.inference import infer_graph, support
+from netgsa.networks.lasso import MANY_GENES, regress_all
 from netgsa.networks.ranks import partial_correlations
 from tests.support.data import correlated
 
@@ -13,7 +15,7 @@ def scikit_precision(sample, penalty):
     return reference_lasso(sample, penalty, tol=1e-9, enet_tol=1e-11, max_iter=2000)[1]
 
 
-@pytest.mark.parametrize(("n", "size", "penalty"), [(100, 10, 0.02), (50, 30, 0.2), (20, 40, 0.3)])
+@pytest.mark.parametrize(("n", "size", "penalty"), [(100, 10, 0.02), (50, 30, 0.2), (20, 40, 0.3), (120, 75, 0.2)])
 def test_matches_scikit_learn(n, size, penalty):
     sample = np.cov(correlated(1, n, size).T)
     expected = scikit_precision(sample, penalty)
@@ -21,7 +23,7 @@ def test_matches_scikit_learn(n, size, penalty):
     assert_allclose(graphical_lasso(sample, penalty), expected, atol=5e-3)
 
 
-@pytest.mark.parametrize(("n", "size"), [(100, 10), (30, 30), (15, 60), (5, 40)])
+@pytest.mark.parametrize(("n", "size"), [(100, 10), (30, 30), (15, 60), (5, 40), (150, 65), (30, 72)])
 @pytest.mark.parametrize("penalty", [0.5, 0.1, 0.01])
 def test_meets_the_optimality_conditions(n, size, penalty):
     sample = np.cov(correlated(2, n, size).T)
@@ -30,6 +32,15 @@ def test_meets_the_optimality_conditions(n, size, penalty):
     assert_allclose(gradient.diagonal(), 0, atol=1e-5)
     assert_allclose(gradient[edges], penalty * np.sign(precision[edges]), atol=1e-5)
     assert np.abs(gradient).max() <= penalty + 1e-5
+
+
+def test_the_block_of_a_large_set_takes_the_steps_of_plain_descent():
+    # Genes without links make the set large, and change no step. At a loose tolerance, other steps would show.
+    sample = np.cov((correlated(4, 80, MANY_GENES) * np.linspace(0.5, 2, MANY_GENES)).T)
+    larger = block_diag(sample, np.eye(3))
+    plain, in_block = np.zeros_like(sample), np.zeros_like(larger)
+    assert regress_all(sample, 0.05, 0.01, plain) and regress_all(larger, 0.05, 0.01, in_block)
+    assert_allclose(in_block[:MANY_GENES, :MANY_GENES], plain, atol=1e-10)
 
 
 def test_says_when_it_does_not_converge():

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from netgsa.networks.linalg import copy_into, log_determinant, padded, replace_column, subtract_scaled
+from netgsa.networks.lasso import regress, workspace
+from netgsa.networks.linalg import copy_into, log_determinant, padded, replace_column
 from netgsa.networks.ranks import covariance, second_moments
 from netgsa.runtime.compiled import inner_kernel, kernel
 
@@ -23,83 +24,8 @@ HOPELESS_EDGES, HOPELESS_PER_GENE = 10.0, 0.5  # a BIC this far above the best d
 _SHORT_GRID, _LONG_GRID = (end ** np.linspace(0.0, 1.0, GRID_SIZE) for end in (0.01, 0.001))
 
 
-MAX_PASSES = 500_000
-
-
 class ConvergenceError(ArithmeticError):
     """A solver stopped short of its tolerance."""
-
-
-@kernel
-def _workspace(sample: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Make room for one gene's residuals and its active genes. The third array holds 1 / each gene's variance."""
-    inverse = np.empty(len(sample))
-    for gene in range(len(sample)):
-        inverse[gene] = 1.0 / sample[gene, gene]
-    return padded(1, len(sample))[0], np.zeros(len(sample), np.uint64), inverse
-
-
-@inner_kernel
-def _descend(gram: np.ndarray, count: int, beta: np.ndarray, penalty: float, tolerance: float, work: Any) -> bool:
-    """Run coordinate descent on the first `count` active genes, and keep the residuals at t - Gb."""
-    residual, active, inverse = work
-    for _ in range(MAX_PASSES):
-        largest, gradient = 0.0, residual[active[0]]
-        for i in range(count):
-            k, following = active[i], active[i + 1]
-            pull = gradient + gram[k, k] * beta[k]
-            shrunk = (pull - min(max(pull, -penalty), penalty)) * inverse[k]
-            step = shrunk - beta[k]
-            beta[k] = shrunk
-            largest = max(largest, abs(step) * gram[k, k])
-            gradient = residual[following] - step * gram[k, following]  # so that the next step need not wait for memory
-            subtract_scaled(residual, step, gram[k], 0, len(gram))
-        if largest <= tolerance:
-            return True
-    return False
-
-
-@inner_kernel
-def _regress(
-    gram: np.ndarray, targets: np.ndarray, gene: int, penalty: float, tolerance: float, beta: np.ndarray, work: Any
-) -> bool:
-    """Minimise b'Gb/2 - t'b + penalty * |b| for one gene, in place.
-
-    Solves on the non-zero coefficients, then admits those that break the optimality conditions.
-    """
-    residual, active, _ = work
-    size = len(gram)
-    count = 0
-    for k in range(size):
-        residual[k], active[count] = targets[k], k
-        count += beta[k] != 0.0
-    for k in active[:count]:
-        subtract_scaled(residual, beta[k], gram[k], 0, size)
-    for _ in range(MAX_PASSES):
-        if not _descend(gram, count, beta, penalty, tolerance, work):
-            return False
-        residual[gene] = 0.0
-        violations = 0
-        for k in range(size):
-            violations += (abs(residual[k]) - penalty > tolerance) & (beta[k] == 0.0)
-        if violations == 0:
-            return True
-        count = 0
-        for k in range(size):
-            active[count] = k
-            count += (beta[k] != 0.0) | (abs(residual[k]) > penalty)
-    return False
-
-
-@kernel
-def regress_all(sample: np.ndarray, penalty: float, tolerance: float, coefficients: np.ndarray) -> bool:
-    """Regress every gene on all others, from their covariance. Row j of `coefficients` predicts gene j."""
-    gram, work = padded(len(sample), len(sample)), _workspace(sample)
-    copy_into(sample, gram)
-    converged = True
-    for gene in range(len(sample)):
-        converged &= _regress(gram, sample[gene], gene, penalty, tolerance, coefficients[gene], work)
-    return converged
 
 
 @kernel
@@ -141,7 +67,7 @@ def _sweep(
     fitted = work[0]
     largest = 0.0
     for gene in range(len(sample)):
-        if not _regress(estimate, sample[gene], gene, penalty, tolerance, coefficients[gene], work):
+        if not regress(estimate, sample[gene], gene, penalty, tolerance, coefficients[gene], work):
             return np.inf
         unexplained = sample[gene, gene]
         for k in range(len(sample)):
@@ -156,7 +82,7 @@ def _sweep(
 @kernel
 def solve(sample: np.ndarray, penalty: float, tolerance: float, estimate: np.ndarray, coefficients: np.ndarray) -> bool:
     """Improve the `padded` covariance `estimate`, and each gene's regression `coefficients`, in place."""
-    work = _workspace(sample)
+    work = workspace(sample)
     # Loose regressions are fast but can leave the positive definite cone: then start again with tight ones.
     for inner_tolerance in (tolerance, min(tolerance, penalty) * 1e-3):
         for _ in range(MAX_SWEEPS):

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from netgsa.networks import glasso
-from netgsa.networks.glasso import deviance, penalty_grid, precision_by_bic, regress_all
+from netgsa.networks.glasso import deviance, penalty_grid, precision_by_bic
+from netgsa.networks.lasso import regress_all
 from netgsa.networks.linalg import padded
 from netgsa.networks.ranks import covariance, partial_correlations, second_moments
 
