@@ -61,7 +61,8 @@ def mean_ranks(values: np.ndarray) -> np.ndarray:
 
 def normal_scores(values: np.ndarray) -> np.ndarray:
     """Replace each column by the normal quantiles of its ranks, scaled to variance 1. Ties take their mean rank."""
-    return standardise(special.ndtri(rank_probabilities(mean_ranks(values), len(values))))
+    by_half_rank = special.ndtri(rank_probabilities(np.arange(2 * len(values) + 1) / 2, len(values)))
+    return standardise(by_half_rank[(2 * mean_ranks(values)).astype(int)])
 
 
 def residuals(values: np.ndarray, covariates: np.ndarray) -> np.ndarray:

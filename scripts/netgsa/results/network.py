@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import linalg
 
 from netgsa.design import Design
 from netgsa.methods.permutation.background import measure_change
@@ -193,11 +194,13 @@ def stratum_effects(results: ResultTables) -> pd.DataFrame:
 def set_scores(results: ResultTables) -> pd.DataFrame:
     """Return set_scores.tsv."""
     study, scores, significant = results.study, results.scores, results.significant.gene_set
-    values, contrast = standardise(study.design.within_strata(study.mean_values)), scores.design.contrast()
+    by_gene = np.ascontiguousarray(standardise(study.design.within_strata(study.mean_values)).T)
+    contrast = scores.design.contrast()
     by_set = np.empty((2, len(significant), len(study.samples)))
     for row, members in enumerate(study.members[position] for position in significant.index):
-        loadings = np.linalg.eigh(values[:, members].T @ values[:, members])[1][:, -1]
-        score = values[:, members] @ loadings
+        genes = by_gene[members]
+        loadings = linalg.eigh(genes @ genes.T, subset_by_index=[len(genes) - 1] * 2)[1][:, 0]
+        score = loadings @ genes
         by_set[0, row] = score / score.std(ddof=1) * (1 if loadings.sum() >= 0 else -1)
         influence = measure_change(scores.base[members], scores.design, contrast).influence
         by_set[1, row, scores.rows] = influence[scores.design.units]

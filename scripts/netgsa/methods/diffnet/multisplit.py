@@ -38,13 +38,19 @@ def split_tasks(data: DiffNetInput, sets: np.ndarray, splits: range, chunk: Chun
 
 def _halves(data: DiffNetInput, tasks: np.ndarray, seed: int, which: int) -> Iterator[list[np.ndarray]]:
     """Yield each task's genes in the FIRST or the SECOND half of x and of y. All sets share one split."""
+    is_used = np.zeros(data.x.shape[1], bool)
+    for position in np.unique(tasks[:, 1]):
+        is_used[data.members[position]] = True
+    by_gene, row_of_gene = [group[is_used] for group in data.by_gene], np.cumsum(is_used) - 1
     current = -1
     for split, position in tasks.tolist():
         if split != current:
             current = split
             generator = stream(seed, "split", split)
-            halves = [np.split(generator.permutation(n), [round(n / 2)])[which] for n in (len(data.x), len(data.y))]
-        yield [genes[data.members[position]].take(half, axis=1).T for genes, half in zip(data.by_gene, halves)]
+            samples = [np.split(generator.permutation(n), [round(n / 2)])[which] for n in (len(data.x), len(data.y))]
+            halves = [group.take(half, axis=1) for group, half in zip(by_gene, samples)]
+        rows = row_of_gene[data.members[position]]
+        yield [half[rows].T for half in halves]
 
 
 def _distinct(data: DiffNetInput, tasks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

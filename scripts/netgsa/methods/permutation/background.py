@@ -124,11 +124,12 @@ def _pool_changes(data: Scores) -> np.ndarray:
 
 def _median_draw(data: Scores, members: np.ndarray, contrast: np.ndarray) -> np.ndarray:
     """Return a set's base scores in the draw of the data where its θ is the median."""
+    pairs = np.tri(len(members), k=-1, dtype=bool)
 
     def squares(genes: np.ndarray) -> float:
-        correlations = np.array([rows.T @ rows for rows in unit_length(genes, data.design)], np.float32)
+        correlations = np.array([(rows.T @ rows)[pairs] for rows in unit_length(genes, data.design)], np.float32)
         fishers = np.arctanh(np.clip(correlations, -LARGEST_CORRELATION, LARGEST_CORRELATION))
-        return float(np.square(np.triu(np.tensordot(contrast, fishers, 1), 1)).sum())
+        return float(np.square(contrast @ fishers).sum())
 
     draws = [base[members] for base in data.draws]
     return np.asarray(sorted(draws, key=squares)[len(draws) // 2] if len(draws) > 1 else draws[0], float)
