@@ -37,7 +37,8 @@ if slurm := sys.modules.get("snakemake_executor_plugin_slurm"):
 STARTED = time.time()
 ENTREZ_IDS = str(HERE / "resources/biocarta_symbols_to_entrez.tsv")
 # Priorities. The tests that decide the verdict come before DiffNet, and the whole network fills the gaps that they leave.
-PERMUTATION_CHAIN, SHORT_TESTS, WHOLE_NETWORK, LONGEST_FIRST, BEFORE_TABLES = 5, 4, 3, 2, 1
+PERMUTATION_CHAIN, SHORT_TESTS, WHOLE_NETWORK, LONG_FILES, SHORT_FILES = 6, 5, 4, 3, 2
+SCREENING = 1  # before the tests of other chunks, or the last chunk would be screened and tested on one core alone
 SIMULATION_ROUNDS, MOST_SIMULATION_CHUNKS = 5, 100  # of chunks on each local core; and in all
 
 
@@ -190,9 +191,9 @@ def figure(stem, caption, category="The paper"):
     return [f"{stem}.pdf", shown(f"{stem}.png", caption, category), f"{stem}.tsv"]
 
 
-def outputs_of(rule):
+def outputs_of(rule, folder="results/{study}"):
     """The files that a rule writes for every study, by the list in scripts/netgsa/results/outputs.py."""
-    return [f"results/{{study}}/{output.file}" for output in OUTPUTS if output.rule == rule and not output.only_if]
+    return [f"{folder}/{output.file}" for output in OUTPUTS if output.rule == rule and not output.only_if]
 
 
 def study_targets(studies):

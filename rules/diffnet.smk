@@ -47,6 +47,7 @@ rule infer_networks:
         "logs/{study}/infer_networks/{round}/{chunk}.log",
     benchmark:
         "logs/{study}/infer_networks/{round}/{chunk}.benchmark.tsv"
+    priority: SCREENING
     group:
         grouped("diffnet", "round_{round}")
     conda:

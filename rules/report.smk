@@ -7,7 +7,7 @@ rule links:
         digest="work/{study}/links/{chunk}.h5",
     log:
         "logs/{study}/links/{chunk}.log",
-    priority: BEFORE_TABLES
+    priority: LONG_FILES
     conda:
         "../envs/report.yaml"
     resources:
@@ -27,7 +27,7 @@ rule tables:
         summary="work/{study}/summary.json",
     log:
         "logs/{study}/tables.log",
-    priority: LONGEST_FIRST
+    priority: LONG_FILES
     conda:
         "../envs/report.yaml"
     resources:
@@ -64,7 +64,7 @@ rule figures:
         shown(directory("results/{study}/figures"), "figures", "{study}", patterns=["{name}.png"]),
     log:
         "logs/{study}/figures.log",
-    priority: LONGEST_FIRST
+    priority: LONG_FILES
     conda:
         "../envs/report.yaml"
     resources:
@@ -75,16 +75,36 @@ rule figures:
         "../scripts/figures.py"
 
 
+# The same files without DiffNet. `netgsa run` asks for `early` first where DiffNet takes long.
+rule early_tables:
+    input:
+        needs("early_tables"),
+    output:
+        outputs_of("tables", "work/{study}/early"),
+        summary="work/{study}/early/summary.json",
+    log:
+        "logs/{study}/early_tables.log",
+    priority: PERMUTATION_CHAIN
+    conda:
+        "../envs/report.yaml"
+    resources:
+        **cost_of("early_tables"),
+    params:
+        **declared("early_tables"),
+    script:
+        "../scripts/early_tables.py"
+
+
 rule early_report:
-    """The tables and the report without DiffNet. `netgsa run` asks for this first where DiffNet takes long."""
     input:
         needs("early_report"),
         figures="results/{study}/figures",
     output:
-        directory("work/{study}/early"),
+        page="work/{study}/early/report.html",
+        figures=directory("work/{study}/early/figures"),
     log:
         "logs/{study}/early_report.log",
-    priority: PERMUTATION_CHAIN
+    priority: SHORT_FILES
     conda:
         "../envs/report.yaml"
     resources:
@@ -93,3 +113,13 @@ rule early_report:
         **declared("early_report"),
     script:
         "../scripts/early_report.py"
+
+
+rule early:
+    input:
+        rules.early_tables.output,
+        rules.early_report.output,
+    output:
+        touch("work/{study}/early.done"),
+    localrule: True
+    priority: PERMUTATION_CHAIN

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from netgsa import analyse
-from netgsa.api.running import available_cores
+from netgsa.api.running import cores_to_use
 from netgsa.command import launch
 from netgsa.command.launch import find_profile, jobs_of
 from netgsa.errors import InputError
@@ -120,7 +120,7 @@ def test_python_needs_no_module_that_only_unix_has():
 
 def test_a_limit_on_the_cpu_counts(monkeypatch):
     monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # joblib takes the least of this, the quota and the affinity
-    assert available_cores() == 1
+    assert cores_to_use(None) == 1
 
 
 def test_lack_of_memory_ends_with_a_remedy(small, command, monkeypatch):

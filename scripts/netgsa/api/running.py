@@ -8,6 +8,8 @@ from contextlib import contextmanager, nullcontext
 from numbers import Integral
 from typing import Any
 
+from joblib import Parallel, cpu_count, delayed, parallel_config
+
 from netgsa.errors import InputError, StudyWarning
 from netgsa.results.table import ResultTables, run_stages
 from netgsa.runtime.chunks import Chunk
@@ -24,24 +26,15 @@ logger = logging.getLogger("netgsa")
 _WORTH_WORKERS, _LONGEST_CHUNK = 6.0, 10.0  # seconds of work
 
 
-def available_cores() -> int:
-    """Count the cores that this process may use. In a container, its quota can be far under the host's number."""
-    import joblib  # slow to load, and only a run needs it
-
-    return joblib.cpu_count()
-
-
 def cores_to_use(cores: int | None) -> int:
-    """Check a caller's number of cores, or count them."""
+    """Check a caller's number of cores, or count them. A container's quota can be far under the host's number."""
     if cores is not None and (not isinstance(cores, Integral) or cores < 1):
         raise InputError(f"cores is {cores!r}. Choose a whole number of at least 1, or None for all.")
-    return cores or available_cores()
+    return cores or cpu_count()
 
 
 def in_chunks(work: Callable[[Chunk], Any], chunks: int, cores: int, tell: Callable[[float], None]) -> list[Any]:
     """Do the work in so many chunks, in worker processes given several cores, and tell the share that is done."""
-    from joblib import Parallel, delayed, parallel_config
-
     parts = []
     with parallel_config("loky", inner_max_num_threads=1):
         # Arrays go by copy: for a read-only view, every kernel would be compiled again.

@@ -229,7 +229,7 @@ def _run(options: Namespace, settings: Settings) -> None:
 
 def _dispatch(options: Namespace) -> None:
     if options.command == "replicate":
-        from netgsa.command.run import replicate_folders  # it loads all the tests, which `check` does without
+        from netgsa.command.replicate import replicate_folders  # it loads all the tests, which the others do without
 
         replicate_folders(options)
         return

@@ -1,30 +1,26 @@
-"""`netgsa run` and `netgsa replicate`, once the options are complete: do the work, and show its answer."""
+"""`netgsa run`, once the options are complete: do the work, and show its answer."""
 
 import json
 import shutil
 import signal
 import threading
-import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from netgsa.api.replicate import Replication, run_replication
-from netgsa.api.running import available_cores
+import joblib
+
 from netgsa.cleaning.ingest import input_paths, read_study
 from netgsa.command import console, estimate, launch
 from netgsa.command.estimate import Tracker
 from netgsa.command.launch import jobs_of
-from netgsa.errors import InputError, StudyWarning
+from netgsa.errors import InputError
 from netgsa.io.expression.folders import already_read, stamps
 from netgsa.io.output.hdf5 import save
-from netgsa.report.replication import REPLICATION_FILES
 from netgsa.results.folder import OutputFolder
 from netgsa.results.inspection import plan_warnings, warn_of_columns
 from netgsa.results.outputs import ARCHIVE, FIGURES, OUTPUTS, REPORT
-from netgsa.results.replication import verdicts
-from netgsa.runtime.checking import checked_part
 from netgsa.runtime.progress_bar import progress_bar
 from netgsa.runtime.slurm import cancel_jobs
 from netgsa.runtime.wording import Journal, counted
@@ -109,12 +105,12 @@ def _analyse(workflow: launch.Workflow, folder: OutputFolder, tracker: Tracker, 
     with progress_bar() as advance:
 
         def hear(line: str) -> None:
-            if tracker.hear(line) == "early_report":
+            if tracker.hear(line) == "early":
                 folder.publish(early)
                 console.show_early(json.loads((early / "summary.json").read_bytes()), folder.path / REPORT)
             advance(tracker.share)
 
-        workflow.run(folder.work, [f"{_PRODUCTS}/early", "all"] if is_long else ["all"], hear)
+        workflow.run(folder.work, [f"{_PRODUCTS}/early.done", "all"] if is_long else ["all"], hear)
         advance(1.0)
 
 
@@ -145,7 +141,7 @@ def _run(options: Namespace, files: StudyFiles, settings: Settings, folder: Outp
 def run_study(options: Namespace, files: StudyFiles, settings: Settings) -> None:
     """Analyse the study into the folder of `--out`."""
     if not options.cores:
-        options.cores = (jobs_of(options.profile) or estimate.CLUSTER_JOBS) if options.profile else available_cores()
+        options.cores = (jobs_of(options.profile) or estimate.CLUSTER_JOBS) if options.profile else joblib.cpu_count()
     folder = OutputFolder(Path(options.out))
     with _ending_cleanly():
         try:
@@ -154,28 +150,3 @@ def run_study(options: Namespace, files: StudyFiles, settings: Settings) -> None
             _run(options, files, settings, folder)
         finally:
             folder.release()
-
-
-def _renamed_groups(texts: list[str]) -> dict[str, str]:
-    for text in texts:
-        if not all(text.partition("=")):
-            raise InputError(
-                f"--rename-groups {text!r} names no two groups. Write it as OTHER=DISCOVERY: ER+=positive."
-            )
-    return {text.partition("=")[0]: text.partition("=")[2] for text in texts}
-
-
-def replicate_folders(options: Namespace) -> None:
-    """Test the first folder's sets in the others, write the results, and print the verdicts."""
-    out = Path(options.out)
-    OutputFolder(out).refuse_to_overwrite([], REPLICATION_FILES)
-    settings = checked_part(Settings, vars(options))
-    folders, renamed = [options.discovery, *options.others], _renamed_groups(options.rename_groups)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", StudyWarning)
-        tables = run_replication(folders, settings, renamed, options.cores or available_cores(), options.names)
-    tables.journal.warnings += [str(warning.message) for warning in caught if warning.category is StudyWarning]
-    console.show_journal(tables.journal)
-    Replication(tables).save(out)
-    console.say(f"\nOpen {out / 'report.html'}\nBeside it: replication.tsv, replication_network.tsv, {FIGURES}/\n")
-    console.say("\n".join(verdicts(tables)))

@@ -43,4 +43,9 @@ if __name__ == "__main__":
     threading.Thread(target=_end_with_parent, args=(os.dup(0),), daemon=True).start()
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     gc.freeze()  # spares the collector Snakemake's modules, now and at exit
-    main()
+    try:
+        main()
+    finally:
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):  # Python would wait a second for the scheduler's last one
+                thread.cancel()

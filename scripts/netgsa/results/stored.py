@@ -66,6 +66,13 @@ def load_results(files: Mapping[str, Any], settings: Settings, folder: Path = Pa
     return ResultTables.of_products(products, settings)
 
 
+def load_early_results(files: Mapping[str, Any], settings: Settings) -> ResultTables:
+    """Join the products that need no DiffNet, and mark them as early."""
+    results = load_results(files, replace(Settings(**vars(settings)), splits=0))
+    results.study.is_early = True
+    return results
+
+
 @dataclass
 class Archive:
     """The results without the scores and DiffNet's values, which follow from the study and would triple its size."""

@@ -74,7 +74,8 @@ class Stage(NamedTuple):
 _SCREENING = ("splits", "seed", "inference", "exact")
 _WEIGHING = ("splits", "seed", "aggregation", "exact")
 _PERMUTING = ("permutations", "seed", "exact")
-_VERDICT = ("study", "scores", "prepared", "classic", "outcomes", "background", "means", "explanations", "network")
+_CALLS = ("study", "scores", "prepared", "classic", "outcomes", "background", "means")
+_VERDICT = (*_CALLS, "explanations", "network")
 DIFFNET_PRODUCTS = ("diffnet", "backtests")
 
 STAGES = {
@@ -204,9 +205,10 @@ STAGES = {
         rounds=_with_permutations,
     ),
     # The files. Links and figures show only what decides the verdict, so they need not wait for DiffNet.
-    "links": Stage(_VERDICT, ("edges", "digests"), SETTING_NAMES, seconds=cost.links, chunked=True),
+    "links": Stage(_CALLS, ("edges", "digests"), SETTING_NAMES, seconds=cost.links, chunked=True),
     "figures": Stage(_VERDICT, (), SETTING_NAMES, seconds=cost.about(2.2)),
-    "early_report": Stage((*_VERDICT, "edges", "digests"), (), SETTING_NAMES, seconds=cost.writing),
+    "early_tables": Stage((*_VERDICT, "edges", "digests"), (), SETTING_NAMES, seconds=cost.writing),
+    "early_report": Stage(_VERDICT, (), SETTING_NAMES, seconds=cost.writing),
     "tables": Stage((*_VERDICT, *DIFFNET_PRODUCTS, "edges", "digests"), (), SETTING_NAMES, seconds=cost.writing),
     "report": Stage((*_VERDICT, *DIFFNET_PRODUCTS), (), SETTING_NAMES, seconds=cost.writing),
     "study_figures": Stage((*_VERDICT, *DIFFNET_PRODUCTS), (), SETTING_NAMES, "", _with_paper_figures, cost.about(3.0)),
@@ -217,6 +219,6 @@ MAKERS = {product: name for name, stage in STAGES.items() for product in stage.m
 def needs_of(name: str, settings: Settings) -> tuple[str, ...]:
     """List what a stage needs. Without permutations, it is DiffNet that decides the verdict."""
     needs = STAGES[name].needs
-    if needs == _VERDICT and settings.permutations == 0:
+    if needs in (_CALLS, _VERDICT) and settings.permutations == 0:
         return (*needs, *DIFFNET_PRODUCTS)
     return needs
