@@ -121,5 +121,5 @@ rule early:
         rules.early_report.output,
     output:
         touch("work/{study}/early.done"),
-    localrule: True
     priority: PERMUTATION_CHAIN
+    localrule: True
