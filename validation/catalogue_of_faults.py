@@ -129,6 +129,9 @@ _MORE_FAULTS = {
     "on a ceiling": [measurement.ceiling],
     "stretched": [measurement.stretched],
     "each gene on its own scale": [measurement.own_scales],
+    "each gene with its own width": [measurement.own_widths],
+    "own widths, too alike to be noticed": [partial(measurement.own_widths, scatter=0.35)],
+    "noisier, with own widths": [measurement.noisier, measurement.own_widths],
     "a little noisier": [measurement.a_little_noisier],
 }
 
@@ -148,7 +151,12 @@ FAULTY: dict[str, list[Experiment]] = {
                 f"{fault.__name__}, {design}", measurement.with_faults, 80, BOTH_KINDS, faults=[fault], **arguments
             )
             for design, arguments in _FAULTY_DESIGNS.items()
-            for fault in (measurement.fifth_of_the_minimum, measurement.noisier, measurement.three_noisy)
+            for fault in (
+                measurement.fifth_of_the_minimum,
+                measurement.noisier,
+                measurement.three_noisy,
+                measurement.own_widths,
+            )
         ),
         *(
             experiment(
@@ -175,6 +183,7 @@ FAULTY: dict[str, list[Experiment]] = {
         for kind, genes in {"BioCarta": partial(real_set, fewest=12), "tight": tight_module}.items()
         for fault in (
             measurement.own_scales,
+            measurement.own_widths,
             measurement.not_normalised,
             measurement.noisier,
             measurement.a_little_noisier,
@@ -248,6 +257,14 @@ FAULTY: dict[str, list[Experiment]] = {
                 samples=groups(30, 90),
             )
             for fault in (measurement.from_similar_samples, measurement.from_similar_genes)
+        ),
+        experiment(
+            "Not normalised, and then given own widths, 30 and 90",
+            measurement.with_faults,
+            80,
+            {},
+            faults=[measurement.not_normalised, measurement.own_widths],
+            samples=groups(30, 90),
         ),
         experiment(
             "A panel of two sets, not normalised",

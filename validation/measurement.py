@@ -131,6 +131,12 @@ def own_scales(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> 
     return values * np.where(is_hit[:, None], np.exp(generator.normal(0, 0.4, values.shape[1])), 1.0)
 
 
+def own_widths(generator: Generator, values: np.ndarray, is_hit: np.ndarray, scatter: float = 0.9) -> np.ndarray:
+    """Widen or narrow each gene about its mean, as another platform might. One in fourteen changes over fivefold."""
+    widths = np.where(is_hit[:, None], np.exp(generator.normal(0, scatter, values.shape[1])), 1.0)
+    return values.mean(axis=0) + (values - values.mean(axis=0)) * widths
+
+
 def a_little_noisier(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
     """Add noise of 0.3 spreads."""
     return noisier(generator, values, is_hit, 0.3)

@@ -164,6 +164,27 @@ def test_genes_that_are_each_wider_in_their_own_way_are_no_looser(values, genera
     assert noise_to_add(levels + (values - levels) * np.where(IN_X, scales, 1), DESIGN)[0].mean() < 0.03
 
 
+def on_own_scales(values, generator, is_hit=IN_X):
+    levels = values.mean(axis=1, keepdims=True)
+    return levels + (values - levels) * np.where(is_hit, np.exp(generator.uniform(-1.6, 1.6, levels.shape)), 1)
+
+
+def test_genes_on_their_own_scales_get_only_the_noise_that_their_correlations_show(values, generator):
+    design, is_hit = Design.of_sizes(20, 180), np.arange(2 * N) < 20
+    assert noise_to_add(on_own_scales(values, generator, is_hit), design)[0].mean() < 0.05
+    noisy = values + generator.normal(0, 0.8, values.shape) * is_hit
+    shares, _ = noise_to_add(on_own_scales(noisy, generator, is_hit), design)
+    assert not shares[:, 0].any() and np.median(shares[:, 1]) == pytest.approx(0.64, rel=0.25)
+
+
+@pytest.mark.parametrize(("loading", "is_centred"), [(0.0, False), (0.3, True)])
+def test_genes_on_their_own_scales_are_centred_only_where_one_group_needs_it(values, generator, loading, is_centred):
+    values = on_own_scales(values, generator) + generator.normal(0, loading, 2 * N) * IN_X
+    journal = Journal()
+    assert sample_offsets(values, np.zeros(values.shape, bool), DESIGN, journal).any() == is_centred
+    assert ["cannot mend both" in warning for warning in journal.warnings] == [True] * is_centred  # and is not large
+
+
 def test_one_set_that_sank_into_the_noise_is_levelled(values, generator):
     levels = values[:20].mean(axis=1, keepdims=True)
     values[:20, :N] = levels - 3 + 0.4 * (values[:20, :N] - levels) + generator.normal(0, 0.5, (20, N))

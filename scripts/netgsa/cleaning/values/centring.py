@@ -4,6 +4,7 @@ import numpy as np
 from scipy import special
 
 from netgsa.cleaning.values.neighbours import at_cell_means
+from netgsa.cleaning.values.noise import have_own_scales
 from netgsa.design import Design
 from netgsa.networks.ranks import MAD_TO_DEVIATION, median_of_seen, standardise
 from netgsa.runtime.wording import Journal
@@ -39,24 +40,48 @@ def _look_technical(whole: np.ndarray, offsets: np.ndarray, design: Design) -> b
     return bool(np.mean(np.square(products).mean(axis=1) / freedom**2 - 1 / freedom) < UNRELATED)
 
 
-def _warn_of_unlike_offsets(offsets: np.ndarray, design: Design, journal: Journal) -> None:
-    """With very few genes, loading and a new influence on all of them give the same data. Only the user can tell."""
+def _unlike_cells(offsets: np.ndarray, design: Design) -> tuple[int, int, float] | None:
+    """Find a cell whose offsets scatter clearly less than another's, that other, and the ratio of their scatters."""
     variances = np.array([part.var(ddof=1) + 1e-12 for part in design.split_cells(offsets)])
     freedom = design.cell_sizes - 1
     for narrowest, widest in _extreme_cells(variances, design):
         ratio = variances[widest] / variances[narrowest]
         if special.fdtrc(freedom[widest], freedom[narrowest], ratio) < CHANCE:
-            journal.warnings.append(
-                f"All genes rise and fall together from sample to sample, {np.sqrt(ratio):.1f} times as much in "
-                f"{design.cell_names[widest]!r} as in {design.cell_names[narrowest]!r}. With under "
-                f"{FEWEST_FOR_CENTRING} genes, a true change cannot be told from values that are not normalised for "
-                "library depth or loading, which makes most sets significant. Make sure that they are normalised."
-            )
-            return
+            return narrowest, widest, float(np.sqrt(ratio))
+    return None
+
+
+def _warn_of_unlike_offsets(offsets: np.ndarray, design: Design, journal: Journal) -> None:
+    """With very few genes, loading and a new influence on all of them give the same data. Only the user can tell."""
+    if unlike := _unlike_cells(offsets, design):
+        narrowest, widest, ratio = unlike
+        journal.warnings.append(
+            f"All genes rise and fall together from sample to sample, {ratio:.1f} times as much in "
+            f"{design.cell_names[widest]!r} as in {design.cell_names[narrowest]!r}. With under "
+            f"{FEWEST_FOR_CENTRING} genes, a true change cannot be told from values that are not normalised for "
+            "library depth or loading, which makes most sets significant. Make sure that they are normalised."
+        )
+
+
+def _suits_own_scales(whole: np.ndarray, is_large: bool, design: Design, journal: Journal) -> bool:
+    """Say whether to centre genes that have other scales in each cell, and warn where that cannot be enough.
+
+    An offset takes more from a gene in the cell where it is narrow, and so changes its correlations. That is the lesser
+    harm only where the offsets are large, or where one cell's are larger in the genes' own units.
+    """
+    in_own_units = np.concatenate([np.median(standardise(genes), axis=1) for genes in design.split_cells(whole.T)])
+    if not (is_large or _unlike_cells(in_own_units, design)):
+        return False
+    journal.warnings.append(
+        "Many genes have quite other spreads in one group than in another, as on different platforms, and the samples "
+        "do not look normalised. Centring cannot mend both, so most sets may be significant for that reason alone. "
+        "Normalise each group's samples first."
+    )
+    return True
 
 
 def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journal: Journal) -> np.ndarray:
-    """Return how far each sample lies above its cell's medians, in a typical gene; or 0 where genes are too few."""
+    """Return how far each sample lies above its cell's medians, in a typical gene; or 0 where that would mislead."""
     offsets = np.zeros(values.shape[1])
     shares, whole = [], at_cell_means(values, is_gap, design)
     for samples in design.cell_slices:
@@ -69,6 +94,9 @@ def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journ
         return np.zeros(len(offsets))
     is_large = max(shares) > SHARED_LEVEL
     if len(values) < GENES_FOR_CENTRING and not (is_large and _look_technical(whole, offsets, design)):
+        return np.zeros(len(offsets))
+    spreads = np.column_stack([whole[:, samples].std(axis=1) for samples in design.cell_slices])
+    if have_own_scales(spreads, design) and not _suits_own_scales(whole, is_large, design, journal):
         return np.zeros(len(offsets))
     if is_large:
         journal.warnings.append(

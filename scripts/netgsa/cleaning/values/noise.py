@@ -13,7 +13,7 @@ from scipy import special
 
 from netgsa.cleaning.values.neighbours import Guides, WithinCells
 from netgsa.design import Design
-from netgsa.networks.ranks import normal_scores, standardise
+from netgsa.networks.ranks import MAD_TO_DEVIATION, normal_scores, standardise
 
 FEWEST_FOR_NOISE = 10
 CHANCE = 0.01  # a smaller p-value says that one cell is noisier
@@ -25,6 +25,7 @@ BEYOND_USUAL = 2.0  # and at most so many times the mean loss of all lower genes
 HARMLESS_FALL, REACH_PER_FALL = 1.25, 0.6  # in a typical gene's spreads; beyond that it may sink into the background
 _GENES_PER_KNOT, _MOST_KNOTS = 40, 5
 _MADE_ALIKE, _GENES_TO_TELL = 0.5, 100  # standard errors; by chance, two variances typically differ by 0.67
+OWN_SCALES = 0.4  # the scatter of genes' log ratios of spreads; studies on one platform have 0.1 to 0.4
 _RIDGE = 3.0  # genes' worth
 
 
@@ -103,6 +104,22 @@ def _was_scaled(x: _Cell, y: _Cell, widths: np.ndarray) -> bool:
     return len(widths) >= _GENES_TO_TELL and bool(np.median(np.abs(widths)) < _MADE_ALIKE * error)
 
 
+def have_own_scales(spreads: np.ndarray, design: Design) -> bool:
+    """Say whether genes × cells of spreads differ from gene to gene as they do between platforms.
+
+    Then no unit is common to the cells, and a gene that is wider in one need not be noisier there.
+    """
+    if len(spreads) < _GENES_TO_TELL:
+        return False
+    logs, by_chance = np.log(np.maximum(spreads, 1e-12)), 0.5 / (design.weights() + 2.0)
+    for x, y in (pair for compared in design.levelled_together for pair in combinations(compared, 2)):
+        ratios = logs[:, x] - logs[:, y]
+        scatter = MAD_TO_DEVIATION * np.median(np.abs(ratios - np.median(ratios)))
+        if scatter**2 - by_chance[x] - by_chance[y] > OWN_SCALES**2:
+            return True
+    return False
+
+
 def _noise_for_both(x: _Cell, y: _Cell, spreads: np.ndarray) -> Iterator[np.ndarray]:
     """Yield the variance to add to each gene in each of two cells, as a share of what it has there."""
     share = x.freedom / (x.freedom + y.freedom)
@@ -158,10 +175,12 @@ def noise_to_add(values: np.ndarray, design: Design) -> tuple[np.ndarray, np.nda
     ranked_guides = guides.of(ranked)
     freedom = design.weights() + 2.0
     spreads = within.spreads * np.sqrt(np.bincount(design.cells, ~design.is_set_aside) / freedom)
+    have_one_scale = not have_own_scales(spreads, design)
     for compared in design.levelled_together:
         pooled = np.sqrt(spreads[:, compared] ** 2 @ freedom[compared] / freedom[compared].sum())
-        scaled = scores * (spreads / pooled[:, None]).astype(np.float32)[:, design.cells]
-        scaled *= np.isin(design.cells, compared)
+        scaled = scores * np.isin(design.cells, compared)
+        if have_one_scale:
+            scaled *= (spreads / pooled[:, None]).astype(np.float32)[:, design.cells]
         predicted = guides.predictions(scaled)
         cells = {}
         for cell in compared:
