@@ -132,6 +132,13 @@ _MORE_FAULTS = {
     "each gene with its own width": [measurement.own_widths],
     "own widths, too alike to be noticed": [partial(measurement.own_widths, scatter=0.35)],
     "noisier, with own widths": [measurement.noisier, measurement.own_widths],
+    "not normalised, and then given own widths": [measurement.not_normalised, measurement.own_widths],
+    "own widths, and not normalised": [measurement.own_widths, measurement.not_normalised],
+    "own widths, not normalised and on a floor": [
+        measurement.own_widths,
+        measurement.not_normalised,
+        measurement.floor,
+    ],
     "a little noisier": [measurement.a_little_noisier],
 }
 
@@ -163,6 +170,18 @@ FAULTY: dict[str, list[Experiment]] = {
                 f"{name}, 30 and 90", measurement.with_faults, 80, BOTH_KINDS, faults=faults, samples=groups(30, 90)
             )
             for name, faults in _MORE_FAULTS.items()
+        ),
+        *(
+            experiment(
+                f"{noise.__name__}, and then {scales.__name__}, 150 and 150",
+                measurement.with_faults,
+                80,
+                BOTH_KINDS,
+                faults=[noise, scales],
+                samples=groups(150, 150),
+            )
+            for noise in (measurement.noisier, measurement.equally_noisier)
+            for scales in (measurement.own_widths, measurement.standardised)
         ),
         *(
             experiment(
@@ -258,13 +277,12 @@ FAULTY: dict[str, list[Experiment]] = {
             )
             for fault in (measurement.from_similar_samples, measurement.from_similar_genes)
         ),
-        experiment(
-            "Not normalised, and then given own widths, 30 and 90",
-            measurement.with_faults,
-            80,
-            {},
-            faults=[measurement.not_normalised, measurement.own_widths],
-            samples=groups(30, 90),
+        *(
+            experiment(f"{name}, 150 and 150", measurement.with_faults, 80, {}, faults=faults, samples=groups(150, 150))
+            for name, faults in {
+                "Own widths, and not normalised": [measurement.own_widths, measurement.not_normalised],
+                "Not normalised, and then standardised": [measurement.not_normalised, measurement.standardised],
+            }.items()
         ),
         experiment(
             "A panel of two sets, not normalised",

@@ -10,6 +10,7 @@ from sklearn.impute import KNNImputer
 
 from netgsa.api.analyse import make_study
 from netgsa.design import Design
+from netgsa.networks.ranks import standardise
 from netgsa.settings import Request
 from netgsa.study import Study
 from validation.confounding import cleaned
@@ -135,6 +136,19 @@ def own_widths(generator: Generator, values: np.ndarray, is_hit: np.ndarray, sca
     """Widen or narrow each gene about its mean, as another platform might. One in fourteen changes over fivefold."""
     widths = np.where(is_hit[:, None], np.exp(generator.normal(0, scatter, values.shape[1])), 1.0)
     return values.mean(axis=0) + (values - values.mean(axis=0)) * widths
+
+
+def standardised(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
+    """Give each gene the mean 0 and the spread 1, in these samples and in the others."""
+    scores = np.empty(values.shape)
+    for samples in (is_hit, ~is_hit):
+        scores[samples] = standardise(values[samples])
+    return scores
+
+
+def equally_noisier(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
+    """Add the same noise to every gene, of 0.6 typical spreads, so that narrow genes suffer most."""
+    return values + is_hit[:, None] * generator.normal(0, 0.6 * np.median(values.std(axis=0)), values.shape)
 
 
 def a_little_noisier(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ from netgsa.api.analyse import make_study
 from netgsa.cleaning.genes.set_members import _profiles
 from netgsa.cleaning.samples.noisy import noisy_samples
 from netgsa.cleaning.values import gaps, placeholders
-from netgsa.cleaning.values.centring import sample_offsets
+from netgsa.cleaning.values.centring import sample_offsets, shifts_on_own_scales
 from netgsa.cleaning.values.neighbours import Guides, closest
 from netgsa.cleaning.values.noise import noise_to_add
 from netgsa.cleaning.values.placeholders import BETWEEN, EMPTY, FAR, HIGHEST, LOWEST
@@ -169,20 +169,48 @@ def on_own_scales(values, generator, is_hit=IN_X):
     return levels + (values - levels) * np.where(is_hit, np.exp(generator.uniform(-1.6, 1.6, levels.shape)), 1)
 
 
-def test_genes_on_their_own_scales_get_only_the_noise_that_their_correlations_show(values, generator):
+def standardised(values):
+    return np.hstack([stats.zscore(group, axis=1) for group in np.hsplit(values, 2)])
+
+
+def test_genes_on_their_own_scales_are_not_taken_to_be_noisier(values, generator):
     design, is_hit = Design.of_sizes(20, 180), np.arange(2 * N) < 20
     assert noise_to_add(on_own_scales(values, generator, is_hit), design)[0].mean() < 0.05
-    noisy = values + generator.normal(0, 0.8, values.shape) * is_hit
-    shares, _ = noise_to_add(on_own_scales(noisy, generator, is_hit), design)
-    assert not shares[:, 0].any() and np.median(shares[:, 1]) == pytest.approx(0.64, rel=0.25)
 
 
-@pytest.mark.parametrize(("loading", "is_centred"), [(0.0, False), (0.3, True)])
-def test_genes_on_their_own_scales_are_centred_only_where_one_group_needs_it(values, generator, loading, is_centred):
-    values = on_own_scales(values, generator) + generator.normal(0, loading, 2 * N) * IN_X
-    journal = Journal()
-    assert sample_offsets(values, np.zeros(values.shape, bool), DESIGN, journal).any() == is_centred
-    assert ["cannot mend both" in warning for warning in journal.warnings] == [True] * is_centred  # and is not large
+def test_genes_on_their_own_scales_get_as_much_noise_as_the_other_group_had(values, generator):
+    noisy = values + generator.normal(0, 0.8, values.shape) * IN_X
+    shares, _ = noise_to_add(on_own_scales(noisy, generator), DESIGN)
+    assert_allclose(np.median(shares, axis=0), [0, 0.8**2], rtol=0.12)
+
+
+def test_standardised_genes_get_more_noise_where_they_lost_more(values, generator):
+    is_noisiest = np.arange(len(values)) % 2 == 0
+    noise = generator.standard_normal(values.shape) * np.where(is_noisiest, 1.0, 0.3)[:, None]
+    shares = noise_to_add(standardised(values + noise * IN_X), DESIGN)[0][:, 1]
+    assert shares[is_noisiest].mean() > 2 * shares[~is_noisiest].mean()
+
+
+@pytest.mark.parametrize("loading_comes", ["never", "before the scales", "after the scales"])
+def test_centring_on_own_scales_leaves_the_groups_correlations_alike(values, generator, loading_comes):
+    values += generator.normal(0, 0.5, 2 * N)  # biology that all genes share
+    values *= np.exp(generator.normal(0, 0.4, (len(values), 1)))
+    values[:, N:] = values[:, :N]
+    loading = generator.normal(0, 0.7, 2 * N) * IN_X
+    values = on_own_scales(values + loading * (loading_comes == "before the scales"), generator)
+    values += loading * (loading_comes == "after the scales")
+    assert sample_offsets(values, np.zeros(values.shape, bool), DESIGN, Journal()).on_own_scales
+    x, y = np.hsplit(values - shifts_on_own_scales(values, DESIGN), 2)
+    assert np.abs(np.corrcoef(x) - np.corrcoef(y)).mean() < 0.005
+    assert np.corrcoef(y).mean() < 0.001  # what all genes share is gone, as after ordinary centring
+
+
+def test_loading_is_removed_from_genes_on_their_own_scales_that_have_a_floor(values, generator):
+    values = on_own_scales(values, generator) + generator.normal(0, 0.7, 2 * N) * IN_X
+    values[:, :N] = np.maximum(values[:, :N], np.quantile(values[:, :N], 0.3, axis=1, keepdims=True))
+    study = study_of(values)
+    x, y = (np.abs(np.corrcoef(group.T)).mean() for group in study.design.split(study.values))
+    assert x == pytest.approx(y, abs=0.005) and noted(study, "own scales")
 
 
 def test_one_set_that_sank_into_the_noise_is_levelled(values, generator):
@@ -201,7 +229,8 @@ def test_samples_are_centred(values, generator):
 def test_a_panels_shared_biology_is_not_taken_for_loading(values, generator, scales):
     panel = values[:80] + np.repeat([0.3, 0.8, 1.3, 1.8], 20)[:, None] * np.tile(generator.standard_normal(N), 2)
     panel[:, :N] *= generator.uniform(*scales, (80, 1))
-    assert not sample_offsets(panel, np.zeros(panel.shape, bool), DESIGN, Journal()).any()
+    offsets = sample_offsets(panel, np.zeros(panel.shape, bool), DESIGN, Journal())
+    assert not offsets.common.any() and not offsets.on_own_scales
 
 
 @pytest.mark.parametrize("is_hit", [IN_X, True])
@@ -210,14 +239,14 @@ def test_a_panel_is_centred_where_one_group_or_all_were_not_normalised(values, g
     panel = values[::5] + loading
     if is_hit is IN_X:  # beside shared biology, only the groups' difference tells
         panel += generator.uniform(-1, 2, (len(panel), 1)) * generator.standard_normal(2 * N)
-    offsets = sample_offsets(panel, np.zeros(panel.shape, bool), DESIGN, Journal())
+    offsets = sample_offsets(panel, np.zeros(panel.shape, bool), DESIGN, Journal()).common
     assert offsets.any() and np.corrcoef(offsets[:N], loading[:N])[0, 1] > 0.8
 
 
 @pytest.mark.parametrize(("is_hit", "is_said"), [(IN_X, True), (True, False), (False, False)])
 def test_a_few_genes_are_not_centred_but_a_group_that_moves_as_a_whole_is_named(values, generator, is_hit, is_said):
     panel, journal = values[::20] + generator.normal(0, 0.5, 2 * N) * is_hit, Journal()
-    assert not sample_offsets(panel, np.zeros(panel.shape, bool), DESIGN, journal).any()
+    assert not sample_offsets(panel, np.zeros(panel.shape, bool), DESIGN, journal).common.any()
     assert any(f"times as much in {DESIGN.groups[0]!r}" in warning for warning in journal.warnings) == is_said
 
 
@@ -266,9 +295,9 @@ def test_neither_the_sets_nor_the_seed_decide_what_is_said_of_the_network(values
 
 
 def test_noise_is_levelled_also_after_each_group_was_scaled(values, generator):
-    noisy = values + generator.normal(0, 0.8, values.shape) * IN_X
-    scaled = np.hstack([stats.zscore(group, axis=1) for group in np.hsplit(noisy, 2)])
-    assert np.ptp(tightness(study_of(scaled))) < 0.04
+    values += generator.uniform(-0.5, 2, (len(values), 1)) * generator.standard_normal(2 * N)  # centring moves spreads
+    noisy = values + generator.normal(0, 0.8 * values.std(axis=1, keepdims=True), values.shape) * IN_X
+    assert np.ptp(tightness(study_of(standardised(noisy)))) < 0.04
 
 
 def test_genes_that_a_draw_left_flat_in_one_group_are_not_taken_for_identical(values):

@@ -1,10 +1,12 @@
 """Samples that lie above or below their group as a whole, through depth or loading. Matrices are genes × samples."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import special
 
 from netgsa.cleaning.values.neighbours import at_cell_means
-from netgsa.cleaning.values.noise import have_own_scales
+from netgsa.cleaning.values.scales import cell_spreads, have_own_scales
 from netgsa.design import Design
 from netgsa.networks.ranks import MAD_TO_DEVIATION, median_of_seen, standardise
 from netgsa.runtime.wording import Journal
@@ -13,6 +15,15 @@ GENES_FOR_CENTRING = 500
 FEWEST_FOR_CENTRING, SHARED_LEVEL = 50, 0.15  # with so few genes, only offsets of this share of a gene's variance
 CHANCE = 0.005  # a smaller p-value says that the offsets scatter more in one cell
 UNRELATED = 0.025  # the share of a centred gene's variance that loading may seem to explain, beyond chance
+PASSES = 3  # of centring genes on their own scales, since loading inflates the spreads that the first one uses
+NARROWEST = 0.01  # the share of genes whose spread is raised, so that no nearly flat one makes a pattern alone
+
+
+class Offsets(NamedTuple):
+    """How the samples are to be centred."""
+
+    common: np.ndarray  # what is taken from all genes of a sample alike
+    on_own_scales: bool = False  # whether `shifts_on_own_scales` is taken instead
 
 
 def _extreme_cells(scatter: np.ndarray, design: Design) -> list[tuple[int, int]]:
@@ -40,48 +51,41 @@ def _look_technical(whole: np.ndarray, offsets: np.ndarray, design: Design) -> b
     return bool(np.mean(np.square(products).mean(axis=1) / freedom**2 - 1 / freedom) < UNRELATED)
 
 
-def _unlike_cells(offsets: np.ndarray, design: Design) -> tuple[int, int, float] | None:
-    """Find a cell whose offsets scatter clearly less than another's, that other, and the ratio of their scatters."""
+def _warn_of_unlike_offsets(offsets: np.ndarray, design: Design, journal: Journal) -> None:
+    """With very few genes, loading and a new influence on all of them give the same data. Only the user can tell."""
     variances = np.array([part.var(ddof=1) + 1e-12 for part in design.split_cells(offsets)])
     freedom = design.cell_sizes - 1
     for narrowest, widest in _extreme_cells(variances, design):
         ratio = variances[widest] / variances[narrowest]
         if special.fdtrc(freedom[widest], freedom[narrowest], ratio) < CHANCE:
-            return narrowest, widest, float(np.sqrt(ratio))
-    return None
+            journal.warnings.append(
+                f"All genes rise and fall together from sample to sample, {np.sqrt(ratio):.1f} times as much in "
+                f"{design.cell_names[widest]!r} as in {design.cell_names[narrowest]!r}. With under "
+                f"{FEWEST_FOR_CENTRING} genes, a true change cannot be told from values that are not normalised for "
+                "library depth or loading, which makes most sets significant. Make sure that they are normalised."
+            )
+            return
 
 
-def _warn_of_unlike_offsets(offsets: np.ndarray, design: Design, journal: Journal) -> None:
-    """With very few genes, loading and a new influence on all of them give the same data. Only the user can tell."""
-    if unlike := _unlike_cells(offsets, design):
-        narrowest, widest, ratio = unlike
-        journal.warnings.append(
-            f"All genes rise and fall together from sample to sample, {ratio:.1f} times as much in "
-            f"{design.cell_names[widest]!r} as in {design.cell_names[narrowest]!r}. With under "
-            f"{FEWEST_FOR_CENTRING} genes, a true change cannot be told from values that are not normalised for "
-            "library depth or loading, which makes most sets significant. Make sure that they are normalised."
-        )
+def shifts_on_own_scales(whole: np.ndarray, design: Design) -> np.ndarray:
+    """Return what to take from each value, where the genes have other scales in each cell.
 
-
-def _suits_own_scales(whole: np.ndarray, is_large: bool, design: Design, journal: Journal) -> bool:
-    """Say whether to centre genes that have other scales in each cell, and warn where that cannot be enough.
-
-    An offset takes more from a gene in the cell where it is narrow, and so changes its correlations. That is the lesser
-    harm only where the offsets are large, or where one cell's are larger in the genes' own units.
+    One offset would take more from a gene in the cell where it is narrow, and so change its correlations. Instead, the
+    standard scores of all cells lose the same few patterns: a constant, and what loading looks like in each cell.
     """
-    in_own_units = np.concatenate([np.median(standardise(genes), axis=1) for genes in design.split_cells(whole.T)])
-    if not (is_large or _unlike_cells(in_own_units, design)):
-        return False
-    journal.warnings.append(
-        "Many genes have quite other spreads in one group than in another, as on different platforms, and the samples "
-        "do not look normalised. Centring cannot mend both, so most sets may be significant for that reason alone. "
-        "Normalise each group's samples first."
-    )
-    return True
+    deviations = np.hstack([(genes - genes.mean(axis=0)).T for genes in design.split_cells(whole.T)])
+    shifts = np.zeros(whole.shape)
+    for _ in range(PASSES):
+        spreads = cell_spreads(deviations - shifts, design)
+        loading = 1 / np.maximum(spreads, np.quantile(spreads, NARROWEST, axis=0))
+        patterns = np.column_stack([np.ones(len(whole)), loading])
+        scores = deviations / spreads[:, design.cells]
+        shifts = spreads[:, design.cells] * (patterns @ np.linalg.lstsq(patterns, scores)[0])
+    return shifts
 
 
-def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journal: Journal) -> np.ndarray:
-    """Return how far each sample lies above its cell's medians, in a typical gene; or 0 where that would mislead."""
+def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journal: Journal) -> Offsets:
+    """Return how far each sample lies above its cell's medians, in a typical gene; or 0 where genes are too few."""
     offsets = np.zeros(values.shape[1])
     shares, whole = [], at_cell_means(values, is_gap, design)
     for samples in design.cell_slices:
@@ -91,13 +95,10 @@ def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journ
         shares.append((np.median(np.abs(offsets[samples])) / max(typical, 1e-9)) ** 2)
     if len(values) < FEWEST_FOR_CENTRING:
         _warn_of_unlike_offsets(offsets, design, journal)
-        return np.zeros(len(offsets))
+        return Offsets(np.zeros(len(offsets)))
     is_large = max(shares) > SHARED_LEVEL
     if len(values) < GENES_FOR_CENTRING and not (is_large and _look_technical(whole, offsets, design)):
-        return np.zeros(len(offsets))
-    spreads = np.column_stack([whole[:, samples].std(axis=1) for samples in design.cell_slices])
-    if have_own_scales(spreads, design) and not _suits_own_scales(whole, is_large, design, journal):
-        return np.zeros(len(offsets))
+        return Offsets(np.zeros(len(offsets)))
     if is_large:
         journal.warnings.append(
             f"All genes rise and fall together from sample to sample: in {design.cell_names[np.argmax(shares)]!r} "
@@ -105,4 +106,6 @@ def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journ
             "library depth or loading. That is removed for the tests of wiring, but blurs the means: better give the "
             "raw counts, or normalise them first."
         )
-    return offsets
+    if have_own_scales(whole, design):
+        return Offsets(np.zeros(len(offsets)), on_own_scales=True)
+    return Offsets(offsets)

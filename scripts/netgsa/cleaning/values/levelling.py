@@ -11,9 +11,10 @@ from netgsa.cleaning.genes.matrix import MOST_OF_A_GROUP, MOST_PLACEHOLDERS, Gen
 from netgsa.cleaning.samples.checks import check_samples, genes_to_check
 from netgsa.cleaning.samples.noisy import set_noisy_samples_aside
 from netgsa.cleaning.samples.selection import Samples
-from netgsa.cleaning.values.centring import sample_offsets
+from netgsa.cleaning.values.centring import Offsets, sample_offsets, shifts_on_own_scales
 from netgsa.cleaning.values.counts import shares_to_keep, thin_each_gene
 from netgsa.cleaning.values.gaps import SHARPEST, estimate_curves, fill, mirrored
+from netgsa.cleaning.values.neighbours import at_cell_means
 from netgsa.cleaning.values.noise import noise_to_add
 from netgsa.cleaning.values.placeholders import BETWEEN, EMPTY, FAR, HIGHEST, LOWEST, mark_far, mark_repeated
 from netgsa.design import Design
@@ -57,23 +58,26 @@ class Levelled(NamedTuple):
 class _Draws:
     """All that is drawn for genes × samples. Inside, the samples stand in an order that their values decide."""
 
-    def __init__(self, genes: GeneMatrix, offsets: np.ndarray, design: Design, gaps: str, adds_noise: bool) -> None:
+    def __init__(self, genes: GeneMatrix, offsets: Offsets, design: Design, gaps: str, adds_noise: bool) -> None:
         self._order = order = design.order_by_content(genes.values.T)
         self._restored = np.argsort(order)
         self._design = design = design.reordered(order)
         self._kinds = kinds = _kinds_of(genes)[:, order]
         self._values = values = genes.values[:, order]
 
-        curves, self._offsets = estimate_curves(values, kinds, design, _CURVES_ON_REQUEST[gaps], offsets[order])
+        curves, self._offsets = estimate_curves(values, kinds, design, _CURVES_ON_REQUEST[gaps], offsets.common[order])
         values -= self._offsets
-        if offsets.any():  # or the last digits, which depend on the units, would break ties
+        if self._offsets.any():  # or the last digits, which depend on the units, would break ties
             values.round(TIE_DIGITS, out=values)
         all_gaps = mirrored(values, kinds, design, curves) if kinds.any() else kinds
         self._filled = fill(values, all_gaps, design, curves, self._offsets, DRAWS)
         values.flat[self._filled.positions] = self._filled.draws[0]
+        # These shifts need the gaps filled: a low sample lacks its lowest values, and so would seem less low.
+        self._shifts = shifts_on_own_scales(values, design) if offsets.on_own_scales else 0.0
         shares, spreads = np.zeros((2, len(values), len(design.cell_sizes)))
         if adds_noise:
-            shares, spreads = noise_to_add(values, design)
+            centred = values - self._shifts if offsets.on_own_scales else values
+            shares, spreads = noise_to_add(centred, design, self._offsets)
         self._noise = np.sqrt(shares) * spreads
         self.is_random = bool(kinds.any() or shares.any())
         self.sentences = _gap_sentences(kinds, int(np.sum(all_gaps != kinds)), curves, design)
@@ -88,6 +92,7 @@ class _Draws:
     def draw(self, number: int, thinned: np.ndarray | None = None) -> np.ndarray:
         """Return one draw, of the values or of another thinning of them."""
         drawn = self._filled.into(self._values if thinned is None else thinned[:, self._order], number)
+        drawn -= self._shifts
         for cell, samples in enumerate(self._design.cell_slices):
             noisy = np.flatnonzero(self._noise[:, cell])
             key = np.argsort(self._values[-1, samples], kind="stable")  # neither a group's name nor its place
@@ -162,15 +167,18 @@ def _thinning_sentence(genes: GeneMatrix, design: Design) -> str:
 
 def _judge_samples(
     usable: GeneMatrix, samples: Samples, settings: Settings, journal: Journal
-) -> tuple[Samples, np.ndarray]:
+) -> tuple[Samples, Offsets]:
     """Flag the odd samples, and set the noisy ones aside. Also return how far each lies above its cell."""
     is_gap = _kinds_of(usable) > 0
-    offsets = np.zeros(len(samples.names))
+    offsets = Offsets(np.zeros(len(samples.names)))
     if usable.size_factors is None:  # counts have been scaled for depth
         offsets = sample_offsets(usable.values, is_gap, samples.design, journal)
     values = np.where(is_gap, np.nan, usable.values)
     check_samples(genes_to_check(values, samples.design), samples, journal)
-    return set_noisy_samples_aside(values - offsets, samples, settings, journal), offsets
+    values -= offsets.common
+    if offsets.on_own_scales:
+        values -= shifts_on_own_scales(at_cell_means(usable.values, is_gap, samples.design), samples.design)
+    return set_noisy_samples_aside(values, samples, settings, journal), offsets
 
 
 def level_groups(genes: GeneMatrix, samples: Samples, gaps: str, settings: Settings, journal: Journal) -> Levelled:
@@ -195,8 +203,10 @@ def level_groups(genes: GeneMatrix, samples: Samples, gaps: str, settings: Setti
     design = samples.design
     draws = _Draws(usable, offsets, design, gaps, settings.thinning)
     sentences = draws.sentences
-    if offsets.any():
+    if offsets.common.any():
         sentences.insert(0, "Each sample was centred on its group, by its median distance from the genes' medians.")
+    if offsets.on_own_scales:
+        sentences.insert(0, "Each sample was centred on its group, allowing for the genes' own scales in each group.")
     if is_thinned:
         sentences.insert(0, _thinning_sentence(genes.take(usable_rows), design))
         before = genes.take(np.union1d(np.flatnonzero(usable_for_means(genes, design)), usable_rows))
@@ -208,8 +218,9 @@ def level_groups(genes: GeneMatrix, samples: Samples, gaps: str, settings: Setti
     def redraw(names: list[str]) -> np.ndarray:
         row_of = {name: row for row, name in enumerate(usable.names)}
         rows = [row_of[name] for name in names]
-        n_more = DRAWS - 1 if (is_thinned or draws.is_random) and len(rows) * len(offsets) <= _MOST_REDRAWN else 0
-        redrawn = np.empty((n_more, len(offsets), len(rows)), np.float32)
+        n_samples = len(samples.names)
+        n_more = DRAWS - 1 if (is_thinned or draws.is_random) and len(rows) * n_samples <= _MOST_REDRAWN else 0
+        redrawn = np.empty((n_more, n_samples, len(rows)), np.float32)
         for number in range(1, n_more + 1):
             thinned = thin_each_gene(genes, design, number).values[usable_rows] if is_thinned else None
             redrawn[number - 1] = draws.draw(number, thinned)[rows].T

@@ -12,8 +12,9 @@ import numpy as np
 from scipy import special
 
 from netgsa.cleaning.values.neighbours import Guides, WithinCells
+from netgsa.cleaning.values.scales import have_own_scales, were_standardised
 from netgsa.design import Design
-from netgsa.networks.ranks import MAD_TO_DEVIATION, normal_scores, standardise
+from netgsa.networks.ranks import normal_scores, standardise
 
 FEWEST_FOR_NOISE = 10
 CHANCE = 0.01  # a smaller p-value says that one cell is noisier
@@ -24,8 +25,6 @@ OWN_DIMMING = 0.5  # how far a lower gene's loss of reliability may lie from tha
 BEYOND_USUAL = 2.0  # and at most so many times the mean loss of all lower genes
 HARMLESS_FALL, REACH_PER_FALL = 1.25, 0.6  # in a typical gene's spreads; beyond that it may sink into the background
 _GENES_PER_KNOT, _MOST_KNOTS = 40, 5
-_MADE_ALIKE, _GENES_TO_TELL = 0.5, 100  # standard errors; by chance, two variances typically differ by 0.67
-OWN_SCALES = 0.4  # the scatter of genes' log ratios of spreads; studies on one platform have 0.1 to 0.4
 _RIDGE = 3.0  # genes' worth
 
 
@@ -37,6 +36,7 @@ class _Cell(NamedTuple):
     own_by_sample: np.ndarray  # genes × samples: each value's part in that
     shared: np.ndarray
     total_by_sample: np.ndarray  # each value's part in both
+    covariance: np.ndarray  # with what its guide predicts
     agreement: np.ndarray  # its correlation with its guide, in normal scores as the tests take them
     freedom: float
     units: np.ndarray
@@ -98,33 +98,34 @@ def _moved(x: _Cell, y: _Cell, spreads: np.ndarray) -> np.ndarray:
     return np.clip((distances - max(LOWER_FROM, 3 * error)) / LOWER_OVER, 0.0, 1.0)
 
 
-def _was_scaled(x: _Cell, y: _Cell, widths: np.ndarray) -> bool:
-    """Say whether the variances are more alike than chance allows. They were made so, and say nothing of the noise."""
-    error = np.sqrt(2 / x.freedom + 2 / y.freedom)
-    return len(widths) >= _GENES_TO_TELL and bool(np.median(np.abs(widths)) < _MADE_ALIKE * error)
+def _pooled(first: np.ndarray, second: np.ndarray, share: float) -> np.ndarray:
+    """Average a part of each gene's variance over two cells, of which the first has this share of the samples."""
+    return np.maximum(share * first + (1 - share) * second, 0.02)
 
 
-def have_own_scales(spreads: np.ndarray, design: Design) -> bool:
-    """Say whether genes × cells of spreads differ from gene to gene as they do between platforms.
+def _relative(more: np.ndarray, share: float) -> np.ndarray:
+    """Return each of two cells' part over the pooled one, given by how much of that the second's is larger."""
+    return np.maximum([1 - (1 - share) * more, 1 + share * more], 0.05)
 
-    Then no unit is common to the cells, and a gene that is wider in one need not be noisier there.
+
+def _noise_without_units(better: _Cell, worse: _Cell, columns: np.ndarray, until_as_loose: np.ndarray) -> np.ndarray:
+    """Return the noise that each gene of the better cell needs, where only the correlations can tell.
+
+    `until_as_loose` is too much, because the guides get noise too. The ratio of covariances has no such bias. And as
+    the spreads no longer say which genes suffered most, each gene's own loss counts as well.
     """
-    if len(spreads) < _GENES_TO_TELL:
-        return False
-    logs, by_chance = np.log(np.maximum(spreads, 1e-12)), 0.5 / (design.weights() + 2.0)
-    for x, y in (pair for compared in design.levelled_together for pair in combinations(compared, 2)):
-        ratios = logs[:, x] - logs[:, y]
-        scatter = MAD_TO_DEVIATION * np.median(np.abs(ratios - np.median(ratios)))
-        if scatter**2 - by_chance[x] - by_chance[y] > OWN_SCALES**2:
-            return True
-    return False
+    share = better.freedom / (better.freedom + worse.freedom)
+    pooled = _pooled(better.covariance, worse.covariance, share)
+    in_better, in_worse = _relative(_smoothed(columns, (worse.covariance - better.covariance) / pooled, pooled), share)
+    own_loss = _own_loss(better, worse, until_as_loose, np.ones(len(pooled)), np.zeros(len(pooled)))
+    beyond_its_like = (1 + own_loss) / (1 + np.maximum(until_as_loose, 0.0))
+    return np.where(in_better > in_worse, beyond_its_like * in_better / in_worse - 1, 0.0)
 
 
-def _noise_for_both(x: _Cell, y: _Cell, spreads: np.ndarray) -> Iterator[np.ndarray]:
+def _noise_for_both(x: _Cell, y: _Cell, spreads: np.ndarray, have_one_unit: bool) -> Iterator[np.ndarray]:
     """Yield the variance to add to each gene in each of two cells, as a share of what it has there."""
     share = x.freedom / (x.freedom + y.freedom)
-    own = np.maximum(share * x.own_variance + (1 - share) * y.own_variance, 0.02)
-    shared = np.maximum(share * x.shared + (1 - share) * y.shared, 0.02)
+    own, shared = _pooled(x.own_variance, y.own_variance, share), _pooled(x.shared, y.shared, share)
     total = own + shared
 
     shifts, levels = y.level - x.level, (x.level + y.level) / 2
@@ -137,8 +138,7 @@ def _noise_for_both(x: _Cell, y: _Cell, spreads: np.ndarray) -> Iterator[np.ndar
     parts = [1 - moved, moved * (shifts > 0), moved * (shifts < 0)]
     columns = np.hstack([part[:, None] * _surface(levels, spreads, part.sum()) for part in parts])
 
-    more_shared = _smoothed(columns, (y.shared - x.shared) / shared, shared / total)
-    scales = np.maximum([1 - (1 - share) * more_shared, 1 + share * more_shared], 0.05)
+    scales = _relative(_smoothed(columns, (y.shared - x.shared) / shared, shared / total), share)
     precision = (total / (own + 0.2)) ** 2
     noisier = _smoothed(columns, (y.own_variance - x.own_variance) / total, precision)
     looser = _smoothed(columns, (y.own_variance / scales[1] - x.own_variance / scales[0]) / total, precision)
@@ -146,14 +146,15 @@ def _noise_for_both(x: _Cell, y: _Cell, spreads: np.ndarray) -> Iterator[np.ndar
     wider = _smoothed(columns, widths, np.ones(len(own)))
     mean_widths = [(precision / total) @ cell.total_by_sample / precision.sum() for cell in (x, y)]
     doubt = WIDER_BY_CHANCE * _error_of_difference(x, y, mean_widths)
-    was_scaled = _was_scaled(x, y, widths)
     for better, worse, scale, sign, others in ((x, y, scales[0], 1, 1 - share), (y, x, scales[1], -1, share)):
         variance = np.maximum(1 - others * sign * wider, 0.05)
         until_as_loose = sign * looser * scale / variance
-        # A change of scale does not loosen a gene, and a lost factor does not widen it. Noise does both.
-        at_most_wider = np.maximum(2 * sign * wider, sign * wider + doubt)
-        noise = np.minimum(until_as_loose, np.minimum(sign * noisier, at_most_wider) / variance)
-        noise = until_as_loose if was_scaled else noise
+        if have_one_unit:
+            # A change of scale does not loosen a gene, and a lost factor does not widen it. Noise does both.
+            at_most_wider = np.maximum(2 * sign * wider, sign * wider + doubt)
+            noise = np.minimum(until_as_loose, np.minimum(sign * noisier, at_most_wider) / variance)
+        else:
+            noise = _noise_without_units(better, worse, columns, until_as_loose)
         is_lower = moved * (sign * shifts < 0)
         yield (
             is_lower * _own_loss(better, worse, until_as_loose, is_lower, extra_reach)
@@ -161,8 +162,14 @@ def _noise_for_both(x: _Cell, y: _Cell, spreads: np.ndarray) -> Iterator[np.ndar
         )
 
 
-def noise_to_add(values: np.ndarray, design: Design) -> tuple[np.ndarray, np.ndarray]:
-    """Return genes × cells: the variance to add, as a share of the gene's in that cell; and the gene's spread there."""
+def noise_to_add(
+    values: np.ndarray, design: Design, offsets: np.ndarray | float = 0.0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return genes × cells: the variance to add, as a share of the gene's in that cell; and the gene's spread there.
+
+    The `offsets` are what centring took from the values, which hides that they were standardised.
+    """
+    have_one_unit = not (have_own_scales(values, design) or were_standardised(values + offsets, design))
     within = WithinCells.of(values, design)
     shares = np.zeros(within.spreads.shape)
     if len(values) < FEWEST_FOR_NOISE:
@@ -175,11 +182,10 @@ def noise_to_add(values: np.ndarray, design: Design) -> tuple[np.ndarray, np.nda
     ranked_guides = guides.of(ranked)
     freedom = design.weights() + 2.0
     spreads = within.spreads * np.sqrt(np.bincount(design.cells, ~design.is_set_aside) / freedom)
-    have_one_scale = not have_own_scales(spreads, design)
     for compared in design.levelled_together:
         pooled = np.sqrt(spreads[:, compared] ** 2 @ freedom[compared] / freedom[compared].sum())
         scaled = scores * np.isin(design.cells, compared)
-        if have_one_scale:
+        if have_one_unit:
             scaled *= (spreads / pooled[:, None]).astype(np.float32)[:, design.cells]
         predicted = guides.predictions(scaled)
         cells = {}
@@ -194,11 +200,12 @@ def noise_to_add(values: np.ndarray, design: Design) -> tuple[np.ndarray, np.nda
                 own_by_sample=own_by_sample,
                 shared=np.vecdot(2 * deviations - guided, guided) / len(used),
                 total_by_sample=np.square(deviations),
+                covariance=np.vecdot(deviations, guided) / len(used),
                 agreement=np.vecdot(ranked[:, used], standardise(ranked_guides[:, used].T).T) / (len(used) - 1),
                 freedom=freedom[cell],
                 units=design.units[used],
             )
         for x, y in combinations(compared, 2):
-            for cell, noise in zip((x, y), _noise_for_both(cells[x], cells[y], pooled)):
+            for cell, noise in zip((x, y), _noise_for_both(cells[x], cells[y], pooled, have_one_unit)):
                 shares[:, cell] = np.maximum(shares[:, cell], noise)
     return np.where(shares < LEAST_NOISE, 0.0, np.minimum(shares, MOST_NOISE)), within.spreads
