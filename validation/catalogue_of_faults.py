@@ -123,6 +123,7 @@ _FAULTY_DESIGNS: dict[str, dict[str, object]] = {
     "60 and 60, age and batch": {"samples": groups(60, 60), "covariates": True},
 }
 _MORE_FAULTS = {
+    "noisier and on a floor": [measurement.noisier, measurement.floor],
     "noisier and filled": [measurement.noisier, measurement.fifth_of_the_minimum],
     "not normalised and on a floor": [measurement.not_normalised, measurement.floor],
     "noisier, with three noisy samples": [measurement.noisier, measurement.three_noisy],
@@ -173,15 +174,23 @@ FAULTY: dict[str, list[Experiment]] = {
         ),
         *(
             experiment(
-                f"{noise.__name__}, and then {scales.__name__}, 150 and 150",
+                f"{noise.__name__}, and then {later.__name__}, 150 and 150",
                 measurement.with_faults,
                 80,
                 BOTH_KINDS,
-                faults=[noise, scales],
+                faults=[noise, later],
                 samples=groups(150, 150),
             )
             for noise in (measurement.noisier, measurement.equally_noisier)
-            for scales in (measurement.own_widths, measurement.standardised)
+            for later in (measurement.own_widths, measurement.standardised, measurement.floor)
+        ),
+        experiment(
+            "floor, 150 and 150",
+            measurement.with_faults,
+            80,
+            BOTH_KINDS,
+            faults=[measurement.floor],
+            samples=groups(150, 150),
         ),
         *(
             experiment(
@@ -282,6 +291,7 @@ FAULTY: dict[str, list[Experiment]] = {
             for name, faults in {
                 "Own widths, and not normalised": [measurement.own_widths, measurement.not_normalised],
                 "Not normalised, and then standardised": [measurement.not_normalised, measurement.standardised],
+                "On a floor that noise then hides": [measurement.floor, measurement.equally_noisier],
             }.items()
         ),
         experiment(

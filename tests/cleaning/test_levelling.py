@@ -111,13 +111,43 @@ def test_the_curve_is_estimated_and_the_gaps_are_drawn_where_they_were(values, g
     scores = stats.zscore(values, axis=1)
     is_gap = (curve * scores + np.sqrt(1 - curve**2) * generator.standard_normal(values.shape) < -1) & IN_X
     seen, kinds = np.where(is_gap, np.nan, values), (is_gap * EMPTY).astype(np.int8)
-    curves, offsets = gaps.estimate_curves(seen, kinds, DESIGN, {}, np.zeros(2 * N))
+    curves = gaps.estimate_curves(seen, kinds, DESIGN, {})
     assert curves[EMPTY] == pytest.approx(curve, abs=0.1)
-    drawn = gaps.fill(seen, kinds, DESIGN, curves, offsets, 1).into(seen, 0)
+    drawn = gaps.fill(seen, kinds, DESIGN, curves, np.zeros(2 * N), 1).into(seen, 0)
     assert np.mean((drawn - values)[is_gap]) == pytest.approx(0, abs=0.15)
     mirror = gaps.mirrored(seen, kinds, DESIGN, curves) > 0
     assert_array_equal(mirror[:, N:].sum(axis=1), is_gap.sum(axis=1))
     assert scores[:, N:][mirror[:, N:]].mean() == pytest.approx(scores[is_gap].mean(), abs=0.15)
+
+
+def with_a_floor_in_x(values):
+    return np.where(IN_X, np.maximum(values, np.quantile(values[:, :N], 0.35, axis=1, keepdims=True)), values)
+
+
+def test_a_floor_in_one_of_two_like_groups_leaves_them_alike_after_centring(values, generator):
+    values += generator.normal(0, 0.6, 2 * N)
+    study = study_of(with_a_floor_in_x(np.tile(values[:, :N], 2)))
+    x, y = study.design.split(study.values)
+    assert np.median(x.var(axis=0) / y.var(axis=0)) == pytest.approx(1, abs=0.04)
+
+
+def test_a_sharp_floor_is_not_blurred_by_centring(values, generator):
+    values *= np.exp(generator.normal(0, 1, (len(values), 1)))
+    values += generator.normal(0, 1, 2 * N)
+    assert noted(study_of(with_a_floor_in_x(values)), "under a limit of detection")
+
+
+def test_a_low_sample_is_centred_with_what_lies_under_its_floor(values, generator):
+    loading = generator.normal(0, 0.8, 2 * N)
+    seen = with_a_floor_in_x(values + loading)
+    kinds = np.where(seen > values + loading, LOWEST, 0).astype(np.int8)
+    offsets = gaps.offsets_despite_gaps(seen, kinds, DESIGN, np.full(6, gaps.SHARPEST))
+    assert np.polyfit(loading[:N], offsets[:N], 1)[0] > 0.7  # from the measured values alone, it is 0.55
+
+
+def test_a_floor_does_not_hide_that_its_group_is_noisier(values, generator):
+    study = study_of(with_a_floor_in_x(values + generator.normal(0, 1.3, values.shape) * IN_X))
+    assert np.ptp(tightness(study)) < 0.025
 
 
 def test_the_option_overrules_the_curve(values, generator):
@@ -207,8 +237,7 @@ def test_centring_on_own_scales_leaves_the_groups_correlations_alike(values, gen
 
 def test_loading_is_removed_from_genes_on_their_own_scales_that_have_a_floor(values, generator):
     values = on_own_scales(values, generator) + generator.normal(0, 0.7, 2 * N) * IN_X
-    values[:, :N] = np.maximum(values[:, :N], np.quantile(values[:, :N], 0.3, axis=1, keepdims=True))
-    study = study_of(values)
+    study = study_of(with_a_floor_in_x(values))
     x, y = (np.abs(np.corrcoef(group.T)).mean() for group in study.design.split(study.values))
     assert x == pytest.approx(y, abs=0.005) and noted(study, "own scales")
 

@@ -84,8 +84,8 @@ def shifts_on_own_scales(whole: np.ndarray, design: Design) -> np.ndarray:
     return shifts
 
 
-def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journal: Journal) -> Offsets:
-    """Return how far each sample lies above its cell's medians, in a typical gene; or 0 where genes are too few."""
+def median_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design) -> tuple[np.ndarray, list[float]]:
+    """Return how far each sample lies above its cell's medians, and that as a share of a gene's variance by cell."""
     offsets = np.zeros(values.shape[1])
     shares, whole = [], at_cell_means(values, is_gap, design)
     for samples in design.cell_slices:
@@ -93,6 +93,13 @@ def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journ
         offsets[samples] = np.nan_to_num(median_of_seen(np.where(is_gap[:, samples], np.nan, distances), 0)[0])
         typical = median_of_seen(np.abs(distances).ravel(), 0)[0]
         shares.append((np.median(np.abs(offsets[samples])) / max(typical, 1e-9)) ** 2)
+    return offsets, shares
+
+
+def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journal: Journal) -> Offsets:
+    """Decide whether and how to centre the samples, and warn where they do not look normalised."""
+    offsets, shares = median_offsets(values, is_gap, design)
+    whole = at_cell_means(values, is_gap, design)
     if len(values) < FEWEST_FOR_CENTRING:
         _warn_of_unlike_offsets(offsets, design, journal)
         return Offsets(np.zeros(len(offsets)))

@@ -5,11 +5,13 @@ A value with the standard score v is missing where ρ·v + √(1 − ρ²)·η l
 """
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
+from netgsa.cleaning.values.centring import median_offsets
 from netgsa.cleaning.values.neighbours import (
     CLIPPED_AT,
     NEIGHBOURS,
@@ -28,6 +30,7 @@ SHARPEST = 0.99
 PASSES_FOR_CURVES, PASSES_BEFORE_DRAWS = 15, 6
 _GENES_FOR_CURVES = 3000
 _WORTH_OF_USUAL = 20.0  # so a kind with a handful of gaps keeps its usual curve
+_WORTH_OF_POOLED = 10.0  # samples, so a small cell's errors stay near those of all cells
 _FEWEST_BLOCKS, _VALUES_AT_ONCE = 10, 2**19
 _RIDGE = 0.02  # for each sample: neighbours may be copies of each other
 
@@ -60,13 +63,20 @@ def _draw_missing(
     return means + spreads * (agreement * blurred + np.sqrt(1 - agreement**2) * generator.standard_normal(len(means)))
 
 
-def _regress(genes: np.ndarray, neighbours: np.ndarray, freedom: float) -> tuple[np.ndarray, np.ndarray]:
-    """Predict genes × samples from genes × neighbours × samples. Also return the spread of each gene's errors."""
-    count = neighbours.shape[1]
+def _regress(genes: np.ndarray, neighbours: np.ndarray, design: Design) -> tuple[np.ndarray, np.ndarray]:
+    """Predict genes × samples from genes × neighbours × samples. Also return the errors' spread, as genes × cells.
+
+    One spread for all cells would hide that one of them is noisier, and then too little noise is added to the others.
+    """
+    count, used_by_cell = neighbours.shape[1], np.bincount(design.cells, ~design.is_set_aside)
+    freedom = int(used_by_cell.sum())
     moments = neighbours @ neighbours.transpose(0, 2, 1) + _RIDGE * freedom * np.eye(count, dtype=np.float32)
     slopes = np.linalg.solve(moments, neighbours @ genes[:, :, None])
     predicted = (slopes.transpose(0, 2, 1) @ neighbours)[:, 0]
-    return predicted, np.linalg.norm(genes - predicted, axis=1) / np.sqrt(max(1.0, freedom - count))
+    squares = np.add.reduceat(np.square(genes - predicted), [cell.start for cell in design.cell_slices], axis=1)
+    pooled = squares.sum(axis=1, keepdims=True) / freedom
+    variances = (squares + _WORTH_OF_POOLED * pooled) / (used_by_cell + _WORTH_OF_POOLED)
+    return predicted, np.sqrt(variances * freedom / max(1.0, freedom - count))
 
 
 def _passes(
@@ -95,12 +105,12 @@ def _passes(
         scores[gappy] = within.scores(design)
         scatter = np.array([cell.std() for cell in design.split_cells(offsets)])
         for block, rows, samples in blocks:  # a block sees the new draws of those before it
-            predicted, errors = _regress(scores[gappy[block]], scores[neighbours[block]], n_used)
+            predicted, errors = _regress(scores[gappy[block]], scores[neighbours[block]], design)
             places, cells = block[rows], design.cells[samples]
             genes, spreads, kind = gappy[places], within.spreads[places, cells], gappy_kinds[places, samples]
             limit = limits[kind, places, cells] * np.hypot(spreads, scatter[cells]) - curves[kind] * offsets[samples]
             limit = np.clip(limit / spreads, -8, 8)
-            drawn = _draw_missing(predicted[rows, samples], errors[rows], curves[kind], limit, generator)
+            drawn = _draw_missing(predicted[rows, samples], errors[rows, cells], curves[kind], limit, generator)
             scores[genes, samples] = np.clip(drawn, -CLIPPED_AT, CLIPPED_AT) * ~design.is_set_aside[samples]
             values[genes, samples] = within.fit[places, samples] + drawn * spreads
         del within
@@ -122,32 +132,41 @@ def _evidence(scores: np.ndarray, guides: np.ndarray, kinds: np.ndarray, kind: i
     return float(np.sum((centres[:, None] - guides) * is_gap)), float(slopes @ densities * kinds.shape[1])
 
 
-def estimate_curves(
-    values: np.ndarray, kinds: np.ndarray, design: Design, fixed: dict[int, float], offsets: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def estimate_curves(values: np.ndarray, kinds: np.ndarray, design: Design, fixed: dict[int, float]) -> np.ndarray:
     """Return each kind's ρ: the neighbours of a value that is missing because it was low are low too.
 
-    Also return better `offsets`, where there are any. A low sample lacks its lowest values, and so seems less low.
+    The values must not be centred, since the limits acted before that. Centred, a sharp limit seems blurred.
     """
-    curves, offsets = np.array([fixed.get(kind, usual) for kind, usual in enumerate(USUAL_CURVES)]), offsets.copy()
+    curves = np.array([fixed.get(kind, usual) for kind, usual in enumerate(USUAL_CURVES)])
     step = len(values) // _GENES_FOR_CURVES + 1
-    values, kinds = values[::step] - offsets, kinds[::step]
+    values, kinds = values[::step], kinds[::step]
     if not kinds.any():
-        return curves, offsets
+        return curves
     guides = Guides(WithinCells.of(at_cell_means(values, kinds > 0, design), design).scores(design), design)
-    for _, (whole, scores) in zip(range(PASSES_FOR_CURVES), _passes(values, kinds, design, curves, offsets)):
+    for _, scores in islice(_passes(values, kinds, design, curves, np.zeros(values.shape[1])), PASSES_FOR_CURVES):
         guided = guides.of(scores)
         for kind in set(np.unique(kinds).tolist()) - {0, *fixed}:
             parts = [_evidence(scores[:, cell], guided[:, cell], kinds[:, cell], kind) for cell in design.used_by_cell]
             found, sharp = np.sum(parts, axis=0)
             estimate = (found + _WORTH_OF_USUAL * USUAL_CURVES[kind]) / (max(0.0, sharp) + _WORTH_OF_USUAL)
             curves[kind] = np.clip(estimate, -SHARPEST, SHARPEST)
-        for samples in design.cell_slices if offsets.any() else ():
+    return curves
+
+
+def offsets_despite_gaps(values: np.ndarray, kinds: np.ndarray, design: Design, curves: np.ndarray) -> np.ndarray:
+    """Return how far each sample lies above its cell. A low sample lacks its lowest values, and so seems less low."""
+    offsets, _ = median_offsets(values, kinds > 0, design)
+    step = len(values) // _GENES_FOR_CURVES + 1
+    values, kinds = values[::step] - offsets, kinds[::step]
+    if not kinds.any():
+        return offsets
+    for whole, _ in islice(_passes(values, kinds, design, curves, offsets), PASSES_FOR_CURVES):
+        for samples in design.cell_slices:
             cell = whole[:, samples]
             left = median_of_seen(cell - median_of_seen(cell, 1), 0)[0]
             cell -= left
             offsets[samples] += left
-    return curves, offsets
+    return offsets
 
 
 def mirrored(values: np.ndarray, kinds: np.ndarray, design: Design, curves: np.ndarray) -> np.ndarray:
@@ -178,5 +197,5 @@ def fill(
     positions = np.flatnonzero(kinds)
     if not len(positions):
         return Filled(positions, [np.empty(0)] * n_draws)
-    passes = zip(range(PASSES_BEFORE_DRAWS + n_draws), _passes(values, kinds, design, curves, offsets))
-    return Filled(positions, [whole.flat[positions] for done, (whole, _) in passes if done >= PASSES_BEFORE_DRAWS])
+    passes = islice(_passes(values, kinds, design, curves, offsets), PASSES_BEFORE_DRAWS, PASSES_BEFORE_DRAWS + n_draws)
+    return Filled(positions, [whole.flat[positions] for whole, _ in passes])

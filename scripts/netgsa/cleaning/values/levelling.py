@@ -13,7 +13,7 @@ from netgsa.cleaning.samples.noisy import set_noisy_samples_aside
 from netgsa.cleaning.samples.selection import Samples
 from netgsa.cleaning.values.centring import Offsets, sample_offsets, shifts_on_own_scales
 from netgsa.cleaning.values.counts import shares_to_keep, thin_each_gene
-from netgsa.cleaning.values.gaps import SHARPEST, estimate_curves, fill, mirrored
+from netgsa.cleaning.values.gaps import SHARPEST, estimate_curves, fill, mirrored, offsets_despite_gaps
 from netgsa.cleaning.values.neighbours import at_cell_means
 from netgsa.cleaning.values.noise import noise_to_add
 from netgsa.cleaning.values.placeholders import BETWEEN, EMPTY, FAR, HIGHEST, LOWEST, mark_far, mark_repeated
@@ -65,11 +65,15 @@ class _Draws:
         self._kinds = kinds = _kinds_of(genes)[:, order]
         self._values = values = genes.values[:, order]
 
-        curves, self._offsets = estimate_curves(values, kinds, design, _CURVES_ON_REQUEST[gaps], offsets.common[order])
+        curves = estimate_curves(values, kinds, design, _CURVES_ON_REQUEST[gaps])
+        # The limits acted before centring. So the other groups lose their values before it too, and are centred alike.
+        all_gaps = mirrored(values, kinds, design, curves) if kinds.any() else kinds
+        self._offsets = offsets.common[order]
+        if kinds.any() and self._offsets.any():
+            self._offsets = offsets_despite_gaps(values, all_gaps, design, curves)
         values -= self._offsets
         if self._offsets.any():  # or the last digits, which depend on the units, would break ties
             values.round(TIE_DIGITS, out=values)
-        all_gaps = mirrored(values, kinds, design, curves) if kinds.any() else kinds
         self._filled = fill(values, all_gaps, design, curves, self._offsets, DRAWS)
         values.flat[self._filled.positions] = self._filled.draws[0]
         # These shifts need the gaps filled: a low sample lacks its lowest values, and so would seem less low.
