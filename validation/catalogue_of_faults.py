@@ -292,6 +292,8 @@ FAULTY: dict[str, list[Experiment]] = {
                 "Own widths, and not normalised": [measurement.own_widths, measurement.not_normalised],
                 "Not normalised, and then standardised": [measurement.not_normalised, measurement.standardised],
                 "On a floor that noise then hides": [measurement.floor, measurement.equally_noisier],
+                "Filled from similar samples": [measurement.from_similar_samples],
+                "Filled from similar genes": [measurement.from_similar_genes],
             }.items()
         ),
         experiment(
