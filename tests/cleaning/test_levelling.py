@@ -214,6 +214,11 @@ def test_genes_on_their_own_scales_get_as_much_noise_as_the_other_group_had(valu
     assert_allclose(np.median(shares, axis=0), [0, 0.8**2], rtol=0.12)
 
 
+def test_a_wild_sample_does_not_put_the_genes_on_their_own_scales(values, generator):
+    values[:, 0] += generator.normal(0, 30, len(values))
+    assert not sample_offsets(values, np.zeros(values.shape, bool), DESIGN, Journal()).on_own_scales
+
+
 def test_standardised_genes_get_more_noise_where_they_lost_more(values, generator):
     is_noisiest = np.arange(len(values)) % 2 == 0
     noise = generator.standard_normal(values.shape) * np.where(is_noisiest, 1.0, 0.3)[:, None]

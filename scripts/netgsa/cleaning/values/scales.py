@@ -13,6 +13,7 @@ from netgsa.networks.ranks import MAD_TO_DEVIATION
 
 GENES_TO_TELL = 100
 OWN_SCALES = 0.4  # the scatter of genes' log ratios of spreads; studies on one platform have 0.1 to 0.4
+EXTREME = 0.05  # the share of a gene's values at either end
 MADE_ALIKE = 0.5  # standard errors; by chance, two spreads typically differ by 0.67
 
 
@@ -32,9 +33,19 @@ def _log_ratios(values: np.ndarray, design: Design) -> Iterator[tuple[np.ndarray
             yield np.log(spreads[:, x] / spreads[:, y]), np.sqrt(by_chance[x] + by_chance[y])
 
 
+def _without_extremes(values: np.ndarray, design: Design) -> np.ndarray:
+    """Clip each gene's lowest and highest values in each cell, so that a wild sample does not set its spread."""
+    clipped = np.empty(values.shape, np.float32)
+    for samples in design.cell_slices:
+        ascending = np.sort(values[:, samples], axis=1)
+        count = int(np.ceil(EXTREME * ascending.shape[1]))
+        clipped[:, samples] = np.clip(values[:, samples], ascending[:, count, None], ascending[:, -1 - count, None])
+    return clipped
+
+
 def have_own_scales(values: np.ndarray, design: Design) -> bool:
     """Say whether the spreads of two cells differ from gene to gene as they do between platforms."""
-    for ratios, error in _log_ratios(values, design):
+    for ratios, error in _log_ratios(_without_extremes(values, design), design):
         scatter = MAD_TO_DEVIATION * np.median(np.abs(ratios - np.median(ratios)))
         if scatter**2 - error**2 > OWN_SCALES**2:
             return True
