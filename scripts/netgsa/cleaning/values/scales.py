@@ -43,13 +43,17 @@ def _without_extremes(values: np.ndarray, design: Design) -> np.ndarray:
     return clipped
 
 
-def have_own_scales(values: np.ndarray, design: Design) -> bool:
-    """Say whether the spreads of two cells differ from gene to gene as they do between platforms."""
-    for ratios, error in _log_ratios(_without_extremes(values, design), design):
+def _ratios_scatter(values: np.ndarray, design: Design) -> bool:
+    for ratios, error in _log_ratios(values, design):
         scatter = MAD_TO_DEVIATION * np.median(np.abs(ratios - np.median(ratios)))
         if scatter**2 - error**2 > OWN_SCALES**2:
             return True
     return False
+
+
+def have_own_scales(values: np.ndarray, design: Design) -> bool:
+    """Say whether the spreads of two cells differ from gene to gene as between platforms, with and without extremes."""
+    return _ratios_scatter(values, design) and _ratios_scatter(_without_extremes(values, design), design)
 
 
 def were_standardised(values: np.ndarray, design: Design) -> bool:
