@@ -84,10 +84,10 @@ def shifts_on_own_scales(whole: np.ndarray, design: Design) -> np.ndarray:
     return shifts
 
 
-def median_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design) -> tuple[np.ndarray, list[float]]:
+def median_offsets(whole: np.ndarray, is_gap: np.ndarray, design: Design) -> tuple[np.ndarray, list[float]]:
     """Return how far each sample lies above its cell's medians, and that as a share of a gene's variance by cell."""
-    offsets = np.zeros(values.shape[1])
-    shares, whole = [], at_cell_means(values, is_gap, design)
+    offsets = np.zeros(whole.shape[1])
+    shares = []
     for samples in design.cell_slices:
         distances = whole[:, samples] - median_of_seen(whole[:, samples], 1)
         offsets[samples] = np.nan_to_num(median_of_seen(np.where(is_gap[:, samples], np.nan, distances), 0)[0])
@@ -98,8 +98,8 @@ def median_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design) -> tu
 
 def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journal: Journal) -> Offsets:
     """Decide whether and how to centre the samples, and warn where they do not look normalised."""
-    offsets, shares = median_offsets(values, is_gap, design)
     whole = at_cell_means(values, is_gap, design)
+    offsets, shares = median_offsets(whole, is_gap, design)
     if len(values) < FEWEST_FOR_CENTRING:
         _warn_of_unlike_offsets(offsets, design, journal)
         return Offsets(np.zeros(len(offsets)))

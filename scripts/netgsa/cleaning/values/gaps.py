@@ -68,14 +68,15 @@ def _regress(genes: np.ndarray, neighbours: np.ndarray, design: Design) -> tuple
 
     One spread for all cells would hide that one of them is noisier, and then too little noise is added to the others.
     """
-    count, used_by_cell = neighbours.shape[1], np.bincount(design.cells, ~design.is_set_aside)
-    freedom = int(used_by_cell.sum())
+    count = neighbours.shape[1]
+    sizes = np.bincount(design.cells, ~design.is_set_aside)
+    freedom = int(sizes.sum())
     moments = neighbours @ neighbours.transpose(0, 2, 1) + _RIDGE * freedom * np.eye(count, dtype=np.float32)
     slopes = np.linalg.solve(moments, neighbours @ genes[:, :, None])
     predicted = (slopes.transpose(0, 2, 1) @ neighbours)[:, 0]
     squares = np.add.reduceat(np.square(genes - predicted), [cell.start for cell in design.cell_slices], axis=1)
     pooled = squares.sum(axis=1, keepdims=True) / freedom
-    variances = (squares + _WORTH_OF_POOLED * pooled) / (used_by_cell + _WORTH_OF_POOLED)
+    variances = (squares + _WORTH_OF_POOLED * pooled) / (sizes + _WORTH_OF_POOLED)
     return predicted, np.sqrt(variances * freedom / max(1.0, freedom - count))
 
 
@@ -155,7 +156,7 @@ def estimate_curves(values: np.ndarray, kinds: np.ndarray, design: Design, fixed
 
 def offsets_despite_gaps(values: np.ndarray, kinds: np.ndarray, design: Design, curves: np.ndarray) -> np.ndarray:
     """Return how far each sample lies above its cell. A low sample lacks its lowest values, and so seems less low."""
-    offsets, _ = median_offsets(values, kinds > 0, design)
+    offsets, _ = median_offsets(at_cell_means(values, kinds > 0, design), kinds > 0, design)
     step = len(values) // _GENES_FOR_CURVES + 1
     values, kinds = values[::step] - offsets, kinds[::step]
     if not kinds.any():
