@@ -204,6 +204,17 @@ FAULTY: dict[str, list[Experiment]] = {
             for n, spreads in ((15, 0.5), (60, 0.2), (150, 0.15))
         ),
     ],
+    "bystanders": [
+        experiment(
+            f"{x} and {y}, means {shift} spreads apart",
+            measurement.beside_a_real_change,
+            80,
+            BOTH_KINDS,
+            sizes=(x, y),
+            shift=shift,
+        )
+        for x, y, shift in ((30, 30, 0), (100, 200, 0), (100, 200, 1))
+    ],
     "panels": [
         experiment(
             f"{fault.__name__}, {kind}", measurement.in_a_panel, 400, {"sets": (0, 0.075)}, genes=genes, fault=fault

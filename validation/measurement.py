@@ -164,6 +164,21 @@ def in_a_panel(generator: Generator, genes: Genes, fault: Fault, n_sets: int = 6
     return {"sets": tested(study, settings_of(generator, 199)).p <= LEVEL}
 
 
+def beside_a_real_change(generator: Generator, sizes: tuple[int, int], shift: float = 0.0) -> Figures:
+    """Test unchanged sets among 2,000 genes that compare ER-negative with ER-positive tumours.
+
+    Those are noisier in the first group. The means of the sets' genes differ by `shift` spreads, either way.
+    """
+    values, sets = both_kinds_of_set(generator)
+    unchanged, design = groups(*sizes)(generator, values)
+    unchanged += np.outer(design.labels == 0, generator.normal(0, shift * unchanged.std(axis=0)))
+    genes = generator.choice(tumours().shape[1], 2000, replace=False)
+    changed = [
+        generator.permutation(tumours(status)[:, genes])[:n] for status, n in zip(("negative", "positive"), sizes)
+    ]
+    return rejected_by_kind(generator, np.hstack([unchanged, np.vstack(changed)]), design, sets)
+
+
 def with_faults(generator: Generator, samples: Samples, faults: Sequence[Fault], covariates: bool = False) -> Figures:
     """Give the first group these faults in turn. Any covariates, age and a batch, move each gene before that."""
     values, sets = both_kinds_of_set(generator)

@@ -180,6 +180,13 @@ def test_a_little_noise_is_seen_in_tight_genes_among_many_loose_ones(generator):
     assert noise_to_add(values + generator.normal(0, 0.12, values.shape) * IN_X, DESIGN)[0][:40, 1].mean() > 0.007
 
 
+def test_a_module_that_the_noise_spared_is_not_made_to_differ(values, generator):
+    values[20:] += generator.normal(0, 0.8, values[20:].shape) * IN_X
+    study = study_of(values, {"spared": [f"G{gene:04}" for gene in range(20)]})
+    assert np.ptp(tightness(study)) < 0.08
+    assert np.median(noise_to_add(values, DESIGN)[0][20:, 1]) == pytest.approx(0.8**2, rel=0.15)
+
+
 def test_what_is_not_noise_is_left_alone(values, generator):
     levels = values.mean(axis=1, keepdims=True)
     stretched = levels + (values - levels) * np.where(IN_X, 1.5, 1)

@@ -108,6 +108,10 @@ class Guides:
             guides[:, half] = signs @ scores.compress(half, axis=1) / NEIGHBOURS
         return guides
 
+    def around(self, by_gene: np.ndarray) -> np.ndarray:
+        """Add up a number over each gene and its neighbours, which count half for each half that chose them."""
+        return by_gene + sum(abs(signs) @ by_gene for _, signs in self._halves) / 2
+
     def predictions(self, scores: np.ndarray) -> np.ndarray:
         """Return what each gene's guide predicts of it, with one slope for all cells."""
         guides = self.of(scores)

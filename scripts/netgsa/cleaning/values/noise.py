@@ -73,6 +73,24 @@ def _differ_in_noise(x: _Cell, y: _Cell, weights: np.ndarray) -> bool:
     return bool(2 * special.stdtr(min(x.freedom, y.freedom), -t) < CHANCE)
 
 
+def _observed_loss(better: _Cell, worse: _Cell) -> tuple[np.ndarray, np.ndarray]:
+    """Return how much less of each gene its guide explains in the worse cell, as a log ratio with its variance."""
+    fits = [np.clip(cell.agreement, 0.1, 0.995) ** 2 for cell in (better, worse)]
+    variance = sum(4 * (1 - fit) ** 2 / (fits[0] * cell.freedom) for fit, cell in zip(fits, (better, worse)))
+    return np.log(fits[0] / fits[1]), variance
+
+
+def _at_most_as_loose(noise: np.ndarray, better: _Cell, worse: _Cell, guides: Guides) -> np.ndarray:
+    """Lower the noise where it would make a gene and its neighbours looser than they are in the worse cell.
+
+    Tumours can be noisier in most genes, and not in some module. The usual noise would make that module differ.
+    """
+    observed, variance = _observed_loss(better, worse)
+    loss = np.log1p(np.maximum(noise, 0.0))
+    too_much = guides.around((loss - observed) / variance) / guides.around(1 / variance)
+    return np.expm1(loss - np.maximum(too_much, 0.0))
+
+
 def _own_loss(
     better: _Cell, worse: _Cell, usual: np.ndarray, is_lower: np.ndarray, extra_reach: np.ndarray
 ) -> np.ndarray:
@@ -80,13 +98,12 @@ def _own_loss(
 
     Where being a little lower costs most genes little, one that lost much more has changed, and keeps that change.
     """
-    fits = [np.clip(cell.agreement, 0.1, 0.995) ** 2 for cell in (better, worse)]
-    error = sum(4 * (1 - fit) ** 2 / (fits[0] * cell.freedom) for fit, cell in zip(fits, (better, worse)))
-    trust = OWN_DIMMING**2 / (OWN_DIMMING**2 + error)
+    observed, variance = _observed_loss(better, worse)
+    trust = OWN_DIMMING**2 / (OWN_DIMMING**2 + variance)
     usual_loss = np.log1p(np.maximum(usual, 0.0))
     reach = BEYOND_USUAL * (is_lower @ usual_loss) / max(is_lower.sum(), 1e-9)
     reach += extra_reach
-    return np.expm1(usual_loss + np.minimum(trust * (np.log(fits[0] / fits[1]) - usual_loss), reach))
+    return np.expm1(usual_loss + np.minimum(trust * (observed - usual_loss), reach))
 
 
 def _moved(x: _Cell, y: _Cell, spreads: np.ndarray) -> np.ndarray:
@@ -206,6 +223,7 @@ def noise_to_add(
                 units=design.units[used],
             )
         for x, y in combinations(compared, 2):
-            for cell, noise in zip((x, y), _noise_for_both(cells[x], cells[y], pooled, have_one_unit)):
-                shares[:, cell] = np.maximum(shares[:, cell], noise)
+            for better, worse, usual in zip((x, y), (y, x), _noise_for_both(cells[x], cells[y], pooled, have_one_unit)):
+                noise = _at_most_as_loose(usual, cells[better], cells[worse], guides)
+                shares[:, better] = np.maximum(shares[:, better], noise)
     return np.where(shares < LEAST_NOISE, 0.0, np.minimum(shares, MOST_NOISE)), within.spreads
