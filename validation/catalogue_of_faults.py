@@ -131,7 +131,7 @@ _MORE_FAULTS = {
     "stretched": [measurement.stretched],
     "each gene on its own scale": [measurement.own_scales],
     "each gene with its own width": [measurement.own_widths],
-    "own widths, too alike to be noticed": [partial(measurement.own_widths, scatter=0.35)],
+    "own widths, as between two tissues": [partial(measurement.own_widths, scatter=0.35)],
     "noisier, with own widths": [measurement.noisier, measurement.own_widths],
     "not normalised, and then given own widths": [measurement.not_normalised, measurement.own_widths],
     "own widths, and not normalised": [measurement.own_widths, measurement.not_normalised],
@@ -141,6 +141,11 @@ _MORE_FAULTS = {
         measurement.floor,
     ],
     "a little noisier": [measurement.a_little_noisier],
+}
+_FAULTS_OF_LARGE_GROUPS = {
+    "floor": [measurement.floor],
+    "own widths, hardly noticed": [partial(measurement.own_widths, scatter=0.2)],
+    "own widths, as between two tissues": [partial(measurement.own_widths, scatter=0.35)],
 }
 
 FAULTY: dict[str, list[Experiment]] = {
@@ -184,13 +189,11 @@ FAULTY: dict[str, list[Experiment]] = {
             for noise in (measurement.noisier, measurement.equally_noisier)
             for later in (measurement.own_widths, measurement.standardised, measurement.floor)
         ),
-        experiment(
-            "floor, 150 and 150",
-            measurement.with_faults,
-            80,
-            BOTH_KINDS,
-            faults=[measurement.floor],
-            samples=groups(150, 150),
+        *(
+            experiment(
+                f"{name}, 150 and 150", measurement.with_faults, 80, BOTH_KINDS, faults=faults, samples=groups(150, 150)
+            )
+            for name, faults in _FAULTS_OF_LARGE_GROUPS.items()
         ),
         *(
             experiment(

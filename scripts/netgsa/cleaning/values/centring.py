@@ -1,12 +1,9 @@
 """Samples that lie above or below their group as a whole, through depth or loading. Matrices are genes × samples."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy import special
 
 from netgsa.cleaning.values.neighbours import at_cell_means
-from netgsa.cleaning.values.scales import cell_spreads, have_own_scales
 from netgsa.design import Design
 from netgsa.networks.ranks import MAD_TO_DEVIATION, median_of_seen, standardise
 from netgsa.runtime.wording import Journal
@@ -15,15 +12,6 @@ GENES_FOR_CENTRING = 500
 FEWEST_FOR_CENTRING, SHARED_LEVEL = 50, 0.15  # with so few genes, only offsets of this share of a gene's variance
 CHANCE = 0.005  # a smaller p-value says that the offsets scatter more in one cell
 UNRELATED = 0.025  # the share of a centred gene's variance that loading may seem to explain, beyond chance
-PASSES = 3  # of centring genes on their own scales, since loading inflates the spreads that the first one uses
-NARROWEST = 0.01  # the share of genes whose spread is raised, so that no nearly flat one makes a pattern alone
-
-
-class Offsets(NamedTuple):
-    """How the samples are to be centred."""
-
-    common: np.ndarray  # what is taken from all genes of a sample alike
-    on_own_scales: bool = False  # whether `shifts_on_own_scales` is taken instead
 
 
 def _extreme_cells(scatter: np.ndarray, design: Design) -> list[tuple[int, int]]:
@@ -67,23 +55,6 @@ def _warn_of_unlike_offsets(offsets: np.ndarray, design: Design, journal: Journa
             return
 
 
-def shifts_on_own_scales(whole: np.ndarray, design: Design) -> np.ndarray:
-    """Return what to take from each value, where the genes have other scales in each cell.
-
-    One offset would take more from a gene in the cell where it is narrow, and so change its correlations. Instead, the
-    standard scores of all cells lose the same few patterns: a constant, and what loading looks like in each cell.
-    """
-    deviations = np.hstack([(genes - genes.mean(axis=0)).T for genes in design.split_cells(whole.T)])
-    shifts = np.zeros(whole.shape)
-    for _ in range(PASSES):
-        spreads = cell_spreads(deviations - shifts, design)
-        loading = 1 / np.maximum(spreads, np.quantile(spreads, NARROWEST, axis=0))
-        patterns = np.column_stack([np.ones(len(whole)), loading])
-        scores = deviations / spreads[:, design.cells]
-        shifts = spreads[:, design.cells] * (patterns @ np.linalg.lstsq(patterns, scores)[0])
-    return shifts
-
-
 def median_offsets(whole: np.ndarray, is_gap: np.ndarray, design: Design) -> tuple[np.ndarray, list[float]]:
     """Return how far each sample lies above its cell's medians, and that as a share of a gene's variance by cell."""
     offsets = np.zeros(whole.shape[1])
@@ -96,16 +67,16 @@ def median_offsets(whole: np.ndarray, is_gap: np.ndarray, design: Design) -> tup
     return offsets, shares
 
 
-def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journal: Journal) -> Offsets:
-    """Decide whether and how to centre the samples, and warn where they do not look normalised."""
+def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journal: Journal) -> np.ndarray:
+    """Return what to take from each sample, or zeros if none is centred. Warn where they do not look normalised."""
     whole = at_cell_means(values, is_gap, design)
     offsets, shares = median_offsets(whole, is_gap, design)
     if len(values) < FEWEST_FOR_CENTRING:
         _warn_of_unlike_offsets(offsets, design, journal)
-        return Offsets(np.zeros(len(offsets)))
+        return np.zeros(len(offsets))
     is_large = max(shares) > SHARED_LEVEL
     if len(values) < GENES_FOR_CENTRING and not (is_large and _look_technical(whole, offsets, design)):
-        return Offsets(np.zeros(len(offsets)))
+        return np.zeros(len(offsets))
     if is_large:
         journal.warnings.append(
             f"All genes rise and fall together from sample to sample: in {design.cell_names[np.argmax(shares)]!r} "
@@ -113,6 +84,4 @@ def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journ
             "library depth or loading. That is removed for the tests of wiring, but blurs the means: better give the "
             "raw counts, or normalise them first."
         )
-    if have_own_scales(whole, design):
-        return Offsets(np.zeros(len(offsets)), on_own_scales=True)
-    return Offsets(offsets)
+    return offsets

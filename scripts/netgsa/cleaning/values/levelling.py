@@ -11,12 +11,12 @@ from netgsa.cleaning.genes.matrix import MOST_OF_A_GROUP, MOST_PLACEHOLDERS, Gen
 from netgsa.cleaning.samples.checks import check_samples, genes_to_check
 from netgsa.cleaning.samples.noisy import set_noisy_samples_aside
 from netgsa.cleaning.samples.selection import Samples
-from netgsa.cleaning.values.centring import Offsets, sample_offsets, shifts_on_own_scales
+from netgsa.cleaning.values.centring import sample_offsets
 from netgsa.cleaning.values.counts import shares_to_keep, thin_each_gene
 from netgsa.cleaning.values.gaps import SHARPEST, estimate_curves, fill, mirrored, offsets_despite_gaps
-from netgsa.cleaning.values.neighbours import at_cell_means
 from netgsa.cleaning.values.noise import noise_to_add
 from netgsa.cleaning.values.placeholders import BETWEEN, EMPTY, FAR, HIGHEST, LOWEST, mark_far, mark_repeated
+from netgsa.cleaning.values.scales import shifts_on_own_scales
 from netgsa.design import Design
 from netgsa.networks.ranks import TIE_DIGITS
 from netgsa.runtime.chunks import data_stream
@@ -58,7 +58,7 @@ class Levelled(NamedTuple):
 class _Draws:
     """All that is drawn for genes × samples. Inside, the samples stand in an order that their values decide."""
 
-    def __init__(self, genes: GeneMatrix, offsets: Offsets, design: Design, gaps: str, adds_noise: bool) -> None:
+    def __init__(self, genes: GeneMatrix, offsets: np.ndarray, design: Design, gaps: str, adds_noise: bool) -> None:
         self._order = order = design.order_by_content(genes.values.T)
         self._restored = np.argsort(order)
         self._design = design = design.reordered(order)
@@ -68,7 +68,7 @@ class _Draws:
         curves = estimate_curves(values, kinds, design, _CURVES_ON_REQUEST[gaps])
         # The limits acted before centring. So the other groups lose their values before it too, and are centred alike.
         all_gaps = mirrored(values, kinds, design, curves) if kinds.any() else kinds
-        self._offsets = offsets.common[order]
+        self._offsets = offsets[order]
         if kinds.any() and self._offsets.any():
             self._offsets = offsets_despite_gaps(values, all_gaps, design, curves)
         values -= self._offsets
@@ -77,14 +77,14 @@ class _Draws:
         self._filled = fill(values, all_gaps, design, curves, self._offsets, DRAWS)
         values.flat[self._filled.positions] = self._filled.draws[0]
         # These shifts need the gaps filled: a low sample lacks its lowest values, and so would seem less low.
-        self._shifts = shifts_on_own_scales(values, design) if offsets.on_own_scales else 0.0
+        self._shifts = shifts_on_own_scales(values, self._offsets, design) if offsets.any() else 0.0
         shares, spreads = np.zeros((2, len(values), len(design.cell_sizes)))
         if adds_noise:
-            centred = values - self._shifts if offsets.on_own_scales else values
-            shares, spreads = noise_to_add(centred, design, self._offsets)
+            shares, spreads = noise_to_add(values - self._shifts, design, self._offsets + self._shifts)
         self._noise = np.sqrt(shares) * spreads
         self.is_random = bool(kinds.any() or shares.any())
-        self.sentences = _gap_sentences(kinds, int(np.sum(all_gaps != kinds)), curves, design)
+        self.sentences = _centring_sentences(offsets, self._shifts)
+        self.sentences += _gap_sentences(kinds, int(np.sum(all_gaps != kinds)), curves, design)
         self.sentences += _noise_sentences(shares, design)
 
     def only_filled(self, values: np.ndarray) -> np.ndarray:
@@ -114,6 +114,14 @@ def _cell_words(design: Design) -> list[str]:
     if design.strata:
         names = [f"{name}/{design.stratum_names[stratum]}" for name, stratum in zip(names, design.cell_strata)]
     return [f"the {name} group" for name in names]
+
+
+def _centring_sentences(offsets: np.ndarray, shifts: np.ndarray | float) -> list[str]:
+    if np.any(shifts):
+        return ["Each sample was centred on its group, allowing for the genes' own scales in each group."]
+    if offsets.any():
+        return ["Each sample was centred on its group, by its median distance from the genes' medians."]
+    return []
 
 
 def _gap_sentences(kinds: np.ndarray, added: int, curves: np.ndarray, design: Design) -> list[str]:
@@ -171,17 +179,15 @@ def _thinning_sentence(genes: GeneMatrix, design: Design) -> str:
 
 def _judge_samples(
     usable: GeneMatrix, samples: Samples, settings: Settings, journal: Journal
-) -> tuple[Samples, Offsets]:
+) -> tuple[Samples, np.ndarray]:
     """Flag the odd samples, and set the noisy ones aside. Also return how far each lies above its cell."""
     is_gap = _kinds_of(usable) > 0
-    offsets = Offsets(np.zeros(len(samples.names)))
+    offsets = np.zeros(len(samples.names))
     if usable.size_factors is None:  # counts have been scaled for depth
         offsets = sample_offsets(usable.values, is_gap, samples.design, journal)
     values = np.where(is_gap, np.nan, usable.values)
     check_samples(genes_to_check(values, samples.design), samples, journal)
-    values -= offsets.common
-    if offsets.on_own_scales:
-        values -= shifts_on_own_scales(at_cell_means(usable.values, is_gap, samples.design), samples.design)
+    values -= offsets
     return set_noisy_samples_aside(values, samples, settings, journal), offsets
 
 
@@ -207,10 +213,6 @@ def level_groups(genes: GeneMatrix, samples: Samples, gaps: str, settings: Setti
     design = samples.design
     draws = _Draws(usable, offsets, design, gaps, settings.thinning)
     sentences = draws.sentences
-    if offsets.common.any():
-        sentences.insert(0, "Each sample was centred on its group, by its median distance from the genes' medians.")
-    if offsets.on_own_scales:
-        sentences.insert(0, "Each sample was centred on its group, allowing for the genes' own scales in each group.")
     if is_thinned:
         sentences.insert(0, _thinning_sentence(genes.take(usable_rows), design))
         before = genes.take(np.union1d(np.flatnonzero(usable_for_means(genes, design)), usable_rows))

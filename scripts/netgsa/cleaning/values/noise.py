@@ -12,11 +12,12 @@ import numpy as np
 from scipy import special
 
 from netgsa.cleaning.values.neighbours import Guides, WithinCells
-from netgsa.cleaning.values.scales import have_own_scales, were_standardised
+from netgsa.cleaning.values.scales import scatter_of_scales, were_standardised
 from netgsa.design import Design
 from netgsa.networks.ranks import normal_scores, standardise
 
 FEWEST_FOR_NOISE = 10
+NO_ONE_UNIT = 0.4  # beyond this scatter of scales, a gene's spreads do not tell where it is noisier
 CHANCE = 0.01  # a smaller p-value says that one cell is noisier
 WIDER_BY_CHANCE = 2.0  # standard errors: tight genes widen together, which can hide a little noise
 LEAST_NOISE, MOST_NOISE = 0.005, 9.0  # times a gene's variance; in large groups, even 0.02 loosens a tight set
@@ -77,7 +78,7 @@ def _observed_loss(better: _Cell, worse: _Cell) -> tuple[np.ndarray, np.ndarray]
     """Return how much less of each gene its guide explains in the worse cell, as a log ratio with its variance."""
     fits = [np.clip(cell.agreement, 0.1, 0.995) ** 2 for cell in (better, worse)]
     variance = sum(4 * (1 - fit) ** 2 / (fits[0] * cell.freedom) for fit, cell in zip(fits, (better, worse)))
-    return np.log(fits[0] / fits[1]), variance
+    return np.log(fits[0] / fits[1]), np.asarray(variance)
 
 
 def _at_most_as_loose(noise: np.ndarray, better: _Cell, worse: _Cell, guides: Guides) -> np.ndarray:
@@ -186,8 +187,9 @@ def noise_to_add(
 
     The `offsets` are what centring took from the values, which hides that they were standardised.
     """
-    have_one_unit = not (have_own_scales(values, design) or were_standardised(values + offsets, design))
     within = WithinCells.of(values, design)
+    have_own_scales = scatter_of_scales(within.deviations, design) > NO_ONE_UNIT
+    have_one_unit = not (have_own_scales or were_standardised(values + offsets, design))
     shares = np.zeros(within.spreads.shape)
     if len(values) < FEWEST_FOR_NOISE:
         return shares, within.spreads

@@ -1,61 +1,113 @@
-"""Whether a gene's spreads in different cells are in one unit. Matrices are genes × samples.
+"""Genes whose spreads in different cells are not in one unit, and how to centre them. Matrices are genes × samples.
 
-They are not where the groups come from different platforms, or were standardised one by one.
+That is so where the groups come from different platforms, or were standardised one by one. One offset then takes more
+from a gene in the cell where it is narrow, and so changes its correlations.
 """
 
 from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
+from scipy import special
 
+from netgsa.cleaning.values.neighbours import WithinCells
 from netgsa.design import Design
 from netgsa.networks.ranks import MAD_TO_DEVIATION
 
 GENES_TO_TELL = 100
-OWN_SCALES = 0.4  # the scatter of genes' log ratios of spreads; studies on one platform have 0.1 to 0.4
+OWN_SCALES = (0.15, 0.3)  # over this range of the scales' scatter, centring comes to allow for them fully
 EXTREME = 0.05  # the share of a gene's values at either end
 MADE_ALIKE = 0.5  # standard errors; by chance, two spreads typically differ by 0.67
+PASSES = 3  # of centring, since what it removes inflates the spreads that the first one uses
+NARROWEST = 0.01  # the share of genes whose spread is raised, so that no nearly flat one makes a pattern alone
+LOADING = (2.0, 4.0)  # ratios of the offsets' variances over which loading comes to be assumed; noise gives less
+CHANCE = 0.005  # a smaller p-value says that the offsets scatter more in one cell
 
 
-def cell_spreads(values: np.ndarray, design: Design) -> np.ndarray:
-    """Return genes × cells of standard deviations."""
-    return np.maximum(np.column_stack([values[:, samples].std(axis=1) for samples in design.cell_slices]), 1e-12)
+def _spreads(values: np.ndarray, design: Design, extreme: float = EXTREME) -> np.ndarray:
+    """Return genes × cells of standard deviations, with the extremes clipped, so that no wild sample sets them."""
+    spreads = np.empty((len(values), len(design.cell_sizes)))
+    for cell, used in enumerate(design.used_by_cell):
+        ascending = np.sort(values[:, used], axis=1)
+        count = int(np.ceil(extreme * len(used)))
+        spreads[:, cell] = np.clip(ascending, ascending[:, count, None], ascending[:, -1 - count, None]).std(axis=1)
+    return np.maximum(spreads, 1e-12)
 
 
-def _log_ratios(values: np.ndarray, design: Design) -> Iterator[tuple[np.ndarray, float]]:
+def _log_ratios(spreads: np.ndarray, design: Design) -> Iterator[tuple[np.ndarray, float]]:
     """Yield the genes' log ratios of spreads for each two cells that are compared, and their standard error."""
-    if len(values) < GENES_TO_TELL:
+    if len(spreads) < GENES_TO_TELL:
         return
-    spreads = cell_spreads(values, design)
     by_chance = 0.5 / (design.weights() + 2.0)
     for compared in design.levelled_together:
         for x, y in combinations(compared, 2):
             yield np.log(spreads[:, x] / spreads[:, y]), np.sqrt(by_chance[x] + by_chance[y])
 
 
-def _without_extremes(values: np.ndarray, design: Design) -> np.ndarray:
-    """Clip each gene's lowest and highest values in each cell, so that a wild sample does not set its spread."""
-    clipped = np.empty(values.shape, np.float32)
-    for samples in design.cell_slices:
-        ascending = np.sort(values[:, samples], axis=1)
-        count = int(np.ceil(EXTREME * ascending.shape[1]))
-        clipped[:, samples] = np.clip(values[:, samples], ascending[:, count, None], ascending[:, -1 - count, None])
-    return clipped
+def scatter_of_scales(deviations: np.ndarray, design: Design) -> float:
+    """Return how far the genes' log ratios of spreads scatter beyond chance, in the two cells that differ most.
 
-
-def _ratios_scatter(values: np.ndarray, design: Design) -> bool:
-    for ratios, error in _log_ratios(values, design):
-        scatter = MAD_TO_DEVIATION * np.median(np.abs(ratios - np.median(ratios)))
-        if scatter**2 - error**2 > OWN_SCALES**2:
-            return True
-    return False
-
-
-def have_own_scales(values: np.ndarray, design: Design) -> bool:
-    """Say whether the spreads of two cells differ from gene to gene as between platforms, with and without extremes."""
-    return _ratios_scatter(values, design) and _ratios_scatter(_without_extremes(values, design), design)
+    Random groups have about 0, two kinds of tissue 0.1 to 0.4, and two platforms may have more.
+    """
+    beyond_chance = [
+        (MAD_TO_DEVIATION * np.median(np.abs(ratios - np.median(ratios)))) ** 2 - error**2
+        for ratios, error in _log_ratios(_spreads(deviations, design), design)
+    ]
+    return float(np.sqrt(max([0.0, *beyond_chance])))
 
 
 def were_standardised(values: np.ndarray, design: Design) -> bool:
-    """Say whether the spreads of two cells are more alike than chance allows."""
-    return any(np.median(np.abs(ratios)) < MADE_ALIKE * error for ratios, error in _log_ratios(values, design))
+    """Say whether the spreads of two cells are more alike than chance allows. The samples must not be centred."""
+    spreads = np.column_stack([cell.std(axis=0) for cell in design.split_cells(values.T)]) + 1e-12
+    return any(np.median(np.abs(ratios)) < MADE_ALIKE * error for ratios, error in _log_ratios(spreads, design))
+
+
+def _shared_patterns(deviations: np.ndarray, offsets: np.ndarray, design: Design) -> np.ndarray:
+    """Fit a few patterns to each sample's standard scores: a constant, and what an offset looks like in each cell."""
+    shifts = -offsets  # put back at first, since they swamp the narrowest genes
+    for _ in range(PASSES):
+        spreads = _spreads(deviations - shifts, design, extreme=0.0)
+        loading = 1 / np.maximum(spreads, np.quantile(spreads, NARROWEST, axis=0))
+        patterns = np.column_stack([np.ones(len(deviations)), loading])
+        scores = deviations / spreads[:, design.cells]
+        shifts = spreads[:, design.cells] * (patterns @ np.linalg.lstsq(patterns, scores)[0])
+    return shifts
+
+
+def _leftover_loading(values: np.ndarray, offsets: np.ndarray, design: Design) -> np.ndarray:
+    """Return the part of each gene that still follows the offsets, in the cells where those scatter clearly more.
+
+    Values that were rescaled after unequal loading carry more of it in some genes than in others. What a gene shares
+    with the offsets in the calmest cell is biology, and stays.
+    """
+    genes, levels = WithinCells.of(values, design), WithinCells.of(offsets[None], design)
+    level_scores = (offsets - levels.fit[0]) / levels.spreads[0, design.cells]
+    freedom = design.weights() + 2.0
+    scores = genes.scores(design)
+    correlations = [scores[:, used] @ level_scores[used] / len(used) for used in design.used_by_cell]
+    scatter = levels.spreads[0] / np.median(genes.spreads, axis=0)
+    shifts = np.zeros(values.shape)
+    for compared in design.levelled_together:
+        calmest = compared[np.argmin(scatter[compared])]
+        for cell in compared:
+            ratio = scatter[cell] / scatter[calmest]
+            if special.fdtrc(freedom[cell], freedom[calmest], ratio**2) < CHANCE:
+                share = np.interp(ratio**2, LOADING, [0.0, 1.0])
+                slopes = share * (correlations[cell] - correlations[calmest] / ratio) * genes.spreads[:, cell]
+                shifts[:, design.cell_slices[cell]] = np.outer(slopes, level_scores[design.cell_slices[cell]])
+    return shifts
+
+
+def shifts_on_own_scales(centred: np.ndarray, offsets: np.ndarray, design: Design) -> np.ndarray | float:
+    """Return what else to take from values without gaps that have lost their samples' offsets; 0 if they have one unit.
+
+    It sets in gradually, so that no study's verdict hangs on a threshold.
+    """
+    if were_standardised(centred + offsets, design):
+        return _leftover_loading(centred, offsets, design)
+    deviations = centred - WithinCells.of(centred, design).fit  # of all samples, as DiffNet sets none aside
+    share = np.interp(scatter_of_scales(deviations, design), OWN_SCALES, [0.0, 1.0])
+    if not share:
+        return 0.0
+    shifts = _shared_patterns(deviations, offsets, design)
+    return share * (shifts + _leftover_loading(centred - shifts, offsets, design))
