@@ -16,8 +16,8 @@ from netgsa.cleaning.values import gaps, placeholders
 from netgsa.cleaning.values.centring import sample_offsets
 from netgsa.cleaning.values.neighbours import Guides, closest
 from netgsa.cleaning.values.noise import noise_to_add
+from netgsa.cleaning.values.own_scales import shifts_on_own_scales
 from netgsa.cleaning.values.placeholders import BETWEEN, EMPTY, FAR, HIGHEST, LOWEST
-from netgsa.cleaning.values.scales import shifts_on_own_scales
 from netgsa.design import Design
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.methods.permutation.stages import permute

@@ -15,8 +15,8 @@ from netgsa.cleaning.values.centring import sample_offsets
 from netgsa.cleaning.values.counts import shares_to_keep, thin_each_gene
 from netgsa.cleaning.values.gaps import SHARPEST, estimate_curves, fill, mirrored, offsets_despite_gaps
 from netgsa.cleaning.values.noise import noise_to_add
+from netgsa.cleaning.values.own_scales import shifts_on_own_scales
 from netgsa.cleaning.values.placeholders import BETWEEN, EMPTY, FAR, HIGHEST, LOWEST, mark_far, mark_repeated
-from netgsa.cleaning.values.scales import shifts_on_own_scales
 from netgsa.design import Design
 from netgsa.networks.ranks import TIE_DIGITS
 from netgsa.runtime.chunks import data_stream

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from netgsa.cleaning.values.neighbours import Guides, WithinCells
-from netgsa.cleaning.values.scales import scatter_of_scales, were_standardised
+from netgsa.cleaning.values.own_scales import scatter_of_scales, were_standardised
 from netgsa.design import Design
 from netgsa.networks.ranks import normal_scores, standardise
 
