@@ -5,6 +5,7 @@ from functools import partial
 
 from validation import (
     artefacts,
+    bystanders,
     confounding,
     levels,
     measurement,
@@ -147,6 +148,13 @@ _FAULTS_OF_LARGE_GROUPS = {
     "own widths, hardly noticed": [partial(measurement.own_widths, scatter=0.2)],
     "own widths, as between two tissues": [partial(measurement.own_widths, scatter=0.35)],
 }
+_FAULTS_OF_OTHER_GENES: dict[str, tuple[measurement.Fault, bool, Limits]] = {
+    "a new influence on 30% of the genes": (partial(bystanders.new_influence, share=0.3), False, BOTH_KINDS),
+    "a new influence on 30% of the genes, counts": (partial(bystanders.new_influence, share=0.3), True, BOTH_KINDS),
+    "noise of 0.3 spreads": (measurement.a_little_noisier, False, BOTH_KINDS),
+    "a new influence on 70% of the genes": (partial(bystanders.new_influence, share=0.7), False, {}),
+    "noise of 0.8 spreads": (measurement.noisier, False, {}),
+}
 
 FAULTY: dict[str, list[Experiment]] = {
     "kinds": [
@@ -208,15 +216,21 @@ FAULTY: dict[str, list[Experiment]] = {
         ),
     ],
     "bystanders": [
-        experiment(
-            f"{x} and {y}, means {shift} spreads apart",
-            measurement.beside_a_real_change,
-            80,
-            BOTH_KINDS,
-            sizes=(x, y),
-            shift=shift,
-        )
-        for x, y, shift in ((30, 30, 0), (100, 200, 0), (100, 200, 1))
+        *(
+            experiment(
+                f"Beside ER's effect, {x} and {y}, means {shift} spreads apart",
+                bystanders.beside_a_real_change,
+                80,
+                BOTH_KINDS,
+                sizes=(x, y),
+                shift=shift,
+            )
+            for x, y, shift in ((30, 30, 0), (100, 200, 0), (100, 200, 1))
+        ),
+        *(
+            experiment(f"Beside {name}", bystanders.beside_a_fault, 80, limits, fault=fault, counts=counts)
+            for name, (fault, counts, limits) in _FAULTS_OF_OTHER_GENES.items()
+        ),
     ],
     "panels": [
         experiment(

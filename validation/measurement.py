@@ -60,12 +60,12 @@ def shared_change(generator: Generator, name: str) -> Figures:
     return {kind: np.concatenate([np.atleast_1d(run[kind]) for run in runs]) for kind in ("BioCarta", "tight")}
 
 
-def both_kinds_of_set(generator: Generator) -> tuple[np.ndarray, list[np.ndarray]]:
+def both_kinds_of_set(generator: Generator, n_others: int = OTHER_GENES) -> tuple[np.ndarray, list[np.ndarray]]:
     """Return tumours × genes, and the positions of some BioCarta sets and then as many tight ones."""
     sets = [real_set(generator, fewest=8, most=30) for _ in range(SETS)] + [
         tight_module(generator) for _ in range(SETS)
     ]
-    genes = np.unique(np.concatenate([*sets, generator.choice(tumours().shape[1], OTHER_GENES)]))
+    genes = np.unique(np.concatenate([*sets, generator.choice(tumours().shape[1], n_others)]))
     return tumours()[:, genes], [np.searchsorted(genes, members) for members in sets]
 
 
@@ -162,21 +162,6 @@ def in_a_panel(generator: Generator, genes: Genes, fault: Fault, n_sets: int = 6
     values, design = groups(60, 60)(generator, tumours()[:, union])
     study = cleaned(generator, fault(generator, values, design.labels == 0), design, sets)
     return {"sets": tested(study, settings_of(generator, 199)).p <= LEVEL}
-
-
-def beside_a_real_change(generator: Generator, sizes: tuple[int, int], shift: float = 0.0) -> Figures:
-    """Test unchanged sets among 2,000 genes that compare ER-negative with ER-positive tumours.
-
-    Those are noisier in the first group. The means of the sets' genes differ by `shift` spreads, either way.
-    """
-    values, sets = both_kinds_of_set(generator)
-    unchanged, design = groups(*sizes)(generator, values)
-    unchanged += np.outer(design.labels == 0, generator.normal(0, shift * unchanged.std(axis=0)))
-    genes = generator.choice(tumours().shape[1], 2000, replace=False)
-    changed = [
-        generator.permutation(tumours(status)[:, genes])[:n] for status, n in zip(("negative", "positive"), sizes)
-    ]
-    return rejected_by_kind(generator, np.hstack([unchanged, np.vstack(changed)]), design, sets)
 
 
 def with_faults(generator: Generator, samples: Samples, faults: Sequence[Fault], covariates: bool = False) -> Figures:

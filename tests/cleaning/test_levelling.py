@@ -318,6 +318,15 @@ def test_samples_are_centred(values, generator):
     assert np.ptp(tightness(study)) < 0.04 and warned(study, "may not be normalised")
 
 
+@pytest.mark.parametrize("transform", ["none", "counts"])
+def test_centring_does_not_hand_a_new_influence_on_to_the_genes_that_it_spared(generator, transform):
+    values = generator.normal(8, 0.5, (600, 2 * N))
+    values[400:] += generator.standard_normal(2 * N) * IN_X
+    study = study_of(generator.poisson(2**values) if transform == "counts" else values, transform=transform)
+    spared = study.design.split(study.values)[0][:, :400]
+    assert np.corrcoef(spared.T).mean() < 0.02
+
+
 @pytest.mark.parametrize("scales", [(1, 1), (0.2, 5)])
 def test_a_panels_shared_biology_is_not_taken_for_loading(values, generator, scales):
     panel = values[:80] + np.repeat([0.3, 0.8, 1.3, 1.8], 20)[:, None] * np.tile(generator.standard_normal(N), 2)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from netgsa.cleaning.values.neighbours import at_cell_means
+from netgsa.cleaning.values.neighbours import WithinCells, at_cell_means
 from netgsa.design import Design
 from netgsa.networks.ranks import MAD_TO_DEVIATION, median_of_seen, standardise
 from netgsa.runtime.wording import Journal
@@ -12,6 +12,7 @@ GENES_FOR_CENTRING = 500
 FEWEST_FOR_CENTRING, SHARED_LEVEL = 50, 0.15  # with so few genes, only offsets of this share of a gene's variance
 CHANCE = 0.005  # a smaller p-value says that the offsets scatter more in one cell
 UNRELATED = 0.025  # the share of a centred gene's variance that loading may seem to explain, beyond chance
+INFLUENCES, GENES_FOR_INFLUENCES = 5, 1000  # the principal components that could bend a median
 
 
 def _extreme_cells(scatter: np.ndarray, design: Design) -> list[tuple[int, int]]:
@@ -65,6 +66,21 @@ def median_offsets(whole: np.ndarray, is_gap: np.ndarray, design: Design) -> tup
         typical = median_of_seen(np.abs(distances).ravel(), 0)[0]
         shares.append((np.median(np.abs(offsets[samples])) / max(typical, 1e-9)) ** 2)
     return offsets, shares
+
+
+def bias_of_medians(centred: np.ndarray, design: Design) -> np.ndarray:
+    """Return what else to take from each sample, so that the typical gene follows none of the main influences.
+
+    An influence that moves a third of the genes one way moves a sample's median too, and centring then hands it on to
+    all other genes. The median of the genes' slopes on it hardly moves, since each is measured in all samples.
+    """
+    if len(centred) < GENES_FOR_CENTRING:
+        return np.zeros(centred.shape[1])
+    deviations = WithinCells.of(centred, design).deviations
+    some = deviations[:: max(1, len(centred) // GENES_FOR_INFLUENCES)].astype(float)
+    lengths = np.maximum(np.linalg.norm(some, axis=1, keepdims=True), 1e-12)
+    influences = np.linalg.svd(some / lengths, full_matrices=False).Vh[:INFLUENCES]
+    return np.median(deviations @ influences.T, axis=0) @ influences
 
 
 def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journal: Journal) -> np.ndarray:

@@ -11,7 +11,7 @@ from netgsa.cleaning.genes.matrix import MOST_OF_A_GROUP, MOST_PLACEHOLDERS, Gen
 from netgsa.cleaning.samples.checks import check_samples, genes_to_check
 from netgsa.cleaning.samples.noisy import set_noisy_samples_aside
 from netgsa.cleaning.samples.selection import Samples
-from netgsa.cleaning.values.centring import sample_offsets
+from netgsa.cleaning.values.centring import bias_of_medians, sample_offsets
 from netgsa.cleaning.values.counts import shares_to_keep, thin_each_gene
 from netgsa.cleaning.values.gaps import SHARPEST, estimate_curves, fill, mirrored, offsets_despite_gaps
 from netgsa.cleaning.values.noise import noise_to_add
@@ -59,16 +59,29 @@ class _Draws:
     """All that is drawn for genes × samples. Inside, the samples stand in an order that their values decide."""
 
     def __init__(self, genes: GeneMatrix, offsets: np.ndarray, design: Design, gaps: str, adds_noise: bool) -> None:
-        self._order = order = design.order_by_content(genes.values.T)
-        self._restored = np.argsort(order)
-        self._design = design = design.reordered(order)
-        self._kinds = kinds = _kinds_of(genes)[:, order]
-        self._values = values = genes.values[:, order]
+        self._order = design.order_by_content(genes.values.T)
+        self._restored = np.argsort(self._order)
+        self._design = design.reordered(self._order)
+        self._kinds = _kinds_of(genes)[:, self._order]
+        self._values = genes.values[:, self._order]
+        self._offsets = offsets[self._order]
 
+        gap_sentences = self._centre_and_fill(gaps)
+        # What follows needs the gaps filled: a low sample lacks its lowest values, and so would seem less low.
+        centring_sentences = self._refine_centring(are_thinned_counts=adds_noise and genes.size_factors is not None)
+        shares, spreads = np.zeros((2, len(self._values), len(design.cell_sizes)))
+        if adds_noise:
+            shares, spreads = noise_to_add(self._values - self._shifts, self._design, self._offsets + self._shifts)
+        self._noise = np.sqrt(shares) * spreads
+        self.is_random = bool(self._kinds.any() or shares.any())
+        self.sentences = centring_sentences + gap_sentences + _noise_sentences(shares, self._design)
+
+    def _centre_and_fill(self, gaps: str) -> list[str]:
+        """Take the offsets from the values, and put a first draw into their gaps. Return what to say of the gaps."""
+        values, kinds, design = self._values, self._kinds, self._design
         curves = estimate_curves(values, kinds, design, _CURVES_ON_REQUEST[gaps])
         # The limits acted before centring. So the other groups lose their values before it too, and are centred alike.
         all_gaps = mirrored(values, kinds, design, curves) if kinds.any() else kinds
-        self._offsets = offsets[order]
         if kinds.any() and self._offsets.any():
             self._offsets = offsets_despite_gaps(values, all_gaps, design, curves)
         values -= self._offsets
@@ -76,16 +89,20 @@ class _Draws:
             values.round(TIE_DIGITS, out=values)
         self._filled = fill(values, all_gaps, design, curves, self._offsets, DRAWS)
         values.flat[self._filled.positions] = self._filled.draws[0]
-        # These shifts need the gaps filled: a low sample lacks its lowest values, and so would seem less low.
-        self._shifts = shifts_on_own_scales(values, self._offsets, design) if offsets.any() else 0.0
-        shares, spreads = np.zeros((2, len(values), len(design.cell_sizes)))
-        if adds_noise:
-            shares, spreads = noise_to_add(values - self._shifts, design, self._offsets + self._shifts)
-        self._noise = np.sqrt(shares) * spreads
-        self.is_random = bool(kinds.any() or shares.any())
-        self.sentences = _centring_sentences(offsets, self._shifts)
-        self.sentences += _gap_sentences(kinds, int(np.sum(all_gaps != kinds)), curves, design)
-        self.sentences += _noise_sentences(shares, design)
+        return _gap_sentences(kinds, int(np.sum(all_gaps != kinds)), curves, design)
+
+    def _refine_centring(self, are_thinned_counts: bool) -> list[str]:
+        """Find the shifts that the offsets, or the size factors, leave to be taken. Return what to say of centring."""
+        self._shifts = np.zeros(len(self._offsets))
+        if self._offsets.any() or are_thinned_counts:
+            self._shifts = bias_of_medians(self._values, self._design)
+        if not self._offsets.any():
+            return []
+        on_own_scales = shifts_on_own_scales(self._values - self._shifts, self._offsets + self._shifts, self._design)
+        self._shifts = self._shifts + on_own_scales
+        if np.any(on_own_scales):
+            return ["Each sample was centred on its group, allowing for the genes' own scales in each group."]
+        return ["Each sample was centred on its group, by its median distance from the genes' medians."]
 
     def only_filled(self, values: np.ndarray) -> np.ndarray:
         """Fill the true gaps of the values as they were given."""
@@ -114,14 +131,6 @@ def _cell_words(design: Design) -> list[str]:
     if design.strata:
         names = [f"{name}/{design.stratum_names[stratum]}" for name, stratum in zip(names, design.cell_strata)]
     return [f"the {name} group" for name in names]
-
-
-def _centring_sentences(offsets: np.ndarray, shifts: np.ndarray | float) -> list[str]:
-    if np.any(shifts):
-        return ["Each sample was centred on its group, allowing for the genes' own scales in each group."]
-    if offsets.any():
-        return ["Each sample was centred on its group, by its median distance from the genes' medians."]
-    return []
 
 
 def _gap_sentences(kinds: np.ndarray, added: int, curves: np.ndarray, design: Design) -> list[str]:

@@ -24,12 +24,17 @@ LOADING = (2.0, 4.0)  # ratios of the offsets' variances over which loading come
 CHANCE = 0.005  # a smaller p-value says that the offsets scatter more in one cell
 
 
-def _spreads(values: np.ndarray, design: Design, extreme: float = EXTREME) -> np.ndarray:
-    """Return genes × cells of standard deviations, with the extremes clipped, so that no wild sample sets them."""
+def _spreads(values: np.ndarray, design: Design) -> np.ndarray:
+    """Return genes × cells of standard deviations."""
+    return np.maximum(np.column_stack([values[:, used].std(axis=1) for used in design.used_by_cell]), 1e-12)
+
+
+def _clipped_spreads(values: np.ndarray, design: Design) -> np.ndarray:
+    """Return them with the extremes clipped, so that no wild sample sets them."""
     spreads = np.empty((len(values), len(design.cell_sizes)))
     for cell, used in enumerate(design.used_by_cell):
         ascending = np.sort(values[:, used], axis=1)
-        count = int(np.ceil(extreme * len(used)))
+        count = int(np.ceil(EXTREME * len(used)))
         spreads[:, cell] = np.clip(ascending, ascending[:, count, None], ascending[:, -1 - count, None]).std(axis=1)
     return np.maximum(spreads, 1e-12)
 
@@ -51,7 +56,7 @@ def scatter_of_scales(deviations: np.ndarray, design: Design) -> float:
     """
     beyond_chance = [
         (MAD_TO_DEVIATION * np.median(np.abs(ratios - np.median(ratios)))) ** 2 - error**2
-        for ratios, error in _log_ratios(_spreads(deviations, design), design)
+        for ratios, error in _log_ratios(_clipped_spreads(deviations, design), design)
     ]
     return float(np.sqrt(max([0.0, *beyond_chance])))
 
@@ -66,11 +71,11 @@ def _shared_patterns(deviations: np.ndarray, offsets: np.ndarray, design: Design
     """Fit a few patterns to each sample's standard scores: a constant, and what an offset looks like in each cell."""
     shifts = -offsets  # put back at first, since they swamp the narrowest genes
     for _ in range(PASSES):
-        spreads = _spreads(deviations - shifts, design, extreme=0.0)
+        spreads = _spreads(deviations - shifts, design)
         loading = 1 / np.maximum(spreads, np.quantile(spreads, NARROWEST, axis=0))
         patterns = np.column_stack([np.ones(len(deviations)), loading])
-        scores = deviations / spreads[:, design.cells]
-        shifts = spreads[:, design.cells] * (patterns @ np.linalg.lstsq(patterns, scores)[0])
+        units = spreads[:, design.cells]
+        shifts = units * (patterns @ (np.linalg.pinv(patterns) @ (deviations / units)))
     return shifts
 
 
