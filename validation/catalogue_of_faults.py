@@ -152,8 +152,8 @@ _FAULTS_OF_OTHER_GENES: dict[str, tuple[measurement.Fault, bool, Limits]] = {
     "a new influence on 30% of the genes": (partial(bystanders.new_influence, share=0.3), False, BOTH_KINDS),
     "a new influence on 30% of the genes, counts": (partial(bystanders.new_influence, share=0.3), True, BOTH_KINDS),
     "noise of 0.3 spreads": (measurement.a_little_noisier, False, BOTH_KINDS),
+    "noise of 0.8 spreads": (measurement.noisier, False, BOTH_KINDS),
     "a new influence on 70% of the genes": (partial(bystanders.new_influence, share=0.7), False, {}),
-    "noise of 0.8 spreads": (measurement.noisier, False, {}),
 }
 
 FAULTY: dict[str, list[Experiment]] = {

@@ -185,10 +185,29 @@ def test_a_little_noise_is_seen_in_tight_genes_among_many_loose_ones(generator):
 
 
 def test_a_module_that_the_noise_spared_is_not_made_to_differ(values, generator):
-    values[20:] += generator.normal(0, 0.8, values[20:].shape) * IN_X
-    study = study_of(values, {"spared": [f"G{gene:04}" for gene in range(20)]})
-    assert np.ptp(tightness(study)) < 0.08
-    assert np.median(noise_to_add(values, DESIGN)[0][20:, 1]) == pytest.approx(0.8**2, rel=0.15)
+    values[:20, N:] = values[:20, :N]
+    values[20:] += generator.normal(0, 0.4, values[20:].shape) * IN_X
+    shares = noise_to_add(values, DESIGN)[0][:, 1]
+    assert shares[:20].mean() < 0.03 and np.median(shares[20:]) == pytest.approx(0.4**2, rel=0.25)
+
+
+@pytest.mark.parametrize(("correlation", "noise", "least"), [(0.97, 0.4, 0.75), (0.15, 1.0, 0.4)])
+def test_a_spared_gene_among_noisy_neighbours_gets_little_noise(generator, correlation, noise, least):
+    values = np.sqrt(correlation) * np.repeat(generator.standard_normal((30, 2 * N)), 20, axis=0)
+    values += np.sqrt(1 - correlation) * generator.standard_normal(values.shape)
+    is_spared = np.arange(600) % 10 == 0
+    values *= np.exp(generator.normal(0, 0.5, (600, 1)))
+    values += generator.normal(0, noise * values.std(axis=1, keepdims=True), values.shape) * np.outer(~is_spared, IN_X)
+    shares = noise_to_add(values, DESIGN)[0][:, 1] / noise**2
+    assert np.median(shares[is_spared]) < 0.25 and np.median(shares[~is_spared]) > least
+
+
+def test_a_gene_that_is_no_wider_but_looser_does_not_count_as_spared(values, generator):
+    values += generator.standard_normal(values.shape) * IN_X
+    levels = values[::10].mean(axis=1, keepdims=True)
+    values[::10] = levels + (values[::10] - levels) * np.where(IN_X, 0.6, 1)
+    values *= np.exp(generator.normal(0, 0.5, (600, 1)))
+    assert np.median(noise_to_add(values, DESIGN)[0][::10, 1]) > 0.4
 
 
 def test_what_is_not_noise_is_left_alone(values, generator):

@@ -14,7 +14,7 @@ from scipy import special
 from netgsa.cleaning.values.neighbours import Guides, WithinCells
 from netgsa.cleaning.values.own_scales import scatter_of_scales, were_standardised
 from netgsa.design import Design
-from netgsa.networks.ranks import normal_scores, standardise
+from netgsa.networks.ranks import MAD_TO_DEVIATION, normal_scores, standardise
 
 FEWEST_FOR_NOISE = 10
 NO_ONE_UNIT = 0.4  # beyond this scatter of scales, a gene's spreads do not tell where it is noisier
@@ -25,6 +25,7 @@ LOWER_FROM, LOWER_OVER = 0.6, 0.4  # pooled standard deviations, by which a gene
 OWN_DIMMING = 0.5  # how far a lower gene's loss of reliability may lie from that of its like, on the log scale
 BEYOND_USUAL = 2.0  # and at most so many times the mean loss of all lower genes
 HARMLESS_FALL, REACH_PER_FALL = 1.25, 0.6  # in a typical gene's spreads; beyond that it may sink into the background
+SPARED = (1.0, 2.0)  # standard deviations short of the usual widening, over which a gene comes to count as spared
 _GENES_PER_KNOT, _MOST_KNOTS = 40, 5
 _RIDGE = 3.0  # genes' worth
 
@@ -82,14 +83,29 @@ def _observed_loss(better: _Cell, worse: _Cell) -> tuple[np.ndarray, np.ndarray]
 
 
 def _at_most_as_loose(noise: np.ndarray, better: _Cell, worse: _Cell, guides: Guides) -> np.ndarray:
-    """Lower the noise where it would make a gene and its neighbours looser than they are in the worse cell.
+    """Lower the noise where it would make a gene's neighbourhood, or clearly the gene, looser than in the worse cell.
 
     Tumours can be noisier in most genes, and not in some module. The usual noise would make that module differ.
     """
     observed, variance = _observed_loss(better, worse)
-    loss = np.log1p(np.maximum(noise, 0.0))
+    # Each gene first, or one that was spared would speak for its noisy neighbours.
+    loss = np.clip(observed + np.sqrt(variance), 0.0, np.log1p(np.maximum(noise, 0.0)))
     too_much = guides.around((loss - observed) / variance) / guides.around(1 / variance)
     return np.expm1(loss - np.maximum(too_much, 0.0))
+
+
+def _unless_spared(noise: np.ndarray, better: _Cell, worse: _Cell) -> np.ndarray:
+    """Lower the noise of genes that are clearly less widened in the worse cell than their like, and are no looser.
+
+    For a gene that follows no guide closely, only its spread can show that the noise spared it.
+    """
+    loss = np.log1p(np.maximum(noise, 0.0))
+    shortfall = loss - np.log((worse.own_variance + worse.shared) / (better.own_variance + better.shared))
+    shortfall -= np.median(shortfall)
+    scatter = MAD_TO_DEVIATION * np.median(np.abs(shortfall)) + 1e-12
+    lowered = loss - shortfall * np.interp(shortfall / scatter, SPARED, [0.0, 1.0])
+    observed, variance = _observed_loss(better, worse)
+    return np.expm1(np.clip(observed - np.sqrt(variance), lowered, loss))
 
 
 def _own_loss(
@@ -171,6 +187,7 @@ def _noise_for_both(x: _Cell, y: _Cell, spreads: np.ndarray, have_one_unit: bool
             # A change of scale does not loosen a gene, and a lost factor does not widen it. Noise does both.
             at_most_wider = np.maximum(2 * sign * wider, sign * wider + doubt)
             noise = np.minimum(until_as_loose, np.minimum(sign * noisier, at_most_wider) / variance)
+            noise = _unless_spared(noise, better, worse)
         else:
             noise = _noise_without_units(better, worse, columns, until_as_loose)
         is_lower = moved * (sign * shifts < 0)
