@@ -145,6 +145,7 @@ _MORE_FAULTS = {
 }
 _FAULTS_OF_LARGE_GROUPS = {
     "floor": [measurement.floor],
+    "unevenly noisier": [measurement.unevenly_noisier],
     "own widths, hardly noticed": [partial(measurement.own_widths, scatter=0.2)],
     "own widths, as between two tissues": [partial(measurement.own_widths, scatter=0.35)],
 }
@@ -319,6 +320,10 @@ FAULTY: dict[str, list[Experiment]] = {
             for name, faults in {
                 "Own widths, and not normalised": [measurement.own_widths, measurement.not_normalised],
                 "Not normalised, and then standardised": [measurement.not_normalised, measurement.standardised],
+                "Unevenly noisier, with other widths": [
+                    measurement.unevenly_noisier,
+                    partial(measurement.own_widths, scatter=0.35),
+                ],
                 "On a floor that noise then hides": [measurement.floor, measurement.equally_noisier],
                 "Filled from similar samples": [measurement.from_similar_samples],
                 "Filled from similar genes": [measurement.from_similar_genes],

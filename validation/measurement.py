@@ -151,6 +151,12 @@ def equally_noisier(generator: Generator, values: np.ndarray, is_hit: np.ndarray
     return values + is_hit[:, None] * generator.normal(0, 0.6 * np.median(values.std(axis=0)), values.shape)
 
 
+def unevenly_noisier(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
+    """Give each gene its own amount of noise, from 0 to 0.8 spreads."""
+    spreads = generator.uniform(0, 0.8, values.shape[1]) * values.std(axis=0)
+    return values + is_hit[:, None] * generator.normal(0, spreads, values.shape)
+
+
 def a_little_noisier(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
     """Add noise of 0.3 spreads."""
     return noisier(generator, values, is_hit, 0.3)

@@ -210,6 +210,18 @@ def test_a_gene_that_is_no_wider_but_looser_does_not_count_as_spared(values, gen
     assert np.median(noise_to_add(values, DESIGN)[0][::10, 1]) > 0.4
 
 
+def test_noise_that_falls_unevenly_is_followed_and_a_true_loosening_among_it_stays(generator):
+    factors = np.repeat(generator.standard_normal((30, 2 * N)), 20, axis=0)
+    values = np.sqrt(0.9) * factors + np.sqrt(0.1) * generator.standard_normal(factors.shape)
+    noise = np.tile([0.1, 0.3, 0.5], 200)
+    values[:10, :N] = 0.7 * (values[:10, :N] + generator.standard_normal((10, N))) / np.sqrt(1.3)
+    values[10:, :N] += generator.normal(0, np.sqrt(noise[10:, None]), (590, N))
+    values *= np.exp(generator.normal(0, 0.5, (600, 1)))
+    shares = noise_to_add(values, DESIGN)[0][:, 1]
+    usual, most, loosened = (np.median(shares[genes]) for genes in (noise == 0.3, noise == 0.5, slice(10)))
+    assert most > 1.3 * usual and loosened < 1.15 * usual
+
+
 def test_what_is_not_noise_is_left_alone(values, generator):
     levels = values.mean(axis=1, keepdims=True)
     stretched = levels + (values - levels) * np.where(IN_X, 1.5, 1)

@@ -6,15 +6,15 @@ alone. Both are smoothed over genes of a like level and spread, so that a change
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from netgsa.cleaning.values.neighbours import Guides, WithinCells
+from netgsa.cleaning.values.noise_by_gene import CellSummary, as_unevenly, at_most_as_loose, towards_own_loss
 from netgsa.cleaning.values.own_scales import scatter_of_scales, were_standardised
 from netgsa.design import Design
-from netgsa.networks.ranks import MAD_TO_DEVIATION, normal_scores, standardise
+from netgsa.networks.ranks import normal_scores, standardise
 
 FEWEST_FOR_NOISE = 10
 NO_ONE_UNIT = 0.4  # beyond this scatter of scales, a gene's spreads do not tell where it is noisier
@@ -22,26 +22,9 @@ CHANCE = 0.01  # a smaller p-value says that one cell is noisier
 WIDER_BY_CHANCE = 2.0  # standard errors: tight genes widen together, which can hide a little noise
 LEAST_NOISE, MOST_NOISE = 0.005, 9.0  # times a gene's variance; in large groups, even 0.02 loosens a tight set
 LOWER_FROM, LOWER_OVER = 0.6, 0.4  # pooled standard deviations, by which a gene is lower in one cell
-OWN_DIMMING = 0.5  # how far a lower gene's loss of reliability may lie from that of its like, on the log scale
-BEYOND_USUAL = 2.0  # and at most so many times the mean loss of all lower genes
 HARMLESS_FALL, REACH_PER_FALL = 1.25, 0.6  # in a typical gene's spreads; beyond that it may sink into the background
-SPARED = (1.0, 2.0)  # standard deviations short of the usual widening, over which a gene comes to count as spared
 _GENES_PER_KNOT, _MOST_KNOTS = 40, 5
 _RIDGE = 3.0  # genes' worth
-
-
-class _Cell(NamedTuple):
-    """What one cell shows of each gene, in units of the gene's pooled variance."""
-
-    level: np.ndarray  # in the values' own units
-    own_variance: np.ndarray
-    own_by_sample: np.ndarray  # genes × samples: each value's part in that
-    shared: np.ndarray
-    total_by_sample: np.ndarray  # each value's part in both
-    covariance: np.ndarray  # with what its guide predicts
-    agreement: np.ndarray  # its correlation with its guide, in normal scores as the tests take them
-    freedom: float
-    units: np.ndarray
 
 
 def _hats(values: np.ndarray, count: int) -> np.ndarray:
@@ -62,68 +45,20 @@ def _smoothed(columns: np.ndarray, values: np.ndarray, weights: np.ndarray) -> n
     return columns @ np.linalg.solve(weighted @ columns + _RIDGE * np.eye(len(weighted)), weighted @ values)
 
 
-def _error_of_difference(x: _Cell, y: _Cell, by_sample: list[np.ndarray]) -> float:
+def _error_of_difference(x: CellSummary, y: CellSummary, by_sample: list[np.ndarray]) -> float:
     """Return the standard error of the difference of two cells' means. The units are persons, as genes are not free."""
     parts = np.concatenate([sign * (cell - cell.mean()) / len(cell) for sign, cell in zip((1, -1), by_sample)])
     return float(np.linalg.norm(np.bincount(np.concatenate([x.units, y.units]), parts)))
 
 
-def _differ_in_noise(x: _Cell, y: _Cell, weights: np.ndarray) -> bool:
+def _differ_in_noise(x: CellSummary, y: CellSummary, weights: np.ndarray) -> bool:
     """Test whether one cell's samples are further from their guides."""
     logs = [np.log(np.maximum(weights @ cell.own_by_sample, 1e-12)) for cell in (x, y)]
     t = abs(logs[0].mean() - logs[1].mean()) / (_error_of_difference(x, y, logs) + 1e-12)
     return bool(2 * special.stdtr(min(x.freedom, y.freedom), -t) < CHANCE)
 
 
-def _observed_loss(better: _Cell, worse: _Cell) -> tuple[np.ndarray, np.ndarray]:
-    """Return how much less of each gene its guide explains in the worse cell, as a log ratio with its variance."""
-    fits = [np.clip(cell.agreement, 0.1, 0.995) ** 2 for cell in (better, worse)]
-    variance = sum(4 * (1 - fit) ** 2 / (fits[0] * cell.freedom) for fit, cell in zip(fits, (better, worse)))
-    return np.log(fits[0] / fits[1]), np.asarray(variance)
-
-
-def _at_most_as_loose(noise: np.ndarray, better: _Cell, worse: _Cell, guides: Guides) -> np.ndarray:
-    """Lower the noise where it would make a gene's neighbourhood, or clearly the gene, looser than in the worse cell.
-
-    Tumours can be noisier in most genes, and not in some module. The usual noise would make that module differ.
-    """
-    observed, variance = _observed_loss(better, worse)
-    # Each gene first, or one that was spared would speak for its noisy neighbours.
-    loss = np.clip(observed + np.sqrt(variance), 0.0, np.log1p(np.maximum(noise, 0.0)))
-    too_much = guides.around((loss - observed) / variance) / guides.around(1 / variance)
-    return np.expm1(loss - np.maximum(too_much, 0.0))
-
-
-def _unless_spared(noise: np.ndarray, better: _Cell, worse: _Cell) -> np.ndarray:
-    """Lower the noise of genes that are clearly less widened in the worse cell than their like, and are no looser.
-
-    For a gene that follows no guide closely, only its spread can show that the noise spared it.
-    """
-    loss = np.log1p(np.maximum(noise, 0.0))
-    shortfall = loss - np.log((worse.own_variance + worse.shared) / (better.own_variance + better.shared))
-    shortfall -= np.median(shortfall)
-    scatter = MAD_TO_DEVIATION * np.median(np.abs(shortfall)) + 1e-12
-    lowered = loss - shortfall * np.interp(shortfall / scatter, SPARED, [0.0, 1.0])
-    observed, variance = _observed_loss(better, worse)
-    return np.expm1(np.clip(observed - np.sqrt(variance), lowered, loss))
-
-
-def _own_loss(
-    better: _Cell, worse: _Cell, usual: np.ndarray, is_lower: np.ndarray, extra_reach: np.ndarray
-) -> np.ndarray:
-    """Move the noise that like genes need towards what makes each gene itself as loose, as far as that is certain.
-
-    Where being a little lower costs most genes little, one that lost much more has changed, and keeps that change.
-    """
-    observed, variance = _observed_loss(better, worse)
-    trust = OWN_DIMMING**2 / (OWN_DIMMING**2 + variance)
-    usual_loss = np.log1p(np.maximum(usual, 0.0))
-    reach = BEYOND_USUAL * (is_lower @ usual_loss) / max(is_lower.sum(), 1e-9)
-    reach += extra_reach
-    return np.expm1(usual_loss + np.minimum(trust * (observed - usual_loss), reach))
-
-
-def _moved(x: _Cell, y: _Cell, spreads: np.ndarray) -> np.ndarray:
+def _moved(x: CellSummary, y: CellSummary, spreads: np.ndarray) -> np.ndarray:
     """Say, from 0 to 1, how clearly each gene is lower in one cell. It may then be measured worse there."""
     distances = np.abs(y.level - x.level) / spreads
     error = np.sqrt(1 / x.freedom + 1 / y.freedom)
@@ -142,7 +77,9 @@ def _relative(more: np.ndarray, share: float) -> np.ndarray:
     return np.maximum([1 - (1 - share) * more, 1 + share * more], 0.05)
 
 
-def _noise_without_units(better: _Cell, worse: _Cell, columns: np.ndarray, until_as_loose: np.ndarray) -> np.ndarray:
+def _noise_without_units(
+    better: CellSummary, worse: CellSummary, columns: np.ndarray, until_as_loose: np.ndarray
+) -> np.ndarray:
     """Return the noise that each gene of the better cell needs, where only the correlations can tell.
 
     `until_as_loose` is too much, because the guides get noise too. The ratio of covariances has no such bias. And as
@@ -151,12 +88,12 @@ def _noise_without_units(better: _Cell, worse: _Cell, columns: np.ndarray, until
     share = better.freedom / (better.freedom + worse.freedom)
     pooled = _pooled(better.covariance, worse.covariance, share)
     in_better, in_worse = _relative(_smoothed(columns, (worse.covariance - better.covariance) / pooled, pooled), share)
-    own_loss = _own_loss(better, worse, until_as_loose, np.ones(len(pooled)), np.zeros(len(pooled)))
+    own_loss = towards_own_loss(better, worse, until_as_loose, np.ones(len(pooled)), np.zeros(len(pooled)))
     beyond_its_like = (1 + own_loss) / (1 + np.maximum(until_as_loose, 0.0))
     return np.where(in_better > in_worse, beyond_its_like * in_better / in_worse - 1, 0.0)
 
 
-def _noise_for_both(x: _Cell, y: _Cell, spreads: np.ndarray, have_one_unit: bool) -> Iterator[np.ndarray]:
+def _noise_for_both(x: CellSummary, y: CellSummary, spreads: np.ndarray, have_one_unit: bool) -> Iterator[np.ndarray]:
     """Yield the variance to add to each gene in each of two cells, as a share of what it has there."""
     share = x.freedom / (x.freedom + y.freedom)
     own, shared = _pooled(x.own_variance, y.own_variance, share), _pooled(x.shared, y.shared, share)
@@ -187,12 +124,12 @@ def _noise_for_both(x: _Cell, y: _Cell, spreads: np.ndarray, have_one_unit: bool
             # A change of scale does not loosen a gene, and a lost factor does not widen it. Noise does both.
             at_most_wider = np.maximum(2 * sign * wider, sign * wider + doubt)
             noise = np.minimum(until_as_loose, np.minimum(sign * noisier, at_most_wider) / variance)
-            noise = _unless_spared(noise, better, worse)
+            noise = as_unevenly(noise, better, worse)
         else:
             noise = _noise_without_units(better, worse, columns, until_as_loose)
         is_lower = moved * (sign * shifts < 0)
         yield (
-            is_lower * _own_loss(better, worse, until_as_loose, is_lower, extra_reach)
+            is_lower * towards_own_loss(better, worse, until_as_loose, is_lower, extra_reach)
             + (1 - is_lower) * noise * is_noisier
         )
 
@@ -230,7 +167,7 @@ def noise_to_add(
             deviations, guided = scaled[:, used], predicted[:, used]
             # Both parts grow with the square of a gene's own scale, so a gene that is only wider is no looser.
             own_by_sample = np.square(deviations - guided)
-            cells[cell] = _Cell(
+            cells[cell] = CellSummary(
                 level=within.fit[:, used].mean(axis=1),
                 own_variance=own_by_sample.mean(axis=1, dtype=float),
                 own_by_sample=own_by_sample,
@@ -243,6 +180,6 @@ def noise_to_add(
             )
         for x, y in combinations(compared, 2):
             for better, worse, usual in zip((x, y), (y, x), _noise_for_both(cells[x], cells[y], pooled, have_one_unit)):
-                noise = _at_most_as_loose(usual, cells[better], cells[worse], guides)
+                noise = at_most_as_loose(usual, cells[better], cells[worse], guides)
                 shares[:, better] = np.maximum(shares[:, better], noise)
     return np.where(shares < LEAST_NOISE, 0.0, np.minimum(shares, MOST_NOISE)), within.spreads
