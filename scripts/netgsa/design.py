@@ -209,6 +209,11 @@ class Design:
         """Say of each sample whether the permutation test ignores it."""
         return np.isin(np.arange(len(self.labels)), self.set_aside)
 
+    @property
+    def used_sizes(self) -> np.ndarray:
+        """Count each cell's samples that are not set aside."""
+        return np.bincount(self.cells, ~self.is_set_aside)
+
     @cached_property
     def used_by_cell(self) -> list[np.ndarray]:
         """List each cell's samples that are not set aside."""

@@ -69,7 +69,7 @@ def _regress(genes: np.ndarray, neighbours: np.ndarray, design: Design) -> tuple
     One spread for all cells would hide that one of them is noisier, and then too little noise is added to the others.
     """
     count = neighbours.shape[1]
-    sizes = np.bincount(design.cells, ~design.is_set_aside)
+    sizes = design.used_sizes
     freedom = int(sizes.sum())
     moments = neighbours @ neighbours.transpose(0, 2, 1) + _RIDGE * freedom * np.eye(count, dtype=np.float32)
     slopes = np.linalg.solve(moments, neighbours @ genes[:, :, None])

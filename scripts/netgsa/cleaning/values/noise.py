@@ -154,7 +154,7 @@ def noise_to_add(
         ranked[:, used] = normal_scores(within.deviations[:, used].T).T
     ranked_guides = guides.of(ranked)
     freedom = design.weights() + 2.0
-    spreads = within.spreads * np.sqrt(np.bincount(design.cells, ~design.is_set_aside) / freedom)
+    spreads = within.spreads * np.sqrt(design.used_sizes / freedom)
     for compared in design.levelled_together:
         pooled = np.sqrt(spreads[:, compared] ** 2 @ freedom[compared] / freedom[compared].sum())
         scaled = scores * np.isin(design.cells, compared)

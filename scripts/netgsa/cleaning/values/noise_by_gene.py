@@ -11,7 +11,7 @@ from netgsa.cleaning.values.neighbours import Guides
 from netgsa.networks.ranks import MAD_TO_DEVIATION
 
 OWN_DIMMING = 0.5  # how far a lower gene's loss of reliability may lie from that of its like, on the log scale
-BEYOND_USUAL = 2.0  # and at most so many times the mean loss of all lower genes
+BEYOND_USUAL = 2.0  # a gene's loss may exceed that of its like by so many times the usual one; more is a true change
 SPARED = (1.0, 2.0)  # standard deviations short of the usual widening, over which a gene comes to count as spared
 PRECISE = 0.25  # the share of genes whose losses are known well enough to show how unevenly the noise falls
 

@@ -63,7 +63,7 @@ def scatter_of_scales(deviations: np.ndarray, design: Design) -> float:
 
 def were_standardised(values: np.ndarray, design: Design) -> bool:
     """Say whether the spreads of two cells are more alike than chance allows. The samples must not be centred."""
-    spreads = np.column_stack([cell.std(axis=0) for cell in design.split_cells(values.T)]) + 1e-12
+    spreads = np.column_stack([cell.std(axis=0) for cell in design.split_cells(values.T)]) + 1e-12  # of all samples
     return any(np.median(np.abs(ratios)) < MADE_ALIKE * error for ratios, error in _log_ratios(spreads, design))
 
 
