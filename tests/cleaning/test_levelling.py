@@ -270,7 +270,7 @@ def test_a_wild_sample_does_not_put_the_genes_on_their_own_scales(values, genera
 def test_standardised_genes_get_more_noise_where_they_lost_more(values, generator):
     is_noisiest = np.arange(len(values)) % 2 == 0
     noise = generator.standard_normal(values.shape) * np.where(is_noisiest, 1.0, 0.3)[:, None]
-    shares = noise_to_add(standardised(values + noise * IN_X), DESIGN)[0][:, 1]
+    shares = noise_to_add(standardised(values + noise * IN_X), DESIGN, is_standardised=True)[0][:, 1]
     assert shares[is_noisiest].mean() > 2 * shares[~is_noisiest].mean()
 
 

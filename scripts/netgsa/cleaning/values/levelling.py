@@ -15,7 +15,7 @@ from netgsa.cleaning.values.centring import bias_of_medians, sample_offsets
 from netgsa.cleaning.values.counts import shares_to_keep, thin_each_gene
 from netgsa.cleaning.values.gaps import SHARPEST, estimate_curves, fill, mirrored, offsets_despite_gaps
 from netgsa.cleaning.values.noise import noise_to_add
-from netgsa.cleaning.values.own_scales import shifts_on_own_scales
+from netgsa.cleaning.values.own_scales import shifts_on_own_scales, were_standardised
 from netgsa.cleaning.values.placeholders import BETWEEN, EMPTY, FAR, HIGHEST, LOWEST, mark_far, mark_repeated
 from netgsa.design import Design
 from netgsa.networks.ranks import TIE_DIGITS
@@ -71,7 +71,8 @@ class _Draws:
         centring_sentences = self._refine_centring(are_thinned_counts=adds_noise and genes.size_factors is not None)
         shares, spreads = np.zeros((2, len(self._values), len(design.cell_sizes)))
         if adds_noise:
-            shares, spreads = noise_to_add(self._values - self._shifts, self._design, self._offsets + self._shifts)
+            is_standardised = were_standardised(self._values + self._offsets, self._design)
+            shares, spreads = noise_to_add(self._values - self._shifts, self._design, is_standardised)
         self._noise = np.sqrt(shares) * spreads
         self.is_random = bool(self._kinds.any() or shares.any())
         self.sentences = centring_sentences + gap_sentences + _noise_sentences(shares, self._design)
@@ -99,7 +100,7 @@ class _Draws:
         if not self._offsets.any():
             return []
         on_own_scales = shifts_on_own_scales(self._values - self._shifts, self._offsets + self._shifts, self._design)
-        self._shifts = self._shifts + on_own_scales
+        self._shifts = (self._shifts + on_own_scales).astype(np.float32)  # may be as large as the values
         if np.any(on_own_scales):
             return ["Each sample was centred on its group, allowing for the genes' own scales in each group."]
         return ["Each sample was centred on its group, by its median distance from the genes' medians."]

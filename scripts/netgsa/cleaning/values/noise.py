@@ -12,7 +12,7 @@ from scipy import special
 
 from netgsa.cleaning.values.neighbours import Guides, WithinCells
 from netgsa.cleaning.values.noise_by_gene import CellSummary, as_unevenly, at_most_as_loose, towards_own_loss
-from netgsa.cleaning.values.own_scales import scatter_of_scales, were_standardised
+from netgsa.cleaning.values.own_scales import scatter_of_scales
 from netgsa.design import Design
 from netgsa.networks.ranks import normal_scores, standardise
 
@@ -134,16 +134,14 @@ def _noise_for_both(x: CellSummary, y: CellSummary, spreads: np.ndarray, have_on
         )
 
 
-def noise_to_add(
-    values: np.ndarray, design: Design, offsets: np.ndarray | float = 0.0
-) -> tuple[np.ndarray, np.ndarray]:
+def noise_to_add(values: np.ndarray, design: Design, is_standardised: bool = False) -> tuple[np.ndarray, np.ndarray]:
     """Return genes × cells: the variance to add, as a share of the gene's in that cell; and the gene's spread there.
 
-    The `offsets` are what centring took from the values, which hides that they were standardised.
+    Centring hides that the values were standardised, so the caller says whether they were.
     """
     within = WithinCells.of(values, design)
     have_own_scales = scatter_of_scales(within.deviations, design) > NO_ONE_UNIT
-    have_one_unit = not (have_own_scales or were_standardised(values + offsets, design))
+    have_one_unit = not (have_own_scales or is_standardised)
     shares = np.zeros(within.spreads.shape)
     if len(values) < FEWEST_FOR_NOISE:
         return shares, within.spreads
