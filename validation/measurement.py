@@ -78,7 +78,9 @@ def rejected_by_kind(
     return by_kind(generator, study, len(sets))
 
 
-def noisier(generator: Generator, values: np.ndarray, is_hit: np.ndarray, spreads: float = 0.8) -> np.ndarray:
+def noisier(
+    generator: Generator, values: np.ndarray, is_hit: np.ndarray, spreads: float | np.ndarray = 0.8
+) -> np.ndarray:
     """Add noise of so many spreads."""
     return values + is_hit[:, None] * generator.normal(0, spreads * values.std(axis=0), values.shape)
 
@@ -153,8 +155,7 @@ def equally_noisier(generator: Generator, values: np.ndarray, is_hit: np.ndarray
 
 def unevenly_noisier(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
     """Give each gene its own amount of noise, from 0 to 0.8 spreads."""
-    spreads = generator.uniform(0, 0.8, values.shape[1]) * values.std(axis=0)
-    return values + is_hit[:, None] * generator.normal(0, spreads, values.shape)
+    return noisier(generator, values, is_hit, generator.uniform(0, 0.8, values.shape[1]))
 
 
 def a_little_noisier(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:

@@ -30,7 +30,7 @@ def _spreads(values: np.ndarray, design: Design) -> np.ndarray:
 
 
 def _clipped_spreads(values: np.ndarray, design: Design) -> np.ndarray:
-    """Return them with the extremes clipped, so that no wild sample sets them."""
+    """Return genes × cells of standard deviations with the extremes clipped, so that no wild sample sets them."""
     spreads = np.empty((len(values), len(design.cell_sizes)))
     for cell, used in enumerate(design.used_by_cell):
         ascending = np.sort(values[:, used], axis=1)
@@ -106,7 +106,7 @@ def _leftover_loading(values: np.ndarray, offsets: np.ndarray, design: Design) -
 def shifts_on_own_scales(centred: np.ndarray, offsets: np.ndarray, design: Design) -> np.ndarray | float:
     """Return what else to take from values without gaps that have lost their samples' offsets; 0 if they have one unit.
 
-    It sets in gradually, so that no study's verdict hangs on a threshold.
+    Unless the groups were standardised, it sets in gradually as the genes' scales scatter more.
     """
     if were_standardised(centred + offsets, design):
         return _leftover_loading(centred, offsets, design)
