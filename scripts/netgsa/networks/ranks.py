@@ -155,6 +155,11 @@ def median_of_seen(values: np.ndarray, axis: int) -> np.ndarray:
     return (np.take_along_axis(ascending, (count - 1) // 2, axis) + np.take_along_axis(ascending, count // 2, axis)) / 2
 
 
+def robust_deviation(values: np.ndarray) -> float:
+    """Estimate the standard deviation of these numbers from their median distance to their median."""
+    return float(MAD_TO_DEVIATION * np.median(np.abs(values - np.median(values))))
+
+
 def gaps_at_median(values: np.ndarray, design: Design) -> np.ndarray:
     """Copy samples × genes, with each gap at its cell's median."""
     whole = values.astype(float)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from netgsa.cleaning.values.centring import sample_offsets
-from netgsa.cleaning.values.own_scales import shifts_on_own_scales
+from netgsa.cleaning.values.own_scales import shifts_on_own_scales, were_standardised
 from netgsa.runtime.wording import Journal
 from tests.support.data import noted, warned
 from tests.support.modules import DESIGN, IN_X, N, on_own_scales, standardised, study_of, tightness, with_a_floor_in_x
@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::netgsa.StudyWarning")
 def centred(values, design=DESIGN):
     """Return the values after their offsets are taken, and what else is then taken from them."""
     offsets = sample_offsets(values, np.zeros(values.shape, bool), design, Journal())
-    return values - offsets, shifts_on_own_scales(values - offsets, offsets, design)
+    return values - offsets, shifts_on_own_scales(values - offsets, offsets, design, were_standardised(values, design))
 
 
 def test_a_wild_sample_does_not_put_the_genes_on_their_own_scales(values, generator):

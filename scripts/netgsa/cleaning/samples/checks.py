@@ -9,7 +9,7 @@ from netgsa.cleaning.samples.selection import Samples
 from netgsa.design import Design
 from netgsa.errors import examples
 from netgsa.io.sample_table import Trait
-from netgsa.networks.ranks import MAD_TO_DEVIATION, gaps_at_median
+from netgsa.networks.ranks import gaps_at_median, robust_deviation
 from netgsa.runtime.wording import Journal, option
 
 FAILED_LIBRARY = 0.1  # of its group's median depth
@@ -24,8 +24,7 @@ _SAME_TO_THE_DIGIT = 1e-6  # a squared distance, relative to the sample's own le
 
 
 def _robust_z(values: np.ndarray) -> np.ndarray:
-    offsets = values - np.median(values)
-    return offsets / max(MAD_TO_DEVIATION * float(np.median(np.abs(offsets))), 1e-9)
+    return (values - np.median(values)) / max(robust_deviation(values), 1e-9)
 
 
 def _flag(samples: Samples, marked: np.ndarray, finding: str, journal: Journal) -> None:

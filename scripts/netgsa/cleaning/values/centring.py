@@ -5,7 +5,7 @@ from scipy import special
 
 from netgsa.cleaning.values.neighbours import WithinCells, at_cell_means
 from netgsa.design import Design
-from netgsa.networks.ranks import MAD_TO_DEVIATION, median_of_seen, standardise
+from netgsa.networks.ranks import median_of_seen, robust_deviation, standardise
 from netgsa.runtime.wording import Journal
 
 GENES_FOR_CENTRING = 500
@@ -31,8 +31,7 @@ def _look_technical(whole: np.ndarray, offsets: np.ndarray, design: Design) -> b
     spreads = np.array([genes.std(axis=0) + 1e-12 for genes in centred])
     scatter = np.array([part.std() for part in by_cell]) / np.median(spreads, axis=1)
     for narrowest, widest in _extreme_cells(scatter, design):
-        ratios = np.log(spreads[widest] / spreads[narrowest])
-        usual_for_a_gene = np.exp(MAD_TO_DEVIATION * np.median(np.abs(ratios - np.median(ratios))))
+        usual_for_a_gene = np.exp(robust_deviation(np.log(spreads[widest] / spreads[narrowest])))
         if scatter[widest] > usual_for_a_gene * scatter[narrowest]:
             return True
     freedom = design.cell_sizes - 1

@@ -39,6 +39,8 @@ _REASONS = {  # from this ρ on
     -0.85: "partly for being high, and partly by chance",
     -1.0: "above a ceiling",
 }
+_CENTRED = "Each sample was centred on its group, by its median distance from the genes' medians."
+_CENTRED_ON_OWN_SCALES = "Each sample was centred on its group, allowing for the genes' own scales in each group."
 _WORTH_A_WORD = 0.1  # added noise, as a share of the gene's variance
 
 
@@ -61,49 +63,36 @@ class _Draws:
     def __init__(self, genes: GeneMatrix, offsets: np.ndarray, design: Design, gaps: str, adds_noise: bool) -> None:
         self._order = design.order_by_content(genes.values.T)
         self._restored = np.argsort(self._order)
-        self._design = design.reordered(self._order)
-        self._kinds = _kinds_of(genes)[:, self._order]
-        self._values = genes.values[:, self._order]
-        self._offsets = offsets[self._order]
+        self._design = design = design.reordered(self._order)
+        self._kinds = kinds = _kinds_of(genes)[:, self._order]
+        self._values = values = genes.values[:, self._order]
 
-        gap_sentences = self._centre_and_fill(gaps)
-        # What follows needs the gaps filled: a low sample lacks its lowest values, and so would seem less low.
-        centring_sentences = self._refine_centring(are_thinned_counts=adds_noise and genes.size_factors is not None)
-        shares, spreads = np.zeros((2, len(self._values), len(design.cell_sizes)))
-        if adds_noise:
-            is_standardised = were_standardised(self._values + self._offsets, self._design)
-            shares, spreads = noise_to_add(self._values - self._shifts, self._design, is_standardised)
-        self._noise = np.sqrt(shares) * spreads
-        self.is_random = bool(self._kinds.any() or shares.any())
-        self.sentences = centring_sentences + gap_sentences + _noise_sentences(shares, self._design)
-
-    def _centre_and_fill(self, gaps: str) -> list[str]:
-        """Take the offsets from the values, and put a first draw into their gaps. Return what to say of the gaps."""
-        values, kinds, design = self._values, self._kinds, self._design
         curves = estimate_curves(values, kinds, design, _CURVES_ON_REQUEST[gaps])
         # The limits acted before centring. So the other groups lose their values before it too, and are centred alike.
         all_gaps = mirrored(values, kinds, design, curves) if kinds.any() else kinds
-        if kinds.any() and self._offsets.any():
-            self._offsets = offsets_despite_gaps(values, all_gaps, design, curves)
-        values -= self._offsets
-        if self._offsets.any():  # or the last digits, which depend on the units, would break ties
-            values.round(TIE_DIGITS, out=values)
-        self._filled = fill(values, all_gaps, design, curves, self._offsets, DRAWS)
+        offsets, is_centred = offsets[self._order], offsets.any()
+        if is_centred:
+            offsets = offsets_despite_gaps(values, all_gaps, design, curves) if kinds.any() else offsets
+            values -= offsets
+            values.round(TIE_DIGITS, out=values)  # or the last digits, which depend on the units, would break ties
+        self._offsets, self._filled = offsets, fill(values, all_gaps, design, curves, offsets, DRAWS)
         values.flat[self._filled.positions] = self._filled.draws[0]
-        return _gap_sentences(kinds, int(np.sum(all_gaps != kinds)), curves, design)
 
-    def _refine_centring(self, are_thinned_counts: bool) -> list[str]:
-        """Find the shifts that the offsets, or the size factors, leave to be taken. Return what to say of centring."""
-        self._shifts = np.zeros(len(self._offsets))
-        if self._offsets.any() or are_thinned_counts:
-            self._shifts = bias_of_medians(self._values, self._design)
-        if not self._offsets.any():
-            return []
-        on_own_scales = shifts_on_own_scales(self._values - self._shifts, self._offsets + self._shifts, self._design)
-        self._shifts = (self._shifts + on_own_scales).astype(np.float32)  # may be as large as the values
-        if np.any(on_own_scales):
-            return ["Each sample was centred on its group, allowing for the genes' own scales in each group."]
-        return ["Each sample was centred on its group, by its median distance from the genes' medians."]
+        # What follows needs the gaps filled: a low sample lacks its lowest values, and so would seem less low.
+        is_standardised = were_standardised(values + offsets, design)
+        are_thinned_counts = adds_noise and genes.size_factors is not None
+        bias = bias_of_medians(values, design) if is_centred or are_thinned_counts else 0.0
+        own_shifts = shifts_on_own_scales(values - bias, offsets + bias, design, is_standardised) if is_centred else 0.0
+        self._shifts = np.asarray(bias + own_shifts, np.float32)  # may be as large as the values
+
+        shares, spreads = np.zeros((2, len(values), len(design.cell_sizes)))
+        if adds_noise:
+            shares, spreads = noise_to_add(values - self._shifts, design, is_standardised)
+        self._noise = np.sqrt(shares) * spreads
+        self.is_random = bool(kinds.any() or shares.any())
+        self.sentences = [_CENTRED_ON_OWN_SCALES if np.any(own_shifts) else _CENTRED] if is_centred else []
+        self.sentences += _gap_sentences(kinds, int(np.sum(all_gaps != kinds)), curves, design)
+        self.sentences += _noise_sentences(shares, design)
 
     def only_filled(self, values: np.ndarray) -> np.ndarray:
         """Fill the true gaps of the values as they were given."""

@@ -4,14 +4,13 @@ A gene's variance in a cell has a part that it shares with its guide, and a part
 alone. Both are smoothed over genes of a like level and spread, so that a change in a few genes is not taken for noise.
 """
 
-from collections.abc import Iterator
-from itertools import combinations
+from itertools import permutations
 
 import numpy as np
 from scipy import special
 
 from netgsa.cleaning.values.neighbours import Guides, WithinCells
-from netgsa.cleaning.values.noise_by_gene import CellSummary, as_unevenly, at_most_as_loose, towards_own_loss
+from netgsa.cleaning.values.noise_by_gene import CellSummary, Losses
 from netgsa.cleaning.values.own_scales import scatter_of_scales
 from netgsa.design import Design
 from netgsa.networks.ranks import normal_scores, standardise
@@ -52,8 +51,12 @@ def _error_of_difference(x: CellSummary, y: CellSummary, by_sample: list[np.ndar
 
 
 def _differ_in_noise(x: CellSummary, y: CellSummary, weights: np.ndarray) -> bool:
-    """Test whether one cell's samples are further from their guides."""
-    logs = [np.log(np.maximum(weights @ cell.own_by_sample, 1e-12)) for cell in (x, y)]
+    """Test whether one cell's samples are further from their guides, in the genes that have these weights."""
+    if weights.sum() < FEWEST_FOR_NOISE:
+        return False
+    # A little noise shows first in the genes that have least of their own, and there it also does most harm.
+    own = _pooled(x.own_variance, y.own_variance, x.freedom / (x.freedom + y.freedom))
+    logs = [np.log(np.maximum((weights / own**2) @ cell.own_by_sample, 1e-12)) for cell in (x, y)]
     t = abs(logs[0].mean() - logs[1].mean()) / (_error_of_difference(x, y, logs) + 1e-12)
     return bool(2 * special.stdtr(min(x.freedom, y.freedom), -t) < CHANCE)
 
@@ -77,61 +80,55 @@ def _relative(more: np.ndarray, share: float) -> np.ndarray:
     return np.maximum([1 - (1 - share) * more, 1 + share * more], 0.05)
 
 
-def _noise_without_units(
-    better: CellSummary, worse: CellSummary, columns: np.ndarray, until_as_loose: np.ndarray
-) -> np.ndarray:
-    """Return the noise that each gene of the better cell needs, where only the correlations can tell.
+def _usual_noise(better: CellSummary, worse: CellSummary, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the noise that makes like genes of the better cell as loose, and the most that their widths allow."""
+    share = better.freedom / (better.freedom + worse.freedom)
+    own, shared = _pooled(better.own_variance, worse.own_variance, share), _pooled(better.shared, worse.shared, share)
+    total = own + shared
+    precision = (total / (own + 0.2)) ** 2
+    scales = _relative(_smoothed(columns, (worse.shared - better.shared) / shared, shared / total), share)
+    looser = _smoothed(columns, (worse.own_variance / scales[1] - better.own_variance / scales[0]) / total, precision)
+    noisier = _smoothed(columns, (worse.own_variance - better.own_variance) / total, precision)
+    widths = (worse.own_variance + worse.shared - better.own_variance - better.shared) / total
+    wider = _smoothed(columns, widths, np.ones(len(own)))
+    mean_widths = [(precision / total) @ cell.total_by_sample / precision.sum() for cell in (better, worse)]
+    at_most_wider = np.maximum(2 * wider, wider + WIDER_BY_CHANCE * _error_of_difference(better, worse, mean_widths))
+    variance = np.maximum(1 - (1 - share) * wider, 0.05)
+    return looser * scales[0] / variance, np.minimum(noisier, at_most_wider) / variance
 
-    `until_as_loose` is too much, because the guides get noise too. The ratio of covariances has no such bias. And as
-    the spreads no longer say which genes suffered most, each gene's own loss counts as well.
-    """
+
+def _covariance_ratios(better: CellSummary, worse: CellSummary, columns: np.ndarray) -> np.ndarray:
+    """Return how many times as closely like genes follow their guides in the better cell."""
     share = better.freedom / (better.freedom + worse.freedom)
     pooled = _pooled(better.covariance, worse.covariance, share)
-    in_better, in_worse = _relative(_smoothed(columns, (worse.covariance - better.covariance) / pooled, pooled), share)
-    own_loss = towards_own_loss(better, worse, until_as_loose, np.ones(len(pooled)), np.zeros(len(pooled)))
-    beyond_its_like = (1 + own_loss) / (1 + np.maximum(until_as_loose, 0.0))
-    return np.where(in_better > in_worse, beyond_its_like * in_better / in_worse - 1, 0.0)
+    return np.divide(*_relative(_smoothed(columns, (worse.covariance - better.covariance) / pooled, pooled), share))
 
 
-def _noise_for_both(x: CellSummary, y: CellSummary, spreads: np.ndarray, have_one_unit: bool) -> Iterator[np.ndarray]:
-    """Yield the variance to add to each gene in each of two cells, as a share of what it has there."""
-    share = x.freedom / (x.freedom + y.freedom)
-    own, shared = _pooled(x.own_variance, y.own_variance, share), _pooled(x.shared, y.shared, share)
-    total = own + shared
-
-    shifts, levels = y.level - x.level, (x.level + y.level) / 2
-    moved = _moved(x, y, spreads)
-    # A little noise shows first in the genes that have least of their own, and there it also does most harm.
-    is_noisier = (1 - moved).sum() >= FEWEST_FOR_NOISE and _differ_in_noise(x, y, (1 - moved) / own**2)
-    falls = np.abs(shifts) / np.median(spreads)
-    has_background = levels.std() > np.median(spreads)  # ratios to a reference have no low end to sink into
-    extra_reach = has_background * REACH_PER_FALL * np.maximum(0.0, falls - HARMLESS_FALL)
-    parts = [1 - moved, moved * (shifts > 0), moved * (shifts < 0)]
+def _needed_noise(
+    better: CellSummary, worse: CellSummary, spreads: np.ndarray, guides: Guides, have_one_unit: bool
+) -> np.ndarray:
+    """Return the variance that makes each gene of one cell as noisy as in another, as a share of what it has."""
+    falls, levels = better.level - worse.level, (better.level + worse.level) / 2
+    moved = _moved(better, worse, spreads)
+    is_lower = moved * (falls > 0)
+    parts = [1 - moved, is_lower, moved - is_lower]
     columns = np.hstack([part[:, None] * _surface(levels, spreads, part.sum()) for part in parts])
+    until_as_loose, until_as_wide = _usual_noise(better, worse, columns)
+    losses = Losses(better, worse)
 
-    scales = _relative(_smoothed(columns, (y.shared - x.shared) / shared, shared / total), share)
-    precision = (total / (own + 0.2)) ** 2
-    noisier = _smoothed(columns, (y.own_variance - x.own_variance) / total, precision)
-    looser = _smoothed(columns, (y.own_variance / scales[1] - x.own_variance / scales[0]) / total, precision)
-    widths = (y.own_variance + y.shared - x.own_variance - x.shared) / total
-    wider = _smoothed(columns, widths, np.ones(len(own)))
-    mean_widths = [(precision / total) @ cell.total_by_sample / precision.sum() for cell in (x, y)]
-    doubt = WIDER_BY_CHANCE * _error_of_difference(x, y, mean_widths)
-    for better, worse, scale, sign, others in ((x, y, scales[0], 1, 1 - share), (y, x, scales[1], -1, share)):
-        variance = np.maximum(1 - others * sign * wider, 0.05)
-        until_as_loose = sign * looser * scale / variance
-        if have_one_unit:
-            # A change of scale does not loosen a gene, and a lost factor does not widen it. Noise does both.
-            at_most_wider = np.maximum(2 * sign * wider, sign * wider + doubt)
-            noise = np.minimum(until_as_loose, np.minimum(sign * noisier, at_most_wider) / variance)
-            noise = as_unevenly(noise, better, worse)
-        else:
-            noise = _noise_without_units(better, worse, columns, until_as_loose)
-        is_lower = moved * (sign * shifts < 0)
-        yield (
-            is_lower * towards_own_loss(better, worse, until_as_loose, is_lower, extra_reach)
-            + (1 - is_lower) * noise * is_noisier
-        )
+    if not _differ_in_noise(better, worse, 1 - moved):
+        noise = np.zeros(len(moved))
+    elif have_one_unit:  # a change of scale does not loosen a gene, and a lost factor does not widen it
+        noise = losses.as_unevenly(np.minimum(until_as_loose, until_as_wide))
+    else:  # only the correlations can tell, and `until_as_loose` is too much because the guides get noise too
+        own_noise = losses.towards_own(until_as_loose, np.ones(len(moved)), 0.0)
+        ratios = _covariance_ratios(better, worse, columns)
+        noise = np.where(ratios > 1, ratios * (1 + own_noise) / (1 + np.maximum(until_as_loose, 0.0)) - 1, 0.0)
+
+    has_background = levels.std() > np.median(spreads)  # ratios to a reference have no low end to sink into
+    extra_reach = has_background * REACH_PER_FALL * np.maximum(0.0, np.abs(falls) / np.median(spreads) - HARMLESS_FALL)
+    if_lower = losses.towards_own(until_as_loose, is_lower, extra_reach)
+    return losses.at_most_as_loose(is_lower * if_lower + (1 - is_lower) * noise, guides)
 
 
 def noise_to_add(values: np.ndarray, design: Design, is_standardised: bool = False) -> tuple[np.ndarray, np.ndarray]:
@@ -176,8 +173,7 @@ def noise_to_add(values: np.ndarray, design: Design, is_standardised: bool = Fal
                 freedom=freedom[cell],
                 units=design.units[used],
             )
-        for x, y in combinations(compared, 2):
-            for better, worse, usual in zip((x, y), (y, x), _noise_for_both(cells[x], cells[y], pooled, have_one_unit)):
-                noise = at_most_as_loose(usual, cells[better], cells[worse], guides)
-                shares[:, better] = np.maximum(shares[:, better], noise)
+        for better, worse in permutations(compared, 2):
+            noise = _needed_noise(cells[better], cells[worse], pooled, guides, have_one_unit)
+            shares[:, better] = np.maximum(shares[:, better], noise)
     return np.where(shares < LEAST_NOISE, 0.0, np.minimum(shares, MOST_NOISE)), within.spreads

@@ -12,7 +12,7 @@ from scipy import special
 
 from netgsa.cleaning.values.neighbours import WithinCells
 from netgsa.design import Design
-from netgsa.networks.ranks import MAD_TO_DEVIATION
+from netgsa.networks.ranks import robust_deviation
 
 GENES_TO_TELL = 100
 OWN_SCALES = (0.15, 0.3)  # over this range of the scales' scatter, centring comes to allow for them fully
@@ -54,10 +54,8 @@ def scatter_of_scales(deviations: np.ndarray, design: Design) -> float:
 
     Random groups have about 0, two kinds of tissue 0.1 to 0.4, and two platforms may have more.
     """
-    beyond_chance = [
-        (MAD_TO_DEVIATION * np.median(np.abs(ratios - np.median(ratios)))) ** 2 - error**2
-        for ratios, error in _log_ratios(_clipped_spreads(deviations, design), design)
-    ]
+    compared = _log_ratios(_clipped_spreads(deviations, design), design)
+    beyond_chance = [robust_deviation(ratios) ** 2 - error**2 for ratios, error in compared]
     return float(np.sqrt(max([0.0, *beyond_chance])))
 
 
@@ -103,12 +101,14 @@ def _leftover_loading(values: np.ndarray, offsets: np.ndarray, design: Design) -
     return shifts
 
 
-def shifts_on_own_scales(centred: np.ndarray, offsets: np.ndarray, design: Design) -> np.ndarray | float:
+def shifts_on_own_scales(
+    centred: np.ndarray, offsets: np.ndarray, design: Design, is_standardised: bool = False
+) -> np.ndarray | float:
     """Return what else to take from values without gaps that have lost their samples' offsets; 0 if they have one unit.
 
     Unless the groups were standardised, it sets in gradually as the genes' scales scatter more.
     """
-    if were_standardised(centred + offsets, design):
+    if is_standardised:
         return _leftover_loading(centred, offsets, design)
     deviations = centred - WithinCells.of(centred, design).fit  # of all samples, as DiffNet sets none aside
     share = np.interp(scatter_of_scales(deviations, design), OWN_SCALES, [0.0, 1.0])

@@ -6,7 +6,7 @@ from scipy import special
 from netgsa.cleaning.values.neighbours import Guides, at_cell_means
 from netgsa.design import Design
 from netgsa.io.text.numbers import POINT
-from netgsa.networks.ranks import MAD_TO_DEVIATION, median_of_seen
+from netgsa.networks.ranks import MAD_TO_DEVIATION, median_of_seen, robust_deviation
 from netgsa.runtime.wording import Journal, option
 
 # The kinds of gap, as they are marked in a matrix of genes × samples; and each one's ρ where the data say nothing.
@@ -155,7 +155,7 @@ def mark_far(values: np.ndarray, kinds: np.ndarray, design: Design) -> None:
     if len(drawn) >= _FEWEST_IN_A_BAND:
         levels = median_of_seen(values, 1)
         middle = np.median(drawn)
-        width = MAD_TO_DEVIATION * np.median(np.abs(drawn - middle))
+        width = robust_deviation(drawn)
         is_at_the_low_end = middle < np.nanmedian(levels) - np.nanstd(levels)  # elsewhere it would take most values
         if is_at_the_low_end and width < _NARROW_BAND * np.nanstd(levels):
             kinds[(np.abs(values - middle) < _BAND_REACH * width) & (kinds == MEASURED)] = FAR
