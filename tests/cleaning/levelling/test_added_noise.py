@@ -103,9 +103,9 @@ def test_genes_that_are_each_wider_in_their_own_way_are_no_looser(values, genera
     assert noise_to_add(levels + (values - levels) * np.where(IN_X, scales, 1), DESIGN)[0].mean() < 0.03
 
 
-def test_genes_on_their_own_scales_are_not_taken_to_be_noisier(values, generator):
+def test_genes_on_their_own_scales_are_taken_to_be_neither_noisier_nor_lower(values, generator):
     design, is_hit = Design.of_sizes(20, 180), np.arange(2 * N) < 20
-    assert noise_to_add(on_own_scales(values, generator, is_hit), design)[0].mean() < 0.05
+    assert not noise_to_add(on_own_scales(values, generator, is_hit), design)[0].any()
 
 
 def test_genes_on_their_own_scales_get_as_much_noise_as_the_other_group_had(values, generator):

@@ -64,10 +64,12 @@ def _differ_in_noise(x: CellSummary, y: CellSummary, weights: np.ndarray) -> boo
 def _moved(x: CellSummary, y: CellSummary, spreads: np.ndarray) -> np.ndarray:
     """Say, from 0 to 1, how clearly each gene is lower in one cell. It may then be measured worse there."""
     distances = np.abs(y.level - x.level) / spreads
-    error = np.sqrt(1 / x.freedom + 1 / y.freedom)
-    if 2 * len(distances) * special.stdtr(x.freedom + y.freedom, -distances.max() / error) > CHANCE:
+    in_x, in_y = ((cell.spread / spreads) ** 2 / cell.freedom for cell in (x, y))
+    errors = np.sqrt(in_x + in_y)
+    freedom = errors**4 / (in_x**2 / x.freedom + in_y**2 / y.freedom)  # Welch's: a small cell may be far wider
+    if 2 * len(distances) * special.stdtr(freedom, -distances / errors).min() > CHANCE:
         return np.zeros(len(distances))  # not even the clearest gene is really lower
-    return np.clip((distances - max(LOWER_FROM, 3 * error)) / LOWER_OVER, 0.0, 1.0)
+    return np.clip((distances - np.maximum(LOWER_FROM, 3 * errors)) / LOWER_OVER, 0.0, 1.0)
 
 
 def _pooled(first: np.ndarray, second: np.ndarray, share: float) -> np.ndarray:
@@ -164,6 +166,7 @@ def noise_to_add(values: np.ndarray, design: Design, is_standardised: bool = Fal
             own_by_sample = np.square(deviations - guided)
             cells[cell] = CellSummary(
                 level=within.fit[:, used].mean(axis=1),
+                spread=spreads[:, cell],
                 own_variance=own_by_sample.mean(axis=1, dtype=float),
                 own_by_sample=own_by_sample,
                 shared=np.vecdot(2 * deviations - guided, guided) / len(used),

@@ -20,6 +20,7 @@ class CellSummary(NamedTuple):
     """What one cell shows of each gene, in units of the gene's pooled variance."""
 
     level: np.ndarray  # in the values' own units
+    spread: np.ndarray  # likewise
     own_variance: np.ndarray
     own_by_sample: np.ndarray  # genes × samples: each value's part in that
     shared: np.ndarray
