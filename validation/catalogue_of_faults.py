@@ -154,7 +154,8 @@ _FAULTS_OF_OTHER_GENES: dict[str, tuple[measurement.Fault, bool, Limits]] = {
     "a new influence on 30% of the genes, counts": (partial(bystanders.new_influence, share=0.3), True, BOTH_KINDS),
     "noise of 0.3 spreads": (measurement.a_little_noisier, False, BOTH_KINDS),
     "noise of 0.8 spreads": (measurement.noisier, False, BOTH_KINDS),
-    "a new influence on 70% of the genes": (partial(bystanders.new_influence, share=0.7), False, {}),
+    "a new influence on 70% of the genes": (partial(bystanders.new_influence, share=0.7), False, BOTH_KINDS),
+    "a new influence on 70% of the genes, counts": (partial(bystanders.new_influence, share=0.7), True, {}),
 }
 
 FAULTY: dict[str, list[Experiment]] = {
@@ -215,6 +216,23 @@ FAULTY: dict[str, list[Experiment]] = {
             )
             for n, spreads in ((15, 0.5), (60, 0.2), (150, 0.15))
         ),
+    ],
+    "faulty-networks": [
+        experiment(
+            f"{name}, 30 and 90",
+            whole_network.network_with_faults,
+            400,
+            dict.fromkeys(["network", "any gene"], (0, 0.075)),
+            faults=faults,
+            samples=groups(30, 90),
+        )
+        for name, faults in {
+            "noisier": [measurement.noisier],
+            "not normalised": [measurement.not_normalised],
+            "on a floor": [measurement.floor],
+            "own widths": [measurement.own_widths],
+            "own widths, and not normalised": [measurement.own_widths, measurement.not_normalised],
+        }.items()
     ],
     "bystanders": [
         *(

@@ -1,6 +1,6 @@
 """The whole network, its genes, modules and noisy samples. Each function is one run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +16,7 @@ from netgsa.methods.whole_network import WholeNetwork, scan_network
 from netgsa.runtime.wording import Journal
 from netgsa.settings import Settings
 from netgsa.study import Study
+from validation import measurement
 from validation.confounding import cleaned
 from validation.levels import adjusted
 from validation.nulls import (
@@ -78,11 +79,22 @@ def _study(generator: Generator, values: np.ndarray, samples: Samples, counts: b
     return _as_counts(generator, rows, design) if counts else study_of(rows, _without_noisy(rows, design))
 
 
+def _scanned(generator: Generator, study: Study) -> Figures:
+    found = WholeNetwork.of_scans([scan_network(study, base_scores(study), settings_of(generator, LABELLINGS))])
+    return {"network": found.p <= LEVEL, "any gene": found.gene_p.min() <= LEVEL}
+
+
 def null_network(generator: Generator, genes: Values, samples: Samples, counts: bool = False) -> Figures:
     """Test the whole network of samples that are dealt at random, and each of its genes."""
-    study, settings = _study(generator, genes(generator), samples, counts), settings_of(generator, LABELLINGS)
-    found = WholeNetwork.of_scans([scan_network(study, base_scores(study), settings)])
-    return {"network": found.p <= LEVEL, "any gene": found.gene_p.min() <= LEVEL}
+    return _scanned(generator, _study(generator, genes(generator), samples, counts))
+
+
+def network_with_faults(generator: Generator, samples: Samples, faults: Sequence[measurement.Fault]) -> Figures:
+    """Test them after the first group has had these faults, in enough genes for the samples to be centred."""
+    values, design = samples(generator, real_genes(generator, 2 * GENES))
+    for fault in faults:
+        values = fault(generator, values, design.labels == 0)
+    return _scanned(generator, cleaned(generator, values, design, [np.arange(SETS)]))
 
 
 def _with_modules(study: Study) -> Study:

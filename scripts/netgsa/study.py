@@ -76,6 +76,7 @@ class Study:
     numeric_covariates: list[str] = field(default_factory=list)  # those that are fitted as a straight line
     unlevelled: Unlevelled = field(default_factory=Unlevelled)
     redrawn: np.ndarray = field(default_factory=_no_values)  # further draws × samples × genes, where `values` are drawn
+    unrepaired: np.ndarray = field(default_factory=_no_values)  # `usable_values`, less each unequal repair
     repairs: list[str] = field(default_factory=list)  # a sentence on each thing that was done to the values
     sample_order: np.ndarray = field(default_factory=_no_positions)  # decided by all usable genes, not by names or sets
     others: OtherGenes = field(default_factory=OtherGenes)

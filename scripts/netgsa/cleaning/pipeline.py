@@ -108,14 +108,13 @@ def _unlevelled(study: Study, before: GeneMatrix, sets: MatchedSets) -> Unlevell
     """Keep the sets' genes as they were before levelling, with any that only the tests of means can use."""
     set_genes = study.genes[: study.n_set_genes]
     means_only = sorted(sets.genes.intersection(before.names) - set(set_genes))
-    row_of = {gene: row for row, gene in enumerate(before.names)}
     position_of = {gene: position for position, gene in enumerate(means_only, len(set_genes))}
     members = []
     for name, wired in zip(study.set_names, study.members):
         further = sorted(position_of[gene] for gene in sets.measured_genes(name) & position_of.keys())
         members.append(np.append(wired, further).astype(int))
-    values = np.ascontiguousarray(before.values[[row_of[gene] for gene in set_genes + means_only]].T)
-    means = study.design.group_means(before.values[[row_of[gene] for gene in study.usable_genes]].T)
+    values = np.ascontiguousarray(before.values[before.rows_of(set_genes + means_only)].T)
+    means = study.design.group_means(before.values[before.rows_of(study.usable_genes)].T)
     return Unlevelled(values, means_only, members, group_means=means)
 
 
@@ -179,7 +178,7 @@ def clean(
     study = assemble(usable, samples, sets, members, transform, journal)
     study.modules, study.technical = modules, technical_traits(levelled.measured)
     study.repairs, study.sample_order = [*source.made_by, *joined, *levelled.sentences], levelled.sample_order
-    study.redrawn = levelled.redraw(study.genes)
+    study.redrawn, study.unrepaired = levelled.redraw(study.genes), levelled.unrepaired(study.usable_genes)
     study.unlevelled = _unlevelled(study, levelled.before, sets)
     study.unlevelled.fingerprint = _fingerprint(levelled.measured, samples, sets, settings)
     journal.notes += [*joined, *levelled.sentences, f"To be tested: {len(members)} sets."]

@@ -11,7 +11,13 @@ from netgsa.design import Design
 from netgsa.methods.permutation.background import measure_change
 from netgsa.methods.permutation.interleaving import interleaved
 from netgsa.methods.permutation.records import Z_95, Scores
-from netgsa.methods.permutation.scores import reference_genes, scanned_genes, score_table, usable_scores
+from netgsa.methods.permutation.scores import (
+    reference_genes,
+    scanned_genes,
+    score_table,
+    scores_of_versions,
+    usable_scores,
+)
 from netgsa.networks.ranks import rank_probabilities
 from netgsa.runtime.chunks import WHOLE, Chunk, stream
 from netgsa.runtime.compiled import kernel
@@ -236,6 +242,15 @@ def _describe(
     return (design.pooling @ squares).argmax(axis=0), np.take_along_axis(nearest, in_order, axis=1)
 
 
+def _unrepaired(study: Study, scores: Scores, genes: np.ndarray) -> np.ndarray:
+    """Return versions × genes × used samples: the observed scores without each unequal repair, as `Ranker` has them."""
+    design = scores.design
+    lengths = np.sqrt(design.cell_sizes[design.cells] - 1, dtype=np.float32)
+    return (scores_of_versions(study.unrepaired, genes, scores.rows, design) / lengths).compress(
+        ~design.is_set_aside, 2
+    )
+
+
 def scan_network(study: Study, scores: Scores, settings: Settings, chunk: Chunk = WHOLE) -> Scan:
     """Take the chunk's share of the network's labellings, and of the blocks of genes."""
     design, seed = scores.design, settings.seed
@@ -254,6 +269,14 @@ def scan_network(study: Study, scores: Scores, settings: Settings, chunk: Chunk 
     for number in range(len(changes) if blocks else 0):
         under = labelled.reference(number)
         changes[number] = np.concatenate([under.change(labelled.scores(number, block)) for block in orders])
+
+    # As for a set, a repair may take a finding away, but never make one.
+    references = [Reference(version, labelled.sample_weights(0)) for version in _unrepaired(study, scores, reference)]
+    if chunk.number == 1:
+        statistics[0] = min([statistics[0], *(under.statistic() for under in references)])
+    for block, observed in zip(blocks, np.split(changes[0], range(_GENES_AT_ONCE, len(genes), _GENES_AT_ONCE))):
+        for under, version in zip(references, _unrepaired(study, scores, block)):
+            np.minimum(observed, under.change(version), out=observed)
 
     described = [
         _describe(labelled, order, block[:, None] == reference, design) for order, block in zip(orders, blocks)

@@ -87,7 +87,8 @@ def write_archive(results: ResultTables, path: Path) -> None:
     """Store the results."""
     data = results.paper.data
     paper = replace(results.paper, data=replace(data, x=data.x[:, :0], y=data.y[:, :0]))
-    save(path, Archive(results.study, results.settings, results.permutation, paper))
+    study = replace(results.study, unrepaired=np.empty(0))  # only the tests need it
+    save(path, Archive(study, results.settings, results.permutation, paper))
 
 
 def read_archive(path: Path) -> ResultTables:

@@ -109,6 +109,11 @@ class GeneMatrix:
     size_factors: np.ndarray | None = None  # of counts
     kinds: np.ndarray | None = None  # of gap, for each value, once placeholders were looked for
 
+    def rows_of(self, names: list[str]) -> list[int]:
+        """Find these genes."""
+        row_of = {name: row for row, name in enumerate(self.names)}
+        return [row_of[name] for name in names]
+
     def take(self, rows: np.ndarray) -> "GeneMatrix":
         """Keep only these genes."""
         if np.array_equal(rows, np.arange(len(self.names))):

@@ -39,20 +39,27 @@ def _look_technical(whole: np.ndarray, offsets: np.ndarray, design: Design) -> b
     return bool(np.mean(np.square(products).mean(axis=1) / freedom**2 - 1 / freedom) < UNRELATED)
 
 
-def _warn_of_unlike_offsets(offsets: np.ndarray, design: Design, journal: Journal) -> None:
-    """With very few genes, loading and a new influence on all of them give the same data. Only the user can tell."""
+def unlike_offsets(offsets: np.ndarray, design: Design) -> tuple[int, int, float] | None:
+    """Find a narrow and a wide cell whose offsets scatter clearly unlike, and the ratio of their deviations."""
     variances = np.array([part.var(ddof=1) + 1e-12 for part in design.split_cells(offsets)])
     freedom = design.cell_sizes - 1
     for narrowest, widest in _extreme_cells(variances, design):
         ratio = variances[widest] / variances[narrowest]
         if special.fdtrc(freedom[widest], freedom[narrowest], ratio) < CHANCE:
-            journal.warnings.append(
-                f"All genes rise and fall together from sample to sample, {np.sqrt(ratio):.1f} times as much in "
-                f"{design.cell_names[widest]!r} as in {design.cell_names[narrowest]!r}. With under "
-                f"{FEWEST_FOR_CENTRING} genes, a true change cannot be told from values that are not normalised for "
-                "library depth or loading, which makes most sets significant. Make sure that they are normalised."
-            )
-            return
+            return narrowest, widest, np.sqrt(ratio)
+    return None
+
+
+def _warn_of_unlike_offsets(offsets: np.ndarray, design: Design, journal: Journal) -> None:
+    """With very few genes, loading and a new influence on all of them give the same data. Only the user can tell."""
+    if found := unlike_offsets(offsets, design):
+        narrowest, widest, ratio = found
+        journal.warnings.append(
+            f"All genes rise and fall together from sample to sample, {ratio:.1f} times as much in "
+            f"{design.cell_names[widest]!r} as in {design.cell_names[narrowest]!r}. With under "
+            f"{FEWEST_FOR_CENTRING} genes, a true change cannot be told from values that are not normalised for "
+            "library depth or loading, which makes most sets significant. Make sure that they are normalised."
+        )
 
 
 def median_offsets(whole: np.ndarray, is_gap: np.ndarray, design: Design) -> tuple[np.ndarray, list[float]]:

@@ -11,7 +11,7 @@ from netgsa.cleaning.genes.matrix import MOST_OF_A_GROUP, MOST_PLACEHOLDERS, Gen
 from netgsa.cleaning.samples.checks import check_samples, genes_to_check
 from netgsa.cleaning.samples.noisy import set_noisy_samples_aside
 from netgsa.cleaning.samples.selection import Samples
-from netgsa.cleaning.values.centring import bias_of_medians, sample_offsets
+from netgsa.cleaning.values.centring import bias_of_medians, sample_offsets, unlike_offsets
 from netgsa.cleaning.values.counts import shares_to_keep, thin_each_gene
 from netgsa.cleaning.values.gaps import SHARPEST, estimate_curves, fill, mirrored, offsets_despite_gaps
 from netgsa.cleaning.values.noise import noise_to_add
@@ -54,6 +54,7 @@ class Levelled(NamedTuple):
     samples: Samples  # with the noisy ones set aside
     sample_order: np.ndarray
     redraw: Callable[[list[str]], np.ndarray]  # gives further draws × samples × these genes, if anything is drawn
+    unrepaired: Callable[[list[str]], np.ndarray]  # gives them without each repair that treats the cells unequally
     sentences: list[str]
 
 
@@ -90,15 +91,25 @@ class _Draws:
             shares, spreads = noise_to_add(values - self._shifts, design, is_standardised)
         self._noise = np.sqrt(shares) * spreads
         self.is_random = bool(kinds.any() or shares.any())
+        self._centres_unequally = is_centred and bool(np.any(own_shifts) or unlike_offsets(offsets + bias, design))
         self.sentences = [_CENTRED_ON_OWN_SCALES if np.any(own_shifts) else _CENTRED] if is_centred else []
         self.sentences += _gap_sentences(kinds, int(np.sum(all_gaps != kinds)), curves, design)
         self.sentences += _noise_sentences(shares, design)
+        self.sentences += _also_without(self._centres_unequally, bool(shares.any()))
 
     def only_filled(self, values: np.ndarray) -> np.ndarray:
         """Fill the true gaps of the values as they were given."""
         if not self._kinds.any():
             return values
         return np.where(self._kinds[:, self._restored], (self._values + self._offsets)[:, self._restored], values)
+
+    def unrepaired(self, given: np.ndarray, rows: list[int]) -> list[np.ndarray]:
+        """List these rows without each repair that treats the cells unequally, from their values before any."""
+        versions = [given] if self._centres_unequally else []
+        if self._noise.any():
+            centring = self._offsets.astype(np.float32) + np.broadcast_to(self._shifts, self._values.shape)[rows]
+            versions.append(given - centring[:, self._restored])
+        return versions
 
     def draw(self, number: int, thinned: np.ndarray | None = None) -> np.ndarray:
         """Return one draw, of the values or of another thinning of them."""
@@ -110,6 +121,10 @@ class _Draws:
             noise = data_stream("noise", number, *key.tolist()).standard_normal(drawn[noisy, samples].shape)
             drawn[noisy, samples] += noise * self._noise[noisy, cell, None]
         return drawn[:, self._restored]
+
+
+def _no_versions(names: list[str]) -> np.ndarray:
+    return np.empty(0)
 
 
 def _kinds_of(genes: GeneMatrix) -> np.ndarray:
@@ -167,6 +182,11 @@ def _noise_sentences(shares: np.ndarray, design: Design) -> list[str]:
     return sentences
 
 
+def _also_without(centring: bool, noise: bool) -> list[str]:
+    repairs = [words for words, is_checked in (("the centring", centring), ("the added noise", noise)) if is_checked]
+    return [f"A difference in wiring counted only if it also showed without {listed(repairs)}."] if repairs else []
+
+
 def _thinning_sentence(genes: GeneMatrix, design: Design) -> str:
     n_thinned = int(np.count_nonzero(shares_to_keep(genes, design).min(axis=0) < 1 - _WORTH_A_WORD))
     return (
@@ -204,8 +224,8 @@ def level_groups(genes: GeneMatrix, samples: Samples, gaps: str, settings: Setti
     if is_thinned:
         usable, faults = filter_genes(thin_each_gene(genes, design), design, most_gaps, unthinned=genes)
     usable_rows = np.flatnonzero([not fault for fault in faults.values()])
-    if not usable.names:
-        return Levelled(usable, usable, usable, faults, samples, np.empty(0, int), lambda names: np.empty(0), [])
+    if not usable.names:  # the choice of sets will say why
+        return Levelled(usable, usable, usable, faults, samples, np.empty(0, int), _no_versions, _no_versions, [])
 
     samples, offsets = _judge_samples(usable, samples, settings, journal)
 
@@ -221,8 +241,7 @@ def level_groups(genes: GeneMatrix, samples: Samples, gaps: str, settings: Setti
         before = replace(usable, values=draws.only_filled(usable.values))
 
     def redraw(names: list[str]) -> np.ndarray:
-        row_of = {name: row for row, name in enumerate(usable.names)}
-        rows = [row_of[name] for name in names]
+        rows = usable.rows_of(names)
         n_samples = len(samples.names)
         n_more = DRAWS - 1 if (is_thinned or draws.is_random) and len(rows) * n_samples <= _MOST_REDRAWN else 0
         redrawn = np.empty((n_more, n_samples, len(rows)), np.float32)
@@ -231,5 +250,10 @@ def level_groups(genes: GeneMatrix, samples: Samples, gaps: str, settings: Setti
             redrawn[number - 1] = draws.draw(number, thinned)[rows].T
         return redrawn
 
+    def unrepaired(names: list[str]) -> np.ndarray:
+        versions = draws.unrepaired(before.values.astype(np.float32)[before.rows_of(names)], usable.rows_of(names))
+        return np.array([values.T for values in versions])
+
     order = design.order_by_content(measured.values.T)
-    return Levelled(replace(usable, values=draws.draw(0)), before, measured, faults, samples, order, redraw, sentences)
+    drawn = replace(usable, values=draws.draw(0))
+    return Levelled(drawn, before, measured, faults, samples, order, redraw, unrepaired, sentences)

@@ -28,20 +28,24 @@ class Scores:
     members: list[np.ndarray]
     pool: np.ndarray  # the genes that random sets are drawn from; empty where there are too few
     redrawn: np.ndarray = field(default_factory=lambda: np.empty((0, 0, 0)))  # `base` in further draws of the data
+    unrepaired: np.ndarray = field(default_factory=lambda: np.empty((0, 0, 0)))  # and without each unequal repair
 
     @property
     def draws(self) -> list[np.ndarray]:
         """List the base scores in each draw of the data. There is one where nothing was drawn."""
         return [self.base, *self.redrawn]
 
-    def orders_by_draw(self, genes: np.ndarray) -> list[np.ndarray]:
-        """List these genes' orders in each draw. Only the first says how the cells fall between each other.
+    def orders_in(self, base: np.ndarray, genes: np.ndarray) -> np.ndarray:
+        """Return these genes' orders by other base scores. They do not say how the cells fall between each other.
 
-        Ties fall as in the first, at random. Left to the sorting, they would fall alike in all genes, and link them.
+        Ties fall as in `orders`, at random. Left to the sorting, they would fall alike in all genes, and link them.
         """
         first = self.orders[genes]
-        in_that_order = (base[genes[:, None], first] for base in self.redrawn)
-        return [first, *(np.take_along_axis(first, np.argsort(rows, kind="stable"), 1) for rows in in_that_order)]
+        return np.take_along_axis(first, np.argsort(base[genes[:, None], first], kind="stable"), 1)
+
+    def orders_by_draw(self, genes: np.ndarray) -> list[np.ndarray]:
+        """List these genes' orders in each draw."""
+        return [self.orders[genes], *(self.orders_in(base, genes) for base in self.redrawn)]
 
 
 @dataclass

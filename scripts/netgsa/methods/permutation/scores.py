@@ -110,16 +110,25 @@ def scanned_genes(study: Study) -> np.ndarray:
     return np.sort(np.argsort(-variances, kind="stable")[:MOST_SCANNED])
 
 
+def scores_of_versions(versions: np.ndarray, genes: np.ndarray, rows: np.ndarray, design: Design) -> np.ndarray:
+    """Return versions × genes × samples of base scores, for these genes and rows of versions × samples × genes."""
+    scores = np.empty((len(versions), len(genes), len(rows)), np.float32)
+    for scored, values in zip(scores, versions):
+        scored[:] = cell_scores(values.take(genes, axis=1)[rows].astype(float), design).T
+    return scores
+
+
 def base_scores(study: Study) -> Scores:
     """Score each gene within each cell, and put its samples in order."""
     rows = sample_order(study)
     design = study.design.reordered(rows)
     base, keys = scores_and_keys(study.values[rows], design)
-    redrawn = np.empty((len(study.redrawn), *base.T.shape), np.float32)
-    for scores, values in zip(redrawn, study.redrawn):
-        scores[:] = cell_scores(values[rows].astype(float), design).T
+    redrawn = scores_of_versions(study.redrawn, np.arange(len(study.genes)), rows, design)
+    unrepaired = scores_of_versions(study.unrepaired, np.arange(len(study.genes)), rows, design)
     orders = _orders(keys.T, study.genes, design)
-    return Scores(np.ascontiguousarray(base.T), orders, design, rows, study.members, gene_pool(study), redrawn)
+    return Scores(
+        np.ascontiguousarray(base.T), orders, design, rows, study.members, gene_pool(study), redrawn, unrepaired
+    )
 
 
 def usable_scores(study: Study, scores: Scores, genes: np.ndarray, with_orders: bool = True) -> Scores:

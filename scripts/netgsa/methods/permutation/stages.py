@@ -59,6 +59,12 @@ def _record(outcomes: Outcomes, position: int, observed: Observed, rows: np.ndar
     outcomes.gene_statistic[position] = observed.genes
 
 
+def _largest_p_value(statistics: np.ndarray, unrepaired: np.ndarray) -> float:
+    """Let a repair take a finding away, but never make one. It is fitted to all genes, and may not suit this set."""
+    versions = [statistics, *(np.column_stack([observed, statistics[:, 1:]]) for observed in unrepaired)]
+    return max(combining.combined_p_value(version[: len(CHANGES)]) for version in versions)
+
+
 def _run_stage(
     data: Scores, members: list[np.ndarray], outcomes: Outcomes, looks: list[int], stops: np.ndarray, seed: int
 ) -> None:
@@ -75,6 +81,7 @@ def _run_stage(
     for positions in batches(members, fitted, len(data.rows), looks[-1]):
         batch = batch_of(positions)
         observed = dict(zip(positions, batch.observed()))
+        unrepaired = dict(zip(positions, batch.unrepaired().swapaxes(0, 1)))
         rows = np.array([observed[position].statistics for position in positions])[:, :, None]
         done = 0
         for count in looks:
@@ -84,7 +91,7 @@ def _run_stage(
                 batch.random(random_labellings(data.design, seed, looks[-1], start, stop), rows[:, :, 1 + start :])
             for position, statistics in zip(positions, rows):
                 combining.join_twins(statistics, _ROUNDING)
-                outcomes.p[position] = combining.combined_p_value(statistics[: len(CHANGES)])
+                outcomes.p[position] = _largest_p_value(statistics, unrepaired[position])
                 if count == looks[-1] or outcomes.p[position] > stops[position]:
                     _record(outcomes, position, observed[position], statistics)
             going = outcomes.permutations[positions] == 0

@@ -167,6 +167,12 @@ class Batch:
         by_draw = [self._observed_in(orders) for orders in self._data.orders_by_draw(self._ranking.genes)]
         return [Observed(*(np.median(parts, axis=0) for parts in zip(*draws))) for draws in zip(*by_draw)]
 
+    def unrepaired(self) -> np.ndarray:
+        """Return versions × sets × N_ROWS: the observed statistics without each unequal repair."""
+        orders = (self._data.orders_in(base, self._ranking.genes) for base in self._data.unrepaired)
+        statistics = [[observed.statistics for observed in self._observed_in(version)] for version in orders]
+        return np.reshape(statistics, (-1, len(self._networks), kernel.N_ROWS))
+
     def _observed_in(self, orders: np.ndarray) -> list[Observed]:
         contrast = self._design.contrast().astype(np.float32)
         self._ranking.rank(self._design.cells[None], orders)
