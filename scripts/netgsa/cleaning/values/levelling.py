@@ -83,16 +83,17 @@ class _Draws:
         is_standardised = were_standardised(values + offsets, design)
         are_thinned_counts = adds_noise and genes.size_factors is not None
         bias = bias_of_medians(values, design) if is_centred or are_thinned_counts else 0.0
-        own_shifts = shifts_on_own_scales(values - bias, offsets + bias, design, is_standardised) if is_centred else 0.0
-        self._shifts = np.asarray(bias + own_shifts, np.float32)  # may be as large as the values
+        shifts = shifts_on_own_scales(values - bias, offsets + bias, design, is_standardised) if is_centred else 0.0
+        have_own_scales = bool(np.any(shifts))
+        self._shifts = shifts = np.asarray(bias + shifts, np.float32)  # may be as large as the values
 
         shares, spreads = np.zeros((2, len(values), len(design.cell_sizes)))
         if adds_noise:
-            shares, spreads = noise_to_add(values - self._shifts, design, is_standardised)
+            shares, spreads = noise_to_add(values - shifts, design, is_standardised)
         self._noise = np.sqrt(shares) * spreads
         self.is_random = bool(kinds.any() or shares.any())
-        self._centres_unequally = is_centred and bool(np.any(own_shifts) or unlike_offsets(offsets + bias, design))
-        self.sentences = [_CENTRED_ON_OWN_SCALES if np.any(own_shifts) else _CENTRED] if is_centred else []
+        self._centres_unequally = have_own_scales or bool(is_centred and unlike_offsets(offsets + bias, design))
+        self.sentences = [_CENTRED_ON_OWN_SCALES if have_own_scales else _CENTRED] if is_centred else []
         self.sentences += _gap_sentences(kinds, int(np.sum(all_gaps != kinds)), curves, design)
         self.sentences += _noise_sentences(shares, design)
         self.sentences += _also_without(self._centres_unequally, bool(shares.any()))
