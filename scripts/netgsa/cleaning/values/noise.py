@@ -149,9 +149,11 @@ def noise_to_add(values: np.ndarray, design: Design, is_standardised: bool = Fal
     ranked = np.zeros(scores.shape, np.float32)
     for used in design.used_by_cell:
         ranked[:, used] = normal_scores(within.deviations[:, used].T).T
+    levels, cell_spreads = [within.fit[:, used].mean(axis=1) for used in design.used_by_cell], within.spreads
+    del within  # it holds two copies of the matrix
     ranked_guides = guides.of(ranked)
     freedom = design.weights() + 2.0
-    spreads = within.spreads * np.sqrt(design.used_sizes / freedom)
+    spreads = cell_spreads * np.sqrt(design.used_sizes / freedom)
     for compared in design.levelled_together:
         pooled = np.sqrt(spreads[:, compared] ** 2 @ freedom[compared] / freedom[compared].sum())
         scaled = scores * np.isin(design.cells, compared)
@@ -165,7 +167,7 @@ def noise_to_add(values: np.ndarray, design: Design, is_standardised: bool = Fal
             # Both parts grow with the square of a gene's own scale, so a gene that is only wider is no looser.
             own_by_sample = np.square(deviations - guided)
             cells[cell] = CellSummary(
-                level=within.fit[:, used].mean(axis=1),
+                level=levels[cell],
                 spread=spreads[:, cell],
                 own_variance=own_by_sample.mean(axis=1, dtype=float),
                 own_by_sample=own_by_sample,
@@ -179,4 +181,4 @@ def noise_to_add(values: np.ndarray, design: Design, is_standardised: bool = Fal
         for better, worse in permutations(compared, 2):
             noise = _needed_noise(cells[better], cells[worse], pooled, guides, have_one_unit)
             shares[:, better] = np.maximum(shares[:, better], noise)
-    return np.where(shares < LEAST_NOISE, 0.0, np.minimum(shares, MOST_NOISE)), within.spreads
+    return np.where(shares < LEAST_NOISE, 0.0, np.minimum(shares, MOST_NOISE)), cell_spreads
