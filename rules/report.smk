@@ -1,5 +1,5 @@
 rule links:
-    """One part of edges.tsv."""
+    """One part of edges.tsv, and of the other tables that look inside the significant sets."""
     input:
         needs("links"),
     output:
@@ -64,7 +64,7 @@ rule figures:
         shown(directory("results/{study}/figures"), "figures", "{study}", patterns=["{name}.png"]),
     log:
         "logs/{study}/figures.log",
-    priority: LONG_FILES
+    priority: SHORT_FILES
     conda:
         "../envs/report.yaml"
     resources:

@@ -9,7 +9,7 @@ import pytest
 
 from netgsa.paper.design import as_study
 from netgsa.results import files
-from netgsa.results.edges import edge_table, gene_table, write_edges
+from netgsa.results.edges import edge_table, gene_table, set_scores, write_edges
 from netgsa.results.table import leaders, run_stages
 from netgsa.results.verdict import summary, verdict
 from netgsa.runtime.chunks import Chunk
@@ -73,6 +73,8 @@ def test_edges_in_each_design(name, tmp_path):
     pd.testing.assert_frame_equal(
         written.assign(gene_set=written.gene_set.str.lstrip("'")), edges, check_dtype=False, rtol=1e-5
     )
+    scores = read_tsv(tmp_path / "set_scores.tsv").drop(columns="gene_set")
+    pd.testing.assert_frame_equal(scores, set_scores(results).drop(columns="gene_set"), check_dtype=False, rtol=1e-5)
     assert len(edges) == 66 + 45 + 153 and genes.p_value.between(0, 1).all()
     assert edges.change.isna().all() == (edges.z >= 0).all() == (not design.has_direction)
     assert len(edges.filter(like=":").columns) == 2 * len(design.groups) * (len(design.groups) > 2)

@@ -1,20 +1,23 @@
 """What changed inside the significant sets. There can be millions of pairs, so they are made set by set, as numbers."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import linalg
 
 from netgsa.design import LARGEST_CORRELATION, Design
 from netgsa.io.output.atomic import replacing
 from netgsa.io.output.tsv import tsv_cell
+from netgsa.methods.permutation.background import measure_change
 from netgsa.methods.permutation.links import WORDS, Links, describe_changes, links
 from netgsa.methods.permutation.records import Z_95
 from netgsa.methods.permutation.scores import score_table
 from netgsa.methods.permutation.statistics import packed, pooled_precisions, unpacked
+from netgsa.networks.ranks import standardise
 from netgsa.results.names import stand_in_mark
 from netgsa.results.outputs import columns_of
 from netgsa.results.table import ResultTables
@@ -83,13 +86,14 @@ def findings(results: ResultTables, positions: Iterable[int]) -> Iterator[Findin
 
 @dataclass
 class EdgeDigest:
-    """What the workbook and the network file need of one chunk.
+    """What the other tables and the network file need of one chunk.
 
     A name stands as its position in the study, and a word as its position in WORDS.
     """
 
     changed_links: np.ndarray  # rows of edges.tsv
     genes: np.ndarray  # rows of gene_shares.tsv
+    samples: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))  # the numbers of set_scores.tsv
 
 
 def edge_columns(design: Design) -> list[str]:
@@ -155,11 +159,16 @@ def _stacked(parts: list[np.ndarray], columns: list[str]) -> np.ndarray:
     return np.concatenate([np.empty((0, len(columns))), *parts])
 
 
-def _rows_by_set(results: ResultTables, chunk: Chunk) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Yield the pairs and the genes of each set. A chunk takes a run of sets, so that the files follow each other."""
+def _sets_of(results: ResultTables, chunk: Chunk) -> list[int]:
+    """List a chunk's significant sets. It takes a run of them, so that the files follow each other."""
     costs = np.cumsum(results.significant.n_genes.to_numpy() ** 2)
     in_chunk = (costs - 1) * chunk.total // costs.max(initial=1) == chunk.number - 1
-    for finding in findings(results, results.significant.index[in_chunk].tolist()):
+    return results.significant.index[in_chunk].tolist()
+
+
+def _rows_by_set(results: ResultTables, chunk: Chunk) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Yield the pairs and the genes of each set."""
+    for finding in findings(results, _sets_of(results, chunk)):
         yield _edge_rows(finding, results.study.design), _gene_rows(finding)
 
 
@@ -172,6 +181,34 @@ def edge_table(results: ResultTables) -> pd.DataFrame:
 def gene_table(results: ResultTables) -> pd.DataFrame:
     """Return the whole of gene_shares.tsv."""
     return gene_frame(results, _stacked([gene_rows for _, gene_rows in _rows_by_set(results, WHOLE)], _GENE_COLUMNS))
+
+
+def _sample_rows(results: ResultTables, chunk: Chunk) -> np.ndarray:
+    """Return, set by set, each sample's score on the first principal component and its influence on the change."""
+    study, scores, positions = results.study, results.scores, _sets_of(results, chunk)
+    by_gene = np.ascontiguousarray(standardise(study.design.within_strata(study.mean_values)).T)
+    contrast = scores.design.contrast()
+    by_set = np.empty((len(positions), len(study.samples), 2))
+    for rows, members in zip(by_set, (study.members[position] for position in positions)):
+        genes = by_gene[members]
+        loadings = linalg.eigh(genes @ genes.T, subset_by_index=[len(genes) - 1] * 2)[1][:, 0]
+        score = loadings @ genes
+        rows[:, 0] = score / score.std(ddof=1) * (1 if loadings.sum() >= 0 else -1)
+        influence = measure_change(scores.base[members], scores.design, contrast).influence
+        rows[scores.rows, 1] = influence[scores.design.units]
+    return by_set.reshape(-1, 2)
+
+
+def sample_frame(results: ResultTables, rows: np.ndarray) -> pd.DataFrame:
+    """Turn the rows of numbers of all significant sets into set_scores.tsv."""
+    sets, samples = results.significant.gene_set.to_numpy(), results.study.samples
+    columns = [np.repeat(sets, len(samples)), samples * len(sets), *rows.T]
+    return pd.DataFrame(dict(zip(columns_of("set_scores.tsv"), columns)))
+
+
+def set_scores(results: ResultTables) -> pd.DataFrame:
+    """Return the whole of set_scores.tsv."""
+    return sample_frame(results, _sample_rows(results, WHOLE))
 
 
 def _lines(rows: np.ndarray, columns: list[str], texts: dict[str, np.ndarray], marks: list[str]) -> str:
@@ -205,4 +242,4 @@ def write_edges(results: ResultTables, path: str | Path, chunk: Chunk = WHOLE) -
             is_changed = (p_values <= LINK_LEVEL).any(axis=1)
             changed_links.append(rows[is_changed | (np.cumsum(~is_changed) <= FEWEST_LINKS - is_changed.sum())])
             genes.append(gene_rows)
-    return EdgeDigest(_stacked(changed_links, columns), _stacked(genes, _GENE_COLUMNS))
+    return EdgeDigest(_stacked(changed_links, columns), _stacked(genes, _GENE_COLUMNS), _sample_rows(results, chunk))

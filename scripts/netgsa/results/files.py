@@ -11,7 +11,7 @@ import pandas as pd
 from netgsa.io.output.atomic import replacing, write_text
 from netgsa.io.output.tsv import quoted, write_tsv
 from netgsa.io.output.xlsx_and_graphml import write_graphml, write_workbook
-from netgsa.results.edges import LINK_LEVEL, EdgeDigest, edge_frame, gene_frame
+from netgsa.results.edges import LINK_LEVEL, EdgeDigest, edge_frame, gene_frame, sample_frame
 from netgsa.results.names import stand_in_mark
 from netgsa.results.outputs import ARCHIVE, OUTPUT_OF, OUTPUTS, RESULTS, columns_of, outputs_of
 from netgsa.results.stored import write_archive
@@ -83,8 +83,9 @@ def write_tables(
     changed = np.concatenate([digest.changed_links for digest in digests])
     links = edge_frame(results, changed[:MOST_LINKS]).assign(**mark)
     genes = gene_frame(results, np.concatenate([digest.genes for digest in digests])).assign(**mark)
+    samples = sample_frame(results, np.concatenate([digest.samples for digest in digests])).assign(**mark)
     outputs = outputs_of(results)
-    tables = {"edges.tsv": _significant(links), "gene_shares.tsv": genes}
+    tables = {"edges.tsv": _significant(links), "gene_shares.tsv": genes, "set_scores.tsv": samples}
     tables |= {out.file: make_table(results, out.file) for out in outputs if out.maker and out.file not in tables}
     for file in tables.keys() - {"edges.tsv"}:
         write_tsv(folder / file, tables[file], digits=12 if file in (RESULTS, "backtests.tsv") else 6)

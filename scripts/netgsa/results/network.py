@@ -6,12 +6,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import linalg
 
 from netgsa.design import Design
-from netgsa.methods.permutation.background import measure_change
 from netgsa.methods.replication import pair_fishers
-from netgsa.networks.ranks import standardise
 from netgsa.results.names import effect_statement, group_names, p_statement
 from netgsa.results.outputs import columns_of
 from netgsa.results.table import ResultTables
@@ -189,20 +186,3 @@ def stratum_effects(results: ResultTables) -> pd.DataFrame:
         for row in effects_in_strata(results, position)
     ]
     return pd.DataFrame(rows, columns=columns_of("stratum_effects.tsv"))
-
-
-def set_scores(results: ResultTables) -> pd.DataFrame:
-    """Return set_scores.tsv."""
-    study, scores, significant = results.study, results.scores, results.significant.gene_set
-    by_gene = np.ascontiguousarray(standardise(study.design.within_strata(study.mean_values)).T)
-    contrast = scores.design.contrast()
-    by_set = np.empty((2, len(significant), len(study.samples)))
-    for row, members in enumerate(study.members[position] for position in significant.index):
-        genes = by_gene[members]
-        loadings = linalg.eigh(genes @ genes.T, subset_by_index=[len(genes) - 1] * 2)[1][:, 0]
-        score = loadings @ genes
-        by_set[0, row] = score / score.std(ddof=1) * (1 if loadings.sum() >= 0 else -1)
-        influence = measure_change(scores.base[members], scores.design, contrast).influence
-        by_set[1, row, scores.rows] = influence[scores.design.units]
-    names = np.repeat(significant.to_numpy(), len(study.samples)), study.samples * len(significant)
-    return pd.DataFrame(dict(zip(columns_of("set_scores.tsv"), [*names, *by_set.reshape(2, -1)])))

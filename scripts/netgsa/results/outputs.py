@@ -40,7 +40,7 @@ OUTPUTS = [
         sheet="changed links",
     ),
     Output("gene_shares.tsv", "edges:gene_table", "gene_set gene share p_value", sheet="gene shares"),
-    Output("set_scores.tsv", "network:set_scores", "gene_set sample score influence"),
+    Output("set_scores.tsv", "edges:set_scores", "gene_set sample score influence"),
     Output(
         "whole_network.tsv",
         "network:network_table",

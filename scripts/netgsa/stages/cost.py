@@ -90,13 +90,13 @@ def one_pass(work: Workload, settings: Settings, number: int) -> float:
 
 
 def links(work: Workload, settings: Settings, number: int) -> float:
-    """Time the writing of the significant sets' pairs."""
-    return 3.5e-6 * work.pairs
+    """Time the writing of the significant sets' pairs, and their samples' scores."""
+    return 4.5e-6 * work.pairs
 
 
 def writing(work: Workload, settings: Settings, number: int) -> float:
     """Time the tables, or the page."""
-    return 1.0 + 2e-6 * work.pairs
+    return 1.0 + 1.3e-6 * work.pairs
 
 
 def whole_network(work: Workload, settings: Settings, number: int) -> float:
