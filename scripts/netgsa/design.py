@@ -37,6 +37,7 @@ class Design:
     stratum_names: list[str] = field(default_factory=list)
     stratum_labels: np.ndarray = field(default_factory=_no_numbers)  # each sample's, where there are strata
     set_aside: np.ndarray = field(default_factory=_no_numbers)  # the noisy samples, which the permutation test ignores
+    regressed: list[int] = field(default_factory=list)  # the cells in which centring fitted a slope to each gene
     persons: np.ndarray = field(default_factory=_no_numbers)  # each sample's; if empty, all groups list them alike
     levels: np.ndarray = field(default_factory=_no_numbers)  # for an interaction: each cell's group before the crossing
     level_names: list[str] = field(default_factory=list)
@@ -227,11 +228,11 @@ class Design:
 
     @cached_property
     def lost_freedom(self) -> np.ndarray:
-        """Count the degrees of freedom that the covariates, and the samples set aside, cost each cell."""
+        """Count the degrees of freedom that the covariates, the samples set aside and centring cost each cell."""
         lost = []
         for columns, is_aside in zip(self.cell_covariates, self.split_cells(self.is_set_aside)):
             lost.append(np.linalg.matrix_rank(columns[~is_aside]) - 1 + is_aside.sum() if len(columns) else 0)
-        return np.array(lost)
+        return np.array(lost) + np.isin(np.arange(len(lost)), self.regressed)
 
     @property
     def usable_sizes(self) -> np.ndarray:

@@ -8,6 +8,7 @@ import pytest
 from netgsa.cleaning.values.centring import sample_offsets
 from netgsa.cleaning.values.own_scales import shifts_on_own_scales, were_standardised
 from netgsa.runtime.wording import Journal
+from netgsa.settings import Settings
 from tests.support.data import noted, warned
 from tests.support.modules import DESIGN, IN_X, N, on_own_scales, standardised, study_of, tightness, with_a_floor_in_x
 from validation.levels import adjusted
@@ -18,7 +19,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::netgsa.StudyWarning")
 def centred(values, design=DESIGN):
     """Return the values after their offsets are taken, and what else is then taken from them."""
     offsets = sample_offsets(values, np.zeros(values.shape, bool), design, Journal())
-    return values - offsets, shifts_on_own_scales(values - offsets, offsets, design, were_standardised(values, design))
+    return values - offsets, shifts_on_own_scales(
+        values - offsets, offsets, design, were_standardised(values, design)
+    ).values
 
 
 def test_a_wild_sample_does_not_put_the_genes_on_their_own_scales(values, generator):
@@ -65,9 +68,16 @@ def test_each_genes_own_share_of_loading_goes_and_biology_that_follows_the_offse
     values[:40] += np.repeat([1, -1], 20)[:, None] * level
     values[40:60] += 0.5 * loading
     values = on_own_scales(values, generator)
-    x, y = np.hsplit(values - shifts_on_own_scales(values, level + loading, DESIGN), 2)
+    x, y = np.hsplit(values - shifts_on_own_scales(values, level + loading, DESIGN).values, 2)
     differences = np.abs(np.corrcoef(x) - np.corrcoef(y))
     assert differences[:20, 20:40].mean() < 0.03 and differences[40:60, 40:60].mean() < 0.06
+
+
+@pytest.mark.parametrize(("is_hit", "lost"), [(IN_X, [1, 0]), (~IN_X, [0, 1]), (True, [0, 0])])
+def test_a_slope_for_each_gene_costs_its_group_one_sample(values, generator, is_hit, lost):
+    loading = np.tile(generator.standard_normal(N), 2) * is_hit
+    design = study_of(on_own_scales(values, generator) + loading, settings=Settings(keep_outliers=True)).design
+    assert (design.weights(observed=False) - design.weights()).tolist() == lost
 
 
 def test_samples_that_are_set_aside_are_centred_on_own_scales_too(values, generator):

@@ -15,7 +15,7 @@ from netgsa.cleaning.values.centring import bias_of_medians, sample_offsets, unl
 from netgsa.cleaning.values.counts import shares_to_keep, thin_each_gene
 from netgsa.cleaning.values.gaps import SHARPEST, estimate_curves, fill, mirrored, offsets_despite_gaps
 from netgsa.cleaning.values.noise import noise_to_add
-from netgsa.cleaning.values.own_scales import shifts_on_own_scales, were_standardised
+from netgsa.cleaning.values.own_scales import Shifts, shifts_on_own_scales, were_standardised
 from netgsa.cleaning.values.placeholders import BETWEEN, EMPTY, FAR, HIGHEST, LOWEST, mark_far, mark_repeated
 from netgsa.design import Design
 from netgsa.networks.ranks import TIE_DIGITS
@@ -83,7 +83,9 @@ class _Draws:
         is_standardised = were_standardised(values + offsets, design)
         are_thinned_counts = adds_noise and genes.size_factors is not None
         bias = bias_of_medians(values, design) if is_centred or are_thinned_counts else 0.0
-        shifts = shifts_on_own_scales(values - bias, offsets + bias, design, is_standardised) if is_centred else 0.0
+        shifts, self.regressed = (
+            shifts_on_own_scales(values - bias, offsets + bias, design, is_standardised) if is_centred else Shifts()
+        )
         have_own_scales = bool(np.any(shifts))
         self._shifts = shifts = np.asarray(bias + shifts, np.float32)  # may be as large as the values
 
@@ -232,6 +234,7 @@ def level_groups(genes: GeneMatrix, samples: Samples, gaps: str, settings: Setti
 
     design = samples.design
     draws = _Draws(usable, offsets, design, gaps, settings.thinning)
+    samples = replace(samples, design=replace(design, regressed=list(draws.regressed)))
     sentences = draws.sentences
     if is_thinned:
         sentences.insert(0, _thinning_sentence(genes.take(usable_rows), design))

@@ -6,6 +6,7 @@ from a gene in the cell where it is narrow, and so changes its correlations.
 
 from collections.abc import Iterator
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -22,6 +23,13 @@ PASSES = 3  # of centring, since what it removes inflates the spreads that the f
 NARROWEST = 0.01  # the share of genes whose spread is raised, so that no nearly flat one makes a pattern alone
 LOADING = (2.0, 4.0)  # ratios of the offsets' variances over which loading comes to be assumed; noise gives less
 CHANCE = 0.005  # a smaller p-value says that the offsets scatter more in one cell
+
+
+class Shifts(NamedTuple):
+    """What else to take from centred values."""
+
+    values: np.ndarray | float = 0.0
+    regressed: tuple[int, ...] = ()  # the cells in which each gene had a slope fitted, at the cost of one sample
 
 
 def _spreads(values: np.ndarray, design: Design) -> np.ndarray:
@@ -77,7 +85,7 @@ def _shared_patterns(deviations: np.ndarray, offsets: np.ndarray, design: Design
     return shifts
 
 
-def _leftover_loading(values: np.ndarray, offsets: np.ndarray, design: Design) -> np.ndarray:
+def _leftover_loading(values: np.ndarray, offsets: np.ndarray, design: Design) -> Shifts:
     """Return the part of each gene that still follows the offsets, in the cells where those scatter clearly more.
 
     Values that were rescaled after unequal loading carry more of it in some genes than in others. What a gene shares
@@ -89,21 +97,22 @@ def _leftover_loading(values: np.ndarray, offsets: np.ndarray, design: Design) -
     scores = genes.scores(design)
     correlations = [scores[:, used] @ level_scores[used] / len(used) for used in design.used_by_cell]
     scatter = levels.spreads[0] / np.median(genes.spreads, axis=0)
-    shifts = np.zeros(values.shape)
+    shifts, regressed = np.zeros(values.shape), []
     for compared in design.levelled_together:
         calmest = compared[np.argmin(scatter[compared])]
         for cell in compared:
             ratio = scatter[cell] / scatter[calmest]
-            if special.fdtrc(freedom[cell], freedom[calmest], ratio**2) < CHANCE:
-                share = np.interp(ratio**2, LOADING, [0.0, 1.0])
+            share = np.interp(ratio**2, LOADING, [0.0, 1.0])
+            if share and special.fdtrc(freedom[cell], freedom[calmest], ratio**2) < CHANCE:
+                regressed.append(int(cell))
                 slopes = share * (correlations[cell] - correlations[calmest] / ratio) * genes.spreads[:, cell]
                 shifts[:, design.cell_slices[cell]] = np.outer(slopes, level_scores[design.cell_slices[cell]])
-    return shifts
+    return Shifts(shifts, tuple(regressed))
 
 
 def shifts_on_own_scales(
     centred: np.ndarray, offsets: np.ndarray, design: Design, is_standardised: bool = False
-) -> np.ndarray | float:
+) -> Shifts:
     """Return what else to take from values without gaps that have lost their samples' offsets; 0 if they have one unit.
 
     Unless the groups were standardised, it sets in gradually as the genes' scales scatter more.
@@ -113,6 +122,7 @@ def shifts_on_own_scales(
     deviations = centred - WithinCells.of(centred, design).fit  # of all samples, as DiffNet sets none aside
     share = np.interp(scatter_of_scales(deviations, design), OWN_SCALES, [0.0, 1.0])
     if not share:
-        return 0.0
+        return Shifts()
     shifts = _shared_patterns(deviations, offsets, design)
-    return share * (shifts + _leftover_loading(centred - shifts, offsets, design))
+    leftover = _leftover_loading(centred - shifts, offsets, design)
+    return Shifts(share * (shifts + leftover.values), leftover.regressed)
