@@ -283,6 +283,11 @@ FAULTY: dict[str, list[Experiment]] = {
     "confounding": [row for kind, genes in KINDS_OF_SET.items() for row in _confounded(kind, genes)],
     "levelling": [
         *(
+            experiment(f"Power, {name}, {fault.__name__}", measurement.shared_kind, 200, {}, name=name, fault=fault)
+            for name in _FOUND_BY_RELEASE_4
+            for fault in (measurement.noisier, measurement.not_normalised, measurement.own_widths)
+        ),
+        *(
             experiment(
                 f"Counts {fold} times lower, {kind}", confounding.cost_of_thinning, RUNS, {}, genes=genes, fold=fold
             )

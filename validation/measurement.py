@@ -46,9 +46,11 @@ def _shared_kinds() -> dict[str, Any]:
     return runpy.run_path(str(shared_folder() / "awkward/nulls.py"))
 
 
-def shared_kind(generator: Generator, name: str, number: int | None = None) -> Figures:
-    """Draw one study of a kind that comes with the public data."""
+def shared_kind(generator: Generator, name: str, number: int | None = None, fault: Fault | None = None) -> Figures:
+    """Draw one study of a kind that comes with the public data, with any further fault in its first group."""
     drawn = _shared_kinds()["drawn"](name, int(generator.integers(2**31)) if number is None else number)
+    if fault:
+        drawn.values[:] = fault(generator, drawn.values.to_numpy(), drawn.in_x)
     request = Request(column="group", groups=["x", "y"], **drawn.options)
     study = make_study(drawn.values, drawn.sets, drawn.sheet, request, settings_of(generator))
     return by_kind(generator, study, len(drawn.sets))
