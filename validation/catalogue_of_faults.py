@@ -9,6 +9,7 @@ from validation import (
     confounding,
     levels,
     measurement,
+    replication,
     whole_network,
 )
 from validation.experiments import (
@@ -149,6 +150,13 @@ _FAULTS_OF_LARGE_GROUPS = {
     "own widths, hardly noticed": [partial(measurement.own_widths, scatter=0.2)],
     "own widths, as between two tissues": [partial(measurement.own_widths, scatter=0.35)],
 }
+_MAIN_FAULTS: dict[str, list[measurement.Fault]] = {
+    "noisier": [measurement.noisier],
+    "not normalised": [measurement.not_normalised],
+    "on a floor": [measurement.floor],
+    "own widths": [measurement.own_widths],
+    "own widths, and not normalised": [measurement.own_widths, measurement.not_normalised],
+}
 _FAULTS_OF_OTHER_GENES: dict[str, tuple[measurement.Fault, bool, Limits]] = {
     "a new influence on 30% of the genes": (partial(bystanders.new_influence, share=0.3), False, BOTH_KINDS),
     "a new influence on 30% of the genes, counts": (partial(bystanders.new_influence, share=0.3), True, BOTH_KINDS),
@@ -226,13 +234,19 @@ FAULTY: dict[str, list[Experiment]] = {
             faults=faults,
             samples=groups(30, 90),
         )
-        for name, faults in {
-            "noisier": [measurement.noisier],
-            "not normalised": [measurement.not_normalised],
-            "on a floor": [measurement.floor],
-            "own widths": [measurement.own_widths],
-            "own widths, and not normalised": [measurement.own_widths, measurement.not_normalised],
-        }.items()
+        for name, faults in _MAIN_FAULTS.items()
+    ],
+    "faulty-replication": [
+        experiment(
+            f"{name}, {x} and {y}",
+            replication.measured_worse,
+            200,
+            {f"{kind}, {where} group": (0, 0.075) for kind in KINDS_OF_SET for where in ("same", "other")},
+            faults=faults,
+            samples=groups(x, y),
+        )
+        for x, y in ((30, 90), (150, 150))
+        for name, faults in _MAIN_FAULTS.items()
     ],
     "bystanders": [
         *(

@@ -1,6 +1,7 @@
 """The test of replication. Each function but the last is one run."""
 
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from netgsa.design import Design
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.methods.replication import Alignment, PatternTest, in_stages, replication_size
 from netgsa.study import Study
+from validation import measurement
+from validation.confounding import cleaned
 from validation.nulls import (
     COLLECTIONS,
     LEVEL,
@@ -20,6 +23,7 @@ from validation.nulls import (
     Samples,
     cohort,
     drawn_sets,
+    groups,
     settings_of,
     shared_folder,
     study_of,
@@ -46,6 +50,33 @@ def shuffled_labels(generator: Generator, genes: Genes, samples: Samples) -> Fig
     values[design.labels == 0] = with_factor(generator, values[design.labels == 0], 0.7)
     second = study_of(*samples(generator, tumours()[:, union]), sets)
     return {"sets": _replicated(generator, study_of(values, design, sets), second)[1].p <= LEVEL}
+
+
+def measured_worse(generator: Generator, samples: Samples, faults: Sequence[measurement.Fault]) -> Figures:
+    """Give one group of a second cohort these faults, and no change. Such faults push all correlations one way.
+
+    So the discovery's sets have a shared factor, once in that group and once in the other.
+    """
+    values, sets = measurement.both_kinds_of_set(generator)
+    faulty, design = samples(generator, values)
+    for fault in faults:
+        faulty = fault(generator, faulty, design.labels == 0)
+    second = cleaned(generator, faulty, design, sets)
+
+    changed, design = groups(100, 100)(generator, values)
+    for members in sets:
+        in_first_group = np.ix_(design.labels == 0, members)
+        changed[in_first_group] = with_factor(generator, changed[in_first_group], 1.0)
+    first = study_of(changed, design)
+    genes = np.array([(int(name.removeprefix("G")), position) for position, name in enumerate(second.genes)])
+    is_tight = np.array([int(name.removeprefix("set")) >= measurement.SETS for name in second.set_names])
+
+    figures: Figures = {}
+    for where, matched_groups in (("same", [0, 1]), ("other", [1, 0])):
+        alignment = Alignment.of(base_scores(first), base_scores(second), genes, np.array(matched_groups))
+        replicates = in_stages(alignment, second.members, settings_of(generator, 199)).p <= LEVEL
+        figures |= {f"BioCarta, {where} group": replicates[~is_tight], f"tight, {where} group": replicates[is_tight]}
+    return figures
 
 
 def _halves(generator: Generator, genes: Genes, second_size: int | None) -> tuple[Study, Study]:
