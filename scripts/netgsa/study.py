@@ -78,6 +78,7 @@ class Study:
     redrawn: np.ndarray = field(default_factory=_no_values)  # further draws × samples × genes, where `values` are drawn
     unrepaired: np.ndarray = field(default_factory=_no_values)  # `usable_values`, less each unequal repair
     repairs: list[str] = field(default_factory=list)  # a sentence on each thing that was done to the values
+    safeguard: str = ""  # a sentence on `unrepaired`, which only the permutation tests take
     sample_order: np.ndarray = field(default_factory=_no_positions)  # decided by all usable genes, not by names or sets
     others: OtherGenes = field(default_factory=OtherGenes)
     modules: Modules | None = None  # None unless they were asked for

@@ -179,6 +179,7 @@ def clean(
     study.modules, study.technical = modules, technical_traits(levelled.measured)
     study.repairs, study.sample_order = [*source.made_by, *joined, *levelled.sentences], levelled.sample_order
     study.redrawn, study.unrepaired = levelled.redraw(study.genes), levelled.unrepaired(study.usable_genes)
+    study.safeguard = levelled.safeguard
     study.unlevelled = _unlevelled(study, levelled.before, sets)
     study.unlevelled.fingerprint = _fingerprint(levelled.measured, samples, sets, settings)
     journal.notes += [*joined, *levelled.sentences, f"To be tested: {len(members)} sets."]

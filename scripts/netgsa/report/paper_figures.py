@@ -110,7 +110,7 @@ def _draw_set(row: SubFigure, results: ResultTables, position: int) -> pd.DataFr
         numbers.append(pd.DataFrame({"quantity": "partial_correlation", **pairs, "value": network[first, second]}))
     row.colorbar(image, ax=maps, shrink=0.8, pad=0.02, label="Median absolute partial correlation")
     single_p = single_p[~np.isnan(results.paper.diffnet.single_p[:, position])]
-    histogram.hist(single_p, 20, (0, 1), color=GREY, edgecolor="white")
+    histogram.hist(single_p, bins=20, range=(0, 1), color=GREY, edgecolor="white")
     histogram.yaxis.set_major_locator(MaxNLocator(integer=True))
     histogram.set(title=f"The {len(single_p)} single splits that ran", xlabel="p-value", ylabel="Splits")
     numbers.append(pd.DataFrame({"quantity": "single_split_p", "value": single_p}))

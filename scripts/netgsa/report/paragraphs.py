@@ -150,7 +150,6 @@ def _cleaning_sentences(results: ResultTables) -> list[str]:
     sentences += study.repairs
     if design.is_set_aside.any() and results.permutation:
         names = sorted(np.compress(design.is_set_aside, study.samples).tolist())
-
         sentences.append(
             f"The permutation test did not use {counted(len(names), 'noisy sample')} ({listed(names, 30)})."
         )
@@ -198,6 +197,8 @@ def _test_sentences(results: ResultTables) -> list[str]:
                 f"genes ({test.labellings:,} permutations), and each of {len(test.genes):,} genes by its change with "
                 "those, against the largest value of each permutation."
             )
+        if results.study.safeguard:
+            sentences.append(results.study.safeguard)
         if results.table.background_p.notna().any():
             sentences.append(
                 "Each set's change in correlation was also tested against that of random sets of its size."
@@ -215,6 +216,8 @@ def _test_sentences(results: ResultTables) -> list[str]:
         sentence = f"DiffNet screened the networks by {screening}"
         if settings.exact:
             sentence += " on the exact path"
+        if results.study.title:
+            sentence += ", in values without centring or added noise"
         sentence += f"; it used {settings.splits} sample splits, aggregated by {rule}"
         if len(results.backtests):
             sentence += f", and {settings.backtests} back-tests of the significant sets"

@@ -10,6 +10,8 @@ from netgsa.design import Design
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.methods.permutation.stages import permute
 from netgsa.methods.whole_network import scan_network
+from netgsa.report.paragraphs import methods_paragraph
+from netgsa.results.table import run_stages
 from netgsa.runtime.chunks import Chunk
 from netgsa.settings import Settings
 from tests.support.data import noted
@@ -26,13 +28,13 @@ def test_centring_makes_no_finding_where_a_new_influence_moves_most_other_genes(
     values[20:30, :N] = 16 - values[20:30, :N]
     study = study_of(values)
     p_values = dict(zip(study.set_names, permute(base_scores(study), SETTINGS).p))
-    assert p_values["M20"] <= 0.05 < p_values["M0"] and noted(study, "also showed without the centring")
+    assert p_values["M20"] <= 0.05 < p_values["M0"] and "without the centring" in study.safeguard
     assert permute(base_scores(replace(study, unrepaired=np.empty(0))), SETTINGS).p[0] == 0.01
 
 
 def test_repairs_that_treat_the_groups_alike_cost_no_further_test(values, generator):
     study = study_of(values + np.tile(generator.standard_normal(N), 2))
-    assert not len(study.unrepaired) and noted(study, "was centred") and not noted(study, "also showed")
+    assert not len(study.unrepaired) and noted(study, "was centred") and not study.safeguard
 
 
 def test_own_scales_are_checked_although_the_offsets_scatter_alike(values, generator):
@@ -46,7 +48,16 @@ def test_the_values_without_added_noise_are_still_centred(values, generator):
     [without_noise] = study.unrepaired
     assert_allclose(without_noise[:N], study.values[:N], atol=1e-4)
     assert np.ptp(without_noise - given.T, axis=1).max() < 1e-4 < np.std(without_noise[N:] - study.values[N:])
-    assert noted(study, "also showed without the added noise.")
+    assert study.safeguard.endswith("also showed without the added noise.")
+
+
+def test_the_methods_say_which_test_took_which_values(values, generator):
+    study = study_of(values + generator.normal(0, 0.8, values.shape) * IN_X)
+    only_diffnet = Settings(splits=2, permutations=0, backtests=0)
+    assert "also showed without" in methods_paragraph(run_stages(study, Settings(splits=0, permutations=99)))
+    methods = methods_paragraph(run_stages(study, only_diffnet))
+    assert "noise was added" in methods and "also showed" not in methods and "without centring" not in methods
+    assert "without centring" in methods_paragraph(run_stages(replace(study, title="The paper's"), only_diffnet))
 
 
 def test_a_set_must_differ_in_every_version(generator):

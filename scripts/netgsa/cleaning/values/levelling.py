@@ -39,8 +39,9 @@ _REASONS = {  # from this ρ on
     -0.85: "partly for being high, and partly by chance",
     -1.0: "above a ceiling",
 }
-_CENTRED = "Each sample was centred on its group, by its median distance from the genes' medians."
-_CENTRED_ON_OWN_SCALES = "Each sample was centred on its group, allowing for the genes' own scales in each group."
+_CENTRED = "For the tests of wiring, each sample was centred on its group, {}."
+_BY_MEDIAN = "by its median distance from the genes' medians"
+_ON_OWN_SCALES = "allowing for the genes' own scales in each group"
 _WORTH_A_WORD = 0.1  # added noise, as a share of the gene's variance
 
 
@@ -56,6 +57,7 @@ class Levelled(NamedTuple):
     redraw: Callable[[list[str]], np.ndarray]  # gives further draws × samples × these genes, if anything is drawn
     unrepaired: Callable[[list[str]], np.ndarray]  # gives them without each repair that treats the cells unequally
     sentences: list[str]
+    safeguard: str = ""  # a sentence on what `unrepaired` is for
 
 
 class _Draws:
@@ -95,10 +97,10 @@ class _Draws:
         self._noise = np.sqrt(shares) * spreads
         self.is_random = bool(kinds.any() or shares.any())
         self._centres_unequally = have_own_scales or bool(is_centred and unlike_offsets(offsets + bias, design))
-        self.sentences = [_CENTRED_ON_OWN_SCALES if have_own_scales else _CENTRED] if is_centred else []
+        self.sentences = [_CENTRED.format(_ON_OWN_SCALES if have_own_scales else _BY_MEDIAN)] if is_centred else []
         self.sentences += _gap_sentences(kinds, int(np.sum(all_gaps != kinds)), curves, design)
         self.sentences += _noise_sentences(shares, design)
-        self.sentences += _also_without(self._centres_unequally, bool(shares.any()))
+        self.safeguard = _also_without(self._centres_unequally, bool(shares.any()))
 
     def only_filled(self, values: np.ndarray) -> np.ndarray:
         """Fill the true gaps of the values as they were given."""
@@ -185,9 +187,9 @@ def _noise_sentences(shares: np.ndarray, design: Design) -> list[str]:
     return sentences
 
 
-def _also_without(centring: bool, noise: bool) -> list[str]:
+def _also_without(centring: bool, noise: bool) -> str:
     repairs = [words for words, is_checked in (("the centring", centring), ("the added noise", noise)) if is_checked]
-    return [f"A difference in wiring counted only if it also showed without {listed(repairs)}."] if repairs else []
+    return f"A difference in wiring counted only if it also showed without {listed(repairs)}." if repairs else ""
 
 
 def _thinning_sentence(genes: GeneMatrix, design: Design) -> str:
@@ -260,4 +262,4 @@ def level_groups(genes: GeneMatrix, samples: Samples, gaps: str, settings: Setti
 
     order = design.order_by_content(measured.values.T)
     drawn = replace(usable, values=draws.draw(0))
-    return Levelled(drawn, before, measured, faults, samples, order, redraw, unrepaired, sentences)
+    return Levelled(drawn, before, measured, faults, samples, order, redraw, unrepaired, sentences, draws.safeguard)
