@@ -1,3 +1,5 @@
+const TOOLBAR = 16; // pixels above the panels, or Plotly's buttons would cover the last title
+
 // All panels of a network share one pair of axes, whose units are pixels.
 function networkFrame(element, network) {
   const room = 14 + 7.5 * Math.min(22, Math.max(...network.genes.map((gene) => gene.length)));
@@ -5,7 +7,7 @@ function networkFrame(element, network) {
   const columns = Math.min(fitting, network.panels.length === 4 ? (fitting < 4 ? 2 : 4) : 3);
   const [width, height] = [element.clientWidth / columns, 50 + Math.max(190, 11 * network.genes.length)];
   const [rows, keyHeight] = [Math.ceil(network.panels.length / columns), element.clientWidth < 700 ? 110 : 40];
-  element.style.height = `${rows * height + keyHeight}px`;
+  element.style.height = `${TOOLBAR + rows * height + keyHeight}px`;
   return { columns, rows, width, height, keyHeight, radius: Math.min(width / 2 - room, height / 2) };
 }
 
@@ -42,7 +44,7 @@ function drawNetwork(element, name, network) {
   const lines = [...strokes.keys()].sort().map((stroke) => strokes.get(stroke));
   const hidden = { visible: false, fixedrange: true };
   return draw(element, `${name}_network`, [...lines, ...nodes, ...key], {
-    annotations, showlegend: true, margin: { t: 0, r: 0, b: keyHeight, l: 0, autoexpand: false }, legend: { orientation: "h", x: 0.5, xanchor: "center", y: 0, yanchor: "top", itemclick: false },
+    annotations, showlegend: true, margin: { t: TOOLBAR, r: 0, b: keyHeight, l: 0, autoexpand: false }, legend: { orientation: "h", x: 0.5, xanchor: "center", y: 0, yanchor: "top", itemclick: false },
     xaxis: { ...hidden, range: [0, columns * width] }, yaxis: { ...hidden, range: [rows * height, 0] },
   });
 }
