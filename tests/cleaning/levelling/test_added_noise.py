@@ -132,3 +132,10 @@ def test_noise_is_levelled_also_after_each_group_was_scaled(values, generator):
     values += generator.uniform(-0.5, 2, (len(values), 1)) * generator.standard_normal(2 * N)  # centring moves spreads
     noisy = values + generator.normal(0, 0.8 * values.std(axis=1, keepdims=True), values.shape) * IN_X
     assert np.ptp(tightness(study_of(standardised(noisy)))) < 0.04
+
+
+def test_genes_that_are_flat_in_one_group_do_not_spoil_the_noise_of_the_others(values, generator):
+    noisy = values + generator.normal(0, 0.8, values.shape) * IN_X
+    noisy[::20, N:] = 8.0  # as when all values that are no placeholders are one number
+    shares, _ = noise_to_add(noisy, DESIGN)
+    assert np.isfinite(shares).all() and np.median(shares[:, 1]) == pytest.approx(0.64, rel=0.15)

@@ -7,7 +7,7 @@ from scipy import stats
 
 from netgsa.cleaning.values import gaps, placeholders
 from netgsa.cleaning.values.placeholders import BETWEEN, EMPTY, FAR, HIGHEST, LOWEST
-from tests.support.data import noted
+from tests.support.data import noted, reasons
 from tests.support.modules import DESIGN, IN_X, N, study_of, tightness, with_a_floor_in_x
 
 pytestmark = pytest.mark.filterwarnings("ignore::netgsa.StudyWarning")
@@ -97,3 +97,11 @@ def test_a_floor_does_not_hide_that_its_group_is_noisier(values, generator):
 def test_the_option_overrules_the_curve(values, generator):
     values[generator.random(values.shape) < 0.05] = np.nan
     assert noted(study_of(values), "missing by chance") and noted(study_of(values, gaps="floor"), "under a limit")
+
+
+def test_a_gene_with_one_value_beside_its_placeholders_is_left_out(values):
+    values[0, :N] = np.where(np.arange(N) % 2, 3.0, 8.0)
+    values[1, :N] = np.where(np.arange(N) % 2, 3.0, values[1, :N])
+    values[0, :N:2] += 1e-13 * np.arange(N // 2)  # or 8 would be a placeholder too
+    listed = reasons(study_of(values))
+    assert listed["G0000"] == "constant in a group, but for placeholders: x" and "G0001" not in listed

@@ -7,7 +7,9 @@ from numpy.testing import assert_allclose
 
 import netgsa
 from netgsa.cleaning.genes.set_members import _profiles
+from netgsa.cleaning.samples.checks import _near_copies
 from netgsa.cleaning.samples.noisy import noisy_samples
+from netgsa.cleaning.values import levelling
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.methods.permutation.stages import permute
 from netgsa.settings import Settings
@@ -64,3 +66,15 @@ def test_neither_the_sets_nor_the_seed_decide_what_is_said_of_the_network(values
 def test_genes_that_a_draw_left_flat_in_one_group_are_not_taken_for_identical(values):
     values[:2, :N] = 1.0
     assert len(set(_profiles(values[:2], DESIGN))) == 2
+
+
+def test_values_that_are_no_numbers_never_reach_the_tests(values, monkeypatch):
+    monkeypatch.setattr(levelling, "noise_to_add", lambda values, *_: np.full((2, len(values), 2), np.nan))
+    monkeypatch.setattr(levelling, "_noise_sentences", lambda *_: [])
+    with pytest.raises(FloatingPointError, match="no numbers"):
+        study_of(values)
+
+
+def test_a_copied_sample_is_found_beside_a_flat_gene(values):
+    values[0], values[:, -1] = 8.0, values[:, 0]
+    assert _near_copies(values.T) == [(0, 2 * N - 1, True)]

@@ -21,6 +21,11 @@ def tied_share(values: np.ndarray) -> np.ndarray:
     return (values == middle).sum(axis=1) / np.maximum(1, present)
 
 
+def _is_flat(values: np.ndarray) -> np.ndarray:
+    """Find the columns of samples × genes whose values, but for the gaps, are all one number."""
+    return np.fmax.reduce(values) - np.fmin.reduce(values) <= _ROUNDING * np.fmax.reduce(np.abs(values))
+
+
 def gene_faults(genes: GeneMatrix, design: Design, most_gaps: float = MOST_OF_A_GROUP) -> list[Reason | None]:
     """Say why each gene cannot be used, or give None."""
     gappy, constant, other = {}, {}, {}  # each maps a reason to the genes that it applies to
@@ -28,16 +33,20 @@ def gene_faults(genes: GeneMatrix, design: Design, most_gaps: float = MOST_OF_A_
     parts = design.cell_covariates, design.split_cells(genes.unlogged.T), design.split_cells(genes.values.T)
     for group, gaps, covariates, unlogged, values in zip(design.cell_names, gaps_by_group, *parts):
         tied = tied_share(unlogged.T)
-        is_flat = np.fmax.reduce(values) - np.fmin.reduce(values) <= _ROUNDING * np.fmax.reduce(np.abs(values))
         gappy[Reason(f"missing in over {most_gaps:.0%} of a group's samples", group)] = gaps > most_gaps
-        constant[Reason("constant in a group", group)] = (tied == 1) | is_flat
+        constant[Reason("constant in a group", group)] = (tied == 1) | _is_flat(values)
         other[Reason("one value holds over half of a group's samples", group)] = tied > 0.5
         if covariates.shape[1] > 1:
             explained = explained_fully(np.nan_to_num(values.T), covariates)
             other[Reason("explained fully by the covariates", f"in {group}")] = explained & (gaps == 0)
     if genes.kinds is not None:
-        for group, shares in zip(design.cell_names, gap_shares(genes.kinds > 0, design).T):
-            other[Reason("placeholders or gaps in over half of a group's samples", group)] = shares > MOST_PLACEHOLDERS
+        for group, samples in zip(design.cell_names, design.cell_slices):
+            is_gap = genes.kinds[:, samples] > 0
+            too_many = is_gap.mean(axis=1) > MOST_PLACEHOLDERS
+            other[Reason("placeholders or gaps in over half of a group's samples", group)] = too_many
+            # Its gaps would all be drawn as that number, and the gene would seem to have lost its links.
+            measured = np.where(is_gap, np.nan, genes.values[:, samples])
+            other[Reason("constant in a group, but for placeholders", group)] = _is_flat(measured.T)
     other[Reason("low counts", f"under {FEWEST_READS} reads in too many samples")] = genes.too_few_reads
     checks = gappy | constant | other
     reasons = [*checks, None]

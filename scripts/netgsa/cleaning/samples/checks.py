@@ -78,9 +78,8 @@ def _flag_odd_samples(rows: np.ndarray, samples: Samples, journal: Journal) -> N
 def _near_copies(rows: np.ndarray) -> list[tuple[int, int, bool]]:
     """Find pairs of samples that are far closer than their neighbours, and say whether they are identical."""
     middle = np.median(rows, axis=0)
-    scaled = np.clip(
-        (rows - middle) / np.maximum(np.median(np.abs(rows - middle), axis=0), 1e-3 * rows.std(axis=0)), -8, 8
-    )
+    spreads = np.maximum(np.median(np.abs(rows - middle), axis=0), 1e-3 * rows.std(axis=0))
+    scaled = np.clip((rows - middle) / np.maximum(spreads, 1e-12), -8, 8)
     scaled = (scaled - scaled.mean(axis=1, keepdims=True)).astype(np.float32)
     lengths = np.vecdot(scaled, scaled)
     step = len(rows) // _MOST_REFERENCES + 1

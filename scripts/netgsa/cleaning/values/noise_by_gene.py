@@ -14,6 +14,7 @@ OWN_DIMMING = 0.5  # how far a lower gene's loss of reliability may lie from tha
 BEYOND_USUAL = 2.0  # a gene's loss may exceed that of its like by so many times the usual one; more is a true change
 SPARED = (1.0, 2.0)  # standard deviations short of the usual widening, over which a gene comes to count as spared
 PRECISE = 0.25  # the share of genes whose losses are known well enough to show how unevenly the noise falls
+_FLAT = 1e-6  # of the pooled variance; rounding can leave a flat gene with less than none
 
 
 class CellSummary(NamedTuple):
@@ -42,7 +43,8 @@ class Losses:
         fits = [np.clip(cell.agreement, 0.1, 0.995) ** 2 for cell in (better, worse)]
         self._observed = np.log(fits[0] / fits[1])
         self._variance = 4 * ((1 - fits[0]) ** 2 / better.freedom + (1 - fits[1]) ** 2 / worse.freedom) / fits[0]
-        self._widening = np.log((worse.own_variance + worse.shared) / (better.own_variance + better.shared))
+        totals = [np.maximum(cell.own_variance + cell.shared, _FLAT) for cell in (better, worse)]
+        self._widening = np.log(totals[1] / totals[0])
         self._is_precise = better.agreement >= np.quantile(better.agreement, 1 - PRECISE)
 
     def _beyond_usual(self, usual: np.ndarray) -> np.ndarray:
