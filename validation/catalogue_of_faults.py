@@ -146,6 +146,7 @@ _MORE_FAULTS = {
 }
 _FAULTS_OF_LARGE_GROUPS = {
     "floor": [measurement.floor],
+    "rounded to halves": [partial(measurement.rounded, step=0.5)],
     "unevenly noisier": [measurement.unevenly_noisier],
     "own widths, hardly noticed": [partial(measurement.own_widths, scatter=0.2)],
     "own widths, as between two tissues": [partial(measurement.own_widths, scatter=0.35)],
@@ -362,6 +363,7 @@ FAULTY: dict[str, list[Experiment]] = {
                     partial(measurement.own_widths, scatter=0.35),
                 ],
                 "On a floor that noise then hides": [measurement.floor, measurement.equally_noisier],
+                "Rounded to whole numbers": [partial(measurement.rounded, step=1.0)],
                 "Filled from similar samples": [measurement.from_similar_samples],
                 "Filled from similar genes": [measurement.from_similar_genes],
             }.items()

@@ -126,6 +126,11 @@ def ceiling(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.
     return -floor(generator, -values, is_hit)
 
 
+def rounded(generator: Generator, values: np.ndarray, is_hit: np.ndarray, step: float) -> np.ndarray:
+    """Round to multiples of this step, on the scale of log₂."""
+    return np.where(is_hit[:, None], np.round(values / step) * step, values)
+
+
 def stretched(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
     """Widen every gene by half, which is no noise, and must not be taken for it."""
     return values + 0.5 * is_hit[:, None] * (values - values.mean(axis=0))
