@@ -67,13 +67,14 @@ def measured_worse(generator: Generator, samples: Samples, faults: Sequence[meas
     for members in sets:
         in_first_group = np.ix_(design.labels == 0, members)
         changed[in_first_group] = with_factor(generator, changed[in_first_group], 1.0)
-    first = study_of(changed, design)
+    first_scores = base_scores(study_of(changed, design))
+    second_scores = base_scores(second)
     genes = np.array([(int(name.removeprefix("G")), position) for position, name in enumerate(second.genes)])
     is_tight = np.array([int(name.removeprefix("set")) >= measurement.SETS for name in second.set_names])
 
     figures: Figures = {}
     for where, matched_groups in (("same", [0, 1]), ("other", [1, 0])):
-        alignment = Alignment.of(base_scores(first), base_scores(second), genes, np.array(matched_groups))
+        alignment = Alignment.of(first_scores, second_scores, genes, np.array(matched_groups))
         replicates = in_stages(alignment, second.members, settings_of(generator, 199)).p <= LEVEL
         figures |= {f"BioCarta, {where} group": replicates[~is_tight], f"tight, {where} group": replicates[is_tight]}
     return figures

@@ -28,7 +28,7 @@ def test_centring_makes_no_finding_where_a_new_influence_moves_most_other_genes(
     values[20:30, :N] = 16 - values[20:30, :N]
     study = study_of(values)
     p_values = dict(zip(study.set_names, permute(base_scores(study), SETTINGS).p))
-    assert p_values["M20"] <= 0.05 < p_values["M0"] and "without the centring" in study.safeguard
+    assert p_values["M20"] <= 0.05 < p_values["M0"] and "also showed without the centring" in study.safeguard
     assert permute(base_scores(replace(study, unrepaired=np.empty(0))), SETTINGS).p[0] == 0.01
 
 

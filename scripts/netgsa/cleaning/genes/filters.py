@@ -40,12 +40,11 @@ def gene_faults(genes: GeneMatrix, design: Design, most_gaps: float = MOST_OF_A_
             explained = explained_fully(np.nan_to_num(values.T), covariates)
             other[Reason("explained fully by the covariates", f"in {group}")] = explained & (gaps == 0)
     if genes.kinds is not None:
-        for group, samples in zip(design.cell_names, design.cell_slices):
-            is_gap = genes.kinds[:, samples] > 0
-            too_many = is_gap.mean(axis=1) > MOST_PLACEHOLDERS
-            other[Reason("placeholders or gaps in over half of a group's samples", group)] = too_many
+        is_gap = genes.kinds > 0
+        for group, samples, shares in zip(design.cell_names, design.cell_slices, gap_shares(is_gap, design).T):
+            other[Reason("placeholders or gaps in over half of a group's samples", group)] = shares > MOST_PLACEHOLDERS
             # Its gaps would all be drawn as that number, and the gene would seem to have lost its links.
-            measured = np.where(is_gap, np.nan, genes.values[:, samples])
+            measured = np.where(is_gap[:, samples], np.nan, genes.values[:, samples])
             other[Reason("constant in a group, but for placeholders", group)] = _is_flat(measured.T)
     other[Reason("low counts", f"under {FEWEST_READS} reads in too many samples")] = genes.too_few_reads
     checks = gappy | constant | other

@@ -262,6 +262,17 @@ def level_groups(genes: GeneMatrix, samples: Samples, gaps: str, settings: Setti
 
     order = design.order_by_content(measured.values.T)
     drawn = replace(usable, values=draws.draw(0))
-    if not np.isfinite(drawn.values).all():  # the tests would rank them all the same, and give p-values
+    if not np.isfinite(drawn.values).all():  # the tests would still rank them, and give p-values
         raise FloatingPointError("Levelling the groups left values that are no numbers.")
-    return Levelled(drawn, before, measured, faults, samples, order, redraw, unrepaired, sentences, draws.safeguard)
+    return Levelled(
+        genes=drawn,
+        before=before,
+        measured=measured,
+        faults=faults,
+        samples=samples,
+        sample_order=order,
+        redraw=redraw,
+        unrepaired=unrepaired,
+        sentences=sentences,
+        safeguard=draws.safeguard,
+    )
