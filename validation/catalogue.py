@@ -315,6 +315,27 @@ SECTIONS: dict[str, list[Experiment]] = {
             for size in (10, 20, 35, 50)
         ),
     ],
+    "shared-samples": [
+        experiment(
+            f"{share:.0%} shared, with noise of {noise}, {design}",
+            replication.shared_samples,
+            100,
+            {"sets": (0, 0.07)} if noise <= 1 else {},
+            samples=samples,
+            share=share,
+            noise=noise,
+        )
+        for design, samples, share, noise in (
+            ("50 and 50", groups(50, 50), 0.1, 0.0),
+            ("50 and 50", groups(50, 50), 0.5, 0.0),
+            ("50 and 50", groups(50, 50), 0.2, 0.5),
+            ("50 and 50", groups(50, 50), 0.2, 1.0),
+            ("50 and 50", groups(50, 50), 0.2, 1.5),
+            ("30, 40 and 80", groups(30, 40, 80), 0.2, 0.5),
+            ("40 pairs", pairs(40, 0.8), 0.2, 0.5),
+            ("strata", in_strata(25, 50, 50, 25), 0.2, 0.5),
+        )
+    ],
     "background": [
         *(
             experiment(

@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 import netgsa
+from netgsa.api.cohorts import replicate_results
 from netgsa.design import Design
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.methods.replication import Alignment, PatternTest, in_stages, replication_size
+from netgsa.results.table import run_stages
 from netgsa.study import Study
 from validation import measurement
 from validation.confounding import cleaned
@@ -78,6 +80,31 @@ def measured_worse(generator: Generator, samples: Samples, faults: Sequence[meas
         replicates = in_stages(alignment, second.members, settings_of(generator, 199)).p <= LEVEL
         figures |= {f"BioCarta, {where} group": replicates[~is_tight], f"tight, {where} group": replicates[is_tight]}
     return figures
+
+
+def shared_samples(generator: Generator, samples: Samples, share: float, noise: float = 0.0) -> Figures:
+    """Give a share of the second cohort's persons the discovery's values, under other names and with some noise.
+
+    Only the discovery's own samples have a change.
+    """
+    values, sets = measurement.both_kinds_of_set(generator)
+    (first, design), (second, _) = (samples(generator, half) for half in np.split(generator.permutation(values), 2))
+    for members in sets:
+        in_first_group = np.ix_(design.labels == 0, members)
+        first[in_first_group] = with_factor(generator, first[in_first_group], 1.0)
+    is_shared = (generator.permutation(design.n_units) < share * design.n_units)[design.units]
+    second[is_shared] = first[is_shared]
+    second = measurement.noisier(generator, second, np.ones(len(second), bool), noise)
+
+    studies = [cleaned(generator, rows, design, sets) for rows in (first, second)]
+    studies[1].samples = [f"other {name}" for name in studies[1].samples]
+    settings = settings_of(generator, 199)
+    results = {name: run_stages(study, settings) for name, study in zip(("first", "second"), studies)}
+    replication = replicate_results(results, settings, {})
+    return {
+        "sets": replication.table.replication_p.to_numpy() <= LEVEL,
+        "network": replication.network_table.replication_p.to_numpy() <= LEVEL,
+    }
 
 
 def _halves(generator: Generator, genes: Genes, second_size: int | None) -> tuple[Study, Study]:

@@ -62,14 +62,53 @@ def test_groups_of_other_names(cohorts):
     assert (netgsa.replicate(cohorts[0], renamed, rename_groups={"drug": "treated"}).table.agreement[:3] > 0.5).all()
 
 
+def with_samples_of_the_discovery(count, noise=0.0, prefix="b", unchanged=False):
+    """Move so many of the first batch into a copy of the second, on another scale."""
+    samples, generator = SAMPLES.copy(), np.random.default_rng(1)
+    if unchanged:
+        is_second = samples.batch == "second"
+        samples.loc[is_second, "group"] = generator.permutation(samples.group[is_second])
+    samples.loc[SAMPLES[SAMPLES.batch == "first"].groupby("group").head(count // 2).index, "batch"] = "second"
+    values = 2 * (EXPRESSION + noise * generator.normal(0, EXPRESSION.std(), EXPRESSION.shape))
+    return cohort("second", values.add_prefix(prefix, axis=0), samples.add_prefix(prefix, axis=0))
+
+
+@pytest.mark.parametrize(("noise", "prefix"), [(0.0, "b"), (0.7, "b"), (1.8, "")])
+def test_shared_samples_cannot_make_a_set_replicate(cohorts, noise, prefix):
+    other = with_samples_of_the_discovery(60, noise, prefix, unchanged=True)
+    with pytest.warns(StudyWarning, match="60 samples of cohort 2 match one of the discovery by their values"):
+        replication = netgsa.replicate(cohorts[0], other)
+    assert not (replication.table.replication_q <= 0.05).any() and replication.whole_network.replication_p[0] > 0.05
+    own = SAMPLES.group[SAMPLES.batch == "second"].value_counts()
+    assert f"({own.treated} treated and {own.control} control, without 60 samples shared with the discovery)" in repr(
+        replication
+    )
+
+
+def test_a_true_change_replicates_without_the_shared_samples(cohorts):
+    with pytest.warns(StudyWarning, match="left out of cohort 2"):
+        table = netgsa.replicate(cohorts[0], with_samples_of_the_discovery(60)).table
+    np.testing.assert_allclose(table.retained, netgsa.replicate(*cohorts).table.retained, atol=0.05)
+
+
+def test_a_person_goes_with_a_shared_sample(cohorts):
+    samples = SAMPLES[SAMPLES.batch == "second"].assign(person=lambda rows: rows.groupby("group").cumcount())
+    values = EXPRESSION.copy()
+    values.loc[samples.index[0]] = EXPRESSION[SAMPLES.batch == "first"].iloc[0]
+    with pytest.warns(StudyWarning, match="these persons are left out"):
+        replication = netgsa.replicate(cohorts[0], cohort("second", values, samples, pair="person"))
+    assert "without 2 samples shared" in repr(replication)
+
+
 def test_the_same_samples(cohorts):
     with pytest.raises(InputError, match="own cohort"):
         netgsa.replicate(cohorts[0], cohort("first", seed=1, covariates=["age"]))
-    moved = SAMPLES.copy()
-    moved.loc[SAMPLES.index[SAMPLES.batch == "first"][:2], "batch"] = "second"
-    other = cohort("second", 2 * EXPRESSION.add_prefix("b", axis=0), moved.add_prefix("b", axis=0))
-    with pytest.warns(StudyWarning, match="2 samples of cohort 2 match one of the discovery by their values"):
-        netgsa.replicate(cohorts[0], other)
+    with pytest.raises(InputError, match="or a part of it"):
+        netgsa.replicate(cohorts[0], cohort("first", exclude=SAMPLES.index[SAMPLES.batch == "first"][:5]))
+    few_others = SAMPLES.copy()
+    few_others.loc[SAMPLES[SAMPLES.batch == "second"].groupby("group").head(9).index, "batch"] = "first"
+    with pytest.raises(InputError, match="too small to confirm"):
+        netgsa.replicate(cohorts[0], cohort("first", samples=few_others))
     names = dict(zip(SAMPLES.index, SAMPLES.index[::-1]))
     with pytest.warns(StudyWarning, match="shares the names"):
         netgsa.replicate(cohorts[0], cohort("second", EXPRESSION.rename(index=names), SAMPLES.rename(index=names)))

@@ -1,4 +1,4 @@
-"""Matching another cohort to a discovery: its groups, its genes, and any samples that are in both."""
+"""Matching another cohort to a discovery: its groups and its genes; and testing the sets in each cohort."""
 
 from collections.abc import Callable, Mapping
 from itertools import combinations
@@ -7,23 +7,19 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from netgsa.api.shared_samples import find_twins, without_shared_samples
 from netgsa.cleaning.genes.names import match_genes
 from netgsa.design import Design
 from netgsa.errors import InputError, examples
 from netgsa.io.text.spelling import alike
 from netgsa.methods.permutation.scores import reference_genes, scanned_genes, usable_scores
 from netgsa.methods.replication import Alignment, NetworkReplication, replicate_network
-from netgsa.networks.ranks import standardise
 from netgsa.results.names import group_names
 from netgsa.results.replication import Cohort, ReplicationTables, cohort_table, reversal_warning
 from netgsa.results.table import ResultTables
 from netgsa.runtime.chunks import WHOLE, Chunk
 from netgsa.runtime.wording import IN_NO_SET, Journal, Reason, counted, listed, option
 from netgsa.settings import Settings
-from netgsa.study import Study
-
-_SAME_SAMPLE = 0.9  # the correlation of two samples' deviations from their cohorts' means
-_FEWEST_GENES_TO_TELL, _MOST_GENES_COMPARED = 50, 2000
 
 
 def _match_groups(first: Design, second: Design, name: str, renamed: Mapping[str, str]) -> np.ndarray:
@@ -60,48 +56,6 @@ def _match_genes(first: list[str], second: list[str]) -> np.ndarray:
     found = match_genes(set(first), second, Journal())
     pairs = {position_of[found[gene]]: position for position, gene in enumerate(first) if gene in found}
     return np.array(sorted((position, other) for other, position in pairs.items()), int).reshape(-1, 2)
-
-
-def _same_by_value(first: Study, second: Study, genes: np.ndarray) -> list[tuple[int, int]]:
-    """Find the other cohort's samples that are one of the discovery's, also under another name or on another scale."""
-    genes = genes[(genes < [first.n_set_genes, second.n_set_genes]).all(axis=1)]
-    genes = genes[:: len(genes) // _MOST_GENES_COMPARED + 1]
-    by_values = {row.tobytes(): sample for sample, row in enumerate(first.mean_values[:, genes[:, 0]])}
-    same = {by_values.get(row.tobytes(), -1): sample for sample, row in enumerate(second.mean_values[:, genes[:, 1]])}
-    same.pop(-1, None)
-    if len(genes) >= _FEWEST_GENES_TO_TELL:
-        one, other = (
-            standardise(standardise(study.mean_values[:, columns]).T).astype(np.float32)
-            for study, columns in zip((first, second), genes.T)
-        )
-        for sample, profile in enumerate(other.T):
-            correlations = profile @ one / (len(genes) - 1)
-            if correlations.max() > _SAME_SAMPLE:
-                same.setdefault(int(correlations.argmax()), sample)
-    return sorted(same.items())
-
-
-def _check_independence(first: Study, second: Study, name: str, genes: np.ndarray, groups: np.ndarray) -> list[str]:
-    """Refuse a cohort against itself, and return a warning for samples that are in both."""
-    same = _same_by_value(first, second, genes)
-    is_same_samples = len(same) == len(first.samples) == len(second.samples)
-    is_same_groups = all(first.design.labels[one] == groups[second.design.labels[other]] for one, other in same)
-    if (is_same_samples and is_same_groups) or first.fingerprint() == second.fingerprint():
-        raise InputError(f"{name} is the discovery's own cohort, which cannot confirm it. Name a run of other samples.")
-    warnings = []
-    consequence = f"A sample that is in both makes any set seem to replicate. Run {name} again with {option('exclude')}"
-    if same:
-        shown = [f"{second.samples[other]} = {first.samples[one]}" for one, other in same]
-        warnings.append(
-            f"{counted(len(same), 'sample')} of {name} match one of the discovery by their values "
-            f"({examples(shown)}). {consequence}."
-        )
-    if named := sorted((set(first.samples) & set(second.samples)) - {second.samples[other] for _, other in same}):
-        warnings.append(
-            f"{name} shares the names of {counted(len(named), 'sample')} with the discovery ({examples(named)}). "
-            f"{consequence}, if they are the same people."
-        )
-    return warnings
 
 
 def _whole_network(
@@ -141,7 +95,7 @@ def _match(
             f"{name} shares no gene with the discovery: it has {examples(second.genes, 3)}, and the discovery "
             f"{examples(first.genes, 3)}. Run both with the same gene sets."
         )
-    journal.warnings += _check_independence(first, second, name, genes, groups)
+    other, is_shared = without_shared_samples(first, other, genes, name, journal)
     wanted = np.unique(
         np.concatenate([genes[:0, 0], *(first.members[position] for position in discovery.significant.index)])
     )
@@ -157,7 +111,10 @@ def _match(
             f"{name} measured {counted(len(unused), 'more gene')} of these sets, but was run with other sets. Run it "
             "with the discovery's to use them."
         )
-    sizes = listed([f"{size} {group}" for size, group in zip(second.design.sizes, group_names(second.design))])
+    counts = np.bincount(second.design.labels[~is_shared])
+    sizes = listed([f"{count} {group}" for count, group in zip(counts, group_names(second.design))])
+    if is_shared.any():
+        sizes += f", without {counted(int(is_shared.sum()), 'sample')} shared with the discovery"
     alignment = Alignment.of(discovery.scores, other.scores, genes, groups)
     return Cohort(name, sizes, alignment, groups, genes[:, 0], _whole_network(discovery, other, groups, settings))
 
@@ -166,7 +123,7 @@ def _refuse_repeats(others: list[tuple[str, ResultTables]]) -> None:
     for (name, one), (again, other) in combinations(others, 2):
         genes = _match_genes(one.study.genes, other.study.genes)
         sizes = {len(one.study.samples), len(other.study.samples)}
-        if len(genes) and sizes == {len(_same_by_value(one.study, other.study, genes))}:
+        if sizes == {len(find_twins(one.study, other.study, genes))}:
             raise InputError(
                 f"{name} and {again} are the same cohort, which can confirm a finding only once. Name one."
             )
