@@ -84,6 +84,32 @@ _COVERED: Limits = dict.fromkeys(["sets", "network", "pairs"], (0.92, 1))
 
 SECTIONS: dict[str, list[Experiment]] = {
     **FAULTY,
+    "undeclared-persons": [
+        experiment(
+            f"{persons} × {each} samples share {shared:.0%}, {crossing:.0%} cross the groups, named in {named_in}",
+            designs.alike_samples,
+            100,
+            limits,
+            persons=persons,
+            each=each,
+            shared=shared,
+            crossing=crossing,
+            named_in=named_in,
+        )
+        for persons, each, shared, crossing, named_in, limits in (
+            (40, 4, 0.12, 0.0, "a column", BOTH_KINDS),
+            (40, 4, 0.2, 0.0, "a column", BOTH_KINDS),
+            (24, 10, 0.2, 0.0, "a column", BOTH_KINDS),
+            (60, 2, 0.5, 0.2, "a column", BOTH_KINDS),
+            (40, 4, 0.6, 0.2, "a column", BOTH_KINDS),
+            (40, 4, 0.4, 0.6, "a column", BOTH_KINDS),
+            (40, 4, 0.4, 0.0, "the names", BOTH_KINDS),
+            (40, 4, 0.4, 0.2, "the names", BOTH_KINDS),
+            (40, 4, 0.25, 0.2, "a column", {}),
+            (40, 4, 0.4, 0.0, "nothing", {}),
+            (8, 25, 0.3, 0.0, "a column", {}),
+        )
+    ],
     "persons": [
         experiment("Up to 5 and 2 samples each", designs.replicates, 100, BOTH_KINDS, most=(5, 2)),
         experiment("Up to 4 and 1, as counts", designs.replicates, 100, BOTH_KINDS, most=(4, 1), counts=True),

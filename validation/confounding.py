@@ -38,17 +38,18 @@ def cleaned(
     sets: list[np.ndarray],
     traits: dict[str, Any] | None = None,
     thinning: bool = True,
+    names: list[str] | None = None,
     **options: Any,
 ) -> Study:
     """Put samples × genes through the cleaning, as a user with this design and these further columns would."""
-    sheet = pd.DataFrame({"group": np.take(design.groups, design.labels), **(traits or {})})
+    sheet = pd.DataFrame({"group": np.take(design.groups, design.labels), **(traits or {})}, names)
     options = {"transform": "none", "groups": design.groups, "trend": design.is_trend, **options}
     if design.pair:
         sheet["person"], options["pair"] = [f"p{unit}" for unit in design.units], "person"
     if design.strata:
         sheet["site"], options["strata"] = np.take(design.stratum_names, design.stratum_labels), "site"
     request = Request(column="group", **options)
-    frame = pd.DataFrame(values).add_prefix("G")
+    frame = pd.DataFrame(values, names).add_prefix("G")
     named = {f"set{number}": list(frame.columns[members]) for number, members in enumerate(sets)}
     return make_study(frame, named, sheet, request, replace(settings_of(generator), thinning=thinning))
 

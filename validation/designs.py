@@ -1,6 +1,7 @@
 """Several samples of a person, incomplete pairs, interactions, and intervals. Each function is one run."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -27,6 +28,24 @@ def replicates(generator: Generator, most: tuple[int, int], counts: bool = False
     design = Design.of_sizes(*np.bincount(person // 25))
     traits = {"case": [f"c{number}" for number in person]} if column else {}
     return rejected_by_kind(generator, values, design, sets, traits=traits, transform="counts" if counts else "none")
+
+
+def alike_samples(
+    generator: Generator, persons: int, each: int, shared: float, crossing: float = 0.0, named_in: str = "a column"
+) -> Figures:
+    """Let a person's samples share a part of their variance, and declare nothing. Some have a sample in both groups."""
+    values, sets = both_kinds_of_set(generator)
+    values, person = generator.permutation(values), np.repeat(np.arange(persons), each)
+    values = np.sqrt(shared) * values[person] + np.sqrt(1 - shared) * values[persons : persons + len(person)]
+    labels = person % 2
+    labels[each * generator.permutation(persons)[: int(crossing * persons)]] ^= 1
+    order = np.argsort(labels, kind="stable")
+    told: dict[str, dict[str, Any]] = {
+        "a column": {"traits": {"case": [f"c{number}" for number in person[order]]}},
+        "the names": {"names": [f"P{person[row]}_{row % each}" for row in order]},
+        "nothing": {},
+    }
+    return rejected_by_kind(generator, values[order], Design.of_sizes(*np.bincount(labels)), sets, **told[named_in])
 
 
 def metacells(generator: Generator) -> Figures:

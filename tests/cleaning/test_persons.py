@@ -23,12 +23,12 @@ pytestmark = pytest.mark.filterwarnings("ignore::netgsa.StudyWarning")
 SETS = {"set": [f"G{gene}" for gene in range(10)]}
 
 
-def replicated(n_persons=30, noise=0.7):
-    """Each person has three samples."""
-    generator, person = np.random.default_rng(0), np.repeat(np.arange(n_persons), 3)
+def replicated(n_persons=30, noise=0.7, each=3):
+    """Each person has so many samples."""
+    generator, person = np.random.default_rng(0), np.repeat(np.arange(n_persons), each)
     values = generator.normal(8, 1, (n_persons, 120))[person] + generator.normal(0, noise, (len(person), 120))
     sheet = {"group": np.where(person % 2, "x", "y"), "case": [f"c{number}" for number in person]}
-    return pd.DataFrame(values).add_prefix("G"), pd.DataFrame(sheet | {"rin": np.tile([6.5, 7.5, 8.5], n_persons)})
+    return pd.DataFrame(values).add_prefix("G"), pd.DataFrame(sheet | {"rin": np.resize([6.5, 7.5, 8.5], len(person))})
 
 
 def read(values, sheet, **options):
@@ -51,6 +51,53 @@ def test_counts_are_added_and_intensities_averaged_on_the_log_scale():
     summed = read(counts.groupby(sheet.case).sum(), by_person, transform="counts")
     assert read(counts, sheet, pair="case", transform="counts").fingerprint() == summed.fingerprint()
     assert_allclose(read(2**values, sheet, transform="log2").mean_values, read(values, sheet).mean_values)
+
+
+def test_persons_of_whom_some_have_samples_in_both_groups():
+    values, sheet = replicated(noise=1.2)
+    sheet.loc[0:35:6, "group"] = "x"
+    study = read(values, sheet)
+    assert len(study.samples) == 36 and "c0 (y)" in study.samples and warned(study, "add --pair case")
+
+
+def test_persons_who_have_as_many_samples_in_each_group_are_only_advised_to_be_paired():
+    values, sheet = replicated(noise=1.2)
+    study = read(values, sheet.assign(group=np.tile(["x", "x", "y"], 30)))
+    assert len(study.samples) == 90 and warned(study, "add --pair case")
+
+
+def test_a_little_likeness_counts_where_persons_have_many_samples():
+    assert len(read(*replicated(24, noise=3, each=12)).samples) == 24
+    assert len(read(*replicated(200, noise=3, each=2)).samples) == 400
+    assert len(read(*replicated(12, noise=3, each=24)).samples) == 288  # so few may be batches
+
+
+def test_a_column_is_passed_over_where_only_some_of_its_samples_are_alike():
+    values, sheet = replicated(72, noise=1.2, each=2)
+    ages = sheet[["group"]].assign(age=np.repeat(np.arange(72) % 24, 2))
+    assert not warned(read(values.add_prefix("S", axis=0), ages.add_prefix("S", axis=0)), "'age' are alike")
+
+
+@pytest.mark.parametrize("form", ["P{}_{}", "TCGA-AB-{:04}-0{}A", "{}-{}"])
+def test_persons_that_only_the_samples_names_tell(form):
+    values, sheet = replicated(noise=1.5)
+    names = [form.format(*divmod(row, 3)) for row in range(90)]
+    study = read(values.set_axis(names), sheet[["group"]].set_axis(names))
+    assert len(study.samples) == 30 and warned(study, "name's first")
+    strangers = values.iloc[np.random.default_rng(0).permutation(90)].set_axis(names)
+    assert not warned(read(strangers, sheet[["group"]].set_axis(names)), "name's first")
+
+
+def test_a_batch_that_is_allowed_for_is_no_person_under_another_heading():
+    values, sheet = replicated(24, noise=1.5, each=10)
+    assert len(read(values, sheet.assign(plate=sheet.case), covariates=["plate"]).samples) == 240
+
+
+def test_a_few_donors_of_single_cells_are_refused():
+    values, sheet = replicated(6, noise=3, each=40)
+    barcodes = [f"ACGTACGTACGT{row}" for row in range(240)]
+    with pytest.raises(InputError, match=r"'case'.*leave 3"):
+        read(values.set_axis(barcodes), sheet.set_axis(barcodes))
 
 
 def test_replicates_without_a_column():

@@ -144,14 +144,14 @@ def clean(
     rows = without_traits(rows, selection, sets.genes, journal)
     blank_codes(rows.values, request.missing, journal)
     blank_far_codes(rows.values, journal)
-    warn_of_cells(rows.values, selection.names, journal)
+    are_cells = warn_of_cells(rows.values, selection.names, journal)
     if request.transform == "auto":
         refuse_mixed_scales(rows.values, selection)
     transform = choose_transform(rows.values, rows.ids, request.transform, source, journal)
 
     # The persons, and the design
     selection, rows = with_enough_values(selection, rows, journal)
-    selection, rows, joined = join_persons(selection, rows, transform, journal)
+    selection, rows, joined = join_persons(selection, rows, transform, are_cells, journal)
     samples = make_design(selection, journal)
 
     # One row of log values for each gene

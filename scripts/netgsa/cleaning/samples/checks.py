@@ -38,15 +38,17 @@ def _flag(samples: Samples, marked: np.ndarray, finding: str, journal: Journal) 
     journal.warnings.append(f"{subject} {finding} Check it, or leave it out with {option('exclude')}.")
 
 
-def warn_of_cells(values: np.ndarray, samples: list[str], journal: Journal) -> None:
-    """Warn where the samples look like single cells, by their names or by the values as they were read."""
+def warn_of_cells(values: np.ndarray, samples: list[str], journal: Journal) -> bool:
+    """Warn, and return True, where the samples look like single cells: by their names, or by the values as read."""
     barcodes = sum(bool(_CELL_BARCODE.search(name)) for name in samples) > len(samples) / 2
     most_zeros = min((share for count, share in _ZEROS_OF_CELLS.items() if len(samples) >= count), default=1.0)
-    if barcodes or np.mean(values == 0) > most_zeros:
+    are_cells = bool(barcodes or np.mean(values == 0) > most_zeros)
+    if are_cells:
         journal.warnings.append(
             f"These {len(samples):,} samples look like single cells. Cells of one donor are not independent, and would "
             f"make nearly every set significant. Add up each donor's cells with {option('pseudobulk', 'COLUMN')}."
         )
+    return are_cells
 
 
 def flag_failed_libraries(factors: np.ndarray, totals: np.ndarray, samples: Samples, journal: Journal) -> None:

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from netgsa.cleaning.genes.matrix import Rows
-from netgsa.cleaning.samples.persons import column_of_persons, profiles_of, replicates
+from netgsa.cleaning.samples.covariates import is_fitted_as_line
+from netgsa.cleaning.samples.persons import column_of_persons, profiles_of, replicates, starts_of_names, without_batches
 from netgsa.cleaning.samples.selection import Selection
 from netgsa.cleaning.values.placeholders import mark_repeated
 from netgsa.design import SMALLEST_GROUP, Design
@@ -115,14 +116,22 @@ def _by_likeness(selection: Selection, profiles: np.ndarray) -> Members:
     return {" + ".join(selection.names[row] for row in rows): rows for rows in together + [[row] for row in alone]}
 
 
-def _undeclared_persons(selection: Selection, values: np.ndarray, transform: str) -> tuple[str, Members]:
-    """Gather the samples by a column that plainly names persons, and return its heading; or else by likeness."""
+def _undeclared_persons(
+    selection: Selection, values: np.ndarray, transform: str, are_cells: bool
+) -> tuple[str, Members]:
+    """Gather the samples by a column or a part of their names that names persons, and say which; or by likeness."""
     if transform == "counts":
         values = values / np.maximum(np.nansum(values, axis=0), 1)
-    profiles = profiles_of(values, _cells(selection))
-    free = {name: trait for name, trait in selection.traits.items() if name not in selection.comparison.design_headings}
-    heading = column_of_persons(profiles, free, np.unique(selection.cell_names[:, 0], return_inverse=True)[1])
-    return heading, _by_column(selection, heading) if heading else _by_likeness(selection, profiles)
+    comparison = selection.comparison
+    covariates = {name: selection.traits[name] for name in comparison.covariates}
+    batches = [trait for name, trait in covariates.items() if not is_fitted_as_line(name, trait, comparison)]
+    profiles = without_batches(profiles_of(values, _cells(selection)), batches)
+    free = {name: trait for name, trait in selection.traits.items() if name not in comparison.design_headings}
+    groups = np.unique(selection.cell_names[:, 0], return_inverse=True)[1]
+    for traits in (free, starts_of_names(selection.names)):
+        if heading := column_of_persons(profiles, traits, groups, are_cells):
+            return heading, _by_column(replace(selection, traits=selection.traits | traits), heading)
+    return "", _by_likeness(selection, profiles)
 
 
 def _refuse_too_few(selection: Selection, members: Members, cause: str, is_declared: bool) -> None:
@@ -142,7 +151,7 @@ def _refuse_too_few(selection: Selection, members: Members, cause: str, is_decla
 
 
 def join_persons(
-    selection: Selection, rows: Rows, transform: str, journal: Journal
+    selection: Selection, rows: Rows, transform: str, are_cells: bool, journal: Journal
 ) -> tuple[Selection, Rows, list[str]]:
     """Join by the declared column; or else by those that plainly name persons, and then by likeness alone."""
     comparison, sentences = selection.comparison, []
@@ -151,10 +160,8 @@ def join_persons(
         if heading:
             members, cause = _by_column(selection, heading), f"several samples share their {heading!r}"
         else:
-            heading, members = _undeclared_persons(selection, rows.values, transform)
-            cause = (
-                f"samples that share their {heading!r} are much alike" if heading else "some samples are near copies"
-            )
+            heading, members = _undeclared_persons(selection, rows.values, transform, are_cells)
+            cause = f"samples that share their {heading!r} are alike" if heading else "some samples are near copies"
         several = {name: samples for name, samples in members.items() if len(samples) > 1}
         if not several:
             break
@@ -165,7 +172,8 @@ def join_persons(
         if not comparison.pair:
             journal.warnings.append(
                 f"Taken as replicates, because {cause}: {examples(several)}. Each is joined into one, as they would "
-                f"make p-values too small. {option('independent', True)} keeps them apart."
+                f"make p-values too small. If they are only batches, name their column in {option('covariates')}. "
+                f"{option('independent', True)} keeps them apart."
             )
         selection, rows = _join(selection, rows, members, transform)
         if comparison.pair or not heading:

@@ -1,6 +1,7 @@
 """Persons, whose samples are not independent. They are declared, or told by their values and never by a heading."""
 
-from collections import Counter, defaultdict
+import re
+from collections import Counter
 from itertools import pairwise
 
 import numpy as np
@@ -10,13 +11,16 @@ from netgsa.cleaning.values.neighbours import NEIGHBOURS, closest
 from netgsa.design import SMALLEST_GROUP
 from netgsa.io.sample_table import Trait
 from netgsa.networks.ranks import median_of_seen, normal_scores
-from netgsa.runtime.wording import Journal, option
+from netgsa.runtime.wording import Journal, counted, option
 
 _NEARLY_UNIQUE = 0.9  # of a group's values
-_FEWEST_RECURRING = 5
+_FEWEST_RECURRING, _FEWEST_DONORS = 5, 2  # values in a group; a few donors of single cells are no batches
 _RECURRING_WORDS, _RECURRING_NUMBERS = 0.25, 0.9  # a measurement such as age also recurs by chance
 _MOST_SAMPLES_OF_A_PERSON = 6  # on average; larger categories are screened as batches
 _ALIKE, _CLEARLY = 0.15, 5.0  # how much more the samples of one value correlate than others do, and its z
+_ALIKE_IF_CROSSING = 0.25  # for values that lie in several groups; cell lines of one tissue have about 0.15
+_HARMFUL = 0.03  # a rise in variance of 0.05 had 8% of unchanged sets rejected
+_AS_BY_CHANCE = 1.25  # times the scatter of any two samples' correlation
 _LIKELY = 2.5  # that z, where the column has the shape of pairs too
 _MOST_GENES, _MOST_REFERENCES = 500, 500
 NESTED, MOSTLY_ALIKE = 0.9, 0.8  # of the recurring values, which lie in one group; and of the pairs that share one
@@ -24,6 +28,7 @@ NESTED, MOSTLY_ALIKE = 0.9, 0.8  # of the recurring values, which lie in one gro
 FAR_CLOSER, CLOSER_IF_COMMON, COMMON = 0.5, 0.75, 0.15
 _IN_DETAIL = 2.0  # standard errors; with 3, more true replicates were missed in groups of 10
 FEWEST_GENES = 50
+_FIELD, _MOST_FIELDS = re.compile(r"\d+|[^\W\d_]+"), 8  # of a sample's name
 _LARGEST_SHARE = 0.2  # of a cell, that one person's replicates can be
 
 
@@ -51,10 +56,18 @@ def profiles_of(values: np.ndarray, cells: np.ndarray) -> np.ndarray:
     return profiles / np.maximum(np.linalg.norm(profiles, axis=1, keepdims=True), 1e-12)
 
 
-def _sharing_pairs(trait: Trait) -> np.ndarray:
-    """Pair each sample with the next that has its value. A column with fractions is a measurement, and has none."""
+def without_batches(profiles: np.ndarray, batches: list[Trait]) -> np.ndarray:
+    """Take each category's mean from its profiles. Samples that are alike for a batch are no person's."""
+    for batch in batches:
+        members = np.equal.outer(np.unique(batch.cells), batch.cells)
+        profiles = profiles - members.T @ (members @ profiles / members.sum(axis=1, keepdims=True))
+    return profiles / np.maximum(np.linalg.norm(profiles, axis=1, keepdims=True), 1e-12)
+
+
+def _sharing_pairs(trait: Trait, groups: np.ndarray) -> np.ndarray:
+    """Pair each sample with the next of its value, group by group. A column with fractions is a measurement: none."""
     cells, has_fractions = trait.cells, np.any(trait.numbers[np.isfinite(trait.numbers)] % 1)
-    rows = [] if has_fractions else sorted((row for row, cell in enumerate(cells) if cell), key=cells.__getitem__)
+    rows = [] if has_fractions else [row for row in np.lexsort((groups, np.array(cells))).tolist() if cells[row]]
     return np.array([pair for pair in pairwise(rows) if cells[pair[0]] == cells[pair[1]]], int).reshape(-1, 2)
 
 
@@ -73,33 +86,82 @@ def _likeness(profiles: np.ndarray, pairs: np.ndarray, cells: list[str]) -> floa
     return float(np.vecdot(profiles[pairs[:, 0]], profiles[pairs[:, 1]]).mean() - usual * is_comparable)
 
 
-def _is_nested(cells: list[str], groups: np.ndarray) -> bool:
+def _samples_by_value(cells: list[str], groups: np.ndarray) -> np.ndarray:
+    """Count the samples of a column's values × the groups."""
+    values, value_of = np.unique(cells, return_inverse=True)
+    counts = np.zeros((len(values), groups.max() + 1), int)
+    np.add.at(counts, (value_of, groups), 1)
+    return counts[values != ""]
+
+
+def _is_nested(counts: np.ndarray, n_samples: int, fewest: int) -> bool:
     """Say whether enough values recur, and nearly all of them within one group only."""
-    homes = defaultdict(list)
-    for cell, group in zip(cells, groups.tolist()):
-        if cell:
-            homes[cell].append(group)
-    recurring = [set(found) for found in homes.values() if len(found) > 1]
-    by_group = Counter(group for found in recurring if len(found) == 1 for group in found)
+    homes = counts[counts.sum(axis=1) > 1] > 0
+    by_group = homes[homes.sum(axis=1) == 1].sum(axis=0)
     # Where only one group has replicates, the values must be as many as persons would be.
-    are_many = len(cells) <= _MOST_SAMPLES_OF_A_PERSON * len(homes)
-    counts = [by_group[group] for group in set(groups.tolist())]
-    return (max(counts) if are_many else min(counts)) >= _FEWEST_RECURRING and sum(counts) >= NESTED * len(recurring)
+    are_many = n_samples <= _MOST_SAMPLES_OF_A_PERSON * len(counts)
+    return (by_group.max() if are_many else by_group.min()) >= fewest and by_group.sum() >= NESTED * len(homes)
 
 
-def column_of_persons(profiles: np.ndarray, traits: dict[str, Trait], groups: np.ndarray) -> str:
-    """Find the column whose values are nested in the groups, and whose samples of one value are most alike."""
-    found = []
-    for name, trait in traits.items():
-        pairs = _sharing_pairs(trait)
-        if len(pairs) and _is_nested(trait.cells, groups):
-            likeness = _likeness(profiles, pairs, trait.cells)
-            each = np.vecdot(profiles[pairs[:, 0]], profiles[pairs[:, 1]])
-            # Several persons may share an age, and then only some of its pairs are alike.
-            is_even = np.mean(each > each.mean() / 3) >= MOSTLY_ALIKE
-            if is_even and likeness > max(_ALIKE, _CLEARLY * _by_chance(profiles, len(pairs))):
-                found.append((-round(likeness, 6), trait.is_numeric, name))
+def _inflation(counts: np.ndarray, within: float, across: float) -> float:
+    """Estimate by what share alike samples raise the variance of a change in correlation, beyond that under shuffling.
+
+    `within` and `across` are the likeness of two samples of one value: in one group, and in two. Shuffling parts the
+    first and joins the second.
+    """
+    n_within = np.sum(counts * (counts - 1))
+    n_across = np.sum(counts.sum(axis=1) ** 2) - np.sum(counts**2)
+    in_one_group = np.sum((counts.sum(axis=0) / counts.sum()) ** 2)  # the chance of that for any two samples
+    odds = in_one_group / max(1 - in_one_group, 1e-9)
+    return float(n_within * within**2 - odds * n_across * across**2) / counts.sum()
+
+
+def _likeness_as_persons(profiles: np.ndarray, trait: Trait, groups: np.ndarray, are_cells: bool) -> float:
+    """Return how alike a group's samples of one value are, or 0 unless the values can be taken for persons."""
+    pairs = _sharing_pairs(trait, groups)
+    is_within = groups[pairs[:, 0]] == groups[pairs[:, 1]]
+    within, across = pairs[is_within], pairs[~is_within]
+    if len(within) < _FEWEST_RECURRING:
+        return 0.0
+    likeness = _likeness(profiles, within, trait.cells)
+    if likeness <= _CLEARLY * _by_chance(profiles, len(within)):
+        return 0.0
+
+    # Several persons may share an age, and then only some of its pairs are alike.
+    each = np.vecdot(profiles[within[:, 0]], profiles[within[:, 1]])
+    is_even = np.mean(each > each.mean() / 3) >= MOSTLY_ALIKE
+    counts = _samples_by_value(trait.cells, groups)
+    is_nested = _is_nested(counts, len(groups), _FEWEST_DONORS if are_cells else _FEWEST_RECURRING)
+    if is_nested and is_even and likeness > _ALIKE:
+        return likeness
+
+    # A less plain column counts where it would bend the p-values, and has too many values to be a batch.
+    across_likeness = _likeness(profiles, across, trait.cells) if len(across) else 0.0
+    does_harm = counts.shape[1] > 1 and _inflation(counts, likeness, across_likeness) > _HARMFUL
+    are_many = np.count_nonzero(counts, axis=0).min() >= SMALLEST_GROUP
+    if is_nested:
+        scatters_by_chance = each.std() < _AS_BY_CHANCE * _by_chance(profiles, 1)
+        return likeness if does_harm and (are_cells or (are_many and (is_even or scatters_by_chance))) else 0.0
+    return likeness if does_harm and are_many and is_even and likeness > _ALIKE_IF_CROSSING else 0.0
+
+
+def column_of_persons(profiles: np.ndarray, traits: dict[str, Trait], groups: np.ndarray, are_cells: bool) -> str:
+    """Find the column of persons whose samples are most alike, with words before numbers. There may be none."""
+    likenesses = {name: _likeness_as_persons(profiles, trait, groups, are_cells) for name, trait in traits.items()}
+    found = [(-round(likeness, 6), traits[name].is_numeric, name) for name, likeness in likenesses.items() if likeness]
     return min(found)[-1] if found else ""
+
+
+def starts_of_names(names: list[str]) -> dict[str, Trait]:
+    """Make a column of each start of the samples' names, which may name a person, as P12 does in P12_b."""
+    ends = [[field.end() for field in _FIELD.finditer(name)][:-1] or [len(name)] for name in names]
+    columns = {}
+    for n_fields in range(1, min(_MOST_FIELDS, max(map(len, ends))) + 1):
+        starts = [name[: own[:n_fields][-1]] for name, own in zip(names, ends)]
+        columns[f"name's first {counted(n_fields, 'part')}"] = Trait(
+            starts, np.full(len(names), np.nan), np.ones(len(names), bool)
+        )
+    return columns
 
 
 def _circles(profiles: np.ndarray, cells: np.ndarray, ratio: float) -> list[list[int]]:
@@ -167,7 +229,7 @@ def advise_pairing(values: np.ndarray, samples: Samples, journal: Journal) -> No
     profiles = profiles_of(values, design.cells)
     # Both samples of a patient share every clinical value, so only one column is advised, and words before numbers.
     for name, trait in sorted(samples.traits.items(), key=lambda column: column[1].is_numeric):
-        pairs = _sharing_pairs(trait)
+        pairs = _sharing_pairs(trait, design.labels)
         across = pairs[design.labels[pairs[:, 0]] != design.labels[pairs[:, 1]]]
         if name in (design.column, design.strata, *design.covariates) or not len(across):
             continue
