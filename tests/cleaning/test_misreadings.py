@@ -74,6 +74,8 @@ def test_another_group_that_looks_like_a_slip_can_be_left_out():
         ("LumB", "LumA"),
         ("ER-", "ER+"),
         ("stage III", "stage II"),
+        ("Stage III", "Stage IIIA"),
+        ("Stage IIB", "Stage IIIB"),
         ("day 14", "day 1"),
         ("atypical", "typical"),
         ("T cell", "B cell"),
@@ -123,6 +125,24 @@ def test_kallistos_counts_are_counts(tmp_path):
         table = pd.DataFrame({"length": 900, "eff_length": 700.5, "est_counts": estimates[name], "tpm": 1.5})
         put(f"runs/{name}/abundance.tsv", table.rename_axis("target_id"))
     holds(study(x="runs"), says("Transform: counts"))
+
+
+def test_kallistos_counts_are_counts_in_several_tables():
+    estimates = (COUNTS * np.random.default_rng(0).uniform(0.9, 1.1, COUNTS.shape)).round(3)
+    first, second = (
+        put(f"{number}.tsv", half.add_suffix(" est_counts").join((half / 7).add_suffix(" tpm")))
+        for number, half in enumerate((estimates.iloc[:, :40], estimates.iloc[:, 40:]))
+    )
+    holds(study("--expression", second, x=first), says("Transform: counts"))
+
+
+def test_summary_rows_after_a_column_of_row_numbers():
+    totals = pd.DataFrame(
+        np.random.default_rng(0).integers(10**5, 10**6, (2, 80)), ["__no_feature", "ambiguous"], NAMES
+    )
+    numbered = pd.concat([COUNTS, totals]).rename_axis("gene").reset_index()
+    numbered.insert(1, "mapping", ["ambiguous"] * 9 + ["unique"] * 233)
+    holds(study(x=put("x.tsv", numbered), sets="modules"), same_as(study(x=put("plain.tsv", COUNTS), sets="modules")))
 
 
 def test_the_symbol_0_names_no_gene():

@@ -44,8 +44,12 @@ class Rows(NamedTuple):
 def only_genes(measured: Measurements, journal: Journal) -> Measurements:
     """Drop the totals that counting programs put among the genes, and a search engine's decoys and contaminants."""
     ids = next(iter(measured.labels.values()))
-    causes = {row: "a summary row, not a gene" for row, name in enumerate(ids) if _SUMMARY_ROW.fullmatch(name)}
+    causes: dict[int, str] = {}
     for heading, cells in measured.labels.items():
+        if cells is ids or len(set(cells)) > len(cells) / 2:  # the ids may follow row numbers
+            causes |= {
+                row: "a summary row, not a gene" for row, name in enumerate(cells) if _SUMMARY_ROW.fullmatch(name)
+            }
         is_mark = _MARKS_STRAYS.search(heading.replace(".", " ").replace("_", " "))
         strays = (
             cell.lower() in ("+", "true", "1", "yes", "x") if is_mark else _STRAY_ID.match(cell) for cell in cells

@@ -215,7 +215,8 @@ def _several_tables(name: str, paths: list[Path], sheet: Sheet, reading: Reading
         values = joined.all_values()[:, np.argsort(np.argsort(positions))]
         return replace(Measurements.in_memory(joined.labels, values), platform_tables=platform_tables)
 
-    return ExpressionSource(name, [sample for source in sources for sample in source.samples], sheet, read)
+    samples = [sample for source in sources for sample in source.samples]
+    return ExpressionSource(name, samples, sheet, read, holds_counts=all(source.holds_counts for source in sources))
 
 
 def several_files_source(

@@ -16,6 +16,7 @@ DATE = re.compile(  # as a spreadsheet writes SEPT2 or 1-2
 _PUNCTUATION = re.compile(r"[\W_]")
 _STAND_INS = "._"  # what programs write for a character that they cannot take
 _SIGN, _WORD, _SHORTEST_WORD = re.compile(r"[+<>]|-(?![^\W\d])|\d+"), re.compile(r"[^\W\d_]+"), 4
+_STAGE = re.compile(r"\b[ivx]+[a-d]?\b")  # a Roman numeral such as IIIA, which is no word
 
 
 def plain_spelling(label: str) -> str:
@@ -75,7 +76,7 @@ def is_slip_of(name: str, meant: str) -> bool:
         (place for place, letters in enumerate(zip(one, other)) if len(set(letters)) > 1), min(len(one), len(other))
     )
     # A slip lies inside a long word. Names that differ on purpose do so at an end, or in a short word.
-    words = set(_WORD.findall(meant.lower())) - set(_WORD.findall(name.lower()))
+    words = set(_WORD.findall(_STAGE.sub("", meant.lower()))) - set(_WORD.findall(name.lower()))
     if not 0 < start < len(other) - (len(one) >= len(other)) or min(map(len, words), default=0) < _SHORTEST_WORD:
         return False
     one, other = one[start:], other[start:]
