@@ -368,6 +368,15 @@ FAULTY: dict[str, list[Experiment]] = {
                 "Filled from similar genes": [measurement.from_similar_genes],
             }.items()
         ),
+        *(
+            experiment(
+                f"Corrected, {name}, 60 and 60", measurement.with_faults, 80, {}, faults=[fault], samples=groups(60, 60)
+            )
+            for name, fault in {
+                "quantiles": measurement.quantile_normalised,
+                "batches of 4": measurement.batches_removed,
+            }.items()
+        ),
         experiment(
             "A panel of two sets, not normalised",
             measurement.in_a_panel,

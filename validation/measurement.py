@@ -131,6 +131,20 @@ def rounded(generator: Generator, values: np.ndarray, is_hit: np.ndarray, step: 
     return np.where(is_hit[:, None], np.round(values / step) * step, values)
 
 
+def quantile_normalised(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
+    """Give these samples, and not the others, one distribution of values."""
+    usual = np.sort(values[is_hit], axis=1).mean(axis=0)
+    return np.where(is_hit[:, None], usual[values.argsort(axis=1).argsort(axis=1)], values)
+
+
+def batches_removed(generator: Generator, values: np.ndarray, is_hit: np.ndarray, size: int = 4) -> np.ndarray:
+    """Give each batch of these samples the same means, as a batch correction does. That uses up one of its samples."""
+    corrected = values.copy()
+    for batch in np.array_split(np.flatnonzero(is_hit), is_hit.sum() // size):
+        corrected[batch] += values.mean(axis=0) - values[batch].mean(axis=0)
+    return corrected
+
+
 def stretched(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
     """Widen every gene by half, which is no noise, and must not be taken for it."""
     return values + 0.5 * is_hit[:, None] * (values - values.mean(axis=0))

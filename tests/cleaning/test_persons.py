@@ -93,6 +93,26 @@ def test_a_batch_that_is_allowed_for_is_no_person_under_another_heading():
     assert len(read(values, sheet.assign(plate=sheet.case), covariates=["plate"]).samples) == 240
 
 
+def test_along_a_numeric_trend_only_a_column_that_follows_it_names_persons():
+    generator = np.random.default_rng(0)
+
+    def n_rows(values, sheet, ages):
+        request = Request(column="age", trend=True)
+        return len(make_study(values, SETS, sheet[["case"]].assign(age=ages), request, Settings()).samples)
+
+    assert n_rows(*replicated(40, noise=3, each=8), np.repeat(generator.normal(50, 9, 40), 8)) == 40
+    assert n_rows(*replicated(6, noise=1.5, each=30), generator.normal(50, 9, 180)) == 180
+    with pytest.raises(InputError, match=r"must lie in one step.*If it is a batch"):
+        n_rows(*replicated(40, noise=1.5), np.repeat(generator.normal(50, 9, 40), 3) + np.tile([0, 1, 2], 40))
+
+
+def test_a_number_that_the_genes_follow_names_no_persons():
+    generator, ages = np.random.default_rng(0), np.repeat(np.arange(20, 60), 10)
+    values = generator.normal(8, 1, (400, 120)) + np.outer(ages, generator.normal(0, 0.12, 120))
+    sheet = pd.DataFrame({"group": np.where(ages < 40, "x", "y"), "age": ages})
+    assert len(read(pd.DataFrame(values).add_prefix("G"), sheet).samples) == 400
+
+
 def test_a_few_donors_of_single_cells_are_refused():
     values, sheet = replicated(6, noise=3, each=40)
     barcodes = [f"ACGTACGTACGT{row}" for row in range(240)]

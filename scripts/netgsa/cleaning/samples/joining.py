@@ -7,7 +7,14 @@ import numpy as np
 
 from netgsa.cleaning.genes.matrix import Rows
 from netgsa.cleaning.samples.covariates import is_fitted_as_line
-from netgsa.cleaning.samples.persons import column_of_persons, profiles_of, replicates, starts_of_names, without_batches
+from netgsa.cleaning.samples.persons import (
+    column_of_persons,
+    follows_trend,
+    profiles_of,
+    replicates,
+    starts_of_names,
+    without_batches,
+)
 from netgsa.cleaning.samples.selection import Selection
 from netgsa.cleaning.values.placeholders import mark_repeated
 from netgsa.design import SMALLEST_GROUP, Design
@@ -81,6 +88,7 @@ def _refuse_divided_persons(selection: Selection, heading: str) -> None:
         comparison.strata: f"Use {option('covariates', [comparison.strata])} in place of {option('strata')}",
         "" if comparison.groups else comparison.column: f"Name its steps with {option('groups')}",
     }
+    if_undeclared = "" if comparison.pair else f" If it is a batch, name {heading!r} in {option('covariates')}."
     for column, remedy in remedies.items():
         homes: dict[str, str] = {}
         for person, home in zip(selection.traits[heading].cells, selection.traits[column].cells if column else []):
@@ -89,6 +97,7 @@ def _refuse_divided_persons(selection: Selection, heading: str) -> None:
                     f"{selection.sheet.table.name}: {heading} {person!r} has samples in the {column} "
                     f"{homes[person]!r} and in {home!r}, but a person must lie in one "
                     f"{'stratum' if column == comparison.strata else 'step'}. {remedy}, or leave the person out."
+                    + if_undeclared
                 )
 
 
@@ -129,6 +138,9 @@ def _undeclared_persons(
     free = {name: trait for name, trait in selection.traits.items() if name not in comparison.design_headings}
     groups = np.unique(selection.cell_names[:, 0], return_inverse=True)[1]
     for traits in (free, starts_of_names(selection.names)):
+        if not comparison.groups:
+            doses = selection.traits[comparison.column].numbers
+            traits = {name: trait for name, trait in traits.items() if follows_trend(trait, doses)}
         if heading := column_of_persons(profiles, traits, groups, are_cells):
             return heading, _by_column(replace(selection, traits=selection.traits | traits), heading)
     return "", _by_likeness(selection, profiles)

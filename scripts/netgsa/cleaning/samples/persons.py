@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from netgsa.cleaning.samples.selection import Samples
 from netgsa.cleaning.values.neighbours import NEIGHBOURS, closest
 from netgsa.design import SMALLEST_GROUP
 from netgsa.io.sample_table import Trait
-from netgsa.networks.ranks import median_of_seen, normal_scores
+from netgsa.networks.ranks import mean_ranks, median_of_seen, normal_scores
 from netgsa.runtime.wording import Journal, counted, option
 
 _NEARLY_UNIQUE = 0.9  # of a group's values
@@ -21,6 +21,7 @@ _ALIKE, _CLEARLY = 0.15, 5.0  # how much more the samples of one value correlate
 _ALIKE_IF_CROSSING = 0.25  # for values that lie in several groups; cell lines of one tissue have about 0.15
 _HARMFUL = 0.03  # a rise in variance of 0.05 had 8% of unchanged sets rejected
 _AS_BY_CHANCE = 1.25  # times the scatter of any two samples' correlation
+_CLOSE_ON_A_TREND = 0.75  # the squared distance of two samples of one value, over that of any two
 _LIKELY = 2.5  # that z, where the column has the shape of pairs too
 _MOST_GENES, _MOST_REFERENCES = 500, 500
 NESTED, MOSTLY_ALIKE = 0.9, 0.8  # of the recurring values, which lie in one group; and of the pairs that share one
@@ -86,6 +87,16 @@ def _likeness(profiles: np.ndarray, pairs: np.ndarray, cells: list[str]) -> floa
     return float(np.vecdot(profiles[pairs[:, 0]], profiles[pairs[:, 1]]).mean() - usual * is_comparable)
 
 
+def _likeness_of_neighbours(profiles: np.ndarray, trait: Trait, groups: np.ndarray) -> float:
+    """Measure how alike a group's samples of one value are to those of the next, or return 0 if not clearly at all."""
+    rows = [row for row in np.lexsort((np.array(trait.cells), trait.numbers, groups)).tolist() if trait.cells[row]]
+    runs = [list(run) for _, run in groupby(rows, lambda row: (groups[row], trait.cells[row]))]
+    pairs = np.array([pair for run, after in pairwise(runs) for pair in zip(run, after)], int).reshape(-1, 2)
+    pairs = pairs[groups[pairs[:, 0]] == groups[pairs[:, 1]]]
+    likeness = _likeness(profiles, pairs, trait.cells) if len(pairs) else 0.0
+    return likeness if likeness > _LIKELY * _by_chance(profiles, len(pairs)) else 0.0
+
+
 def _samples_by_value(cells: list[str], groups: np.ndarray) -> np.ndarray:
     """Count the samples of a column's values × the groups."""
     values, value_of = np.unique(cells, return_inverse=True)
@@ -123,7 +134,8 @@ def _likeness_as_persons(profiles: np.ndarray, trait: Trait, groups: np.ndarray,
     within, across = pairs[is_within], pairs[~is_within]
     if len(within) < _FEWEST_RECURRING:
         return 0.0
-    likeness = _likeness(profiles, within, trait.cells)
+    # Samples of one age are alike too, but no more than those of the next. Persons' numbers have no such neighbours.
+    likeness = _likeness(profiles, within, trait.cells) - _likeness_of_neighbours(profiles, trait, groups)
     if likeness <= _CLEARLY * _by_chance(profiles, len(within)):
         return 0.0
 
@@ -137,7 +149,7 @@ def _likeness_as_persons(profiles: np.ndarray, trait: Trait, groups: np.ndarray,
 
     # A less plain column counts where it would bend the p-values, and has too many values to be a batch.
     across_likeness = _likeness(profiles, across, trait.cells) if len(across) else 0.0
-    does_harm = counts.shape[1] > 1 and _inflation(counts, likeness, across_likeness) > _HARMFUL
+    does_harm = _inflation(counts, likeness, across_likeness) > _HARMFUL
     are_many = np.count_nonzero(counts, axis=0).min() >= SMALLEST_GROUP
     if is_nested:
         scatters_by_chance = each.std() < _AS_BY_CHANCE * _by_chance(profiles, 1)
@@ -150,6 +162,12 @@ def column_of_persons(profiles: np.ndarray, traits: dict[str, Trait], groups: np
     likenesses = {name: _likeness_as_persons(profiles, trait, groups, are_cells) for name, trait in traits.items()}
     found = [(-round(likeness, 6), traits[name].is_numeric, name) for name, likeness in likenesses.items() if likeness]
     return min(found)[-1] if found else ""
+
+
+def follows_trend(trait: Trait, doses: np.ndarray) -> bool:
+    """Say whether the samples of one value lie close together along a numeric trend. Otherwise they do no harm."""
+    pairs, ranks = _sharing_pairs(trait, np.zeros(len(doses))), mean_ranks(doses[:, None])[:, 0]
+    return bool(np.square(np.diff(ranks[pairs])).sum() < _CLOSE_ON_A_TREND * 2 * ranks.var() * len(pairs))
 
 
 def starts_of_names(names: list[str]) -> dict[str, Trait]:
