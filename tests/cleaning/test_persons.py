@@ -9,13 +9,14 @@ from numpy.testing import assert_allclose
 
 import netgsa
 from netgsa.api.analyse import make_study
+from netgsa.cleaning.ingest import read_study
 from netgsa.design import Design
 from netgsa.errors import InputError
 from netgsa.methods.permutation.background import measure_change
 from netgsa.methods.permutation.scores import base_scores
 from netgsa.report.paragraphs import methods_paragraph
 from netgsa.results.edges import difference_interval
-from netgsa.settings import Request, Settings
+from netgsa.settings import Request, Settings, StudyFiles
 from tests.support.data import warned
 from tests.support.designs import changed_study, stratified
 
@@ -111,6 +112,27 @@ def test_a_number_that_the_genes_follow_names_no_persons():
     values = generator.normal(8, 1, (400, 120)) + np.outer(ages, generator.normal(0, 0.12, 120))
     sheet = pd.DataFrame({"group": np.where(ages < 40, "x", "y"), "age": ages})
     assert len(read(pd.DataFrame(values).add_prefix("G"), sheet).samples) == 400
+
+
+def test_tissues_that_cross_the_groups_are_no_persons():
+    values, sheet = replicated(24, noise=2, each=8)
+    sheet.loc[0:191:16, "group"] = "x"
+    assert len(read(values, sheet).samples) == 192
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "groups"),
+    [
+        ("gdsc", "group", ["resistant", "sensitive"]),
+        ("cptac_breast", "er", ["positive", "negative"]),
+        ("prostate_pairs", "tissue", ["tumour", "normal"]),
+    ],
+)
+def test_real_tissues_plates_and_sites_are_no_persons(shared, name, column, groups):
+    folder = shared / "data" / name
+    files = {"expression": [str(next(folder.glob("expression.*")))], "samples": str(folder / "samples.tsv")}
+    study = read_study(StudyFiles(**files, gene_sets=["modules"], column=column, groups=groups), Settings())
+    assert not warned(study, "Taken as replicates")
 
 
 def test_a_few_donors_of_single_cells_are_refused():
