@@ -40,6 +40,8 @@ def counts(generator: Generator, fault: str, fractional: bool = False) -> Figure
     rates = 2.0 ** tumours()[generator.permutation(len(tumours()))[: 2 * GROUP]]
     spread = np.where(_FIRST & (fault == "varying depth"), 1.0, 0.25)
     depth = np.where(_FIRST & (fault == "shallow"), 5e5, 5e6) * 2 ** generator.normal(0, spread)
+    if fault == "shallow batch":
+        depth[: int(0.45 * GROUP)] /= 100
     expected = rates[:, genes] * (depth / rates.sum(axis=1))[:, None]
     if fault == "dominant gene":
         taken = np.where(_FIRST, generator.uniform(0, 0.75, 2 * GROUP), 0.001)

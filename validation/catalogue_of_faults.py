@@ -287,6 +287,7 @@ FAULTY: dict[str, list[Experiment]] = {
         experiment(
             "The same, with fractional counts", artefacts.counts, 420, NOMINAL, fault="varying depth", fractional=True
         ),
+        experiment("45% of one group have 50,000 reads", artefacts.counts, 200, AT_MOST_NOMINAL, fault="shallow batch"),
         experiment("5 million reads against half a million", artefacts.counts, 420, NOMINAL, fault="shallow"),
         experiment(
             "One gene takes up to 75% of one group's reads", artefacts.counts, 420, NOMINAL, fault="dominant gene"

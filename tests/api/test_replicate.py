@@ -73,7 +73,7 @@ def with_samples_of_the_discovery(count, noise=0.0, prefix="b", unchanged=False)
     return cohort("second", values.add_prefix(prefix, axis=0), samples.add_prefix(prefix, axis=0))
 
 
-@pytest.mark.parametrize(("noise", "prefix"), [(0.0, "b"), (1.1, "b"), (1.8, "")])
+@pytest.mark.parametrize(("noise", "prefix"), [(0.0, "b"), (1.3, "b"), (1.8, "")])
 def test_shared_samples_cannot_make_a_set_replicate(cohorts, noise, prefix):
     other = with_samples_of_the_discovery(60, noise, prefix, unchanged=True)
     with pytest.warns(StudyWarning, match="60 samples of cohort 2 match one of the discovery by their values"):

@@ -34,6 +34,14 @@ def test_counts_are_filtered_and_freed_of_library_size(large):
     assert_allclose(study.values, np.log2(1e6 / 23), atol=0.05)
 
 
+@pytest.mark.parametrize(("n_shallow", "is_thinned"), [(6, False), (13, True)])
+def test_a_shallow_batch_in_one_group_has_the_other_thinned_alike(large, n_shallow, is_thinned):
+    large.values[:] = np.random.default_rng(0).poisson(2000, large.values.shape)
+    large.values.loc[:, cases(large)[:n_shallow]] = np.random.default_rng(1).poisson(100, (24, n_shallow))
+    study = large.read(transform="counts")
+    assert study.thinned == is_thinned == bool(warned(study, "in the shallowest third"))
+
+
 def test_a_transform_that_cannot_fit(large):
     with pytest.raises(InputError, match=r"negative.*asinh"):
         large.values -= 6

@@ -16,7 +16,9 @@ from netgsa.settings import Settings
 
 FEWEST_READS = 10
 FEWEST_FULL_GENES = 100
-UNEVEN_DEPTH = 2.0
+# A quantile of the groups' depths, the ratio that is uneven there, and what that is called. A shallow batch can be too
+# small to move its group's median, and too large to be set aside as noisy samples.
+UNEVEN_DEPTHS = ((0.5, 2.0, ""), (0.3, 4.0, ", in the shallowest third of each"))
 
 TRIMMED = 0.1  # of a group's counts, at each end, before their mean is taken as the gene's level
 
@@ -84,19 +86,26 @@ def log_counts(counts: np.ndarray, factors: np.ndarray, design: Design) -> tuple
     return np.log2((reads + 1.0) * (1e6 / np.median(np.nansum(reads, axis=0)))), too_low
 
 
+def _uneven_depth(factors: np.ndarray, design: Design) -> str:
+    """Say which group was sequenced far more deeply than another that it is compared with, if any was."""
+    for quantile, uneven, where in UNEVEN_DEPTHS:
+        depths = np.array([np.quantile(cell, quantile) for cell in design.split_cells(factors)])
+        ratios = depths / design.lowest_compared(depths)
+        if ratios.max() > uneven:
+            compared = design.levelled_with(int(ratios.argmax()))
+            deep, shallow = design.cell_names[ratios.argmax()], design.cell_names[compared[depths[compared].argmin()]]
+            return f"The group {deep!r} was sequenced {ratios.max():.1f} times as deeply as {shallow!r}{where}"
+    return ""
+
+
 def scaled_for_depth(genes: GeneMatrix, samples: Samples, settings: Settings, journal: Journal) -> GeneMatrix:
     """Turn counts into log values at one depth. Thin them first where one group was sequenced far more deeply."""
     design, counts = samples.design, genes.values
     factors = _depths(counts, samples)
     flag_failed_libraries(factors, np.nansum(counts, axis=0), samples, journal)
     journal.notes.append(f"Size factors: from {factors.min():.2g} to {factors.max():.2g}, with a median of 1.")
-    medians = np.array([np.median(cell) for cell in design.split_cells(factors)])
-    ratios = medians / design.lowest_compared(medians)
-    ratio = ratios.max()
-    compared = design.levelled_with(int(ratios.argmax()))
-    deepest, shallowest = design.cell_names[ratios.argmax()], design.cell_names[compared[medians[compared].argmin()]]
-    finding = f"The group {deepest!r} was sequenced {ratio:.1f} times as deeply as {shallowest!r}"
-    thin = bool(ratio > UNEVEN_DEPTH and settings.thinning)
+    finding = _uneven_depth(factors, design)
+    thin = bool(finding and settings.thinning)
     if thin:
         counts = _thinned_to_equal_depth(counts, factors, design)
         factors = _depths(counts, samples)
@@ -105,7 +114,7 @@ def scaled_for_depth(genes: GeneMatrix, samples: Samples, settings: Settings, jo
             f"of {_reads_lost(genes.values, counts, design)}, and so of some power. "
             f"{option('thinning', False)} keeps all reads."
         )
-    elif ratio > UNEVEN_DEPTH:
+    elif finding:
         journal.warnings.append(
             f"{finding}. Shallow libraries have weaker correlations, so without thinning sets may differ "
             "for that reason alone."
