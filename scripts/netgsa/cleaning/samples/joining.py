@@ -88,7 +88,7 @@ def _refuse_divided_persons(selection: Selection, heading: str) -> None:
         comparison.strata: f"Use {option('covariates', [comparison.strata])} in place of {option('strata')}",
         "" if comparison.groups else comparison.column: f"Name its steps with {option('groups')}",
     }
-    if_undeclared = "" if comparison.pair else f" If it is a batch, name {heading!r} in {option('covariates')}."
+    if_undeclared = "" if comparison.pair else f" If it is a batch, name its column in {option('covariates')}."
     for column, remedy in remedies.items():
         homes: dict[str, str] = {}
         for person, home in zip(selection.traits[heading].cells, selection.traits[column].cells if column else []):
