@@ -93,6 +93,10 @@ def test_groups_that_differ_on_purpose(names):
         {"Contaminant": [False] * 240 + [True] * 12},
         {"C: Reverse": [""] * 240 + ["+"] * 12},
         {"is_decoy": [0] * 240 + [1] * 12},
+        {"PG.IsDecoy": [False] * 240 + [True] * 12},
+        {"Reverse": [np.nan] * 240 + [1.0] * 12},
+        {"Marked as": ["Homo sapiens"] * 240 + ["Contaminants"] * 12},
+        {"Protein": ["REV_ERB"] * 240 + ["sp|Cont_P00761|TRYP_PIG", "cRAP-P00761", "XXX_sp|P1", "REV_Q1"] * 3},
     ],
 )
 def test_other_marks_of_contaminants(marks):
@@ -105,6 +109,30 @@ def test_other_marks_of_contaminants(marks):
 @pytest.mark.parametrize("other", [COUNTS, X * np.log2(10)])
 def test_other_mixtures_of_scales(other):
     holds(study(x=put("x.tsv", X.where(np.broadcast_to(IS_CASE, X.shape), other))), refuses("not on one scale"))
+
+
+@pytest.mark.parametrize("n_unlogged", [6, 40, 70])
+def test_a_batch_on_another_scale_in_both_groups(n_unlogged):
+    mixed = put("x.tsv", X.where(np.broadcast_to(np.arange(80) >= n_unlogged, X.shape), 2**X))
+    holds(study(x=mixed), refuses(f"not on one scale.*those of {n_unlogged} samples"))
+
+
+def test_one_sample_or_one_stratum_may_be_on_another_scale():
+    holds(study(x=put("one.tsv", X.assign(s01=2**X.s01))), says("'s01' is on another scale"))
+    is_first = np.arange(80) < 40
+    mixed, sheet = put("x.tsv", X.where(np.broadcast_to(is_first, X.shape), 2**X)), SHEET.assign(site=is_first)
+    holds(study("--strata", "site", x=mixed, sheet=put("s.tsv", sheet)), says("To be tested"))
+
+
+def test_zeros_for_gaps_in_one_group_are_no_other_scale():
+    is_gap = IS_CASE & (np.random.default_rng(0).random(X.shape) < 0.1)
+    holds(study(x=put("x.tsv", (X + 18).mask(is_gap, 0))), same_as(study(x=put("na.tsv", (X + 18).mask(is_gap)))))
+
+
+@pytest.mark.parametrize("name", ["Grand Total", "Sum", "Total reads", "lib.size", "UNMAPPED"])
+def test_other_summary_rows(name):
+    with_row = put("x.tsv", pd.concat([COUNTS, COUNTS.sum().to_frame(name).T]))
+    holds(study(x=with_row, sets="modules"), same_as(study(x=put("plain.tsv", COUNTS), sets="modules")))
 
 
 def test_proteome_discoverer_puts_the_group_after_the_sample():

@@ -22,8 +22,9 @@ from netgsa.cleaning.samples.pseudobulk import add_up_cells
 from netgsa.cleaning.samples.selection import Samples, resolve_comparison, select_samples
 from netgsa.cleaning.samples.study_design import check_sizes, make_design
 from netgsa.cleaning.values.levelling import level_groups
+from netgsa.cleaning.values.mixed_scales import refuse_mixed_scales
 from netgsa.cleaning.values.placeholders import blank_codes, blank_far_codes
-from netgsa.cleaning.values.scale import choose_transform, on_log_scale, refuse_mixed_scales
+from netgsa.cleaning.values.scale import choose_transform, on_log_scale
 from netgsa.design import Design
 from netgsa.errors import InputError
 from netgsa.io.expression.source import ExpressionSource

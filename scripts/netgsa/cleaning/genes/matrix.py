@@ -16,14 +16,20 @@ from netgsa.io.text.numbers import is_whole
 from netgsa.runtime.chunks import name_hash
 from netgsa.runtime.wording import IN_NO_SET, NO_GENE, SECOND_ROW, Journal
 
-_SUMMARY_ROW = re.compile(  # of HTSeq, before and since 0.5.4; of STAR; and of featureCounts
-    r"X?__\w+|no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique"
-    r"|N_(unmapped|multimapping|noFeature|ambiguous)|Unassigned_\w+|[Tt]otal|TOTAL"
+_SUMMARY_ROW = re.compile(  # of HTSeq, before and since 0.5.4; of STAR; of featureCounts; and of a spreadsheet
+    r"X?__\w+|_?(no.feature|ambiguous|too.low.aQual|not.aligned|alignment.not.unique)"
+    r"|N_(unmapped|multimapping|noFeature|ambiguous)|unmapped|unassigned(_\w+)?"
+    r"|(grand.)?(total|sum|mean|average)(.(reads|counts))?|lib(rary)?.size",
+    re.IGNORECASE,
 )
 _MARKS_STRAYS = re.compile(
-    r"\((\w: )?((is[\W_]?)?(reverse|decoy|(potential\W)?contaminant)|only\Widentified\Wby\Wsite)\)", re.I
+    r"\((\w: |[PE]G )?((is\W?)?(reverse|decoy|(potential\W)?contaminants?)|only\Widentified\Wby\Wsite)\)", re.I
 )
-_STRAY_ID = re.compile(r"CON__|REV__|[Cc]ontam_|Cont_|rev_|DECOY_|decoy_|Reverse_")
+_MARKED = ("+", "true", "wahr", "vrai", "1", "1.0", "yes", "y", "x")
+_STRAY_ID = re.compile(
+    r"(sp\||#)?(CON__|REV__|[Cc]ontam_|CONTAM(INANT)?[_#]|Cont_|cRAP|rev_|DECOY_|decoy_|Reverse_|XXX_)"
+    r"|(CON|con|REV)_(sp\||[A-Z]\d)|[Cc]ontaminants?$"
+)
 _TRAIT = re.compile(
     r"(age|bmi|weight|height|batch|sex|grade|stage|dose|time|days?|years?|rin)([\W_].*)?", re.IGNORECASE
 )
@@ -51,9 +57,7 @@ def only_genes(measured: Measurements, journal: Journal) -> Measurements:
                 row: "a summary row, not a gene" for row, name in enumerate(cells) if _SUMMARY_ROW.fullmatch(name)
             }
         is_mark = _MARKS_STRAYS.search(heading.replace(".", " ").replace("_", " "))
-        strays = (
-            cell.lower() in ("+", "true", "1", "yes", "x") if is_mark else _STRAY_ID.match(cell) for cell in cells
-        )
+        strays = (cell.lower() in _MARKED if is_mark else _STRAY_ID.match(cell) for cell in cells)
         causes |= {row: "marked as a decoy or a contaminant" for row, is_stray in enumerate(strays) if is_stray}
     if len(causes) in (0, len(ids)):
         return measured

@@ -3,13 +3,12 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
 from netgsa.cleaning.genes.matrix import GeneMatrix
-from netgsa.cleaning.samples.selection import Samples, Selection
+from netgsa.cleaning.samples.selection import Samples
 from netgsa.cleaning.values.counts import scaled_for_depth, size_factors
 from netgsa.errors import InputError
 from netgsa.io.expression.source import ExpressionSource
@@ -36,8 +35,6 @@ TRANSFORM_WORDS = {
     "intensities": "log2, with zeros taken as missing values",
 }
 LARGEST_VALUE = 1e30
-_OTHER_SCALE, _SAME_PROFILE = 2.5, 0.9  # the ratio of two groups' ranges, and the correlation of their genes' means
-_GENES_FOR_SCALE = 2000
 
 
 class Guess(NamedTuple):
@@ -165,32 +162,6 @@ def guess_transform(all_values: np.ndarray, names: Sequence[str] = ()) -> Guess:
     if smallest < 0:
         return Guess("asinh", f"the values have a long upper tail, and {np.mean(all_values < 0):.0%} are negative")
     return _kind_of_unlogged(values, positive, has_one_total)
-
-
-def _are_on_two_scales(narrow: np.ndarray, wide: np.ndarray) -> bool:
-    """Say whether one group's genes × samples are logged, and those of another are unlogged or stretched."""
-    if guess_transform(narrow).transform != "none":
-        return False
-    levels = [np.ma.masked_invalid(part).mean(axis=1) for part in (narrow, wide)]
-    is_stretched = levels[1].std() > _OTHER_SCALE * levels[0].std() and np.ma.corrcoef(*levels)[0, 1] > _SAME_PROFILE
-    return bool(is_stretched) or guess_transform(wide).transform != "none"
-
-
-def refuse_mixed_scales(values: np.ndarray, selection: Selection) -> None:
-    """Refuse genes × samples in which one group is logged and another is not, or is logged to another base."""
-    cells = selection.cell_names
-    some_genes = values[:: len(values) // _GENES_FOR_SCALE + 1]
-    parts = {tuple(cell): some_genes[:, (cells == cell).all(axis=1)] for cell in np.unique(cells, axis=0).tolist()}
-    present = {cell: part[np.isfinite(part)] for cell, part in parts.items()}
-    ranges = {cell: np.ptp(np.quantile(seen, [0.01, 0.99])) for cell, seen in present.items() if len(seen)}
-    for narrow, wide in permutations(ranges, 2):
-        is_far_wider = narrow[1] == wide[1] and ranges[wide] > _OTHER_SCALE * ranges[narrow] > 0
-        if is_far_wider and _are_on_two_scales(parts[narrow], parts[wide]):
-            raise InputError(
-                f"{selection.source}: the groups are not on one scale. The values of {narrow[0]!r} look logged, and "
-                f"span {ranges[narrow]:.3g}, but those of {wide[0]!r} span {ranges[wide]:.3g}. Put all samples on one "
-                f"scale; or, if they are, say which with {option('transform')}."
-            )
 
 
 def choose_transform(
