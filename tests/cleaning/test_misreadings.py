@@ -57,10 +57,43 @@ def test_no_reading_depends_on_the_order_of_rows_and_columns(seed, samples_in_ro
     assert as_it_was[0] == 0 and answer(study(*options, x=put("b.tsv", shuffled), sheet=sheet)) == as_it_was
 
 
-@pytest.mark.parametrize("label", ["contrl", "Controls", "cnotrol", "contro", "control.", " control_"])
+@pytest.mark.parametrize(
+    "label", ["contrl", "Controls", "cnotrol", "contro", "control.", " control_", "controll", "kontrol", "Ctrl"]
+)
 def test_a_misspelt_group_is_not_left_out(label):
     sheet = put("s.tsv", SHEET.assign(group=SHEET.group.mask(np.arange(80) == 1, label)))
     holds(study(sheet=sheet), refuses(label.strip()))
+
+
+@pytest.mark.parametrize(("label", "count"), [("kontrol", 4), ("controlB", 1), ("cancer", 1), ("co", 1)])
+def test_a_further_group_is_no_slip(label, count):
+    sheet = put("s.tsv", SHEET.assign(group=SHEET.group.mask(np.arange(80) < count, label)))
+    holds(study(sheet=sheet), says("in another group"))
+
+
+@pytest.mark.parametrize(("one", "other"), [("p{}", "P{}"), ("{:03}", "{}"), ("{}", "{}.0"), ("rat {}", "Rat  {}")])
+def test_a_person_who_is_spelt_in_two_ways(one, other):
+    sheet = put("s.tsv", SHEET.assign(person=[(one, other)[row % 2].format(row // 2) for row in range(80)]))
+    status, said = check(study("--pair", "person", sheet=sheet))
+    assert status == 0 and "paired by person" in said and "Taken for one person" in said and "lack a" not in said
+
+
+def test_unknown_is_no_person_and_a_column_without_repeats_pairs_nobody():
+    persons = [f"p{row // 2}" if row < 70 else "Unknown" for row in range(80)]
+    holds(study("--pair", "p", sheet=put("s.tsv", SHEET.assign(p=persons))), says("10 samples, no person"))
+    holds(study("--pair", "p", sheet=put("t.tsv", SHEET.assign(p=NAMES))), says("pairs and joins nothing"))
+
+
+@pytest.mark.parametrize("unit", [" years", "y", "yrs", "%", " kg/m2"])
+def test_a_covariate_with_its_unit_is_a_number(unit):
+    sheet = put("s.tsv", SHEET.assign(age=SHEET.age.astype(str) + unit))
+    holds(study("--covariates", "age", sheet=sheet), same_as(study("--covariates", "age")))
+
+
+@pytest.mark.parametrize("cells", [["6h", "24h", "48h", "96h"], [f"{plate}A" for plate in range(13)]])
+def test_a_few_times_or_many_plates_stay_categories(cells):
+    sheet = put("s.tsv", SHEET.assign(batch=np.resize(np.repeat(cells, 2), 80)))
+    holds(study("--covariates", "batch", sheet=sheet), says(f"{len(cells)} categories"))
 
 
 def test_another_group_that_looks_like_a_slip_can_be_left_out():

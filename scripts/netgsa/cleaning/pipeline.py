@@ -17,7 +17,7 @@ from netgsa.cleaning.genes.set_members import MatchedSets, match_sets, sets_to_t
 from netgsa.cleaning.samples.checks import technical_traits, warn_of_cells
 from netgsa.cleaning.samples.covariates import add_marker_covariates, find_markers
 from netgsa.cleaning.samples.joining import join_persons
-from netgsa.cleaning.samples.persons import advise_pairing
+from netgsa.cleaning.samples.persons import advise_pairing, warn_if_nobody_recurs
 from netgsa.cleaning.samples.pseudobulk import add_up_cells
 from netgsa.cleaning.samples.selection import Samples, resolve_comparison, select_samples
 from netgsa.cleaning.samples.study_design import check_sizes, make_design
@@ -134,6 +134,8 @@ def clean(
     if request.pseudobulk:
         source, comparison = add_up_cells(source, comparison, request, journal)
     selection = select_samples(source, comparison, journal)
+    if request.pair and not request.pseudobulk:
+        warn_if_nobody_recurs(selection, journal)
 
     # What their rows and values are
     measured = only_genes(source.read(selection.positions), journal)

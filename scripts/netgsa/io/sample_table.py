@@ -1,5 +1,6 @@
 """The sample table: which sample is in which group, and its other traits. GSEA's CLS files are one too."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -17,6 +18,8 @@ from netgsa.io.text.spelling import alike
 from netgsa.runtime.wording import Journal, option
 
 CLS_COLUMN = "class"
+MOST_NUMBERED_CATEGORIES = 12
+_WITH_UNIT = re.compile(r"([-+]?\d[\d.,]*)( [^\W\d].*| ?%|[ydh]|[a-z]{2}\S*)?")  # but no well or plate, as in 12A
 
 
 def _words(row: Row) -> list[str]:
@@ -72,6 +75,15 @@ def cls_labels(table: Table, column: str | None) -> list[str]:
             f"it is unclear which of {examples(used)} is which of {examples(names)}. Use the names as labels.",
         )
     return [names[used.index(label)] for label in labels]
+
+
+def _without_unit(cells: list[str]) -> list[str]:
+    """Drop the one unit of a column of measurements, such as 53 years. A few values, such as 6h and 24h, stay words."""
+    matches = {cell: match for cell in set(cells) if (match := _WITH_UNIT.fullmatch(cell))}
+    units = {match[2].strip().lower().removesuffix("s") for match in matches.values() if match[2]}
+    if len(matches) <= MOST_NUMBERED_CATEGORIES or len(units) != 1:
+        return cells
+    return [matches[cell][1] if cell in matches else cell for cell in cells]
 
 
 @dataclass(frozen=True)
@@ -134,14 +146,15 @@ class Sheet:
         if heading not in self._traits:
             gaps = gaps_among(self.columns[heading])
             cells = ["" if cell in gaps else cell for cell in self.columns[heading]]
-            words = {cell for cell in set(cells) if cell and not is_number(cell)}
+            bare = _without_unit(cells)
+            words = {cell for cell in set(bare) if cell and not is_number(cell)}
             numbers, unclear = {}, None
             try:
-                numbers = self._numbers([cell for cell in cells if cell and cell not in words], self.decimal)
+                numbers = self._numbers([cell for cell in bare if cell and cell not in words], self.decimal)
             except InputError as error:
                 unclear = error
-            values = np.array(list(map(numbers.get, cells)), float)
-            is_word = np.array([cell in words for cell in cells])
+            values = np.array(list(map(numbers.get, bare)), float)
+            is_word = np.array([cell in words for cell in bare])
             self._traits[heading] = Trait(cells, values, is_word, heading in self.categories, unclear)
         return self._traits[heading]
 

@@ -14,12 +14,11 @@ from netgsa.cleaning.samples.persons import looks_paired
 from netgsa.cleaning.samples.selection import Comparison, Samples, Selection
 from netgsa.design import Design
 from netgsa.errors import InputError, examples
-from netgsa.io.sample_table import Trait
+from netgsa.io.sample_table import MOST_NUMBERED_CATEGORIES, Trait
 from netgsa.io.text.spelling import plain_spelling
 from netgsa.networks.ranks import mean_ranks, rank_probabilities
 from netgsa.runtime.wording import Journal, listed, option
 
-_MOST_NUMBERED_CATEGORIES = 12
 _MOSTLY_NUMBERS = 0.8  # of a covariate's cells: a word among them is then more likely a slip than a category
 _USUAL_CODES, _NINES = (-1, -9, -99, -999, -9999), re.compile(r"[789]+\d")
 _MOST_CODES = 2  # at each end
@@ -79,7 +78,7 @@ def _as_line(name: str, trait: Trait, samples: list[str], source: str, journal: 
         raise _not_a_number(name, trait, int(np.isfinite(values).argmin()), samples, source)
     journal.notes.append(f"Covariate {name!r}: numeric, from {values.min():g} to {values.max():g}.")
     warn_of_far_codes(name, values, samples, journal)
-    if 2 < len(levels) <= _MOST_NUMBERED_CATEGORIES and (values == np.rint(values)).all():
+    if 2 < len(levels) <= MOST_NUMBERED_CATEGORIES and (values == np.rint(values)).all():
         journal.warnings.append(
             f"The covariate {name!r} has the values {examples(levels)} and is fitted as a straight line. "
             f"If these are categories such as batches, use {option('categorical', [name])}."

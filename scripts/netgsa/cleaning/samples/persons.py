@@ -6,9 +6,10 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from netgsa.cleaning.samples.selection import Samples
+from netgsa.cleaning.samples.selection import Samples, Selection
 from netgsa.cleaning.values.neighbours import NEIGHBOURS, closest
 from netgsa.design import SMALLEST_GROUP
+from netgsa.errors import examples
 from netgsa.io.sample_table import Trait
 from netgsa.networks.ranks import mean_ranks, median_of_seen, normal_scores
 from netgsa.runtime.wording import Journal, counted, option
@@ -239,6 +240,16 @@ def replicates(profiles: np.ndarray, cells: np.ndarray) -> list[list[int]]:
         return _linked_like(found, profiles, cells)
     found = _circles(profiles, cells, FAR_CLOSER)
     return found if found and _agree_in_detail(found, profiles) else []
+
+
+def warn_if_nobody_recurs(selection: Selection, journal: Journal) -> None:
+    """Warn where the declared persons have one sample each, as when the column names the samples."""
+    heading = selection.comparison.pair
+    if heading and len(persons := set(selection.traits[heading].cells)) == len(selection.names):
+        journal.warnings.append(
+            f"No two samples share their {heading!r} ({examples(sorted(persons), 3)}), so {option('pair')} pairs and "
+            "joins nothing. If persons have several samples, name a column that holds the person alone."
+        )
 
 
 def advise_pairing(values: np.ndarray, samples: Samples, journal: Journal) -> None:

@@ -12,11 +12,13 @@ from netgsa.errors import InputError, examples
 from netgsa.io.expression.source import ExpressionSource
 from netgsa.io.sample_names import certain_pairing, mismatch_remedy, spreadsheet_remedy
 from netgsa.io.sample_table import CLS_COLUMN, Sheet, Trait
+from netgsa.io.text.numbers import UNKNOWN
 from netgsa.io.text.spelling import alike, is_slip_of, plain_spelling
 from netgsa.runtime.wording import NOT_ASKED, Journal, Reason, counted, option
 from netgsa.settings import Request
 
 _MOST_VALUES_SHOWN = 12
+_RARE_LABEL = 3  # samples: so few are more likely a slip than a group
 
 _TCGA_SAMPLE_TYPE = re.compile(r"TCGA.\w\w.\w{4}.(\d\d)")
 UNLISTED, _UNMEASURED = (
@@ -97,7 +99,7 @@ def _refuse_misspelt_groups(sheet: Sheet, column: str, groups: list[str]) -> Non
     """Refuse to leave out samples whose label looks like a slip for one of the groups."""
     counts = Counter(filter(None, sheet.trait(column).cells))
     for label, group in product(counts.keys() - set(groups), groups):
-        if counts[label] <= counts[group] and is_slip_of(label, group):
+        if counts[label] <= counts[group] and is_slip_of(label, group, counts[label] <= _RARE_LABEL):
             raise sheet.table.error(
                 sheet.lines[sheet.columns[column].index(label)],
                 f"{label!r} in the column {column!r} looks like a slip for {group!r}, and its "
@@ -272,9 +274,10 @@ def _reason_to_leave_out(sheet: Sheet, comparison: Comparison, row: int) -> Reas
         return outside
     if lacking := [heading for heading in comparison.covariates if not sheet.trait(heading).cells[row]]:
         return Reason(_NO_COVARIATE, ", ".join(lacking))
-    for cause, heading in {"no person": comparison.pair, "no stratum": comparison.strata}.items():
-        if heading and not sheet.trait(heading).cells[row]:
-            return Reason(cause, f"{heading} is empty")
+    if comparison.pair and sheet.trait(comparison.pair).cells[row].lower() in ("", *UNKNOWN):
+        return Reason("no person", f"{comparison.pair} is empty or unknown")
+    if comparison.strata and not sheet.trait(comparison.strata).cells[row]:
+        return Reason("no stratum", f"{comparison.strata} is empty")
     return None
 
 
@@ -285,6 +288,17 @@ def _matched_twice(source: str, first: str, second: str, listed_name: str) -> In
         f"{source}: {first!r} and {second!r} both match {listed_name!r} in the sample table. Give each its own "
         f"row there under its full name, or leave one out with {option('exclude')}."
     )
+
+
+def _persons(trait: Trait, heading: str, journal: Journal) -> Trait:
+    """Give each person one spelling, since P7 and p7, or 007 and 7, would otherwise be two."""
+    spellings: dict[str, str] = {}
+    person_of = {cell: spellings.setdefault(plain_spelling(cell).lstrip("0"), cell) for cell in sorted(trait.cells)}
+    if respelt := [f"{cell} = {person}" for cell, person in person_of.items() if cell != person]:
+        journal.warnings.append(
+            f"Taken for one person in the column {heading!r}: {examples(respelt)}. If not, spell them clearly apart."
+        )
+    return replace(trait, cells=[person_of[cell] for cell in trait.cells])
 
 
 def select_samples(source: ExpressionSource, comparison: Comparison, journal: Journal) -> Selection:
@@ -324,6 +338,8 @@ def select_samples(source: ExpressionSource, comparison: Comparison, journal: Jo
     if comparison.groups:  # a group that was asked for is no gap, however it is spelt
         labels = [sheet.columns[comparison.column][row] for row in chosen_rows]
         traits[comparison.column] = replace(traits[comparison.column], cells=labels)
+    if comparison.pair:
+        traits[comparison.pair] = _persons(traits[comparison.pair], comparison.pair, journal)
     return Selection(source.name, comparison, sheet, chosen, [positions[name] for name in chosen], traits)
 
 

@@ -128,7 +128,7 @@ def check_sizes(design: Design, source: str, journal: Journal) -> None:
     small = []
     for number, (group, n) in enumerate(zip(design.groups, design.sizes)):
         usable = design.usable_sizes[design.cell_groups == number]
-        count = f"{n} samples"
+        count = counted(int(n), "sample")
         count += f", worth {usable.sum()} after removing the covariates" if usable.sum() < n else ""
         if not n or usable.min() < SMALLEST_GROUP:
             where = "each group of a stratum" if design.strata else "each group"

@@ -14,7 +14,7 @@ import pandas as pd
 from netgsa.errors import InputError, examples
 from netgsa.io.expression.source import ExpressionSource, Measurements
 from netgsa.io.sample_names import best_pairing
-from netgsa.io.sample_table import Sheet
+from netgsa.io.sample_table import MOST_NUMBERED_CATEGORIES, Sheet
 from netgsa.io.text.decoding import enforce
 from netgsa.io.text.headed_rows import Labels
 from netgsa.io.text.rows import Table
@@ -23,7 +23,6 @@ from netgsa.runtime.wording import Journal, option
 _VALUES_AT_ONCE = 2**23
 
 _HEADING_OF_INDEX = "(index)"
-_MOST_TEXT_CATEGORIES = 12
 
 
 class Layer(NamedTuple):
@@ -120,7 +119,7 @@ def _is_meant_as_categories(kind: Any) -> bool:
     """AnnData makes categories of any repeated text by itself, so many numbers in text, such as ages, are numbers."""
     if not isinstance(kind, pd.CategoricalDtype):
         return False
-    return pd.api.types.is_numeric_dtype(kind.categories) or len(kind.categories) <= _MOST_TEXT_CATEGORIES
+    return pd.api.types.is_numeric_dtype(kind.categories) or len(kind.categories) <= MOST_NUMBERED_CATEGORIES
 
 
 def sheet_of_frame(frame: pd.DataFrame, name: str) -> Sheet:

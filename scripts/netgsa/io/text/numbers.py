@@ -40,6 +40,7 @@ _MISSING = {
         for form in ("not {}", "[not {}]", "not_{}")
     ),
 }
+UNKNOWN = ("unknown", "none")  # a category among words, but no number and no person
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity)", re.IGNORECASE)
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # three decimals, or thousands
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,'’ \u00a0\u202f])\d{3}(\1\d{3})*([.,]\d+)?")
@@ -61,7 +62,7 @@ def gaps_among(cells: Iterable[str]) -> set[str]:
     gaps = {level for level in levels if is_missing(level) or level in ("-666", "-666.0")}
     if any(_PLUS.fullmatch(level) for level in levels):
         gaps -= {"-", "--", "—"}
-    unknown = {level for level in levels if level.lower() in ("unknown", "none")}
+    unknown = {level for level in levels if level.lower() in UNKNOWN}
     others = levels - gaps - unknown
     return gaps | unknown if others and is_numeric(others) else gaps
 

@@ -16,6 +16,8 @@ DATE = re.compile(  # as a spreadsheet writes SEPT2 or 1-2
 _PUNCTUATION = re.compile(r"[\W_]")
 _STAND_INS = "._"  # what programs write for a character that they cannot take
 _SIGN, _WORD, _SHORTEST_WORD = re.compile(r"[+<>]|-(?![^\W\d])|\d+"), re.compile(r"[^\W\d_]+"), 4
+_LONG_WORD, _SHORTEST_ABBREVIATION = 6, 3
+_LETTERED = re.compile(r"[a-z][A-Z]$")  # as treatmentC is
 _STAGE = re.compile(r"\b[ivx]+[a-d]?\b")  # a Roman numeral such as IIIA, which is no word
 
 
@@ -65,8 +67,17 @@ def twins(names: Iterable[str], others: Iterable[str], *spellings: Callable[[str
     return pairs
 
 
-def is_slip_of(name: str, meant: str) -> bool:
-    """Say whether a name looks like another that was typed or cut wrongly: case_ or csae, but not LumB for LumA."""
+def _abbreviates(short: str, word: str) -> bool:
+    """Say whether these are the first letter of a word and some of its others, as ctrl is of control."""
+    letters_left = iter(word)
+    return len(short) >= _SHORTEST_ABBREVIATION and short[0] == word[0] and all(one in letters_left for one in short)
+
+
+def is_slip_of(name: str, meant: str, is_rare: bool = False) -> bool:
+    """Say whether a name looks like another that was typed or cut wrongly: case_ or csae, but not LumB for LumA.
+
+    A rare name may also be short for a long word, or differ from it at an end.
+    """
     if _SIGN.findall(name) != _SIGN.findall(meant):
         return False
     one, other = bare_spelling(name), bare_spelling(meant)
@@ -77,7 +88,12 @@ def is_slip_of(name: str, meant: str) -> bool:
     )
     # A slip lies inside a long word. Names that differ on purpose do so at an end, or in a short word.
     words = set(_WORD.findall(_STAGE.sub("", meant.lower()))) - set(_WORD.findall(name.lower()))
-    if not 0 < start < len(other) - (len(one) >= len(other)) or min(map(len, words), default=0) < _SHORTEST_WORD:
+    shortest = min(map(len, words), default=0)
+    is_inside = 0 < start < len(other) - (len(one) >= len(other))
+    is_loose = is_rare and shortest >= _LONG_WORD and not _LETTERED.search(name)
+    if is_loose and _abbreviates(one, other):
+        return True
+    if not (is_loose or (is_inside and shortest >= _SHORTEST_WORD)):
         return False
     one, other = one[start:], other[start:]
     is_swap = one[:2] == other[1::-1] and one[2:] == other[2:]
