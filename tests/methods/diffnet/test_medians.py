@@ -5,8 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from netgsa import settings as options
-from netgsa.methods.diffnet.medians import deciding_splits
-from netgsa.methods.diffnet.multisplit import compare_networks, infer_networks, weigh_medians
+from netgsa.methods.diffnet.multisplit import compare_networks, deciding_splits, infer_networks, weigh_medians
 from netgsa.methods.diffnet.null import extra_parameters, null_weights, plain_spectrum, shrinkage_of
 from netgsa.methods.diffnet.preparation import filter_normality
 from netgsa.methods.diffnet.records import SplitTests, aggregate, gather_splits
