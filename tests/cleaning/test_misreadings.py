@@ -2,8 +2,10 @@
 
 import bz2
 import gzip
+import json
 import lzma
 
+import anndata
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,17 +13,21 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import netgsa
+from netgsa.api.arguments import as_mapping
 from netgsa.errors import InputError
 from netgsa.io.text.spelling import is_slip_of
 from tests.support.awkward import (
     COUNTS,
+    ENTREZ,
     GENES,
     IS_CASE,
     NAMES,
+    PAIRS,
     SETS,
     SHEET,
     X,
     check,
+    gmt,
     holds,
     put,
     refuses,
@@ -204,6 +210,57 @@ def test_summary_rows_after_a_column_of_row_numbers():
     numbered = pd.concat([COUNTS, totals]).rename_axis("gene").reset_index()
     numbered.insert(1, "mapping", ["ambiguous"] * 9 + ["unique"] * 233)
     holds(study(x=put("x.tsv", numbered), sets="modules"), same_as(study(x=put("plain.tsv", COUNTS), sets="modules")))
+
+
+MEMBERS = pd.crosstab(PAIRS.gene, PAIRS.set)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        MEMBERS.to_csv(sep="\t"),
+        MEMBERS.T.to_csv(),
+        MEMBERS.reset_index().iloc[:, ::-1].assign(remark="checked").to_csv(),
+        (MEMBERS > 0).to_csv(sep="\t", index_label=False),
+        MEMBERS.rename(index=ENTREZ).rename_axis(None).replace({0: "", 1: "x"}).to_csv(),
+        MEMBERS.stack().rename("weight").to_csv(),
+        PAIRS.assign(curated=1, secreted=0, druggable=1).to_csv(index=False),
+    ],
+    ids=[
+        "genes by sets",
+        "sets by genes",
+        "further columns",
+        "as R writes it",
+        "crosses and numbered genes",
+        "weights of 0",
+        "pairs with flags",
+    ],
+)
+def test_sets_as_marks_of_membership(text):
+    values = put("x.tsv", X if "GENA1" in text else X.rename(index=ENTREZ))
+    sets = SETS if "GENA1" in text else {name: [ENTREZ[gene] for gene in genes] for name, genes in SETS.items()}
+    holds(study(x=values, sets=put("sets.txt", text)), same_as(study(x=values, sets=put("sets.gmt", gmt(sets)))))
+
+
+def test_a_stray_cell_among_marks_of_membership():
+    holds(study(sets=put("m.csv", MEMBERS.to_csv().replace(",0,", ",0.4,", 1))), refuses("line 2: '0.4' under 'SET_B'"))
+
+
+def test_a_weight_of_0_in_a_frame_of_sets():
+    frame = MEMBERS.rename_axis(index="target", columns="source").stack().rename("weight").reset_index()
+    assert as_mapping(frame) == {name: sorted(genes) for name, genes in SETS.items()}
+
+
+@pytest.mark.parametrize("indent", [None, 1])
+def test_json_is_no_table(indent):
+    holds(study(sets=put("sets.json", json.dumps(SETS, indent=indent))), refuses("JSON.*GMT"))
+
+
+def test_decoys_that_an_h5ad_file_marks():
+    table = pd.concat([X, X.iloc[:12].iloc[::-1].set_axis(GENES[:12]) + 3])
+    genes = pd.DataFrame({"symbol": table.index, "is_decoy": np.arange(252) >= 240}).rename(index="p{}".format)
+    anndata.AnnData(table.T.to_numpy(), obs=SHEET.copy(), var=genes).write_h5ad("x.h5ad")
+    holds(study(x="x.h5ad"), same_as(study()))
 
 
 def test_the_symbol_0_names_no_gene():

@@ -137,6 +137,7 @@ def as_mapping(given: Any) -> dict[str, list[str]]:
         incomplete = given[["source", "target"]].isna().any(axis=1)
         if incomplete.any():
             raise InputError(f"gene_sets lacks a source or a target in row {incomplete.idxmax()!r}. Remove such rows.")
+        given = given[given["weight"] != 0] if "weight" in given else given
         given = pd.Series(text_of(given["target"])).groupby(pd.Series(text_of(given["source"]))).agg(list)
     if not hasattr(given, "items"):
         remedy = "Pass a mapping of names to genes, a file, or a DataFrame with the columns source and target."

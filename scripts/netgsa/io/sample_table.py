@@ -19,7 +19,7 @@ from netgsa.runtime.wording import Journal, option
 
 CLS_COLUMN = "class"
 MOST_NUMBERED_CATEGORIES = 12
-_WITH_UNIT = re.compile(r"([-+]?\d[\d.,]*)( [^\W\d].*| ?%|[ydh]|[a-z]{2}\S*)?")  # but no well or plate, as in 12A
+_WITH_UNIT = re.compile(r"([-+]?\d[\d.,]*)(\s+[^\W\d].*|\s?%|[ydh]|[a-z]{2}\S*)?")  # but no well or plate, as in 12A
 
 
 def _words(row: Row) -> list[str]:

@@ -49,7 +49,7 @@ class Layer(NamedTuple):
         """Return the columns that may name the genes."""
         labels = {"gene names": text_of(self.genes.index.to_series())}
         for heading, column in self.genes.items():
-            if column.dtype.kind not in "fb":
+            if column.dtype.kind != "f":
                 labels[f"var ({heading})"] = text_of(column)
         return labels
 

@@ -42,6 +42,7 @@ _ADAT = (
     "a SomaScan ADAT file",
     "Read it with SomaDataIO or Canopy, and save the values and the samples as two tables.",
 )
+_JSON = ("a JSON file", "Save it as a table; or, for gene sets, download their GMT file.")
 _CONTAINERS = {  # by the start of their first line
     "<HEADER>": ("a NanoString nCounter RCC file", "Export the counts of all lanes from nSolver, as one CSV table."),
     "#METABOLOMICS WORKBENCH": (
@@ -50,6 +51,8 @@ _CONTAINERS = {  # by the start of their first line
     ),
     "!CHECKSUM": _ADAT,
     "^HEADER": _ADAT,
+    '{"': _JSON,
+    "{\n": _JSON,
     "MTD\t": ("an mzTab file", "Save the lines of its protein or small-molecule section as a table."),
     "%%MATRIXMARKET": ("a Matrix Market file", "Read it with scanpy.read_10x_mtx, and save that as h5ad."),
 }
