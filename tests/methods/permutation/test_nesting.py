@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from netgsa.methods.permutation.nesting import nests, share_of_nests
 from netgsa.methods.permutation.scores import base_scores
-from netgsa.methods.permutation.stages import permute
+from netgsa.methods.permutation.stages import permute, share_of_nests
+from netgsa.methods.permutation.statistics import nests
 from netgsa.runtime.chunks import Chunk
 from netgsa.settings import Settings
 from tests.support.data import correlated

@@ -7,10 +7,9 @@ import numpy as np
 
 from netgsa.methods.permutation import combining, kernel
 from netgsa.methods.permutation.background import random_sets
-from netgsa.methods.permutation.nesting import nests, share_of_nests
 from netgsa.methods.permutation.records import CHANGES, Outcomes, Scores, latest
 from netgsa.methods.permutation.scores import BLOCK, random_labellings
-from netgsa.methods.permutation.statistics import Batch, Observed, packed, pooled_precisions, unpacked
+from netgsa.methods.permutation.statistics import Batch, Observed, nests, packed, pooled_precisions, unpacked
 from netgsa.runtime.chunks import WHOLE, Chunk
 from netgsa.settings import FIRST_LOOK, Settings
 
@@ -103,6 +102,13 @@ def _run_stage(
             if not going.all():
                 del batch  # frees its scores first
                 batch = batch_of(positions)
+
+
+def share_of_nests(members: list[np.ndarray], chunk: Chunk) -> np.ndarray:
+    """Return the positions of the chunk's sets, ascending. No nest is parted."""
+    found = nests(members)
+    costs = [len(members[nest[0]]) ** 2 + sum(len(members[position]) ** 2 for position in nest) for nest in found]
+    return np.array(sorted(position for number in chunk.share(costs) for position in found[number]), int)
 
 
 def permute(scores: Scores, settings: Settings, chunk: Chunk = WHOLE) -> Outcomes:

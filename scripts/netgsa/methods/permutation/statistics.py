@@ -1,6 +1,7 @@
 """The statistics of many sets under many labellings. A gene's scores serve every set that holds it."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -8,7 +9,6 @@ import numpy as np
 
 from netgsa.methods.permutation import kernel
 from netgsa.methods.permutation.lanes import LANES, TILE, aligned_zeros
-from netgsa.methods.permutation.nesting import nests
 from netgsa.methods.permutation.records import Scores
 from netgsa.methods.permutation.scores import ranked_again, score_table
 from netgsa.networks.glasso import ConvergenceError, precision_by_bic
@@ -45,6 +45,24 @@ def unpacked(triangle: np.ndarray) -> np.ndarray:
     precision = np.empty(lower.shape)
     precision[lower] = precision.T[lower] = triangle
     return precision
+
+
+def nests(members: list[np.ndarray]) -> list[list[int]]:
+    """Group the sets' positions. Each group starts with a set that holds all genes of the others.
+
+    In Reactome most sets lie within another, and can take their correlations from it.
+    """
+    genes = [set(set_genes.tolist()) for set_genes in members]
+    nest_of: dict[int, list[int]] = {}
+    outer_sets_with = defaultdict[int, list[int]](list)
+    for position in sorted(range(len(members)), key=lambda position: -len(genes[position])):
+        holders = (outer for outer in outer_sets_with[members[position][0]] if genes[position] <= genes[outer])
+        outer = next(holders, position)
+        nest_of.setdefault(outer, []).append(position)
+        if outer == position:
+            for gene in genes[position]:
+                outer_sets_with[gene].append(position)
+    return list(nest_of.values())
 
 
 def _in_whole_tiles(numbers: np.ndarray) -> np.ndarray:
