@@ -166,6 +166,24 @@ _FAULTS_OF_OTHER_GENES: dict[str, tuple[measurement.Fault, bool, Limits]] = {
     "a new influence on 70% of the genes": (partial(bystanders.new_influence, share=0.7), False, BOTH_KINDS),
     "a new influence on 70% of the genes, counts": (partial(bystanders.new_influence, share=0.7), True, {}),
 }
+_GAPS = (measurement.gaps_by_chance, measurement.gaps_under_a_limit, measurement.floor)
+
+
+def _means_with_gaps() -> Iterator[Experiment]:
+    def row(title: str, samples: Samples, limits: Limits, **arguments: object) -> Experiment:
+        return experiment(title, measurement.means_with_a_fault, 60, limits, samples=samples, **arguments)
+
+    even, limits = groups(60, 60), {"sets": (0.0, 0.075)}
+    designs = {"15 and 100": groups(15, 100), "40 pairs": pairs(40, 0.8), "20, 40 and 60": groups(20, 40, 60)}
+    for fault in _GAPS:
+        for where, in_all in (("one group", False), ("all groups", True)):
+            title = f"{fault.__name__} in {where}"
+            yield row(f"{title}, unrelated genes", even, limits, fault=fault, in_all=in_all, related=False)
+            for design, samples in designs.items():
+                yield row(f"{title}, {design}", samples, limits, fault=fault, in_all=in_all)
+        yield row(f"Power, {fault.__name__}", even, {}, fault=fault, in_all=True, shift=0.25)
+    yield row("Power, clean", even, {}, fault=None, in_all=True, shift=0.25)
+
 
 FAULTY: dict[str, list[Experiment]] = {
     "kinds": [
@@ -226,6 +244,7 @@ FAULTY: dict[str, list[Experiment]] = {
             for n, spreads in ((15, 0.5), (60, 0.2), (150, 0.15))
         ),
     ],
+    "faulty-means": list(_means_with_gaps()),
     "faulty-networks": [
         experiment(
             f"{name}, 30 and 90",

@@ -10,6 +10,8 @@ from sklearn.impute import KNNImputer
 
 from netgsa.api.analyse import make_study
 from netgsa.design import Design
+from netgsa.methods.permutation.means import compare_means
+from netgsa.methods.permutation.scores import base_scores
 from netgsa.networks.ranks import standardise
 from netgsa.settings import Request
 from netgsa.study import Study
@@ -96,6 +98,16 @@ def three_noisy(generator: Generator, values: np.ndarray, is_hit: np.ndarray) ->
 def not_normalised(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
     """Move each sample as a whole."""
     return values + (is_hit * generator.normal(0, 0.3, len(values)))[:, None]
+
+
+def gaps_by_chance(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
+    """Lose 15% of the values."""
+    return np.where(is_hit[:, None] & (generator.random(values.shape) < 0.15), np.nan, values)
+
+
+def gaps_under_a_limit(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
+    """Lose the lowest tenth of the values."""
+    return np.where(is_hit[:, None] & (values < np.quantile(values, 0.1, axis=0)), np.nan, values)
 
 
 def fifth_of_the_minimum(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
@@ -206,3 +218,15 @@ def with_faults(generator: Generator, samples: Samples, faults: Sequence[Fault],
     for fault in faults:
         values = fault(generator, values, design.labels == 0)
     return rejected_by_kind(generator, values, design, sets, traits=traits, covariates=list(traits))
+
+
+def means_with_a_fault(
+    generator: Generator, samples: Samples, fault: Fault | None, in_all: bool, related: bool = True, shift: float = 0
+) -> Figures:
+    """Test the means. The first group is lower by `shift` spreads, and has the fault alone or with the others."""
+    values, sets = both_kinds_of_set(generator)
+    values, design = samples(generator, values if related else generator.permuted(values, axis=0))
+    is_first = design.labels == 0
+    values = values - shift * values.std(axis=0) * is_first[:, None]
+    study = cleaned(generator, fault(generator, values, is_first | in_all) if fault else values, design, sets)
+    return {"sets": compare_means(study, base_scores(study), settings_of(generator, 199)).p <= LEVEL}

@@ -32,6 +32,7 @@ class Unlevelled:
     members: list[np.ndarray] = field(default_factory=list)
     fingerprint: str = ""
     group_means: np.ndarray = field(default_factory=_no_values)  # groups × all usable genes
+    gap_sides: np.ndarray = field(default_factory=_no_values)  # for `values`: -1 for a gap, 1 for one over a ceiling
 
 
 @dataclass

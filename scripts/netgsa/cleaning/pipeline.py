@@ -21,9 +21,9 @@ from netgsa.cleaning.samples.persons import advise_pairing, warn_if_nobody_recur
 from netgsa.cleaning.samples.pseudobulk import add_up_cells
 from netgsa.cleaning.samples.selection import Samples, resolve_comparison, select_samples
 from netgsa.cleaning.samples.study_design import check_sizes, make_design
-from netgsa.cleaning.values.levelling import level_groups
+from netgsa.cleaning.values.levelling import kinds_of, level_groups
 from netgsa.cleaning.values.mixed_scales import refuse_mixed_scales
-from netgsa.cleaning.values.placeholders import blank_codes, blank_far_codes
+from netgsa.cleaning.values.placeholders import HIGHEST, blank_codes, blank_far_codes
 from netgsa.cleaning.values.scale import choose_transform, on_log_scale
 from netgsa.design import Design
 from netgsa.errors import InputError
@@ -114,9 +114,11 @@ def _unlevelled(study: Study, before: GeneMatrix, sets: MatchedSets) -> Unlevell
     for name, wired in zip(study.set_names, study.members):
         further = sorted(position_of[gene] for gene in sets.measured_genes(name) & position_of.keys())
         members.append(np.append(wired, further).astype(int))
-    values = np.ascontiguousarray(before.values[before.rows_of(set_genes + means_only)].T)
+    rows = before.rows_of(set_genes + means_only)
+    values, kinds = np.ascontiguousarray(before.values[rows].T), kinds_of(before)[rows].T
+    gap_sides = np.where(kinds == HIGHEST, 1, -np.sign(kinds)).astype(np.int8)
     means = study.design.group_means(before.values[before.rows_of(study.usable_genes)].T)
-    return Unlevelled(values, means_only, members, group_means=means)
+    return Unlevelled(values, means_only, members, group_means=means, gap_sides=gap_sides)
 
 
 @threadpool_limits.wrap(1)  # as in the workflow's jobs: the number of threads would change the rounding

@@ -54,6 +54,21 @@ def test_a_missing_value_is_drawn_as_rejection_sampling_would(generator):
     assert stats.ks_2samp(gaps._draw_missing(means, spreads, curves, limits, generator), missing).pvalue > 0.01
 
 
+def test_a_panel_of_unrelated_genes_does_not_turn_a_floor_into_a_ceiling(generator):
+    for _ in range(10):
+        values = generator.standard_normal((100, 2 * N))
+        kinds = ((values < -0.4) * LOWEST).astype(np.int8)
+        curves = gaps.estimate_curves(np.where(kinds > 0, np.nan, values), kinds, DESIGN, {})
+        assert curves[LOWEST] > 0
+
+
+@pytest.mark.parametrize(("sign", "kind"), [(1, LOWEST), (-1, HIGHEST)])
+def test_a_limit_that_shows_in_one_group_holds_in_the_other(values, sign, kind):
+    is_at_limit = np.broadcast_to(np.arange(2 * N) <= N, values.shape) & (np.arange(2 * N) > 0.8 * N)
+    limited = sign * np.where(is_at_limit, values.min(axis=1, keepdims=True) - 0.01, values)
+    assert_array_equal(placeholders.mark_repeated(limited, DESIGN), is_at_limit * kind)
+
+
 @pytest.mark.parametrize("curve", [0, 0.6, 1, -1])
 def test_the_curve_is_estimated_and_the_gaps_are_drawn_where_they_were(values, generator, curve):
     scores = stats.zscore(values, axis=1)

@@ -29,7 +29,7 @@ from netgsa.runtime.chunks import data_stream
 SHARPEST = 0.99
 PASSES_FOR_CURVES, PASSES_BEFORE_DRAWS = 15, 6
 _GENES_FOR_CURVES = 3000
-_WORTH_OF_USUAL = 20.0  # so a kind with a handful of gaps keeps its usual curve
+_FROM_USUAL = 0.2  # how far a ρ is expected to lie from the usual one; so weak evidence moves it little
 _WORTH_OF_POOLED = 10.0  # samples, so a small cell's errors stay near those of all cells
 _FEWEST_BLOCKS, _VALUES_AT_ONCE = 10, 2**19
 _RIDGE = 0.02  # for each sample: neighbours may be copies of each other
@@ -118,8 +118,8 @@ def _passes(
         yield values, scores
 
 
-def _evidence(scores: np.ndarray, guides: np.ndarray, kinds: np.ndarray, kind: int) -> tuple[float, float]:
-    """For one cell, return how low the guides are at the gaps of a kind, and how low they would be with ρ = 1."""
+def _evidence(scores: np.ndarray, guides: np.ndarray, kinds: np.ndarray, kind: int) -> list[float]:
+    """For one cell, return how low the guides are at a kind's gaps, how low they would be with ρ = 1, and the noise."""
     is_gap, is_seen = kinds == kind, kinds == 0
     genes = is_gap.any(axis=1) & (is_seen.sum(axis=1) > 2)
     scores, guides, is_gap, is_seen = scores[genes], guides[genes], is_gap[genes], is_seen[genes]
@@ -130,7 +130,8 @@ def _evidence(scores: np.ndarray, guides: np.ndarray, kinds: np.ndarray, kind: i
     centres = guides.mean(axis=1, where=is_seen) - slopes * seen_means[:, 0]
     shares = is_gap.mean(axis=1)
     densities = np.exp(-(special.ndtri(shares) ** 2) / 2) / np.sqrt(2 * np.pi)
-    return float(np.sum((centres[:, None] - guides) * is_gap)), float(slopes @ densities * kinds.shape[1])
+    lower = (centres[:, None] - guides) * is_gap
+    return [lower.sum(), slopes @ densities * kinds.shape[1], np.square(lower).sum()]
 
 
 def estimate_curves(values: np.ndarray, kinds: np.ndarray, design: Design, fixed: dict[int, float]) -> np.ndarray:
@@ -148,8 +149,9 @@ def estimate_curves(values: np.ndarray, kinds: np.ndarray, design: Design, fixed
         guided = guides.of(scores)
         for kind in set(np.unique(kinds).tolist()) - {0, *fixed}:
             parts = [_evidence(scores[:, cell], guided[:, cell], kinds[:, cell], kind) for cell in design.used_by_cell]
-            found, sharp = np.sum(parts, axis=0)
-            estimate = (found + _WORTH_OF_USUAL * USUAL_CURVES[kind]) / (max(0.0, sharp) + _WORTH_OF_USUAL)
+            found, sharp, variance = np.sum(parts, axis=0)
+            weight = max(0.0, sharp) * _FROM_USUAL**2 / max(variance, 1e-12)
+            estimate = (weight * found + USUAL_CURVES[kind]) / (weight * sharp + 1.0)
             curves[kind] = np.clip(estimate, -SHARPEST, SHARPEST)
     return curves
 

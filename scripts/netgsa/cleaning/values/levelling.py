@@ -67,7 +67,7 @@ class _Draws:
         self._order = design.order_by_content(genes.values.T)
         self._restored = np.argsort(self._order)
         self._design = design = design.reordered(self._order)
-        self._kinds = kinds = _kinds_of(genes)[:, self._order]
+        self._kinds = kinds = kinds_of(genes)[:, self._order]
         self._values = values = genes.values[:, self._order]
 
         curves = estimate_curves(values, kinds, design, _CURVES_ON_REQUEST[gaps])
@@ -132,7 +132,8 @@ def _no_versions(names: list[str]) -> np.ndarray:
     return np.empty(0)
 
 
-def _kinds_of(genes: GeneMatrix) -> np.ndarray:
+def kinds_of(genes: GeneMatrix) -> np.ndarray:
+    """Return each value's kind of gap. Counts have no placeholders."""
     return np.isnan(genes.values).astype(np.int8) * EMPTY if genes.kinds is None else genes.kinds
 
 
@@ -205,7 +206,7 @@ def _judge_samples(
     usable: GeneMatrix, samples: Samples, settings: Settings, journal: Journal
 ) -> tuple[Samples, np.ndarray]:
     """Flag the odd samples, and set the noisy ones aside. Also return how far each lies above its cell."""
-    is_gap = _kinds_of(usable) > 0
+    is_gap = kinds_of(usable) > 0
     offsets = np.zeros(len(samples.names))
     if usable.size_factors is None:  # counts have been scaled for depth
         offsets = sample_offsets(usable.values, is_gap, samples.design, journal)
@@ -242,9 +243,10 @@ def level_groups(genes: GeneMatrix, samples: Samples, gaps: str, settings: Setti
         sentences.insert(0, _thinning_sentence(genes.take(usable_rows), design))
         before = genes.take(np.union1d(np.flatnonzero(usable_for_means(genes, design)), usable_rows))
         if np.isnan(before.values).any():
-            before = replace(before, values=_Draws(before, offsets, design, gaps, False).only_filled(before.values))
+            filled = _Draws(before, offsets, design, gaps, False).only_filled(before.values)
+            before = replace(before, values=filled, kinds=kinds_of(before))
     else:
-        before = replace(usable, values=draws.only_filled(usable.values))
+        before = replace(usable, values=draws.only_filled(usable.values), kinds=kinds_of(usable))
 
     def redraw(names: list[str]) -> np.ndarray:
         rows = usable.rows_of(names)

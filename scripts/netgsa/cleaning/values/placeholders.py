@@ -119,6 +119,10 @@ def mark_repeated(values: np.ndarray, design: Design) -> np.ndarray:
         for kind, repeated in zip((LOWEST, HIGHEST, BETWEEN), _repeated_values(cell).T):
             kinds[:, samples][cell == repeated[:, None]] = kind
         kinds[:, samples][cell == _repeated_values(cell.T)[:, 0]] = LOWEST
+    # A limit that shows clearly in one cell holds in the others too. Left there, it would make them seem higher.
+    for kind, extreme in ((LOWEST, np.fmin), (HIGHEST, np.fmax)):
+        is_at_limit = values == extreme.reduce(values, axis=1, keepdims=True)
+        kinds[is_at_limit & (is_at_limit & (kinds == kind)).any(axis=1, keepdims=True)] = kind
     _mark_fractions_of_the_lowest(values, kinds)
     return kinds
 

@@ -3,22 +3,24 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import sparse, special
 
 from netgsa.design import Design
 from netgsa.methods.permutation import combining
 from netgsa.methods.permutation.records import Means, Scores
-from netgsa.networks.ranks import normal_scores
+from netgsa.networks.ranks import mean_ranks, rank_probabilities, standardise
 from netgsa.runtime.chunks import stream
 from netgsa.settings import Settings
 from netgsa.study import Study
 
 _SIGNS_AT_ONCE, _MOST_STATISTICS = 250, 2**22
 _NOTHING = 1e-9
+_EXTREME_SCORE = 3.0  # standard deviations, beyond which gaps do not lie on average
 
 
 class _Model(NamedTuple):
-    residuals: np.ndarray  # samples × genes
+    residuals: np.ndarray  # samples × genes, with each gap at the typical score
+    gaps: np.ndarray  # what each step of the gaps' score towards their extreme adds to those
     directions: np.ndarray  # samples × rows: an orthonormal basis of what the groups add to the null model
     inflation: np.ndarray  # each unit's 1 / sqrt(1 - h)
 
@@ -28,8 +30,24 @@ def _basis(columns: np.ndarray, scale: float) -> np.ndarray:
     return vectors[:, lengths > _NOTHING * scale]
 
 
-def _null_model(values: np.ndarray, design: Design) -> _Model:
-    scores, has_several = normal_scores(values), (design.unit_sizes > 1)[:, None]
+def _measured_scores(values: np.ndarray, is_gap: np.ndarray) -> np.ndarray:
+    """Return the normal scores of samples × genes among those that were measured, and 0 for a gap."""
+    ranks, counts = mean_ranks(np.where(is_gap, np.inf, values)), np.count_nonzero(~is_gap, axis=0)
+    return standardise(np.where(is_gap, 0.0, special.ndtri(rank_probabilities(np.minimum(ranks, counts), counts))))
+
+
+def _least_different(residuals: np.ndarray, gaps: np.ndarray, directions: np.ndarray) -> np.ndarray:
+    """Give each column's gaps the score, from typical to extreme, with which the groups differ least.
+
+    The drawn values cannot serve. They repeat what their group differs by, and hang on why values seem to be missing.
+    """
+    difference, step = directions.T @ residuals, directions.T @ gaps
+    least = -(difference * step).sum(axis=0) / np.maximum(np.square(step).sum(axis=0), _NOTHING)
+    return residuals + gaps * np.clip(least, 0.0, _EXTREME_SCORE)
+
+
+def _null_model(values: np.ndarray, gap_sides: np.ndarray, design: Design) -> _Model:
+    scores, has_several = _measured_scores(values, gap_sides != 0), (design.unit_sizes > 1)[:, None]
 
     def from_own_mean(rows: np.ndarray) -> np.ndarray:
         return rows - design.sum_by_unit(rows)[design.units] / design.unit_sizes[:, None]
@@ -55,7 +73,8 @@ def _null_model(values: np.ndarray, design: Design) -> _Model:
     directions = _basis(left_over(columns), float(np.linalg.norm(columns)))
     directions *= np.where(columns[:, 0] @ directions < 0, -1.0, 1.0)
     leverage = design.sum_by_unit(np.square(basis).sum(axis=1)) / np.maximum(1, np.bincount(design.units) - 1)
-    return _Model(left_over(scores), directions, 1.0 / np.sqrt(np.maximum(1.0 - leverage, _NOTHING)))
+    inflation = 1.0 / np.sqrt(np.maximum(1.0 - leverage, _NOTHING))
+    return _Model(left_over(scores), left_over(gap_sides.astype(float)), directions, inflation)
 
 
 def _statistics(
@@ -65,9 +84,14 @@ def _statistics(
     genes, columns = np.unique(np.concatenate(members), return_inverse=True)
     sizes = np.array(list(map(len, members)))
     averaging = sparse.csr_array((np.repeat(1.0 / sizes, sizes), columns, np.append(0, np.cumsum(sizes))))
-    residuals = model.residuals[:, genes]
-    units = [design.sum_by_unit(direction[:, None] * residuals).T for direction in model.directions.T]
-    gene_squares = np.maximum(np.square(residuals).sum(axis=0), _NOTHING)[:, None]
+    residuals, gaps = model.residuals[:, genes], model.gaps[:, genes]
+    of_sets = _least_different(residuals @ averaging.T, gaps @ averaging.T, model.directions)
+    of_genes = _least_different(residuals, gaps, model.directions)
+    of_genes /= np.sqrt(np.maximum(np.square(of_genes).sum(axis=0), _NOTHING))
+    set_units, gene_units = (
+        [design.sum_by_unit(direction[:, None] * columns).T for direction in model.directions.T]
+        for columns in (of_sets, of_genes)
+    )
     statistics = np.zeros((len(members), 2, count + 1))
     for start in range(0, count + 1, _SIGNS_AT_ONCE):
         drawn = stream(seed, "signs", count, start).choice([-1.0, 1.0], (_SIGNS_AT_ONCE, design.n_units))
@@ -75,11 +99,10 @@ def _statistics(
         out = statistics[:, :, start : start + _SIGNS_AT_ONCE]
         if start == 0:
             signs[0] = 1.0
-        for unit_sums in units:
-            sums = unit_sums @ signs.T
-            out[:, 0] += np.square(averaging @ sums)  # its divisor is the same for all signs, and changes no rank
-            out[:, 1] += averaging @ (np.square(sums) / gene_squares)
-    return statistics, averaging @ units[0].sum(axis=1)
+        for set_sums, gene_sums in zip(set_units, gene_units):
+            out[:, 0] += np.square(set_sums @ signs.T)  # its divisor is the same for all signs, and changes no rank
+            out[:, 1] += averaging @ np.square(gene_sums @ signs.T)
+    return statistics, set_units[0].sum(axis=1)
 
 
 def _direction(statistics: np.ndarray, shift: float, design: Design) -> str:
@@ -97,7 +120,8 @@ def compare_means(study: Study, scores: Scores, settings: Settings) -> Means:
     """Test each set's means by flipping signs, in the stages of the permutation test."""
     design = scores.design
     means = Means(np.full(len(scores.members), np.nan), [""] * len(scores.members))
-    model = _null_model(study.mean_values[scores.rows], design)
+    gap_sides = study.unlevelled.gap_sides if study.unlevelled.gap_sides.size else np.zeros(study.mean_values.shape)
+    model = _null_model(study.mean_values[scores.rows], gap_sides[scores.rows], design)
     count = combining.first_stage(settings.permutations)
     sets = np.arange(len(scores.members))
     while count and model.directions.size:
