@@ -1,7 +1,7 @@
 """The whole network, and each gene's θ: the mean, over the reference genes, of its squared change in correlation."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -251,6 +251,17 @@ def _unrepaired(study: Study, scores: Scores, genes: np.ndarray) -> np.ndarray:
     )
 
 
+def _with_all_samples(study: Study, scores: Scores, genes: np.ndarray) -> float:
+    """Return the observed statistic with no sample set aside.
+
+    Each group loses the samples that fit it worst. A sum over all pairs shows even that, in 8% of nulls.
+    """
+    design = replace(scores.design, set_aside=np.empty(0, int))
+    base = scores_of_versions(study.values[None], genes, scores.rows, design)[0]
+    weights = design.contrast_for(plain_weights(design))[:, design.cells].astype(np.float32)
+    return Reference(base / np.sqrt(design.cell_sizes[design.cells] - 1, dtype=np.float32), weights).statistic()
+
+
 def scan_network(study: Study, scores: Scores, settings: Settings, chunk: Chunk = WHOLE) -> Scan:
     """Take the chunk's share of the network's labellings, and of the blocks of genes."""
     design, seed = scores.design, settings.seed
@@ -274,6 +285,8 @@ def scan_network(study: Study, scores: Scores, settings: Settings, chunk: Chunk 
     references = [Reference(version, labelled.sample_weights(0)) for version in _unrepaired(study, scores, reference)]
     if chunk.number == 1:
         statistics[0] = min([statistics[0], *(under.statistic() for under in references)])
+        if len(design.set_aside):
+            statistics[0] = min(statistics[0], _with_all_samples(study, scores, reference))
     for block, observed in zip(blocks, np.split(changes[0], range(_GENES_AT_ONCE, len(genes), _GENES_AT_ONCE))):
         for under, version in zip(references, _unrepaired(study, scores, block)):
             np.minimum(observed, under.change(version), out=observed)

@@ -43,8 +43,19 @@ def test_the_statistics_are_those_of_the_formula(name, many_samples, monkeypatch
     squares = np.square(plain_changes(study.values, study.design))
     found = scanned(study)
     assert_allclose(found.change, squares.mean(axis=(0, 2)), rtol=1e-4)
-    assert found.statistics[0] == pytest.approx(squares.mean(), rel=1e-4)
+    with_all = np.square(plain_changes(study.values, DESIGNS[name]))
+    assert found.statistics[0] == pytest.approx(min(squares.mean(), with_all.mean()), rel=1e-4)
     assert_array_equal(found.partners, np.argsort(-squares.sum(axis=0))[:, :5])
+
+
+def test_setting_samples_aside_makes_no_difference_of_the_network():
+    generator = np.random.default_rng(0)
+    factor = np.tile(stats.norm.ppf(np.linspace(0.02, 0.98, 60)), 2)
+    design = replace(Design.of_sizes(60, 60), set_aside=np.r_[:10, 50:60])
+    study = study_of(factor[:, None] + generator.standard_normal((120, 40)), design)
+    found = scanned(study)
+    assert np.square(plain_changes(study.values, design)).mean() > found.statistics[1:].max()
+    assert WholeNetwork.of_scans([found]).p > 0.05
 
 
 def test_rescaled_groups_fall_between_each_other_as_true_samples_do():
