@@ -242,13 +242,15 @@ def _describe(
     return (design.pooling @ squares).argmax(axis=0), np.take_along_axis(nearest, in_order, axis=1)
 
 
-def _unrepaired(study: Study, scores: Scores, genes: np.ndarray) -> np.ndarray:
-    """Return versions × genes × used samples: the observed scores without each unequal repair, as `Ranker` has them."""
-    design = scores.design
+def _observed_scores(versions: np.ndarray, genes: np.ndarray, rows: np.ndarray, design: Design) -> np.ndarray:
+    """Return versions × genes × used samples: the observed scores, with length 1 in each cell as `Ranker` has them."""
     lengths = np.sqrt(design.cell_sizes[design.cells] - 1, dtype=np.float32)
-    return (scores_of_versions(study.unrepaired, genes, scores.rows, design) / lengths).compress(
-        ~design.is_set_aside, 2
-    )
+    return (scores_of_versions(versions, genes, rows, design) / lengths).compress(~design.is_set_aside, 2)
+
+
+def _unrepaired(study: Study, scores: Scores, genes: np.ndarray) -> np.ndarray:
+    """Return the observed scores without each unequal repair."""
+    return _observed_scores(study.unrepaired, genes, scores.rows, scores.design)
 
 
 def _with_all_samples(study: Study, scores: Scores, genes: np.ndarray) -> float:
@@ -257,9 +259,9 @@ def _with_all_samples(study: Study, scores: Scores, genes: np.ndarray) -> float:
     Each group loses the samples that fit it worst. A sum over all pairs shows even that, in 8% of nulls.
     """
     design = replace(scores.design, set_aside=np.empty(0, int))
-    base = scores_of_versions(study.values[None], genes, scores.rows, design)[0]
+    observed = _observed_scores(study.values[None], genes, scores.rows, design)[0]
     weights = design.contrast_for(plain_weights(design))[:, design.cells].astype(np.float32)
-    return Reference(base / np.sqrt(design.cell_sizes[design.cells] - 1, dtype=np.float32), weights).statistic()
+    return Reference(observed, weights).statistic()
 
 
 def scan_network(study: Study, scores: Scores, settings: Settings, chunk: Chunk = WHOLE) -> Scan:

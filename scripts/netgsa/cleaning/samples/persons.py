@@ -44,6 +44,10 @@ def looks_paired(trait: Trait, labels: np.ndarray) -> bool:
     return is_unique and recurring >= max(_FEWEST_RECURRING, share * min(map(len, groups)))
 
 
+def _of_length_one(profiles: np.ndarray) -> np.ndarray:
+    return profiles / np.maximum(np.linalg.norm(profiles, axis=1, keepdims=True), 1e-12)
+
+
 def profiles_of(values: np.ndarray, cells: np.ndarray) -> np.ndarray:
     """Turn genes × samples into samples × genes: normal scores within each cell, so that a product is a correlation."""
     is_informative = np.mean(np.isnan(values) | (values == median_of_seen(values, 1)), axis=1) < 0.5
@@ -55,7 +59,7 @@ def profiles_of(values: np.ndarray, cells: np.ndarray) -> np.ndarray:
         profiles[cells == cell] = normal_scores(np.where(np.isnan(own), np.nan_to_num(median_of_seen(own, 0)), own))
     if profiles.shape[1] >= FEWEST_GENES:  # samples of a like depth or loading are not alike for that
         profiles -= profiles.mean(axis=1, keepdims=True)
-    return profiles / np.maximum(np.linalg.norm(profiles, axis=1, keepdims=True), 1e-12)
+    return _of_length_one(profiles)
 
 
 def without_batches(profiles: np.ndarray, batches: list[Trait]) -> np.ndarray:
@@ -63,7 +67,7 @@ def without_batches(profiles: np.ndarray, batches: list[Trait]) -> np.ndarray:
     for batch in batches:
         members = np.equal.outer(np.unique(batch.cells), batch.cells)
         profiles = profiles - members.T @ (members @ profiles / members.sum(axis=1, keepdims=True))
-    return profiles / np.maximum(np.linalg.norm(profiles, axis=1, keepdims=True), 1e-12)
+    return _of_length_one(profiles)
 
 
 def _sharing_pairs(trait: Trait, groups: np.ndarray) -> np.ndarray:
@@ -176,9 +180,9 @@ def starts_of_names(names: list[str]) -> dict[str, Trait]:
     ends = [[field.end() for field in _FIELD.finditer(name)][:-1] or [len(name)] for name in names]
     columns = {}
     for n_fields in range(1, min(_MOST_FIELDS, max(map(len, ends))) + 1):
-        starts = [name[: own[:n_fields][-1]] for name, own in zip(names, ends)]
+        starts = [name[: field_ends[:n_fields][-1]] for name, field_ends in zip(names, ends)]
         columns[f"name's first {counted(n_fields, 'part')}"] = Trait(
-            starts, np.full(len(names), np.nan), np.ones(len(names), bool)
+            cells=starts, numbers=np.full(len(names), np.nan), is_word=np.ones(len(names), bool)
         )
     return columns
 
