@@ -156,6 +156,67 @@ def test_a_batch_on_another_scale_in_both_groups(n_unlogged):
     holds(study(x=mixed), refuses(f"not on one scale.*those of {n_unlogged} samples"))
 
 
+HALF_OF_THE_CASES = IS_CASE & (np.arange(80) < 40)
+
+
+def pasted(table, other, samples):
+    return put("x.tsv", table.mask(np.broadcast_to(samples, table.shape), np.asarray(other)))
+
+
+@pytest.mark.parametrize("samples", [IS_CASE, HALF_OF_THE_CASES])
+@pytest.mark.parametrize("decimals", [1, 3])
+def test_counts_beside_tpm(samples, decimals):
+    mixed = pasted(COUNTS.astype(float), (1e6 * COUNTS / COUNTS.sum()).round(decimals), samples)
+    holds(study(x=mixed), refuses("not on one scale.*are whole numbers, as counts are"))
+    holds(study("--transform", "log2", x=mixed), says("To be tested"))
+
+
+def test_large_intensities_may_be_rounded_in_one_group():
+    intensities = (2 ** (X + 14)).round(2)
+    holds(study(x=pasted(intensities, intensities.round(), IS_CASE)), says("Transform: log2"))
+
+
+@pytest.mark.parametrize("samples", [IS_CASE, HALF_OF_THE_CASES])
+@pytest.mark.parametrize(("start", "shift"), [(0, 1), (100, -3)])
+def test_values_that_slipped_to_other_rows(samples, start, shift):
+    slipped = np.vstack([X[:start], np.roll(X[start:], shift, axis=0)])
+    options = study("--transform", "none", x=pasted(X, slipped, samples))
+    near = "|".join(GENES[start : start + 80])
+    holds(options, refuses(f"same rows. Around the row '({near})'.* {abs(shift)} rows? (above|below)"))
+
+
+def test_ratios_that_slipped_are_told_by_their_spreads():
+    ratios = X.sub(X.mean(axis=1), axis=0).mul(np.exp(np.random.default_rng(0).normal(0, 0.7, 240)), axis=0)
+    holds(study(x=put("ratios.tsv", ratios)), says("To be tested"))
+    holds(study(x=pasted(ratios, np.roll(ratios, 1, axis=0), IS_CASE)), refuses("same rows"))
+
+
+def test_lone_genes_among_zeros_did_not_slip():
+    silent = pd.DataFrame(0, [f"OR{number}" for number in range(100)], NAMES)
+    silent.loc["OR20", IS_CASE], silent.loc["OR21", ~IS_CASE] = 30, 30
+    holds(study(x=put("x.tsv", pd.concat([silent, COUNTS]))), says("To be tested"))
+
+
+def genome():
+    generator = np.random.default_rng(0)
+    others = generator.normal(7, 1.5, (900, 1)) + generator.normal(0, 0.6, (900, 80))
+    return pd.concat([X, pd.DataFrame(others, [f"OTHER{number}" for number in range(900)], NAMES).round(2)])
+
+
+@pytest.mark.parametrize("samples", [IS_CASE, HALF_OF_THE_CASES])
+def test_tables_that_were_sorted_differently(samples):
+    mixed = pasted(genome(), genome().sample(frac=1, random_state=0), samples)
+    holds(study(x=mixed), refuses("same rows. Which genes are high"))
+    holds(study("--transform", "none", x=mixed), says("To be tested"))
+
+
+@pytest.mark.parametrize(("centre", "scatter"), [(0, 1.5), (7, 0.1)])
+def test_values_without_levels_of_their_own_may_be_unrelated(centre, scatter):
+    levels = np.random.default_rng(1).normal(centre, scatter, (1140, 2))[:, IS_CASE.astype(int)]
+    values = genome().sub(genome().mean(axis=1), axis=0) + levels
+    holds(study(x=put("x.tsv", values)), says("To be tested"))
+
+
 def test_one_sample_or_one_stratum_may_be_on_another_scale():
     holds(study(x=put("one.tsv", X.assign(s01=2**X.s01))), says("'s01' is on another scale"))
     is_first = np.arange(80) < 40

@@ -22,7 +22,7 @@ from netgsa.cleaning.samples.pseudobulk import add_up_cells
 from netgsa.cleaning.samples.selection import Samples, resolve_comparison, select_samples
 from netgsa.cleaning.samples.study_design import check_sizes, make_design
 from netgsa.cleaning.values.levelling import kinds_of, level_groups
-from netgsa.cleaning.values.mixed_scales import refuse_mixed_scales
+from netgsa.cleaning.values.pasted_tables import refuse_displaced_genes, refuse_mixed_scales
 from netgsa.cleaning.values.placeholders import HIGHEST, blank_codes, blank_far_codes
 from netgsa.cleaning.values.scale import choose_transform, on_log_scale
 from netgsa.design import Design
@@ -152,6 +152,7 @@ def clean(
     are_cells = warn_of_cells(rows.values, selection.names, journal)
     if request.transform == "auto":
         refuse_mixed_scales(rows.values, selection)
+    refuse_displaced_genes(rows, selection, is_vouched_for=request.transform != "auto")
     transform = choose_transform(rows.values, rows.ids, request.transform, source, journal)
 
     # The persons, and the design
