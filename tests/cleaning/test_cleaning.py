@@ -110,11 +110,20 @@ def test_covariates(large):
 
 
 @pytest.mark.parametrize("slip", ["NEG", "neg.", "\uff4e\uff45\uff47"])
-def test_a_category_spelt_in_two_ways(large, slip):
-    large.samples["marker"] = ["neg", "pos+", "pos-"] * 20
-    assert not warned(large.read(covariates=["marker"]), "two categories")
+@pytest.mark.parametrize("role", [{"covariates": ["marker"]}, {"strata": "marker"}])
+def test_a_category_spelt_in_two_ways(large, slip, role):
+    large.samples["marker"] = ["pos+", "pos-", "neg", "neg"] * 15
+    clean = large.read(**role)
     large.samples.loc["S3", "marker"] = slip
-    assert warned(large.read(covariates=["marker"]), f"{slip!r} for the sample 'S3', and 'neg' for others")
+    study = large.read(**role)
+    assert study.fingerprint() == clean.fingerprint() and not warned(clean, "one category")
+    assert warned(study, f"one category in the column 'marker': '{slip} = neg'")
+
+
+def test_codes_that_differ_only_in_case_are_not_guessed(large):
+    large.samples["genotype"] = ["AA", "Aa", "aa"] * 20
+    with pytest.raises(InputError, match="unclear whether 'Aa' and 'AA' in the column 'genotype'"):
+        large.read(covariates=["genotype"])
 
 
 def test_a_covariate_that_coincides_with_the_groups(large):

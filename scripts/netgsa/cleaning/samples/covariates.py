@@ -1,7 +1,6 @@
 """Covariates as a design matrix: columns of the sample table, and marker genes that stand for a factor."""
 
 import re
-from collections import Counter
 from dataclasses import replace
 from itertools import product
 
@@ -11,11 +10,10 @@ from scipy import special
 from netgsa.cleaning.genes.matrix import GeneMatrix
 from netgsa.cleaning.genes.names import match_genes
 from netgsa.cleaning.samples.persons import looks_paired
-from netgsa.cleaning.samples.selection import Comparison, Samples, Selection
+from netgsa.cleaning.samples.selection import Samples, Selection
 from netgsa.design import Design
 from netgsa.errors import InputError, examples
 from netgsa.io.sample_table import MOST_NUMBERED_CATEGORIES, Trait
-from netgsa.io.text.spelling import plain_spelling
 from netgsa.networks.ranks import mean_ranks, rank_probabilities
 from netgsa.runtime.wording import Journal, listed, option
 
@@ -24,18 +22,6 @@ _USUAL_CODES, _NINES = (-1, -9, -99, -999, -9999), re.compile(r"[789]+\d")
 _MOST_CODES = 2  # at each end
 _FAR_FOR_A_CODE, _FAR_FOR_ANY = 0.5, 5.0  # from the other values, in units of their range
 _LEFT_OF_A_GROUP = 0.1  # with less of its variance left by the covariates, a group coincides with them
-
-
-def warn_of_spellings(name: str, trait: Trait, samples: list[str], journal: Journal) -> None:
-    """Warn of a category that is spelt in two ways."""
-    commonest: dict[str, str] = {}
-    for level, _ in Counter(np.compress(trait.is_word, trait.cells).tolist()).most_common():
-        if (usual := commonest.setdefault(plain_spelling(level), level)) != level:
-            sample = samples[trait.cells.index(level)]
-            journal.warnings.append(
-                f"The covariate {name!r} is {level!r} for the sample {sample!r}, and {usual!r} for others. "
-                "They count as two categories: spell them alike if they are one."
-            )
 
 
 def _far_codes(values: np.ndarray) -> np.ndarray:
@@ -67,11 +53,6 @@ def warn_of_far_codes(name: str, values: np.ndarray, samples: list[str], journal
         )
 
 
-def is_fitted_as_line(name: str, trait: Trait, comparison: Comparison) -> bool:
-    """Say whether a covariate is numbers, and not categories."""
-    return trait.is_numeric and not trait.is_categorical and name not in comparison.categorical
-
-
 def _as_line(name: str, trait: Trait, samples: list[str], source: str, journal: Journal) -> np.ndarray:
     values, levels = trait.certain_numbers(), sorted(set(trait.cells))
     if not np.isfinite(values).all():
@@ -96,7 +77,7 @@ def _not_a_number(name: str, trait: Trait, row: int, samples: list[str], source:
 
 def _coded(name: str, trait: Trait, samples: list[str], selection: Selection, journal: Journal) -> np.ndarray:
     cells, source = trait.cells, selection.sheet.table.name
-    if is_fitted_as_line(name, trait, selection.comparison):
+    if selection.comparison.fits_as_line(name, trait):
         return _as_line(name, trait, samples, source, journal)
     levels, words = sorted(set(cells)), sorted(set(np.compress(trait.is_word, cells).tolist()))
     if name not in selection.comparison.categorical and not trait.is_categorical:

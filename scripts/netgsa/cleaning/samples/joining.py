@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from netgsa.cleaning.genes.matrix import Rows
-from netgsa.cleaning.samples.covariates import is_fitted_as_line
 from netgsa.cleaning.samples.persons import (
     column_of_persons,
     follows_trend,
@@ -133,7 +132,7 @@ def _undeclared_persons(
         values = values / np.maximum(np.nansum(values, axis=0), 1)
     comparison = selection.comparison
     covariates = {name: selection.traits[name] for name in comparison.covariates}
-    batches = [trait for name, trait in covariates.items() if not is_fitted_as_line(name, trait, comparison)]
+    batches = [trait for name, trait in covariates.items() if not comparison.fits_as_line(name, trait)]
     profiles = without_batches(profiles_of(values, _cells(selection)), batches)
     free = {name: trait for name, trait in selection.traits.items() if name not in comparison.design_headings}
     groups = np.unique(selection.cell_names[:, 0], return_inverse=True)[1]

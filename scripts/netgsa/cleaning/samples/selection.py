@@ -19,6 +19,7 @@ from netgsa.settings import Request
 
 _MOST_VALUES_SHOWN = 12
 _RARE_LABEL = 3  # samples: so few are more likely a slip than a group
+_FEWEST_LETTERS_OF_A_WORD = 3  # different ones; in a code such as the genotype Aa, case may matter
 
 _TCGA_SAMPLE_TYPE = re.compile(r"TCGA.\w\w.\w{4}.(\d\d)")
 UNLISTED, _UNMEASURED = (
@@ -49,6 +50,11 @@ class Comparison:
     def design_headings(self) -> list[str]:
         """List the columns that the design is made from."""
         return [heading for heading in (self.column, self.pair, self.strata, *self.covariates) if heading]
+
+    def fits_as_line(self, heading: str, trait: Trait) -> bool:
+        """Say whether a column is a covariate of numbers, and not of categories."""
+        are_codes = trait.is_categorical or heading in self.categorical
+        return heading in self.covariates and trait.is_numeric and not are_codes
 
     def reason_outside(self, sheet: Sheet, row: int) -> Reason | None:
         """Say why this row is no part of the comparison, or return None."""
@@ -290,15 +296,27 @@ def _matched_twice(source: str, first: str, second: str, listed_name: str) -> In
     )
 
 
-def _persons(trait: Trait, heading: str, journal: Journal) -> Trait:
-    """Give each person one spelling, since P7 and p7, or 007 and 7, would otherwise be two."""
+def _in_one_spelling(trait: Trait, heading: str, kind: str, sheet: Sheet, journal: Journal) -> Trait:
+    """Give each person or category its commonest spelling, since P7 and p7, or 007 and 7, would otherwise be two."""
     spellings: dict[str, str] = {}
-    person_of = {cell: spellings.setdefault(plain_spelling(cell).lstrip("0"), cell) for cell in sorted(trait.cells)}
-    if respelt := [f"{cell} = {person}" for cell, person in person_of.items() if cell != person]:
+    meant = {
+        cell: spellings.setdefault(plain_spelling(cell).lstrip("0"), cell)
+        for cell, _ in Counter(sorted(trait.cells)).most_common()
+    }
+    respelt = {cell: usual for cell, usual in meant.items() if cell != usual}
+    for cell, usual in respelt.items():
+        if kind == "category" and cell.isalpha() and len(set(cell.lower())) < _FEWEST_LETTERS_OF_A_WORD:
+            raise sheet.table.error(
+                sheet.lines[sheet.columns[heading].index(cell)],
+                f"it is unclear whether {cell!r} and {usual!r} in the column {heading!r} are one category. "
+                "Spell them alike if they are, and clearly apart if not.",
+            )
+    if respelt:
+        shown = examples(f"{cell} = {usual}" for cell, usual in respelt.items())
         journal.warnings.append(
-            f"Taken for one person in the column {heading!r}: {examples(respelt)}. If not, spell them clearly apart."
+            f"Taken for one {kind} in the column {heading!r}: {shown}. If not, spell them clearly apart."
         )
-    return replace(trait, cells=[person_of[cell] for cell in trait.cells])
+    return replace(trait, cells=[meant[cell] for cell in trait.cells])
 
 
 def select_samples(source: ExpressionSource, comparison: Comparison, journal: Journal) -> Selection:
@@ -338,8 +356,10 @@ def select_samples(source: ExpressionSource, comparison: Comparison, journal: Jo
     if comparison.groups:  # a group that was asked for is no gap, however it is spelt
         labels = [sheet.columns[comparison.column][row] for row in chosen_rows]
         traits[comparison.column] = replace(traits[comparison.column], cells=labels)
-    if comparison.pair:
-        traits[comparison.pair] = _persons(traits[comparison.pair], comparison.pair, journal)
+    for heading in comparison.design_headings:
+        if heading != comparison.column and not comparison.fits_as_line(heading, traits[heading]):
+            kind = "person" if heading == comparison.pair else "category"
+            traits[heading] = _in_one_spelling(traits[heading], heading, kind, sheet, journal)
     return Selection(source.name, comparison, sheet, chosen, [positions[name] for name in chosen], traits)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from netgsa.cleaning.samples.covariates import design_matrix, is_fitted_as_line, warn_of_far_codes, warn_of_spellings
+from netgsa.cleaning.samples.covariates import design_matrix, warn_of_far_codes
 from netgsa.cleaning.samples.selection import Samples, Selection
 from netgsa.design import SMALLEST_GROUP, Design
 from netgsa.errors import InputError, examples
@@ -244,14 +244,12 @@ def _crossed(design: Design, journal: Journal) -> Design:
 def make_design(selection: Selection, journal: Journal) -> Samples:
     """Arrange the selected samples into a design that can be tested."""
     comparison = selection.comparison
-    for name in filter(None, [*comparison.covariates, comparison.strata]):  # a misspelt category can cost its sample
-        warn_of_spellings(name, selection.traits[name], selection.names, journal)
     rows, design = _settled_design(selection, np.arange(len(selection.names)), journal)
     check_sizes(design, selection.source, journal)
     if design.strata:
         refuse_unconnected_groups(design)
     traits = {heading: trait.take(rows) for heading, trait in selection.traits.items()}
-    numeric = [name for name in comparison.covariates if is_fitted_as_line(name, traits[name], comparison)]
+    numeric = [name for name in comparison.covariates if comparison.fits_as_line(name, traits[name])]
     for name in comparison.covariates:
         if name not in numeric and comparison.groups and not comparison.strata:
             advise_strata(name, traits[name].cells, design, journal)
