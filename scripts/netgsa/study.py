@@ -32,7 +32,7 @@ class Unlevelled:
     members: list[np.ndarray] = field(default_factory=list)
     fingerprint: str = ""
     group_means: np.ndarray = field(default_factory=_no_values)  # groups × all usable genes
-    gap_sides: np.ndarray = field(default_factory=_no_values)  # for `values`: -1 for a gap, 1 for one over a ceiling
+    gap_sides: np.ndarray = field(default_factory=_no_values)
 
 
 @dataclass
@@ -106,6 +106,11 @@ class Study:
     def mean_values(self) -> np.ndarray:
         """Return the values whose means are tested and shown. The first columns are those of `set_values`."""
         return self.unlevelled.values if self.unlevelled.members else self.set_values
+
+    @property
+    def gap_sides(self) -> np.ndarray:
+        """Mark the gaps of `mean_values` with -1, and those over a ceiling with 1."""
+        return self.unlevelled.gap_sides if self.unlevelled.gap_sides.size else np.zeros(self.mean_values.shape)
 
     @property
     def mean_members(self) -> list[np.ndarray]:

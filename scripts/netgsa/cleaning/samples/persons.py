@@ -147,19 +147,19 @@ def _likeness_as_persons(profiles: np.ndarray, trait: Trait, groups: np.ndarray,
     # Several persons may share an age, and then only some of its pairs are alike.
     each = np.vecdot(profiles[within[:, 0]], profiles[within[:, 1]])
     is_even = np.mean(each > each.mean() / 3) >= MOSTLY_ALIKE
+    scatters_by_chance = each.std() < _AS_BY_CHANCE * _by_chance(profiles, 1)
     counts = _samples_by_value(trait.cells, groups)
-    is_nested = _is_nested(counts, len(groups), _FEWEST_DONORS if are_cells else _FEWEST_RECURRING)
-    if is_nested and is_even and likeness > _ALIKE:
-        return likeness
-
-    # A less plain column counts where it would bend the p-values, and has too many values to be a batch.
     across_likeness = _likeness(profiles, across, trait.cells) if len(across) else 0.0
     does_harm = _inflation(counts, likeness, across_likeness) > _HARMFUL
-    are_many = np.count_nonzero(counts, axis=0).min() >= SMALLEST_GROUP
-    if is_nested:
-        scatters_by_chance = each.std() < _AS_BY_CHANCE * _by_chance(profiles, 1)
-        return likeness if does_harm and (are_cells or (are_many and (is_even or scatters_by_chance))) else 0.0
-    return likeness if does_harm and are_many and is_even and likeness > _ALIKE_IF_CROSSING else 0.0
+    are_too_many_for_batches = np.count_nonzero(counts, axis=0).min() >= SMALLEST_GROUP
+
+    if _is_nested(counts, len(groups), _FEWEST_DONORS if are_cells else _FEWEST_RECURRING):
+        are_plainly_persons = is_even and likeness > _ALIKE
+        may_be_persons = are_cells or (are_too_many_for_batches and (is_even or scatters_by_chance))
+    else:
+        are_plainly_persons = False
+        may_be_persons = are_too_many_for_batches and is_even and likeness > _ALIKE_IF_CROSSING
+    return likeness if are_plainly_persons or (may_be_persons and does_harm) else 0.0
 
 
 def column_of_persons(profiles: np.ndarray, traits: dict[str, Trait], groups: np.ndarray, are_cells: bool) -> str:
@@ -221,8 +221,7 @@ def _own_parts(profiles: np.ndarray) -> np.ndarray:
     positions, correlations = closest(genes, np.arange(len(genes)), NEIGHBOURS)
     guides = (np.sign(correlations)[:, :, None] * genes[positions]).sum(axis=1)
     slopes = np.vecdot(genes, guides) / np.maximum(np.vecdot(guides, guides), 1e-12)
-    left = (genes - slopes[:, None] * guides).T
-    return left / np.maximum(np.linalg.norm(left, axis=1, keepdims=True), 1e-12)
+    return _of_length_one((genes - slopes[:, None] * guides).T)
 
 
 def _agree_in_detail(circles: list[list[int]], profiles: np.ndarray) -> bool:

@@ -67,21 +67,14 @@ class _Draws:
         self._order = design.order_by_content(genes.values.T)
         self._restored = np.argsort(self._order)
         self._design = design = design.reordered(self._order)
-        self._kinds = kinds = kinds_of(genes)[:, self._order]
-        self._values = values = genes.values[:, self._order]
-
-        curves = estimate_curves(values, kinds, design, _CURVES_ON_REQUEST[gaps])
-        # The limits acted before centring. So the other groups lose their values before it too, and are centred alike.
-        all_gaps = mirrored(values, kinds, design, curves) if kinds.any() else kinds
-        offsets, is_centred = offsets[self._order], offsets.any()
-        if is_centred:
-            offsets = offsets_despite_gaps(values, all_gaps, design, curves) if kinds.any() else offsets
-            values -= offsets
-            values.round(TIE_DIGITS, out=values)  # or the last digits, which depend on the units, would break ties
-        self._offsets, self._filled = offsets, fill(values, all_gaps, design, curves, offsets, DRAWS)
-        values.flat[self._filled.positions] = self._filled.draws[0]
+        self._kinds = kinds_of(genes)[:, self._order]
+        self._values = genes.values[:, self._order]
+        self._offsets = offsets[self._order]
+        is_centred = bool(offsets.any())
+        gap_sentences = self._centre_and_fill(gaps, is_centred)
 
         # What follows needs the gaps filled: a low sample lacks its lowest values, and so would seem less low.
+        values, offsets = self._values, self._offsets
         is_standardised = were_standardised(values + offsets, design)
         are_thinned_counts = adds_noise and genes.size_factors is not None
         bias = bias_of_medians(values, design) if is_centred or are_thinned_counts else 0.0
@@ -90,17 +83,32 @@ class _Draws:
         )
         have_own_scales = bool(np.any(shifts))
         self._shifts = shifts = np.asarray(bias + shifts, np.float32)  # may be as large as the values
+        self._centres_unequally = have_own_scales or bool(is_centred and unlike_offsets(offsets + bias, design))
 
         shares, spreads = np.zeros((2, len(values), len(design.cell_sizes)))
         if adds_noise:
             shares, spreads = noise_to_add(values - shifts, design, is_standardised)
         self._noise = np.sqrt(shares) * spreads
-        self.is_random = bool(kinds.any() or shares.any())
-        self._centres_unequally = have_own_scales or bool(is_centred and unlike_offsets(offsets + bias, design))
+        self.is_random = bool(self._kinds.any() or shares.any())
+
         self.sentences = [_CENTRED.format(_ON_OWN_SCALES if have_own_scales else _BY_MEDIAN)] if is_centred else []
-        self.sentences += _gap_sentences(kinds, int(np.sum(all_gaps != kinds)), curves, design)
-        self.sentences += _noise_sentences(shares, design)
+        self.sentences += gap_sentences + _noise_sentences(shares, design)
         self.safeguard = _also_without(self._centres_unequally, bool(shares.any()))
+
+    def _centre_and_fill(self, gaps: str, is_centred: bool) -> list[str]:
+        """Take the offsets from the values, and put the first draw into their gaps. Say what was drawn."""
+        values, kinds, design = self._values, self._kinds, self._design
+        curves = estimate_curves(values, kinds, design, _CURVES_ON_REQUEST[gaps])
+        # The limits acted before centring. So the other groups lose their values before it too, and are centred alike.
+        all_gaps = mirrored(values, kinds, design, curves) if kinds.any() else kinds
+        if is_centred:
+            if kinds.any():
+                self._offsets = offsets_despite_gaps(values, all_gaps, design, curves)
+            values -= self._offsets
+            values.round(TIE_DIGITS, out=values)  # or the last digits, which depend on the units, would break ties
+        self._filled = fill(values, all_gaps, design, curves, self._offsets, DRAWS)
+        values.flat[self._filled.positions] = self._filled.draws[0]
+        return _gap_sentences(kinds, int(np.sum(all_gaps != kinds)), curves, design)
 
     def only_filled(self, values: np.ndarray) -> np.ndarray:
         """Fill the true gaps of the values as they were given."""

@@ -47,7 +47,8 @@ def _least_different(residuals: np.ndarray, gaps: np.ndarray, directions: np.nda
 
 
 def _null_model(values: np.ndarray, gap_sides: np.ndarray, design: Design) -> _Model:
-    scores, has_several = _measured_scores(values, gap_sides != 0), (design.unit_sizes > 1)[:, None]
+    scores = _measured_scores(values, gap_sides != 0)
+    has_several = (design.unit_sizes > 1)[:, None]
 
     def from_own_mean(rows: np.ndarray) -> np.ndarray:
         return rows - design.sum_by_unit(rows)[design.units] / design.unit_sizes[:, None]
@@ -120,8 +121,7 @@ def compare_means(study: Study, scores: Scores, settings: Settings) -> Means:
     """Test each set's means by flipping signs, in the stages of the permutation test."""
     design = scores.design
     means = Means(np.full(len(scores.members), np.nan), [""] * len(scores.members))
-    gap_sides = study.unlevelled.gap_sides if study.unlevelled.gap_sides.size else np.zeros(study.mean_values.shape)
-    model = _null_model(study.mean_values[scores.rows], gap_sides[scores.rows], design)
+    model = _null_model(study.mean_values[scores.rows], study.gap_sides[scores.rows], design)
     count = combining.first_stage(settings.permutations)
     sets = np.arange(len(scores.members))
     while count and model.directions.size:
