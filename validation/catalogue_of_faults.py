@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 from validation import (
     artefacts,
@@ -169,6 +170,19 @@ _FAULTS_OF_OTHER_GENES: dict[str, tuple[measurement.Fault, bool, Limits]] = {
 _GAPS = (measurement.gaps_by_chance, measurement.gaps_under_a_limit, measurement.floor)
 
 
+def _unequal_ranges() -> Iterator[Experiment]:
+    """List the nulls in which the samples' ranges of values vary more in one group."""
+    ranges, slight = measurement.unequal_ranges, partial(measurement.unequal_ranges, scatter=0.04)
+    sizes = {f"{x} and {y}": {"samples": groups(x, y)} for x, y in ((15, 15), (30, 90), (150, 150))}
+    alone = {"ranges": ranges, "slight ranges": slight}
+    rows: list[tuple[str, list[Any], dict[str, Any]]] = []
+    rows += [(f"{name}, {size}", [fault], design) for name, fault in alone.items() for size, design in sizes.items()]
+    rows += [(f"ranges, {name}", [ranges], design) for name, design in _FAULTY_DESIGNS.items()]
+    rows += [(f"ranges, and {name}", [ranges, *faults], sizes["30 and 90"]) for name, faults in _MAIN_FAULTS.items()]
+    for title, faults, design in rows:
+        yield experiment(title, measurement.with_faults, 60, BOTH_KINDS, faults=faults, **design)
+
+
 def _means_with_gaps() -> Iterator[Experiment]:
     def row(title: str, samples: Samples, limits: Limits, **arguments: object) -> Experiment:
         return experiment(title, measurement.means_with_a_fault, 60, limits, samples=samples, **arguments)
@@ -244,6 +258,7 @@ FAULTY: dict[str, list[Experiment]] = {
             for n, spreads in ((15, 0.5), (60, 0.2), (150, 0.15))
         ),
     ],
+    "ranges": list(_unequal_ranges()),
     "faulty-means": list(_means_with_gaps()),
     "faulty-networks": [
         experiment(
@@ -383,6 +398,8 @@ FAULTY: dict[str, list[Experiment]] = {
                     partial(measurement.own_widths, scatter=0.35),
                 ],
                 "On a floor that noise then hides": [measurement.floor, measurement.equally_noisier],
+                "A background of its own in each sample": [measurement.unequal_background],
+                "Half the signal, under the same noise": [measurement.weaker_signal],
                 "Rounded to whole numbers": [partial(measurement.rounded, step=1.0)],
                 "Filled from similar samples": [measurement.from_similar_samples],
                 "Filled from similar genes": [measurement.from_similar_genes],
@@ -390,12 +407,25 @@ FAULTY: dict[str, list[Experiment]] = {
         ),
         *(
             experiment(
-                f"Corrected, {name}, 60 and 60", measurement.with_faults, 80, {}, faults=[fault], samples=groups(60, 60)
+                f"Corrected, {name}, {n} and {n}", measurement.with_faults, 80, {}, faults=[fault], samples=groups(n, n)
             )
-            for name, fault in {
-                "quantiles": measurement.quantile_normalised,
-                "batches of 4": measurement.batches_removed,
-            }.items()
+            for name, fault, n in (
+                ("quantiles", measurement.quantile_normalised, 60),
+                ("quantiles", measurement.quantile_normalised, 150),
+                ("batches of 4", measurement.batches_removed, 60),
+            )
+        ),
+        *(
+            experiment(
+                f"A panel of eight {kind} sets, with unequal ranges",
+                measurement.in_a_panel,
+                100,
+                {},
+                genes=genes,
+                fault=measurement.unequal_ranges,
+                n_sets=8,
+            )
+            for kind, genes in {"BioCarta": partial(real_set, fewest=12), "tight": tight_module}.items()
         ),
         experiment(
             "A panel of two sets, not normalised",

@@ -100,6 +100,24 @@ def not_normalised(generator: Generator, values: np.ndarray, is_hit: np.ndarray)
     return values + (is_hit * generator.normal(0, 0.3, len(values)))[:, None]
 
 
+def unequal_ranges(generator: Generator, values: np.ndarray, is_hit: np.ndarray, scatter: float = 0.1) -> np.ndarray:
+    """Widen or narrow each sample about its mean. In real studies, the samples' ranges scatter by 0.03 to 0.08."""
+    means = values.mean(axis=1, keepdims=True)
+    return means + (values - means) * np.exp(is_hit * generator.normal(0, scatter, len(values)))[:, None]
+
+
+def unequal_background(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
+    """Add to each sample, before the logarithm, its own background of up to the level of a low gene."""
+    background = is_hit * generator.uniform(0, 2 ** np.quantile(values, 0.1), len(values))
+    return np.log2(2**values + background[:, None])
+
+
+def weaker_signal(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
+    """Halve these samples' deviations, as pooling or dilution does. Then measure all with noise of 0.3 spreads."""
+    weakened = values - 0.5 * is_hit[:, None] * (values - values.mean(axis=0))
+    return weakened + generator.normal(0, 0.3 * np.median(values.std(axis=0)), values.shape)
+
+
 def gaps_by_chance(generator: Generator, values: np.ndarray, is_hit: np.ndarray) -> np.ndarray:
     """Lose 15% of the values."""
     return np.where(is_hit[:, None] & (generator.random(values.shape) < 0.15), np.nan, values)

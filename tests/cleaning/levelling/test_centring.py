@@ -20,7 +20,7 @@ def centred(values, design=DESIGN):
     """Return the values after their offsets are taken, and what else is then taken from them."""
     offsets = sample_offsets(values, np.zeros(values.shape, bool), design, Journal())
     return values - offsets, shifts_on_own_scales(
-        values - offsets, offsets, design, were_standardised(values, design)
+        values - offsets, offsets, 0.0, design, were_standardised(values, design)
     ).values
 
 
@@ -68,7 +68,7 @@ def test_each_genes_own_share_of_loading_goes_and_biology_that_follows_the_offse
     values[:40] += np.repeat([1, -1], 20)[:, None] * level
     values[40:60] += 0.5 * loading
     values = on_own_scales(values, generator)
-    x, y = np.hsplit(values - shifts_on_own_scales(values, level + loading, DESIGN).values, 2)
+    x, y = np.hsplit(values - shifts_on_own_scales(values, level + loading, 0.0, DESIGN, False).values, 2)
     differences = np.abs(np.corrcoef(x) - np.corrcoef(y))
     assert differences[:20, 20:40].mean() < 0.03 and differences[40:60, 40:60].mean() < 0.06
 

@@ -1,9 +1,12 @@
-"""Samples that lie above or below their group as a whole, through depth or loading. Matrices are genes × samples."""
+"""Samples that lie above or below their group as a whole, or have a wider range. Matrices are genes × samples."""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from netgsa.cleaning.values.neighbours import WithinCells, at_cell_means
+from netgsa.cleaning.values.own_scales import EXTREME
 from netgsa.design import Design
 from netgsa.networks.ranks import median_of_seen, robust_deviation, standardise
 from netgsa.runtime.wording import Journal
@@ -13,6 +16,10 @@ FEWEST_FOR_CENTRING, SHARED_LEVEL = 50, 0.15  # with so few genes, only offsets 
 CHANCE = 0.005  # a smaller p-value says that the offsets scatter more in one cell
 UNRELATED = 0.025  # the share of a centred gene's variance that loading may seem to explain, beyond chance
 INFLUENCES, GENES_FOR_INFLUENCES = 5, 1000  # the principal components that could bend a median
+CLEAR_LEVELS = 1.5  # typical spreads, by which the genes' levels must scatter; those of ratios are the groups' biology
+HARMLESS_TREND = 0.01  # of a typical gene's variance
+FEWEST_FOR_TRENDS, GENES_FOR_TRENDS = 100, 2000
+MOST_KNOTS, GENES_PER_KNOT = 7, 80  # a straight line would leave most of what quantile normalisation does
 
 
 def _extreme_cells(scatter: np.ndarray, design: Design) -> list[tuple[int, int]]:
@@ -87,6 +94,51 @@ def bias_of_medians(centred: np.ndarray, design: Design) -> np.ndarray:
     lengths = np.maximum(np.linalg.norm(some, axis=1, keepdims=True), 1e-12)
     influences = np.linalg.svd(some / lengths, full_matrices=False).Vh[:INFLUENCES]
     return np.median(deviations @ influences.T, axis=0) @ influences
+
+
+class _Trends(NamedTuple):
+    """How some samples' deviations run from the lowest to the highest genes, as broken lines and as straight ones."""
+
+    hats: np.ndarray  # genes × knots
+    at_knots: np.ndarray  # knots × samples
+    slopes: np.ndarray  # in typical spreads, for each standard deviation of the levels
+
+
+def _fit_trends(centred: np.ndarray, compared: np.ndarray, design: Design) -> _Trends:
+    samples, some = np.isin(design.cells, compared), slice(None, None, len(centred) // GENES_FOR_TRENDS + 1)
+    levels, within = centred @ samples / samples.sum(), WithinCells.of(centred[some], design)
+    spreads = within.spreads[:, compared].mean(axis=1)
+    if levels.std() <= CLEAR_LEVELS * np.median(spreads):
+        return _Trends(np.zeros((1, 1)), np.zeros((1, 1)), np.zeros(samples.sum()))
+    weights = 1 / np.maximum(spreads, np.median(spreads))
+    deviations = (centred[some] - within.fit)[:, samples]
+    knots = np.unique(np.quantile(levels, np.linspace(0, 1, min(MOST_KNOTS, 1 + len(levels) // GENES_PER_KNOT))))
+    hats = np.column_stack([np.interp(levels, knots, peak) for peak in np.eye(len(knots))])
+    at_knots = np.linalg.pinv(hats[some] * weights[:, None]) * weights @ deviations
+    at_knots -= np.median(hats[some] @ at_knots, axis=0)  # the offset is the centring's business
+    slopes = np.polyfit(levels[some], deviations, 1, w=weights)[0]
+    return _Trends(hats, at_knots, slopes * levels.std() / np.median(spreads))
+
+
+def unlike_ranges(centred: np.ndarray, design: Design) -> np.ndarray | float:
+    """Return what else to take from values without gaps, if the samples' ranges vary more in one cell; or else 0.
+
+    A sample with a wider range has all high genes higher and all low ones lower, which correlates them.
+    """
+    if len(centred) < FEWEST_FOR_TRENDS:
+        return 0.0
+    fits = [(np.isin(design.cells, cells), _fit_trends(centred, cells, design)) for cells in design.levelled_together]
+    slopes = np.zeros(centred.shape[1])
+    for samples, fit in fits:
+        slopes[samples] = fit.slopes
+    clipped = [np.clip(cell, *np.quantile(cell, [EXTREME, 1 - EXTREME])) for cell in design.split_cells(slopes)]
+    found = unlike_offsets(np.concatenate(clipped), design)
+    if not found or clipped[found[1]].var() - clipped[found[0]].var() < HARMLESS_TREND:
+        return 0.0
+    trends = np.empty(centred.shape, np.float32)
+    for samples, fit in fits:
+        trends[:, samples] = fit.hats @ fit.at_knots
+    return trends
 
 
 def sample_offsets(values: np.ndarray, is_gap: np.ndarray, design: Design, journal: Journal) -> np.ndarray:

@@ -11,7 +11,7 @@ from netgsa.cleaning.genes.matrix import MOST_OF_A_GROUP, MOST_PLACEHOLDERS, Gen
 from netgsa.cleaning.samples.checks import check_samples, genes_to_check
 from netgsa.cleaning.samples.noisy import set_noisy_samples_aside
 from netgsa.cleaning.samples.selection import Samples
-from netgsa.cleaning.values.centring import bias_of_medians, sample_offsets, unlike_offsets
+from netgsa.cleaning.values.centring import bias_of_medians, sample_offsets, unlike_offsets, unlike_ranges
 from netgsa.cleaning.values.counts import shares_to_keep, thin_each_gene
 from netgsa.cleaning.values.gaps import SHARPEST, estimate_curves, fill, mirrored, offsets_despite_gaps
 from netgsa.cleaning.values.noise import noise_to_add
@@ -42,6 +42,10 @@ _REASONS = {  # from this ρ on
 _CENTRED = "For the tests of wiring, each sample was centred on its group, {}."
 _BY_MEDIAN = "by its median distance from the genes' medians"
 _ON_OWN_SCALES = "allowing for the genes' own scales in each group"
+_WITHOUT_TRENDS = (
+    "The samples' ranges of values vary more in one group, so for the tests of wiring each sample's trend from the "
+    "lowest to the highest genes was taken away."
+)
 _WORTH_A_WORD = 0.1  # added noise, as a share of the gene's variance
 
 
@@ -78,12 +82,15 @@ class _Draws:
         is_standardised = were_standardised(values + offsets, design)
         are_thinned_counts = adds_noise and genes.size_factors is not None
         bias = bias_of_medians(values, design) if is_centred or are_thinned_counts else 0.0
-        shifts, self.regressed = (
-            shifts_on_own_scales(values - bias, offsets + bias, design, is_standardised) if is_centred else Shifts()
-        )
-        have_own_scales = bool(np.any(shifts))
-        self._shifts = shifts = np.asarray(bias + shifts, np.float32)  # may be as large as the values
-        self._centres_unequally = have_own_scales or bool(is_centred and unlike_offsets(offsets + bias, design))
+        trends = unlike_ranges(values - bias, design)
+        on_own_scales = Shifts()
+        if is_centred:
+            on_own_scales = shifts_on_own_scales(values - bias, offsets + bias, trends, design, is_standardised)
+        self.regressed = on_own_scales.regressed
+        self._shifts = shifts = np.asarray(bias + trends + on_own_scales.values, np.float32)  # as large as the values
+        have_own_scales, have_trends = bool(np.any(on_own_scales.values)), bool(np.any(trends))
+        have_unlike_offsets = bool(is_centred and unlike_offsets(offsets + bias, design))
+        self._centres_unequally = have_own_scales or have_trends or have_unlike_offsets
 
         shares, spreads = np.zeros((2, len(values), len(design.cell_sizes)))
         if adds_noise:
@@ -92,6 +99,8 @@ class _Draws:
         self.is_random = bool(self._kinds.any() or shares.any())
 
         self.sentences = [_CENTRED.format(_ON_OWN_SCALES if have_own_scales else _BY_MEDIAN)] if is_centred else []
+        if have_trends:
+            self.sentences.append(_WITHOUT_TRENDS)
         self.sentences += gap_sentences + _noise_sentences(shares, design)
         self.safeguard = _also_without(self._centres_unequally, bool(shares.any()))
 

@@ -73,13 +73,20 @@ def were_standardised(values: np.ndarray, design: Design) -> bool:
     return any(np.median(np.abs(ratios)) < MADE_ALIKE * error for ratios, error in _log_ratios(spreads, design))
 
 
-def _shared_patterns(deviations: np.ndarray, offsets: np.ndarray, design: Design) -> np.ndarray:
-    """Fit a few patterns to each sample's standard scores: a constant, and what an offset looks like in each cell."""
+def _shared_patterns(
+    deviations: np.ndarray, offsets: np.ndarray, design: Design, levels: np.ndarray | None
+) -> np.ndarray:
+    """Fit a few patterns to each sample's standard scores: a constant, and what an offset looks like in each cell.
+
+    Given the genes' levels, also what a wider range looks like there.
+    """
     shifts = -offsets  # put back at first, since they swamp the narrowest genes
     for _ in range(PASSES):
         spreads = _spreads(deviations - shifts, design)
         loading = 1 / np.maximum(spreads, np.quantile(spreads, NARROWEST, axis=0))
         patterns = np.column_stack([np.ones(len(deviations)), loading])
+        if levels is not None:
+            patterns = np.column_stack([patterns, levels[:, None] * loading])
         units = spreads[:, design.cells]
         shifts = units * (patterns @ (np.linalg.pinv(patterns) @ (deviations / units)))
     return shifts
@@ -111,18 +118,19 @@ def _leftover_loading(values: np.ndarray, offsets: np.ndarray, design: Design) -
 
 
 def shifts_on_own_scales(
-    centred: np.ndarray, offsets: np.ndarray, design: Design, is_standardised: bool = False
+    centred: np.ndarray, offsets: np.ndarray, trends: np.ndarray | float, design: Design, is_standardised: bool
 ) -> Shifts:
     """Return what else to take from values without gaps that have lost their samples' offsets; 0 if they have one unit.
 
-    Unless the groups were standardised, it sets in gradually as the genes' scales scatter more.
+    Unless the groups were standardised, it sets in gradually as the genes' scales scatter more. It then takes the place
+    of the `trends` of unlike ranges, which are still in the values.
     """
     if is_standardised:
         return _leftover_loading(centred, offsets, design)
     deviations = centred - WithinCells.of(centred, design).fit  # of all samples, as DiffNet sets none aside
-    share = np.interp(scatter_of_scales(deviations, design), OWN_SCALES, [0.0, 1.0])
+    share = np.interp(scatter_of_scales(deviations - trends, design), OWN_SCALES, [0.0, 1.0])
     if not share:
         return Shifts()
-    shifts = _shared_patterns(deviations, offsets, design)
+    shifts = _shared_patterns(deviations, offsets, design, centred.mean(axis=1) if np.any(trends) else None)
     leftover = _leftover_loading(centred - shifts, offsets, design)
-    return Shifts(share * (shifts + leftover.values), leftover.regressed)
+    return Shifts(share * (shifts + leftover.values - trends), leftover.regressed)
