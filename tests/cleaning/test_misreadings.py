@@ -191,6 +191,12 @@ def test_ratios_that_slipped_are_told_by_their_spreads():
     holds(study(x=pasted(ratios, np.roll(ratios, 1, axis=0), IS_CASE)), refuses("same rows"))
 
 
+def test_logarithms_of_zero_did_not_slip():
+    with_zeros = X.copy()
+    with_zeros.iloc[15::20, :60] = -np.inf
+    holds(study(x=put("x.tsv", with_zeros)), says("To be tested: 12"))
+
+
 def test_lone_genes_among_zeros_did_not_slip():
     silent = pd.DataFrame(0, [f"OR{number}" for number in range(100)], NAMES)
     silent.loc["OR20", IS_CASE], silent.loc["OR21", ~IS_CASE] = 30, 30

@@ -152,8 +152,8 @@ def clean(
     are_cells = warn_of_cells(rows.values, selection.names, journal)
     if request.transform == "auto":
         refuse_mixed_scales(rows.values, selection)
-    refuse_displaced_genes(rows, selection, is_vouched_for=request.transform != "auto")
     transform = choose_transform(rows.values, rows.ids, request.transform, source, journal)
+    refuse_displaced_genes(rows, selection, is_vouched_for=request.transform != "auto")
 
     # The persons, and the design
     selection, rows = with_enough_values(selection, rows, journal)

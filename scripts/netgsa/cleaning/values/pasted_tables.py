@@ -93,7 +93,7 @@ def _mixed_scales(values: np.ndarray, selection: Selection) -> Iterator[str]:
 def refuse_mixed_scales(values: np.ndarray, selection: Selection) -> None:
     """Refuse values of which one group, or one batch, is on another scale than the rest of its stratum."""
     values = values[:: len(values) // _GENES_FOR_SCALE + 1]
-    values = np.where(values == 0, np.nan, values)  # among logs, zeros may be gaps that only some samples have
+    values = np.where((values == 0) | np.isinf(values), np.nan, values)  # among logs, zeros may be gaps
     if finding := next(_mixed_scales(values, selection), ""):
         raise InputError(
             f"{selection.source}: the samples are not on one scale. {finding} Put all samples on one scale; or, if "
