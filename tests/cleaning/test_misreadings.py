@@ -198,8 +198,8 @@ def test_logarithms_of_zero_did_not_slip():
 
 
 def test_lone_genes_among_zeros_did_not_slip():
-    silent = pd.DataFrame(0, [f"OR{number}" for number in range(100)], NAMES)
-    silent.loc["OR20", IS_CASE], silent.loc["OR21", ~IS_CASE] = 30, 30
+    silent = pd.DataFrame(0, [f"OR{number}" for number in range(150)], NAMES)
+    silent.loc["OR70", IS_CASE], silent.loc["OR71", ~IS_CASE] = 30, 30
     holds(study(x=put("x.tsv", pd.concat([silent, COUNTS]))), says("To be tested"))
 
 
