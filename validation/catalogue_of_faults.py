@@ -181,6 +181,15 @@ def _unequal_ranges() -> Iterator[Experiment]:
     rows += [(f"ranges, and {name}", [ranges, *faults], sizes["30 and 90"]) for name, faults in _MAIN_FAULTS.items()]
     for title, faults, design in rows:
         yield experiment(title, measurement.with_faults, 60, BOTH_KINDS, faults=faults, **design)
+    limits = dict.fromkeys(["network", "any gene"], (0.0, 0.075))
+    yield experiment(
+        "The whole network, 30 and 90",
+        whole_network.network_with_faults,
+        400,
+        limits,
+        faults=[ranges],
+        **sizes["30 and 90"],
+    )
 
 
 def _means_with_gaps() -> Iterator[Experiment]:
