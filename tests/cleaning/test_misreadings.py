@@ -216,6 +216,14 @@ def test_tables_that_were_sorted_differently(samples):
     holds(study("--transform", "none", x=mixed), says("To be tested"))
 
 
+def test_levels_that_are_only_a_little_alike_are_of_the_same_genes():
+    values = genome()
+    other_platform = (
+        values - 0.82 * values.mean(axis=1).to_numpy()[:, None] + np.random.default_rng(1).normal(6, 1.5, (1140, 1))
+    )
+    holds(study(x=pasted(values, other_platform, IS_CASE)), says("To be tested"))
+
+
 @pytest.mark.parametrize(("centre", "scatter"), [(0, 1.5), (7, 0.1)])
 def test_values_without_levels_of_their_own_may_be_unrelated(centre, scatter):
     levels = np.random.default_rng(1).normal(centre, scatter, (1140, 2))[:, IS_CASE.astype(int)]

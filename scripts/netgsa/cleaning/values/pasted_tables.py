@@ -4,7 +4,7 @@ Either makes most sets significant. Matrices are genes × samples, with the rows
 """
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +24,7 @@ _FEWEST_SAMPLES, _SMALLEST_SHARE = 3, 0.05  # fewer cannot mislead the choice of
 _BLOCK, _FURTHEST_SHIFT = 50, 10  # rows
 _FEWEST_DISTINCT = 20  # values in a block: among zeros, any lone gene would match any other
 _MATCHING, _NOT_MATCHING = 0.8, 0.5  # the correlation of a block's levels in two parts; chance gives 0.8 once in 1e11
-_UNRELATED = 0.2  # that of all genes' levels; different tissues and platforms have over 0.5
+_UNRELATED = 3.5  # standard errors of that of all genes; leukaemia on arrays and breast RNA-seq still have 0.1
 _CLEAR_LEVELS, _MOSTLY_POSITIVE = 0.75, 0.75  # a sample's correlation with its part's levels, and their share above 0
 
 
@@ -40,15 +40,15 @@ def _some_samples(samples: np.ndarray, selection: Selection) -> Part:
 
 
 def _pairs_of_parts(scores: np.ndarray, least_step: float, selection: Selection) -> Iterator[tuple[Part, Part]]:
-    """Divide each stratum's samples by group, and then at the largest step in their scores. Yield each two parts.
+    """Divide each stratum's samples by group, and then at the largest step in their scores.
 
-    The one with the lower scores comes first.
+    Yield each part with the one that has the next higher scores.
     """
     groups, strata = selection.cell_names.T
     for stratum in np.unique(strata):
         samples = np.flatnonzero(strata == stratum)
         by_group = [Part(repr(name), samples[groups[samples] == name]) for name in np.unique(groups[samples]).tolist()]
-        yield from combinations(sorted(by_group, key=lambda part: np.median(scores[part.samples])), 2)
+        yield from pairwise(sorted(by_group, key=lambda part: np.median(scores[part.samples])))
         ascending = samples[np.argsort(scores[samples], kind="stable")]
         fewest = max(_FEWEST_SAMPLES, int(_SMALLEST_SHARE * len(samples)) + 1)
         cuts = np.arange(fewest, len(samples) - fewest + 1)
@@ -133,7 +133,8 @@ def _has_clear_levels(values: np.ndarray, levels: np.ndarray) -> bool:
 def _are_unrelated(parts: list[np.ndarray], levels: np.ndarray) -> bool:
     """Say whether two parts each have clear levels, which tell nothing of the other's. `levels` is genes × parts."""
     is_seen = (np.isfinite(levels) & (levels != 0)).all(axis=1)
-    if is_seen.sum() < GENOME_WIDE or abs(_ranked(levels[is_seen]).prod(axis=1).mean()) > _UNRELATED:
+    n_genes = np.count_nonzero(is_seen)
+    if n_genes < GENOME_WIDE or abs(np.vecdot(*_ranked(levels[is_seen]).T)) / np.sqrt(n_genes) > _UNRELATED:
         return False
     return all(_has_clear_levels(part[is_seen], own) for part, own in zip(parts, levels[is_seen].T))
 
