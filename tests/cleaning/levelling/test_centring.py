@@ -4,9 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
+from sklearn.decomposition import TruncatedSVD
 
-from netgsa.cleaning.values.centring import sample_offsets
+from netgsa.cleaning.values.centring import bias_of_medians, sample_offsets
 from netgsa.cleaning.values.own_scales import shifts_on_own_scales, were_standardised
+from netgsa.design import Design
 from netgsa.runtime.wording import Journal
 from netgsa.settings import Settings
 from tests.support.data import noted, warned
@@ -22,6 +25,16 @@ def centred(values, design=DESIGN):
     return values - offsets, shifts_on_own_scales(
         values - offsets, offsets, 0.0, design, were_standardised(values, design)
     ).values
+
+
+@pytest.mark.parametrize("n", [100, 400])
+def test_the_bias_of_medians_lies_along_the_first_components(generator, n):
+    values = generator.normal(0.5, 1, (600, 5)) @ generator.standard_normal((5, 2 * n))
+    values += generator.standard_normal(values.shape)
+    deviations = np.hstack([group - group.mean(axis=1, keepdims=True) for group in np.hsplit(values, 2)])
+    components = TruncatedSVD(5, algorithm="arpack").fit(deviations / deviations.std(axis=1)[:, None]).components_
+    expected = np.median(deviations @ components.T, axis=0) @ components
+    assert_allclose(bias_of_medians(values, Design.of_sizes(n, n)), expected, atol=1e-4)
 
 
 def test_a_wild_sample_does_not_put_the_genes_on_their_own_scales(values, generator):

@@ -81,6 +81,13 @@ def median_offsets(whole: np.ndarray, is_gap: np.ndarray, design: Design) -> tup
     return offsets, shares
 
 
+def _main_influences(genes: np.ndarray) -> np.ndarray:
+    """Return the samples' scores on the first principal components, with length 1. NumPy's SVD can fail to converge."""
+    if genes.shape[1] <= len(genes):
+        return np.linalg.eigh(genes.T @ genes).eigenvectors[:, -INFLUENCES:].T
+    return np.linalg.qr(genes.T @ np.linalg.eigh(genes @ genes.T).eigenvectors[:, -INFLUENCES:]).Q.T
+
+
 def bias_of_medians(centred: np.ndarray, design: Design) -> np.ndarray:
     """Return what else to take from each sample, so that the typical gene follows none of the main influences.
 
@@ -92,7 +99,7 @@ def bias_of_medians(centred: np.ndarray, design: Design) -> np.ndarray:
     deviations = WithinCells.of(centred, design).deviations
     some = deviations[:: max(1, len(centred) // GENES_FOR_INFLUENCES)].astype(float)
     lengths = np.maximum(np.linalg.norm(some, axis=1, keepdims=True), 1e-12)
-    influences = np.linalg.svd(some / lengths, full_matrices=False).Vh[:INFLUENCES]
+    influences = _main_influences(some / lengths)
     return np.median(deviations @ influences.T, axis=0) @ influences
 
 
