@@ -106,17 +106,19 @@ def bias_of_medians(centred: np.ndarray, design: Design) -> np.ndarray:
 class _Trends(NamedTuple):
     """How some samples' deviations run from the lowest to the highest genes, as broken lines and as straight ones."""
 
+    samples: np.ndarray  # marks them
     hats: np.ndarray  # genes × knots
     at_knots: np.ndarray  # knots × samples
     slopes: np.ndarray  # in typical spreads, for each standard deviation of the levels
 
 
-def _fit_trends(centred: np.ndarray, compared: np.ndarray, design: Design) -> _Trends:
-    samples, some = np.isin(design.cells, compared), slice(None, None, len(centred) // GENES_FOR_TRENDS + 1)
-    levels, within = centred @ samples / samples.sum(), WithinCells.of(centred[some], design)
+def _fit_trends(centred: np.ndarray, some: slice, within: WithinCells, compared: np.ndarray, design: Design) -> _Trends:
+    """Fit the samples of the compared cells, from `some` of the genes, which `within` has split."""
+    samples = np.isin(design.cells, compared)
+    levels = centred @ samples / samples.sum()
     spreads = within.spreads[:, compared].mean(axis=1)
     if levels.std() <= CLEAR_LEVELS * np.median(spreads):
-        return _Trends(np.zeros((1, 1)), np.zeros((1, 1)), np.zeros(samples.sum()))
+        return _Trends(samples, np.zeros((1, 1)), np.zeros((1, 1)), np.zeros(samples.sum()))
     weights = 1 / np.maximum(spreads, np.median(spreads))
     deviations = (centred[some] - within.fit)[:, samples]
     knots = np.unique(np.quantile(levels, np.linspace(0, 1, min(MOST_KNOTS, 1 + len(levels) // GENES_PER_KNOT))))
@@ -124,7 +126,7 @@ def _fit_trends(centred: np.ndarray, compared: np.ndarray, design: Design) -> _T
     at_knots = np.linalg.pinv(hats[some] * weights[:, None]) * weights @ deviations
     at_knots -= np.median(hats[some] @ at_knots, axis=0)  # the offset is the centring's business
     slopes = np.polyfit(levels[some], deviations, 1, w=weights)[0]
-    return _Trends(hats, at_knots, slopes * levels.std() / np.median(spreads))
+    return _Trends(samples, hats, at_knots, slopes * levels.std() / np.median(spreads))
 
 
 def unlike_ranges(centred: np.ndarray, design: Design) -> np.ndarray | float:
@@ -134,17 +136,22 @@ def unlike_ranges(centred: np.ndarray, design: Design) -> np.ndarray | float:
     """
     if len(centred) < FEWEST_FOR_TRENDS:
         return 0.0
-    fits = [(np.isin(design.cells, cells), _fit_trends(centred, cells, design)) for cells in design.levelled_together]
+    some = slice(None, None, len(centred) // GENES_FOR_TRENDS + 1)
+    within = WithinCells.of(centred[some], design)
+    fits = [_fit_trends(centred, some, within, compared, design) for compared in design.levelled_together]
     slopes = np.zeros(centred.shape[1])
-    for samples, fit in fits:
-        slopes[samples] = fit.slopes
+    for fit in fits:
+        slopes[fit.samples] = fit.slopes
     clipped = [np.clip(cell, *np.quantile(cell, [EXTREME, 1 - EXTREME])) for cell in design.split_cells(slopes)]
     found = unlike_offsets(np.concatenate(clipped), design)
-    if not found or clipped[found[1]].var() - clipped[found[0]].var() < HARMLESS_TREND:
+    if not found:
+        return 0.0
+    narrowest, widest, _ = found
+    if clipped[widest].var() - clipped[narrowest].var() < HARMLESS_TREND:
         return 0.0
     trends = np.empty(centred.shape, np.float32)
-    for samples, fit in fits:
-        trends[:, samples] = fit.hats @ fit.at_knots
+    for fit in fits:
+        trends[:, fit.samples] = fit.hats @ fit.at_knots
     return trends
 
 
